@@ -1,0 +1,60 @@
+"""Who is behind a browser's request."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.utils.cache import add_never_cache_headers
+
+from accounts.actors import Actor, capacities
+from core import calendar, clock
+from core.errors import Forbidden
+
+ACTING_FOR = "acting_for_firm"
+
+
+def capacities_of(request: HttpRequest) -> list[Actor]:
+    if "_capacities" not in vars(request):
+        vars(request)["_capacities"] = capacities(request.user) if request.user.is_authenticated else []
+    return vars(request)["_capacities"]
+
+
+def actor_of(request: HttpRequest) -> Actor | None:
+    actors = capacities_of(request)
+    if not actors:
+        return None
+    chosen = request.session.get(ACTING_FOR)
+    return next((actor for actor in actors if actor.firm_id == chosen), actors[0])
+
+
+def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """Requires sign-in, and calls the view as `view(request, actor, ...)`."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        if not request.user.is_authenticated:
+            return redirect_to_login(request.get_full_path())
+        actor = actor_of(request)
+        if actor is None:
+            raise Forbidden("You have no role at any firm. Ask Trading Operations for one.")
+        response = view(request, actor, **arguments)
+        add_never_cache_headers(response)
+        return response
+
+    return guarded
+
+
+def page_context(request: HttpRequest) -> dict[str, Any]:
+    now = clock.now()
+    signed_in = hasattr(request, "user")
+    return {
+        "actor": actor_of(request) if signed_in else None,
+        "capacities": capacities_of(request) if signed_in else [],
+        "exchange_now": now,
+        "exchange_session": lambda: calendar.session(now),
+        "demo": settings.DEMO,
+    }

@@ -1,0 +1,80 @@
+from dataclasses import dataclass
+
+from accounts.models import Appointment, Firm, FirmRole, StaffRole, User
+from core.errors import Forbidden
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A user in one capacity: for one firm, or as staff. Every service and selector takes one."""
+
+    user: User | None
+    role: str
+    firm: Firm | None = None
+
+    @property
+    def user_id(self) -> int | None:
+        return self.user.pk if self.user else None
+
+    @property
+    def firm_id(self) -> int | None:
+        return self.firm.pk if self.firm else None
+
+    @property
+    def capacity(self) -> str:
+        return self.firm.name if self.firm else StaffRole(self.role).label
+
+    @property
+    def name(self) -> str:
+        return f"{self.user.username} ({self.capacity})" if self.user else "the system"
+
+    @property
+    def is_staff(self) -> bool:
+        return self.firm is None
+
+    @property
+    def is_operations(self) -> bool:
+        return self.role == StaffRole.OPERATIONS
+
+    @property
+    def is_principal(self) -> bool:
+        return self.role == FirmRole.PRINCIPAL
+
+    @property
+    def may_trade(self) -> bool:
+        return self.role in (FirmRole.TRADER, FirmRole.PRINCIPAL)
+
+    def require_staff(self) -> None:
+        if not self.is_staff:
+            raise Forbidden("This is for exchange staff.")
+
+    def require_operations(self) -> None:
+        if not self.is_operations:
+            raise Forbidden("Only Trading Operations may do this.")
+
+    def require_firm(self) -> Firm:
+        return self._firm_if(True, "This is for a participant firm's users.")
+
+    def require_trader(self) -> Firm:
+        return self._firm_if(self.may_trade, "Only a firm's traders and authorized principals may do this.")
+
+    def require_principal(self) -> Firm:
+        return self._firm_if(self.is_principal, "Only an authorized principal of the firm may do this.")
+
+    def _firm_if(self, allowed: bool, refusal: str) -> Firm:
+        if self.firm is None or not allowed:
+            raise Forbidden(refusal)
+        return self.firm
+
+
+# For what the exchange does with nobody asking: sweeps, the engine host, commands run on the server.
+SYSTEM = Actor(user=None, role=StaffRole.OPERATIONS)
+
+
+def capacities(user: User) -> list[Actor]:
+    """Every capacity in which this user may act now, the default first."""
+    if not user.is_active:
+        return []
+    appointments = Appointment.objects.filter(user=user).select_related("firm").order_by("firm__name")
+    staff = [Actor(user, user.staff_role)] if user.staff_role else []
+    return staff + [Actor(user, appointment.role, appointment.firm) for appointment in appointments]

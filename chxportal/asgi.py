@@ -1,0 +1,12 @@
+import os
+import warnings
+
+from django.core.asgi import get_asgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chxportal.settings")
+# Each request has a thread of its own, so without a pool each would connect afresh.
+os.environ.setdefault("CHX_DATABASE_POOL", "true")
+# WhiteNoise's small static files are read in one piece, which is harmless.
+warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
+
+application = get_asgi_application()

@@ -1,0 +1,22 @@
+from django.urls import include, path
+from django.utils.module_loading import autodiscover_modules
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from chxportal import views
+from core.admin import site
+
+autodiscover_modules("admin")
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("", include("accounts.urls")),
+    path("", include("mtp.urls")),
+    path("", include("market.urls")),
+    path("", include("bulletins.urls")),
+    path("admin/", site.urls),
+    path("api/v1/", include("mtp.api_urls")),
+    path("api/v1/", include("market.api_urls")),
+    path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
+]
+handler404 = "core.middleware.not_found"

@@ -1,0 +1,35 @@
+"""The exchange's one clock. Call it as `clock.now()`, so that tests can replace it."""
+
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.utils import timezone
+
+from core.models import DemoClock
+
+CHICAGO = ZoneInfo("America/Chicago")
+
+
+def now() -> datetime:
+    moment = timezone.now()
+    if settings.DEMO:
+        moment += DemoClock.objects.values_list("offset", flat=True).first() or timedelta()
+    return moment.astimezone(CHICAGO)
+
+
+def today() -> date:
+    return now().date()
+
+
+def set_demo_time(moment: datetime) -> None:
+    """The demo's clock runs on from here."""
+    DemoClock.objects.update_or_create(
+        pk=1, defaults={"offset": moment - timezone.now(), "last_seen": moment}
+    )
+
+
+def record_demo_time() -> None:
+    """Notes where the demo will resume after a stop."""
+    moment = now()
+    DemoClock.objects.filter(last_seen__lt=moment).update(last_seen=moment)

@@ -1,0 +1,94 @@
+from datetime import date, datetime
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models, transaction
+
+from core import audit, calendar, clock
+from core.actor import Acting
+from core.errors import Conflict, NotFound
+from core.hook import Hook
+from core.models import Closure, DemoClock
+
+# Runs after a day is closed or opened again, with the actor and that day.
+calendar_changed: Hook[[Acting, date]] = Hook()
+SECRET_FIELDS = {"password", "digest"}
+
+
+def _require_before_cut_off(day: date) -> None:
+    if clock.now() >= calendar.cut_off(day):
+        raise Conflict(f"The cut-off for {day} has passed, so that day can no longer be closed or opened.")
+
+
+@transaction.atomic
+def declare_closure(actor: Acting, *, day: date, reason: str) -> Closure:
+    actor.require_operations()
+    closure = Closure(day=day, reason=reason.strip())
+    closure.clean_fields()
+    if not calendar.is_trading_day(day):
+        raise ValidationError({"day": f"The exchange is already closed on {day}."})
+    _require_before_cut_off(day)
+    closure, created = Closure.objects.get_or_create(day=day, defaults={"reason": closure.reason})
+    if created:
+        calendar_changed.run(actor, day)
+        audit.record(actor, "closure.declared", f"closure {day}", after={"day": day}, why=closure.reason)
+    return closure
+
+
+@transaction.atomic
+def lift_closure(actor: Acting, *, day: date) -> None:
+    actor.require_operations()
+    _require_before_cut_off(day)
+    if not Closure.objects.filter(day=day).delete()[0]:
+        raise NotFound(f"No closure is declared for {day}.")
+    calendar_changed.run(actor, day)
+    audit.record(actor, "closure.lifted", f"closure {day}", before={"day": day})
+
+
+@transaction.atomic
+def move_demo_clock(actor: Acting, *, to: datetime) -> None:
+    if not settings.DEMO:
+        raise NotFound("Only the demo's clock can be moved.")
+    DemoClock.objects.select_for_update().get()
+    now = clock.now()
+    if to <= now:
+        raise ValidationError({"to": f"The clock never goes back. It is now {now.isoformat()}."})
+    if to >= calendar.opens_at(date(calendar.LAST_DAY.year, 1, 1)):
+        raise ValidationError({"to": f"Give a time before {calendar.LAST_DAY.year}."})
+    clock.set_demo_time(to)
+    audit.record(actor, "clock.moved", "demo clock", before={"now": now}, after={"now": to})
+
+
+def _describe(row: models.Model) -> dict[str, Any]:
+    fields = row._meta.concrete_fields
+    return {field.attname: getattr(row, field.attname) for field in fields if field.name not in SECRET_FIELDS}
+
+
+def _audit_reference(actor: Acting, verb: str, row: models.Model, **change: Any) -> None:
+    firm_id = getattr(row, "firm_id", None)
+    audit.record(
+        actor,
+        f"{row._meta.model_name}.{verb}",
+        f"{row._meta.verbose_name} {row}",
+        firm_ids=[firm_id] if firm_id else [],
+        **change,
+    )
+
+
+@transaction.atomic
+def save_reference(actor: Acting, row: models.Model) -> None:
+    """Adds or changes a firm, permit, account, user, role or security."""
+    actor.require_operations()
+    stored = type(row)._default_manager.select_for_update().filter(pk=row.pk).first()
+    row.full_clean()
+    row.save()
+    before = _describe(stored) if stored else None
+    _audit_reference(actor, "changed" if stored else "added", row, before=before, after=_describe(row))
+
+
+@transaction.atomic
+def delete_reference(actor: Acting, row: models.Model) -> None:
+    actor.require_operations()
+    _audit_reference(actor, "removed", row, before=_describe(row))
+    row.delete()

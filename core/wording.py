@@ -1,0 +1,32 @@
+"""Dates and times as people read them, in pages and notices alike."""
+
+from datetime import date, datetime
+
+from core.clock import CHICAGO
+
+
+def long_day(day: date) -> str:
+    """Friday 29 November 2013"""
+    return f"{day:%A} {day.day} {day:%B %Y}"
+
+
+def short_day(day: date) -> str:
+    """Fri 29 Nov 2013"""
+    return f"{day:%a} {day.day} {day:%b %Y}"
+
+
+def long_moment(moment: datetime) -> str:
+    """Friday 29 November 2013, 06:00 CT"""
+    local = moment.astimezone(CHICAGO)
+    return f"{long_day(local)}, {local:%H:%M} CT"
+
+
+def short_moment(moment: datetime) -> str:
+    """Fri 29 Nov 2013, 06:00 CT"""
+    local = moment.astimezone(CHICAGO)
+    return f"{short_day(local)}, {local:%H:%M} CT"
+
+
+def time_of_day(moment: datetime) -> str:
+    """06:00:00 CT"""
+    return f"{moment.astimezone(CHICAGO):%H:%M:%S} CT"

@@ -1,0 +1,24 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+# Each test process has a folder, an embedded Redis server and Redis keys of its own.
+os.environ["CHX_DATA_DIR"] = folder = tempfile.mkdtemp(prefix="chx-test-")
+os.environ["CHX_REDIS_PREFIX"] = os.path.basename(folder)
+atexit.register(shutil.rmtree, folder, ignore_errors=True)
+
+from chxportal.settings import *  # noqa: E402, F403
+from chxportal.settings import DATABASES  # noqa: E402
+
+SECRET_KEY = "for tests only"
+ALLOWED_HOSTS = ["testserver", "127.0.0.1", "localhost"]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True
+
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # A file, because threads lock one another out of a database in memory.
+    DATABASES["default"]["TEST"] = {"NAME": f"{folder}/test.sqlite3"}
+    DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
+else:
+    DATABASES["default"]["TEST"] = {"NAME": f"test_chx_{os.getpid()}"}
