@@ -1,0 +1,14 @@
+"""The matching engine: a pure function from commands to events.
+
+    events = Engine().apply(decode(line))
+
+Only the names below are public. The protocol is described in docs/engine-protocol.md.
+"""
+
+from engine.codec import decode, encode
+from engine.commands import Command
+from engine.events import Event
+from engine.machine import Engine
+from engine.prices import format_price, parse_price
+
+__all__ = ["Command", "Engine", "Event", "decode", "encode", "format_price", "parse_price"]

@@ -1,0 +1,240 @@
+"""Events. They hold integers and enums; text is made only when somebody asks for `to_dict`."""
+
+from abc import abstractmethod
+from typing import Any, final
+
+from engine.prices import format_price
+from engine.terms import Action, CancelReason, RejectReason, Session, State
+
+
+class Event:
+    seq: int
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The event as the protocol writes it."""
+
+    def __repr__(self) -> str:
+        return f"<Event {self.to_dict()}>"
+
+
+@final
+class Accepted(Event):
+    def __init__(self, seq: int, id: str) -> None:
+        self.seq = seq
+        self.id = id
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"event": "accepted", "seq": self.seq, "id": self.id}
+
+
+@final
+class Rejected(Event):
+    def __init__(self, seq: int, reason: RejectReason, text: str, id: str | None) -> None:
+        self.seq = seq
+        self.reason = reason
+        self.text = text
+        self.id = id
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {"event": "rejected", "seq": self.seq, "reason": self.reason.value, "text": self.text}
+        if self.id is not None:
+            fields["id"] = self.id
+        return fields
+
+
+@final
+class Trade(Event):
+    def __init__(
+        self, seq: int, symbol: str, price: int, qty: int, incoming: str, resting: str, incoming_buys: bool
+    ) -> None:
+        self.seq = seq
+        self.symbol = symbol
+        self.price = price
+        self.qty = qty
+        self.incoming = incoming
+        self.resting = resting
+        self.incoming_buys = incoming_buys
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "event": "trade",
+            "seq": self.seq,
+            "symbol": self.symbol,
+            "price": format_price(self.price),
+            "qty": self.qty,
+            "incoming": self.incoming,
+            "resting": self.resting,
+            "side": "buy" if self.incoming_buys else "sell",
+        }
+
+
+@final
+class Prevented(Event):
+    """The trade that Match Trade Prevention stopped."""
+
+    def __init__(
+        self,
+        seq: int,
+        symbol: str,
+        price: int,
+        qty: int,
+        incoming: str,
+        resting: str,
+        group: str,
+        action: Action,
+    ) -> None:
+        self.seq = seq
+        self.symbol = symbol
+        self.price = price
+        self.qty = qty
+        self.incoming = incoming
+        self.resting = resting
+        self.group = group
+        self.action = action
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "event": "prevented",
+            "seq": self.seq,
+            "symbol": self.symbol,
+            "price": format_price(self.price),
+            "qty": self.qty,
+            "incoming": self.incoming,
+            "resting": self.resting,
+            "group": self.group,
+            "action": self.action.value,
+        }
+
+
+@final
+class Cancelled(Event):
+    def __init__(self, seq: int, id: str, qty: int, reason: CancelReason, contra: str | None) -> None:
+        self.seq = seq
+        self.id = id
+        self.qty = qty
+        self.reason = reason
+        self.contra = contra
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {
+            "event": "cancelled",
+            "seq": self.seq,
+            "id": self.id,
+            "qty": self.qty,
+            "reason": self.reason.value,
+        }
+        if self.contra is not None:
+            fields["contra"] = self.contra
+        return fields
+
+
+@final
+class Replaced(Event):
+    """The order's new terms, before any trade that they lead to."""
+
+    def __init__(self, seq: int, id: str, qty: int, leaves: int, price: int) -> None:
+        self.seq = seq
+        self.id = id
+        self.qty = qty
+        self.leaves = leaves
+        self.price = price
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "event": "replaced",
+            "seq": self.seq,
+            "id": self.id,
+            "qty": self.qty,
+            "leaves": self.leaves,
+            "price": format_price(self.price),
+        }
+
+
+@final
+class Staged(Event):
+    def __init__(self, seq: int, day: str, version: int) -> None:
+        self.seq = seq
+        self.day = day
+        self.version = version
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"event": "staged", "seq": self.seq, "day": self.day, "version": self.version}
+
+
+@final
+class DayOpened(Event):
+    def __init__(self, seq: int, date: str, groups_day: str | None, version: int | None) -> None:
+        self.seq = seq
+        self.date = date
+        self.groups_day = groups_day
+        self.version = version
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "event": "day",
+            "seq": self.seq,
+            "date": self.date,
+            "groups_day": self.groups_day,
+            "version": self.version,
+        }
+
+
+@final
+class SessionChanged(Event):
+    def __init__(self, seq: int, session: Session) -> None:
+        self.seq = seq
+        self.session = session
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"event": "session", "seq": self.seq, "session": self.session.value}
+
+
+@final
+class StatusChanged(Event):
+    def __init__(self, seq: int, symbol: str, state: State) -> None:
+        self.seq = seq
+        self.symbol = symbol
+        self.state = state
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"event": "status", "seq": self.seq, "symbol": self.symbol, "state": self.state.value}
+
+
+@final
+class BookEntry:
+    """A copy of a resting order, so that the event stays true when the order changes."""
+
+    def __init__(self, id: str, qty: int, shown: int, working: int, display: int) -> None:
+        self.id = id
+        self.qty = qty
+        self.shown = shown
+        self.working = working
+        self.display = display
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "qty": self.qty,
+            "shown": self.shown,
+            "working": format_price(self.working),
+            "display": format_price(self.display),
+        }
+
+
+@final
+class BookShown(Event):
+    def __init__(self, seq: int, symbol: str, bids: list[BookEntry], asks: list[BookEntry]) -> None:
+        self.seq = seq
+        self.symbol = symbol
+        self.bids = bids
+        self.asks = asks
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "event": "book",
+            "seq": self.seq,
+            "symbol": self.symbol,
+            "bids": [entry.to_dict() for entry in self.bids],
+            "asks": [entry.to_dict() for entry in self.asks],
+        }

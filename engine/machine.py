@@ -1,0 +1,99 @@
+"""The engine itself: it numbers each command, moves time, and hands the command to its rule."""
+
+from __future__ import annotations
+
+from typing import Any, final
+
+from engine import entry, operations, snapshot, views
+from engine.commands import (
+    Cancel,
+    Command,
+    DefineSecurity,
+    Halt,
+    NewOrder,
+    OpenDay,
+    PrimaryOpen,
+    Refused,
+    Replace,
+    Resume,
+    SecurityCommand,
+    ShowBook,
+    StageGroups,
+)
+from engine.events import Event
+from engine.sessions import NEVER
+from engine.terms import State
+from engine.venue import Venue
+
+
+@final
+class Engine:
+    """The same commands always give the same events. One thread at a time may use an engine."""
+
+    def __init__(self) -> None:
+        self._venue = Venue()
+
+    def apply(self, command: Command) -> list[Event]:
+        """Carry out one command from `decode`, and return the events that it caused."""
+        venue = self._venue
+        events: list[Event] = []
+        venue.events = events
+        venue.seq += 1
+        if command.at > venue.clock.time:
+            operations.advance(venue, command.at)
+        if isinstance(command, NewOrder):
+            entry.enter(venue, command)
+        elif isinstance(command, Replace):
+            entry.replace(venue, command)
+        elif isinstance(command, Cancel):
+            entry.cancel(venue, command)
+        elif isinstance(command, SecurityCommand):
+            _apply_to_security(venue, command)
+        elif isinstance(command, DefineSecurity):
+            operations.define_security(venue, command)
+        elif isinstance(command, StageGroups):
+            operations.stage_groups(venue, command.configuration)
+        elif isinstance(command, OpenDay):
+            operations.open_day(venue, command)
+        elif isinstance(command, Refused):
+            venue.reject(command.reason, command.text, command.id)
+        return events
+
+    def depth(self, symbol: str, levels: int) -> dict[str, Any] | None:
+        """Displayed shares at the best `levels` prices of each side, or None for an unknown symbol."""
+        security = self._venue.securities.get(symbol)
+        return None if security is None else views.depth(security, levels)
+
+    def summary(self) -> dict[str, Any]:
+        """The day, time, session, groups and securities, ready for JSON."""
+        return views.summary(self._venue)
+
+    def next_due(self) -> int | None:
+        """When a `tick` would next make something happen, in nanoseconds after midnight."""
+        due = self._venue.clock.due
+        return None if due == NEVER else due
+
+    def save(self) -> bytes:
+        """The whole state, for `restore`. Equal states give equal bytes."""
+        return snapshot.save(self._venue)
+
+    @staticmethod
+    def restore(data: bytes) -> Engine:
+        """Carry on from `save`. Raises ValueError if the data is damaged or of an unknown format."""
+        engine = Engine()
+        engine._venue = snapshot.restore(data)
+        return engine
+
+
+def _apply_to_security(venue: Venue, command: SecurityCommand) -> None:
+    security = entry.find_security(venue, command.symbol, None)
+    if security is None:
+        return
+    if isinstance(command, PrimaryOpen):
+        security.primary_open = True
+    elif isinstance(command, Halt):
+        operations.set_state(venue, security, State.HALTED)
+    elif isinstance(command, Resume):
+        operations.set_state(venue, security, State.OPEN)
+    elif isinstance(command, ShowBook):
+        venue.events.append(views.book(venue.seq, security))
