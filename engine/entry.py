@@ -56,7 +56,7 @@ def cancel(venue: Venue, command: Cancel) -> None:
 
 
 def replace(venue: Venue, command: Replace) -> None:
-    """Emits `rejected`; `cancelled` if no shares would be left; or `replaced` and whatever matching brings."""
+    """Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings."""
     order = _find_order(venue, command.id, command.account)
     if order is None or not _check_terms(venue, command.id, command.qty, command.price):
         return

@@ -1,0 +1,51 @@
+"""The conformance scripts in cases/: a line `#> {...}` is an event that the command above must cause."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from engine import Engine
+
+from .support import Desk
+
+CHECKED = ("trade", "route", "cancelled", "rejected", "book")
+
+
+def read_cases():
+    for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl")):
+        for block in ("\n" + path.read_text(encoding="utf-8")).split("\n# case: ")[1:]:
+            name, *lines = block.splitlines()
+            script = []
+            for line in lines:
+                if line.startswith("#>"):
+                    script[-1][1].append(json.loads(line[2:]))
+                elif line.strip() and not line.startswith("#"):
+                    script.append((line, []))
+            yield pytest.param(script, id=f"{path.stem}: {name}")
+
+
+def arranged(events):
+    """Trades keep their order; other events may come in any."""
+    checked = [event for event in events if event["event"] in CHECKED]
+    return sorted(checked, key=lambda e: (e["event"], "" if e["event"] == "trade" else e.get("id", "")))
+
+
+def on_keys_of(wanted, got):
+    if isinstance(wanted, dict):
+        return {key: on_keys_of(value, got.get(key)) for key, value in wanted.items()}
+    if isinstance(wanted, list) and isinstance(got, list) and len(wanted) == len(got):
+        return [on_keys_of(*pair) for pair in zip(wanted, got, strict=True)]
+    return got
+
+
+@pytest.mark.parametrize("restarting", [False, True], ids=["straight", "restored after each command"])
+@pytest.mark.parametrize("script", list(read_cases()))
+def test_case_holds(script, restarting):
+    desk = Desk()
+    for seq, (line, wanted) in enumerate(script, 1):
+        events = desk.line(line)
+        assert on_keys_of(arranged(wanted), arranged(events)) == arranged(wanted), line
+        assert all(event["seq"] == seq for event in events)
+        if restarting:
+            desk.engine = Engine.restore(desk.engine.save())
