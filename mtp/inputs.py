@@ -1,0 +1,175 @@
+"""The shape and limits of all that a firm or operator types. Pages and REST share these checks."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from accounts.models import Firm, Permit
+from mtp.models import LARGEST_ID, Action
+from mtp.pictures import Grouping, Picture
+
+MOST_ACCOUNTS = 5_000
+LONGEST_NAME = 120
+LONGEST_REASON = 1_000
+LONGEST_KEY = 100
+MOST_MESSAGES = 50
+SYMBOL = re.compile(r"[A-Z0-9]{1,12}")
+# These reorder the text around them, so a name could read as another.
+DIRECTION_CONTROLS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+
+
+class Problems:
+    """Gathers every fault of a form, so that one answer names them all."""
+
+    def __init__(self) -> None:
+        self._by_field: dict[str, list[ValidationError]] = defaultdict(list)
+
+    def add(self, field: str, message: str, code: str | None = None) -> None:
+        if len(self._by_field[field]) < MOST_MESSAGES:
+            self._by_field[field].append(ValidationError(message, code=code))
+
+    def add_to_group(self, index: int, part: str, message: str) -> None:
+        """The code lets the browser form show the message beside that group's field."""
+        self.add("groups", f"{ordinal(index + 1)} group: {message}", code=f"{index}-{part}")
+
+    def raise_any(self) -> None:
+        if self._by_field:
+            raise ValidationError(dict(self._by_field))
+
+
+def ordinal(number: int) -> str:
+    ending = "th" if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
+
+
+def some_of(symbols: Iterable[str], most: int = 8) -> str:
+    """AAAA, BBBB and CCCC"""
+    names = sorted(symbols)
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _is_control(character: str) -> bool:
+    return (
+        unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
+        or unicodedata.bidirectional(character) in DIRECTION_CONTROLS
+    )
+
+
+def text(problems: Problems, field: str, value: str, *, what: str, longest: int, lines: bool = False) -> str:
+    value = value.replace("\r\n", "\n").strip()
+    if len(value) > longest:
+        problems.add(field, f"Shorten {what} to {longest:,} characters or fewer.")
+    elif any(_is_control(character) for character in value if not (lines and character in "\n\t")):
+        problems.add(field, f"Remove the control characters from {what}.")
+    elif not any(character.isalnum() for character in value):
+        problems.add(field, f"Enter {what}.")
+    return value
+
+
+@dataclass(frozen=True)
+class Signer:
+    name: str
+    title: str
+
+
+def signer(problems: Problems, name: str, title: str, acknowledged: bool) -> Signer:
+    if acknowledged is not True:
+        problems.add("acknowledged", "Confirm that the firm acknowledges the statements.")
+    return Signer(
+        text(problems, "signer_name", name, what="the signer's name", longest=LONGEST_NAME),
+        text(problems, "signer_title", title, what="the signer's title", longest=LONGEST_NAME),
+    )
+
+
+def key(problems: Problems, value: str) -> str:
+    if not re.fullmatch(f"[ -~]{{0,{LONGEST_KEY}}}", value):
+        problems.add("idempotency_key", f"Use at most {LONGEST_KEY} printable ASCII characters.")
+    return value
+
+
+def permit(problems: Problems, firm: Firm, number: str | None) -> Permit | None:
+    held = {each.number: each for each in Permit.objects.filter(firm=firm)}
+    wanted = (number or "").strip().upper()
+    if not wanted and len(held) == 1:
+        return next(iter(held.values()))
+    if not held:
+        problems.add("permit", "The firm holds no trading permit. Ask Trading Operations for one.")
+    elif wanted not in held:
+        problems.add("permit", f"Choose one of the firm's trading permits: {some_of(held)}.")
+    return held.get(wanted)
+
+
+def symbol(typed: str) -> str:
+    return "".join(typed.split()).upper()
+
+
+def split_symbols(typed: str) -> list[str]:
+    """Symbols as they are pasted from a spreadsheet or an e-mail."""
+    return [word for word in re.split(r"""[\s,;|/"'\ufeff\u200b]+""", typed) if word]
+
+
+def _symbols(typed: Sequence[str]) -> tuple[frozenset[str], str | None]:
+    symbols = frozenset(map(symbol, typed)) - {""}
+    if not symbols:
+        return symbols, "Choose at least one account."
+    if malformed := [each for each in symbols if not SYMBOL.fullmatch(each)]:
+        shown = ("".join(c if c.isprintable() else "?" for c in each[:20]) for each in malformed)
+        return symbols, f"Correct {some_of(shown)}. An account symbol is 1 to 12 letters or digits."
+    return symbols, None
+
+
+def _too_many(problems: Problems, field: str, count: int) -> bool:
+    if count > MOST_ACCOUNTS:
+        problems.add(field, f"List at most {MOST_ACCOUNTS:,} accounts in one request.")
+    return count > MOST_ACCOUNTS
+
+
+def accounts(problems: Problems, typed: Sequence[str]) -> frozenset[str]:
+    if _too_many(problems, "accounts", len(typed)):
+        return frozenset()
+    symbols, fault = _symbols(typed)
+    if fault:
+        problems.add("accounts", fault)
+    return symbols
+
+
+def groups(problems: Problems, typed: Sequence[Mapping[str, Any]]) -> Picture:
+    if not typed:
+        problems.add("groups", "List at least one group.")
+    if _too_many(problems, "groups", sum(len(each.get("accounts") or [""]) for each in typed)):
+        return []
+    listed: Picture = []
+    seen_accounts: set[str] = set()
+    seen_ids: set[int] = set()
+    for index, each in enumerate(typed):
+        symbols, fault = _symbols(each.get("accounts") or [])
+        if not fault and (twice := symbols & seen_accounts):
+            fault = f"Take {some_of(twice)} out of this group or the earlier one. An account is in one only."
+        if fault:
+            problems.add_to_group(index, "accounts", fault)
+        seen_accounts |= symbols
+        action = symbol(each.get("default_action") or "")
+        if action not in Action.values:
+            problems.add_to_group(index, "default_action", "Choose a default action: N, O or B.")
+        group_id = _group_id(problems, index, each.get("id"), seen_ids)
+        listed.append(Grouping(group_id, action, symbols))
+    return listed
+
+
+def _group_id(problems: Problems, index: int, typed: Any, seen: set[int]) -> int | None:
+    if typed is None or typed == "":
+        return None
+    if not re.fullmatch(r"[0-9]{1,19}", str(typed)) or int(typed) > LARGEST_ID:
+        problems.add_to_group(index, "id", "Give the id of one of the firm's groups, or none for a new one.")
+        return None
+    if int(typed) in seen:
+        problems.add_to_group(index, "id", f"Group {typed} is listed twice. List it once.")
+    seen.add(int(typed))
+    return int(typed)

@@ -1,0 +1,31 @@
+"""Queries on lists of symbols and ids, which may be longer than a database takes at once."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeVar
+
+from accounts.models import TradingAccount
+
+T = TypeVar("T")
+BATCH_SIZE = 5_000
+
+
+def batches(values: Iterable[T]) -> Iterator[list[T]]:
+    listed = list(values)
+    for start in range(0, len(listed), BATCH_SIZE):
+        yield listed[start : start + BATCH_SIZE]
+
+
+class Account(NamedTuple):
+    id: int
+    firm_id: int
+    firm_name: str
+
+
+def accounts_by_symbol(symbols: Iterable[str]) -> dict[str, Account]:
+    """Leaves out symbols that the exchange does not have."""
+    rows = TradingAccount.objects.order_by().values_list("symbol", "pk", "permit__firm", "permit__firm__name")
+    return {
+        symbol: Account(pk, firm_id, firm_name)
+        for batch in batches(symbols)
+        for symbol, pk, firm_id, firm_name in rows.filter(symbol__in=batch)
+    }

@@ -1,0 +1,248 @@
+from datetime import date, datetime
+from functools import cached_property
+
+from django.db import models
+from django.db.models import F, Q
+
+from accounts.models import Firm, Permit, TradingAccount, User
+from core import calendar
+from mtp import pictures
+from mtp.pictures import Change, Grouping, Picture
+
+# The end of a row that has none. With no NULL, "in force on a day" is one range on an index.
+FOREVER = date.max
+LARGEST_ID = 2**63 - 1
+
+
+class Action(models.TextChoices):
+    CANCEL_INCOMING = "N", "Cancel incoming"
+    CANCEL_RESTING = "O", "Cancel resting"
+    CANCEL_BOTH = "B", "Cancel both"
+
+
+class Kind(models.TextChoices):
+    ENABLE = "enable", "Enable"
+    DISABLE = "disable", "Disable"
+
+
+class Status(models.TextChoices):
+    AWAITING_SIGNATURES = "awaiting_signatures", "Awaiting signatures"
+    PENDING = "pending", "Pending approval"
+    APPROVED = "approved", "Approved"
+    EFFECTIVE = "effective", "In effect"
+    REJECTED = "rejected", "Rejected"
+    WITHDRAWN = "withdrawn", "Withdrawn"
+
+
+UNDECIDED = (Status.AWAITING_SIGNATURES, Status.PENDING)
+
+
+class EngineState(models.TextChoices):
+    WAITING = "waiting"
+    STAGED = "staged"
+    LIVE = "live"
+
+
+class Counter(models.Model):
+    """One row: the version of the groups, and the lock that every writer takes."""
+
+    version = models.BigIntegerField(default=1)
+
+
+class Request(models.Model):
+    # The form as filed. None of this ever changes.
+    kind = models.CharField(max_length=7, choices=Kind)
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    permit = models.ForeignKey(Permit, models.PROTECT, related_name="+")
+    groups = models.JSONField(default=list)
+    accounts = models.JSONField(default=list)
+    start_date = models.DateField(null=True)
+    before_as_signed = models.JSONField(default=list)
+    filed_at = models.DateTimeField()
+    filed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    digest = models.CharField(max_length=64, db_index=True)
+
+    # The last step that was recorded. Read `status_at`, which adds what the clock has done since.
+    state = models.CharField(max_length=19, choices=Status)
+    received_at = models.DateTimeField(null=True)
+    decided_at = models.DateTimeField(null=True)
+    decided_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    withdrawn_at = models.DateTimeField(null=True)
+    withdrawn_by = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
+    reason = models.TextField(blank=True)
+    # From the approval of an enable request: the id of each listed group, and what it really changed.
+    group_ids = models.JSONField(default=list)
+    before_as_approved = models.JSONField(null=True)
+
+    # Both are set exactly while the request is in the dated rows. `version` is the first to hold it.
+    effective_date = models.DateField(null=True, db_index=True)
+    version = models.BigIntegerField(null=True)
+    staged_at = models.DateTimeField(null=True)
+    live_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [
+            models.Index(fields=["state", "effective_date"], name="request_by_state"),
+            models.Index(fields=["effective_date"], condition=Q(live_at=None), name="request_not_live"),
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(effective_date__isnull=False, version__isnull=False)
+                & (Q(state=Status.APPROVED) | Q(state=Status.PENDING, kind=Kind.DISABLE))
+                | Q(effective_date=None, version=None, staged_at=None, live_at=None)
+                & ~Q(state__in=[Status.APPROVED, Status.EFFECTIVE]),
+                name="request_dated_while_scheduled",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"request {self.reference}"
+
+    def get_absolute_url(self) -> str:
+        return f"/requests/{self.pk}/"
+
+    @property
+    def reference(self) -> str:
+        return f"MTP-{self.pk}"
+
+    @property
+    def is_disable(self) -> bool:
+        return self.kind == Kind.DISABLE
+
+    @property
+    def cut_off(self) -> datetime | None:
+        return calendar.cut_off(self.effective_date) if self.effective_date else None
+
+    @property
+    def takes_effect_at(self) -> datetime | None:
+        return calendar.opens_at(self.effective_date) if self.effective_date else None
+
+    def status_at(self, now: datetime) -> Status:
+        if self.effective_date and now >= calendar.opens_at(self.effective_date):
+            return Status.EFFECTIVE
+        if self.effective_date and now >= calendar.cut_off(self.effective_date):
+            return Status.APPROVED
+        return Status(self.state)
+
+    def can_be_withdrawn_at(self, now: datetime) -> bool:
+        return now < self.cut_off if self.cut_off else self.state in UNDECIDED
+
+    @property
+    def engine(self) -> EngineState:
+        if self.live_at:
+            return EngineState.LIVE
+        return EngineState.STAGED if self.staged_at else EngineState.WAITING
+
+    @cached_property
+    def listed_groups(self) -> Picture:
+        return pictures.from_json(self.groups)
+
+    @property
+    def change(self) -> Change:
+        if self.is_disable:
+            return Change.disabling(self.accounts)
+        if not self.group_ids:
+            return Change.enabling(self.listed_groups)
+        numbered = zip(self.group_ids, self.listed_groups, strict=True)
+        return Change.enabling([Grouping(pk, group.default_action, group.accounts) for pk, group in numbered])
+
+    @property
+    def before(self) -> Picture:
+        approved = self.before_as_approved
+        return pictures.from_json(self.before_as_signed if approved is None else approved)
+
+    @property
+    def touched_accounts(self) -> frozenset[str]:
+        """An enable request rests on whole groups; a disable request only on its own accounts."""
+        listed = frozenset(self.accounts)
+        return listed if self.is_disable else listed | pictures.accounts_in(self.before)
+
+
+class TouchedAccount(models.Model):
+    """Finds requests by account without reading their JSON."""
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="touches")
+    account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="+", db_index=False)
+    listed = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["account", "request"], name="account_touched_once")]
+
+
+class Signature(models.Model):
+    """One for each firm that must sign, made at filing and filled in when it does."""
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="signatures")
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
+    signed_at = models.DateTimeField(null=True)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    firm_name = models.CharField(max_length=120, blank=True)
+    signer_name = models.CharField(max_length=120, blank=True)
+    signer_title = models.CharField(max_length=120, blank=True)
+    wording = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["firm", "request"], name="firm_signs_once")]
+
+
+class FilingKey(models.Model):
+    """A one-time key that a firm sent with a form, and the request that answered it."""
+
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
+    key = models.CharField(max_length=100)
+    request = models.ForeignKey(Request, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "key"], name="filing_key_once")]
+
+
+class Group(models.Model):
+    """Only an identity, never deleted, so that no id is used twice. The dated rows say the rest."""
+
+    created_by = models.ForeignKey(Request, models.PROTECT, related_name="+")
+
+
+class DatedRow(models.Model):
+    """In force from `from_day` up to, but not on, `until_day`.
+
+    The database forbids overlaps: see migration 0002. On SQLite that is done by triggers, which a
+    migration that rebuilds one of these tables must create again.
+    """
+
+    from_day = models.DateField()
+    until_day = models.DateField(default=FOREVER, db_index=True)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.CheckConstraint(condition=Q(from_day__lt=F("until_day")), name="%(class)s_lasts_a_day")
+        ]
+
+
+class Membership(DatedRow):
+    group = models.ForeignKey(Group, models.PROTECT, related_name="memberships", db_index=False)
+    account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta(DatedRow.Meta):
+        indexes = [
+            models.Index(fields=["account", "until_day"], name="membership_by_account"),
+            models.Index(fields=["group", "until_day"], name="membership_by_group"),
+        ]
+
+
+class DefaultAction(DatedRow):
+    group = models.ForeignKey(Group, models.PROTECT, related_name="default_actions", db_index=False)
+    action = models.CharField(max_length=1, choices=Action)
+
+    class Meta(DatedRow.Meta):
+        indexes = [models.Index(fields=["group", "until_day"], name="default_action_by_group")]
+        constraints = [
+            *DatedRow.Meta.constraints,
+            models.CheckConstraint(condition=Q(action__in=Action.values), name="default_action_is_n_o_or_b"),
+        ]
+
+
+def in_force(day: date) -> Q:
+    return Q(from_day__lte=day, until_day__gt=day)

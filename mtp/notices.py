@@ -1,0 +1,93 @@
+"""What firms are told. A notice names no firm or account that its reader may not know of."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from accounts.notices import tell
+from core import calendar
+from core.wording import long_day, long_moment
+from mtp.inputs import some_of
+from mtp.lookups import accounts_by_symbol
+from mtp.models import Request
+from mtp.outlook import Outlook
+
+
+def party_ids(request: Request) -> list[int]:
+    return list(request.signatures.values_list("firm", flat=True))
+
+
+def _tell_parties(request: Request, news: str, body: str) -> None:
+    subject = f"Request {request.reference} {news}"
+    tell(party_ids(request), subject=subject, body=body, path=request.get_absolute_url())
+
+
+def _start(request: Request) -> str:
+    assert request.takes_effect_at is not None
+    return long_moment(request.takes_effect_at)
+
+
+def signature_needed(request: Request, firm_ids: Iterable[int]) -> None:
+    tell(
+        firm_ids,
+        subject=f"Request {request.reference} needs your signature",
+        body=f"{request.firm} asks for a change that concerns your accounts. "
+        "An authorized principal must sign or decline it.",
+        path=request.get_absolute_url(),
+    )
+
+
+def received(request: Request) -> None:
+    if request.is_disable:
+        body = f"It takes effect on {_start(request)}, unless it is rejected or withdrawn first."
+    else:
+        body = "It has every signature, and is now with Trading Operations."
+    _tell_parties(request, "was received", body)
+
+
+def approved(request: Request) -> None:
+    how = "" if request.decided_by_id or not request.is_disable else "It was not rejected by the cut-off. "
+    _tell_parties(request, "was approved", f"{how}It takes effect on {_start(request)}.")
+
+
+def rejected(request: Request) -> None:
+    _tell_parties(request, "was rejected", f"Trading Operations gave this reason: {request.reason}")
+
+
+def withdrawn(request: Request) -> None:
+    _tell_parties(request, "was withdrawn", f"{request.reason} It will not take effect.")
+
+
+def moved(request: Request, old_date: date, changed_day: date) -> None:
+    state = "open" if calendar.is_trading_day(changed_day) else "closed"
+    _tell_parties(
+        request,
+        "has a new effective date",
+        f"The exchange is now {state} on {long_day(changed_day)}, so it takes effect on {_start(request)} "
+        f"and not on {long_day(old_date)}.",
+    )
+
+
+def leaving(request: Request, now: datetime) -> None:
+    """Tells the firms that share a group with a disable request's accounts how that request now stands."""
+    rows = Outlook(now, request.accounts).memberships
+    listed = set(request.accounts)
+    leavers = defaultdict(set)
+    for row in rows:
+        if row.value in listed:
+            leavers[row.group_id].add(row.value)
+    sharing = [row for row in rows if row.group_id in leavers]
+    accounts = accounts_by_symbol({row.value for row in sharing})
+    others = defaultdict(set)
+    for row in sharing:
+        if accounts[row.value].firm_id != request.firm_id:
+            others[row.group_id].add(accounts[row.value].firm_id)
+    for group_id, firm_ids in others.items():
+        symbols = some_of(leavers[group_id])
+        if request.effective_date:
+            subject = f"{request.firm} is taking {symbols} out of group {group_id}"
+            body = f"From {_start(request)}, MTP no longer applies between your accounts and {symbols}."
+        else:
+            subject = f"The request to take {symbols} out of group {group_id} will not take effect"
+            body = f"{request.firm}'s request was {request.state}."
+        tell(firm_ids, subject=subject, body=body, path=f"/groups/{group_id}/")

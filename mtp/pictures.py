@@ -1,0 +1,86 @@
+"""What a request does to the groups, worked out on plain values with no database."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A group as it stands at one time. A new group has no id until its request is approved."""
+
+    id: int | None
+    default_action: str
+    accounts: frozenset[str]
+
+    @property
+    def symbols(self) -> list[str]:
+        return sorted(self.accounts)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"id": self.id, "default_action": self.default_action, "accounts": self.symbols}
+
+
+Picture = list[Grouping]
+
+
+def to_json(picture: Iterable[Grouping]) -> list[dict[str, Any]]:
+    return [group.as_json() for group in picture]
+
+
+def from_json(rows: Iterable[dict[str, Any]]) -> Picture:
+    return [Grouping(row["id"], row["default_action"], frozenset(row["accounts"])) for row in rows]
+
+
+def accounts_in(picture: Iterable[Grouping]) -> frozenset[str]:
+    return frozenset().union(*(group.accounts for group in picture))
+
+
+@dataclass(frozen=True)
+class Change:
+    """What a form asks: these accounts leave their groups, and these groups then stand as listed.
+
+    A disable request is the case with no groups.
+    """
+
+    accounts: frozenset[str]
+    groups: Sequence[Grouping] = ()
+
+    @classmethod
+    def enabling(cls, groups: Sequence[Grouping]) -> "Change":
+        return cls(accounts_in(groups), groups)
+
+    @classmethod
+    def disabling(cls, accounts: Collection[str]) -> "Change":
+        return cls(frozenset(accounts))
+
+    @property
+    def group_ids(self) -> set[int]:
+        return {group.id for group in self.groups if group.id is not None}
+
+    def touched_in(self, picture: Picture) -> Picture:
+        """The groups that it changes by id, and those that it takes an account from."""
+        ids = self.group_ids
+        return [group for group in picture if group.id in ids or group.accounts & self.accounts]
+
+    def applied_to(self, picture: Picture) -> Picture:
+        ids = self.group_ids
+        rest = (
+            replace(group, accounts=group.accounts - self.accounts)
+            for group in picture
+            if group.id not in ids
+        )
+        # A group left empty ends.
+        return [*self.groups, *(group for group in rest if group.accounts)]
+
+    def alters(self, picture: Picture) -> bool:
+        """A new id for the same accounts and default action is no change."""
+
+        def substance(groups: Picture) -> set[tuple[str, frozenset[str]]]:
+            return {(group.default_action, group.accounts) for group in groups}
+
+        return substance(self.applied_to(picture)) != substance(picture)
+
+    def means_the_same(self, *, signed: Picture, now: Picture) -> bool:
+        """Each group that it would touch now must stand exactly as its signers saw it."""
+        return set(now) <= set(signed) and self.group_ids <= {group.id for group in now}

@@ -1,0 +1,179 @@
+"""A form held against the groups: what it would do if filed now. Nothing here writes.
+
+The check-your-answers page shows a proposal, and filing makes one afresh under the lock.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+
+from accounts.models import Firm, Permit
+from core import calendar
+from core.wording import long_day
+from mtp import dates, inputs, pictures
+from mtp.inputs import Problems, some_of
+from mtp.lookups import Account, accounts_by_symbol
+from mtp.models import UNDECIDED, Kind, Request, TouchedAccount
+from mtp.outlook import Outlook
+from mtp.pictures import Change, Picture
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Answers:
+    """A form that is well formed. Whether it makes sense depends on the groups."""
+
+    kind: Kind
+    firm: Firm
+    permit: Permit
+    change: Change
+    start_date: date | None
+
+    def digest(self, *more: Any) -> str:
+        asked = pictures.to_json(self.change.groups), sorted(self.change.accounts)
+        return digest(self.kind, self.permit.pk, asked, self.start_date, *more)
+
+
+def read_answers(
+    problems: Problems,
+    firm: Firm,
+    kind: Kind,
+    *,
+    groups: Sequence[Mapping[str, Any]] = (),
+    accounts: Sequence[str] = (),
+    start_date: date | None,
+    permit: str | None,
+) -> Answers:
+    """Raises ValidationError for its own problems and those already gathered."""
+    if kind == Kind.ENABLE:
+        change = Change.enabling(inputs.groups(problems, groups))
+    else:
+        change = Change.disabling(inputs.accounts(problems, accounts))
+    held = inputs.permit(problems, firm, permit)
+    problems.raise_any()
+    assert held is not None
+    return Answers(kind, firm, held, change, start_date)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    answers: Answers
+    # If it were received and approved now.
+    effective_date: date
+    before: Picture
+    accounts: dict[str, Account]
+    in_the_way: list[Request] = field(default_factory=list)
+    makes_untrue: list[Request] = field(default_factory=list)
+
+    @property
+    def signing_firm_ids(self) -> list[int]:
+        """The filer first. To enable, every firm with an account in a group, before or after, signs."""
+        filer = self.answers.firm.pk
+        if self.answers.kind == Kind.DISABLE:
+            return [filer]
+        return [filer, *sorted({account.firm_id for account in self.accounts.values()} - {filer})]
+
+    def is_own(self, symbol: str) -> bool:
+        return symbol in self.accounts and self.accounts[symbol].firm_id == self.answers.firm.pk
+
+    @property
+    def fingerprint(self) -> str:
+        """Of all that the filer is shown, and nothing that it may not see."""
+        own_groups = [group for group in self.before if any(map(self.is_own, group.accounts))]
+        untrue = [request.pk for request in self.makes_untrue]
+        return self.answers.digest(self.effective_date, pictures.to_json(own_groups), untrue)
+
+
+def propose(answers: Answers, now: datetime) -> Proposal:
+    problems = Problems()
+    day = _effective_day(problems, answers.start_date, now)
+    outlook = Outlook(now, answers.change.accounts, answers.change.group_ids)
+    propose_kind = _propose_enable if answers.kind == Kind.ENABLE else _propose_disable
+    proposal = propose_kind(problems, answers, outlook, day)
+    problems.raise_any()
+    return proposal
+
+
+def _effective_day(problems: Problems, start_date: date | None, now: datetime) -> date:
+    if start_date and start_date < now.date():
+        problems.add("start_date", "That date has passed. Give a later one, or none for the earliest start.")
+    try:
+        return dates.effective_day(received=now, approved=now, start_date=start_date)
+    except ValidationError:
+        problems.add(
+            "start_date", f"Give a date before {calendar.LAST_DAY.year + 1}: the calendar ends there."
+        )
+        return dates.effective_day(received=now, approved=now, start_date=None)
+
+
+def _propose_enable(problems: Problems, answers: Answers, outlook: Outlook, day: date) -> Proposal:
+    change = answers.change
+    # It cannot be approved until what is scheduled has happened, so that is what it will start from.
+    before = change.touched_in(outlook.groups())
+    accounts = accounts_by_symbol(change.accounts | pictures.accounts_in(before))
+    proposal = Proposal(answers, day, before, accounts, in_the_way=outlook.in_the_way_of(change))
+    own_ids = {group.id for group in before if any(map(proposal.is_own, group.accounts))}
+    for index, group in enumerate(change.groups):
+        if unknown := [symbol for symbol in group.accounts if symbol not in accounts]:
+            problems.add_to_group(index, "accounts", f"The exchange has no account {some_of(unknown)}.")
+        elif not any(map(proposal.is_own, group.accounts)):
+            problems.add_to_group(index, "accounts", "Include at least one of the firm's own accounts.")
+        if group.id is not None and group.id not in own_ids:
+            message = f"Group {group.id} is not one of the firm's groups, or is scheduled to stop being one."
+            problems.add_to_group(index, "id", message)
+    # Only now: said of a group that is not the firm's, "no change" would confirm a guess at its members.
+    problems.raise_any()
+    if not change.alters(before):
+        problems.add("groups", "This changes nothing: the groups already stand so, or are scheduled to.")
+    return proposal
+
+
+def _propose_disable(problems: Problems, answers: Answers, outlook: Outlook, day: date) -> Proposal:
+    change = answers.change
+    accounts = accounts_by_symbol(change.accounts)
+    own = {symbol for symbol, account in accounts.items() if account.firm_id == answers.firm.pk}
+    if foreign := change.accounts - own:
+        problems.add("accounts", f"Take out {some_of(foreign)}. A firm can disable only its own accounts.")
+        problems.raise_any()
+    untrue = made_untrue(change, day)
+    before = change.touched_in(outlook.groups(on=day, without=untrue))
+    in_some_group = {row.value for row in outlook.memberships}.union(*(each.accounts for each in untrue))
+    if ungrouped := change.accounts - in_some_group:
+        problems.add("accounts", f"Take out {some_of(ungrouped)}. An account in no group has no MTP.")
+    elif not before and not untrue:
+        earlier = some_of(each.reference for each in outlook.scheduled if each.touched_accounts & own)
+        problems.add("accounts", f"This changes nothing: {earlier} already does it by {long_day(day)}.")
+    accounts |= accounts_by_symbol(pictures.accounts_in(before) - own)
+    return Proposal(answers, day, before, accounts, makes_untrue=untrue)
+
+
+def made_untrue(change: Change, day: date) -> list[Request]:
+    """Enable requests that rest on one of these accounts, and will not be in effect before `day`."""
+    touching = TouchedAccount.objects.filter(account__symbol__in=change.accounts).values("request")
+    candidates = Request.objects.filter(
+        Q(state__in=UNDECIDED) | Q(effective_date__gte=day), kind=Kind.ENABLE, pk__in=touching
+    )
+    return [request for request in candidates.order_by("pk") if request.touched_accounts & change.accounts]
+
+
+def real_before(request: Request, outlook: Outlook) -> Picture:
+    """The groups that an undecided request would really change."""
+    if request.effective_date:
+        return request.change.touched_in(outlook.groups(on=request.effective_date, without=[request]))
+    return request.change.touched_in(outlook.groups())
+
+
+def is_out_of_date(request: Request, outlook: Outlook) -> bool:
+    """A disable request never is: it means the same whatever the groups."""
+    return not request.is_disable and not request.change.means_the_same(
+        signed=pictures.from_json(request.before_as_signed), now=real_before(request, outlook)
+    )

@@ -1,0 +1,200 @@
+"""Every read of requests and groups on someone's behalf. What a firm may not see is not found."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import pairwise
+
+from django.db.models import Q, QuerySet
+
+from accounts.actors import Actor
+from accounts.models import TradingAccount
+from accounts.selectors import accounts_of
+from core import calendar
+from core.errors import NotFound
+from mtp import dates, inputs
+from mtp.lookups import batches
+from mtp.models import (
+    FOREVER,
+    LARGEST_ID,
+    DefaultAction,
+    Membership,
+    Request,
+    Signature,
+    Status,
+    TouchedAccount,
+    in_force,
+)
+from mtp.pictures import Grouping, Picture
+
+MOST_PERIODS = 50
+
+
+def requests_of(actor: Actor) -> QuerySet[Request]:
+    """Those that the firm signed or is asked to sign; for staff, all."""
+    requests = Request.objects.select_related("firm", "permit")
+    if actor.is_staff:
+        return requests
+    return requests.filter(pk__in=Signature.objects.filter(firm=actor.firm).values("request"))
+
+
+def request_of(actor: Actor, request_id: int) -> Request:
+    request = requests_of(actor).filter(pk=request_id).first()
+    if request is None:
+        raise NotFound("There is no such request.")
+    return request
+
+
+def past_cut_off(now: datetime) -> Q:
+    today = now.date()
+    return Q(effective_date__lte=today if now >= calendar.cut_off(today) else today - dates.ONE_DAY)
+
+
+def with_status(status: str, now: datetime) -> Q:
+    """`Request.status_at`, as a query."""
+    begun = Q(effective_date__lte=calendar.last_day_begun(now))
+    if status == Status.EFFECTIVE:
+        return begun
+    if status == Status.APPROVED:
+        return (Q(state=status) | past_cut_off(now)) & ~begun
+    return Q(state=status) & ~past_cut_off(now)
+
+
+def _firm_is(path: str, firm: str) -> Q:
+    """A firm may be given by its name or its id."""
+    named = Q(**{f"{path}__name__iexact": firm})
+    is_id = firm.isascii() and firm.isdigit() and int(firm) <= LARGEST_ID
+    return named | Q(**{path: int(firm)}) if is_id else named
+
+
+def search_requests(
+    actor: Actor, now: datetime, *, status: str = "", kind: str = "", account: str = "", firm: str = ""
+) -> QuerySet[Request]:
+    requests = requests_of(actor)
+    if status:
+        requests = requests.filter(with_status(status, now))
+    if kind:
+        requests = requests.filter(kind=kind)
+    if account:
+        # Listed accounts only: the others would give away the members of groups that the firm is not in.
+        listing = TouchedAccount.objects.filter(account__symbol=inputs.symbol(account), listed=True)
+        requests = requests.filter(pk__in=listing.values("request"))
+    if firm:
+        requests = requests.filter(_firm_is("firm", firm))
+    return requests
+
+
+def awaiting_signature_of(actor: Actor) -> QuerySet[Request]:
+    unsigned = Signature.objects.filter(firm=actor.require_firm(), signed_at=None).values("request")
+    return requests_of(actor).filter(state=Status.AWAITING_SIGNATURES, pk__in=unsigned).order_by("pk")
+
+
+def scheduled_for(actor: Actor, now: datetime) -> QuerySet[Request]:
+    scheduled = requests_of(actor).filter(effective_date__gt=calendar.last_day_begun(now))
+    return scheduled.order_by("effective_date", "pk")
+
+
+def expected_dates(requests: Iterable[Request], now: datetime) -> dict[int, date]:
+    """The day on which each would take effect, if what it still lacks came now."""
+    earliest = {
+        each.pk: dates.earliest_day(
+            received=each.received_at or now, approved=now, start_date=each.start_date
+        )
+        for each in requests
+    }
+    trading_day = {day: calendar.trading_day_from(day) for day in set(earliest.values())}
+    return {pk: trading_day[day] for pk, day in earliest.items()}
+
+
+def queue(actor: Actor, now: datetime) -> list[int]:
+    """The ids of pending requests by deadline. On one day disable requests lead: they will not wait."""
+    actor.require_staff()
+    pending = Request.objects.filter(with_status(Status.PENDING, now)).only(
+        "kind", "received_at", "start_date"
+    )
+    day = expected_dates(pending, now)
+    in_order = sorted(
+        pending, key=lambda each: (day[each.pk], not each.is_disable, each.received_at, each.pk)
+    )
+    return [request.pk for request in in_order]
+
+
+def groups_of(actor: Actor, on: date, *, account: str = "", firm: str = "") -> QuerySet[DefaultAction]:
+    """A row for each group that holds one of the firm's accounts that day. `pictured` adds the accounts."""
+    groups = DefaultAction.objects.filter(in_force(on)).order_by("group_id")
+    holding = [] if actor.is_staff else [Q(account__permit__firm=actor.firm)]
+    if account:
+        holding.append(Q(account__symbol=inputs.symbol(account)))
+    if firm:
+        holding.append(_firm_is("account__permit__firm", firm))
+    for condition in holding:
+        groups = groups.filter(group__in=Membership.objects.filter(in_force(on), condition).values("group"))
+    return groups
+
+
+def pictured(groups: Iterable[DefaultAction], on: date) -> Picture:
+    actions = {row.group_id: row.action for row in groups}
+    members = defaultdict(set)
+    for ids in batches(actions):
+        rows = Membership.objects.filter(in_force(on), group__in=ids)
+        for group_id, symbol in rows.values_list("group", "account__symbol"):
+            members[group_id].add(symbol)
+    return [Grouping(pk, action, frozenset(members[pk])) for pk, action in actions.items()]
+
+
+def group_of(actor: Actor, group_id: int, on: date) -> Grouping:
+    found = pictured(groups_of(actor, on).filter(group=group_id), on) if group_id <= LARGEST_ID else []
+    if not found:
+        raise NotFound(f"There is no such group on {on}.")
+    return found[0]
+
+
+def account_of(actor: Actor, typed: str) -> TradingAccount:
+    symbol = inputs.symbol(typed)
+    account = accounts_of(actor).filter(symbol=symbol).first() if inputs.SYMBOL.fullmatch(symbol) else None
+    if account is None:
+        raise NotFound("There is no such account.")
+    return account
+
+
+def group_holding(actor: Actor, symbol: str, on: date) -> Grouping | None:
+    return next(iter(pictured(groups_of(actor, on, account=symbol), on)), None)
+
+
+def own_group_ids(actor: Actor, on: date) -> dict[str, int]:
+    """The group of each of the firm's accounts that has one."""
+    rows = Membership.objects.filter(in_force(on), account__permit__firm=actor.require_firm())
+    return dict(rows.values_list("account__symbol", "group"))
+
+
+@dataclass(frozen=True)
+class Period:
+    from_day: date
+    # None while no end is scheduled.
+    last_day: date | None
+    group: Grouping
+
+    def includes(self, day: date) -> bool:
+        return self.from_day <= day <= (self.last_day or FOREVER)
+
+
+def history_of(actor: Actor, group_id: int) -> list[Period]:
+    """The group's latest periods, newest first. A firm sees those in which it has an account there."""
+    if group_id > LARGEST_ID:
+        raise NotFound("There is no such group.")
+    members = Membership.objects.filter(group=group_id).values_list(
+        "from_day", "until_day", "account__symbol", "account__permit__firm"
+    )
+    actions = DefaultAction.objects.filter(group=group_id).values_list("from_day", "until_day", "action")
+    seen = {row[:2] for row in members if actor.is_staff or row[3] == actor.firm_id}
+    days = sorted({row[0] for row in actions} | {day for row in members for day in row[:2]})
+    periods: list[Period] = []
+    for start, end in reversed(list(pairwise(days))):
+        action = next((row[2] for row in actions if row[0] <= start < row[1]), None)
+        if action and len(periods) < MOST_PERIODS and any(first <= start < until for first, until in seen):
+            group = Grouping(group_id, action, frozenset(r[2] for r in members if r[0] <= start < r[1]))
+            periods.append(Period(start, None if end == FOREVER else end - dates.ONE_DAY, group))
+    if not periods:
+        raise NotFound("There is no such group.")
+    return periods

@@ -1,0 +1,106 @@
+"""Approving, rejecting and withdrawing."""
+
+from datetime import datetime
+
+from accounts.actors import Actor
+from core.errors import Conflict, Forbidden
+from core.wording import long_day, long_moment
+from mtp import counter, dated_rows, dates, inputs, notices, pictures, proposals, selectors
+from mtp.models import Group, Request, Status
+from mtp.outlook import Outlook
+from mtp.services import steps
+
+
+def require_approver(actor: Actor, request: Request) -> None:
+    actor.require_operations()
+    signers = request.signatures.exclude(user=None).values_list("user", flat=True)
+    if actor.user_id in {request.filed_by_id, *signers}:
+        raise Forbidden("You filed or signed this request, so another operator must approve it.")
+
+
+def approve(actor: Actor, request_id: int) -> Request:
+    with counter.locked() as now:
+        request = selectors.request_of(actor, request_id)
+        require_approver(actor, request)
+        if request.status_at(now) != Status.PENDING:
+            raise steps.wrong_status(request, now)
+        before = steps.standing(request)
+        if not request.is_disable:
+            _schedule_enable(request, now)
+        request.state, request.decided_at, request.decided_by = Status.APPROVED, now, actor.user
+        steps.record(actor, "approved", request, before)
+        if not request.is_disable:
+            dated_rows.rebuild([request], now)
+            steps.record_groups(actor, request)
+        notices.approved(request)
+        return request
+
+
+def _schedule_enable(request: Request, now: datetime) -> None:
+    outlook = Outlook(now, request.touched_accounts)
+    if in_the_way := outlook.in_the_way_of(request.change):
+        other = in_the_way[-1]
+        assert other.effective_date is not None
+        raise Conflict(
+            f"Request {request.reference} cannot be approved while {other}, which touches the same accounts "
+            f"or groups, is waiting to take effect on {long_day(other.effective_date)}."
+        )
+    if proposals.is_out_of_date(request, outlook):
+        raise Conflict(steps.OUT_OF_DATE.format(request.reference))
+    request.before_as_approved = pictures.to_json(proposals.real_before(request, outlook))
+    listed = request.listed_groups
+    new = iter(Group.objects.bulk_create(Group(created_by=request) for group in listed if group.id is None))
+    request.group_ids = [group.id or next(new).pk for group in listed]
+    assert request.received_at is not None
+    day = dates.effective_day(received=request.received_at, approved=now, start_date=request.start_date)
+    steps.set_date(request, day, counter.raise_version())
+
+
+def reject(actor: Actor, request_id: int, *, reason: str) -> Request:
+    with counter.locked() as now:
+        request = selectors.request_of(actor, request_id)
+        actor.require_operations()
+        problems = inputs.Problems()
+        reason = inputs.text(
+            problems, "reason", reason, what="the reason", longest=inputs.LONGEST_REASON, lines=True
+        )
+        problems.raise_any()
+        if request.status_at(now) != Status.PENDING:
+            raise steps.wrong_status(request, now)
+        before, was_scheduled = steps.standing(request), request.effective_date is not None
+        request.state, request.reason = Status.REJECTED, reason
+        request.decided_at, request.decided_by = now, actor.user
+        steps.set_date(request, None, None)
+        steps.record(actor, "rejected", request, before, why=reason)
+        notices.rejected(request)
+        if was_scheduled:
+            _undo(request, now)
+        return request
+
+
+def withdraw(actor: Actor, request_id: int) -> Request:
+    """A firm that has not yet signed declines in the same way."""
+    with counter.locked() as now:
+        request = selectors.request_of(actor, request_id)
+        firm = actor.require_principal()
+        if not request.can_be_withdrawn_at(now):
+            if request.cut_off is None:
+                raise steps.wrong_status(request, now)
+            raise Conflict(
+                f"Request {request.reference} could be withdrawn until {long_moment(request.cut_off)}. "
+                "To undo it, file a new request."
+            )
+        was_scheduled = request.effective_date is not None
+        has_signed = request.signatures.get(firm=firm).signed_at is not None
+        reason = "A firm that signed it withdrew it." if has_signed else "A firm declined to sign it."
+        steps.mark_withdrawn(actor, request, now, by=firm, reason=reason)
+        if was_scheduled:
+            _undo(request, now)
+        return request
+
+
+def _undo(request: Request, now: datetime) -> None:
+    counter.raise_version()
+    dated_rows.rebuild([request], now)
+    if request.is_disable:
+        notices.leaving(request, now)

@@ -1,0 +1,185 @@
+"""Filing and signing: all that happens up to receipt."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from accounts.actors import SYSTEM, Actor
+from core.errors import Conflict
+from mtp import counter, dated_rows, inputs, notices, pictures, proposals, selectors
+from mtp.exhibits import WORDING
+from mtp.inputs import Problems, Signer
+from mtp.models import FilingKey, Kind, Request, Signature, Status, TouchedAccount
+from mtp.outlook import Outlook
+from mtp.proposals import Answers, Proposal
+from mtp.services import steps
+
+
+def file_enable(
+    actor: Actor,
+    *,
+    groups: Sequence[Mapping[str, Any]],
+    signer_name: str,
+    signer_title: str,
+    acknowledged: bool,
+    start_date: date | None = None,
+    permit: str | None = None,
+    key: str = "",
+    seen: str | None = None,
+) -> Request:
+    """Each group has `accounts`, `default_action` and, to change an existing one, its `id`.
+
+    The same `key` again gives the same request. `seen` is the fingerprint of the proposal that the
+    signer was shown; if that is no longer true, nothing is filed.
+    """
+    firm, problems = actor.require_principal(), Problems()
+    signer = inputs.signer(problems, signer_name, signer_title, acknowledged)
+    inputs.key(problems, key)
+    answers = proposals.read_answers(
+        problems, firm, Kind.ENABLE, groups=groups, start_date=start_date, permit=permit
+    )
+    return _file(actor, answers, signer, key, seen)
+
+
+def file_disable(
+    actor: Actor,
+    *,
+    accounts: Sequence[str],
+    signer_name: str,
+    signer_title: str,
+    acknowledged: bool,
+    start_date: date | None = None,
+    permit: str | None = None,
+    key: str = "",
+    seen: str | None = None,
+) -> Request:
+    """`key` and `seen` are as for `file_enable`."""
+    firm, problems = actor.require_principal(), Problems()
+    signer = inputs.signer(problems, signer_name, signer_title, acknowledged)
+    inputs.key(problems, key)
+    answers = proposals.read_answers(
+        problems, firm, Kind.DISABLE, accounts=accounts, start_date=start_date, permit=permit
+    )
+    return _file(actor, answers, signer, key, seen)
+
+
+def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | None) -> Request:
+    digest = answers.digest(actor.user_id, signer.name, signer.title)
+    with counter.locked() as now:
+        if used := FilingKey.objects.filter(firm=answers.firm, key=key).first():
+            if used.request.digest != digest:
+                raise Conflict(f"This key already filed {used.request}, which says something else.")
+            return used.request
+        request = _identical_undecided(digest, now)
+        if request is None:
+            proposal = proposals.propose(answers, now)
+            if seen is not None and seen != proposal.fingerprint:
+                raise Conflict(
+                    "The groups or the effective date changed while you were checking. Nothing was filed. "
+                    "Check this page again, then sign."
+                )
+            request = _create(actor, proposal, signer, digest, now)
+        if key:
+            FilingKey.objects.create(firm=answers.firm, key=key, request=request)
+        return request
+
+
+def _identical_undecided(digest: str, now: datetime) -> Request | None:
+    """A second copy could only be refused later, so a retry with no key gets the first one back."""
+    undecided = selectors.with_status(Status.PENDING, now) | selectors.with_status(
+        Status.AWAITING_SIGNATURES, now
+    )
+    request = Request.objects.filter(undecided, digest=digest).first()
+    if request is None:
+        return None
+    if request.is_disable:
+        assert request.effective_date is not None
+        # An enable request filed since is one that the first copy did not withdraw, but this one must.
+        still_the_same = not proposals.made_untrue(request.change, request.effective_date)
+    else:
+        still_the_same = not proposals.is_out_of_date(request, Outlook(now, request.touched_accounts))
+    return request if still_the_same else None
+
+
+def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: datetime) -> Request:
+    answers, change = proposal.answers, proposal.answers.change
+    assert actor.user is not None
+    request = Request.objects.create(
+        kind=answers.kind,
+        firm=answers.firm,
+        permit=answers.permit,
+        groups=pictures.to_json(change.groups),
+        accounts=sorted(change.accounts),
+        start_date=answers.start_date,
+        before_as_signed=pictures.to_json(proposal.before),
+        filed_at=now,
+        filed_by=actor.user,
+        digest=digest,
+        state=Status.AWAITING_SIGNATURES,
+    )
+    TouchedAccount.objects.bulk_create(
+        TouchedAccount(request=request, account_id=proposal.accounts[each].id, listed=each in change.accounts)
+        for each in request.touched_accounts
+    )
+    own, *others = Signature.objects.bulk_create(
+        Signature(request=request, firm_id=firm_id) for firm_id in proposal.signing_firm_ids
+    )
+    signed = _fill_in(own, actor, signer, now)
+    if others:
+        notices.signature_needed(request, [signature.firm_id for signature in others])
+    else:
+        request.state, request.received_at = Status.PENDING, now
+    if request.is_disable:
+        # It is in the dated rows from receipt, so that it takes effect even if nothing else ever runs.
+        steps.set_date(request, proposal.effective_date, counter.raise_version())
+    form = {"kind": request.kind, "permit": answers.permit.number, "start_date": request.start_date}
+    steps.record(
+        actor, "filed", request, None, groups=request.groups, accounts=request.accounts, **form, **signed
+    )
+    if not others:
+        notices.received(request)
+    if request.is_disable:
+        _make_way_for(actor, request, proposal.makes_untrue, now)
+    return request
+
+
+def _make_way_for(actor: Actor, disable: Request, untrue: list[Request], now: datetime) -> None:
+    reason = f"Disable request {disable.reference} took out an account that this request relied on."
+    for request in untrue:
+        steps.mark_withdrawn(SYSTEM, request, now, by=None, reason=reason)
+    dated_rows.rebuild([disable, *untrue], now)
+    steps.record_groups(actor, disable)
+    notices.leaving(disable, now)
+
+
+def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) -> dict[str, str]:
+    signature.signed_at, signature.user = now, actor.user
+    signature.firm_name = signature.firm.name
+    signature.signer_name, signature.signer_title = signer.name, signer.title
+    signature.wording = WORDING[signature.request.kind]
+    signature.save()
+    return {"firm": signature.firm_name, "signer_name": signer.name, "signer_title": signer.title}
+
+
+def sign(
+    actor: Actor, request_id: int, *, signer_name: str, signer_title: str, acknowledged: bool
+) -> Request:
+    with counter.locked() as now:
+        request = selectors.request_of(actor, request_id)
+        firm, problems = actor.require_principal(), Problems()
+        signer = inputs.signer(problems, signer_name, signer_title, acknowledged)
+        problems.raise_any()
+        if request.state != Status.AWAITING_SIGNATURES:
+            raise steps.wrong_status(request, now)
+        signature = request.signatures.get(firm=firm)
+        if signature.signed_at:
+            raise Conflict(f"{firm} has already signed {request}.")
+        if proposals.is_out_of_date(request, Outlook(now, request.touched_accounts)):
+            raise Conflict(steps.OUT_OF_DATE.format(request.reference))
+        before = steps.standing(request)
+        signed = _fill_in(signature, actor, signer, now)
+        if not request.signatures.filter(signed_at=None).exists():
+            request.state, request.received_at = Status.PENDING, now
+            notices.received(request)
+        steps.record(actor, "signed", request, before, **signed)
+        return request

@@ -1,0 +1,80 @@
+"""Steps that several services share. All run under the lock."""
+
+from datetime import date, datetime
+from typing import Any
+
+from accounts.models import Firm
+from core import audit
+from core.actor import Acting
+from core.errors import Conflict
+from core.wording import long_moment
+from mtp import notices, pictures
+from mtp.models import Request, Status
+
+OUT_OF_DATE = (
+    "The groups have changed since request {} was filed, so it no longer means what was signed. "
+    "It must be filed again."
+)
+
+
+def standing(request: Request) -> dict[str, Any]:
+    return {"status": request.state, "effective_date": request.effective_date, "engine": request.engine}
+
+
+def record(
+    actor: Acting, step: str, request: Request, before: dict[str, Any] | None, why: str = "", **more: Any
+) -> None:
+    """Saves the request, with the audit row of the step that changed it."""
+    request.save()
+    audit.record(
+        actor,
+        f"request.{step}",
+        str(request),
+        before=before,
+        after=standing(request) | more,
+        why=why,
+        firm_ids=notices.party_ids(request),
+    )
+
+
+def record_groups(actor: Acting, request: Request) -> None:
+    """Filed under no firm, because it may show groups that some of the signers are not in."""
+    audit.record(
+        actor,
+        "groups.scheduled",
+        str(request),
+        before={"groups": pictures.to_json(request.before)},
+        after={
+            "groups": pictures.to_json(request.change.applied_to(request.before)),
+            "from": request.effective_date,
+        },
+    )
+
+
+def set_date(request: Request, day: date | None, version: int | None) -> None:
+    """What the engine acknowledged for another date no longer counts."""
+    request.effective_date, request.version = day, version
+    request.staged_at = request.live_at = None
+
+
+def mark_withdrawn(actor: Acting, request: Request, now: datetime, *, by: Firm | None, reason: str) -> None:
+    before = standing(request)
+    request.state = Status.WITHDRAWN
+    request.withdrawn_at, request.withdrawn_by, request.reason = now, by, reason
+    set_date(request, None, None)
+    record(actor, "withdrawn", request, before, why=reason)
+    notices.withdrawn(request)
+
+
+def wrong_status(request: Request, now: datetime) -> Conflict:
+    status = request.status_at(now)
+    if status == Status.AWAITING_SIGNATURES:
+        return Conflict(f"Request {request.reference} is still awaiting signatures.")
+    if status == Status.PENDING:
+        return Conflict(f"Request {request.reference} already has every signature.")
+    if request.takes_effect_at:
+        verb = "took" if status == Status.EFFECTIVE else "takes"
+        outcome = f"approved, and {verb} effect on {long_moment(request.takes_effect_at)}"
+    else:
+        outcome = status.value
+    return Conflict(f"Request {request.reference} is already decided: it was {outcome}.")

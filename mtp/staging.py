@@ -1,0 +1,69 @@
+"""All that the market needs of this app: a day's groups, and a place for the engine's acknowledgements."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from accounts.actors import SYSTEM
+from mtp import counter
+from mtp.counter import GROUPS_CHANGED, current_version
+from mtp.models import DefaultAction, Membership, Request, in_force
+from mtp.services import settle, steps
+
+__all__ = [
+    "GROUPS_CHANGED",
+    "DayGroups",
+    "current_version",
+    "groups_for",
+    "record_live",
+    "record_staged",
+    "settle",
+]
+
+
+@dataclass(frozen=True)
+class DayGroups:
+    day: date
+    version: int
+    groups: list[dict[str, Any]]
+
+
+def groups_for(day: date) -> DayGroups:
+    """Every group in force on `day`, in the engine's shape."""
+    with counter.locked():
+        version = current_version()
+        actions = list(DefaultAction.objects.filter(in_force(day)).values_list("group", "action"))
+        members = list(Membership.objects.filter(in_force(day)).values_list("group", "account__symbol"))
+    accounts = defaultdict(list)
+    for group_id, symbol in members:
+        accounts[group_id].append(symbol)
+    groups = [
+        {"id": str(pk), "action": action, "accounts": sorted(accounts[pk])} for pk, action in sorted(actions)
+    ]
+    return DayGroups(day, version, groups)
+
+
+def record_staged(*, day: date, version: int) -> None:
+    """The engine holds this version of the groups for `day`."""
+    included = Request.objects.filter(effective_date=day, version__lte=version, staged_at=None)
+    if not included.exists():
+        return
+    with counter.locked() as now:
+        for request in included.order_by("pk"):
+            before = steps.standing(request)
+            # This acknowledgement may arrive after the one that it came before.
+            request.staged_at = request.live_at or now
+            steps.record(SYSTEM, "staged", request, before, day=day, version=version)
+
+
+def record_live(*, day: date, version: int) -> None:
+    """The engine opened `day` with this version of the groups."""
+    included = Request.objects.filter(effective_date__lte=day, version__lte=version, live_at=None)
+    if not included.exists():
+        return
+    with counter.locked() as now:
+        for request in included.order_by("effective_date", "pk"):
+            before = steps.standing(request)
+            request.live_at = now
+            steps.record(SYSTEM, "live", request, before, day=day, version=version)
