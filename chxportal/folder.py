@@ -13,6 +13,10 @@ DEFAULT_FOR_DEMO = "var/demo"
 SOCKET_PATH_LIMIT = 100
 
 
+class CannotRun(Exception):
+    """Its one line is all that the user sees."""
+
+
 @dataclass(frozen=True)
 class DataFolder:
     path: Path
@@ -53,11 +57,16 @@ class DataFolder:
             return ""
 
     def create(self) -> None:
-        """Raises OSError unless the folder can be written."""
-        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=self.path).close()
-        if not self.secret_key():
-            self.write_private("secret-key", secrets.token_urlsafe(50))
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self.path).close()
+            if not self.secret_key():
+                self.write_private("secret-key", secrets.token_urlsafe(50))
+        except OSError as error:
+            cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+            raise CannotRun(
+                f"Cannot write to the folder {self.path}: {cause}. Choose another with --data."
+            ) from error
 
     def write_private(self, name: str, text: str) -> None:
         """Readers see all of the file or none of it."""

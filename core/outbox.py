@@ -25,9 +25,10 @@ LONGEST_BACKOFF_SECONDS = 900
 SWEEP_LIMIT = 500
 
 
-def put(topic: str, payload: dict[str, Any] | None = None) -> None:
+def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
     row = OutboxRow.objects.create(topic=topic, payload=payload or {}, due_at=timezone.now())
     transaction.on_commit(partial(_wake_worker, row.pk))
+    return row
 
 
 def _wake_worker(row_id: int) -> None:

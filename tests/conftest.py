@@ -35,6 +35,47 @@ def cast(db, set_time):
     return Cast()
 
 
+@pytest.fixture(scope="session")
+def redis_server():
+    """The server in REDIS_URL, or else an embedded one. Never stop or empty it: see `own_redis`."""
+    from django.conf import settings
+
+    from market import wire
+    from tests.servers import RedisServer
+
+    server = None if os.environ.get("REDIS_URL") else RedisServer(settings.DATA.redis_socket).start()
+    yield
+    for key in wire.connection().scan_iter(f"*{settings.REDIS_PREFIX}:*"):
+        wire.connection().delete(key)
+    if server:
+        server.stop()
+
+
+@pytest.fixture
+def own_redis(settings):
+    """A server that the test may stop or empty. Ask for it before `host`."""
+    from tests.servers import RedisServer
+
+    server = RedisServer(settings.DATA.path / "own.sock").start()
+    settings.REDIS_URL = server.url
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def host(transactional_db, cast, redis_server, monkeypatch):
+    """A running engine host that trades XYZ."""
+    from market.host import loop
+    from market.models import Security
+    from tests.running_host import RunningHost
+
+    monkeypatch.setattr(loop, "IDLE_MILLISECONDS", 20)
+    Security.objects.create(symbol="XYZ", name="XYZ Sample")
+    running = RunningHost().start()
+    yield running
+    running.stop()
+
+
 @pytest.fixture(scope="module")
 def browser():
     path = os.environ.get("CHROMIUM") or next(

@@ -1,0 +1,43 @@
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from accounts.access import page
+from accounts.actors import Actor
+from bulletins import services
+from bulletins.models import Bulletin
+from bulletins.templatetags.bulletins import latest_bulletins
+from core.paging import page_of
+
+
+class BulletinForm(forms.Form):
+    title = forms.CharField(max_length=200, error_messages={"required": "Enter a title."})
+    body = forms.CharField(
+        label="Text",
+        max_length=100_000,
+        widget=forms.Textarea(attrs={"rows": 14}),
+        help_text="Markdown: ## heading, **bold**, - list, [link](https://…) and tables.",
+        error_messages={"required": "Enter the text."},
+    )
+
+
+def bulletin_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "bulletins/list.html", {"page": page_of(request, Bulletin.objects.defer("body"))})
+
+
+def latest(request: HttpRequest) -> HttpResponse:
+    return render(request, "bulletins/items.html", latest_bulletins())
+
+
+def detail(request: HttpRequest, year: int, number: int) -> HttpResponse:
+    bulletin = get_object_or_404(Bulletin, year=year, number=number)
+    return render(request, "bulletins/detail.html", {"bulletin": bulletin})
+
+
+@page
+def write(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_staff()
+    form = BulletinForm(request.POST if request.method == "POST" else None)
+    if form.is_valid() and "publish" in request.POST:
+        return redirect(f"/bulletins/{services.publish(actor, **form.cleaned_data).reference}/")
+    return render(request, "bulletins/write.html", {"form": form})

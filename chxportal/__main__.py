@@ -1,0 +1,3 @@
+from chxportal.cli import main
+
+main()

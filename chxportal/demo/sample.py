@@ -1,0 +1,100 @@
+"""Sample firms, requests and bulletins, made through the same services as real ones."""
+
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+
+from django.db import models
+
+from accounts.actors import SYSTEM, Actor
+from accounts.models import Appointment, Firm, FirmRole, Permit, StaffRole, TradingAccount, User
+from bulletins import services as bulletins
+from chxportal.demo.notices import BULLETINS
+from core import clock
+from core.services import save_reference
+from market.models import Security
+from mtp import services as mtp
+
+Row = TypeVar("Row", bound=models.Model)
+
+USERS = {
+    "alpha": "principal at Alpha (AAAA, BBBB, CCCC)",
+    "delta": "principal at Delta (DDDD)",
+    "omega": "principal at Omega (WXYZ)",
+    "ops": "Trading Operations",
+    "regulator": "Market Regulation",
+}
+FIRMS = {
+    "Alpha": ["AAAA", "BBBB", "CCCC"],
+    "Delta": ["DDDD"],
+    "Omega": ["WXYZ"],
+    "Kappa": ["KAP1", "KAP2", "KAP3", "KAP4"],
+    "Sigma": ["SIG1", "SIG2", "SIG3"],
+    "Theta": ["THT1", "THT2", "THT3"],
+    "Zeta": ["ZET1", "ZET2", "ZET3", "REPLAY"],
+}
+SECURITIES = {
+    "ACME": "Acme Sample Industries",
+    "BOLT": "Bolt Sample Fasteners",
+    "LAKE": "Lakeshore Sample Index Fund",
+    "PRAI": "Prairie Sample Grain",
+    "XYZ": "XYZ, left quiet for your own orders",
+}
+
+
+def _add(row: Row) -> Row:
+    save_reference(SYSTEM, row)
+    return row
+
+
+def _user(username: str, name: str, staff_role: str = "") -> User:
+    user = User(username=username, name=name, email=f"{username}@example.com", staff_role=staff_role)
+    user.set_unusable_password()
+    return _add(user)
+
+
+def _firm(name: str, permit_number: int) -> Actor:
+    firm = _add(Firm(name=name))
+    permit = _add(Permit(firm=firm, number=str(permit_number)))
+    for symbol in FIRMS[name]:
+        _add(TradingAccount(permit=permit, symbol=symbol))
+    user = _user(name.lower(), f"{name} Principal")
+    _add(Appointment(user=user, firm=firm, role=FirmRole.PRINCIPAL))
+    return Actor(user, FirmRole.PRINCIPAL, firm)
+
+
+def _signed(actor: Actor) -> dict[str, Any]:
+    name = f"{actor.capacity} Principal"
+    return {"signer_name": name, "signer_title": "Chief Compliance Officer", "acknowledged": True}
+
+
+def _enable(actor: Actor, action: str, *accounts: str) -> Any:
+    return mtp.file_enable(
+        actor, groups=[{"accounts": list(accounts), "default_action": action}], **_signed(actor)
+    ).pk
+
+
+def load(start: datetime) -> None:
+    clock.set_demo_time(start - timedelta(days=14))
+    *_, kappa, sigma, theta, zeta = (_firm(name, number) for number, name in enumerate(FIRMS, 1001))
+    ops = Actor(_user("ops", "Operations Desk", StaffRole.OPERATIONS), StaffRole.OPERATIONS)
+    regulator = Actor(_user("regulator", "Regulation Desk", StaffRole.REGULATION), StaffRole.REGULATION)
+    for symbol, name in SECURITIES.items():
+        _add(Security(symbol=symbol, name=name))
+
+    mtp.approve(ops, _enable(kappa, "N", "KAP1", "KAP2", "KAP3"))
+    mtp.approve(ops, _enable(sigma, "O", "SIG1", "SIG2"))
+    mtp.reject(
+        ops, _enable(zeta, "B", "ZET1", "ZET2"), reason="The signer is not on the firm's list of principals."
+    )
+    for days_before, (by_regulation, title, body) in zip((12, 8, 5, 1), BULLETINS, strict=True):
+        clock.set_demo_time(start - timedelta(days=days_before))
+        bulletins.publish(regulator if by_regulation else ops, title=title, body=body)
+
+    clock.set_demo_time(start - timedelta(minutes=20))
+    _enable(theta, "B", "THT1", "THT2")
+    _enable(kappa, "N", "KAP4", "SIG3")
+    shared = _enable(zeta, "O", "ZET3", "THT3")
+    mtp.sign(theta, shared, **_signed(theta))
+    mtp.approve(ops, _enable(zeta, "N", "ZET1", "ZET2"))
+    mtp.file_disable(kappa, accounts=["KAP3"], **_signed(kappa))
+    clock.set_demo_time(start)

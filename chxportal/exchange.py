@@ -1,0 +1,149 @@
+"""Brings the processes up in order, and keeps them running until told to stop."""
+
+import os
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from http.client import HTTPConnection, HTTPException
+
+from django import db
+from django.conf import settings
+from django.core.management import call_command
+from redis import RedisError
+
+from chxportal import demo, embedded_redis
+from chxportal.folder import CannotRun, DataFolder
+from chxportal.supervisor import Child, Supervisor
+from core import clock, outbox
+from core.models import DemoClock, OutboxRow
+from market import client, projections, wire
+from mtp import staging
+
+START_SECONDS = 300
+TEND_SECONDS = 0.5
+
+
+class Stopped(Exception):
+    pass
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
+class Exchange:
+    def __init__(self, folder: DataFolder, listener: socket.socket, stop: threading.Event) -> None:
+        self._folder = folder
+        self._listener = listener
+        self._stop = stop
+        self._supervisor = Supervisor(folder)
+        self._host, self._port = listener.getsockname()
+        self._demo_clock_runs = False
+
+    def run(self, *, start_at: datetime | None) -> None:
+        try:
+            self._start(start_at)
+            while not self._stop.wait(TEND_SECONDS):
+                self._supervisor.tend(restart=True)
+                self._record_time()
+        except Stopped:
+            pass
+        except db.OperationalError as error:
+            raise CannotRun(f"Cannot use the database: {_first_line(error)}") from error
+        finally:
+            self._supervisor.stop_all(last=("host", "redis"))
+            self._record_time()
+
+    def _start(self, start_at: datetime | None) -> None:
+        self._start_redis()
+        call_command("migrate", verbosity=0)
+        if settings.DEMO:
+            users = demo.prepare(self._folder, start_at)
+            self._demo_clock_runs = True
+        elif DemoClock.objects.exists():
+            raise CannotRun("This database holds a demo. Name another in DATABASE_URL.")
+        self._start_processes()
+        self._wait_for("engine host", client.engine_is_up)
+        # Seeing this through proves the whole path: outbox, broker, worker, host and journal.
+        row = outbox.put(staging.GROUPS_CHANGED)
+        self._wait_for("Celery worker", lambda: not OutboxRow.objects.filter(pk=row.pk).exists())
+        self._wait_for("web server", self._web_answers)
+        projections.catch_up()
+        url = f"http://{self._host}:{self._port}"
+        print(
+            demo.announce(self._folder, url, users) if settings.DEMO else f"CHX Portal is at {url}",
+            flush=True,
+        )
+
+    def _start_redis(self) -> None:
+        def answers() -> bool:
+            with suppress(RedisError):
+                return wire.connection().ping()
+            return False
+
+        if not os.environ.get("REDIS_URL"):
+            self._supervisor.start("redis", Child(embedded_redis.command(self._folder.redis_socket)))
+            self._wait_for("embedded Redis server", answers)
+        try:
+            wire.connection().ping()
+        except (RedisError, ValueError) as error:
+            raise CannotRun(f"Cannot use the server in REDIS_URL: {_first_line(error)}") from error
+
+    def _start_processes(self) -> None:
+        # -P keeps the working directory off the import path.
+        python = [sys.executable, "-P", "-W", "ignore:You're running the worker with superuser", "-m"]
+        celery = [*python, "celery", "--quiet", "--app", "chxportal.celery"]
+        worker = ["--concurrency=2", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+        listener = self._listener.fileno()
+        web = [
+            "--fd",
+            str(listener),
+            "--lifespan=off",
+            "--log-level=warning",
+            "--timeout-graceful-shutdown=3",
+        ]
+        children = {
+            "host": Child([*python, "chxportal", "engine_host"]),
+            "worker": Child([*celery, "worker", *worker]),
+            "web": Child([*python, "uvicorn", "chxportal.asgi:application", *web], pass_fds=(listener,)),
+            "projector": Child([*python, "chxportal", "projector"]),
+            # Sweeps need no memory of when they last ran, so there is no schedule file to corrupt.
+            "beat": Child([*celery, "beat", "--scheduler=celery.beat:Scheduler"]),
+        }
+        if settings.DEMO:
+            children["simulator"] = Child([*python, "chxportal", "simulator"])
+        os.environ["CELERY_SKIP_CHECKS"] = "1"
+        for name, child in children.items():
+            self._supervisor.start(name, child)
+
+    def _web_answers(self) -> bool:
+        connection = HTTPConnection(
+            "127.0.0.1" if self._host == "0.0.0.0" else self._host, self._port, timeout=2
+        )
+        try:
+            connection.request("GET", "/bulletins/")
+            return bool(connection.getresponse().read())
+        except (OSError, HTTPException):
+            return False
+        finally:
+            connection.close()
+
+    def _wait_for(self, what: str, is_ready: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while not is_ready():
+            self._supervisor.tend(restart=False)
+            if self._stop.wait(0.05):
+                raise Stopped
+            if time.monotonic() > deadline:
+                raise CannotRun(f"The {what} was not ready after {START_SECONDS} seconds.")
+
+    def _record_time(self) -> None:
+        if self._demo_clock_runs:
+            try:
+                clock.record_demo_time()
+            except db.Error:
+                db.connection.close()

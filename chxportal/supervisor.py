@@ -1,0 +1,93 @@
+"""Starts child processes, restarts one that dies, and leaves none behind."""
+
+import ctypes
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from chxportal.folder import CannotRun, DataFolder
+from core.process import DO_NOT_RESTART
+
+RESTART_AFTER_SECONDS = 1
+STOP_SECONDS = 10
+PR_SET_PDEATHSIG = 1
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+
+def _end_with_parent() -> None:
+    """Covers the one exit that runs no clean-up: kill -9 of the supervisor."""
+    if _prctl:
+        _prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+@dataclass
+class Child:
+    command: list[str]
+    pass_fds: tuple[int, ...] = ()
+    died_at: float | None = None
+    process: "subprocess.Popen[bytes]" = field(init=False)
+
+    def start(self) -> None:
+        self.died_at = None
+        # A session of its own: Ctrl-C then reaches only the supervisor, which stops things in order.
+        self.process = subprocess.Popen(
+            self.command,
+            stdin=subprocess.DEVNULL,
+            pass_fds=self.pass_fds,
+            start_new_session=True,
+            preexec_fn=_end_with_parent,
+        )
+
+    def sweep_up(self) -> None:
+        """Ends it, and any process that it started."""
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+
+class Supervisor:
+    def __init__(self, folder: DataFolder) -> None:
+        self._folder = folder
+        self._children: dict[str, Child] = {}
+
+    def start(self, name: str, child: Child) -> None:
+        child.start()
+        self._children[name] = child
+        pids = {name: child.process.pid for name, child in self._children.items()}
+        with suppress(OSError):  # A full disk must not stop a restart.
+            self._folder.write_private("processes.json", json.dumps(pids))
+
+    def tend(self, *, restart: bool) -> None:
+        for name, child in self._children.items():
+            status = child.process.poll()
+            if status is None:
+                continue
+            if status == DO_NOT_RESTART or not restart:
+                raise CannotRun(f"The {name} process stopped with status {status}. Its message is above.")
+            if child.died_at is None:
+                print(f"The {name} process stopped with status {status}. Restarting it.", file=sys.stderr)
+                child.died_at = time.monotonic()
+                child.sweep_up()
+            elif time.monotonic() - child.died_at > RESTART_AFTER_SECONDS:
+                self.start(name, child)
+
+    def stop(self, *names: str) -> None:
+        children = [self._children.pop(name) for name in names if name in self._children]
+        for child in children:
+            child.process.terminate()
+        deadline = time.monotonic() + STOP_SECONDS
+        for child in children:
+            with suppress(subprocess.TimeoutExpired):
+                child.process.wait(max(0, deadline - time.monotonic()))
+            child.sweep_up()
+
+    def stop_all(self, *, last: tuple[str, ...]) -> None:
+        self.stop(*(name for name in self._children if name not in last))
+        for name in last:
+            self.stop(name)
+        (self._folder.path / "processes.json").unlink(missing_ok=True)

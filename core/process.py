@@ -1,0 +1,13 @@
+import signal
+import threading
+
+# The exit status of a process that would only fail again if it were restarted.
+DO_NOT_RESTART = 78
+
+
+def stop_event() -> threading.Event:
+    """Set on SIGTERM, Ctrl-C or a closed terminal."""
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda *_: stop.set())
+    return stop

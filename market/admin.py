@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from accounts.admin import ReferenceAdmin, staff_actor
+from core.admin import site
+from market import services
+from market.models import Security
+
+
+@admin.register(Security, site=site)
+class SecurityAdmin(ReferenceAdmin):
+    list_display = ["symbol", "name", "round_lot", "listed"]
+    search_fields = ["symbol", "name"]
+    fixed_fields = ("symbol",)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        services.save_security(staff_actor(request), obj)

@@ -1,0 +1,119 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api import ActorView
+from core import calendar, clock
+from core.api import refusals, validated
+from core.errors import NotFound
+from market import client, orders, selectors, serializers, services
+
+
+class OrderView(ActorView):
+    serializer_class = serializers.OrderSerializer
+
+    def handle_exception(self, error: Exception) -> Response:
+        response = super().handle_exception(error)
+        if isinstance(error, orders.Rejected):
+            response.data["reason"] = error.reason
+        return response
+
+
+class OrderList(OrderView):
+    @extend_schema(
+        operation_id="orders_list",
+        parameters=[serializers.OrderFilterSerializer],
+        responses={200: serializers.OrderSerializer(many=True), **refusals(400, 404)},
+    )
+    def get(self, request: Request) -> Response:
+        """The firm's orders, newest first. Staff see every firm's."""
+        found = selectors.orders(
+            self.actor, **validated(serializers.OrderFilterSerializer, request.query_params)
+        )
+        return self.get_paginated_response(self.get_serializer(self.paginate_queryset(found), many=True).data)
+
+    @extend_schema(
+        request=serializers.NewOrderSerializer,
+        responses={201: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)},
+    )
+    def post(self, request: Request) -> Response:
+        """Places an order, and returns it as it stands after matching. The same again returns the same order."""
+        self.actor.require_trader()
+        terms = validated(serializers.NewOrderSerializer, request.data)
+        order = orders.place(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)
+        return Response(self.get_serializer(order).data, status=201)
+
+
+class OrderDetail(OrderView):
+    @extend_schema(responses={200: serializers.OrderSerializer, **refusals(404)})
+    def get(self, request: Request, id: str) -> Response:
+        return Response(self.get_serializer(selectors.order(self.actor, id)).data)
+
+    @extend_schema(
+        request=serializers.ReplaceSerializer,
+        responses={200: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)},
+    )
+    def patch(self, request: Request, id: str) -> Response:
+        """Replaces the size, the price or both. Lowering only the size keeps the order's priority."""
+        selectors.order(self.actor, id)
+        self.actor.require_trader()
+        order = orders.replace(self.actor, id, **validated(serializers.ReplaceSerializer, request.data))
+        return Response(self.get_serializer(order).data)
+
+    @extend_schema(responses={200: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)})
+    def delete(self, request: Request, id: str) -> Response:
+        """Cancels all that is left of the order."""
+        selectors.order(self.actor, id)
+        self.actor.require_trader()
+        if request.query_params or request.data:
+            raise ValidationError(
+                "DELETE cancels the whole order. To take some shares off, PATCH a lower qty."
+            )
+        return Response(self.get_serializer(orders.cancel(self.actor, id)).data)
+
+
+class Book(ActorView):
+    @extend_schema(
+        parameters=[serializers.BookQuerySerializer],
+        responses={200: serializers.BookSerializer, **refusals(400, 404, 503)},
+    )
+    def get(self, request: Request, symbol: str) -> Response:
+        """Displayed shares by price, best first."""
+        book = selectors.depth(symbol, **validated(serializers.BookQuerySerializer, request.query_params))
+        return Response(serializers.BookSerializer({"symbol": symbol.upper(), **book}).data)
+
+
+def _status() -> dict[str, Any]:
+    now = clock.now()
+    status = {
+        "now": now,
+        "trading_day": now.date() if calendar.is_trading_day(now.date()) else None,
+        "next_trading_day": calendar.next_day_to_open(now),
+        "session": calendar.session(now),
+        "engine": "up" if client.engine_is_up() else "down",
+    }
+    return serializers.StatusSerializer(status).data
+
+
+class Status(ActorView):
+    @extend_schema(responses={200: serializers.StatusSerializer, **refusals()})
+    def get(self, request: Request) -> Response:
+        return Response(_status())
+
+
+class DemoClock(ActorView):
+    @extend_schema(
+        request=serializers.ClockSerializer,
+        responses={200: serializers.StatusSerializer, **refusals(400, 403, 404, 503, 504)},
+    )
+    def post(self, request: Request) -> Response:
+        """Moves the demo's clock forward, and answers once the exchange has caught up."""
+        if not settings.DEMO:
+            raise NotFound("Only the demo's clock can be moved.")
+        self.actor.require_operations()
+        services.move_demo_clock(self.actor, **validated(serializers.ClockSerializer, request.data))
+        return Response(_status())

@@ -1,0 +1,27 @@
+"""The database's reference data, put as engine commands."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from market.models import Security
+from mtp.staging import DayGroups
+
+
+def groups(day_groups: DayGroups) -> dict[str, Any]:
+    day = day_groups.day.isoformat()
+    return {"op": "groups", "day": day, "version": day_groups.version, "groups": day_groups.groups}
+
+
+def is_staged(day: date, version: int, summary: dict[str, Any]) -> bool:
+    return {"day": day.isoformat(), "version": version} in summary["staged"]
+
+
+def missing_securities(securities: Iterable[Security], summary: dict[str, Any]) -> list[dict[str, Any]]:
+    """A command for each security that the engine lacks, or holds with other settings."""
+    missing = []
+    for security in securities:
+        wanted = {"round_lot": security.round_lot, "listed": security.listed}
+        if not wanted.items() <= summary["securities"].get(security.symbol, {}).items():
+            missing.append({"op": "security", "symbol": security.symbol, **wanted})
+    return missing

@@ -1,0 +1,85 @@
+"""The commands that the host gives the engine of its own accord, as the exchange clock runs."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+
+import engine
+from core import calendar
+from market import commands
+from market.models import EngineAlert, Security
+from mtp import staging
+
+Command = dict[str, Any]
+END_OF_DAY = "23:59:59.999999"
+
+
+def _nanoseconds(moment: datetime) -> int:
+    return (((moment.hour * 60 + moment.minute) * 60 + moment.second) * 10**6 + moment.microsecond) * 1000
+
+
+class Timetable:
+    def __init__(self, matcher: engine.Engine) -> None:
+        self._matcher = matcher
+        day = matcher.summary()["day"]
+        self._day = date.fromisoformat(day) if day else None
+        self._last_day_begun: date | None = None
+        self.securities_unopened = True
+
+    def tick(self, now: datetime) -> Command:
+        """Leads each batch, and gives all of its commands their time."""
+        if self._day is None or now.date() < self._day:
+            return {"op": "tick"}
+        return {"op": "tick", "at": f"{now:%H:%M:%S.%f}" if now.date() == self._day else END_OF_DAY}
+
+    def tick_is_due(self, now: datetime) -> bool:
+        due = self._matcher.next_due()
+        if due is None or self._day is None:
+            return False
+        return (now.date(), _nanoseconds(now)) >= (self._day, due)
+
+    def opening(self, now: datetime) -> list[Command]:
+        """Opens the latest trading day that has begun, if the engine is not yet in it."""
+        day = calendar.last_day_begun(now)
+        if day == self._last_day_begun:
+            return []
+        self._last_day_begun = day
+        while not calendar.is_trading_day(day):
+            day -= timedelta(days=1)
+        summary = self._matcher.summary()
+        opening = commands.missing_securities(Security.objects.all(), summary)
+        if self._day is None or day > self._day:
+            opening += self._groups_if_stale(day, summary, now)
+            opening.append({"op": "day", "date": day.isoformat(), "close": f"{calendar.close(day):%H:%M}"})
+            self._day = day
+        self.securities_unopened = True
+        return opening
+
+    def _groups_if_stale(self, day: date, summary: dict[str, Any], now: datetime) -> list[Command]:
+        staging.settle()
+        groups = staging.groups_for(day)
+        if commands.is_staged(day, groups.version, summary):
+            return []
+        # No push is owed for the first day of all, or for one that the demo's clock leapt to.
+        if self._day and not (settings.DEMO and calendar.trading_day_after(self._day) < day):
+            EngineAlert.objects.create(
+                at=now,
+                text=f"The groups for {day} (version {groups.version}) had not been pushed by the open, "
+                "so the engine host loaded them itself. Check the Celery worker, beat and Redis.",
+            )
+        return [commands.groups(groups)]
+
+    def primary_opens(self, now: datetime) -> list[Command]:
+        """Stands in for the market data feed, where the venue has none."""
+        if not (self.securities_unopened and settings.OPEN_SECURITIES_AT_REGULAR_SESSION and self._day):
+            return []
+        if now < calendar.at(self._day, calendar.REGULAR_SESSION_START):
+            return []
+        self.securities_unopened = False
+        securities = self._matcher.summary()["securities"]
+        return [
+            {"op": "primary_open", "symbol": symbol}
+            for symbol, security in securities.items()
+            if not security["primary_open"]
+        ]

@@ -1,0 +1,29 @@
+import logging
+from typing import Any
+
+from django import db
+from django.core.management.base import BaseCommand, CommandError
+
+from core import process
+from market import projections
+from market.journal import JournalError
+
+log = logging.getLogger(__name__)
+PAUSE_SECONDS = 0.1
+
+
+class Command(BaseCommand):
+    help = "Follows the journal, keeping orders, trades and acknowledgements up to date."
+    requires_system_checks = []
+
+    def handle(self, **options: Any) -> None:
+        stop = process.stop_event()
+        while not stop.wait(PAUSE_SECONDS):
+            try:
+                projections.catch_up()
+            except db.Error as error:
+                log.error("The database failed, so projections wait: %s", error)
+                db.connection.close()
+                stop.wait(1)
+            except JournalError as error:
+                raise CommandError(str(error), returncode=process.DO_NOT_RESTART) from error

@@ -1,0 +1,124 @@
+"""Prices are whole numbers of $0.00001, as in the engine: SQLite would keep a decimal as a float."""
+
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+
+from accounts.models import Firm
+
+SECURITY_SYMBOL = RegexValidator(
+    r"^[A-Z0-9][A-Z0-9.]{0,11}\Z", "Use 1 to 12 capital letters, digits or full stops."
+)
+
+
+class Security(models.Model):
+    symbol = models.CharField(max_length=12, unique=True, validators=[SECURITY_SYMBOL])
+    name = models.CharField(max_length=200)
+    round_lot = models.PositiveIntegerField(
+        default=100, validators=[MinValueValidator(1), MaxValueValidator(10_000)]
+    )
+    listed = models.BooleanField("listed here", default=False, help_text="We are its primary market.")
+
+    class Meta:
+        ordering = ["symbol"]
+        verbose_name_plural = "securities"
+
+    def __str__(self) -> str:
+        return self.symbol
+
+
+class Batch(models.Model):
+    """One row of the journal: commands that the host applied together, and the events that they caused."""
+
+    # Unique, so that of two hosts that believe they own the book only one can commit.
+    number = models.BigIntegerField(unique=True)
+    format = models.PositiveSmallIntegerField()
+    at = models.DateTimeField()
+    committed_at = models.DateTimeField(db_index=True, help_text="Real time.")
+    first_seq = models.BigIntegerField()
+    entries = models.BinaryField()
+    events = models.BinaryField()
+    keys = models.BinaryField()
+    digest = models.CharField(max_length=64)
+
+
+class Snapshot(models.Model):
+    batch_number = models.BigIntegerField(unique=True)
+    format = models.PositiveSmallIntegerField()
+    state = models.BinaryField()
+
+
+class Cursor(models.Model):
+    """One row: the last batch that the projections have taken in."""
+
+    batch_number = models.BigIntegerField(default=0)
+
+
+class EngineAlert(models.Model):
+    at = models.DateTimeField()
+    text = models.TextField()
+
+    class Meta:
+        ordering = ["-id"]
+
+
+# The rest are projections: only market.projections writes them, from the journal.
+
+
+class Order(models.Model):
+    class Status(models.TextChoices):
+        OPEN = "open"
+        FILLED = "filled"
+        CANCELLED = "cancelled"
+
+    id = models.CharField(primary_key=True, max_length=64)
+    seq = models.BigIntegerField(db_index=True)
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, db_index=False)
+    client_order_id = models.CharField(max_length=64, blank=True)
+    entered_by = models.CharField(max_length=150, blank=True)
+    at = models.DateTimeField()
+    account = models.CharField(max_length=12)
+    symbol = models.CharField(max_length=12)
+    side = models.CharField(max_length=12)
+    terms = models.JSONField(help_text="The order as first sent, less its id.")
+    qty = models.IntegerField()
+    price = models.BigIntegerField(null=True)
+    filled = models.IntegerField(default=0)
+    leaves = models.IntegerField()
+    status = models.CharField(max_length=9, choices=Status, default=Status.OPEN)
+    reason = models.CharField(max_length=20, blank=True)
+    contra = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        ordering = ["-seq"]
+        indexes = [
+            models.Index(fields=["firm", "client_order_id"]),
+            models.Index(fields=["firm", "seq"]),
+            models.Index(fields=["symbol", "account"], condition=models.Q(status="open"), name="open_orders"),
+        ]
+
+
+class Match(models.Model):
+    """Two orders that met."""
+
+    at = models.DateTimeField(db_index=True)
+    symbol = models.CharField(max_length=12)
+    price = models.BigIntegerField()
+    qty = models.IntegerField()
+
+    class Meta:
+        abstract = True
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["symbol", "id"], name="%(class)s_by_symbol")]
+
+
+class Trade(Match):
+    buy = models.ForeignKey(Order, models.PROTECT, related_name="buys")
+    sell = models.ForeignKey(Order, models.PROTECT, related_name="sells")
+    incoming_side = models.CharField(max_length=4, blank=True)
+
+
+class PreventedMatch(Match):
+    incoming = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_incoming")
+    resting = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_resting")
+    group = models.CharField(max_length=64)
+    action = models.CharField(max_length=1)

@@ -1,0 +1,149 @@
+"""Orders, trades and acknowledgements, made from the journal.
+
+The projector process keeps them close behind. A reader that must see its own write calls
+`catch_up` itself, so nothing depends on that process being alive.
+"""
+
+from datetime import date
+from typing import Any
+
+import msgspec
+from django.db import transaction
+
+import engine
+from accounts.models import TradingAccount
+from market import journal
+from market.models import Batch, Cursor, Order, PreventedMatch, Trade
+from market.wire import Entry
+from mtp import staging
+
+Event = dict[str, Any]
+# Keeps each transaction short: on SQLite it holds up the host's commits.
+EVENTS_A_TRANSACTION = 1000
+CHANGING_FIELDS = ["qty", "price", "filled", "leaves", "status", "reason", "contra"]
+
+
+def catch_up() -> bool:
+    """Takes in all that was committed before the call. Returns whether there was anything."""
+    target = journal.last_number()
+    position = start = Cursor.objects.values_list("batch_number", flat=True).first() or 0
+    while position < target:
+        position = _advance(target)
+    return start < target
+
+
+@transaction.atomic
+def _advance(target: int) -> int:
+    cursor, _ = Cursor.objects.select_for_update().get_or_create(pk=1)
+    work: list[tuple[Batch, list[Event]]] = []
+    size = 0
+    if cursor.batch_number < target:
+        for batch in journal.batches_after(cursor.batch_number):
+            work.append((batch, journal.events_of(batch)))
+            size += len(work[-1][1]) + 1
+            if size >= EVENTS_A_TRANSACTION or batch.number >= target:
+                break
+        _Projection(work).write()
+        cursor.batch_number = work[-1][0].number
+        cursor.save()
+    return cursor.batch_number
+
+
+class _Projection:
+    def __init__(self, work: list[tuple[Batch, list[Event]]]) -> None:
+        named = {
+            event[key]
+            for _, events in work
+            for event in events
+            for key in ("id", "incoming", "resting")
+            if key in event and event["event"] != "rejected"
+        }
+        self.orders: dict[str, Order] = Order.objects.in_bulk(named)
+        self.new_orders: list[Order] = []
+        self.trades: list[Trade] = []
+        self.prevented: list[PreventedMatch] = []
+        for self.batch, events in work:
+            self.entries: list[Entry] = journal.entries_of(self.batch)
+            for event in events:
+                if take := getattr(self, f"on_{event['event']}", None):
+                    take(event)
+
+    def write(self) -> None:
+        accounts = TradingAccount.objects.filter(symbol__in={order.account for order in self.new_orders})
+        firm_ids = dict(accounts.values_list("symbol", "permit__firm_id"))
+        for order in self.new_orders:
+            order.firm_id = firm_ids.get(order.account)
+        Order.objects.bulk_create(
+            self.orders.values(), update_conflicts=True, unique_fields=["id"], update_fields=CHANGING_FIELDS
+        )
+        Trade.objects.bulk_create(self.trades)
+        PreventedMatch.objects.bulk_create(self.prevented)
+
+    def on_accepted(self, event: Event) -> None:
+        entry = self.entries[event["seq"] - self.batch.first_seq]
+        terms = msgspec.json.decode(entry.command)
+        del terms["op"], terms["id"]
+        order = self.orders[event["id"]] = Order(
+            id=event["id"],
+            seq=event["seq"],
+            client_order_id=entry.client_order_id,
+            entered_by=entry.user,
+            at=self.batch.at,
+            account=terms["account"],
+            symbol=terms["symbol"],
+            side=terms["side"],
+            terms=terms,
+            qty=terms["qty"],
+            leaves=terms["qty"],
+            price=engine.parse_price(terms["price"]) if "price" in terms else None,
+        )
+        self.new_orders.append(order)
+
+    def on_replaced(self, event: Event) -> None:
+        order = self.orders[event["id"]]
+        order.qty, order.leaves = event["qty"], event["leaves"]
+        order.price = engine.parse_price(event["price"])
+
+    def on_cancelled(self, event: Event) -> None:
+        order = self.orders[event["id"]]
+        order.leaves -= event["qty"]
+        if order.leaves:
+            order.qty -= event["qty"]
+        else:
+            order.status = Order.Status.CANCELLED
+            order.reason = event["reason"]
+            order.contra = event.get("contra") or ""
+
+    def on_trade(self, event: Event) -> None:
+        pair = [self.orders[event["incoming"]], self.orders[event["resting"]]]
+        for order in pair:
+            order.filled += event["qty"]
+            order.leaves -= event["qty"]
+            if not order.leaves:
+                order.status = Order.Status.FILLED
+        buy, sell = pair if event["side"] == "buy" else reversed(pair)
+        self.trades.append(
+            Trade(buy_id=buy.id, sell_id=sell.id, incoming_side=event["side"], **self._match(event))
+        )
+
+    def on_prevented(self, event: Event) -> None:
+        self.prevented.append(
+            PreventedMatch(
+                incoming_id=event["incoming"],
+                resting_id=event["resting"],
+                group=event["group"],
+                action=event["action"],
+                **self._match(event),
+            )
+        )
+
+    def on_staged(self, event: Event) -> None:
+        staging.record_staged(day=date.fromisoformat(event["day"]), version=event["version"])
+
+    def on_day(self, event: Event) -> None:
+        if event["version"] is not None:
+            staging.record_live(day=date.fromisoformat(event["date"]), version=event["version"])
+
+    def _match(self, event: Event) -> dict[str, Any]:
+        price = engine.parse_price(event["price"])
+        return {"at": self.batch.at, "symbol": event["symbol"], "price": price, "qty": event["qty"]}

@@ -1,0 +1,59 @@
+import re
+from datetime import date, time
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from accounts.actors import Actor
+from core import calendar
+from core.errors import NotFound
+from market import client, projections, wire
+from market.models import Order, PreventedMatch, Trade
+
+DEEPEST_BOOK = 1000
+
+
+def orders(
+    actor: Actor, *, status: str = "", symbol: str = "", account: str = "", client_order_id: str = ""
+) -> QuerySet[Order]:
+    projections.catch_up()
+    wanted = {
+        "firm": actor.firm,
+        "status": status,
+        "symbol": symbol.upper(),
+        "account": account.upper(),
+        "client_order_id": client_order_id,
+    }
+    return Order.objects.filter(**{name: value for name, value in wanted.items() if value})
+
+
+def order(actor: Actor, order_id: str) -> Order:
+    found = orders(actor).filter(pk=order_id).first() if re.fullmatch(r"[\w.-]{1,64}", order_id) else None
+    if found is None:
+        raise NotFound("There is no such order.")
+    return found
+
+
+def trades_of(order: Order) -> QuerySet[Trade]:
+    return Trade.objects.filter(Q(buy=order) | Q(sell=order)).order_by("id")
+
+
+def prevented_of(order: Order) -> QuerySet[PreventedMatch]:
+    return PreventedMatch.objects.filter(Q(incoming=order) | Q(resting=order)).order_by("id")
+
+
+def depth(symbol: str, levels: int) -> dict[str, Any]:
+    """Displayed shares, which any user may see."""
+    book = client.ask(wire.Query("depth", symbol.upper(), levels))[0] if len(symbol) <= 12 else None
+    if book is None:
+        raise NotFound("There is no such security.")
+    return book
+
+
+def trades_on(day: date, symbol: str) -> QuerySet[Trade]:
+    return Trade.objects.filter(symbol=symbol, at__gte=calendar.at(day, time())).select_related("buy", "sell")
+
+
+def prevented_on(day: date, symbol: str) -> QuerySet[PreventedMatch]:
+    today = PreventedMatch.objects.filter(symbol=symbol, at__gte=calendar.at(day, time()))
+    return today.select_related("incoming", "resting")

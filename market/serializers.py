@@ -1,0 +1,123 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+import engine
+from core.api import StrictSerializer
+from market import selectors, words
+from market.models import Order
+
+
+@extend_schema_field({"oneOf": [{"type": "string", "maxLength": 32}, {"type": "number"}], "example": "10.25"})
+class PriceInput(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=32, required=False, allow_null=True, **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        # The parser gives a JSON number as an exact Decimal.
+        return str(data) if hasattr(data, "as_tuple") else super().to_internal_value(data)
+
+
+@extend_schema_field(str)
+class PriceOutput(serializers.ReadOnlyField):
+    def to_representation(self, value: int) -> str:
+        return engine.format_price(value)
+
+
+class Symbol(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=12, **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        return super().to_internal_value(data).upper()
+
+
+def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:
+    return serializers.ChoiceField(list(choices), required=False, allow_null=True)
+
+
+class NewOrderSerializer(StrictSerializer):
+    client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
+    account = Symbol()
+    symbol = Symbol()
+    side = serializers.ChoiceField(list(words.SIDES))
+    qty = serializers.IntegerField(min_value=1, max_value=words.MOST_SHARES)
+    price = PriceInput(help_text="Leave it out for a market order.")
+    tif = _optional_choice(words.TIMES_IN_FORCE)
+    capacity = _optional_choice(words.CAPACITIES)
+    mtp = _optional_choice(words.MTP_CODES)
+    sublevel = serializers.RegexField(
+        words.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": words.SUBLEVEL_RULE}
+    )
+
+
+class ReplaceSerializer(StrictSerializer):
+    qty = serializers.IntegerField(
+        min_value=1,
+        max_value=words.MOST_SHARES,
+        required=False,
+        help_text="The new total, filled shares included.",
+    )
+    price = PriceInput()
+
+
+class OrderSerializer(serializers.ModelSerializer):
+    price = PriceOutput(allow_null=True)
+    tif = serializers.CharField(source="terms.tif", default="day")
+    capacity = serializers.CharField(source="terms.capacity", default="principal")
+    mtp = serializers.CharField(source="terms.mtp", allow_null=True)
+    sublevel = serializers.CharField(source="terms.sublevel", allow_null=True)
+    reason = serializers.SerializerMethodField(help_text="The engine's word for a cancel.")
+    contra = serializers.SerializerMethodField(help_text="The other order, after a cancel for `mtp`.")
+
+    class Meta:
+        model = Order
+        fields = [
+            *("id", "client_order_id", "at", "account", "symbol", "side", "qty", "price", "tif"),
+            *("capacity", "mtp", "sublevel", "status", "filled", "leaves", "reason", "contra"),
+        ]
+
+    def get_reason(self, order: Order) -> str | None:
+        return order.reason or None
+
+    def get_contra(self, order: Order) -> str | None:
+        return order.contra or None
+
+
+class OrderFilterSerializer(serializers.Serializer):
+    status = serializers.ChoiceField(Order.Status.values, required=False)
+    symbol = Symbol(required=False)
+    account = Symbol(required=False)
+    client_order_id = serializers.CharField(max_length=64, required=False)
+
+
+class BookQuerySerializer(serializers.Serializer):
+    levels = serializers.IntegerField(
+        min_value=1, max_value=selectors.DEEPEST_BOOK, default=selectors.DEEPEST_BOOK
+    )
+
+
+class LevelSerializer(serializers.Serializer):
+    price = serializers.CharField()
+    qty = serializers.IntegerField()
+
+
+class BookSerializer(serializers.Serializer):
+    symbol = serializers.CharField()
+    bids = LevelSerializer(many=True)
+    asks = LevelSerializer(many=True)
+
+
+class StatusSerializer(serializers.Serializer):
+    now = serializers.DateTimeField()
+    trading_day = serializers.DateField(
+        allow_null=True, help_text="Today in Chicago, if it is a trading day."
+    )
+    next_trading_day = serializers.DateField(help_text="The next day to open.")
+    session = serializers.ChoiceField(["early", "regular", "late", "closed"])
+    engine = serializers.ChoiceField(["up", "down"])
+
+
+class ClockSerializer(StrictSerializer):
+    to = serializers.DateTimeField(help_text="Chicago time, unless it has an offset.")

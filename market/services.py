@@ -1,0 +1,22 @@
+from datetime import datetime
+
+from django.db import transaction
+
+from accounts.actors import Actor
+from core import outbox
+from core import services as core_services
+from market import push
+from market.models import Security
+
+
+@transaction.atomic
+def save_security(actor: Actor, security: Security) -> None:
+    core_services.save_reference(actor, security)
+    outbox.put(push.SECURITIES_CHANGED)
+
+
+def move_demo_clock(actor: Actor, *, to: datetime) -> None:
+    """Returns once the exchange has caught up."""
+    core_services.move_demo_clock(actor, to=to)
+    # The host reads the clock before it answers, so by then it has opened the day.
+    push.push_groups()

@@ -1,0 +1,17 @@
+import logging
+
+from celery import shared_task
+
+from core.errors import FateUnknown, Unavailable
+from market import push
+
+log = logging.getLogger(__name__)
+
+
+@shared_task(name="market.push_groups")
+def push_groups() -> None:
+    """The sweep. It also stages each next day, for which there is no commit to follow."""
+    try:
+        push.push_groups()
+    except (Unavailable, FateUnknown):
+        log.warning("The engine host did not take the groups. The next sweep will try again.")

@@ -1,0 +1,17 @@
+from django import template
+
+import engine
+from market import words
+
+register = template.Library()
+
+
+@register.filter
+def price(units: int | None) -> str:
+    return "Market" if units is None else engine.format_price(units)
+
+
+@register.filter
+def word(code: str, table: str) -> str:
+    """A code in plain words, from the named table of market.words."""
+    return getattr(words, table).get(code, code)

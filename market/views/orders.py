@@ -1,0 +1,79 @@
+from contextlib import suppress
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+import engine
+from accounts.access import page
+from accounts.actors import Actor
+from core.errors import NotFound, Unavailable
+from core.forms import errors_into
+from core.paging import page_of
+from market import orders, selectors
+from market.forms import OrderFilterForm, ReplaceForm, TicketForm
+from market.ladder import Ladder
+from market.models import Security
+
+TICKET_LEVELS = 8
+
+
+def _book(symbol: str) -> dict[str, object]:
+    context: dict[str, object] = {"symbol": symbol.strip().upper()[:12]}
+    if context["symbol"]:
+        try:
+            context["ladder"] = Ladder.of(selectors.depth(symbol.strip(), TICKET_LEVELS))
+        except (NotFound, Unavailable) as refusal:
+            context["no_book"] = refusal
+    return context
+
+
+@page
+def ticket(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_trader()
+    initial = {name: request.GET.get(name, "") for name in ("account", "symbol")}
+    initial["client_order_id"] = f"ticket-{orders.new_id()}"
+    form = TicketForm(actor, request.POST if request.method == "POST" else None, initial=initial)
+    if form.is_valid():
+        with errors_into(form):
+            order = orders.place(
+                actor, client_order_id=form.cleaned_data["client_order_id"], terms=form.terms()
+            )
+            return redirect("market:order", order.id)
+    context = {"form": form, "securities": Security.objects.all(), **_book(form["symbol"].value() or "")}
+    return render(request, "market/ticket.html", context)
+
+
+@page
+def ticket_book(request: HttpRequest, actor: Actor) -> HttpResponse:
+    return render(request, "market/ticket_book.html", _book(request.GET.get("symbol", "")))
+
+
+@page
+def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    form = OrderFilterForm(request.GET)
+    found = selectors.orders(actor, **form.cleaned_data) if form.is_valid() else []
+    return render(request, "market/orders.html", {"form": form, "page": page_of(request, found)})
+
+
+@page
+def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpResponse:
+    order = selectors.order(actor, order_id)
+    form = ReplaceForm(initial={"qty": order.qty, "price": order.price and engine.format_price(order.price)})
+    if request.method == "POST":
+        actor.require_trader()
+        if "cancel" in request.POST:
+            orders.cancel(actor, order_id)
+            messages.success(request, "The order is cancelled.")
+            return redirect("market:order", order_id)
+        form = ReplaceForm(request.POST)
+        if form.is_valid():
+            with errors_into(form):
+                orders.replace(actor, order_id, **form.cleaned_data)
+                messages.success(request, "The order is changed.")
+                return redirect("market:order", order_id)
+    context = {"order": order, "form": form, "trades": page_of(request, selectors.trades_of(order))}
+    context["prevented"] = selectors.prevented_of(order)[:50]
+    with suppress(NotFound):
+        context["contra"] = order.contra and selectors.order(actor, order.contra)
+    return render(request, "market/order.html", context)

@@ -1,0 +1,87 @@
+"""What passes through Redis between the engine host and its clients. None of it need survive."""
+
+from functools import cache
+from typing import Any
+
+import msgspec
+import redis
+from django.conf import settings
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+# No deadline lies further than this from the sender's last look at the journal,
+# so the host need remember a key for little longer.
+LONGEST_DEADLINE_SECONDS = 30
+# Longer than any blocking read, so that only a server that hangs runs into it.
+SOCKET_TIMEOUT_SECONDS = 2
+
+
+class Entry(msgspec.Struct, omit_defaults=True, gc=False):
+    """One command. The journal stores these, so a field may be added but never changed."""
+
+    command: msgspec.Raw
+    # Of the entries with one key, only the first that the engine accepts is applied.
+    key: str = ""
+    client_order_id: str = ""
+    user: str = ""
+
+
+class Query(msgspec.Struct, frozen=True):
+    """A read, answered from committed state and not journaled."""
+
+    view: str
+    symbol: str = ""
+    levels: int = 0
+
+
+class Envelope(msgspec.Struct, omit_defaults=True):
+    id: str
+    deadline: float
+    entries: list[Entry] = []
+    queries: list[Query] = []
+
+
+class Rejection(msgspec.Struct):
+    reason: str
+    text: str
+
+
+class Reply(msgspec.Struct, omit_defaults=True):
+    batch_number: int = 0
+    expired: bool = False
+    # By the entry's place in its envelope.
+    rejections: dict[int, Rejection] = {}
+    answers: list[Any] = []
+
+
+def entry(command: dict[str, Any], **origin: str) -> Entry:
+    return Entry(msgspec.Raw(msgspec.json.encode(command)), **origin)
+
+
+def stream_key() -> str:
+    return f"{settings.REDIS_PREFIX}:commands"
+
+
+def heartbeat_key() -> str:
+    return f"{settings.REDIS_PREFIX}:heartbeat"
+
+
+def reply_key(envelope_id: str) -> str:
+    return f"{settings.REDIS_PREFIX}:reply:{envelope_id}"
+
+
+def connection() -> Any:
+    return _connection(settings.REDIS_URL)
+
+
+@cache
+def _connection(url: str) -> redis.Redis:
+    # The caller decides what a failure means, so the library must not retry behind its back.
+    return redis.Redis.from_url(
+        url,
+        socket_connect_timeout=1,
+        socket_timeout=SOCKET_TIMEOUT_SECONDS,
+        retry=Retry(NoBackoff(), 0),
+        protocol=2,
+        max_connections=1000,
+    )

@@ -1,0 +1,55 @@
+// Fills [data-stream] from server-sent events, and says so when what it shows has gone stale.
+const STALE_AFTER_MS = 3000;
+const RECONNECT_AFTER_MS = 8000;
+const board = document.querySelector("[data-stream]");
+const state = document.getElementById("live-state");
+let heardAt = Date.now();
+let connectedAt = 0;
+let source;
+
+function show(text, kind) {
+  if (state.textContent === text) return;
+  state.textContent = text;
+  state.className = `tag ${kind}`;
+  board.classList.toggle("stale", kind === "bad");
+}
+
+function heard() {
+  heardAt = Date.now();
+  show("Live", "good");
+}
+
+// Changes only what differs, so that focus, selection and a click under way survive an update.
+function morph(from, to) {
+  if (from.isEqualNode(to)) return;
+  if (from.nodeName !== to.nodeName || from.nodeType !== Node.ELEMENT_NODE) return from.replaceWith(to);
+  for (const { name } of [...from.attributes]) if (!to.hasAttribute(name)) from.removeAttribute(name);
+  for (const { name, value } of to.attributes) from.setAttribute(name, value);
+  morphChildren(from, to);
+}
+
+function morphChildren(from, to) {
+  const [present, wanted] = [[...from.childNodes], [...to.childNodes]];
+  wanted.forEach((node, i) => (present[i] ? morph(present[i], node) : from.append(node)));
+  present.slice(wanted.length).forEach((node) => node.remove());
+}
+
+function connect() {
+  source?.close();
+  connectedAt = Date.now();
+  source = new EventSource(board.dataset.stream);
+  source.addEventListener("same", heard);
+  source.onmessage = ({ data }) => {
+    const fresh = document.createElement("template");
+    fresh.innerHTML = data;
+    morphChildren(board, fresh.content);
+    heard();
+  };
+}
+
+connect();
+setInterval(() => {
+  if (Date.now() - heardAt > STALE_AFTER_MS) show("Stale: reconnecting", "bad");
+  // A browser gives up on an error page, and never notices a connection that died silently.
+  if (Date.now() - Math.max(heardAt, connectedAt) > RECONNECT_AFTER_MS) connect();
+}, 500);

@@ -1,0 +1,166 @@
+"""The host's promises, with a crash played by dropping it and making another from the database."""
+
+import time
+from itertools import count
+
+import pytest
+from django.db import IntegrityError, transaction
+
+from market import journal, projections, wire
+from market.host.core import Host
+from market.models import Batch, Order, Security, Snapshot, Trade
+
+_ids = count()
+
+
+@pytest.fixture(autouse=True)
+def xyz(cast):
+    return Security.objects.create(symbol="XYZ", name="XYZ Sample")
+
+
+def envelope(*commands, seconds=5, **origin):
+    entries = [wire.entry(command, **origin) for command in commands]
+    return wire.Envelope(f"e{next(_ids)}", time.time() + seconds, entries)
+
+
+def sell(order_id, **more):
+    terms = {"account": "AAAA", "symbol": "XYZ", "side": "sell", "qty": 100, "price": "10.00", **more}
+    return {"op": "order", "id": order_id, **{key: value for key, value in terms.items() if value}}
+
+
+def send(host, *commands, **options):
+    sent = envelope(*commands, **options)
+    return host.process([sent])[sent.id]
+
+
+def shares_offered(host):
+    return sum(level["qty"] for level in host.engine.depth("XYZ", 10)["asks"])
+
+
+def events(kind):
+    batches = journal.batches_after(0)
+    return [(b.at, e) for b in batches for e in journal.events_of(b) if e["event"] == kind]
+
+
+@pytest.mark.parametrize("from_snapshot", [False, True])
+def test_an_order_that_lost_priority_is_still_behind_after_a_restart(from_snapshot):
+    host = Host()
+    send(host, sell("a"), sell("b"), {"op": "replace", "id": "a", "account": "AAAA", "qty": 200})
+    if from_snapshot:
+        host.snapshot()
+    restarted = Host()
+    assert restarted.engine.save() == host.engine.save()
+    send(restarted, sell("in", side="buy"))
+    projections.catch_up()
+    assert Trade.objects.get().sell_id == "b"
+
+
+def test_a_crash_between_commit_and_reply_leaves_one_order():
+    first = envelope(sell("a"), key="1:x")
+    Host().process([first])
+    restarted = Host()
+    again = envelope(sell("a2"), key="1:x")
+    assert list(restarted.process([first, again])) == [again.id]
+    assert shares_offered(restarted) == 100
+
+
+def test_a_rejected_order_met_again_after_a_crash_is_not_given_a_second_chance(set_time):
+    set_time("2013-11-27T05:59:59")
+    early = envelope(sell("a"), key="1:x")
+    assert Host().process([early])[early.id].rejections[0].reason == "closed"
+    set_time("2013-11-27T06:00:01")
+    restarted = Host()
+    restarted.process([early])
+    assert shares_offered(restarted) == 0
+
+
+def test_an_order_past_its_deadline_never_trades():
+    host = Host()
+    assert send(host, sell("a"), seconds=-1).expired
+    assert shares_offered(host) == 0
+
+
+def test_of_two_hosts_only_one_can_commit():
+    one, other = Host(), Host()
+    send(one, sell("a"))
+    with pytest.raises(IntegrityError), transaction.atomic():
+        send(other, sell("b"))
+
+
+def test_a_damaged_snapshot_falls_back_to_an_older_one():
+    host = Host()
+    for order_id in "ab":
+        send(host, sell(order_id))
+        host.snapshot()
+    Snapshot.objects.filter(batch_number=2).update(state=b"rubbish")
+    assert Host().engine.save() == host.engine.save()
+
+
+@pytest.mark.parametrize(
+    ("harm", "message"),
+    [
+        (lambda row: row.delete(), "row 2 is missing"),
+        (
+            lambda row: row.update(entries=bytes(row.get().entries).replace(b"100", b"900")),
+            "row 2 is damaged",
+        ),
+        (lambda row: row.update(format=99), "a later release"),
+    ],
+)
+def test_a_journal_that_cannot_be_trusted_stops_the_host(harm, message):
+    host = Host()
+    for order_id in "abc":
+        send(host, sell(order_id))
+    harm(Batch.objects.filter(number=2))
+    with pytest.raises(journal.JournalError, match=message):
+        Host()
+
+
+def test_commands_that_no_longer_give_their_events_stop_the_host(set_time):
+    entries = [wire.entry({"op": "tick"})]
+    journal.append(number=1, at=set_time("2013-11-27"), first_seq=1, entries=entries, events=[b"{}"], keys=[])
+    with pytest.raises(journal.JournalError, match="no longer gives the events"):
+        Host()
+
+
+def test_an_idle_host_writes_nothing():
+    host = Host()
+    for _ in range(3):
+        host.process([])
+    assert Batch.objects.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("friday", "monday", "utc_hour"), [("2014-03-07", "2014-03-10", 11), ("2014-10-31", "2014-11-03", 12)]
+)
+def test_the_day_opens_once_at_six_chicago_time_when_daylight_time_changes(
+    set_time, friday, monday, utc_hour
+):
+    set_time(f"{friday}T10:00")
+    host = Host()
+    host.process([])
+    for hour in range(9, 15):
+        set_time(f"{monday}T{hour:02}:00+00:00")
+        host.process([])
+    assert [at.hour for at, event in events("day") if event["date"] == monday] == [utc_hour]
+
+
+def test_no_order_outlives_its_day_when_the_host_is_down_across_opens(set_time):
+    send(Host(), sell("a"))
+    set_time("2013-12-03T09:00")
+    Host().process([])
+    projections.catch_up()
+    assert Order.objects.get().reason == "expired"
+
+
+@pytest.mark.parametrize(("without_feed", "reason"), [(True, None), (False, "market_not_open")])
+def test_a_setting_opens_each_security_with_the_regular_session(settings, set_time, without_feed, reason):
+    settings.OPEN_SECURITIES_AT_REGULAR_SESSION = without_feed
+    set_time("2013-11-27T08:29:59")
+    host = Host()
+    assert send(host, sell("a", price=None)).rejections[0].reason == "market_not_open"
+    set_time("2013-11-27T08:30")
+    send(host, {"op": "security", "symbol": "NEW"})
+    for symbol in ("XYZ", "NEW"):
+        rejection = send(host, sell("b", price=None, symbol=symbol)).rejections.get(0)
+        assert (rejection and rejection.reason) == reason

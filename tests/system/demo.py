@@ -1,0 +1,102 @@
+"""The whole product in real processes, started as a user would start it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from http.client import HTTPConnection
+from itertools import count
+from pathlib import Path
+
+from tests.servers import empty_database, wait_until
+
+MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
+WEDNESDAY = "2013-11-27T10:00"
+_ids = count()
+
+
+def environment(**changes):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("CHX_", "DJANGO_"))}
+    return inherited | {"CHX_SWEEP_SECONDS": "1"} | changes
+
+
+class Demo:
+    def __init__(self, folder, **changes):
+        self.folder = folder
+        self.environment = environment(**changes)
+        self.log = folder.with_suffix(".log")
+
+    def start(self, now=WEDNESDAY):
+        command = [*MANAGE, "demo", "--data", self.folder, "--port", "0", "--now", now]
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
+        wait_until(lambda: "Ctrl-C" in self.log.read_text() or self.process.poll() is not None, 180)
+        assert self.process.poll() is None, self.log.read_text()
+        described = json.loads((self.folder / "demo.json").read_text())
+        self.url, self.users = described["url"], described["users"]
+
+    def stop(self, with_signal=signal.SIGTERM):
+        self.process.send_signal(with_signal)
+        return self.process.wait(60)
+
+    @property
+    def pids(self):
+        return json.loads((self.folder / "processes.json").read_text())
+
+    @contextmanager
+    def frozen(self, name):
+        group = self.pids[name]
+        os.killpg(group, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(group, signal.SIGCONT)
+
+    def kill(self, name):
+        os.killpg(self.pids[name], signal.SIGKILL)
+
+    def call(self, user, method, path, body=None):
+        connection = HTTPConnection(self.url.removeprefix("http://"), timeout=30)
+        headers = {"Authorization": f"Bearer {self.users[user]['token']}", "Content-Type": "application/json"}
+        try:
+            connection.request(method, f"/api/v1/{path}", None if body is None else json.dumps(body), headers)
+            response = connection.getresponse()
+            return response.status, json.loads(response.read())
+        finally:
+            connection.close()
+
+    def ok(self, user, method, path, body=None):
+        status, answer = self.call(user, method, path, body)
+        assert status in (200, 201), answer
+        return answer
+
+    def order(self, user, account, side, price="10.00", **more):
+        terms = {"account": account, "symbol": "XYZ", "side": side, "qty": 100, "price": price}
+        return self.ok(user, "POST", "orders/", {"client_order_id": f"c{next(_ids)}", **terms, **more})
+
+    def wait_for_engine(self):
+        wait_until(lambda: self.call("ops", "GET", "books/XYZ/")[0] == 200, 90)
+
+    def sign_in(self, browser, user):
+        page = browser.new_context(base_url=self.url).new_page()
+        page.goto("/")
+        page.get_by_label("Username").fill(self.users[user]["username"])
+        page.get_by_label("Password").fill(self.users[user]["password"])
+        page.get_by_role("button", name="Sign in").click()
+        page.get_by_role("button", name="Sign out").wait_for()
+        return page
+
+
+@contextmanager
+def running_demo(folder, **changes):
+    with empty_database() as database_url:
+        demo = Demo(folder, DATABASE_URL=database_url, **changes)
+        try:
+            demo.start()
+            yield demo
+        finally:
+            demo.stop()
+            print(demo.log.read_text())
