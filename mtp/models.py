@@ -128,6 +128,11 @@ class Request(models.Model):
     def can_be_withdrawn_at(self, now: datetime) -> bool:
         return now < self.cut_off if self.cut_off else self.state in UNDECIDED
 
+    def was_signed_by(self, user_id: int | None) -> bool:
+        """Filing counts as signing."""
+        signers = {signature.user_id for signature in self.signatures.all() if signature.signed_at}
+        return user_id in {self.filed_by_id, *signers}
+
     @property
     def engine(self) -> EngineState:
         if self.live_at:
@@ -185,6 +190,11 @@ class Signature(models.Model):
     class Meta:
         ordering = ["id"]
         constraints = [models.UniqueConstraint(fields=["firm", "request"], name="firm_signs_once")]
+
+    @property
+    def shown_firm_name(self) -> str:
+        """As it was when signed."""
+        return self.firm_name or self.firm.name
 
 
 class FilingKey(models.Model):

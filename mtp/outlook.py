@@ -7,6 +7,7 @@ scheduled requests in order, so undoing or moving a request needs no logic of it
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date, datetime
+from functools import cached_property
 from typing import NamedTuple
 
 from core import calendar
@@ -88,14 +89,18 @@ class Outlook:
         ]
 
     def groups(self, *, on: date = FOREVER, without: Collection[Request] = ()) -> Picture:
-        """By default, the groups once all that is scheduled has happened."""
         picture = self.frozen
         for request in self.scheduled:
             if request.effective_date and request.effective_date <= on and request not in without:
                 picture = request.change.applied_to(picture)
         return sorted(picture, key=lambda group: group.id or 0)
 
+    @cached_property
+    def final(self) -> Picture:
+        """The groups once all that is scheduled has happened."""
+        return self.groups()
+
     def in_the_way_of(self, change: Change) -> list[Request]:
         """The scheduled requests that touch one of its accounts or groups."""
-        touched = change.accounts | pictures.accounts_in(change.touched_in(self.frozen + self.groups()))
+        touched = change.accounts | pictures.accounts_in(change.touched_in(self.frozen + self.final))
         return [request for request in self.scheduled if request.touched_accounts & touched]

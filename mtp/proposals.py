@@ -67,7 +67,7 @@ def read_answers(
 @dataclass(frozen=True)
 class Proposal:
     answers: Answers
-    # If it were received and approved now.
+    # If it were received now, and approved as soon as it could be.
     effective_date: date
     before: Picture
     accounts: dict[str, Account]
@@ -118,9 +118,10 @@ def _effective_day(problems: Problems, start_date: date | None, now: datetime) -
 def _propose_enable(problems: Problems, answers: Answers, outlook: Outlook, day: date) -> Proposal:
     change = answers.change
     # It cannot be approved until what is scheduled has happened, so that is what it will start from.
-    before = change.touched_in(outlook.groups())
+    before = change.touched_in(outlook.final)
     accounts = accounts_by_symbol(change.accounts | pictures.accounts_in(before))
-    proposal = Proposal(answers, day, before, accounts, in_the_way=outlook.in_the_way_of(change))
+    in_the_way = outlook.in_the_way_of(change)
+    proposal = Proposal(answers, day_clear_of(in_the_way, day), before, accounts, in_the_way=in_the_way)
     own_ids = {group.id for group in before if any(map(proposal.is_own, group.accounts))}
     for index, group in enumerate(change.groups):
         if unknown := [symbol for symbol in group.accounts if symbol not in accounts]:
@@ -165,11 +166,17 @@ def made_untrue(change: Change, day: date) -> list[Request]:
     return [request for request in candidates.order_by("pk") if request.touched_accounts & change.accounts]
 
 
+def day_clear_of(in_the_way: list[Request], day: date) -> date:
+    """`day`, or else the first that is left once those requests have taken effect."""
+    last = in_the_way[-1].effective_date if in_the_way else None
+    return calendar.trading_day_after(last) if last and last >= day else day
+
+
 def real_before(request: Request, outlook: Outlook) -> Picture:
     """The groups that an undecided request would really change."""
     if request.effective_date:
         return request.change.touched_in(outlook.groups(on=request.effective_date, without=[request]))
-    return request.change.touched_in(outlook.groups())
+    return request.change.touched_in(outlook.final)
 
 
 def is_out_of_date(request: Request, outlook: Outlook) -> bool:

@@ -18,6 +18,7 @@ from mtp.lookups import batches
 from mtp.models import (
     FOREVER,
     LARGEST_ID,
+    UNDECIDED,
     DefaultAction,
     Membership,
     Request,
@@ -59,6 +60,10 @@ def with_status(status: str, now: datetime) -> Q:
     if status == Status.APPROVED:
         return (Q(state=status) | past_cut_off(now)) & ~begun
     return Q(state=status) & ~past_cut_off(now)
+
+
+def undecided(now: datetime) -> Q:
+    return Q(state__in=UNDECIDED) & ~past_cut_off(now)
 
 
 def _firm_is(path: str, firm: str) -> Q:

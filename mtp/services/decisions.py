@@ -13,8 +13,7 @@ from mtp.services import steps
 
 def require_approver(actor: Actor, request: Request) -> None:
     actor.require_operations()
-    signers = request.signatures.exclude(user=None).values_list("user", flat=True)
-    if actor.user_id in {request.filed_by_id, *signers}:
+    if request.was_signed_by(actor.user_id):
         raise Forbidden("You filed or signed this request, so another operator must approve it.")
 
 

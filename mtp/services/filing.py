@@ -86,10 +86,7 @@ def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | 
 
 def _identical_undecided(digest: str, now: datetime) -> Request | None:
     """A second copy could only be refused later, so a retry with no key gets the first one back."""
-    undecided = selectors.with_status(Status.PENDING, now) | selectors.with_status(
-        Status.AWAITING_SIGNATURES, now
-    )
-    request = Request.objects.filter(undecided, digest=digest).first()
+    request = Request.objects.filter(selectors.undecided(now), digest=digest).first()
     if request is None:
         return None
     if request.is_disable:
@@ -132,10 +129,14 @@ def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: 
     if request.is_disable:
         # It is in the dated rows from receipt, so that it takes effect even if nothing else ever runs.
         steps.set_date(request, proposal.effective_date, counter.raise_version())
-    form = {"kind": request.kind, "permit": answers.permit.number, "start_date": request.start_date}
-    steps.record(
-        actor, "filed", request, None, groups=request.groups, accounts=request.accounts, **form, **signed
-    )
+    form = {
+        "kind": request.kind,
+        "permit": answers.permit.number,
+        "groups": request.groups,
+        "accounts": request.accounts,
+        "start_date": request.start_date,
+    }
+    steps.record(actor, "filed", request, None, form=form, signature=signed)
     if not others:
         notices.received(request)
     if request.is_disable:
@@ -181,5 +182,5 @@ def sign(
         if not request.signatures.filter(signed_at=None).exists():
             request.state, request.received_at = Status.PENDING, now
             notices.received(request)
-        steps.record(actor, "signed", request, before, **signed)
+        steps.record(actor, "signed", request, before, signature=signed)
         return request

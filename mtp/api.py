@@ -1,0 +1,158 @@
+"""Each route finds its object and checks the role before it reads the body: 404, then 403, then 400."""
+
+from datetime import date
+from typing import Any
+
+from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer, extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api import ActorView
+from core import clock
+from core.api import StrictSerializer, refusals, validated
+from mtp import reviews, selectors, serializers, services
+from mtp.models import Kind
+from mtp.serializers import GroupSerializer, MtpRequestSerializer
+
+STEP_RESPONSES = {200: MtpRequestSerializer, **refusals(400, 403, 404, 409)}
+
+
+class GroupView(ActorView):
+    serializer_class = GroupSerializer
+
+    def query(self, shape: type[serializers.DaySerializer]) -> tuple[date, dict[str, Any]]:
+        filters = validated(shape, self.request.query_params)
+        return filters.pop("on", None) or clock.today(), filters
+
+
+class AccountGroup(GroupView):
+    @extend_schema(
+        parameters=[serializers.DaySerializer],
+        responses={200: serializers.AccountGroupSerializer, **refusals(400, 404)},
+    )
+    def get(self, request: Request, symbol: str) -> Response:
+        """The group that one of the firm's accounts is in on a day. Staff may ask about any account."""
+        account = selectors.account_of(self.actor, symbol)
+        on, _ = self.query(serializers.DaySerializer)
+        group = selectors.group_holding(self.actor, account.symbol, on)
+        answer = {"account": account.symbol, "on": on, "group": group}
+        return Response(serializers.AccountGroupSerializer(answer).data)
+
+
+class GroupList(GroupView):
+    @extend_schema(
+        operation_id="groups_list",
+        parameters=[serializers.GroupFilterSerializer],
+        responses={200: GroupSerializer(many=True), **refusals(400, 404)},
+    )
+    def get(self, request: Request) -> Response:
+        """The groups that hold one of the firm's accounts on a day. Staff see all."""
+        on, filters = self.query(serializers.GroupFilterSerializer)
+        page = self.paginate_queryset(selectors.groups_of(self.actor, on, **filters)) or []
+        return self.get_paginated_response(self.get_serializer(selectors.pictured(page, on), many=True).data)
+
+
+class GroupDetail(GroupView):
+    @extend_schema(
+        parameters=[serializers.DaySerializer], responses={200: GroupSerializer, **refusals(400, 404)}
+    )
+    def get(self, request: Request, id: int) -> Response:
+        """A group on a day. It is not found on a day before it starts or after it ends."""
+        on, _ = self.query(serializers.DaySerializer)
+        return Response(self.get_serializer(selectors.group_of(self.actor, id, on)).data)
+
+
+class RequestView(ActorView):
+    serializer_class = MtpRequestSerializer
+
+    def answer(self, request_id: int, status: int = 200) -> Response:
+        review = reviews.review_of(self.actor, request_id, clock.now())
+        return Response(self.get_serializer(review).data, status=status)
+
+
+class RequestList(RequestView):
+    @extend_schema(
+        operation_id="requests_list",
+        parameters=[serializers.RequestFilterSerializer],
+        responses={200: MtpRequestSerializer(many=True), **refusals(400, 404)},
+    )
+    def get(self, request: Request) -> Response:
+        """The requests that the firm signed or is asked to sign, newest first. Staff see all."""
+        now, filters = clock.now(), validated(serializers.RequestFilterSerializer, request.query_params)
+        page = self.paginate_queryset(selectors.search_requests(self.actor, now, **filters)) or []
+        shown = reviews.reviews(self.actor, page, now)
+        return self.get_paginated_response(self.get_serializer(shown, many=True).data)
+
+    @extend_schema(
+        parameters=[
+            OpenApiParameter(
+                "Idempotency-Key",
+                {"type": "string", "maxLength": 100},
+                OpenApiParameter.HEADER,
+                description="The same key and body again return the same request, whatever became of it. "
+                "The same key with another body is 409.",
+            )
+        ],
+        request=PolymorphicProxySerializer(
+            "NewMtp", [serializers.EnableSerializer, serializers.DisableSerializer], None
+        ),
+        responses={201: MtpRequestSerializer, **refusals(400, 403, 409)},
+    )
+    def post(self, request: Request) -> Response:
+        """Files and signs a request. While it is undecided, the same again returns the same request."""
+        self.actor.require_principal()
+        enabling = validated(serializers.KindSerializer, request.data)["kind"] == Kind.ENABLE
+        form = validated(
+            serializers.EnableSerializer if enabling else serializers.DisableSerializer, request.data
+        )
+        del form["kind"]
+        file = services.file_enable if enabling else services.file_disable
+        filed = file(self.actor, key=request.headers.get("Idempotency-Key", ""), **form)
+        return self.answer(filed.pk, status=201)
+
+
+class RequestDetail(RequestView):
+    @extend_schema(responses={200: MtpRequestSerializer, **refusals(404)})
+    def get(self, request: Request, id: int) -> Response:
+        return self.answer(id)
+
+
+class Sign(RequestView):
+    @extend_schema(request=serializers.SignerSerializer, responses=STEP_RESPONSES)
+    def post(self, request: Request, id: int) -> Response:
+        """Signs another firm's request. For an authorized principal."""
+        selectors.request_of(self.actor, id)
+        self.actor.require_principal()
+        services.sign(self.actor, id, **validated(serializers.SignerSerializer, request.data))
+        return self.answer(id)
+
+
+class Withdraw(RequestView):
+    @extend_schema(request=None, responses=STEP_RESPONSES)
+    def post(self, request: Request, id: int) -> Response:
+        """Withdraws a request, or declines to sign it. For an authorized principal."""
+        selectors.request_of(self.actor, id)
+        self.actor.require_principal()
+        validated(StrictSerializer, request.data)
+        services.withdraw(self.actor, id)
+        return self.answer(id)
+
+
+class Approve(RequestView):
+    @extend_schema(request=None, responses=STEP_RESPONSES)
+    def post(self, request: Request, id: int) -> Response:
+        """For Trading Operations, other than a person who filed or signed it."""
+        services.require_approver(self.actor, selectors.request_of(self.actor, id))
+        validated(StrictSerializer, request.data)
+        services.approve(self.actor, id)
+        return self.answer(id)
+
+
+class Reject(RequestView):
+    @extend_schema(request=serializers.RejectionSerializer, responses=STEP_RESPONSES)
+    def post(self, request: Request, id: int) -> Response:
+        """For Trading Operations. The signing firms are told the reason."""
+        selectors.request_of(self.actor, id)
+        self.actor.require_operations()
+        services.reject(self.actor, id, **validated(serializers.RejectionSerializer, request.data))
+        return self.answer(id)

@@ -1,0 +1,146 @@
+"""Requests as one reader may see them now. Pages and REST both show these, never a bare request."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.db.models import prefetch_related_objects
+
+from accounts.actors import Actor
+from core import calendar
+from mtp import pictures, proposals, selectors
+from mtp.comparisons import Comparison, compare, firms_shown
+from mtp.lookups import Account, accounts_by_symbol
+from mtp.models import UNDECIDED, Request, Signature, Status
+from mtp.outlook import Outlook
+
+
+class Obstacle(NamedTuple):
+    """A scheduled request that must take effect first."""
+
+    takes_effect_at: datetime | None
+    # None if the reader is no party to it.
+    request: Request | None
+
+
+def obstacles(in_the_way: list[Request], readable_ids: set[int]) -> list[Obstacle]:
+    return [Obstacle(each.takes_effect_at, each if each.pk in readable_ids else None) for each in in_the_way]
+
+
+def readable(actor: Actor, requests: list[Request]) -> set[int]:
+    among = selectors.requests_of(actor).filter(pk__in=[each.pk for each in requests])
+    return set(among.values_list("pk", flat=True))
+
+
+@dataclass
+class Review:
+    actor: Actor
+    request: Request
+    now: datetime
+    changes: list[Comparison]
+    known_firm_ids: set[int]
+    # The rest are set while it is undecided.
+    expected_date: date | None = None
+    out_of_date: bool = False
+    obstacles: list[Obstacle] = field(default_factory=list)
+    # What it would really do, if that is not what was signed.
+    changes_now: list[Comparison] | None = None
+
+    @property
+    def status(self) -> Status:
+        return self.request.status_at(self.now)
+
+    @property
+    def decided_at(self) -> datetime | None:
+        """For a disable request that nobody decided, the cut-off, whether or not that is recorded yet."""
+        passed = self.status in (Status.APPROVED, Status.EFFECTIVE)
+        return self.request.decided_at or (self.request.cut_off if passed else None)
+
+    def knows(self, firm_id: int) -> bool:
+        """A firm that signs only for a group that the reader is not in goes unnamed."""
+        return self.actor.is_staff or firm_id in self.known_firm_ids
+
+    @property
+    def signatures(self) -> list[Signature]:
+        return [each for each in self.request.signatures.all() if self.knows(each.firm_id)]
+
+    @property
+    def awaits_unnamed_firms(self) -> bool:
+        unsigned = (each for each in self.request.signatures.all() if not each.signed_at)
+        return self.status == Status.AWAITING_SIGNATURES and not all(self.knows(s.firm_id) for s in unsigned)
+
+    @property
+    def awaits_own_signature(self) -> bool:
+        unsigned = {each.firm_id for each in self.request.signatures.all() if not each.signed_at}
+        return self.status == Status.AWAITING_SIGNATURES and self.actor.firm_id in unsigned
+
+    @property
+    def expected_start(self) -> datetime | None:
+        return calendar.opens_at(self.expected_date) if self.expected_date else None
+
+    @property
+    def deadline(self) -> datetime | None:
+        return calendar.cut_off(self.expected_date) if self.expected_date else None
+
+    @property
+    def may_sign(self) -> bool:
+        return self.actor.is_principal and self.awaits_own_signature and not self.out_of_date
+
+    @property
+    def may_withdraw(self) -> bool:
+        return self.actor.is_principal and self.request.can_be_withdrawn_at(self.now)
+
+    @property
+    def may_reject(self) -> bool:
+        return self.actor.is_operations and self.status == Status.PENDING
+
+    @property
+    def is_own_work(self) -> bool:
+        return self.request.was_signed_by(self.actor.user_id)
+
+    @property
+    def may_approve(self) -> bool:
+        return self.may_reject and not (self.is_own_work or self.out_of_date or self.obstacles)
+
+
+def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Review]:
+    """For requests that a selector gave this actor. The number of queries does not grow with theirs."""
+    listed = list(requests)
+    prefetch_related_objects(listed, "signatures__firm")
+    undecided = [each for each in listed if each.status_at(now) in UNDECIDED]
+    outlook = Outlook(now, frozenset().union(*(each.touched_accounts for each in undecided)))
+    symbols = {row.value for row in outlook.memberships}
+    for each in listed:
+        symbols.update(each.accounts, pictures.accounts_in(each.before))
+    accounts = accounts_by_symbol(symbols | pictures.accounts_in(outlook.final))
+    expected = selectors.expected_dates(undecided, now)
+    readable_ids = readable(actor, outlook.scheduled)
+    made = []
+    for request in listed:
+        changes = compare(actor, request.change, request.before, accounts)
+        known = {request.firm_id, actor.firm_id or 0, *firms_shown(changes, accounts)}
+        review = Review(actor, request, now, changes, known, expected.get(request.pk))
+        if review.expected_date:
+            _look_ahead(review, outlook, accounts, readable_ids)
+        made.append(review)
+    return made
+
+
+def _look_ahead(
+    review: Review, outlook: Outlook, accounts: Mapping[str, Account], readable_ids: set[int]
+) -> None:
+    request = review.request
+    before = proposals.real_before(request, outlook)
+    changes_now = compare(review.actor, request.change, before, accounts)
+    review.out_of_date = proposals.is_out_of_date(request, outlook)
+    if changes_now != review.changes:
+        review.changes_now = changes_now
+    if not request.is_disable and review.expected_date:
+        in_the_way = outlook.in_the_way_of(request.change)
+        review.obstacles = obstacles(in_the_way, readable_ids)
+        review.expected_date = proposals.day_clear_of(in_the_way, review.expected_date)
+
+
+def review_of(actor: Actor, request_id: int, now: datetime) -> Review:
+    return reviews(actor, [selectors.request_of(actor, request_id)], now)[0]

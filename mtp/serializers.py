@@ -1,0 +1,182 @@
+"""REST shapes. These check types; the services check the rest, as they do for the pages."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from core import calendar
+from core.api import StrictSerializer
+from mtp import inputs
+from mtp.models import LARGEST_ID, Action, EngineState, Kind, Status
+
+# Room for a symbol with stray spaces around it.
+LONGEST_TYPED_SYMBOL = 40
+
+
+def _symbols(**options: Any) -> serializers.ListField:
+    symbol = serializers.CharField(max_length=LONGEST_TYPED_SYMBOL)
+    return serializers.ListField(child=symbol, min_length=1, max_length=inputs.MOST_ACCOUNTS, **options)
+
+
+class ActionField(serializers.ChoiceField):
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(inputs.symbol(data) if isinstance(data, str) else data)
+
+
+class SignerSerializer(StrictSerializer):
+    signer_name = serializers.CharField(max_length=inputs.LONGEST_NAME)
+    signer_title = serializers.CharField(max_length=inputs.LONGEST_NAME)
+    acknowledged = serializers.BooleanField(
+        help_text="Must be true: the firm acknowledges the statements of the form."
+    )
+
+
+class FilingSerializer(SignerSerializer):
+    start_date = serializers.DateField(
+        required=False, allow_null=True, help_text="Leave out for the earliest start."
+    )
+    permit = serializers.CharField(
+        max_length=20, required=False, allow_null=True, help_text="Needed if the firm has several."
+    )
+
+
+class ListedGroupSerializer(StrictSerializer):
+    id = serializers.IntegerField(
+        min_value=1,
+        max_value=LARGEST_ID,
+        required=False,
+        allow_null=True,
+        help_text="An existing group to change. Then give its whole new membership.",
+    )
+    accounts = _symbols()
+    default_action = ActionField(Action.choices)
+
+
+class EnableSerializer(FilingSerializer):
+    kind = serializers.ChoiceField([Kind.ENABLE.value])
+    groups: serializers.ListSerializer = serializers.ListSerializer(
+        child=ListedGroupSerializer(), min_length=1, max_length=inputs.MOST_ACCOUNTS
+    )
+
+
+class DisableSerializer(FilingSerializer):
+    kind = serializers.ChoiceField([Kind.DISABLE.value])
+    accounts = _symbols()
+
+
+class KindSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(Kind.choices)
+
+
+class RejectionSerializer(StrictSerializer):
+    reason = serializers.CharField(max_length=inputs.LONGEST_REASON)
+
+
+class DaySerializer(serializers.Serializer):
+    on = serializers.DateField(
+        required=False, validators=[calendar.validate_day], help_text="Defaults to today in Chicago."
+    )
+
+
+class GroupFilterSerializer(DaySerializer):
+    account = serializers.CharField(
+        required=False, max_length=LONGEST_TYPED_SYMBOL, help_text="Only the group that holds this account."
+    )
+    firm = serializers.CharField(
+        required=False, max_length=120, help_text="Only groups with an account of this firm: its name or id."
+    )
+
+
+class RequestFilterSerializer(serializers.Serializer):
+    status = serializers.ChoiceField(Status.choices, required=False)
+    kind = serializers.ChoiceField(Kind.choices, required=False)
+    account = serializers.CharField(
+        required=False, max_length=LONGEST_TYPED_SYMBOL, help_text="Only requests that list this account."
+    )
+    firm = serializers.CharField(
+        required=False, max_length=120, help_text="Only requests that this firm filed: its name or id."
+    )
+
+
+class GroupSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    default_action = serializers.ChoiceField(Action.choices)
+    accounts = serializers.ListField(child=serializers.CharField(), source="symbols")
+
+
+class RequestedGroupSerializer(GroupSerializer):
+    id = serializers.IntegerField(allow_null=True, help_text="A new group has none until it is approved.")
+
+
+class AccountGroupSerializer(serializers.Serializer):
+    account = serializers.CharField()
+    on = serializers.DateField()
+    group = GroupSerializer(allow_null=True)
+
+
+class GroupStateSerializer(serializers.Serializer):
+    default_action = serializers.ChoiceField(Action.choices)
+    accounts = serializers.ListField(child=serializers.CharField())
+
+
+class GroupChangeSerializer(serializers.Serializer):
+    id = serializers.IntegerField(allow_null=True)
+    is_new = serializers.BooleanField()
+    before = GroupStateSerializer(
+        allow_null=True, help_text="Null for a new group, or one that the firm had no account in."
+    )
+    after = GroupStateSerializer(allow_null=True, help_text="Null for a group that ends.")
+
+
+class SignatureSerializer(serializers.Serializer):
+    firm = serializers.CharField(source="shown_firm_name")
+    signer_name = serializers.CharField()
+    signer_title = serializers.CharField()
+    signed_at = serializers.DateTimeField(allow_null=True, help_text="Null until the firm signs.")
+
+
+def _moment(name: str) -> serializers.DateTimeField:
+    return serializers.DateTimeField(source=f"request.{name}", allow_null=True)
+
+
+class MtpRequestSerializer(serializers.Serializer):
+    id = serializers.IntegerField(source="request.pk")
+    reference = serializers.CharField(source="request.reference")
+    kind = serializers.ChoiceField(Kind.choices, source="request.kind")
+    status = serializers.ChoiceField(Status.choices)
+    effective_date = serializers.DateField(
+        source="request.effective_date",
+        allow_null=True,
+        help_text="Set from the approval of an enable request, and from the receipt of a disable request.",
+    )
+    expected_date = serializers.DateField(
+        allow_null=True,
+        help_text="While it is undecided: the earliest day on which it can still take effect.",
+    )
+    engine = serializers.ChoiceField(EngineState.choices, source="request.engine")
+    firm = serializers.CharField(source="request.firm.name")
+    permit = serializers.CharField(source="request.permit.number")
+    start_date = serializers.DateField(source="request.start_date", allow_null=True)
+    groups = RequestedGroupSerializer(many=True, source="request.change.groups")
+    accounts = serializers.ListField(
+        child=serializers.CharField(), source="request.accounts", help_text="Every account that it lists."
+    )
+    changes = GroupChangeSerializer(many=True, help_text="As signed; after approval, as approved.")
+    changes_now = GroupChangeSerializer(
+        many=True,
+        allow_null=True,
+        help_text="While it is undecided: what it would really do, if that differs.",
+    )
+    out_of_date = serializers.BooleanField(
+        help_text="It no longer means what was signed, so it cannot be signed or approved."
+    )
+    signatures = SignatureSerializer(
+        many=True, help_text="Leaves out firms that sign only for a group that the reader is not in."
+    )
+    reason = serializers.CharField(source="request.reason", help_text="Why it was rejected or withdrawn.")
+    filed_at = serializers.DateTimeField(source="request.filed_at")
+    received_at = _moment("received_at")
+    decided_at = serializers.DateTimeField(allow_null=True)
+    withdrawn_at = _moment("withdrawn_at")
+    staged_at = _moment("staged_at")
+    live_at = _moment("live_at")
