@@ -127,7 +127,7 @@ def _propose_enable(problems: Problems, answers: Answers, outlook: Outlook, day:
         if unknown := [symbol for symbol in group.accounts if symbol not in accounts]:
             problems.add_to_group(index, "accounts", f"The exchange has no account {some_of(unknown)}.")
         elif not any(map(proposal.is_own, group.accounts)):
-            problems.add_to_group(index, "accounts", "Include at least one of the firm's own accounts.")
+            problems.add_to_group(index, "own", "Include at least one of the firm's own accounts.")
         if group.id is not None and group.id not in own_ids:
             message = f"Group {group.id} is not one of the firm's groups, or is scheduled to stop being one."
             problems.add_to_group(index, "id", message)

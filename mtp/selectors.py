@@ -30,6 +30,8 @@ from mtp.models import (
 from mtp.pictures import Grouping, Picture
 
 MOST_PERIODS = 50
+# A day by which all that is scheduled has happened.
+EVENTUALLY = FOREVER - dates.ONE_DAY
 
 
 def requests_of(actor: Actor) -> QuerySet[Request]:

@@ -1,2 +1,20 @@
+from django.urls import path
+
+from mtp.views import filing, groups, requests
+
 app_name = "mtp"
-urlpatterns: list = []
+urlpatterns = [
+    path("home/", groups.home, name="home"),
+    path("groups/", groups.group_list, name="groups"),
+    path("groups/<int:group_id>/", groups.group_page, name="group"),
+    path("queue/", requests.queue, name="queue"),
+    path("requests/", requests.request_list, name="requests"),
+    path("requests/enable/", filing.enable, name="enable"),
+    path("requests/disable/", filing.disable, name="disable"),
+    path("requests/<int:request_id>/", requests.request_page, name="request"),
+    path("requests/<int:request_id>/receipt/", filing.receipt, name="receipt"),
+    path("requests/<int:request_id>/sign/", requests.sign, name="sign"),
+    path("requests/<int:request_id>/withdraw/", requests.withdraw, name="withdraw"),
+    path("requests/<int:request_id>/approve/", requests.approve, name="approve"),
+    path("requests/<int:request_id>/reject/", requests.reject, name="reject"),
+]

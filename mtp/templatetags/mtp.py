@@ -1,0 +1,20 @@
+from django import template
+
+from mtp import inputs
+from mtp.models import Status
+
+register = template.Library()
+register.filter(inputs.some_of)
+
+TONES: dict[str, str] = {
+    Status.AWAITING_SIGNATURES: "warn",
+    Status.PENDING: "warn",
+    Status.APPROVED: "info",
+    Status.EFFECTIVE: "good",
+    Status.REJECTED: "bad",
+}
+
+
+@register.filter
+def tone(status: str) -> str:
+    return TONES.get(status, "")

@@ -1,0 +1,81 @@
+"""A request's steps: those taken, with their times, and those still to come."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from core.wording import long_day, long_moment
+from mtp.models import Status
+from mtp.reviews import Review
+
+
+class Step(NamedTuple):
+    state: Literal["done", "waiting", "ended"]
+    title: str
+    at: datetime | None = None
+    detail: str = ""
+
+
+def timeline(review: Review) -> list[Step]:
+    steps = [*_signing(review), *_decision(review)]
+    if review.status == Status.WITHDRAWN:
+        return [*(step for step in steps if step.state == "done"), _withdrawal(review)]
+    if review.status == Status.REJECTED:
+        return steps
+    return [*steps, *_engine(review)]
+
+
+def _signing(review: Review) -> Iterator[Step]:
+    yield Step("done", "Filed", review.request.filed_at, f"By {review.signatures[0].shown_firm_name}")
+    for each in sorted(review.signatures, key=lambda each: (not each.signed_at, each.signed_at or 0)):
+        if each.signed_at:
+            signer = f"{each.signer_name}, {each.signer_title}"
+            yield Step("done", f"Signed for {each.firm_name}", each.signed_at, signer)
+        else:
+            yield Step("waiting", f"Signature of {each.firm.name}")
+    if review.awaits_unnamed_firms:
+        yield Step(
+            "waiting", "Other signatures", detail="From the firms of a group that an account is leaving"
+        )
+
+
+def _decision(review: Review) -> Iterator[Step]:
+    request = review.request
+    # Firms deal with the desk, not with a person.
+    desk = (
+        f"By {request.decided_by}"
+        if review.actor.is_staff and request.decided_by
+        else "By Trading Operations"
+    )
+    if review.status == Status.REJECTED:
+        yield Step("ended", "Rejected", request.decided_at, desk)
+    elif review.decided_at is None:
+        yield Step("waiting", "Approval", detail="By Trading Operations")
+    elif review.decided_at == request.cut_off:
+        yield Step("done", "Approved", review.decided_at, "Nobody decided it, so it counts as approved")
+    else:
+        yield Step("done", "Approved", review.decided_at, desk)
+
+
+def _withdrawal(review: Review) -> Step:
+    request, firm = review.request, review.request.withdrawn_by
+    if firm is None:
+        return Step("ended", "Withdrawn", request.withdrawn_at, "By the exchange")
+    declined = any(each.firm_id == firm.pk and not each.signed_at for each in request.signatures.all())
+    name = firm.name if review.knows(firm.pk) else "another firm"
+    return Step("ended", "Declined" if declined else "Withdrawn", request.withdrawn_at, f"By {name}")
+
+
+def _engine(review: Review) -> Iterator[Step]:
+    request = review.request
+    if request.staged_at and request.effective_date:
+        yield Step(
+            "done", "Staged in the engine", request.staged_at, f"For {long_day(request.effective_date)}"
+        )
+    elif not request.live_at:
+        yield Step("waiting", "Staging in the engine", detail="When its day is the next to open")
+    if request.live_at:
+        yield Step("done", "Live", request.live_at, "The engine opened the day with it")
+    else:
+        due = f"Due on {long_moment(request.takes_effect_at)}" if request.takes_effect_at else ""
+        yield Step("waiting", "Live", detail=due)

@@ -1,0 +1,127 @@
+"""The request list, the queue, a request's page, and the steps taken from it."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts.access import page
+from accounts.actors import Actor
+from core import clock
+from core.errors import Conflict
+from core.forms import errors_into
+from core.paging import page_of
+from core.wording import long_moment
+from mtp import selectors, services
+from mtp.exhibits import WORDING
+from mtp.forms import RejectionForm, RequestFilterForm, SignatureForm
+from mtp.models import Request, Status
+from mtp.reviews import review_of, reviews
+from mtp.timeline import timeline
+
+
+@page
+def request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    now, form = clock.now(), RequestFilterForm(request.GET)
+    if not actor.is_staff:
+        del form.fields["firm"]
+    found = selectors.search_requests(actor, now, **form.cleaned_data) if form.is_valid() else []
+    shown = page_of(request, found)
+    return render(
+        request, "mtp/requests.html", {"form": form, "page": shown, "reviews": reviews(actor, shown, now)}
+    )
+
+
+@page
+def queue(request: HttpRequest, actor: Actor) -> HttpResponse:
+    now = clock.now()
+    shown = page_of(request, selectors.queue(actor, now))
+    by_id = selectors.requests_of(actor).in_bulk(list(shown))
+    context = {
+        "page": shown,
+        "reviews": reviews(actor, [by_id[pk] for pk in shown], now),
+        "unsigned": selectors.search_requests(actor, now, status=Status.AWAITING_SIGNATURES).count(),
+    }
+    return render(request, "mtp/queue.html", context)
+
+
+@page
+def request_page(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
+    review = review_of(actor, request_id, clock.now())
+    return render(request, "mtp/request.html", {"review": review, "timeline": timeline(review)})
+
+
+def _overtaken(request: HttpRequest, filed: Request, why: object) -> HttpResponse:
+    """The page was out of date: show how the request stands now."""
+    messages.error(request, str(why))
+    return redirect(filed)
+
+
+@page
+def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
+    review = review_of(actor, request_id, clock.now())
+    actor.require_principal()
+    assert actor.user is not None
+    if not review.may_sign:
+        return _overtaken(request, review.request, "There is nothing for you to sign on this request now.")
+    posted = request.POST if request.method == "POST" else None
+    form = SignatureForm(posted, initial={"signer_name": actor.user.name})
+    if form.is_valid():
+        with errors_into(form):
+            signed = services.sign(actor, request_id, **form.cleaned_data)
+            then = (
+                "It is now with Trading Operations."
+                if signed.received_at
+                else "Another firm has yet to sign."
+            )
+            messages.success(request, f"You signed {signed}. {then}")
+            return redirect(signed)
+    context = {"review": review, "form": form, "wording": WORDING[review.request.kind]}
+    return render(request, "mtp/sign.html", context)
+
+
+@page
+def withdraw(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
+    review = review_of(actor, request_id, clock.now())
+    actor.require_principal()
+    if request.method == "POST":
+        try:
+            withdrawn = services.withdraw(actor, request_id)
+        except Conflict as conflict:
+            return _overtaken(request, review.request, conflict)
+        messages.success(
+            request, f"You {'declined' if review.awaits_own_signature else 'withdrew'} {withdrawn}."
+        )
+        return redirect(withdrawn)
+    if not review.may_withdraw:
+        return _overtaken(request, review.request, "This request can no longer be withdrawn.")
+    return render(request, "mtp/withdraw.html", {"review": review})
+
+
+@require_POST
+@page
+def approve(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
+    try:
+        approved = services.approve(actor, request_id)
+    except Conflict as conflict:
+        return _overtaken(request, selectors.request_of(actor, request_id), conflict)
+    assert approved.takes_effect_at is not None
+    messages.success(
+        request, f"You approved {approved}. It takes effect on {long_moment(approved.takes_effect_at)}."
+    )
+    return redirect("mtp:queue")
+
+
+@page
+def reject(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
+    review = review_of(actor, request_id, clock.now())
+    actor.require_operations()
+    form = RejectionForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with errors_into(form):
+            rejected = services.reject(actor, request_id, **form.cleaned_data)
+            messages.success(request, f"You rejected {rejected}. Its signers have been told why.")
+            return redirect("mtp:queue")
+    if not form.is_bound and not review.may_reject:
+        return _overtaken(request, review.request, "This request is not waiting for a decision.")
+    return render(request, "mtp/reject.html", {"review": review, "form": form})
