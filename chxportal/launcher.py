@@ -13,6 +13,7 @@ from datetime import datetime
 from typing import IO
 
 import django
+from django.core.exceptions import ImproperlyConfigured
 
 from chxportal.folder import CannotRun, DataFolder
 from core import process
@@ -92,7 +93,7 @@ def run(command: str, arguments: list[str]) -> None:
             os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
             try:
                 django.setup()
-            except (ValueError, django.core.exceptions.ImproperlyConfigured) as error:
+            except (ValueError, ImproperlyConfigured) as error:
                 sys.exit(f"A setting in the environment is wrong: {error}")
             from chxportal.exchange import Exchange
 

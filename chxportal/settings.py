@@ -14,7 +14,7 @@ DATA = DataFolder.from_environment()
 
 DEMO = DATA.is_demo
 CUT_OFF = time.fromisoformat(env.str("CHX_CUT_OFF", "05:30"))
-if CUT_OFF.tzinfo or CUT_OFF >= time(6):
+if CUT_OFF.tzinfo or time(6) <= CUT_OFF:
     raise ValueError("CHX_CUT_OFF must be a Chicago time before the open at 06:00, such as 05:30.")
 OPEN_SECURITIES_AT_REGULAR_SESSION = env.bool("CHX_OPEN_WITHOUT_FEED", True)
 

@@ -1,5 +1,6 @@
 from django.urls import include, path
 from django.utils.module_loading import autodiscover_modules
+from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from chxportal import views
@@ -13,6 +14,7 @@ urlpatterns = [
     path("", include("mtp.urls")),
     path("", include("market.urls")),
     path("", include("bulletins.urls")),
+    path("favicon.ico", RedirectView.as_view(url="/static/icon.svg")),
     path("admin/", site.urls),
     path("api/v1/", include("mtp.api_urls")),
     path("api/v1/", include("market.api_urls")),

@@ -90,7 +90,9 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, Refusal):
         return Response({"detail": str(error)}, status=error.status)
     if isinstance(error, ValidationError):
-        by_field = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
+        by_field: dict[str, list[str]] = (
+            error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
+        )
         if NON_FIELD_ERRORS in by_field:
             by_field["non_field_errors"] = by_field.pop(NON_FIELD_ERRORS)
         return Response(by_field, status=400)

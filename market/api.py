@@ -41,7 +41,7 @@ class OrderList(OrderView):
         responses={201: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)},
     )
     def post(self, request: Request) -> Response:
-        """Places an order, and returns it as it stands after matching. The same again returns the same order."""
+        """Places an order and returns it as it stands after matching. A repeat returns the same order."""
         self.actor.require_trader()
         terms = validated(serializers.NewOrderSerializer, request.data)
         order = orders.place(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)

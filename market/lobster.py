@@ -164,7 +164,7 @@ def steps(rows: Sequence[Row], *, symbol: str, account: str, prefix: str = "") -
             )
 
 
-def replay(rows: Sequence[Row], *, on_progress: Callable[[int], None] | None = None) -> Report:
+def replay(rows: Sequence[Row], *, on_progress: Callable[[int], object] | None = None) -> Report:
     """Run the rows through an engine of their own. `on_progress` is told how many more rows are done."""
     engine = Engine()
     # The clock stands still in an open session, so rows from outside our hours count too.

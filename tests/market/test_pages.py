@@ -3,8 +3,15 @@ from market.models import Order
 from tests.market.trading import approve_group, order
 
 TICKET = {
-    **{"client_order_id": "t1", "account": "AAAA", "symbol": " xyz", "side": "buy", "qty": "100"},
-    **{"type": "limit", "price": "$10.00", "tif": "day", "capacity": "principal"},
+    "client_order_id": "t1",
+    "account": "AAAA",
+    "symbol": " xyz",
+    "side": "buy",
+    "qty": "100",
+    "type": "limit",
+    "price": "$10.00",
+    "tif": "day",
+    "capacity": "principal",
 }
 
 

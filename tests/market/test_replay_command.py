@@ -5,7 +5,12 @@ from market import projections
 from market.models import Trade
 
 # Two offers, then an execution of each. The first passes over the head of the queue.
-ROWS = "34200.1,1,11,100,100000,-1\n34200.2,1,12,100,100000,-1\n34200.3,4,12,10,100000,-1\n34200.4,4,11,20,100000,-1\n"
+ROWS = """\
+34200.1,1,11,100,100000,-1
+34200.2,1,12,100,100000,-1
+34200.3,4,12,10,100000,-1
+34200.4,4,11,20,100000,-1
+"""
 
 
 @pytest.fixture
