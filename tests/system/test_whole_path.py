@@ -1,0 +1,118 @@
+"""A signed form becomes a prevented trade on the next trading day: real browser, real processes."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.servers import wait_until
+from tests.system.demo import running_demo
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def demo(browser, tmp_path_factory):
+    with running_demo(tmp_path_factory.mktemp("path") / "data") as demo:
+        yield demo
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def sign(page, button):
+    page.get_by_label("I am an authorized principal").check()
+    page.get_by_label("Your full name").fill("Firm Principal")
+    page.get_by_label("Your title").fill("Compliance Officer")
+    press(page, button)
+
+
+def file_request(page, takes_effect):
+    press(page, "Continue")
+    expect(page.locator("main")).to_contain_text(f"takes effect on {takes_effect}, 06:00 CT")
+    sign(page, "Sign and file")
+    page.wait_for_url("**/receipt/")
+    return re.search(r"/requests/(\d+)/", page.url)[1]
+
+
+def place(page, account, side):
+    page.goto("/ticket/")
+    page.get_by_label("Account", exact=True).select_option(account)
+    page.get_by_label("Symbol").fill("XYZ")
+    page.get_by_label("Side").select_option(side)
+    page.get_by_label("Shares", exact=True).fill("100")
+    page.get_by_label("Limit price").fill("10.00")
+    press(page, "Place the order")
+    page.wait_for_url("**/orders/*/")
+
+
+def pair(page):
+    place(page, "BBBB", "sell")
+    place(page, "AAAA", "buy")
+    return page.locator("main")
+
+
+def jump_to(page, day):
+    press(page, "Jump to the next trading day")
+    expect(page.locator(".demo-banner")).to_contain_text(day)
+
+
+def test_a_signed_form_becomes_a_prevented_trade_and_a_disable_ends_it(demo, browser):
+    alpha, delta, ops = (demo.sign_in(browser, user) for user in ("alpha", "delta", "ops"))
+    expect(alpha.locator(".demo-banner")).to_contain_text("Wednesday 27 November 2013")
+
+    alpha.get_by_role("link", name="Enable MTP").click()
+    for account in ("AAAA", "BBBB", "CCCC"):
+        alpha.get_by_label(account).check()
+    alpha.get_by_label("Other accounts").fill("dddd")
+    alpha.get_by_label("Cancel incoming").check()
+    number = file_request(alpha, "Friday 29 November 2013")
+
+    delta.reload()
+    expect(delta.locator("main")).to_contain_text("Waiting for your firm's signature")
+    delta.goto(f"/requests/{number}/sign/")
+    sign(delta, re.compile("^Sign$"))
+    delta.wait_for_load_state()
+
+    ops.get_by_role("link", name="Approval queue").click()
+    press(ops, f"Approve MTP-{number}")
+    wait_until(lambda: demo.ok("alpha", "GET", f"requests/{number}/")["engine"] == "staged")
+    ops.goto("/console/?symbol=XYZ")
+    expect(ops.locator("#live-state")).to_have_text("Live")
+
+    expect(pair(alpha)).to_contain_text("Filled 100 filled")
+    expect(ops.locator("#trades tbody tr")).to_contain_text([re.compile("AAAA.*BBBB.*100.*10.00")])
+
+    jump_to(alpha, "Friday 29 November 2013")
+    expect(pair(alpha)).to_contain_text("Match Trade Prevention stopped it")
+    # The console was never reloaded.
+    expect(ops.locator("#prevented tbody tr")).to_contain_text([re.compile("AAAA.*BBBB.*N.*100.*10.00")])
+    expect(ops.locator("#book")).to_contain_text("10.00")
+    assert demo.ok("delta", "GET", f"requests/{number}/")["engine"] == "live"
+
+    alpha.goto("/")
+    alpha.get_by_role("link", name="Disable MTP").click()
+    alpha.get_by_label("BBBB").check()
+    file_request(alpha, "Monday 2 December 2013")
+    expect(pair(alpha)).to_contain_text("Match Trade Prevention stopped it")
+
+    jump_to(alpha, "Monday 2 December 2013")
+    expect(pair(alpha)).to_contain_text("Filled 100 filled")
+    assert demo.ok("alpha", "GET", "accounts/AAAA/group/")["group"]["accounts"] == ["AAAA", "CCCC", "DDDD"]
+    assert "Traceback" not in demo.log.read_text()
+
+
+def test_a_console_that_reconnects_shows_what_a_fresh_one_shows(demo, browser):
+    ops = demo.sign_in(browser, "ops")
+    ops.goto("/console/?symbol=XYZ")
+    expect(ops.locator("#live-state")).to_have_text("Live")
+    demo.order("omega", "WXYZ", "buy", "9.01")
+    with demo.frozen("web"):
+        expect(ops.locator("#live-state")).to_contain_text("Stale")
+        demo.kill("web")
+    demo.order("omega", "WXYZ", "buy", "9.02")
+    expect(ops.locator("#book")).to_contain_text("9.02")
+    shown = ops.locator("#book").inner_text()
+    ops.reload()
+    assert ops.locator("#book").inner_text() == shown
