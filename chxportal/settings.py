@@ -3,6 +3,7 @@
 from datetime import time
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import environ
 
@@ -100,6 +101,8 @@ if database["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
 else:
+    # PostgreSQL's own URLs name a socket folder as %2Fvar%2Frun.
+    database["HOST"] = unquote(database["HOST"])
     database["OPTIONS"] = {"connect_timeout": 3, **database.get("OPTIONS", {})}
     if env.bool("CHX_DATABASE_POOL", False):
         database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 20, "timeout": 5}

@@ -15,7 +15,7 @@ Spans = dict[tuple[int, str, date], date]
 
 def rebuild(requests: Iterable[Request], now: datetime) -> None:
     """Call it under the lock, after these requests were scheduled, moved or taken back."""
-    outlook = Outlook(now, frozenset().union(*(request.touched_accounts for request in requests)))
+    outlook = Outlook.around(requests, now)
     members: dict[date, set[Fact]] = {}
     actions: dict[date, set[Fact]] = {}
     for day in {request.effective_date for request in outlook.scheduled if request.effective_date}:

@@ -47,7 +47,12 @@ class Outlook:
         self.scheduled = sorted(
             self._requests.values(), key=lambda each: (each.effective_date, each.is_disable, each.pk)
         )
+        self._steps = [(each, each.change, each.touched_accounts) for each in self.scheduled]
         self.frozen = self._frozen_groups()
+
+    @classmethod
+    def around(cls, requests: Iterable[Request], now: datetime) -> "Outlook":
+        return cls(now, frozenset().union(*(request.touched_accounts for request in requests)))
 
     def _spread(self, accounts: set[str], group_ids: set[int]) -> set[int]:
         """Follows accounts to their groups and requests, and those to their accounts, until none is new."""
@@ -89,11 +94,16 @@ class Outlook:
         ]
 
     def groups(self, *, on: date = FOREVER, without: Collection[Request] = ()) -> Picture:
-        picture = self.frozen
-        for request in self.scheduled:
+        # Indexed, so that each request costs what it touches, however many others there are.
+        groups = {group.id: group for group in self.frozen}
+        last_group_of = {symbol: group.id for group in self.frozen for symbol in group.accounts}
+        for request, change, _ in self._steps:
             if request.effective_date and request.effective_date <= on and request not in without:
-                picture = request.change.applied_to(picture)
-        return sorted(picture, key=lambda group: group.id or 0)
+                touched = {*change.group_ids, *map(last_group_of.get, change.accounts)}
+                for group in change.applied_to([groups.pop(pk) for pk in touched if pk in groups]):
+                    groups[group.id] = group
+                    last_group_of.update(dict.fromkeys(group.accounts, group.id))
+        return sorted(groups.values(), key=lambda group: group.id or 0)
 
     @cached_property
     def final(self) -> Picture:
@@ -103,4 +113,4 @@ class Outlook:
     def in_the_way_of(self, change: Change) -> list[Request]:
         """The scheduled requests that touch one of its accounts or groups."""
         touched = change.accounts | pictures.accounts_in(change.touched_in(self.frozen + self.final))
-        return [request for request in self.scheduled if request.touched_accounts & touched]
+        return [request for request, _, accounts in self._steps if accounts & touched]

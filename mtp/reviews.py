@@ -109,7 +109,7 @@ def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Re
     listed = list(requests)
     prefetch_related_objects(listed, "signatures__firm")
     undecided = [each for each in listed if each.status_at(now) in UNDECIDED]
-    outlook = Outlook(now, frozenset().union(*(each.touched_accounts for each in undecided)))
+    outlook = Outlook.around(undecided, now)
     symbols = {row.value for row in outlook.memberships}
     for each in listed:
         symbols.update(each.accounts, pictures.accounts_in(each.before))
@@ -140,6 +140,18 @@ def _look_ahead(
         in_the_way = outlook.in_the_way_of(request.change)
         review.obstacles = obstacles(in_the_way, readable_ids)
         review.expected_date = proposals.day_clear_of(in_the_way, review.expected_date)
+
+
+def queue(actor: Actor, now: datetime) -> list[Request]:
+    """Pending requests by deadline. Within a day disable requests lead, because they will not wait."""
+    actor.require_staff()
+    pending = list(selectors.search_requests(actor, now, status=Status.PENDING))
+    day = selectors.expected_dates(pending, now)
+    enables = [each for each in pending if not each.is_disable]
+    outlook = Outlook.around(enables, now)
+    for each in enables:
+        day[each.pk] = proposals.day_clear_of(outlook.in_the_way_of(each.change), day[each.pk])
+    return sorted(pending, key=lambda each: (day[each.pk], not each.is_disable, each.received_at, each.pk))
 
 
 def review_of(actor: Actor, request_id: int, now: datetime) -> Review:

@@ -114,19 +114,6 @@ def expected_dates(requests: Iterable[Request], now: datetime) -> dict[int, date
     return {pk: trading_day[day] for pk, day in earliest.items()}
 
 
-def queue(actor: Actor, now: datetime) -> list[int]:
-    """The ids of pending requests by deadline. On one day disable requests lead: they will not wait."""
-    actor.require_staff()
-    pending = Request.objects.filter(with_status(Status.PENDING, now)).only(
-        "kind", "received_at", "start_date"
-    )
-    day = expected_dates(pending, now)
-    in_order = sorted(
-        pending, key=lambda each: (day[each.pk], not each.is_disable, each.received_at, each.pk)
-    )
-    return [request.pk for request in in_order]
-
-
 def groups_of(actor: Actor, on: date, *, account: str = "", firm: str = "") -> QuerySet[DefaultAction]:
     """A row for each group that holds one of the firm's accounts that day. `pictured` adds the accounts."""
     groups = DefaultAction.objects.filter(in_force(on)).order_by("group_id")

@@ -50,7 +50,7 @@ def _decision(review: Review) -> Iterator[Step]:
     if review.status == Status.REJECTED:
         yield Step("ended", "Rejected", request.decided_at, desk)
     elif review.decided_at is None:
-        yield Step("waiting", "Approval", detail="By Trading Operations")
+        yield Step("waiting", "Approval by Trading Operations")
     elif review.decided_at == request.cut_off:
         yield Step("done", "Approved", review.decided_at, "Nobody decided it, so it counts as approved")
     else:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import template
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 
 from core import wording
@@ -22,9 +22,6 @@ for spell in (
 
 @register.simple_tag(takes_context=True)
 def nav_link(context: Any, view_name: str, label: str) -> str:
-    try:
-        url = reverse(view_name)
-    except NoReverseMatch:
-        return ""
+    url = reverse(view_name)
     current = "page" if context["request"].path == url else "false"
     return format_html('<li><a href="{}" aria-current="{}">{}</a></li>', url, current, label)

@@ -36,7 +36,7 @@ def approve(actor: Actor, request_id: int) -> Request:
 
 
 def _schedule_enable(request: Request, now: datetime) -> None:
-    outlook = Outlook(now, request.touched_accounts)
+    outlook = Outlook.around([request], now)
     if in_the_way := outlook.in_the_way_of(request.change):
         other = in_the_way[-1]
         assert other.effective_date is not None

@@ -94,7 +94,7 @@ def _identical_undecided(digest: str, now: datetime) -> Request | None:
         # An enable request filed since is one that the first copy did not withdraw, but this one must.
         still_the_same = not proposals.made_untrue(request.change, request.effective_date)
     else:
-        still_the_same = not proposals.is_out_of_date(request, Outlook(now, request.touched_accounts))
+        still_the_same = not proposals.is_out_of_date(request, Outlook.around([request], now))
     return request if still_the_same else None
 
 
@@ -175,7 +175,7 @@ def sign(
         signature = request.signatures.get(firm=firm)
         if signature.signed_at:
             raise Conflict(f"{firm} has already signed {request}.")
-        if proposals.is_out_of_date(request, Outlook(now, request.touched_accounts)):
+        if proposals.is_out_of_date(request, Outlook.around([request], now)):
             raise Conflict(steps.OUT_OF_DATE.format(request.reference))
         before = steps.standing(request)
         signed = _fill_in(signature, actor, signer, now)

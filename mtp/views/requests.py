@@ -16,7 +16,7 @@ from mtp import selectors, services
 from mtp.exhibits import WORDING
 from mtp.forms import RejectionForm, RequestFilterForm, SignatureForm
 from mtp.models import Request, Status
-from mtp.reviews import review_of, reviews
+from mtp.reviews import queue, review_of, reviews
 from mtp.timeline import timeline
 
 
@@ -33,13 +33,12 @@ def request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 @page
-def queue(request: HttpRequest, actor: Actor) -> HttpResponse:
+def queue_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     now = clock.now()
-    shown = page_of(request, selectors.queue(actor, now))
-    by_id = selectors.requests_of(actor).in_bulk(list(shown))
+    shown = page_of(request, queue(actor, now))
     context = {
         "page": shown,
-        "reviews": reviews(actor, [by_id[pk] for pk in shown], now),
+        "reviews": reviews(actor, shown, now),
         "unsigned": selectors.search_requests(actor, now, status=Status.AWAITING_SIGNATURES).count(),
     }
     return render(request, "mtp/queue.html", context)
