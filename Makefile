@@ -2,7 +2,9 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test check pins
+COMPILED := build/compiled
+
+.PHONY: install demo test test-compiled bench check pins
 
 install: $(INSTALLED)
 
@@ -18,6 +20,22 @@ demo: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(ARGS)
+
+# The package as pip builds it, from a copy, so that nothing compiled or stale is left among the sources.
+$(COMPILED): $(INSTALLED) setup.py pyproject.toml $(wildcard engine/*.py engine/*/*.py)
+	rm -rf $@ build/source
+	mkdir -p build/source
+	cp -R README.md pyproject.toml setup.py accounts bulletins chxportal core engine market mtp static templates build/source
+	$(BIN)/python -m pip install --quiet --no-deps --target $@ ./build/source
+	cd $@ && ../../$(BIN)/python -m engine --version
+
+# -P keeps the checkout's own engine off the path.
+test-compiled: $(COMPILED)
+	PYTHONPATH=$(abspath $(COMPILED)) CHX_REQUIRE_COMPILED=1 $(BIN)/python -P -m pytest --quiet --numprocesses=2 tests/engine $(ARGS)
+
+bench: $(COMPILED)
+	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt
+	PYTHONPATH=$(abspath $(COMPILED)):. $(BIN)/python -P -m benchmarks $(ARGS)
 
 check: $(INSTALLED)
 	$(BIN)/ruff check .

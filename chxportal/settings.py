@@ -10,7 +10,9 @@ import environ
 from chxportal.folder import DataFolder
 
 env = environ.Env()
-ROOT = Path(__file__).resolve().parent.parent
+PACKAGE = Path(__file__).resolve().parent
+# A built package carries the pages inside it; a checkout has them beside it.
+ROOT = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 DATA = DataFolder.from_environment()
 
 DEMO = DATA.is_demo

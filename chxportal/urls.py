@@ -22,3 +22,4 @@ urlpatterns = [
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
 ]
 handler404 = "core.middleware.not_found"
+handler500 = "core.middleware.server_error"

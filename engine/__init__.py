@@ -5,10 +5,14 @@
 Only the names below are public. The protocol is described in docs/engine-protocol.md.
 """
 
+from engine import machine as _machine
 from engine.codec import decode, encode
 from engine.commands import Command
 from engine.events import Event
 from engine.machine import Engine
 from engine.prices import format_price, parse_price
 
-__all__ = ["Command", "Engine", "Event", "decode", "encode", "format_price", "parse_price"]
+# A built package is compiled, if there was a C compiler. A checkout never is.
+COMPILED = not _machine.__file__.endswith(".py")
+
+__all__ = ["COMPILED", "Command", "Engine", "Event", "decode", "encode", "format_price", "parse_price"]

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from engine import Engine, decode, encode
+from engine import COMPILED, Engine, decode, encode
 from engine.codec import MAX_LINE_BYTES
 
 # Room for the longest line, a byte-order mark and CRLF: whatever fills it is too long.
@@ -52,6 +52,8 @@ def main() -> int:
         description="Run JSON Lines commands through the engine and print its events.",
     )
     parser.add_argument("file", metavar="FILE", help="a file of commands, or - for standard input")
+    form = "compiled" if COMPILED else "interpreted: install the package with a C compiler to make it faster"
+    parser.add_argument("--version", action="version", version=f"CHX engine, {form}")
     name = parser.parse_args().file
     try:
         with sys.stdin.buffer if name == "-" else open(name, "rb") as source:

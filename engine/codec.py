@@ -9,9 +9,9 @@ import msgspec
 
 from engine.commands import NO_TIME, Command, Refused
 from engine.events import Event
-from engine.prices import InexactPriceError
-from engine.terms import Action, Capacity, RejectReason, Side, TimeInForce
-from engine.wire import UNSUPPORTED_OPS, AnyLine, Id, Line, read_time
+from engine.terms import Action, Capacity, Flag, FokMtp, RejectReason, Side, TimeInForce
+from engine.wire import AnyLine
+from engine.wire.fields import Id, Line, RuleError, read_time
 
 MAX_LINE_BYTES: Final = 16 * 1024 * 1024
 
@@ -23,6 +23,8 @@ _CHOICES: Final[dict[str, type[Enum]]] = {
     "tif": TimeInForce,
     "capacity": Capacity,
     "mtp": Action,
+    "fok_mtp": FokMtp,
+    "flags[]": Flag,
 }
 _OPS: Final = ", ".join(sorted(line.__struct_config__.tag for line in get_args(AnyLine)))
 _FAULT_AND_KEY: Final = re.compile(r"(.*) - at `\$\.(.*)`", re.DOTALL)
@@ -54,9 +56,8 @@ def decode(line: str | bytes) -> Command:
         if parsed.at is not msgspec.UNSET:
             at = read_time("at", parsed.at)
         return parsed.command(at)
-    except InexactPriceError as error:
-        # A well-formed command with a price that is merely wrong, so its time counts.
-        return Refused(at, RejectReason.BAD_PRICE, str(error), _find_id(data))
+    except RuleError as error:
+        return Refused(at, error.reason, str(error), _find_id(data))
     except msgspec.ValidationError as error:
         return _invalid(_explain(str(error)), _find_id(data))
     except msgspec.DecodeError as error:
@@ -97,10 +98,10 @@ def _explain(fault: str) -> str:
         return fault.replace("Object contains unknown field", "The command takes no key", 1) + "."
     fault, key = found.groups()
     if key == "op":
-        op = fault.removeprefix("Invalid value ").strip("'")
-        return f"The op {op} is not supported." if op in UNSUPPORTED_OPS else f"op must be one of: {_OPS}."
-    if key in _CHOICES:
-        return f"{key} must be one of: {', '.join(choice.value for choice in _CHOICES[key])}."
+        return f"op must be one of: {_OPS}."
+    choices = _CHOICES.get(re.sub("[0-9]", "", key))
+    if choices is not None:
+        return f"{key} must be one of: {', '.join(choice.value for choice in choices)}."
     return f"{key}: {fault}."
 
 

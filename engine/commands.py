@@ -5,66 +5,58 @@ These are plain classes because mypyc compiles them far better than dataclasses 
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from engine.groups import Configuration
-from engine.terms import Action, Capacity, RejectReason, Side, TimeInForce
+from engine.instructions import Instructions
+from engine.security import AwayQuote
+from engine.terms import FokMtp, RejectReason
 
 # Time never runs back, so a command at midnight leaves it where it is.
 NO_TIME: Final = 0
+# The size or price that a replace leaves alone. No valid one is zero.
+UNCHANGED: Final = 0
 
 
 class Command:
     __slots__ = ("at",)
 
-    at: int
+    def __init__(self, at: i64) -> None:
+        self.at = at
 
 
 @final
 class NewOrder(Command):
-    __slots__ = ("account", "capacity", "id", "mtp", "price", "qty", "side", "sublevel", "symbol", "tif")
+    __slots__ = ("account", "id", "instructions", "limit", "qty", "symbol")
 
     def __init__(
-        self,
-        at: int,
-        id: str,
-        account: str,
-        symbol: str,
-        side: Side,
-        qty: int,
-        price: int | None,
-        tif: TimeInForce,
-        capacity: Capacity,
-        mtp: Action | None,
-        sublevel: str | None,
+        self, at: i64, id: str, account: str, symbol: str, qty: i64, limit: i64, instructions: Instructions
     ) -> None:
         self.at = at
         self.id = id
         self.account = account
         self.symbol = symbol
-        self.side = side
         self.qty = qty
-        self.price = price
-        self.tif = tif
-        self.capacity = capacity
-        self.mtp = mtp
-        self.sublevel = sublevel
+        self.limit = limit  # a rank
+        self.instructions = instructions
 
 
 @final
 class Cancel(Command):
     __slots__ = ("account", "id", "qty")
 
-    def __init__(self, at: int, id: str, account: str, qty: int | None) -> None:
+    def __init__(self, at: i64, id: str, account: str, qty: i64) -> None:
         self.at = at
         self.id = id
         self.account = account
-        self.qty = qty
+        self.qty = qty  # the most shares to take off
 
 
 @final
 class Replace(Command):
     __slots__ = ("account", "id", "price", "qty")
 
-    def __init__(self, at: int, id: str, account: str, qty: int | None, price: int | None) -> None:
+    def __init__(self, at: i64, id: str, account: str, qty: i64, price: i64) -> None:
         self.at = at
         self.id = id
         self.account = account
@@ -73,8 +65,35 @@ class Replace(Command):
 
 
 @final
+class Cross(Command):
+    def __init__(self, at: i64, id: str, symbol: str, qty: i64, price: i64, iso: bool) -> None:
+        self.at = at
+        self.id = id
+        self.symbol = symbol
+        self.qty = qty
+        self.price = price
+        self.iso = iso
+
+
+@final
+class MassCancel(Command):
+    def __init__(self, at: i64, symbol: str | None, account: str | None) -> None:
+        self.at = at
+        self.symbol = symbol
+        self.account = account
+
+
+@final
+class SetRules(Command):
+    def __init__(self, at: i64, fok: bool | None, fok_mtp: FokMtp | None) -> None:
+        self.at = at
+        self.fok = fok
+        self.fok_mtp = fok_mtp
+
+
+@final
 class DefineSecurity(Command):
-    def __init__(self, at: int, symbol: str, round_lot: int, listed: bool) -> None:
+    def __init__(self, at: i64, symbol: str, round_lot: int, listed: bool) -> None:
         self.at = at
         self.symbol = symbol
         self.round_lot = round_lot
@@ -83,14 +102,14 @@ class DefineSecurity(Command):
 
 @final
 class StageGroups(Command):
-    def __init__(self, at: int, configuration: Configuration) -> None:
+    def __init__(self, at: i64, configuration: Configuration) -> None:
         self.at = at
         self.configuration = configuration
 
 
 @final
 class OpenDay(Command):
-    def __init__(self, at: int, date: str, close: int) -> None:
+    def __init__(self, at: i64, date: str, close: int) -> None:
         self.at = at
         self.date = date
         self.close = close
@@ -99,9 +118,39 @@ class OpenDay(Command):
 class SecurityCommand(Command):
     """A command about a security that must already exist."""
 
-    def __init__(self, at: int, symbol: str) -> None:
+    def __init__(self, at: i64, symbol: str) -> None:
         self.at = at
         self.symbol = symbol
+
+
+@final
+class Quote(SecurityCommand):
+    def __init__(self, at: i64, symbol: str, venue: str, quote: AwayQuote) -> None:
+        super().__init__(at, symbol)
+        self.venue = venue
+        self.quote = quote
+
+
+@final
+class SetBands(SecurityCommand):
+    def __init__(self, at: i64, symbol: str, lower: i64, upper: i64) -> None:
+        super().__init__(at, symbol)
+        self.lower = lower
+        self.upper = upper
+
+
+@final
+class SetShortRestriction(SecurityCommand):
+    def __init__(self, at: i64, symbol: str, on: bool) -> None:
+        super().__init__(at, symbol)
+        self.on = on
+
+
+@final
+class LastSale(SecurityCommand):
+    def __init__(self, at: i64, symbol: str, price: i64) -> None:
+        super().__init__(at, symbol)
+        self.price = price
 
 
 @final
@@ -126,15 +175,14 @@ class ShowBook(SecurityCommand):
 
 @final
 class Tick(Command):
-    def __init__(self, at: int) -> None:
-        self.at = at
+    """Only moves time."""
 
 
 @final
 class Refused(Command):
     """A line that the decoder turned down. Applying it gives the rejection its sequence number."""
 
-    def __init__(self, at: int, reason: RejectReason, text: str, id: str | None) -> None:
+    def __init__(self, at: i64, reason: RejectReason, text: str, id: str | None) -> None:
         self.at = at
         self.reason = reason
         self.text = text

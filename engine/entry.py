@@ -1,89 +1,119 @@
-"""Order entry: new orders, cancels and replaces. Every check comes before the first change."""
+"""Order entry: new orders, cancels and replaces. Every check comes before the first change.
+
+What can be checked without the venue (sizes, ticks, instructions that clash) the decoder has checked.
+"""
 
 from typing import Final
 
-from engine.book import MARKET, MAX_QTY, Order, Security
-from engine.commands import Cancel, NewOrder, Replace
+from engine.book import Order
+from engine.commands import UNCHANGED, Cancel, NewOrder, Replace
 from engine.events import Accepted, Cancelled, Replaced
+from engine.groups import Group
+from engine.instructions import NO_EXPIRY
 from engine.matching import execute
 from engine.mtp import action_for
-from engine.prices import MAX_PRICE, format_price, is_valid_price, tick_at
-from engine.terms import CancelReason, RejectReason, Session, State, TimeInForce
+from engine.ranks import UNBOUND, price_of
+from engine.security import Security
+from engine.sessions import format_time
+from engine.sliding import settle
+from engine.terms import Action, CancelReason, FokMtp, RejectReason, Session, State
 from engine.venue import Venue
 
-_BAD_QTY: Final = f"The quantity must be from 1 to {MAX_QTY:,} shares."
+_MARKET_NOT_OPEN: Final = (
+    "Market orders are accepted only in the regular session, once the primary market has opened. "
+    "Give a limit price."
+)
+_FOK_WITH_MTP: Final = (
+    "A Fill Or Kill order cannot have Match Trade Prevention, its group's default included. "
+    "Give it the MTP code I, or use another time in force."
+)
 
 
 def enter(venue: Venue, command: NewOrder) -> None:
     """Emits `rejected`, or `accepted` and whatever matching brings."""
-    security = find_security(venue, command.symbol, command.id)
-    if security is None or not _check_terms(venue, command.id, command.qty, command.price):
+    security = find_open_security(venue, command.symbol, command.id)
+    if security is None:
         return
-    if not _check_admission(venue, security, command):
-        return
-    price = command.price
     group = venue.groups.group_of(command.account)
-    order = Order(
-        command.id,
-        command.account,
-        security,
-        command.side,
-        command.qty,
-        MARKET if price is None else price,
-        command.capacity,
-        group,
-        action_for(group, command.mtp),
-        command.sublevel,
-        venue.seq,
-    )
-    venue.orders[order.id] = order
+    if not _check_instructions(venue, security, group, command):
+        return
+    instructions = command.instructions
+    side = security.bids if instructions.buys else security.asks
+    age = venue.last_turn + 1
+    order = Order(command.id, command.account, side, instructions, group, command.qty, command.limit, age)
+    if venue.orders.setdefault(order.id, order) is not order:
+        reject_duplicate(venue, order.id)
+        return
+    venue.last_turn = age
+    if instructions.expires != NO_EXPIRY:
+        venue.expiries.add(instructions.expires, order.id)
     venue.events.append(Accepted(venue.seq, order.id))
-    execute(venue, order, price is not None and command.tif is TimeInForce.DAY)
+    execute(venue, order, UNBOUND if instructions.iso else side.away)
+    if security.watched:
+        settle(venue, security)
 
 
 def cancel(venue: Venue, command: Cancel) -> None:
     """Emits `rejected` or `cancelled`."""
     order = _find_order(venue, command.id, command.account)
-    qty = command.qty
-    if order is None or not _check_terms(venue, command.id, qty, None):
+    if order is None:
         return
-    if qty is None or qty >= order.leaves:
+    leaves = order.leaves - command.qty
+    if leaves <= 0:
         venue.cancel(order, CancelReason.USER)
     else:
-        order.qty -= qty
-        order.ladder.reduce(order, qty)
-        venue.events.append(Cancelled(venue.seq, order.id, qty, CancelReason.USER, None))
+        order.qty -= command.qty
+        order.side.resize(order, leaves, min(order.shown, leaves))
+        venue.events.append(Cancelled(venue.seq, order.id, command.qty, CancelReason.USER, None))
+    if order.side.security.watched:
+        settle(venue, order.side.security)
 
 
 def replace(venue: Venue, command: Replace) -> None:
     """Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings."""
     order = _find_order(venue, command.id, command.account)
-    if order is None or not _check_terms(venue, command.id, command.qty, command.price):
+    if order is None:
         return
-    qty = order.qty if command.qty is None else command.qty
-    limit = order.limit if command.price is None else command.price
+    side = order.side
+    qty = order.qty if command.qty == UNCHANGED else command.qty
+    price = price_of(order.limit) if command.price == UNCHANGED else command.price
+    limit = price if side.buys else -price
     leaves = order.leaves + qty - order.qty
     if leaves <= 0:
         venue.cancel(order, CancelReason.USER)
-        return
-    venue.events.append(Replaced(venue.seq, order.id, qty, leaves, limit))
-    order.qty = qty
-    if limit == order.limit and leaves <= order.leaves:
-        order.ladder.reduce(order, order.leaves - leaves)
-        return
-    order.ladder.remove(order)
-    order.leaves = leaves
-    order.limit = limit
-    order.seq = venue.seq
-    execute(venue, order, True)
+    else:
+        venue.events.append(Replaced(venue.seq, order.id, qty, leaves, price))
+        order.qty = qty
+        if limit == order.limit and leaves <= order.leaves:
+            side.resize(order, leaves, min(order.shown, leaves))
+        else:
+            side.remove(order)
+            order.leaves = leaves
+            order.limit = limit
+            order.age = order.turn = venue.next_turn()
+            execute(venue, order, side.away)
+    if side.security.watched:
+        settle(venue, side.security)
 
 
-def find_security(venue: Venue, symbol: str, id: str | None) -> Security | None:
-    """Emits `rejected` if there is none."""
-    security = venue.securities.get(symbol)
+def find_open_security(venue: Venue, symbol: str, id: str) -> Security | None:
+    """Emits `rejected` unless the security can trade now."""
+    security = venue.find_security(symbol, id)
     if security is None:
-        venue.reject(RejectReason.UNKNOWN_SYMBOL, f"{symbol} is not traded here.", id)
-    return security
+        return None
+    if venue.clock.session is Session.CLOSED:
+        venue.reject(
+            RejectReason.CLOSED, "The exchange is closed. Send the order during a trading session.", id
+        )
+    elif security.state is State.HALTED:
+        venue.reject(RejectReason.HALTED, f"Trading in {symbol} is halted.", id)
+    else:
+        return security
+    return None
+
+
+def reject_duplicate(venue: Venue, id: str) -> None:
+    venue.reject(RejectReason.DUPLICATE_ID, f"An open order already has the id {id}.", id)
 
 
 def _find_order(venue: Venue, id: str, account: str) -> Order | None:
@@ -95,39 +125,20 @@ def _find_order(venue: Venue, id: str, account: str) -> Order | None:
     return None
 
 
-def _check_terms(venue: Venue, id: str, qty: int | None, price: int | None) -> bool:
-    if qty is not None and not 1 <= qty <= MAX_QTY:
-        venue.reject(RejectReason.BAD_QTY, _BAD_QTY, id)
-        return False
-    if price is not None and not is_valid_price(price):
-        venue.reject(RejectReason.BAD_PRICE, _price_fault(price), id)
-        return False
-    return True
-
-
-def _price_fault(price: int) -> str:
-    if 0 < price <= MAX_PRICE:
-        return f"The price {format_price(price)} is not a multiple of ${format_price(tick_at(price))}."
-    return "The price must be above zero and at most $9,999,999.99."
-
-
-def _check_admission(venue: Venue, security: Security, command: NewOrder) -> bool:
-    session = venue.clock.session
-    if command.id in venue.orders:
-        reason, text = RejectReason.DUPLICATE_ID, f"An open order already has the id {command.id}."
-    elif session is Session.CLOSED:
-        reason, text = RejectReason.CLOSED, "The exchange is closed. Send the order during a trading session."
-    elif security.state is State.HALTED:
-        reason, text = RejectReason.HALTED, f"Trading in {security.symbol} is halted."
-    elif command.tif is TimeInForce.FOK:
-        reason, text = RejectReason.FOK_DISABLED, "Fill Or Kill is not supported. Use day or ioc."
-    elif command.price is None and not (session is Session.REGULAR and security.primary_open):
-        reason = RejectReason.MARKET_NOT_OPEN
-        text = (
-            "Market orders are accepted only in the regular session, once the primary market has opened. "
-            "Give a limit price."
-        )
+def _check_instructions(venue: Venue, security: Security, group: Group | None, command: NewOrder) -> bool:
+    instructions, clock = command.instructions, venue.clock
+    if command.limit == UNBOUND and not (clock.session is Session.REGULAR and security.primary_open):
+        venue.reject(RejectReason.MARKET_NOT_OPEN, _MARKET_NOT_OPEN, command.id)
+    elif instructions.expires != NO_EXPIRY and instructions.expires <= clock.time:
+        text = f"expires must be later than now, which is {format_time(clock.time)[:8]}."
+        venue.reject(RejectReason.INVALID, text, command.id)
+    elif not instructions.fill_or_kill:
+        return True
+    elif not venue.fok:
+        text = "The exchange has switched Fill Or Kill off. Use another time in force."
+        venue.reject(RejectReason.FOK_DISABLED, text, command.id)
+    elif venue.fok_mtp is FokMtp.REJECT and action_for(group, instructions.mtp) is not Action.INACTIVE:
+        venue.reject(RejectReason.FOK_WITH_MTP, _FOK_WITH_MTP, command.id)
     else:
         return True
-    venue.reject(reason, text, command.id)
     return False

@@ -1,15 +1,19 @@
-"""Events. They hold integers and enums; text is made only when somebody asks for `to_dict`."""
+"""Events. They hold integers and enums; text is made only when somebody asks for `to_dict`.
+
+No event refers back to the engine, so the common ones are compiled without the cycle collector's overhead.
+"""
 
 from abc import abstractmethod
 from typing import Any, final
+
+from mypy_extensions import i64, mypyc_attr
 
 from engine.prices import format_price
 from engine.terms import Action, CancelReason, RejectReason, Session, State
 
 
+@mypyc_attr(acyclic=True)
 class Event:
-    seq: int
-
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The event as the protocol writes it."""
@@ -19,8 +23,9 @@ class Event:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Accepted(Event):
-    def __init__(self, seq: int, id: str) -> None:
+    def __init__(self, seq: i64, id: str) -> None:
         self.seq = seq
         self.id = id
 
@@ -30,7 +35,7 @@ class Accepted(Event):
 
 @final
 class Rejected(Event):
-    def __init__(self, seq: int, reason: RejectReason, text: str, id: str | None) -> None:
+    def __init__(self, seq: i64, reason: RejectReason, text: str, id: str | None) -> None:
         self.seq = seq
         self.reason = reason
         self.text = text
@@ -44,9 +49,17 @@ class Rejected(Event):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Trade(Event):
     def __init__(
-        self, seq: int, symbol: str, price: int, qty: int, incoming: str, resting: str, incoming_buys: bool
+        self,
+        seq: i64,
+        symbol: str,
+        price: i64,
+        qty: i64,
+        incoming: str,
+        resting: str,
+        incoming_buys: bool | None,
     ) -> None:
         self.seq = seq
         self.symbol = symbol
@@ -54,7 +67,7 @@ class Trade(Event):
         self.qty = qty
         self.incoming = incoming
         self.resting = resting
-        self.incoming_buys = incoming_buys
+        self.incoming_buys = incoming_buys  # None for a cross
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -65,7 +78,7 @@ class Trade(Event):
             "qty": self.qty,
             "incoming": self.incoming,
             "resting": self.resting,
-            "side": "buy" if self.incoming_buys else "sell",
+            "side": None if self.incoming_buys is None else "buy" if self.incoming_buys else "sell",
         }
 
 
@@ -75,10 +88,10 @@ class Prevented(Event):
 
     def __init__(
         self,
-        seq: int,
+        seq: i64,
         symbol: str,
-        price: int,
-        qty: int,
+        price: i64,
+        qty: i64,
         incoming: str,
         resting: str,
         group: str,
@@ -108,8 +121,9 @@ class Prevented(Event):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Cancelled(Event):
-    def __init__(self, seq: int, id: str, qty: int, reason: CancelReason, contra: str | None) -> None:
+    def __init__(self, seq: i64, id: str, qty: i64, reason: CancelReason, contra: str | None) -> None:
         self.seq = seq
         self.id = id
         self.qty = qty
@@ -130,10 +144,11 @@ class Cancelled(Event):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Replaced(Event):
     """The order's new terms, before any trade that they lead to."""
 
-    def __init__(self, seq: int, id: str, qty: int, leaves: int, price: int) -> None:
+    def __init__(self, seq: i64, id: str, qty: i64, leaves: i64, price: i64) -> None:
         self.seq = seq
         self.id = id
         self.qty = qty
@@ -152,8 +167,28 @@ class Replaced(Event):
 
 
 @final
+class Repriced(Event):
+    """Where the order now rests, having slid from its limit or moved since."""
+
+    def __init__(self, seq: i64, id: str, working: i64, display: int | None) -> None:
+        self.seq = seq
+        self.id = id
+        self.working = working
+        self.display = display
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "event": "repriced",
+            "seq": self.seq,
+            "id": self.id,
+            "working": format_price(self.working),
+            "display": None if self.display is None else format_price(self.display),
+        }
+
+
+@final
 class Staged(Event):
-    def __init__(self, seq: int, day: str, version: int) -> None:
+    def __init__(self, seq: i64, day: str, version: int) -> None:
         self.seq = seq
         self.day = day
         self.version = version
@@ -164,7 +199,7 @@ class Staged(Event):
 
 @final
 class DayOpened(Event):
-    def __init__(self, seq: int, date: str, groups_day: str | None, version: int | None) -> None:
+    def __init__(self, seq: i64, date: str, groups_day: str | None, version: int | None) -> None:
         self.seq = seq
         self.date = date
         self.groups_day = groups_day
@@ -182,7 +217,7 @@ class DayOpened(Event):
 
 @final
 class SessionChanged(Event):
-    def __init__(self, seq: int, session: Session) -> None:
+    def __init__(self, seq: i64, session: Session) -> None:
         self.seq = seq
         self.session = session
 
@@ -192,7 +227,7 @@ class SessionChanged(Event):
 
 @final
 class StatusChanged(Event):
-    def __init__(self, seq: int, symbol: str, state: State) -> None:
+    def __init__(self, seq: i64, symbol: str, state: State) -> None:
         self.seq = seq
         self.symbol = symbol
         self.state = state
@@ -205,7 +240,7 @@ class StatusChanged(Event):
 class BookEntry:
     """A copy of a resting order, so that the event stays true when the order changes."""
 
-    def __init__(self, id: str, qty: int, shown: int, working: int, display: int) -> None:
+    def __init__(self, id: str, qty: i64, shown: int, working: int, display: int | None) -> None:
         self.id = id
         self.qty = qty
         self.shown = shown
@@ -218,13 +253,13 @@ class BookEntry:
             "qty": self.qty,
             "shown": self.shown,
             "working": format_price(self.working),
-            "display": format_price(self.display),
+            "display": None if self.display is None else format_price(self.display),
         }
 
 
 @final
 class BookShown(Event):
-    def __init__(self, seq: int, symbol: str, bids: list[BookEntry], asks: list[BookEntry]) -> None:
+    def __init__(self, seq: i64, symbol: str, bids: list[BookEntry], asks: list[BookEntry]) -> None:
         self.seq = seq
         self.symbol = symbol
         self.bids = bids

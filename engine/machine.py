@@ -4,25 +4,10 @@ from __future__ import annotations
 
 from typing import Any, final
 
-from engine import entry, operations, snapshot, views
-from engine.commands import (
-    Cancel,
-    Command,
-    DefineSecurity,
-    Halt,
-    NewOrder,
-    OpenDay,
-    PrimaryOpen,
-    Refused,
-    Replace,
-    Resume,
-    SecurityCommand,
-    ShowBook,
-    StageGroups,
-)
+from engine import commands, crosses, entry, market_data, operations, snapshot, states, views
+from engine.commands import Cancel, Command, NewOrder, Replace
 from engine.events import Event
 from engine.sessions import NEVER
-from engine.terms import State
 from engine.venue import Venue
 
 
@@ -47,16 +32,8 @@ class Engine:
             entry.replace(venue, command)
         elif isinstance(command, Cancel):
             entry.cancel(venue, command)
-        elif isinstance(command, SecurityCommand):
-            _apply_to_security(venue, command)
-        elif isinstance(command, DefineSecurity):
-            operations.define_security(venue, command)
-        elif isinstance(command, StageGroups):
-            operations.stage_groups(venue, command.configuration)
-        elif isinstance(command, OpenDay):
-            operations.open_day(venue, command)
-        elif isinstance(command, Refused):
-            venue.reject(command.reason, command.text, command.id)
+        else:
+            _apply_other(venue, command)
         return events
 
     def depth(self, symbol: str, levels: int) -> dict[str, Any] | None:
@@ -70,7 +47,7 @@ class Engine:
 
     def next_due(self) -> int | None:
         """When a `tick` would next make something happen, in nanoseconds after midnight."""
-        due = self._venue.clock.due
+        due = self._venue.next_due()
         return None if due == NEVER else due
 
     def save(self) -> bytes:
@@ -85,15 +62,42 @@ class Engine:
         return engine
 
 
-def _apply_to_security(venue: Venue, command: SecurityCommand) -> None:
-    security = entry.find_security(venue, command.symbol, None)
+def _apply_other(venue: Venue, command: Command) -> None:
+    if isinstance(command, commands.SecurityCommand):
+        _apply_to_security(venue, command)
+    elif isinstance(command, commands.Cross):
+        crosses.cross(venue, command)
+    elif isinstance(command, commands.MassCancel):
+        operations.mass_cancel(venue, command)
+    elif isinstance(command, commands.SetRules):
+        operations.set_rules(venue, command)
+    elif isinstance(command, commands.DefineSecurity):
+        operations.define_security(venue, command)
+    elif isinstance(command, commands.StageGroups):
+        operations.stage_groups(venue, command.configuration)
+    elif isinstance(command, commands.OpenDay):
+        operations.open_day(venue, command)
+    elif isinstance(command, commands.Refused):
+        venue.reject(command.reason, command.text, command.id)
+
+
+def _apply_to_security(venue: Venue, command: commands.SecurityCommand) -> None:
+    security = venue.find_security(command.symbol, None)
     if security is None:
         return
-    if isinstance(command, PrimaryOpen):
+    if isinstance(command, commands.Quote):
+        market_data.set_quote(venue, security, command)
+    elif isinstance(command, commands.SetBands):
+        market_data.set_bands(venue, security, command)
+    elif isinstance(command, commands.SetShortRestriction):
+        market_data.set_short_restriction(venue, security, command.on)
+    elif isinstance(command, commands.LastSale):
+        security.last_sale = command.price
+    elif isinstance(command, commands.PrimaryOpen):
         security.primary_open = True
-    elif isinstance(command, Halt):
-        operations.set_state(venue, security, State.HALTED)
-    elif isinstance(command, Resume):
-        operations.set_state(venue, security, State.OPEN)
-    elif isinstance(command, ShowBook):
+    elif isinstance(command, commands.Halt):
+        states.halt(venue, security)
+    elif isinstance(command, commands.Resume):
+        states.resume(venue, security)
+    elif isinstance(command, commands.ShowBook):
         venue.events.append(views.book(venue.seq, security))

@@ -1,8 +1,11 @@
 """Match Trade Prevention: when two orders may not trade, and which of them goes."""
 
+from mypy_extensions import i64
+
 from engine.book import Order
 from engine.events import Prevented
 from engine.groups import Group
+from engine.ranks import price_of
 from engine.terms import Action, CancelReason, Capacity
 from engine.venue import Venue
 
@@ -16,24 +19,23 @@ def action_for(group: Group | None, code: Action | None) -> Action:
 
 def is_prevented(incoming: Order, resting: Order) -> bool:
     """The four conditions of the rule. The resting order's own action plays no part."""
+    if incoming.group is not resting.group:
+        return False
+    ours, theirs = incoming.instructions, resting.instructions
     return (
-        incoming.action is not Action.INACTIVE
-        and incoming.group is resting.group
-        and (incoming.capacity is Capacity.PRINCIPAL) == (resting.capacity is Capacity.PRINCIPAL)
-        and (incoming.sublevel is None or incoming.sublevel == resting.sublevel)
+        action_for(incoming.group, ours.mtp) is not Action.INACTIVE
+        and (ours.capacity is Capacity.PRINCIPAL) == (theirs.capacity is Capacity.PRINCIPAL)
+        and (ours.sublevel is None or ours.sublevel == theirs.sublevel)
     )
 
 
-def prevent(venue: Venue, incoming: Order, resting: Order) -> None:
+def prevent(venue: Venue, incoming: Order, resting: Order, qty: i64) -> None:
     """Emits `prevented`, then `cancelled` for the resting order, the incoming one, or both."""
     group = incoming.group
     assert group is not None, "an order outside a group has no action"
-    action = incoming.action
-    qty = min(incoming.leaves, resting.leaves)
-    symbol = incoming.security.symbol
-    venue.events.append(
-        Prevented(venue.seq, symbol, resting.working, qty, incoming.id, resting.id, group.id, action)
-    )
+    action = action_for(group, incoming.instructions.mtp)
+    symbol, price = incoming.side.security.symbol, price_of(resting.working)
+    venue.events.append(Prevented(venue.seq, symbol, price, qty, incoming.id, resting.id, group.id, action))
     if action is not Action.CANCEL_INCOMING:
         venue.cancel(resting, CancelReason.MTP, incoming.id)
     if action is not Action.CANCEL_RESTING:

@@ -1,23 +1,47 @@
-"""Running the venue: time, days, groups, securities and halts."""
+"""Running the venue: time, days, groups, securities, rules and cancellation by the exchange."""
 
-from engine.book import Security
-from engine.commands import DefineSecurity, OpenDay
-from engine.events import DayOpened, SessionChanged, Staged, StatusChanged
+from mypy_extensions import i64
+
+from engine import market_data, states
+from engine.book import oldest_first
+from engine.commands import DefineSecurity, MassCancel, OpenDay, SetRules
+from engine.events import DayOpened, SessionChanged, Staged
 from engine.groups import Configuration
+from engine.security import Security
 from engine.sessions import EARLY_START
-from engine.terms import CancelReason, RejectReason, Session, State
+from engine.sliding import settle
+from engine.terms import CancelReason, RejectReason, Session
 from engine.venue import Venue
 
 
-def advance(venue: Venue, time: int) -> None:
+def advance(venue: Venue, time: i64) -> None:
     """Move on to a later time, doing in turn whatever falls due on the way."""
+    while venue.next_due() <= time:
+        _reach(venue, venue.next_due())
+    venue.clock.time = time
+
+
+def _reach(venue: Venue, time: i64) -> None:
+    """Orders expire and the session changes before anything moves, so nothing trades past its time."""
     clock = venue.clock
-    while clock.due <= time:
-        clock.set(clock.day, clock.close, clock.due)
-        venue.events.append(SessionChanged(venue.seq, clock.session))
-        if clock.session is Session.CLOSED:
-            _expire_orders(venue)
     clock.time = time
+    touched: dict[str, Security] = {}
+    for order in oldest_first([venue.orders[id] for id in venue.expiries.due_at(time)]):
+        venue.cancel(order, CancelReason.EXPIRED)
+        touched[order.side.security.symbol] = order.side.security
+    if clock.due == time:
+        clock.set(clock.day, clock.close, time)
+        venue.events.append(SessionChanged(venue.seq, clock.session))
+        touched = venue.securities
+        if clock.session is Session.LATE:
+            for security in touched.values():
+                market_data.lapse_bands(security)
+        elif clock.session is Session.CLOSED:
+            _expire_orders(venue)
+    for security in touched.values():
+        settle(venue, security)
+    for symbol in venue.timers.due_at(time):
+        states.on_timer(venue, venue.securities[symbol])
 
 
 def open_day(venue: Venue, command: OpenDay) -> None:
@@ -29,9 +53,12 @@ def open_day(venue: Venue, command: OpenDay) -> None:
     if clock.session is not Session.CLOSED:
         venue.events.append(SessionChanged(venue.seq, Session.CLOSED))
         _expire_orders(venue)
-    for security in venue.securities.values():
-        security.primary_open = False
     clock.set(command.date, command.close, EARLY_START)
+    for security in venue.securities.values():
+        market_data.forget_day(security)
+        if security.paused:
+            states.resume(venue, security)
+        settle(venue, security)
     venue.groups.open_day(command.date)
     in_force = venue.groups.in_force
     if in_force is None:
@@ -61,19 +88,33 @@ def define_security(venue: Venue, command: DefineSecurity) -> None:
     security = venue.securities.get(command.symbol)
     if security is None:
         venue.securities[command.symbol] = Security(command.symbol, command.round_lot, command.listed)
-    else:
-        security.round_lot = command.round_lot
-        security.listed = command.listed
-
-
-def set_state(venue: Venue, security: Security, state: State) -> None:
-    """Emits `status` on a change; a halt then cancels the resting orders."""
-    if security.state is state:
         return
-    security.state = state
-    venue.events.append(StatusChanged(venue.seq, security.symbol, state))
-    if state is State.HALTED:
-        venue.cancel_all(security, CancelReason.HALT)
+    security.round_lot = command.round_lot
+    security.listed = command.listed
+    settle(venue, security)  # the round lot decides our quote
+    states.set_timer(venue, security)
+    advance(venue, venue.clock.time)  # once listed, it may be due a pause already
+
+
+def set_rules(venue: Venue, command: SetRules) -> None:
+    if command.fok is not None:
+        venue.fok = command.fok
+    if command.fok_mtp is not None:
+        venue.fok_mtp = command.fok_mtp
+
+
+def mass_cancel(venue: Venue, command: MassCancel) -> None:
+    """Emits `rejected`, or `cancelled` for each order. A security's orders all go before any other moves."""
+    if command.symbol is None:
+        securities = list(venue.securities.values())
+    else:
+        named = venue.find_security(command.symbol, None)
+        securities = [] if named is None else [named]
+    for security in securities:
+        for order in security.orders():
+            if command.account is None or order.account == command.account:
+                venue.cancel(order, CancelReason.EXCHANGE)
+        settle(venue, security)
 
 
 def _expire_orders(venue: Venue) -> None:

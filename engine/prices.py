@@ -47,7 +47,3 @@ def format_price(units: int) -> str:
 
 def tick_at(price: int) -> int:
     return PENNY_TICK if price >= DOLLAR else SUB_DOLLAR_TICK
-
-
-def is_valid_price(price: int) -> bool:
-    return 0 < price <= MAX_PRICE and price % tick_at(price) == 0

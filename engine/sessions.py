@@ -2,6 +2,8 @@
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from engine.terms import Session
 
 SECOND: Final = 1_000_000_000
@@ -34,15 +36,15 @@ class Clock:
 
     def __init__(self) -> None:
         self.day: str | None = None
-        self.close = USUAL_CLOSE
-        self.time = 0
+        self.close: i64 = USUAL_CLOSE
+        self.time: i64 = 0
         self.session = Session.CLOSED
-        self.due = NEVER
+        self.due: i64 = NEVER
 
     def has_begun(self, day: str) -> bool:
         return self.day is not None and day <= self.day
 
-    def set(self, day: str | None, close: int, time: int) -> None:
+    def set(self, day: str | None, close: i64, time: i64) -> None:
         """Stand at `time`, and work out the session and when it ends."""
         self.day = day
         self.close = close

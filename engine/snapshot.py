@@ -5,60 +5,103 @@ and unknown fields are refused, so an older release loads a newer snapshot only 
 """
 
 import zlib
+from sys import intern
 from typing import Final
 
 import msgspec
+from msgspec.structs import asdict
 
-from engine.book import Order, Security
+from engine.book import Order
 from engine.groups import Configuration, Group
-from engine.terms import Action, Capacity, Side, State
+from engine.instructions import NO_EXPIRY, Instructions
+from engine.protection import permitted_price
+from engine.ranks import price_of
+from engine.security import NO_PRICE, AwayQuote, Security
+from engine.states import set_timer
+from engine.terms import Action, Capacity, FokMtp, Kind, Side, State, TimeInForce
 from engine.venue import Venue
 
 FORMAT: Final = 1
 
 
-class Saved(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+class Saved(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
     """Settings that every saved record shares."""
 
 
-class SavedOrder(Saved):
+class SavedInstructions(Saved, frozen=True):
+    side: Side
+    tif: TimeInForce
+    expires: int
+    capacity: Capacity
+    mtp: Action | None
+    sublevel: str | None
+    kind: Kind
+    display_qty: int
+    refresh_below: int
+    post_only: bool
+    iso: bool
+
+
+class SavedOrder(Saved, frozen=True):
     id: str
     account: str
-    side: Side
+    instructions: int  # its place in the security's list
     qty: int
     leaves: int
+    shown: int
     limit: int
     working: int
     display: int
-    seq: int
-    capacity: Capacity = Capacity.PRINCIPAL
-    action: Action = Action.INACTIVE
-    sublevel: str | None = None
+    age: int
+    turn: int
 
 
-class SavedSecurity(Saved):
+class SavedQuote(Saved, frozen=True):
+    bid: int
+    ask: int
+    bid_size: int | None = None
+    ask_size: int | None = None
+
+
+class SavedSecurity(Saved, frozen=True):
     symbol: str
     round_lot: int
     listed: bool
     state: State
+    since: int
     primary_open: bool
+    instructions: list[SavedInstructions]
     orders: list[SavedOrder]  # in priority order
+    paused: bool = False
+    short_restriction: bool = False
+    lower: int = NO_PRICE
+    upper: int = NO_PRICE
+    last_sale: int = NO_PRICE
+    quotes: dict[str, SavedQuote] = {}
 
 
-class SavedGroup(Saved):
+_AS_THEY_ARE: Final = [
+    name for name in SavedSecurity.__struct_fields__ if name not in ("instructions", "orders", "quotes")
+]
+
+
+class SavedGroup(Saved, frozen=True):
     id: str
     action: Action
     accounts: list[str]
 
 
-class SavedConfiguration(Saved):
+class SavedConfiguration(Saved, frozen=True):
     day: str
     version: int
     groups: list[SavedGroup]
 
 
-class SavedVenue(Saved):
+class SavedVenue(Saved, frozen=True):
     seq: int
+    last_turn: int
+    fok: bool
+    fok_mtp: FokMtp
     day: str | None
     close: int
     time: int
@@ -80,6 +123,9 @@ def save(venue: Venue) -> bytes:
     state = msgspec.json.encode(
         SavedVenue(
             seq=venue.seq,
+            last_turn=venue.last_turn,
+            fok=venue.fok,
+            fok_mtp=venue.fok_mtp,
             day=venue.clock.day,
             close=venue.clock.close,
             time=venue.clock.time,
@@ -94,7 +140,8 @@ def save(venue: Venue) -> bytes:
 def restore(data: bytes) -> Venue:
     saved = _read(data)
     venue = Venue()
-    venue.seq = saved.seq
+    venue.seq, venue.last_turn = saved.seq, saved.last_turn
+    venue.fok, venue.fok_mtp = saved.fok, saved.fok_mtp
     venue.clock.set(saved.day, saved.close, saved.time)
     if saved.in_force is not None:
         venue.groups.in_force = _restore_configuration(saved.in_force)
@@ -131,60 +178,67 @@ def _restore_configuration(saved: SavedConfiguration) -> Configuration:
 
 
 def _save_security(security: Security) -> SavedSecurity:
+    # Equal instructions are saved once, whether or not the orders happen to share the object.
+    places: dict[SavedInstructions, int] = {}
+    place_of: dict[Instructions, int] = {}
+    orders = []
+    for order in security.orders():
+        if order.instructions not in place_of:
+            saved = msgspec.convert(order.instructions, SavedInstructions, from_attributes=True)
+            place_of[order.instructions] = places.setdefault(saved, len(places))
+        orders.append(_save_order(order, place_of[order.instructions]))
     return SavedSecurity(
-        symbol=security.symbol,
-        round_lot=security.round_lot,
-        listed=security.listed,
-        state=security.state,
-        primary_open=security.primary_open,
-        orders=[_save_order(order) for order in security.orders()],
+        **{name: getattr(security, name) for name in _AS_THEY_ARE},
+        instructions=list(places),
+        orders=orders,
+        quotes=msgspec.convert(security.quotes, dict[str, SavedQuote], from_attributes=True),
     )
 
 
 def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
-    security = Security(saved.symbol, saved.round_lot, saved.listed)
-    security.state = saved.state
-    security.primary_open = saved.primary_open
-    venue.securities[security.symbol] = security
+    security = venue.securities[saved.symbol] = Security(saved.symbol, saved.round_lot, saved.listed)
+    for name in _AS_THEY_ARE:
+        setattr(security, name, getattr(saved, name))
+    security.quotes = {name: AwayQuote(**asdict(quote)) for name, quote in saved.quotes.items()}
+    instructions = [Instructions(**asdict(each)) for each in saved.instructions]
+    orders = [
+        _restore_order(venue, security, order, instructions[order.instructions]) for order in saved.orders
+    ]
     # Worst price first, so that each new level joins its ladder at the cheap end. The sort is stable.
-    orders = [_restore_order(venue, security, order) for order in saved.orders]
-    for order in sorted(orders, key=lambda order: order.ladder.rank(order.working)):
-        order.ladder.add(order)
+    for order in sorted(orders, key=lambda order: order.working):
+        order.side.add(order)
         venue.orders[order.id] = order
+        if order.instructions.expires != NO_EXPIRY:
+            venue.expiries.add(order.instructions.expires, order.id)
+    # The orders were saved settled, so the bounds that are worked out here are no news to them.
+    security.update_bounds()
+    for side in (security.bids, security.asks):
+        side.band_moved = side.away_moved = False
+    security.settled_permitted = permitted_price(security)
+    set_timer(venue, security)
 
 
-def _save_order(order: Order) -> SavedOrder:
+def _save_order(order: Order, instructions: int) -> SavedOrder:
     return SavedOrder(
         id=order.id,
         account=order.account,
-        side=order.side,
+        instructions=instructions,
         qty=order.qty,
         leaves=order.leaves,
-        limit=order.limit,
-        working=order.working,
-        display=order.display,
-        seq=order.seq,
-        capacity=order.capacity,
-        action=order.action,
-        sublevel=order.sublevel,
+        shown=order.shown,
+        limit=price_of(order.limit),
+        working=price_of(order.working),
+        display=price_of(order.display),
+        age=order.age,
+        turn=order.turn,
     )
 
 
-def _restore_order(venue: Venue, security: Security, saved: SavedOrder) -> Order:
-    order = Order(
-        id=saved.id,
-        account=saved.account,
-        security=security,
-        side=saved.side,
-        qty=saved.qty,
-        limit=saved.limit,
-        capacity=saved.capacity,
-        group=venue.groups.group_of(saved.account),
-        action=saved.action,
-        sublevel=saved.sublevel,
-        seq=saved.seq,
-    )
-    order.leaves = saved.leaves
-    order.working = saved.working
-    order.display = saved.display
+def _restore_order(venue: Venue, security: Security, saved: SavedOrder, instructions: Instructions) -> Order:
+    side, sign = (security.bids, 1) if instructions.buys else (security.asks, -1)
+    group = venue.groups.group_of(saved.account)
+    limit = sign * saved.limit
+    order = Order(saved.id, intern(saved.account), side, instructions, group, saved.qty, limit, saved.age)
+    order.leaves, order.shown, order.turn = saved.leaves, saved.shown, saved.turn
+    order.working, order.display = sign * saved.working, sign * saved.display
     return order

@@ -39,10 +39,40 @@ class Session(Enum):
     CLOSED = "closed"
 
 
+class Kind(Enum):
+    """How a limit order rests."""
+
+    PLAIN = "plain"
+    CHX_ONLY = "chx_only"
+    RESERVE = "reserve"
+    DO_NOT_DISPLAY = "do_not_display"
+
+
+class Flag(Enum):
+    CHX_ONLY = "chx_only"
+    POST_ONLY = "post_only"
+    ISO = "iso"
+    DO_NOT_ROUTE = "do_not_route"
+    CANCEL_ON_HALT = "cancel_on_halt"
+    START_SNAP = "start_snap"
+    CANCEL_ON_SNAP = "cancel_on_snap"
+    AOO_DAY = "aoo_day"
+    AOO_ONCE = "aoo_once"
+
+
+class FokMtp(Enum):
+    """What the venue does with a Fill Or Kill order that has MTP."""
+
+    REJECT = "reject"
+    PREMATCH = "prematch"
+
+
 class State(Enum):
     """The trading state of one security."""
 
     OPEN = "open"
+    LIMIT = "limit"
+    STRADDLE = "straddle"
     HALTED = "halted"
 
 
@@ -53,6 +83,8 @@ class RejectReason(Enum):
     DUPLICATE_ID = "duplicate_id"
     BAD_PRICE = "bad_price"
     BAD_QTY = "bad_qty"
+    INCOMPATIBLE = "incompatible"
+    FOK_WITH_MTP = "fok_with_mtp"
     FOK_DISABLED = "fok_disabled"
     CLOSED = "closed"
     HALTED = "halted"
@@ -65,5 +97,12 @@ class CancelReason(Enum):
     USER = "user"
     MTP = "mtp"
     IOC = "ioc"
+    FOK = "fok"
+    POST_ONLY = "post_only"
+    AWAY_MARKET = "away_market"
+    PRICE_BAND = "price_band"
+    SHORT_SALE = "short_sale"
+    INSIDE_BOOK = "inside_book"
     HALT = "halt"
     EXPIRED = "expired"
+    EXCHANGE = "exchange"

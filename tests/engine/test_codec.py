@@ -70,11 +70,19 @@ INVALID = {
     "deep nesting": (order_with('"price": ' + "[" * 100_000 + "]" * 100_000), "nested"),
     "long key": (order(**{"k" * 100_000: 1}), "kkk"),
     "over 16 MB": (order() + " " * 2**24, "16 MB"),
-    "gtd": (order(price="1", tif="gtd", expires="17:00:00"), "not supported"),
-    "reserve": (order(price="1", display=0), "not supported"),
-    "flag": (order(price="1", flags=["post_only"]), "not supported"),
-    "bands": ('{"op": "bands", "symbol": "XYZ", "lower": "1", "upper": "2"}', "not supported"),
-    "prematch": ('{"op": "rules", "fok_mtp": "prematch"}', "not supported"),
+    "gtd with no time": (order(price="1", tif="gtd"), "expires"),
+    "time with no gtd": (order(price="1", expires="17:00:00"), "gtd"),
+    "expires before at": (order(price="1", tif="gtd", expires="16:00:00"), "later than now"),
+    "expires before now": (order(price="1", tif="gtd", expires="10:00:00", at="09:00:00"), "10:00:00"),
+    "negative display": (order(price="1", display=-1), "display"),
+    "refresh with no reserve": (order(price="1", qty=5, display=0, refresh_below=1), "reserve"),
+    "unknown flag": (order(price="1", flags=["iso", "postonly"]), "post_only"),
+    "flag outside a list": (order(price="1", flags="iso"), "flags"),
+    "bands upside down": ('{"op": "bands", "symbol": "XYZ", "lower": "2", "upper": "1"}', "lower band"),
+    "null band": ('{"op": "bands", "symbol": "XYZ", "lower": null, "upper": "1"}', "price"),
+    "negative size": ('{"op": "quote", "symbol": "XYZ", "bid": "1", "bid_size": -1}', "bid_size"),
+    "null for all symbols": ('{"op": "mass_cancel", "symbol": null}', "symbol"),
+    "unknown option": ('{"op": "rules", "fok_mtp": "allow"}', "prematch"),
     "routing": ('{"op": "rules", "routing": true}', "not supported"),
     "snap": ('{"op": "security", "symbol": "ABC", "snap": true}', "not supported"),
 }
@@ -94,12 +102,6 @@ def test_invalid_line_is_explained_and_changes_nothing(line, hint):
 
 def test_invalid_order_is_named_when_its_id_can_be_read():
     assert pick(open_desk().line(order(side="up")), "rejected", "id") == [("n",)]
-
-
-def test_fill_or_kill_is_refused_rather_than_run_as_something_else():
-    desk = open_desk()
-    assert desk.send("rules", fok=False, fok_mtp="reject", routing=False) == []
-    assert rejection(desk.order("a", "buy", 100, "10.00", tif="fok")) == "fok_disabled"
 
 
 def test_escapes_and_spelled_out_defaults_are_not_taken_for_repeats():

@@ -84,7 +84,9 @@ def test_groups_for_a_later_day_supersede_those_of_a_day_that_never_opened():
     desk.send("groups", day=TUESDAY, version=3, groups=[])
     desk.send("day", date=WEDNESDAY)
     desk.order("a", "buy", 100, "10.00")
-    assert desk.engine.summary() == {
+    summary = desk.engine.summary()
+    assert list(summary.pop("securities")) == ["XYZ"]
+    assert summary == {
         "seq": 9,
         "day": WEDNESDAY,
         "time": "06:00:00.000000",
@@ -92,5 +94,5 @@ def test_groups_for_a_later_day_supersede_those_of_a_day_that_never_opened():
         "orders": 1,
         "groups": {"day": WEDNESDAY, "version": 2, "count": 1},
         "staged": [{"day": "2013-12-09", "version": 4}],
-        "securities": {"XYZ": {"state": "open", "round_lot": 100, "listed": False, "primary_open": False}},
+        "rules": {"fok": True, "fok_mtp": "reject"},
     }

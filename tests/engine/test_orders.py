@@ -107,9 +107,8 @@ def test_security_sent_again_keeps_its_book():
     desk = open_desk()
     desk.order("a", "buy", 100, "10.00")
     desk.send("security", symbol="XYZ", round_lot=10, listed=True)
-    assert desk.engine.summary()["securities"] == {
-        "XYZ": {"state": "open", "round_lot": 10, "listed": True, "primary_open": True}
-    }
+    wanted = {"state": "open", "round_lot": 10, "listed": True, "primary_open": True}
+    assert wanted.items() <= desk.engine.summary()["securities"]["XYZ"].items()
     assert desk.queue("bids") == [("a", 100)]
 
 

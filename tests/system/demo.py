@@ -3,9 +3,10 @@
 import json
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from http.client import HTTPConnection
 from itertools import count
 from pathlib import Path
@@ -48,12 +49,21 @@ class Demo:
     @contextmanager
     def frozen(self, name):
         group = self.pids[name]
-        os.killpg(group, signal.SIGSTOP)
+        # SQLite has one writer, so a process frozen in the middle of a commit would stop all the others.
+        with self._sqlite_write_lock():
+            os.killpg(group, signal.SIGSTOP)
         try:
             yield
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(group, signal.SIGCONT)
+
+    @contextmanager
+    def _sqlite_write_lock(self):
+        with ExitStack() as stack:
+            for path in self.folder.glob("*.sqlite3"):
+                stack.enter_context(closing(sqlite3.connect(path, timeout=30))).execute("BEGIN IMMEDIATE")
+            yield
 
     def kill(self, name):
         os.killpg(self.pids[name], signal.SIGKILL)

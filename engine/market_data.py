@@ -1,0 +1,56 @@
+"""What the rest of the market tells us: quotes, bands, restrictions, opens and last sales."""
+
+from typing import Final
+
+from engine.commands import Quote, SetBands
+from engine.security import NO_PRICE, Security
+from engine.sliding import settle
+from engine.terms import RejectReason
+from engine.venue import Venue
+
+MAX_AWAY_VENUES: Final = 64
+
+
+def set_quote(venue: Venue, security: Security, command: Quote) -> None:
+    quote = command.quote
+    if quote.bid == NO_PRICE and quote.ask == NO_PRICE:
+        security.quotes.pop(command.venue, None)
+    elif command.venue in security.quotes or len(security.quotes) < MAX_AWAY_VENUES:
+        security.quotes[command.venue] = quote
+    else:
+        text = f"{security.symbol} already has quotes from {MAX_AWAY_VENUES} venues. Withdraw one first."
+        venue.reject(RejectReason.INVALID, text)
+        return
+    _follow(venue, security)
+
+
+def set_bands(venue: Venue, security: Security, command: SetBands) -> None:
+    clock = venue.clock
+    if clock.day is not None and clock.time < clock.close:
+        security.lower = command.lower
+        security.upper = command.upper
+        _follow(venue, security)
+
+
+def set_short_restriction(venue: Venue, security: Security, on: bool) -> None:
+    security.short_restriction = on
+    _follow(venue, security)
+
+
+def lapse_bands(security: Security) -> None:
+    """The caller settles."""
+    security.lower = security.upper = NO_PRICE
+    security.update_bounds()
+
+
+def forget_day(security: Security) -> None:
+    """Only a short sale restriction outlives its day. The caller settles."""
+    security.primary_open = False
+    security.last_sale = NO_PRICE
+    security.quotes.clear()
+    lapse_bands(security)
+
+
+def _follow(venue: Venue, security: Security) -> None:
+    security.update_bounds()
+    settle(venue, security)

@@ -1,0 +1,151 @@
+"""A security: the two sides of its book, and what the rest of the market says about it."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from engine.book import Ladder, Order
+from engine.ranks import NOTHING, UNBOUND
+from engine.sessions import NEVER
+from engine.terms import Kind, State
+
+NO_PRICE: Final = 0
+
+
+@final
+class AwayQuote:
+    """Another market's protected quote. These are prices, not ranks; a side may be NO_PRICE."""
+
+    def __init__(self, bid: i64, ask: i64, bid_size: int | None, ask_size: int | None) -> None:
+        self.bid = bid
+        self.ask = ask
+        self.bid_size = bid_size
+        self.ask_size = ask_size
+
+
+@final
+class BookSide:
+    """The bids or the offers, and the bounds on them as ranks."""
+
+    def __init__(self, security: Security, buys: bool) -> None:
+        self.security = security
+        self.buys = buys
+        self.displayed = Ladder()  # pools 1 and 2
+        self.undisplayed = Ladder()  # pool 3
+        self.band: i64 = UNBOUND
+        self.away: i64 = UNBOUND  # the rulebook's A
+        # Orders short of their limit, by what can free them, so that no change needs a scan of the book.
+        self.slid_by_band: dict[str, Order] = {}
+        self.slid_by_quote: dict[str, Order] = {}
+        # What has changed since the orders last settled. All false between commands.
+        self.band_moved = False
+        self.away_moved = False
+
+    def best_rank(self) -> i64:
+        return max(self.displayed.best_rank, self.undisplayed.best_rank)
+
+    def add(self, order: Order) -> None:
+        """Queue the order at its working price, in its turn."""
+        ladder = self.displayed if order.shown else self.undisplayed
+        level = ladder.level_for(order.working)
+        level.link(order)
+        if order.display != order.limit:
+            self._slid(order)[order.id] = order
+            if order.display != order.working:
+                level.count_behind += 1
+                level.shown_behind += order.shown
+
+    def remove(self, order: Order) -> None:
+        level = order.level
+        assert level is not None, "only a resting order can leave the book"
+        level.unlink(order)
+        if order.display != order.limit:
+            del self._slid(order)[order.id]
+            if order.display != order.working:
+                level.count_behind -= 1
+                level.shown_behind -= order.shown
+        if level.count == 0:
+            level.ladder.vacate(level)
+
+    def resize(self, order: Order, leaves: i64, shown: i64) -> None:
+        """Change the shares of a resting order, which keeps its place."""
+        level = order.level
+        assert level is not None, "only a resting order has a place to keep"
+        level.shown += shown - order.shown
+        if order.display != order.working:
+            level.shown_behind += shown - order.shown
+        order.leaves = leaves
+        order.shown = shown
+
+    def set_bounds(self, band: i64, away: i64) -> None:
+        self.band_moved = self.band_moved or band != self.band
+        self.away_moved = self.away_moved or away != self.away
+        self.band = band
+        self.away = away
+
+    def orders(self) -> list[Order]:
+        """Every order, in the sequence in which each would first be hit."""
+        orders = self.displayed.beyond(NOTHING)
+        if self.undisplayed.levels:
+            orders.extend(self.undisplayed.beyond(NOTHING))
+            orders.sort(key=_best_price_first)  # stable, so the pools stay in order
+        return orders
+
+    def _slid(self, order: Order) -> dict[str, Order]:
+        return self.slid_by_band if order.instructions.kind is Kind.PLAIN else self.slid_by_quote
+
+
+def _best_price_first(order: Order) -> int:
+    return -order.working
+
+
+@final
+class Security:
+    def __init__(self, symbol: str, round_lot: i64, listed: bool) -> None:
+        self.symbol = symbol
+        self.round_lot = round_lot
+        self.listed = listed
+        self.state = State.OPEN
+        self.since: i64 = 0  # when the state began
+        self.due: i64 = NEVER  # when a limit state becomes a pause, or a pause ends
+        self.paused = False
+        self.primary_open = False
+        self.last_sale: i64 = NO_PRICE
+        self.quotes: dict[str, AwayQuote] = {}
+        self.away_crossed = False
+        self.lower: i64 = NO_PRICE
+        self.upper: i64 = NO_PRICE
+        self.short_restriction = False
+        self.settled_permitted: i64 = UNBOUND  # the permitted price when the orders last settled
+        # Whether our own quote matters to any rule. If not, an order needs no settling after it.
+        self.watched = False
+        self.bids = BookSide(self, True)
+        self.asks = BookSide(self, False)
+
+    def orders(self) -> list[Order]:
+        return self.bids.orders() + self.asks.orders()
+
+    def update_bounds(self) -> None:
+        """Work out what binds each side, after a change to the quotes, the bands or the restriction."""
+        banded = self.upper != NO_PRICE
+        upper: i64 = self.upper if banded else UNBOUND
+        bid: i64 = -UNBOUND
+        ask: i64 = UNBOUND
+        for quote in self.quotes.values():
+            # A quote beyond the far band cannot be executed, so it protects nothing.
+            if quote.bid != NO_PRICE and quote.bid <= upper:
+                bid = max(bid, quote.bid)
+            if quote.ask != NO_PRICE and quote.ask >= self.lower:
+                ask = min(ask, quote.ask)
+        self.bids.set_bounds(upper, ask)
+        self.asks.set_bounds(-self.lower if banded else UNBOUND, -bid)
+        self.away_crossed = bid > ask
+        self.watched = banded or self.short_restriction
+
+    def national_best(self, side: BookSide) -> i64:
+        """The NBB or NBO as a rank of its side, or NOTHING."""
+        away = self.asks.away if side.buys else self.bids.away
+        ours = side.displayed.quoted(self.round_lot)
+        return ours if away == UNBOUND else max(ours, -away)

@@ -1,0 +1,28 @@
+"""The shape of each line of the protocol, and the command that it stands for.
+
+Not compiled: msgspec reads these annotations at run time. A key left out is UNSET, never None, so that a
+null cannot turn a limit order into a market order.
+"""
+
+from engine.wire import market_data, operations, orders
+
+AnyLine = (
+    orders.OrderLine
+    | orders.CancelLine
+    | orders.ReplaceLine
+    | orders.CrossLine
+    | market_data.QuoteLine
+    | market_data.BandsLine
+    | market_data.ShortRestrictionLine
+    | market_data.PrimaryOpenLine
+    | market_data.LastSaleLine
+    | operations.RulesLine
+    | operations.SecurityLine
+    | operations.GroupsLine
+    | operations.DayLine
+    | operations.HaltLine
+    | operations.ResumeLine
+    | operations.MassCancelLine
+    | operations.BookLine
+    | operations.TickLine
+)

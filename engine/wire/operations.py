@@ -1,0 +1,101 @@
+"""Lines from the exchange itself."""
+
+import datetime
+from typing import Annotated
+
+import msgspec
+from msgspec import UNSET, Meta, UnsetType
+
+from engine import commands
+from engine.groups import Configuration, Group
+from engine.instructions import MAX_QTY
+from engine.sessions import USUAL_CLOSE, is_valid_close
+from engine.terms import Action, FokMtp
+from engine.wire.fields import Line, Name, given, read_time
+
+
+class RulesLine(Line, tag="rules"):
+    fok: bool | UnsetType = UNSET
+    fok_mtp: FokMtp | UnsetType = UNSET
+    routing: bool | UnsetType = UNSET
+    seed: int | UnsetType = UNSET
+
+    def command(self, at: int) -> commands.Command:
+        if self.routing is True or self.seed is not UNSET:
+            raise ValueError("Routing and SNAP auctions (routing, seed) are not supported.")
+        return commands.SetRules(at, given(self.fok), given(self.fok_mtp))
+
+
+class SecurityLine(Line, tag="security"):
+    symbol: Name
+    round_lot: Annotated[int, Meta(ge=1, le=MAX_QTY)] = 100
+    listed: bool = False
+    snap: bool = False
+
+    def command(self, at: int) -> commands.Command:
+        if self.snap:
+            raise ValueError("SNAP auctions are not supported.")
+        return commands.DefineSecurity(at, self.symbol, self.round_lot, self.listed)
+
+
+class GroupItem(msgspec.Struct, forbid_unknown_fields=True):
+    id: Name
+    action: Action
+    accounts: Annotated[list[Name], Meta(min_length=1)]
+
+
+class GroupsLine(Line, tag="groups"):
+    day: datetime.date
+    version: Annotated[int, Meta(ge=0, le=2**63 - 1)]
+    groups: list[GroupItem]
+
+    def command(self, at: int) -> commands.Command:
+        groups = [Group(group.id, group.action, group.accounts) for group in self.groups]
+        return commands.StageGroups(at, Configuration(self.day.isoformat(), self.version, groups))
+
+
+class DayLine(Line, tag="day"):
+    date: datetime.date
+    close: str | UnsetType = UNSET
+
+    def command(self, at: int) -> commands.Command:
+        close = USUAL_CLOSE
+        if self.close is not UNSET:
+            close = read_time("close", f"{self.close}:00" if len(self.close) == len("HH:MM") else self.close)
+        if not is_valid_close(close):
+            raise ValueError("close must be after 08:30 and before 23:45.")
+        return commands.OpenDay(at, self.date.isoformat(), close)
+
+
+class HaltLine(Line, tag="halt"):
+    symbol: Name
+
+    def command(self, at: int) -> commands.Command:
+        return commands.Halt(at, self.symbol)
+
+
+class ResumeLine(Line, tag="resume"):
+    symbol: Name
+
+    def command(self, at: int) -> commands.Command:
+        return commands.Resume(at, self.symbol)
+
+
+class MassCancelLine(Line, tag="mass_cancel"):
+    symbol: Name | UnsetType = UNSET
+    account: Name | UnsetType = UNSET
+
+    def command(self, at: int) -> commands.Command:
+        return commands.MassCancel(at, given(self.symbol), given(self.account))
+
+
+class BookLine(Line, tag="book"):
+    symbol: Name
+
+    def command(self, at: int) -> commands.Command:
+        return commands.ShowBook(at, self.symbol)
+
+
+class TickLine(Line, tag="tick"):
+    def command(self, at: int) -> commands.Command:
+        return commands.Tick(at)

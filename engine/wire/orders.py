@@ -1,0 +1,153 @@
+"""Lines from participants: orders, cancels, replaces and crosses."""
+
+import re
+from functools import lru_cache
+from sys import intern
+from typing import Annotated, Final
+
+from msgspec import UNSET, Meta, Raw, UnsetType
+
+from engine import commands
+from engine.instructions import MAX_QTY, NO_EXPIRY, Instructions
+from engine.ranks import UNBOUND
+from engine.terms import Action, Capacity, Flag, Kind, RejectReason, Side, TimeInForce
+from engine.wire.fields import ABSENT, Id, Line, Name, RuleError, read_price, read_qty, read_time
+
+Flags = Annotated[tuple[Flag, ...], Meta(max_length=16)]
+
+_SUBLEVEL: Final = re.compile(r"[A-Za-z0-9]{1,8}")
+_SNAP_FLAGS: Final = (Flag.START_SNAP, Flag.AOO_DAY, Flag.AOO_ONCE)
+
+
+class OrderLine(Line, tag="order"):
+    id: Id
+    account: Name
+    symbol: Name
+    side: Side
+    qty: int
+    price: Raw = ABSENT
+    tif: TimeInForce | UnsetType = UNSET
+    capacity: Capacity | UnsetType = UNSET
+    mtp: Action | UnsetType = UNSET
+    sublevel: str | UnsetType = UNSET
+    expires: str | UnsetType = UNSET
+    display: Annotated[int, Meta(ge=0)] | UnsetType = UNSET
+    refresh_below: Annotated[int, Meta(ge=1, le=MAX_QTY)] | UnsetType = UNSET
+    flags: Flags = ()
+
+    def command(self, at: int) -> commands.Command:
+        if self.sublevel is not UNSET and not _SUBLEVEL.fullmatch(self.sublevel):
+            raise ValueError("sublevel must be 1 to 8 letters or digits.")
+        if self.refresh_below is not UNSET and not self.display:
+            raise ValueError("refresh_below is for a reserve order. Give a display of 1 or more too.")
+        expires = self._expiry(at)
+        limit = UNBOUND
+        if self.price is not ABSENT:
+            limit = read_price(self.price) if self.side is Side.BUY else -read_price(self.price)
+        qty = read_qty(self.qty)
+        instructions = _instructions(
+            self.side,
+            self.tif or TimeInForce.DAY,
+            expires,
+            self.capacity or Capacity.PRINCIPAL,
+            self.mtp or None,
+            self.sublevel or None,
+            None if self.display is UNSET or self.display >= qty else self.display,
+            self.refresh_below or 1,
+            self.flags,
+            limit == UNBOUND,
+        )
+        # Interned, so that an account's orders share one string.
+        return commands.NewOrder(
+            at, self.id, intern(self.account), intern(self.symbol), qty, limit, instructions
+        )
+
+    def _expiry(self, at: int) -> int:
+        if (self.tif is TimeInForce.GTD) != (self.expires is not UNSET):
+            raise ValueError("A tif of gtd needs expires, and no other tif takes it.")
+        if self.expires is UNSET:
+            return NO_EXPIRY
+        expires = read_time("expires", self.expires)
+        if expires <= at:
+            raise ValueError("expires must be later than now.")
+        return expires
+
+
+@lru_cache(maxsize=4096)
+def _instructions(
+    side: Side,
+    tif: TimeInForce,
+    expires: int,
+    capacity: Capacity,
+    mtp: Action | None,
+    sublevel: str | None,
+    display: int | None,
+    refresh_below: int,
+    flags: tuple[Flag, ...],
+    market: bool,
+) -> Instructions:
+    if clash := _clash(tif, display, flags, market):
+        raise RuleError(RejectReason.INCOMPATIBLE, clash)
+    if display is None:
+        kind, display = Kind.CHX_ONLY if Flag.CHX_ONLY in flags else Kind.PLAIN, MAX_QTY
+    else:
+        kind = Kind.RESERVE if display else Kind.DO_NOT_DISPLAY
+    post_only, iso = Flag.POST_ONLY in flags, Flag.ISO in flags
+    return Instructions(
+        side, tif, expires, capacity, mtp, sublevel, kind, display, refresh_below, post_only, iso
+    )
+
+
+def _clash(tif: TimeInForce, display: int | None, flags: tuple[Flag, ...], market: bool) -> str | None:
+    immediate = tif in (TimeInForce.IOC, TimeInForce.FOK)
+    if market and (flags or display is not None):
+        return "A market order takes no flag and no display size. Give a limit price, or leave them out."
+    if immediate and Flag.POST_ONLY in flags:
+        return "A Post Only order must be able to rest, so it cannot be IOC or Fill Or Kill."
+    if immediate and display is not None:
+        return "A reserve or Do Not Display order must be able to rest, so it cannot be IOC or Fill Or Kill."
+    if Flag.CHX_ONLY in flags and display is not None:
+        return "A CHX Only order is fully displayed, so it cannot be reserve or Do Not Display."
+    if Flag.CHX_ONLY in flags and Flag.ISO in flags:
+        return "An order cannot be both CHX Only and an ISO."
+    if any(flag in _SNAP_FLAGS for flag in flags):
+        return "This venue holds no SNAP auctions."
+    return None
+
+
+class CancelLine(Line, tag="cancel"):
+    id: Id
+    account: Name
+    qty: int | UnsetType = UNSET
+
+    def command(self, at: int) -> commands.Command:
+        qty = MAX_QTY if self.qty is UNSET else read_qty(self.qty)
+        return commands.Cancel(at, self.id, intern(self.account), qty)
+
+
+class ReplaceLine(Line, tag="replace"):
+    id: Id
+    account: Name
+    qty: int | UnsetType = UNSET
+    price: Raw = ABSENT
+
+    def command(self, at: int) -> commands.Command:
+        price = commands.UNCHANGED if self.price is ABSENT else read_price(self.price)
+        qty = commands.UNCHANGED if self.qty is UNSET else read_qty(self.qty)
+        return commands.Replace(at, self.id, intern(self.account), qty, price)
+
+
+class CrossLine(Line, tag="cross"):
+    id: Id
+    symbol: Name
+    qty: int
+    price: Raw
+    buy_account: Name
+    sell_account: Name
+    flags: Flags = ()
+
+    def command(self, at: int) -> commands.Command:
+        price, qty = read_price(self.price), read_qty(self.qty)
+        if any(flag is not Flag.ISO for flag in self.flags):
+            raise RuleError(RejectReason.INCOMPATIBLE, "The only flag that a cross takes is iso.")
+        return commands.Cross(at, self.id, self.symbol, qty, price, Flag.ISO in self.flags)
