@@ -12,6 +12,8 @@ from setuptools.errors import BaseError, CCompilerError
 
 # These stay Python: entry points, and modules whose annotations msgspec reads at run time.
 INTERPRETED = {"__init__", "__main__", "codec", "snapshot"}
+# Without these, calls between the engine's own functions go through a table, and few are inlined.
+LINUX_FLAGS = ["-fno-semantic-interposition", "-fno-plt", "-finline-limit=600"]
 
 
 class BuildEngine(build_ext):
@@ -44,8 +46,7 @@ def engine_extensions() -> list[Extension]:
     extensions = mypycify([*options, *modules], opt_level="3", debug_level="0", group_name="engine.native")
     if sys.platform == "linux":
         for extension in extensions:
-            # Or each call between the engine's own functions goes through a table, and none is inlined.
-            extension.extra_compile_args = [*extension.extra_compile_args, "-fno-semantic-interposition"]
+            extension.extra_compile_args = [*extension.extra_compile_args, *LINUX_FLAGS]
     return extensions
 
 

@@ -1,12 +1,15 @@
-"""Orders in linked queues, queues in levels, levels in a ladder. Every price here is a rank."""
+"""Orders in linked queues, queues in levels, levels in a ladder. Every price here is a rank.
+
+Compiled, orders and levels are hidden from the cycle collector, which would otherwise stop trading to walk
+a large book. They do form cycles while they rest, so an engine that is dropped empties its books.
+"""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
-from engine.groups import Group
 from engine.instructions import Instructions
 from engine.ranks import NOTHING, tick_behind
 
@@ -20,30 +23,32 @@ LONGEST_GAP: Final = 32
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Order:
     """A live order. It is its own queue node, so a cancel takes constant time."""
 
     __slots__ = (
-        "account", "age", "ahead", "behind", "display", "group", "id", "instructions", "leaves", "level",
-        "limit", "qty", "shown", "side", "turn", "working",
+        "account", "age", "ahead", "behind", "display", "id", "instructions", "key", "leaves", "level",
+        "limit", "next_in_bucket", "qty", "shown", "side", "turn", "working",
     )  # fmt: skip
 
     def __init__(
         self,
         id: str,
+        key: i64,
         account: str,
         side: BookSide,
         instructions: Instructions,
-        group: Group | None,
         qty: i64,
         limit: i64,
         age: i64,
     ) -> None:
         self.id = id
+        self.key = key
+        self.next_in_bucket: Order | None = None
         self.account = account
         self.side = side
         self.instructions = instructions
-        self.group = group
         self.qty = qty  # the total that a replace counts from, filled shares included
         self.leaves = qty
         self.shown: i64 = 0
@@ -66,6 +71,7 @@ def _age_of(order: Order) -> int:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Level:
     """The orders at one working price, by turn, with the totals that they display."""
 
@@ -168,25 +174,27 @@ class Ladder:
     reprices never touch the list.
     """
 
-    __slots__ = ("best_rank", "by_rank", "empty_levels", "levels")
+    __slots__ = ("best_rank", "empty_levels", "levels", "recent")
 
     def __init__(self) -> None:
         self.levels: list[Level] = []  # the last is never empty
-        self.by_rank: dict[int, Level] = {}
+        # A cache in front of the search, by rank modulo its length. A dict would box every rank.
+        self.recent: list[Level | None] = [None]
         self.best_rank: i64 = NOTHING
         self.empty_levels: i64 = 0
 
     def level_for(self, rank: i64) -> Level:
         """The level that an order is about to join."""
-        level = self.by_rank.get(rank)
-        if level is None:
-            return self._new_level(rank)
+        level = self.recent[rank % len(self.recent)]
+        if level is None or level.rank != rank:
+            level = self._find_or_insert(rank)
         if level.count == 0:
             self.empty_levels -= 1
         return level
 
     def vacate(self, level: Level) -> None:
         """The level's last order has left."""
+        level.slid_in = None
         self.empty_levels += 1
         if level.rank == self.best_rank:
             self._find_best()
@@ -234,32 +242,52 @@ class Ladder:
             index -= 1
         return orders
 
-    def _new_level(self, rank: i64) -> Level:
-        level = Level(self, rank)
+    def _find_or_insert(self, rank: i64) -> Level:
         levels = self.levels
-        self.by_rank[rank] = level
-        if rank > self.best_rank:
-            self.best_rank = rank
-            levels.append(level)
-            return level
-        # Written out because bisect would call back into Python for every key.
-        low: i64 = 0
+        index = self._place_of(rank)
+        if index < len(levels) and levels[index].rank == rank:
+            level = levels[index]
+        else:
+            level = Level(self, rank)
+            levels.insert(index, level)
+            self.empty_levels += 1
+            self.best_rank = max(self.best_rank, rank)
+            if len(self.recent) < 2 * len(levels):
+                # The length ends in 1, so that it shares no factor with a tick.
+                self.recent = [None] * (10 * len(levels) + 1)
+        self.recent[rank % len(self.recent)] = level
+        return level
+
+    def _place_of(self, rank: i64) -> i64:
+        """Bisects, starting near the best, where most orders go."""
+        levels = self.levels
         high: i64 = len(levels)
+        low = high - 1
+        step: i64 = 2
+        while low >= 0 and levels[low].rank >= rank:
+            high = low
+            low -= step
+            step *= 2
+        low = max(low + 1, 0)
         while low < high:
             middle = (low + high) >> 1
             if levels[middle].rank < rank:
                 low = middle + 1
             else:
                 high = middle
-        levels.insert(low, level)
-        return level
+        return low
 
     def _find_best(self) -> None:
         levels = self.levels
         while levels and levels[-1].count == 0:
-            del self.by_rank[levels.pop().rank]
-            self.empty_levels -= 1
-        self.best_rank = levels[-1].rank if levels else NOTHING
+            self._forget(levels.pop())
+        self.best_rank = levels[-1].rank if levels else i64(NOTHING)
+
+    def _forget(self, level: Level) -> None:
+        self.empty_levels -= 1
+        slot = level.rank % len(self.recent)
+        if self.recent[slot] is level:
+            self.recent[slot] = None
 
     def _sweep(self, start: int) -> None:
         """Drop the empty levels from index `start` up."""
@@ -268,6 +296,5 @@ class Ladder:
             if level.count:
                 occupied.append(level)
             else:
-                del self.by_rank[level.rank]
-                self.empty_levels -= 1
+                self._forget(level)
         self.levels[start:] = occupied

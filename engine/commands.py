@@ -5,10 +5,11 @@ These are plain classes because mypyc compiles them far better than dataclasses 
 
 from typing import Final, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from engine.groups import Configuration
 from engine.instructions import Instructions
+from engine.live_orders import key_of
 from engine.security import AwayQuote
 from engine.terms import FokMtp, RejectReason
 
@@ -18,6 +19,7 @@ NO_TIME: Final = 0
 UNCHANGED: Final = 0
 
 
+@mypyc_attr(acyclic=True)
 class Command:
     __slots__ = ("at",)
 
@@ -26,14 +28,16 @@ class Command:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class NewOrder(Command):
-    __slots__ = ("account", "id", "instructions", "limit", "qty", "symbol")
+    __slots__ = ("account", "id", "instructions", "key", "limit", "qty", "symbol")
 
     def __init__(
         self, at: i64, id: str, account: str, symbol: str, qty: i64, limit: i64, instructions: Instructions
     ) -> None:
         self.at = at
         self.id = id
+        self.key = key_of(id)
         self.account = account
         self.symbol = symbol
         self.qty = qty
@@ -42,23 +46,27 @@ class NewOrder(Command):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Cancel(Command):
-    __slots__ = ("account", "id", "qty")
+    __slots__ = ("account", "id", "key", "qty")
 
     def __init__(self, at: i64, id: str, account: str, qty: i64) -> None:
         self.at = at
         self.id = id
+        self.key = key_of(id)
         self.account = account
         self.qty = qty  # the most shares to take off
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Replace(Command):
-    __slots__ = ("account", "id", "price", "qty")
+    __slots__ = ("account", "id", "key", "price", "qty")
 
     def __init__(self, at: i64, id: str, account: str, qty: i64, price: i64) -> None:
         self.at = at
         self.id = id
+        self.key = key_of(id)
         self.account = account
         self.qty = qty
         self.price = price

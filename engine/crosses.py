@@ -3,6 +3,7 @@
 from engine.commands import Cross
 from engine.entry import find_open_security, reject_duplicate
 from engine.events import Accepted, Cancelled, Trade
+from engine.live_orders import key_of
 from engine.security import Security
 from engine.terms import CancelReason
 from engine.venue import Venue
@@ -14,7 +15,7 @@ def cross(venue: Venue, command: Cross) -> None:
     security = find_open_security(venue, command.symbol, id)
     if security is None:
         return
-    if id in venue.orders:
+    if venue.orders.find(id, key_of(id)) is not None:
         reject_duplicate(venue, id)
         return
     venue.events.append(Accepted(venue.seq, id))

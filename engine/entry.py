@@ -5,10 +5,11 @@ What can be checked without the venue (sizes, ticks, instructions that clash) th
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from engine.book import Order
 from engine.commands import UNCHANGED, Cancel, NewOrder, Replace
 from engine.events import Accepted, Cancelled, Replaced
-from engine.groups import Group
 from engine.instructions import NO_EXPIRY
 from engine.matching import execute
 from engine.mtp import action_for
@@ -32,30 +33,35 @@ _FOK_WITH_MTP: Final = (
 def enter(venue: Venue, command: NewOrder) -> None:
     """Emits `rejected`, or `accepted` and whatever matching brings."""
     security = find_open_security(venue, command.symbol, command.id)
-    if security is None:
+    if security is None or not _check_instructions(venue, security, command):
         return
-    group = venue.groups.group_of(command.account)
-    if not _check_instructions(venue, security, group, command):
+    if venue.orders.find(command.id, command.key) is not None:
+        reject_duplicate(venue, command.id)
         return
     instructions = command.instructions
     side = security.bids if instructions.buys else security.asks
-    age = venue.last_turn + 1
-    order = Order(command.id, command.account, side, instructions, group, command.qty, command.limit, age)
-    if venue.orders.setdefault(order.id, order) is not order:
-        reject_duplicate(venue, order.id)
-        return
-    venue.last_turn = age
+    order = Order(
+        command.id,
+        command.key,
+        command.account,
+        side,
+        instructions,
+        command.qty,
+        command.limit,
+        venue.next_turn(),
+    )
+    venue.orders.add(order)
     if instructions.expires != NO_EXPIRY:
         venue.expiries.add(instructions.expires, order.id)
     venue.events.append(Accepted(venue.seq, order.id))
-    execute(venue, order, UNBOUND if instructions.iso else side.away)
+    execute(venue, order, i64(UNBOUND) if instructions.iso else side.away)
     if security.watched:
         settle(venue, security)
 
 
 def cancel(venue: Venue, command: Cancel) -> None:
     """Emits `rejected` or `cancelled`."""
-    order = _find_order(venue, command.id, command.account)
+    order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
         return
     leaves = order.leaves - command.qty
@@ -71,7 +77,7 @@ def cancel(venue: Venue, command: Cancel) -> None:
 
 def replace(venue: Venue, command: Replace) -> None:
     """Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings."""
-    order = _find_order(venue, command.id, command.account)
+    order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
         return
     side = order.side
@@ -116,8 +122,8 @@ def reject_duplicate(venue: Venue, id: str) -> None:
     venue.reject(RejectReason.DUPLICATE_ID, f"An open order already has the id {id}.", id)
 
 
-def _find_order(venue: Venue, id: str, account: str) -> Order | None:
-    order = venue.orders.get(id)
+def _find_order(venue: Venue, id: str, key: i64, account: str) -> Order | None:
+    order = venue.orders.find(id, key)
     if order is not None and order.account == account:
         return order
     # Another account's order gets the same answer as none, so that ids cannot be probed.
@@ -125,7 +131,7 @@ def _find_order(venue: Venue, id: str, account: str) -> Order | None:
     return None
 
 
-def _check_instructions(venue: Venue, security: Security, group: Group | None, command: NewOrder) -> bool:
+def _check_instructions(venue: Venue, security: Security, command: NewOrder) -> bool:
     instructions, clock = command.instructions, venue.clock
     if command.limit == UNBOUND and not (clock.session is Session.REGULAR and security.primary_open):
         venue.reject(RejectReason.MARKET_NOT_OPEN, _MARKET_NOT_OPEN, command.id)
@@ -137,7 +143,10 @@ def _check_instructions(venue: Venue, security: Security, group: Group | None, c
     elif not venue.fok:
         text = "The exchange has switched Fill Or Kill off. Use another time in force."
         venue.reject(RejectReason.FOK_DISABLED, text, command.id)
-    elif venue.fok_mtp is FokMtp.REJECT and action_for(group, instructions.mtp) is not Action.INACTIVE:
+    elif (
+        venue.fok_mtp is FokMtp.REJECT
+        and action_for(venue, command.account, instructions) is not Action.INACTIVE
+    ):
         venue.reject(RejectReason.FOK_WITH_MTP, _FOK_WITH_MTP, command.id)
     else:
         return True

@@ -7,11 +7,12 @@ from engine.mtp import action_for, is_prevented
 from engine.ranks import NOTHING
 from engine.security import BookSide
 from engine.terms import Action
+from engine.venue import Venue
 
 
-def would_fill(incoming: Order, contra: BookSide, reach: i64) -> bool:
+def would_fill(venue: Venue, incoming: Order, contra: BookSide, reach: i64) -> bool:
     """Whether matching up to `reach` would execute every share."""
-    passes_over = action_for(incoming.group, incoming.instructions.mtp) is Action.CANCEL_RESTING
+    passes_over = action_for(venue, incoming.account, incoming.instructions) is Action.CANCEL_RESTING
     wanted = incoming.leaves
     displayed, undisplayed = _Walk(contra.displayed), _Walk(contra.undisplayed)
     while wanted > 0:
@@ -21,7 +22,7 @@ def would_fill(incoming: Order, contra: BookSide, reach: i64) -> bool:
         in_reserve: i64 = 0
         resting = walk.take().first
         while resting is not None and wanted > 0:
-            if not is_prevented(incoming, resting):
+            if not is_prevented(venue, incoming, resting):
                 first_pool = resting.shown or resting.leaves
                 wanted -= first_pool
                 in_reserve += resting.leaves - first_pool
@@ -40,7 +41,7 @@ class _Walk:
         self._left = len(ladder.levels)
 
     def rank(self) -> i64:
-        return self._levels[self._left - 1].rank if self._left else NOTHING
+        return self._levels[self._left - 1].rank if self._left else i64(NOTHING)
 
     def take(self) -> Level:
         self._left -= 1

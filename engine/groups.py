@@ -1,5 +1,6 @@
 """MTP trading groups, dated: staged ahead, and put in force only when a day opens."""
 
+from sys import intern
 from typing import final
 
 from engine.terms import Action
@@ -35,7 +36,7 @@ class Configuration:
             if group.action is Action.INACTIVE:
                 raise ValueError(f"The default action of group {group.id} must be N, O or B.")
             for account in group.accounts:
-                other = self.by_account.setdefault(account, group)
+                other = self.by_account.setdefault(intern(account), group)
                 if other is not group:
                     raise ValueError(f"Account {account} is in two groups, {other.id} and {group.id}.")
 

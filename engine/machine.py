@@ -18,6 +18,12 @@ class Engine:
     def __init__(self) -> None:
         self._venue = Venue()
 
+    def __del__(self) -> None:
+        # The cycle collector cannot free resting orders: see engine/book.py.
+        for order in self._venue.orders.in_no_order():
+            if order.level is not None:
+                order.side.remove(order)
+
     def apply(self, command: Command) -> list[Event]:
         """Carry out one command from `decode`, and return the events that it caused."""
         venue = self._venue

@@ -27,7 +27,7 @@ def execute(venue: Venue, incoming: Order, away: i64) -> None:
     if away < reach and not security.away_crossed:
         reach = away
 
-    if instructions.fill_or_kill and not would_fill(incoming, contra, reach):
+    if instructions.fill_or_kill and not would_fill(venue, incoming, contra, reach):
         venue.cancel(incoming, CancelReason.FOK)
         return
     if contra.best_rank() >= -reach:
@@ -84,7 +84,7 @@ def _match_level(venue: Venue, incoming: Order, level: Level, reserves: list[Ord
 def _meet(venue: Venue, incoming: Order, resting: Order, available: i64) -> None:
     """Emits `trade`, or what MTP puts in its place."""
     qty = min(incoming.leaves, available)
-    if is_prevented(incoming, resting):
+    if is_prevented(venue, incoming, resting):
         prevent(venue, incoming, resting, qty)
         return
     side = incoming.side

@@ -7,6 +7,7 @@ from engine.book import oldest_first
 from engine.commands import DefineSecurity, MassCancel, OpenDay, SetRules
 from engine.events import DayOpened, SessionChanged, Staged
 from engine.groups import Configuration
+from engine.live_orders import key_of
 from engine.security import Security
 from engine.sessions import EARLY_START
 from engine.sliding import settle
@@ -26,7 +27,8 @@ def _reach(venue: Venue, time: i64) -> None:
     clock = venue.clock
     clock.time = time
     touched: dict[str, Security] = {}
-    for order in oldest_first([venue.orders[id] for id in venue.expiries.due_at(time)]):
+    due = [venue.orders.find(id, key_of(id)) for id in venue.expiries.due_at(time)]
+    for order in oldest_first([order for order in due if order is not None]):
         venue.cancel(order, CancelReason.EXPIRED)
         touched[order.side.security.symbol] = order.side.security
     if clock.due == time:
@@ -87,7 +89,8 @@ def stage_groups(venue: Venue, configuration: Configuration) -> None:
 def define_security(venue: Venue, command: DefineSecurity) -> None:
     security = venue.securities.get(command.symbol)
     if security is None:
-        venue.securities[command.symbol] = Security(command.symbol, command.round_lot, command.listed)
+        security = Security(command.symbol, command.round_lot, command.listed)
+        venue.securities[security.symbol] = security
         return
     security.round_lot = command.round_lot
     security.listed = command.listed
@@ -118,6 +121,5 @@ def mass_cancel(venue: Venue, command: MassCancel) -> None:
 
 
 def _expire_orders(venue: Venue) -> None:
-    # No order outlives its day, which is why an order can hold on to its group.
     for security in venue.securities.values():
         venue.cancel_all(security, CancelReason.EXPIRED)

@@ -17,11 +17,11 @@ def permitted_price(security: Security) -> i64:
     if not security.short_restriction:
         return UNBOUND
     national_best_bid = security.national_best(security.bids)
-    return UNBOUND if national_best_bid == NOTHING else tick_behind(-national_best_bid)
+    return i64(UNBOUND) if national_best_bid == NOTHING else tick_behind(-national_best_bid)
 
 
 def permitted_for(order: Order) -> i64:
-    return permitted_price(order.side.security) if order.instructions.short else UNBOUND
+    return permitted_price(order.side.security) if order.instructions.short else i64(UNBOUND)
 
 
 def cap_of(order: Order) -> i64:

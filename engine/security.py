@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from sys import intern
 from typing import Final, final
 
 from mypy_extensions import i64
@@ -104,7 +105,7 @@ def _best_price_first(order: Order) -> int:
 @final
 class Security:
     def __init__(self, symbol: str, round_lot: i64, listed: bool) -> None:
-        self.symbol = symbol
+        self.symbol = intern(symbol)
         self.round_lot = round_lot
         self.listed = listed
         self.state = State.OPEN

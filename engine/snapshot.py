@@ -14,6 +14,7 @@ from msgspec.structs import asdict
 from engine.book import Order
 from engine.groups import Configuration, Group
 from engine.instructions import NO_EXPIRY, Instructions
+from engine.live_orders import key_of
 from engine.protection import permitted_price
 from engine.ranks import price_of
 from engine.security import NO_PRICE, AwayQuote, Security
@@ -81,7 +82,9 @@ class SavedSecurity(Saved, frozen=True):
 
 
 _AS_THEY_ARE: Final = [
-    name for name in SavedSecurity.__struct_fields__ if name not in ("instructions", "orders", "quotes")
+    name
+    for name in SavedSecurity.__struct_fields__
+    if name not in ("symbol", "instructions", "orders", "quotes")
 ]
 
 
@@ -188,6 +191,7 @@ def _save_security(security: Security) -> SavedSecurity:
             place_of[order.instructions] = places.setdefault(saved, len(places))
         orders.append(_save_order(order, place_of[order.instructions]))
     return SavedSecurity(
+        symbol=security.symbol,
         **{name: getattr(security, name) for name in _AS_THEY_ARE},
         instructions=list(places),
         orders=orders,
@@ -196,18 +200,17 @@ def _save_security(security: Security) -> SavedSecurity:
 
 
 def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
-    security = venue.securities[saved.symbol] = Security(saved.symbol, saved.round_lot, saved.listed)
+    security = Security(saved.symbol, saved.round_lot, saved.listed)
+    venue.securities[security.symbol] = security
     for name in _AS_THEY_ARE:
         setattr(security, name, getattr(saved, name))
     security.quotes = {name: AwayQuote(**asdict(quote)) for name, quote in saved.quotes.items()}
     instructions = [Instructions(**asdict(each)) for each in saved.instructions]
-    orders = [
-        _restore_order(venue, security, order, instructions[order.instructions]) for order in saved.orders
-    ]
+    orders = [_restore_order(security, order, instructions[order.instructions]) for order in saved.orders]
     # Worst price first, so that each new level joins its ladder at the cheap end. The sort is stable.
     for order in sorted(orders, key=lambda order: order.working):
         order.side.add(order)
-        venue.orders[order.id] = order
+        venue.orders.add(order)
         if order.instructions.expires != NO_EXPIRY:
             venue.expiries.add(order.instructions.expires, order.id)
     # The orders were saved settled, so the bounds that are worked out here are no news to them.
@@ -234,11 +237,12 @@ def _save_order(order: Order, instructions: int) -> SavedOrder:
     )
 
 
-def _restore_order(venue: Venue, security: Security, saved: SavedOrder, instructions: Instructions) -> Order:
+def _restore_order(security: Security, saved: SavedOrder, instructions: Instructions) -> Order:
     side, sign = (security.bids, 1) if instructions.buys else (security.asks, -1)
-    group = venue.groups.group_of(saved.account)
     limit = sign * saved.limit
-    order = Order(saved.id, intern(saved.account), side, instructions, group, saved.qty, limit, saved.age)
+    order = Order(
+        saved.id, key_of(saved.id), intern(saved.account), side, instructions, saved.qty, limit, saved.age
+    )
     order.leaves, order.shown, order.turn = saved.leaves, saved.shown, saved.turn
     order.working, order.display = sign * saved.working, sign * saved.display
     return order

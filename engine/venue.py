@@ -9,6 +9,7 @@ from engine.book import Order
 from engine.events import Cancelled, Event, Rejected
 from engine.groups import GroupSchedule
 from engine.instructions import NO_EXPIRY
+from engine.live_orders import LiveOrders
 from engine.security import Security
 from engine.sessions import Clock
 from engine.terms import CancelReason, FokMtp, RejectReason
@@ -24,10 +25,11 @@ class Venue:
         self.fok = True
         self.fok_mtp = FokMtp.REJECT
         self.securities: dict[str, Security] = {}
-        self.orders: dict[str, Order] = {}  # the live ones, by id
+        self.orders = LiveOrders()
         self.expiries = Agenda()  # of order ids
         self.timers = Agenda()  # of symbols
         self.events: list[Event] = []  # of the command being applied
+        self._last_found: Security | None = None
 
     def next_turn(self) -> i64:
         """A place behind every order so far. One command can hand out several, so it is not `seq`."""
@@ -42,7 +44,10 @@ class Venue:
 
     def find_security(self, symbol: str, id: str | None) -> Security | None:
         """Emits `rejected` if there is none."""
-        security = self.securities.get(symbol)
+        security = self._last_found  # commands for one security come in bursts
+        if security is not None and security.symbol is symbol:
+            return security
+        security = self._last_found = self.securities.get(symbol)
         if security is None:
             self.reject(RejectReason.UNKNOWN_SYMBOL, f"{symbol} is not traded here.", id)
         return security
@@ -54,7 +59,7 @@ class Venue:
         if order.instructions.expires != NO_EXPIRY:
             self.expiries.remove(order.instructions.expires, order.id)
         order.leaves = 0
-        del self.orders[order.id]
+        self.orders.remove(order)
 
     def cancel(self, order: Order, reason: CancelReason, contra: str | None = None) -> None:
         self.events.append(Cancelled(self.seq, order.id, order.leaves, reason, contra))

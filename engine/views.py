@@ -31,7 +31,7 @@ def summary(venue: Venue) -> dict[str, Any]:
         "day": venue.clock.day,
         "time": format_time(venue.clock.time),
         "session": venue.clock.session.value,
-        "orders": len(venue.orders),
+        "orders": venue.orders.count,
         "rules": {"fok": venue.fok, "fok_mtp": venue.fok_mtp.value},
         "groups": groups,
         "staged": [{"day": day, "version": staged[day].version} for day in sorted(staged)],

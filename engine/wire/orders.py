@@ -1,4 +1,7 @@
-"""Lines from participants: orders, cancels, replaces and crosses."""
+"""Lines from participants: orders, cancels, replaces and crosses.
+
+Names are interned: commands and orders then share one string for each, and compare it by address.
+"""
 
 import re
 from functools import lru_cache
@@ -57,9 +60,8 @@ class OrderLine(Line, tag="order"):
             self.flags,
             limit == UNBOUND,
         )
-        # Interned, so that an account's orders share one string.
         return commands.NewOrder(
-            at, self.id, intern(self.account), intern(self.symbol), qty, limit, instructions
+            at, intern(self.id), intern(self.account), intern(self.symbol), qty, limit, instructions
         )
 
     def _expiry(self, at: int) -> int:
@@ -122,7 +124,7 @@ class CancelLine(Line, tag="cancel"):
 
     def command(self, at: int) -> commands.Command:
         qty = MAX_QTY if self.qty is UNSET else read_qty(self.qty)
-        return commands.Cancel(at, self.id, intern(self.account), qty)
+        return commands.Cancel(at, intern(self.id), intern(self.account), qty)
 
 
 class ReplaceLine(Line, tag="replace"):
@@ -134,7 +136,7 @@ class ReplaceLine(Line, tag="replace"):
     def command(self, at: int) -> commands.Command:
         price = commands.UNCHANGED if self.price is ABSENT else read_price(self.price)
         qty = commands.UNCHANGED if self.qty is UNSET else read_qty(self.qty)
-        return commands.Replace(at, self.id, intern(self.account), qty, price)
+        return commands.Replace(at, intern(self.id), intern(self.account), qty, price)
 
 
 class CrossLine(Line, tag="cross"):

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -62,3 +63,9 @@ def test_reader_that_leaves_early_causes_no_complaint(tmp_path):
         process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_says_which_form_it_is():
+    compiled = bool(os.environ.get("CHX_REQUIRE_COMPILED"))
+    assert compiled == engine.COMPILED
+    assert (b"compiled" if compiled else b"interpreted") in run("--version").stdout

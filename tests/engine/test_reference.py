@@ -44,7 +44,7 @@ def test_engine_agrees_with_the_naive_book():
     for seed in range(SEEDS):
         compare(seed, seen)
     # Agreement about flows in which nothing happens would prove nothing.
-    outcomes = """trade prevented replaced repriced limit straddle halted user mtp ioc fok post_only away_market
-        price_band short_sale inside_book halt expired exchange incompatible fok_with_mtp fok_disabled closed
-        market_not_open"""
+    outcomes = """trade prevented replaced repriced limit straddle halted user mtp ioc fok post_only
+        away_market price_band short_sale inside_book halt expired exchange incompatible fok_with_mtp
+        fok_disabled closed market_not_open"""
     assert [outcome for outcome in outcomes.split() if seen[outcome] < 10] == []

@@ -1,0 +1,32 @@
+"""`make bench`. The method and the current figures are in docs/performance.md."""
+
+import argparse
+import platform
+from pathlib import Path
+
+import engine
+from benchmarks import flows, scale, throughput
+
+PARTS = ["recorded", "mix", "growth", "memory"]
+AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
+
+parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times the engine beside liquibook.")
+parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
+parser.add_argument("--rounds", type=int, choices=range(1, 100), default=11, metavar="1..99")
+parser.add_argument("--lobster", type=Path, default=AAPL_HOUR, metavar="FILE", help="a LOBSTER message file")
+options = parser.parse_args()
+
+print(f"{'Compiled' if engine.COMPILED else 'INTERPRETED'} engine, Python {platform.python_version()}")
+if "recorded" in options.only:
+    if options.lobster.is_file():
+        throughput.run(
+            options.lobster.name, flows.recorded(options.lobster), rounds=options.rounds, target=1.0
+        )
+    else:
+        print(f"\nRecorded flow skipped: there is no {options.lobster}. Name a file with --lobster.")
+if "mix" in options.only:
+    throughput.run("Mostly reprices", flows.mix(200_000), rounds=options.rounds, target=1.5)
+if "growth" in options.only:
+    scale.run_growth(options.rounds)
+if "memory" in options.only:
+    scale.run_memory(1_000_000)

@@ -1,0 +1,2 @@
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"

@@ -1,0 +1,83 @@
+"""Commands a second and latency, beside liquibook, in interleaved rounds."""
+
+import gc
+import json
+from collections.abc import Callable
+from statistics import median, quantiles
+from time import perf_counter, perf_counter_ns
+from typing import Any
+
+import engine
+from benchmarks import baseline, flows
+from benchmarks.report import verdict
+
+
+def run(name: str, commands: list[flows.Command], *, rounds: int, target: float) -> None:
+    lines = [json.dumps(command) for command in commands]
+    ours, theirs = [], []
+    for _ in range(rounds):
+        # Each side's input is made just before its turn, so that neither finds the caches colder.
+        matcher = flows.open_engine()
+        ours.append(len(commands) / _time_ours(matcher.apply, [engine.decode(line) for line in lines]))
+        book, calls = baseline.prepare(commands)
+        theirs.append(len(commands) / _time_theirs([call for each in calls for call in each]))
+        del calls
+
+    resting = matcher.summary()["orders"]
+    if resting != baseline.resting(book):
+        raise RuntimeError(
+            f"The books did different work: {resting} orders left, and {baseline.resting(book)}."
+        )
+    depth = matcher.depth("XYZ", resting) or {}
+    ratios = [mine / other for mine, other in zip(ours, theirs, strict=True)]
+    ratio = median(ratios)
+    print(
+        f"\n{name}: {len(commands):,} commands, leaving {resting:,} orders on {sum(map(len, depth.values()))} levels"
+    )
+    apply = flows.open_engine().apply
+    print(
+        f"  engine     {median(ours):>12,.0f} a second   {_latency([[(apply, (engine.decode(line),))] for line in lines])}"
+    )
+    print(f"  liquibook  {median(theirs):>12,.0f} a second   {_latency(baseline.prepare(commands)[1])}")
+    print(
+        f"  ratio {ratio:.2f} ({min(ratios):.2f} to {max(ratios):.2f}); target {target}: {verdict(ratio >= target)}"
+    )
+    print(f"  engine, JSON in and out: {len(lines) / _time_as_text(lines):,.0f} a second")
+
+
+def _time_ours(apply: Callable[[Any], object], decoded: list[engine.Command]) -> float:
+    gc.collect()
+    started = perf_counter()
+    for command in decoded:
+        apply(command)
+    return perf_counter() - started
+
+
+def _time_theirs(calls: list[baseline.Call]) -> float:
+    gc.collect()
+    started = perf_counter()
+    for function, arguments in calls:
+        function(*arguments)
+    return perf_counter() - started
+
+
+def _time_as_text(lines: list[str]) -> float:
+    matcher = flows.open_engine()
+    started = perf_counter()
+    for line in lines:
+        for event in matcher.apply(engine.decode(line)):
+            engine.encode(event)
+    return perf_counter() - started
+
+
+def _latency(calls: list[list[baseline.Call]]) -> str:
+    """Each command timed alone. Reading the clock is included."""
+    times = []
+    gc.collect()
+    for command in calls:
+        started = perf_counter_ns()
+        for function, arguments in command:
+            function(*arguments)
+        times.append(perf_counter_ns() - started)
+    percentiles = quantiles(times, n=100)
+    return f"p50 {percentiles[49]:,.0f} ns   p99 {percentiles[98]:,.0f} ns"
