@@ -29,9 +29,10 @@ $(COMPILED): $(INSTALLED) setup.py pyproject.toml $(wildcard engine/*.py engine/
 	$(BIN)/python -m pip install --quiet --no-deps --target $@ ./build/source
 	cd $@ && ../../$(BIN)/python -m engine --version
 
-# -P keeps the checkout's own engine off the path.
+# The options keep Python and pytest from putting the checkout's own engine first on the path.
 test-compiled: $(COMPILED)
-	PYTHONPATH=$(abspath $(COMPILED)) CHX_REQUIRE_COMPILED=1 $(BIN)/python -P -m pytest --quiet --numprocesses=2 tests/engine $(ARGS)
+	PYTHONPATH=$(abspath $(COMPILED)):. CHX_REQUIRE_COMPILED=1 $(BIN)/python -P -m pytest --quiet --numprocesses=2 \
+		--import-mode=append -o django_find_project=false tests/engine $(ARGS)
 
 bench: $(COMPILED)
 	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt

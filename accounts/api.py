@@ -1,6 +1,12 @@
-from rest_framework import generics
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
 
+from accounts import selectors, services
 from accounts.actors import Actor
+from accounts.models import TradingAccount
+from core.api import StrictSerializer, refusals, validated
 
 
 class ActorView(generics.GenericAPIView):
@@ -10,3 +16,47 @@ class ActorView(generics.GenericAPIView):
     def actor(self) -> Actor:
         assert isinstance(self.request.auth, Actor)
         return self.request.auth
+
+
+class TradingAccountSerializer(serializers.ModelSerializer):
+    firm = serializers.CharField(source="permit.firm.name")
+    permit = serializers.CharField(source="permit.number")
+
+    class Meta:
+        model = TradingAccount
+        fields = ["symbol", "firm", "permit", "description", "chx_only_default"]
+
+
+class AccountChangeSerializer(StrictSerializer):
+    chx_only_default = serializers.BooleanField()
+
+
+class AccountList(ActorView):
+    serializer_class = TradingAccountSerializer
+
+    @extend_schema(
+        operation_id="accounts_list", responses={200: TradingAccountSerializer(many=True), **refusals()}
+    )
+    def get(self, request: Request) -> Response:
+        """The firm's trading accounts. Staff see every firm's."""
+        page = self.paginate_queryset(selectors.accounts_of(self.actor))
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+
+class AccountDetail(ActorView):
+    @extend_schema(responses={200: TradingAccountSerializer, **refusals(404)})
+    def get(self, request: Request, symbol: str) -> Response:
+        return Response(TradingAccountSerializer(selectors.account(self.actor, symbol)).data)
+
+    @extend_schema(
+        request=AccountChangeSerializer, responses={200: TradingAccountSerializer, **refusals(400, 403, 404)}
+    )
+    def patch(self, request: Request, symbol: str) -> Response:
+        """Sets whether the account's new limit orders default to CHX Only."""
+        selectors.account(self.actor, symbol)
+        if not self.actor.is_operations:
+            self.actor.require_principal()
+        on = validated(AccountChangeSerializer, request.data)["chx_only_default"]
+        return Response(
+            TradingAccountSerializer(services.set_chx_only_default(self.actor, symbol, on=on)).data
+        )

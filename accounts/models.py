@@ -44,6 +44,9 @@ class TradingAccount(models.Model):
     permit = models.ForeignKey(Permit, models.PROTECT, related_name="accounts")
     symbol = models.CharField(max_length=12, unique=True, validators=[ACCOUNT_SYMBOL])
     description = models.CharField(max_length=120, blank=True)
+    chx_only_default = models.BooleanField(
+        "limit orders default to CHX Only", default=False, help_text="Applies to new orders, at once."
+    )
 
     class Meta:
         ordering = ["symbol"]

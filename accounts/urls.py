@@ -5,6 +5,8 @@ from accounts import views
 
 pages = [
     path("act-for/", views.act_for, name="act_for"),
+    path("trading-accounts/", views.account_list, name="trading_accounts"),
+    path("trading-accounts/<str:symbol>/chx-only/", views.set_chx_only, name="set_chx_only"),
     path("notices/", views.notice_list, name="notices"),
     path("tokens/", views.token_list, name="tokens"),
     path("tokens/<int:token_id>/revoke/", views.revoke_token, name="revoke_token"),

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts import selectors, tokens
+from accounts import selectors, services, tokens
 from accounts.access import ACTING_FOR, capacities_of, page
 from accounts.actors import Actor
 from core.errors import NotFound
@@ -36,6 +36,23 @@ def revoke_token(request: HttpRequest, actor: Actor, token_id: int) -> HttpRespo
     tokens.revoke(actor, token_id=token_id)
     messages.success(request, "The token is revoked.")
     return redirect("accounts:tokens")
+
+
+@page
+def account_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_firm()
+    return render(
+        request, "accounts/trading_accounts.html", {"page": page_of(request, selectors.accounts_of(actor))}
+    )
+
+
+@require_POST
+@page
+def set_chx_only(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
+    account = services.set_chx_only_default(actor, symbol, on="on" in request.POST)
+    state = "now default" if account.chx_only_default else "no longer default"
+    messages.success(request, f"New limit orders of {account} {state} to CHX Only.")
+    return redirect("accounts:trading_accounts")
 
 
 @page

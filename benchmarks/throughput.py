@@ -31,17 +31,14 @@ def run(name: str, commands: list[flows.Command], *, rounds: int, target: float)
     depth = matcher.depth("XYZ", resting) or {}
     ratios = [mine / other for mine, other in zip(ours, theirs, strict=True)]
     ratio = median(ratios)
-    print(
-        f"\n{name}: {len(commands):,} commands, leaving {resting:,} orders on {sum(map(len, depth.values()))} levels"
-    )
+    levels = sum(map(len, depth.values()))
     apply = flows.open_engine().apply
-    print(
-        f"  engine     {median(ours):>12,.0f} a second   {_latency([[(apply, (engine.decode(line),))] for line in lines])}"
-    )
+    latency = _latency([[(apply, (engine.decode(line),))] for line in lines])
+    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+    print(f"\n{name}: {len(commands):,} commands, leaving {resting:,} orders on {levels} levels")
+    print(f"  engine     {median(ours):>12,.0f} a second   {latency}")
     print(f"  liquibook  {median(theirs):>12,.0f} a second   {_latency(baseline.prepare(commands)[1])}")
-    print(
-        f"  ratio {ratio:.2f} ({min(ratios):.2f} to {max(ratios):.2f}); target {target}: {verdict(ratio >= target)}"
-    )
+    print(f"  ratio {ratio:.2f} ({spread}); target {target}: {verdict(ratio >= target)}")
     print(f"  engine, JSON in and out: {len(lines) / _time_as_text(lines):,.0f} a second")
 
 

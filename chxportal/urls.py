@@ -16,6 +16,7 @@ urlpatterns = [
     path("", include("bulletins.urls")),
     path("favicon.ico", RedirectView.as_view(url="/static/icon.svg")),
     path("admin/", site.urls),
+    path("api/v1/", include("accounts.api_urls")),
     path("api/v1/", include("mtp.api_urls")),
     path("api/v1/", include("market.api_urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -4,13 +4,13 @@ from typing import Any
 from django.db import transaction
 
 from core import clock
-from core.actor import Acting
+from core.actor import Named
 from core.models import AuditFirm, AuditRow
 
 
 @transaction.atomic
 def record(
-    actor: Acting,
+    actor: Named,
     action: str,
     subject: str,
     *,

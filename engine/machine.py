@@ -47,6 +47,11 @@ class Engine:
         security = self._venue.securities.get(symbol)
         return None if security is None else views.depth(security, levels)
 
+    def status(self, symbol: str) -> dict[str, Any] | None:
+        """The security's state, settings and market data, or None for an unknown symbol."""
+        security = self._venue.securities.get(symbol)
+        return None if security is None else views.status(security)
+
     def summary(self) -> dict[str, Any]:
         """The day, time, session, groups and securities, ready for JSON."""
         return views.summary(self._venue)

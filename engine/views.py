@@ -35,7 +35,7 @@ def summary(venue: Venue) -> dict[str, Any]:
         "rules": {"fok": venue.fok, "fok_mtp": venue.fok_mtp.value},
         "groups": groups,
         "staged": [{"day": day, "version": staged[day].version} for day in sorted(staged)],
-        "securities": {symbol: _settings(security) for symbol, security in venue.securities.items()},
+        "securities": {symbol: status(security) for symbol, security in venue.securities.items()},
     }
 
 
@@ -66,7 +66,7 @@ def _displayed(side: BookSide, count: int) -> list[dict[str, Any]]:
     ]
 
 
-def _settings(security: Security) -> dict[str, Any]:
+def status(security: Security) -> dict[str, Any]:
     return {
         "state": security.state.value,
         "round_lot": security.round_lot,

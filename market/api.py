@@ -13,14 +13,18 @@ from core.errors import NotFound
 from market import client, orders, selectors, serializers, services
 
 
-class OrderView(ActorView):
-    serializer_class = serializers.OrderSerializer
+class EngineView(ActorView):
+    """A route whose 400 carries the engine's word for a rejection."""
 
     def handle_exception(self, error: Exception) -> Response:
         response = super().handle_exception(error)
         if isinstance(error, orders.Rejected):
             response.data["reason"] = error.reason
         return response
+
+
+class OrderView(EngineView):
+    serializer_class = serializers.OrderSerializer
 
 
 class OrderList(OrderView):
@@ -45,6 +49,19 @@ class OrderList(OrderView):
         self.actor.require_trader()
         terms = validated(serializers.NewOrderSerializer, request.data)
         order = orders.place(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)
+        return Response(self.get_serializer(order).data, status=201)
+
+
+class CrossList(OrderView):
+    @extend_schema(
+        request=serializers.NewCrossSerializer,
+        responses={201: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)},
+    )
+    def post(self, request: Request) -> Response:
+        """Crosses two of the firm's accounts. Returns an order with the side `cross`, filled or cancelled."""
+        self.actor.require_trader()
+        terms = validated(serializers.NewCrossSerializer, request.data)
+        order = orders.place_cross(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)
         return Response(self.get_serializer(order).data, status=201)
 
 

@@ -1,10 +1,15 @@
 from django.urls import path
 
-from market import api
+from market import api, controls_api
 
 urlpatterns = [
     path("orders/", api.OrderList.as_view()),
     path("orders/<str:id>/", api.OrderDetail.as_view()),
+    path("crosses/", api.CrossList.as_view()),
+    path("securities/<str:symbol>/", controls_api.SecurityStatus.as_view()),
+    *(path(f"securities/<str:symbol>/{name}/", view) for name, view in controls_api.CONTROLS.items()),
+    path("mass-cancel/", controls_api.MassCancel.as_view()),
+    path("rules/", controls_api.Rules.as_view()),
     path("books/<str:symbol>/", api.Book.as_view()),
     path("status/", api.Status.as_view()),
     path("demo/clock/", api.DemoClock.as_view()),

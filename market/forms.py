@@ -9,11 +9,17 @@ from core.forms import DateInput
 from market import words
 from market.models import Order
 
+FLAG_MEANINGS = {
+    "chx_only": "slide rather than lock or cross another market",
+    "post_only": "cancel rather than trade with an order in the book",
+    "iso": "my firm is taking the better quotes on other markets",
+}
 
-def shares_field(**options: Any) -> forms.IntegerField:
-    rule = f"Enter a whole number of shares, from 1 to {words.MOST_SHARES:,}."
+
+def shares_field(least: int = 1, **options: Any) -> forms.IntegerField:
+    rule = f"Enter a whole number of shares, from {least} to {words.MOST_SHARES:,}."
     return forms.IntegerField(
-        min_value=1,
+        min_value=least,
         max_value=words.MOST_SHARES,
         widget=forms.TextInput(attrs={"inputmode": "numeric"}),
         error_messages=dict.fromkeys(("required", "invalid", "min_value", "max_value"), rule),
@@ -29,15 +35,53 @@ class PriceField(forms.CharField):
         return (super().to_python(value) or "").removeprefix("$")
 
 
-class TicketForm(forms.Form):
+class AccountField(forms.ChoiceField):
+    default_error_messages = {"required": "Choose an account."}
+
+
+def flags_field(*flags: str) -> forms.MultipleChoiceField:
+    choices = [(flag, f"{words.FLAGS[flag]}: {FLAG_MEANINGS[flag]}") for flag in flags]
+    return forms.MultipleChoiceField(
+        label="Modifiers", choices=choices, required=False, widget=forms.CheckboxSelectMultiple
+    )
+
+
+class OrderEntryForm(forms.Form):
     # Made when the form is shown, so pressing the button twice places one order.
     client_order_id = forms.CharField(max_length=64, widget=forms.HiddenInput)
-    account = forms.ChoiceField(error_messages={"required": "Choose an account."})
     symbol = forms.CharField(
         max_length=12,
         widget=forms.TextInput(attrs={"list": "securities", "autocomplete": "off"}),
         error_messages={"required": "Enter the security's symbol."},
     )
+
+    def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        accounts = list(accounts_of(actor))
+        self.chx_only_accounts = [account.symbol for account in accounts if account.chx_only_default]
+        for field in self.fields.values():
+            if isinstance(field, AccountField):
+                field.choices = [(account.symbol, account.symbol) for account in accounts]
+
+    def clean_symbol(self) -> str:
+        return self.cleaned_data["symbol"].upper()
+
+    def terms(self) -> dict[str, Any]:
+        return {
+            key: value for key, value in self.cleaned_data.items() if key not in ("client_order_id", "type")
+        }
+
+
+class CrossForm(OrderEntryForm):
+    buy_account = AccountField(label="Buying account")
+    sell_account = AccountField(label="Selling account")
+    qty = shares_field(label="Shares")
+    price = PriceField(label="Price, in dollars", error_messages={"required": "Enter the price."})
+    flags = flags_field("iso")
+
+
+class TicketForm(OrderEntryForm):
+    account = AccountField()
     side = forms.ChoiceField(choices=words.SIDES.items())
     qty = shares_field(label="Shares")
     type = forms.ChoiceField(label="Order type", choices=[("limit", "Limit"), ("market", "Market")])
@@ -54,15 +98,29 @@ class TicketForm(forms.Form):
         strip=True,
         error_messages={"invalid": words.SUBLEVEL_RULE},
     )
+    expires = forms.TimeField(
+        label="Good until, today in CT",
+        help_text="Only for good until a time, such as 14:30.",
+        required=False,
+        input_formats=words.TIME_FORMATS,
+        error_messages={"invalid": "Enter a time on the 24-hour clock, such as 14:30 or 14:30:15."},
+    )
+    display = shares_field(
+        0,
+        label="Shares to display",
+        required=False,
+        help_text="Leave empty to show all. 0 is Do Not Display.",
+    )
+    refresh_below = shares_field(
+        label="Top up when showing fewer than",
+        required=False,
+        help_text="For a reserve order. The default is 1.",
+    )
+    flags = flags_field("chx_only", "post_only", "iso")
 
-    def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        account = self.fields["account"]
-        assert isinstance(account, forms.ChoiceField)
-        account.choices = [(symbol, symbol) for symbol in accounts_of(actor).values_list("symbol", flat=True)]
-
-    def clean_symbol(self) -> str:
-        return self.cleaned_data["symbol"].upper()
+    @property
+    def has_more_instructions(self) -> bool:
+        return any(self[name].value() for name in ("display", "refresh_below", "flags"))
 
     def clean(self) -> None:
         # A forgotten price must never turn a limit order into a market order.
@@ -71,11 +129,6 @@ class TicketForm(forms.Form):
             self.add_error("price", "Enter a limit price, or choose a market order.")
         if kind == "market" and price:
             self.add_error("price", "A market order has no price. Clear it, or choose a limit order.")
-
-    def terms(self) -> dict[str, Any]:
-        return {
-            key: value for key, value in self.cleaned_data.items() if key not in ("client_order_id", "type")
-        }
 
 
 class ReplaceForm(forms.Form):

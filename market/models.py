@@ -78,10 +78,13 @@ class Order(models.Model):
     at = models.DateTimeField()
     account = models.CharField(max_length=12)
     symbol = models.CharField(max_length=12)
-    side = models.CharField(max_length=12)
+    side = models.CharField(max_length=12, help_text="For a cross, `cross`; `account` is then the buyer.")
     terms = models.JSONField(help_text="The order as first sent, less its id.")
     qty = models.IntegerField()
     price = models.BigIntegerField(null=True)
+    working = models.BigIntegerField(null=True, help_text="Where it last rested, if not at its limit.")
+    display = models.BigIntegerField(null=True, help_text="Where it then showed, if at all.")
+    chx_only_by_default = models.BooleanField(default=False)
     filled = models.IntegerField(default=0)
     leaves = models.IntegerField()
     status = models.CharField(max_length=9, choices=Status, default=Status.OPEN)
@@ -95,6 +98,26 @@ class Order(models.Model):
             models.Index(fields=["firm", "seq"]),
             models.Index(fields=["symbol", "account"], condition=models.Q(status="open"), name="open_orders"),
         ]
+
+    @property
+    def flags(self) -> list[str]:
+        return sorted([*self.terms.get("flags", []), *(["chx_only"] if self.chx_only_by_default else [])])
+
+    @property
+    def sell_account(self) -> str:
+        return self.terms.get("sell_account", self.account)
+
+    @property
+    def is_slid(self) -> bool:
+        return bool(self.leaves and self.working)
+
+    @property
+    def working_price(self) -> int | None:
+        return (self.working or self.price) if self.leaves else None
+
+    @property
+    def display_price(self) -> int | None:
+        return (self.display or self.price) if self.leaves and self.terms.get("display") != 0 else None
 
 
 class Match(models.Model):

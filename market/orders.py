@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 
 import engine
 from accounts.actors import Actor
-from accounts.selectors import accounts_of
-from core.errors import Conflict, NotFound
+from accounts.selectors import account as account_of
+from core.errors import Conflict
 from market import client, projections, selectors, wire
 from market.models import Order
 
@@ -31,7 +31,8 @@ class Rejected(ValidationError):
 
     def __init__(self, rejection: wire.Rejection) -> None:
         text = rejection.text[:1].upper() + rejection.text[1:]
-        super().__init__({FIELD_OF_REASON.get(rejection.reason, "__all__"): text})
+        field = "expires" if rejection.text.startswith("expires") else FIELD_OF_REASON.get(rejection.reason)
+        super().__init__({field or "__all__": text})
         self.reason = rejection.reason
 
 
@@ -48,6 +49,11 @@ def _normal(terms: dict[str, Any]) -> dict[str, Any]:
         except ValueError:
             text = "Give a price from 0.0001 to 9,999,999.99, in cents from $1.00 up, such as 10.25."
             raise Rejected(wire.Rejection("bad_price", text)) from None
+    if normal.get("display", 0) >= normal.get("qty", 1):  # the engine would drop it too
+        del normal["display"]
+        normal.pop("refresh_below", None)
+    if "expires" in normal:
+        normal["expires"] = normal["expires"].isoformat()
     if "flags" in normal:
         normal["flags"] = sorted(set(normal["flags"]))
     return normal
@@ -63,18 +69,54 @@ def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) ->
 
 def place(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
     """`terms` are the keys of the engine's `order` but `id`. The same again returns the same order."""
-    firm = actor.require_trader()
-    if not accounts_of(actor).filter(symbol=terms["account"]).exists():
-        raise NotFound(f"{firm} has no account {terms['account']}.")
+    actor.require_trader()
+    account = account_of(actor, terms["account"])
     terms = _normal(terms)
+    _check_companions(terms)
+    by_default = account.chx_only_default and _may_default_to_chx_only(terms)
+    return _submit(actor, client_order_id, "order", terms, chx_only_by_default=by_default)
+
+
+def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
+    """`terms` are the keys of the engine's `cross` but `id`. Both accounts must be the firm's own."""
+    actor.require_trader()
+    for key in ("buy_account", "sell_account"):
+        account_of(actor, terms[key])
+    return _submit(actor, client_order_id, "cross", _normal(terms))
+
+
+def _check_companions(terms: dict[str, Any]) -> None:
+    """The engine checks these too, but cannot say which field to fix."""
+    if terms.get("tif") == "gtd" and "expires" not in terms:
+        raise ValidationError({"expires": "Give the time at which the order expires."})
+    if terms.get("tif") != "gtd" and "expires" in terms:
+        raise ValidationError({"expires": "Only a good-until-time (gtd) order has an expiry time."})
+    if "refresh_below" in terms and not terms.get("display"):
+        raise ValidationError({"refresh_below": "Only a reserve order is refreshed."})
+
+
+def _may_default_to_chx_only(terms: dict[str, Any]) -> bool:
+    """A default must never be the reason that an order is rejected."""
+    return (
+        "price" in terms and "display" not in terms and not {"iso", "chx_only"} & set(terms.get("flags", []))
+    )
+
+
+def _submit(
+    actor: Actor, client_order_id: str, op: str, terms: dict[str, Any], chx_only_by_default: bool = False
+) -> Order:
     checked_at = time.time()
     if order := _placed_before(actor, client_order_id, terms):
         return order
+    command = {"op": op, "id": new_id(), **terms}
+    if chx_only_by_default:
+        command["flags"] = [*terms.get("flags", []), "chx_only"]
     entry = wire.entry(
-        {"op": "order", "id": new_id(), **terms},
-        key=f"{firm.pk}:{client_order_id}",
+        command,
+        key=f"{actor.firm_id}:{client_order_id}",
         client_order_id=client_order_id,
         user=str(actor.user),
+        chx_only_by_default=chx_only_by_default,
     )
     if rejection := client.send([entry], checked_at=checked_at).rejections.get(0):
         raise Rejected(rejection)

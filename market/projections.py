@@ -12,7 +12,7 @@ from django.db import transaction
 
 import engine
 from accounts.models import TradingAccount
-from market import journal
+from market import interventions, journal
 from market.models import Batch, Cursor, Order, PreventedMatch, Trade
 from market.wire import Entry
 from mtp import staging
@@ -20,7 +20,7 @@ from mtp import staging
 Event = dict[str, Any]
 # Keeps each transaction short: on SQLite it holds up the host's commits.
 EVENTS_A_TRANSACTION = 1000
-CHANGING_FIELDS = ["qty", "price", "filled", "leaves", "status", "reason", "contra"]
+CHANGING_FIELDS = ["qty", "price", "filled", "leaves", "status", "reason", "contra", "working", "display"]
 
 
 def catch_up() -> bool:
@@ -62,11 +62,13 @@ class _Projection:
         self.new_orders: list[Order] = []
         self.trades: list[Trade] = []
         self.prevented: list[PreventedMatch] = []
+        self.seen: list[tuple[Batch, list[Entry], list[Event]]] = []
         for self.batch, events in work:
             self.entries: list[Entry] = journal.entries_of(self.batch)
             for event in events:
                 if take := getattr(self, f"on_{event['event']}", None):
                     take(event)
+            self.seen.append((self.batch, self.entries, events))
 
     def write(self) -> None:
         accounts = TradingAccount.objects.filter(symbol__in={order.account for order in self.new_orders})
@@ -78,20 +80,26 @@ class _Projection:
         )
         Trade.objects.bulk_create(self.trades)
         PreventedMatch.objects.bulk_create(self.prevented)
+        for batch, entries, events in self.seen:
+            interventions.record(batch, entries, events, self.orders)
 
     def on_accepted(self, event: Event) -> None:
         entry = self.entries[event["seq"] - self.batch.first_seq]
         terms = msgspec.json.decode(entry.command)
         del terms["op"], terms["id"]
+        if entry.chx_only_by_default:
+            terms["flags"].remove("chx_only")
+            terms = {key: value for key, value in terms.items() if value != []}
         order = self.orders[event["id"]] = Order(
             id=event["id"],
             seq=event["seq"],
             client_order_id=entry.client_order_id,
             entered_by=entry.user,
             at=self.batch.at,
-            account=terms["account"],
+            account=terms.get("account") or terms["buy_account"],
             symbol=terms["symbol"],
-            side=terms["side"],
+            side=terms.get("side", "cross"),
+            chx_only_by_default=entry.chx_only_by_default,
             terms=terms,
             qty=terms["qty"],
             leaves=terms["qty"],
@@ -101,8 +109,17 @@ class _Projection:
 
     def on_replaced(self, event: Event) -> None:
         order = self.orders[event["id"]]
-        order.qty, order.leaves = event["qty"], event["leaves"]
-        order.price = engine.parse_price(event["price"])
+        price = engine.parse_price(event["price"])
+        if price != order.price or event["leaves"] > order.leaves:
+            order.working = order.display = None  # it is incoming again; `repriced` follows if it slides
+        order.qty, order.leaves, order.price = event["qty"], event["leaves"], price
+
+    def on_repriced(self, event: Event) -> None:
+        order = self.orders[event["id"]]
+        order.working = engine.parse_price(event["working"])
+        order.display = event["display"] and engine.parse_price(event["display"])
+        if (order.display or order.working) == order.price:
+            order.working = order.display = None
 
     def on_cancelled(self, event: Event) -> None:
         order = self.orders[event["id"]]
@@ -116,14 +133,14 @@ class _Projection:
 
     def on_trade(self, event: Event) -> None:
         pair = [self.orders[event["incoming"]], self.orders[event["resting"]]]
-        for order in pair:
+        for order in set(pair):  # a cross is both
             order.filled += event["qty"]
             order.leaves -= event["qty"]
             if not order.leaves:
                 order.status = Order.Status.FILLED
         buy, sell = pair if event["side"] == "buy" else reversed(pair)
         self.trades.append(
-            Trade(buy_id=buy.id, sell_id=sell.id, incoming_side=event["side"], **self._match(event))
+            Trade(buy_id=buy.id, sell_id=sell.id, incoming_side=event["side"] or "", **self._match(event))
         )
 
     def on_prevented(self, event: Event) -> None:

@@ -44,10 +44,23 @@ def prevented_of(order: Order) -> QuerySet[PreventedMatch]:
 
 def depth(symbol: str, levels: int) -> dict[str, Any]:
     """Displayed shares, which any user may see."""
-    book = client.ask(wire.Query("depth", symbol.upper(), levels))[0] if len(symbol) <= 12 else None
-    if book is None:
+    return _ask_about(wire.Query("depth", symbol.upper(), levels))
+
+
+def status(symbol: str) -> dict[str, Any]:
+    """The security's state, bands and away quote, which any user may see."""
+    return {"symbol": symbol.upper(), **_ask_about(wire.Query("status", symbol.upper()))}
+
+
+def _ask_about(query: wire.Query) -> dict[str, Any]:
+    answer = client.ask(query)[0] if len(query.symbol) <= 12 else None
+    if answer is None:
         raise NotFound("There is no such security.")
-    return book
+    return answer
+
+
+def slid_in(symbol: str) -> QuerySet[Order]:
+    return Order.objects.filter(symbol=symbol, status=Order.Status.OPEN, working__isnull=False)
 
 
 def trades_on(day: date, symbol: str) -> QuerySet[Trade]:

@@ -12,7 +12,7 @@ from market.models import Order
 @extend_schema_field({"oneOf": [{"type": "string", "maxLength": 32}, {"type": "number"}], "example": "10.25"})
 class PriceInput(serializers.CharField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=32, required=False, allow_null=True, **options)
+        super().__init__(max_length=32, allow_null=not options.get("required", True), **options)
 
     def to_internal_value(self, data: Any) -> str:
         # The parser gives a JSON number as an exact Decimal.
@@ -37,29 +37,55 @@ def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:
     return serializers.ChoiceField(list(choices), required=False, allow_null=True)
 
 
+def _shares(least: int = 1, **options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=least, max_value=words.MOST_SHARES, **options)
+
+
+def _flags(*choices: str) -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.ChoiceField(choices), max_length=16, required=False, allow_null=True
+    )
+
+
 class NewOrderSerializer(StrictSerializer):
     client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
     account = Symbol()
     symbol = Symbol()
     side = serializers.ChoiceField(list(words.SIDES))
-    qty = serializers.IntegerField(min_value=1, max_value=words.MOST_SHARES)
-    price = PriceInput(help_text="Leave it out for a market order.")
+    qty = _shares()
+    price = PriceInput(required=False, help_text="Leave it out for a market order.")
     tif = _optional_choice(words.TIMES_IN_FORCE)
     capacity = _optional_choice(words.CAPACITIES)
     mtp = _optional_choice(words.MTP_CODES)
     sublevel = serializers.RegexField(
         words.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": words.SUBLEVEL_RULE}
     )
+    expires = serializers.TimeField(
+        required=False,
+        allow_null=True,
+        input_formats=words.TIME_FORMATS,
+        help_text="With `gtd`: a time later today in Chicago, such as 14:30:00.",
+    )
+    display = _shares(0, required=False, allow_null=True, help_text="Shares to show; 0 is Do Not Display.")
+    refresh_below = _shares(
+        required=False, allow_null=True, help_text="A reserve order tops up when it shows fewer. Default 1."
+    )
+    flags = _flags(*words.FLAGS)
+
+
+class NewCrossSerializer(StrictSerializer):
+    client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
+    symbol = Symbol()
+    qty = _shares()
+    price = PriceInput()
+    buy_account = Symbol()
+    sell_account = Symbol()
+    flags = _flags("iso")
 
 
 class ReplaceSerializer(StrictSerializer):
-    qty = serializers.IntegerField(
-        min_value=1,
-        max_value=words.MOST_SHARES,
-        required=False,
-        help_text="The new total, filled shares included.",
-    )
-    price = PriceInput()
+    qty = _shares(required=False, help_text="The new total, filled shares included.")
+    price = PriceInput(required=False)
 
 
 class OrderSerializer(serializers.ModelSerializer):
@@ -68,6 +94,16 @@ class OrderSerializer(serializers.ModelSerializer):
     capacity = serializers.CharField(source="terms.capacity", default="principal")
     mtp = serializers.CharField(source="terms.mtp", allow_null=True)
     sublevel = serializers.CharField(source="terms.sublevel", allow_null=True)
+    expires = serializers.CharField(source="terms.expires", allow_null=True)
+    display = serializers.IntegerField(source="terms.display", allow_null=True)
+    refresh_below = serializers.IntegerField(source="terms.refresh_below", allow_null=True)
+    flags = serializers.ListField(child=serializers.CharField(), help_text="With the account's default.")
+    buy_account = serializers.CharField(source="terms.buy_account", allow_null=True, help_text="Of a cross.")
+    sell_account = serializers.CharField(
+        source="terms.sell_account", allow_null=True, help_text="Of a cross."
+    )
+    working_price = PriceOutput(allow_null=True, help_text="Where it executes, while it is open.")
+    display_price = PriceOutput(allow_null=True, help_text="Where it shows, while it is open and displayed.")
     reason = serializers.SerializerMethodField(help_text="The engine's word for a cancel.")
     contra = serializers.SerializerMethodField(help_text="The other order, after a cancel for `mtp`.")
 
@@ -76,6 +112,8 @@ class OrderSerializer(serializers.ModelSerializer):
         fields = [
             *("id", "client_order_id", "at", "account", "symbol", "side", "qty", "price", "tif"),
             *("capacity", "mtp", "sublevel", "status", "filled", "leaves", "reason", "contra"),
+            *("expires", "display", "refresh_below", "flags", "working_price", "display_price"),
+            *("buy_account", "sell_account"),
         ]
 
     def get_reason(self, order: Order) -> str | None:

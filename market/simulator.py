@@ -3,41 +3,52 @@
 import random
 from typing import Any
 
-import engine
 from market import orders
 from market.models import Order
+from market.simulated_feed import CENT, HALF_SPREAD_CENTS, RESTRICTED, Feed, dollars
 
 # Opening prices, in cents.
 SECURITIES = {"ACME": 4250, "BOLT": 1875, "LAKE": 11240, "PRAI": 730}
 ACCOUNTS = ("KAP1", "KAP2", "KAP3", "SIG1", "SIG2", "THT1", "THT2")
 RESTING_A_SECURITY = 60
-CENT = engine.parse_price("0.01")
 
 
 class Simulator:
     def __init__(self, chance: random.Random) -> None:
         self._chance = chance
+        self.feed = Feed()
         self._fair = dict(SECURITIES)
         for symbol in SECURITIES:
             last = Order.objects.filter(symbol=symbol, account__in=ACCOUNTS).exclude(price=None).first()
             if last and last.price:
                 self._fair[symbol] = last.price // CENT
 
-    def round(self) -> list[dict[str, Any]]:
-        return [command for symbol in SECURITIES for command in self._turn(symbol)]
+    def round(self, summary: dict[str, Any]) -> list[dict[str, Any]]:
+        for symbol, cents in self._fair.items():
+            self._fair[symbol] = max(400, cents + self._chance.choices((-1, 0, 1), (1, 10, 1))[0])
+        commands = self.feed.round(self._fair, summary)
+        for symbol in SECURITIES:
+            if summary["securities"].get(symbol, {}).get("state", "halted") != "halted":
+                commands += self._turn(symbol)
+        return commands
 
     def _turn(self, symbol: str) -> list[dict[str, Any]]:
         chance = self._chance
-        self._fair[symbol] = max(200, self._fair[symbol] + chance.choices((-1, 0, 1), (1, 10, 1))[0])
         # Read back from the projections, so that a restart leaves no order unattended.
         mine = Order.objects.filter(symbol=symbol, account__in=ACCOUNTS, status=Order.Status.OPEN)
         resting = sorted(mine.order_by().values_list("seq", "id", "account"))
-        commands = [
+        commands: list[dict[str, Any]] = [
             {"op": "cancel", "id": order_id, "account": account}
             for _, order_id, account in resting[:-RESTING_A_SECURITY]
         ]
         wanted = max(1, (RESTING_A_SECURITY - len(resting)) // 2)
-        commands += [self._order(symbol, cents_away=chance.randint(1, 12)) for _ in range(wanted)]
+        for _ in range(wanted):
+            kind = chance.choices(({}, {"display": 100}, {"display": 0}), (8, 1, 1))[0]
+            commands.append(self._order(symbol, cents_away=chance.randint(1, 12)) | kind)
+        if not mine.filter(working__isnull=False).exists():
+            # Large and priced through the away quote, so that it slides and stays a while.
+            slider = self._order(symbol, cents_away=-HALF_SPREAD_CENTS - 5)
+            commands.append(slider | {"qty": 8000, "flags": ["chx_only"], "mtp": "O"})
         if chance.random() < 0.4:
             commands.append(self._order(symbol, cents_away=-3) | {"tif": "ioc"})
         return commands
@@ -50,7 +61,7 @@ class Simulator:
             "id": orders.new_id(),
             "account": self._chance.choice(ACCOUNTS),
             "symbol": symbol,
-            "side": side,
+            "side": "short" if (side, symbol) == ("sell", RESTRICTED) else side,
             "qty": 100 * self._chance.choice((1, 1, 2, 2, 3, 5, 8)),
-            "price": engine.format_price(cents * CENT),
+            "price": dollars(cents),
         }

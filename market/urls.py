@@ -7,6 +7,7 @@ urlpatterns = [
     path("console/", console.console, name="console"),
     path("console/stream/", console.console_stream, name="console_stream"),
     path("ticket/", orders.ticket, name="ticket"),
+    path("ticket/cross/", orders.cross_ticket, name="cross"),
     path("ticket/book/", orders.ticket_book, name="ticket_book"),
     path("orders/", orders.order_list, name="orders"),
     path("orders/<str:order_id>/", orders.order_detail, name="order"),

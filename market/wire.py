@@ -16,6 +16,14 @@ LONGEST_DEADLINE_SECONDS = 30
 SOCKET_TIMEOUT_SECONDS = 2
 
 
+class Intervention(msgspec.Struct, frozen=True):
+    """Who at the exchange gave a command, and why. The audit trail takes it from the journal."""
+
+    name: str
+    user_id: int | None
+    why: str
+
+
 class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     """One command. The journal stores these, so a field may be added but never changed."""
 
@@ -24,6 +32,9 @@ class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     key: str = ""
     client_order_id: str = ""
     user: str = ""
+    # The order's `chx_only` flag is its account's default, and not part of what the firm sent.
+    chx_only_by_default: bool = False
+    intervention: Intervention | None = None
 
 
 class Query(msgspec.Struct, frozen=True):
@@ -48,13 +59,14 @@ class Rejection(msgspec.Struct):
 
 class Reply(msgspec.Struct, omit_defaults=True):
     batch_number: int = 0
+    first_seq: int = 0  # of the first entry that was applied
     expired: bool = False
     # By the entry's place in its envelope.
     rejections: dict[int, Rejection] = {}
     answers: list[Any] = []
 
 
-def entry(command: dict[str, Any], **origin: str) -> Entry:
+def entry(command: dict[str, Any], **origin: Any) -> Entry:
     return Entry(msgspec.Raw(msgspec.json.encode(command)), **origin)
 
 

@@ -71,7 +71,7 @@ class Host:
     def _apply_envelope(self, envelope: wire.Envelope) -> wire.Reply:
         if time.time() > envelope.deadline:
             return wire.Reply(expired=True)
-        reply = wire.Reply()
+        reply = wire.Reply(first_seq=self._seq + len(self._entries) + 1)
         for place, entry in enumerate(envelope.entries):
             if entry.key in self._keys.known:
                 continue
@@ -112,6 +112,8 @@ class Host:
         if query not in self._answers:
             if query.view == "depth":
                 self._answers[query] = self.engine.depth(query.symbol, query.levels)
+            elif query.view == "status":
+                self._answers[query] = self.engine.status(query.symbol)
             else:
                 self._answers[query] = self.engine.summary() | {"batch_number": self.batch_number}
         return self._answers[query]

@@ -18,6 +18,7 @@ from mtp import staging
 LEVELS = 10
 RECENT_TRADES = 14
 RECENT_PREVENTED = 6
+RECENT_SLID = 5
 
 
 def _security(request: HttpRequest, actor: Actor) -> Security | None:
@@ -38,6 +39,7 @@ def _board(security: Security | None) -> dict[str, Any]:
         "security": security,
         "trades": selectors.trades_on(now.date(), symbol)[:RECENT_TRADES],
         "prevented": selectors.prevented_on(now.date(), symbol)[:RECENT_PREVENTED],
+        "slid": selectors.slid_in(symbol)[:RECENT_SLID],
         "alerts": EngineAlert.objects.filter(at__gte=now - timedelta(days=1))[:3],
     }
     try:
@@ -48,7 +50,7 @@ def _board(security: Security | None) -> dict[str, Any]:
     return board | {
         "engine": summary,
         "day": date.fromisoformat(summary["day"]),
-        "state": summary["securities"].get(symbol, {}).get("state"),
+        "status": summary["securities"].get(symbol),
         "ladder": Ladder.of(depth) if depth else None,
         "next_day": next_day,
         "next_day_staged": commands.is_staged(next_day, staging.current_version(), summary),

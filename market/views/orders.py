@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from contextlib import suppress
 
 from django.contrib import messages
@@ -11,9 +12,9 @@ from core.errors import NotFound, Unavailable
 from core.forms import errors_into
 from core.paging import page_of
 from market import orders, selectors
-from market.forms import OrderFilterForm, ReplaceForm, TicketForm
+from market.forms import CrossForm, OrderEntryForm, OrderFilterForm, ReplaceForm, TicketForm
 from market.ladder import Ladder
-from market.models import Security
+from market.models import Order, Security
 
 TICKET_LEVELS = 8
 
@@ -23,6 +24,7 @@ def _book(symbol: str) -> dict[str, object]:
     if context["symbol"]:
         try:
             context["ladder"] = Ladder.of(selectors.depth(symbol.strip(), TICKET_LEVELS))
+            context["status"] = selectors.status(symbol.strip())
         except (NotFound, Unavailable) as refusal:
             context["no_book"] = refusal
     return context
@@ -30,18 +32,31 @@ def _book(symbol: str) -> dict[str, object]:
 
 @page
 def ticket(request: HttpRequest, actor: Actor) -> HttpResponse:
+    return _enter(request, actor, TicketForm, orders.place, "market/ticket.html")
+
+
+@page
+def cross_ticket(request: HttpRequest, actor: Actor) -> HttpResponse:
+    return _enter(request, actor, CrossForm, orders.place_cross, "market/cross.html")
+
+
+def _enter(
+    request: HttpRequest,
+    actor: Actor,
+    form_class: type[OrderEntryForm],
+    place: Callable[..., Order],
+    template: str,
+) -> HttpResponse:
     actor.require_trader()
     initial = {name: request.GET.get(name, "") for name in ("account", "symbol")}
     initial["client_order_id"] = f"ticket-{orders.new_id()}"
-    form = TicketForm(actor, request.POST if request.method == "POST" else None, initial=initial)
+    form = form_class(actor, request.POST if request.method == "POST" else None, initial=initial)
     if form.is_valid():
         with errors_into(form):
-            order = orders.place(
-                actor, client_order_id=form.cleaned_data["client_order_id"], terms=form.terms()
-            )
+            order = place(actor, client_order_id=form.cleaned_data["client_order_id"], terms=form.terms())
             return redirect("market:order", order.id)
     context = {"form": form, "securities": Security.objects.all(), **_book(form["symbol"].value() or "")}
-    return render(request, "market/ticket.html", context)
+    return render(request, template, context)
 
 
 @page

@@ -65,6 +65,6 @@ def test_long_queue_stays_within_its_memory_and_can_be_dropped():
         assert tracemalloc.get_traced_memory()[0] / count <= 500
         del engine
         gc.collect()
-        assert tracemalloc.get_traced_memory()[0] / count < 10
+        assert len(tracemalloc.take_snapshot().traces) < count / 100
     finally:
         tracemalloc.stop()

@@ -46,3 +46,9 @@ def pair_outcome(cast):
     order(cast.alpha, "BBBB", "sell")
     incoming = order(cast.alpha, "AAAA", "buy")
     return incoming["reason"] or incoming["status"]
+
+
+def control(cast, name, **body):
+    response = cast.ops.api.post(f"/api/v1/securities/XYZ/{name}/", body)
+    assert response.status_code == 200, response.json()
+    return response.json()

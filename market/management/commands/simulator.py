@@ -1,4 +1,5 @@
 import random
+from contextlib import suppress
 from typing import Any
 
 from django import db
@@ -27,7 +28,9 @@ class Command(BaseCommand):
         while not stop.wait(PAUSE_SECONDS):
             try:
                 if calendar.session(clock.now()) != "closed":
-                    client.send([wire.entry(command) for command in simulator.round()])
+                    client.send([wire.entry(command) for command in simulator.round(client.summary())])
             except (Refusal, db.Error):
                 # The host reports what is down. Simulated orders are not worth sending again.
                 db.connection.close()
+        with suppress(Refusal):
+            client.send([wire.entry(command) for command in simulator.feed.finish()])

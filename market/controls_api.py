@@ -1,0 +1,156 @@
+"""REST routes for a security's status, and for Trading Operations' market data and controls."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from core.api import StrictSerializer, refusals, validated
+from market import client, controls, selectors, words
+from market.api import EngineView
+from market.serializers import PriceInput, Symbol
+
+FOK_MTP = ["reject", "prematch"]
+
+
+def _size() -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=0, max_value=999_999_999, required=False, allow_null=True)
+
+
+def _reason(**options: Any) -> serializers.CharField:
+    return serializers.CharField(
+        max_length=500, help_text="For the audit trail and the firms affected.", **options
+    )
+
+
+class SecurityStatusSerializer(serializers.Serializer):
+    symbol = serializers.CharField()
+    state = serializers.ChoiceField(list(words.STATES))
+    round_lot = serializers.IntegerField()
+    listed = serializers.BooleanField()
+    primary_open = serializers.BooleanField()
+    short_restriction = serializers.BooleanField()
+    lower = serializers.CharField(allow_null=True)
+    upper = serializers.CharField(allow_null=True)
+    away_bid = serializers.CharField(allow_null=True, help_text="The best that can be executed.")
+    away_ask = serializers.CharField(allow_null=True, help_text="The best that can be executed.")
+    last_sale = serializers.CharField(allow_null=True, help_text="On another market.")
+
+
+class QuoteSerializer(StrictSerializer):
+    venue = serializers.CharField(max_length=64, required=False, help_text="Default: AWAY.")
+    bid = PriceInput(required=False)
+    ask = PriceInput(required=False)
+    bid_size = _size()
+    ask_size = _size()
+
+
+class BandsSerializer(StrictSerializer):
+    lower = PriceInput()
+    upper = PriceInput()
+
+
+class LastSaleSerializer(StrictSerializer):
+    price = PriceInput()
+
+
+class HaltSerializer(StrictSerializer):
+    reason = _reason()
+
+
+class ResumeSerializer(StrictSerializer):
+    reason = _reason(required=False)
+
+
+class ShortRestrictionSerializer(ResumeSerializer):
+    on = serializers.BooleanField()
+
+
+class MassCancelSerializer(StrictSerializer):
+    symbol = Symbol(required=False)
+    account = Symbol(required=False)
+    everything = serializers.BooleanField(required=False, help_text="Needed when neither of those is given.")
+    reason = _reason()
+
+
+class CancelledSerializer(serializers.Serializer):
+    cancelled = serializers.IntegerField(help_text="The number of orders.")
+
+
+class RulesSerializer(serializers.Serializer):
+    fok = serializers.BooleanField(help_text="Whether Fill Or Kill orders are accepted.")
+    fok_mtp = serializers.ChoiceField(FOK_MTP)
+
+
+class RulesChangeSerializer(StrictSerializer):
+    fok = serializers.BooleanField(required=False)
+    fok_mtp = serializers.ChoiceField(FOK_MTP, required=False)
+    reason = _reason()
+
+
+class SecurityStatus(EngineView):
+    @extend_schema(responses={200: SecurityStatusSerializer, **refusals(404, 503)})
+    def get(self, request: Request, symbol: str) -> Response:
+        """The security's trading state, bands and away quote."""
+        return Response(selectors.status(symbol))
+
+
+def _control(op: str, body: type[StrictSerializer], service: Any, description: str) -> Any:
+    """The view that sends `op` for one security."""
+
+    class Control(EngineView):
+        @extend_schema(
+            request=body,
+            description=f"{description} For Trading Operations.",
+            responses={200: SecurityStatusSerializer, **refusals(400, 403, 404, 409, 503, 504)},
+        )
+        def post(self, request: Request, symbol: str) -> Response:
+            selectors.status(symbol)
+            self.actor.require_operations()
+            values = {key: value for key, value in validated(body, request.data).items() if value is not None}
+            return Response(service(self.actor, op, symbol, **values))
+
+    return Control.as_view()
+
+
+CONTROLS = {
+    op.replace("_", "-"): _control(op, body, service, description)
+    for op, body, service, description in [
+        ("quote", QuoteSerializer, controls.feed, "Replaces a venue's quote. A side left out is withdrawn."),
+        ("bands", BandsSerializer, controls.feed, "Sets the Limit Up-Limit Down bands."),
+        ("last_sale", LastSaleSerializer, controls.feed, "Records a last sale on another market."),
+        ("primary_open", StrictSerializer, controls.feed, "Records that the primary market has opened."),
+        ("short_restriction", ShortRestrictionSerializer, controls.intervene, "Switches the price test."),
+        ("halt", HaltSerializer, controls.intervene, "Halts trading, and cancels the resting orders."),
+        ("resume", ResumeSerializer, controls.intervene, "Ends a halt or pause."),
+    ]
+}
+
+
+class MassCancel(EngineView):
+    @extend_schema(
+        request=MassCancelSerializer,
+        responses={200: CancelledSerializer, **refusals(400, 403, 404, 503, 504)},
+    )
+    def post(self, request: Request) -> Response:
+        """Cancels the open orders of a symbol, an account or the whole market, and tells their firms."""
+        self.actor.require_operations()
+        return Response(
+            {"cancelled": controls.mass_cancel(self.actor, **validated(MassCancelSerializer, request.data))}
+        )
+
+
+class Rules(EngineView):
+    @extend_schema(responses={200: RulesSerializer, **refusals(503)})
+    def get(self, request: Request) -> Response:
+        return Response(client.summary()["rules"])
+
+    @extend_schema(
+        request=RulesChangeSerializer, responses={200: RulesSerializer, **refusals(400, 403, 503, 504)}
+    )
+    def patch(self, request: Request) -> Response:
+        """Changes the venue's options at once, and tells every firm. For Trading Operations."""
+        self.actor.require_operations()
+        return Response(controls.set_rules(self.actor, **validated(RulesChangeSerializer, request.data)))

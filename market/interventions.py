@@ -1,0 +1,75 @@
+"""The audit rows and notices that follow from what the exchange did to the market.
+
+They are made from the journal, with the projections, so each is made once and none is lost in a crash.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import msgspec
+
+from accounts import notices
+from accounts.models import Firm
+from core import audit, wording
+from market import words
+from market.models import Batch, Order
+from market.wire import Entry
+
+Event = dict[str, Any]
+ORDERS_LISTED = 20
+CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause"}
+
+
+def record(batch: Batch, entries: list[Entry], events: list[Event], orders: dict[str, Order]) -> None:
+    rejected = {event["seq"] for event in events if event["event"] == "rejected"}
+    cancelled: dict[int, list[Order]] = defaultdict(list)
+    for event in events:
+        if event["event"] == "cancelled" and event["reason"] in CAUSES:
+            cancelled[event["seq"]].append(orders[event["id"]])
+    for seq, entry in enumerate(entries, batch.first_seq):
+        if seq in cancelled:
+            _tell_of_cancels(batch, cancelled[seq], entry.intervention.why if entry.intervention else "")
+        if entry.intervention and seq not in rejected:
+            command = msgspec.json.decode(entry.command)
+            op = command.pop("op")
+            audit.record(
+                entry.intervention,
+                f"market.{op}",
+                f"security {command['symbol']}" if "symbol" in command else "the market",
+                after=command | {"at": batch.at, "orders_cancelled": len(cancelled[seq])},
+                why=entry.intervention.why,
+                firm_ids=[order.firm_id for order in cancelled[seq] if order.firm_id],
+            )
+            if op == "rules":
+                _tell_of_rules(command, entry.intervention.why)
+
+
+def _tell_of_cancels(batch: Batch, orders: list[Order], why: str) -> None:
+    by_firm: dict[int, list[Order]] = defaultdict(list)
+    for order in orders:
+        if order.firm_id:
+            by_firm[order.firm_id].append(order)
+    for firm_id, own in by_firm.items():
+        count = "1 order was" if len(own) == 1 else f"{len(own):,} orders were"
+        listed = [
+            f"{words.SIDES[order.side]} {order.symbol}, {order.account}: {order.id}"
+            for order in own[:ORDERS_LISTED]
+        ]
+        if len(own) > ORDERS_LISTED:
+            listed.append(f"and {len(own) - ORDERS_LISTED:,} more")
+        when = f"This was on {wording.long_moment(batch.at)}." + (f" The reason given: {why}" if why else "")
+        subject = f"{count} cancelled {CAUSES[own[0].reason]}"
+        notices.tell(
+            [firm_id], subject=subject, body="\n".join([when, *listed]), path="/orders/?status=cancelled"
+        )
+
+
+def _tell_of_rules(rules: dict[str, Any], why: str) -> None:
+    changes = []
+    if "fok" in rules:
+        changes.append(f"Fill Or Kill orders are {'accepted' if rules['fok'] else 'rejected'}.")
+    if "fok_mtp" in rules:
+        fate = "tried on paper first" if rules["fok_mtp"] == "prematch" else "rejected"
+        changes.append(f"A Fill Or Kill order that has MTP is {fate}.")
+    body = f"From now on: {' '.join(changes)} The reason given: {why}"
+    notices.tell(Firm.objects.values_list("pk", flat=True), subject="Fill Or Kill has changed", body=body)

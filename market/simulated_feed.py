@@ -1,0 +1,70 @@
+"""The demo's simulated market data: other markets' quotes and sales, bands, a restriction and a halt."""
+
+from typing import Any
+
+import engine
+
+Command = dict[str, Any]
+
+CENT = engine.parse_price("0.01")
+VENUE = "SIMULATED"
+HALF_SPREAD_CENTS = 3
+BAND_PERCENT = 5
+RESTRICTED = "PRAI"
+HALTED_NOW_AND_THEN = "BOLT"
+# A round is about half a second.
+ROUNDS_BETWEEN_BANDS = 60
+ROUNDS_BETWEEN_HALTS = 1800
+ROUNDS_HALTED = 30
+
+
+def dollars(cents: int) -> str:
+    return engine.format_price(cents * CENT)
+
+
+class Feed:
+    def __init__(self) -> None:
+        self._rounds = 0
+        self._halt_ends: int | None = None
+
+    def round(self, fair: dict[str, int], summary: dict[str, Any]) -> list[Command]:
+        self._rounds += 1
+        commands = []
+        for symbol, cents in fair.items():
+            if status := summary["securities"].get(symbol):
+                commands += [{"symbol": symbol} | each for each in self._news(symbol, cents, status, summary)]
+        return commands + self._halts(summary)
+
+    def finish(self) -> list[Command]:
+        """Ends the feed's own halt, which nobody else would."""
+        ends, self._halt_ends = self._halt_ends, None
+        return [] if ends is None else [{"op": "resume", "symbol": HALTED_NOW_AND_THEN}]
+
+    def _news(
+        self, symbol: str, cents: int, status: dict[str, Any], summary: dict[str, Any]
+    ) -> list[Command]:
+        news: list[Command] = []
+        regular = summary["session"] == "regular"
+        if status["last_sale"] is None and symbol == RESTRICTED:  # once a day, so that it can be lifted
+            news.append({"op": "short_restriction", "on": True})
+        if regular and not status["primary_open"]:
+            news.append({"op": "primary_open"})
+        if regular and (status["upper"] is None or self._rounds % ROUNDS_BETWEEN_BANDS == 0):
+            width = cents * BAND_PERCENT // 100
+            news.append({"op": "bands", "lower": dollars(cents - width), "upper": dollars(cents + width)})
+        if status["last_sale"] != dollars(cents):
+            bid, ask = dollars(cents - HALF_SPREAD_CENTS), dollars(cents + HALF_SPREAD_CENTS)
+            news.append(
+                {"op": "quote", "venue": VENUE, "bid": bid, "ask": ask, "bid_size": 500, "ask_size": 500}
+            )
+            news.append({"op": "last_sale", "price": dollars(cents)})
+        return news
+
+    def _halts(self, summary: dict[str, Any]) -> list[Command]:
+        if self._rounds == self._halt_ends:
+            return self.finish()
+        state = summary["securities"].get(HALTED_NOW_AND_THEN, {}).get("state")
+        if self._rounds % ROUNDS_BETWEEN_HALTS == 0 and state == "open":
+            self._halt_ends = self._rounds + ROUNDS_HALTED
+            return [{"op": "halt", "symbol": HALTED_NOW_AND_THEN}]
+        return []
