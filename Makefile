@@ -29,10 +29,10 @@ $(COMPILED): $(INSTALLED) setup.py pyproject.toml $(wildcard engine/*.py engine/
 	$(BIN)/python -m pip install --quiet --no-deps --target $@ ./build/source
 	cd $@ && ../../$(BIN)/python -m engine --version
 
-# The options keep Python and pytest from putting the checkout's own engine first on the path.
+# The engine is imported first, before pytest puts the checkout's own at the head of the path.
 test-compiled: $(COMPILED)
-	PYTHONPATH=$(abspath $(COMPILED)):. CHX_REQUIRE_COMPILED=1 $(BIN)/python -P -m pytest --quiet --numprocesses=2 \
-		--import-mode=append -o django_find_project=false tests/engine $(ARGS)
+	PYTHONPATH=$(abspath $(COMPILED)) CHX_REQUIRE_COMPILED=1 $(BIN)/python -P \
+		-c 'import engine, pytest; raise SystemExit(pytest.console_main())' --quiet tests/engine $(ARGS)
 
 bench: $(COMPILED)
 	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt

@@ -14,7 +14,7 @@ from benchmarks.report import verdict
 
 def run(name: str, commands: list[flows.Command], *, rounds: int, target: float) -> None:
     lines = [json.dumps(command) for command in commands]
-    ours, theirs = [], []
+    ours, theirs, our_latency, their_latency = [], [], [], []
     for _ in range(rounds):
         # Each side's input is made just before its turn, so that neither finds the caches colder.
         matcher = flows.open_engine()
@@ -22,6 +22,9 @@ def run(name: str, commands: list[flows.Command], *, rounds: int, target: float)
         book, calls = baseline.prepare(commands)
         theirs.append(len(commands) / _time_theirs([call for each in calls for call in each]))
         del calls
+        apply = flows.open_engine().apply
+        our_latency.append(_latency([[(apply, (engine.decode(line),))] for line in lines]))
+        their_latency.append(_latency(baseline.prepare(commands)[1]))
 
     resting = matcher.summary()["orders"]
     if resting != baseline.resting(book):
@@ -32,12 +35,10 @@ def run(name: str, commands: list[flows.Command], *, rounds: int, target: float)
     ratios = [mine / other for mine, other in zip(ours, theirs, strict=True)]
     ratio = median(ratios)
     levels = sum(map(len, depth.values()))
-    apply = flows.open_engine().apply
-    latency = _latency([[(apply, (engine.decode(line),))] for line in lines])
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
     print(f"\n{name}: {len(commands):,} commands, leaving {resting:,} orders on {levels} levels")
-    print(f"  engine     {median(ours):>12,.0f} a second   {latency}")
-    print(f"  liquibook  {median(theirs):>12,.0f} a second   {_latency(baseline.prepare(commands)[1])}")
+    print(f"  engine     {median(ours):>12,.0f} a second   {_describe(our_latency)}")
+    print(f"  liquibook  {median(theirs):>12,.0f} a second   {_describe(their_latency)}")
     print(f"  ratio {ratio:.2f} ({spread}); target {target}: {verdict(ratio >= target)}")
     print(f"  engine, JSON in and out: {len(lines) / _time_as_text(lines):,.0f} a second")
 
@@ -67,8 +68,8 @@ def _time_as_text(lines: list[str]) -> float:
     return perf_counter() - started
 
 
-def _latency(calls: list[list[baseline.Call]]) -> str:
-    """Each command timed alone. Reading the clock is included."""
+def _latency(calls: list[list[baseline.Call]]) -> tuple[float, float]:
+    """p50 and p99, with each command timed alone. Reading the clock is included."""
     times = []
     gc.collect()
     for command in calls:
@@ -77,4 +78,9 @@ def _latency(calls: list[list[baseline.Call]]) -> str:
             function(*arguments)
         times.append(perf_counter_ns() - started)
     percentiles = quantiles(times, n=100)
-    return f"p50 {percentiles[49]:,.0f} ns   p99 {percentiles[98]:,.0f} ns"
+    return percentiles[49], percentiles[98]
+
+
+def _describe(latencies: list[tuple[float, float]]) -> str:
+    p50, p99 = map(median, zip(*latencies, strict=True))
+    return f"p50 {p50:,.0f} ns   p99 {p99:,.0f} ns"

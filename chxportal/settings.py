@@ -12,7 +12,8 @@ from chxportal.folder import DataFolder
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
 # A built package carries the pages inside it; a checkout has them beside it.
-ROOT = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
+IS_INSTALLED = (PACKAGE / "templates").is_dir()
+ROOT = PACKAGE if IS_INSTALLED else PACKAGE.parent
 DATA = DataFolder.from_environment()
 
 DEMO = DATA.is_demo

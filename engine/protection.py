@@ -21,7 +21,9 @@ def permitted_price(security: Security) -> i64:
 
 
 def permitted_for(order: Order) -> i64:
-    return permitted_price(order.side.security) if order.instructions.short else i64(UNBOUND)
+    if order.instructions.short:
+        return permitted_price(order.side.security)
+    return UNBOUND
 
 
 def cap_of(order: Order) -> i64:

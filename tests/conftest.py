@@ -4,6 +4,8 @@ from datetime import datetime
 
 import pytest
 
+pytest_plugins = ["tests.browsing"]
+
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("postgresql") and not os.environ.get("DATABASE_URL", "").startswith(

@@ -1,34 +1,8 @@
 """Every page in a real browser: by keyboard, with no JavaScript, at phone width, and under axe."""
 
-import os
-from pathlib import Path
-
-import pytest
-from axe_playwright_python.sync_playwright import Axe
-from django.conf import settings
-
 from mtp import services, staging
+from tests.browsing import Inspector
 from tests.mtp.forms import approve, disable, enable, group
-
-PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 800}
-
-
-@pytest.fixture
-def visit(browser, live_server, cast):
-    contexts = []
-
-    def visit(person, path, **options):
-        context = browser.new_context(base_url=live_server.url, **options)
-        contexts.append(context)
-        name = settings.SESSION_COOKIE_NAME
-        context.add_cookies([{"name": name, "value": person.web.cookies[name].value, "url": live_server.url}])
-        page = context.new_page()
-        page.goto(path)
-        return page
-
-    yield visit
-    for context in contexts:
-        context.close()
 
 
 def test_filing_by_keyboard_with_no_javascript(visit, cast):
@@ -57,24 +31,8 @@ def test_filing_by_keyboard_with_no_javascript(visit, cast):
 
 
 def test_every_page_passes_axe_and_fits_a_phone(visit, cast, standing, set_time):
-    """Set CHX_SCREENSHOTS to a folder to keep a picture of each."""
-    faults = []
-
-    def audit(page, name):
-        page.wait_for_load_state()
-        faults.extend((name, each["id"]) for each in Axe().run(page).response["violations"])
-        for size, viewport in (("phone", PHONE), ("desktop", DESKTOP)):
-            page.set_viewport_size(viewport)
-            if page.evaluate("document.documentElement.scrollWidth") > viewport["width"]:
-                faults.append((name, f"wider than a {size}"))
-            if folder := os.environ.get("CHX_SCREENSHOTS"):
-                page.screenshot(path=Path(folder) / f"{name}-{size}.png", full_page=True)
-
-    def tour(page, **paths):
-        for name, path in paths.items():
-            page.goto(path)
-            audit(page, name)
-
+    inspector = Inspector()
+    audit, tour = inspector.audit, inspector.tour
     shared, other = standing("AAAA BBBB DDDD"), standing("WXYZ", cast.omega)
     stale = enable(cast.omega, group("WXYZ", "B", id=other))
     live = approve(cast, enable(cast.omega, group("WXYZ", "O", id=other)))
@@ -116,4 +74,4 @@ def test_every_page_passes_axe_and_fits_a_phone(visit, cast, standing, set_time)
         live=f"/requests/{live.pk}/",
         reject=f"/requests/{stale.pk}/reject/",
     )
-    assert faults == []
+    assert inspector.faults == []

@@ -1,0 +1,32 @@
+from tests.browsing import Inspector
+from tests.market.trading import control, order
+
+
+def test_the_trading_pages_work_pass_axe_and_fit_a_phone(host, visit, cast):
+    control(cast, "quote", bid="9.95", ask="10.00")
+    control(cast, "bands", lower="9.50", upper="10.50")
+    order(cast.alpha, "BBBB", "sell", 300, "10.02")
+    inspector = Inspector()
+
+    page = visit(cast.alpha, "/trading-accounts/")
+    page.get_by_role("button", name="Switch on for CCCC").click()
+    inspector.audit(page, "accounts")
+    page.goto("/ticket/?symbol=XYZ")
+    assert page.get_by_label("Good until, today").is_hidden()
+    page.get_by_label("Shares", exact=True).fill("200")
+    page.get_by_label("Limit price").fill("10.01")
+    page.get_by_label("Time in force").select_option("gtd")
+    page.get_by_text("Reserve, Do Not Display and modifiers").click()
+    page.get_by_label("CHX Only").check()
+    page.get_by_role("button", name="Place the order").click()
+    inspector.audit(page, "ticket")
+    page.get_by_label("Good until, today").fill("14:30")
+    page.get_by_role("button", name="Place the order").click()
+    page.get_by_text("It works at $10.00 and shows at $9.99").wait_for()
+    inspector.audit(page, "order")
+
+    cast.ops.api.post("/api/v1/mass-cancel/", {"account": "BBBB", "reason": "The firm asked, by telephone."})
+    inspector.tour(
+        page, cross="/ticket/cross/?symbol=XYZ", orders="/orders/", notices="/notices/", tokens="/tokens/"
+    )
+    assert inspector.faults == []
