@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 
-from accounts.models import Appointment, Firm, FirmRole, StaffRole, User
+from accounts.models import Appointment, Firm, FirmRole, Scope, StaffRole, User
 from core.errors import Forbidden
 
 
@@ -11,6 +11,8 @@ class Actor:
     user: User | None
     role: str
     firm: Firm | None = None
+    # A token can do less than its role. A browser has every scope.
+    scopes: frozenset[str] = frozenset(Scope.values)
 
     @property
     def user_id(self) -> int | None:
@@ -44,6 +46,20 @@ class Actor:
     def may_trade(self) -> bool:
         return self.role in (FirmRole.TRADER, FirmRole.PRINCIPAL)
 
+    @property
+    def useful_scopes(self) -> list[str]:
+        allowed = {
+            Scope.READ: True,
+            Scope.TRADE: self.may_trade,
+            Scope.FILE: self.is_principal,
+            Scope.OPERATE: self.is_operations,
+        }
+        return [scope.value for scope, may in allowed.items() if may]
+
+    def require_scope(self, scope: Scope) -> None:
+        if scope not in self.scopes:
+            raise Forbidden(f"This token does not have the scope {scope.value}.")
+
     def require_staff(self) -> None:
         if not self.is_staff:
             raise Forbidden("This is for exchange staff.")
@@ -51,15 +67,26 @@ class Actor:
     def require_operations(self) -> None:
         if not self.is_operations:
             raise Forbidden("Only Trading Operations may do this.")
+        self.require_scope(Scope.OPERATE)
 
     def require_firm(self) -> Firm:
         return self._firm_if(True, "This is for a participant firm's users.")
 
     def require_trader(self) -> Firm:
-        return self._firm_if(self.may_trade, "Only a firm's traders and authorized principals may do this.")
+        firm = self._firm_if(self.may_trade, "Only a firm's traders and authorized principals may do this.")
+        self.require_scope(Scope.TRADE)
+        return firm
 
     def require_principal(self) -> Firm:
-        return self._firm_if(self.is_principal, "Only an authorized principal of the firm may do this.")
+        firm = self._firm_if(self.is_principal, "Only an authorized principal of the firm may do this.")
+        self.require_scope(Scope.FILE)
+        return firm
+
+    def require_principal_or_operations(self) -> None:
+        if self.is_operations:
+            self.require_operations()
+        else:
+            self.require_principal()
 
     def _firm_if(self, allowed: bool, refusal: str) -> Firm:
         if self.firm is None or not allowed:

@@ -3,14 +3,15 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.contrib.auth.password_validation import validate_password
-from django.db.models import Model
-from django.http import HttpRequest
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest, HttpResponse
 
+from accounts import people
 from accounts.actors import Actor
 from accounts.models import Appointment, Firm, Permit, TradingAccount, User
 from core import services
 from core.admin import site
-from core.models import AuditRow
+from core.tables import export
 
 
 def staff_actor(request: HttpRequest) -> Actor:
@@ -23,6 +24,17 @@ class ReferenceAdmin(admin.ModelAdmin):
 
     # Signed forms and the journal refer to these, so they never change once saved.
     fixed_fields: tuple[str, ...] = ()
+
+    actions = ["export_csv"]
+
+    @admin.action(description="Export to CSV")
+    def export_csv(self, request: HttpRequest, chosen: QuerySet) -> HttpResponse:
+        fields = [field for field in self.opts.concrete_fields if field.name not in services.SECRET_FIELDS]
+        records = chosen.select_related(*(field.name for field in fields if field.is_relation))
+        rows = ([getattr(record, field.name) for field in fields] for record in records.iterator())
+        return export.download(
+            str(self.opts.verbose_name_plural), [str(field.verbose_name) for field in fields], rows
+        )
 
     def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> tuple[str, ...]:
         return self.fixed_fields if obj else ()
@@ -41,7 +53,7 @@ class FirmAdmin(ReferenceAdmin):
 
 @admin.register(Permit, site=site)
 class PermitAdmin(ReferenceAdmin):
-    list_display = ["number", "firm"]
+    list_display = ["number", "firm", "suspended_at"]
     search_fields = ["number", "firm__name"]
     autocomplete_fields = ["firm"]
     fixed_fields = ("firm", "number")
@@ -49,7 +61,7 @@ class PermitAdmin(ReferenceAdmin):
 
 @admin.register(TradingAccount, site=site)
 class TradingAccountAdmin(ReferenceAdmin):
-    list_display = ["symbol", "permit", "permit__firm", "description"]
+    list_display = ["symbol", "permit", "permit__firm", "description", "closed_at"]
     list_select_related = ["permit__firm"]
     search_fields = ["symbol", "permit__number", "permit__firm__name"]
     autocomplete_fields = ["permit"]
@@ -64,6 +76,11 @@ class UserForm(forms.ModelForm):
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
         validators=[validate_password],
         help_text="At least 12 characters. Leave empty to keep the present one.",
+    )
+    reset_second_factor = forms.BooleanField(
+        label="Remove two-factor sign-in",
+        required=False,
+        help_text="For a lost device. Check who is asking first.",
     )
 
     class Meta:
@@ -81,12 +98,14 @@ class UserAdmin(ReferenceAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Model | None = None) -> list[Any]:
         writable = self.has_change_permission(request)
-        return [*UserForm.Meta.fields, *(["new_password"] if writable else [])]
+        return [*UserForm.Meta.fields, *(["new_password", "reset_second_factor"] if writable else [])]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         if form.cleaned_data["new_password"] or not change:
             obj.set_password(form.cleaned_data["new_password"] or None)
-        super().save_model(request, obj, form, change)
+        people.save_user(staff_actor(request), obj)
+        if form.cleaned_data["reset_second_factor"]:
+            people.reset_second_factor(staff_actor(request), obj)
 
 
 @admin.register(Appointment, site=site)
@@ -101,17 +120,10 @@ class AppointmentAdmin(ReferenceAdmin):
         return self.has_change_permission(request)
 
     def delete_model(self, request: HttpRequest, obj: Model) -> None:
-        services.delete_reference(staff_actor(request), obj)
+        people.remove(staff_actor(request), obj.pk)
 
-
-@admin.register(AuditRow, site=site)
-class AuditAdmin(ReferenceAdmin):
-    list_display = ["at", "actor", "action", "subject", "why"]
-    list_filter = ["action"]
-    search_fields = ["actor", "subject", "why"]
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        return False
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        if change:
+            people.change_role(staff_actor(request), obj.pk, role=obj.role)
+        else:
+            super().save_model(request, obj, form, change)

@@ -1,11 +1,13 @@
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics, permissions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts import selectors, services
 from accounts.actors import Actor
-from accounts.models import TradingAccount
+from accounts.models import Scope, TradingAccount
 from core.api import StrictSerializer, refusals, validated
 
 
@@ -17,14 +19,20 @@ class ActorView(generics.GenericAPIView):
         assert isinstance(self.request.auth, Actor)
         return self.request.auth
 
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if request.method in permissions.SAFE_METHODS:
+            self.actor.require_scope(Scope.READ)
+
 
 class TradingAccountSerializer(serializers.ModelSerializer):
     firm = serializers.CharField(source="permit.firm.name")
     permit = serializers.CharField(source="permit.number")
+    status = serializers.ChoiceField(["open", "suspended", "closed"])
 
     class Meta:
         model = TradingAccount
-        fields = ["symbol", "firm", "permit", "description", "chx_only_default"]
+        fields = ["symbol", "firm", "permit", "description", "status", "chx_only_default"]
 
 
 class AccountChangeSerializer(StrictSerializer):
@@ -35,7 +43,7 @@ class AccountList(ActorView):
     serializer_class = TradingAccountSerializer
 
     @extend_schema(
-        operation_id="accounts_list", responses={200: TradingAccountSerializer(many=True), **refusals()}
+        operation_id="accounts_list", responses={200: TradingAccountSerializer(many=True), **refusals(404)}
     )
     def get(self, request: Request) -> Response:
         """The firm's trading accounts. Staff see every firm's."""
@@ -54,8 +62,7 @@ class AccountDetail(ActorView):
     def patch(self, request: Request, symbol: str) -> Response:
         """Sets whether the account's new limit orders default to CHX Only."""
         selectors.account(self.actor, symbol)
-        if not self.actor.is_operations:
-            self.actor.require_principal()
+        self.actor.require_principal_or_operations()
         on = validated(AccountChangeSerializer, request.data)["chx_only_default"]
         return Response(
             TradingAccountSerializer(services.set_chx_only_default(self.actor, symbol, on=on)).data

@@ -5,6 +5,8 @@ from django.contrib.auth.validators import ASCIIUsernameValidator
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 ACCOUNT_SYMBOL = RegexValidator(r"^[A-Z0-9]{1,12}\Z", "Use 1 to 12 capital letters or digits.")
 
@@ -31,6 +33,7 @@ class Permit(models.Model):
         unique=True,
         validators=[RegexValidator(r"^[A-Z0-9-]+\Z", "Use capital letters, digits and hyphens.")],
     )
+    suspended_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     class Meta:
         ordering = ["number"]
@@ -47,6 +50,7 @@ class TradingAccount(models.Model):
     chx_only_default = models.BooleanField(
         "limit orders default to CHX Only", default=False, help_text="Applies to new orders, at once."
     )
+    closed_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     class Meta:
         ordering = ["symbol"]
@@ -57,6 +61,52 @@ class TradingAccount(models.Model):
     @property
     def firm_id(self) -> int:
         return self.permit.firm_id
+
+    @property
+    def status(self) -> str:
+        return "closed" if self.closed_at else "suspended" if self.permit.suspended_at else "open"
+
+
+class AccountRequest(models.Model):
+    """A firm's request for another trading account."""
+
+    class Status(models.TextChoices):
+        PENDING = "pending"
+        GRANTED = "granted"
+        REFUSED = "refused"
+
+    permit = models.ForeignKey(Permit, models.PROTECT, related_name="+")
+    symbol = models.CharField(
+        max_length=12, blank=True, validators=[ACCOUNT_SYMBOL], help_text="Wanted, then given."
+    )
+    purpose = models.CharField(max_length=120)
+    asked_at = models.DateTimeField()
+    status = models.CharField(max_length=7, choices=Status, default=Status.PENDING)
+    reason = models.CharField(max_length=500, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"account request {self.pk}"
+
+
+class SublevelNote(models.Model):
+    """What a firm uses a sublevel for. The engine knows nothing of it."""
+
+    account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="+", db_index=False)
+    sublevel = models.CharField(
+        max_length=8,
+        validators=[RegexValidator(r"^[A-Za-z0-9]+\Z", "A sublevel is 1 to 8 letters or digits.")],
+    )
+    meaning = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["account__symbol", "sublevel"]
+        constraints = [models.UniqueConstraint(fields=["account", "sublevel"], name="sublevel_noted_once")]
+
+    def __str__(self) -> str:
+        return f"sublevel {self.sublevel} of {self.account}"
 
 
 class StaffRole(models.TextChoices):
@@ -80,6 +130,9 @@ class User(AbstractBaseUser):
     staff_role = models.CharField(
         max_length=12, choices=StaffRole, blank=True, help_text="Leave empty for a participant's user."
     )
+    sign_in_epoch = models.PositiveIntegerField(
+        default=0, editable=False, help_text="Raised to end all sign-ins."
+    )
 
     objects = BaseUserManager()
     USERNAME_FIELD = "username"
@@ -91,8 +144,22 @@ class User(AbstractBaseUser):
                 Lower("username"),
                 name="username_unique_in_any_case",
                 violation_error_message="Another user has this username.",
-            )
+            ),
+            models.UniqueConstraint(
+                Lower("email"),
+                condition=~models.Q(email=""),
+                name="email_unique_in_any_case",
+                violation_error_message="Another user has this e-mail address.",
+            ),
         ]
+
+    def clean(self) -> None:
+        super().clean()
+        self.email = self.email.lower()  # a password reset looks for it in lower case
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        value = f"{self.password} {self.sign_in_epoch}"
+        return salted_hmac("accounts.User", value, secret=secret, algorithm="sha256").hexdigest()
 
     # The Django admin asks these. Roles answer them, so there are no permission tables to keep in step.
     @property
@@ -121,6 +188,30 @@ class Appointment(models.Model):
         return f"{self.user} at {self.firm}"
 
 
+class Invitation(models.Model):
+    """To a role at a firm, or with no firm to a staff role. Its times are real time."""
+
+    email = models.EmailField()
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, blank=True, related_name="+")
+    role = models.CharField(max_length=12, choices=[*FirmRole.choices, *StaffRole.choices])
+    digest = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.email} to {self.firm or 'the exchange'}"
+
+
+class Scope(models.TextChoices):
+    READ = "read", "Read: see all that the role may see"
+    TRADE = "trade", "Trade: place, change and cancel orders"
+    FILE = "file", "File: file, sign and withdraw requests, and change accounts"
+    OPERATE = "operate", "Operate: decide requests, feed market data and control trading"
+
+
 class Token(models.Model):
     """Acts for one firm, or with no firm as its user's staff role. Its times are real time."""
 
@@ -130,6 +221,8 @@ class Token(models.Model):
     hint = models.CharField(max_length=12)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(auto_now_add=True)
+    scopes = models.JSONField(default=list)
+    expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -137,6 +230,10 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return f"{self.hint}… of {self.user}"
+
+    @property
+    def status(self) -> str:
+        return "revoked" if self.revoked_at else "expired" if self.expires_at <= timezone.now() else "active"
 
 
 class Notice(models.Model):

@@ -1,13 +1,28 @@
+"""Telling firms, in the portal and by e-mail, and telling Trading Operations. Call these in a transaction."""
+
 from collections.abc import Iterable
 
-from accounts.models import Notice
-from core import clock
+from accounts.models import Appointment, FirmRole, Notice, StaffRole, User
+from core import clock, mail
 
 
 def tell(firm_ids: Iterable[int], *, subject: str, body: str, path: str = "") -> None:
-    """Tells each firm, in the caller's transaction. `path` is the portal page that says more."""
-    now = clock.now()
+    """The e-mail goes to each firm's principals. `path` is the portal page that says more."""
+    now, firms = clock.now(), sorted(set(firm_ids))
     Notice.objects.bulk_create(
-        Notice(firm_id=firm_id, at=now, subject=subject[:200], body=body, path=path)
-        for firm_id in sorted(set(firm_ids))
+        Notice(firm_id=firm_id, at=now, subject=subject[:200], body=body, path=path) for firm_id in firms
     )
+    principals = Appointment.objects.filter(firm__in=firms, role=FirmRole.PRINCIPAL, user__is_active=True)
+    for firm_id, firm_name, address in principals.values_list("firm", "firm__name", "user__email"):
+        text = _letter(body, path, f"an authorized principal of {firm_name}")
+        mail.send([address], subject=subject, body=text, firm_id=firm_id)
+
+
+def tell_operations(*, subject: str, body: str, path: str) -> None:
+    operators = User.objects.filter(staff_role=StaffRole.OPERATIONS, is_active=True)
+    text = _letter(body, path, "a member of Trading Operations")
+    mail.send(operators.values_list("email", flat=True), subject=subject, body=text)
+
+
+def _letter(body: str, path: str, reader: str) -> str:
+    return f"{body}\n\n{mail.link(path or '/notices/')}\n\nCHX Portal sent this to you as {reader}.\n"

@@ -1,14 +1,64 @@
-from django.db.models import QuerySet
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
+from django.utils import timezone
 
 from accounts.actors import Actor
-from accounts.models import Notice, TradingAccount
+from accounts.models import (
+    AccountRequest,
+    Appointment,
+    Invitation,
+    Notice,
+    Permit,
+    SublevelNote,
+    TradingAccount,
+)
 from core.errors import NotFound
+
+Record = TypeVar("Record", bound=Model)
+
+
+def _own(actor: Actor, records: QuerySet[Record], firm_path: str) -> QuerySet[Record]:
+    """The firm's own; for staff, all."""
+    return records if actor.is_staff else records.filter(**{firm_path: actor.firm})
+
+
+def one(records: QuerySet[Record], pk: int) -> Record:
+    found = records.filter(pk=pk).first()
+    if found is None:
+        raise NotFound(f"There is no such {records.model._meta.verbose_name}.")
+    return found
 
 
 def accounts_of(actor: Actor) -> QuerySet[TradingAccount]:
-    """The firm's own accounts; for staff, all."""
-    accounts = TradingAccount.objects.select_related("permit__firm")
-    return accounts if actor.is_staff else accounts.filter(permit__firm=actor.firm)
+    return _own(actor, TradingAccount.objects.select_related("permit__firm"), "permit__firm")
+
+
+def permits_of(actor: Actor) -> QuerySet[Permit]:
+    return _own(actor, Permit.objects.select_related("firm"), "firm")
+
+
+def account_requests_of(actor: Actor) -> QuerySet[AccountRequest]:
+    return _own(actor, AccountRequest.objects.select_related("permit__firm"), "permit__firm")
+
+
+def sublevel_notes_of(actor: Actor) -> QuerySet[SublevelNote]:
+    return _own(actor, SublevelNote.objects.select_related("account"), "account__permit__firm")
+
+
+def appointments_of(actor: Actor) -> QuerySet[Appointment]:
+    everyone = Appointment.objects.select_related("user", "firm").order_by("firm__name", "user__username")
+    return _own(actor, everyone, "firm")
+
+
+def appointment(actor: Actor, pk: int) -> Appointment:
+    return one(appointments_of(actor), pk)
+
+
+def invitations_of(actor: Actor) -> QuerySet[Invitation]:
+    return _own(
+        actor, Invitation.objects.filter(expires_at__gt=timezone.now()).select_related("firm"), "firm"
+    )
 
 
 def notices_of(actor: Actor) -> QuerySet[Notice]:

@@ -2,7 +2,11 @@
 
 import hashlib
 import secrets
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import timedelta
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -12,17 +16,21 @@ from accounts.models import Token
 from core import audit
 from core.errors import Forbidden, NotFound
 
+LONGEST_DAYS = 365
 
-def _digest(secret: str) -> str:
+
+def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
 def actor_for(secret: str) -> Actor | None:
     """The role is read afresh, so a token never outlives it."""
-    token = Token.objects.select_related("user").filter(digest=_digest(secret), revoked_at=None).first()
+    live = Token.objects.filter(revoked_at=None, expires_at__gt=timezone.now())
+    token = live.select_related("user").filter(digest=digest_of(secret)).first()
     if token is None:
         return None
-    return next((actor for actor in capacities(token.user) if actor.firm_id == token.firm_id), None)
+    actor = next((actor for actor in capacities(token.user) if actor.firm_id == token.firm_id), None)
+    return actor and replace(actor, scopes=frozenset(token.scopes))
 
 
 def visible_to(actor: Actor) -> QuerySet[Token]:
@@ -32,12 +40,19 @@ def visible_to(actor: Actor) -> QuerySet[Token]:
 
 
 @transaction.atomic
-def issue(actor: Actor, *, name: str) -> str:
-    """Returns the token itself, which can never be read again."""
+def issue(actor: Actor, *, name: str, scopes: Collection[str] | None = None, days: int = LONGEST_DAYS) -> str:
+    """Returns the token itself, which can never be read again. By default it may do all that its role may."""
     if actor.user is None:
         raise Forbidden("A token belongs to a user.")
+    scopes = actor.useful_scopes if scopes is None else scopes
+    if not scopes or set(scopes) - set(actor.useful_scopes):
+        raise ValidationError({"scopes": f"Choose from these scopes: {', '.join(actor.useful_scopes)}."})
+    if not 1 <= days <= LONGEST_DAYS:
+        raise ValidationError({"days": f"A token lasts from 1 to {LONGEST_DAYS} days."})
     secret = "chx_" + secrets.token_urlsafe(32)
-    token = Token(user=actor.user, firm=actor.firm, name=name, hint=secret[:10], digest=_digest(secret))
+    token = Token(user=actor.user, firm=actor.firm, name=name, hint=secret[:10], digest=digest_of(secret))
+    token.scopes = [scope for scope in actor.useful_scopes if scope in scopes]
+    token.expires_at = timezone.now() + timedelta(days=days)
     token.clean_fields(exclude=["firm", "revoked_at"])
     token.save()
     _audit(actor, "token.issued", token)
@@ -49,10 +64,24 @@ def revoke(actor: Actor, *, token_id: int) -> None:
     token = visible_to(actor).filter(pk=token_id).first()
     if token is None:
         raise NotFound("There is no such token.")
-    if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+    revoke_all(actor, Token.objects.filter(pk=token.pk))
+
+
+def revoke_all(actor: Actor, among: QuerySet[Token]) -> None:
+    """Call it in a transaction, having checked that the actor may."""
+    audit.lock()
+    for token in among.filter(revoked_at=None).select_related("user"):
+        token.revoked_at = timezone.now()
+        token.save()
         _audit(actor, "token.revoked", token)
 
 
 def _audit(actor: Actor, action: str, token: Token) -> None:
     firm_ids = [token.firm_id] if token.firm_id else []
-    audit.record(actor, action, f"token {token}", after={"name": token.name}, firm_ids=firm_ids)
+    audit.record(
+        actor,
+        action,
+        f"token {token}",
+        after={"name": token.name, "scopes": token.scopes, "expires_at": token.expires_at},
+        firm_ids=firm_ids,
+    )

@@ -1,19 +1,61 @@
 from allauth.account import views as allauth
-from django.urls import include, path
+from django.urls import include, path, re_path
 
-from accounts import views
+from accounts.views import loading, own, records, users
+from accounts.views import trading_accounts as trading
 
 pages = [
-    path("act-for/", views.act_for, name="act_for"),
-    path("trading-accounts/", views.account_list, name="trading_accounts"),
-    path("trading-accounts/<str:symbol>/chx-only/", views.set_chx_only, name="set_chx_only"),
-    path("notices/", views.notice_list, name="notices"),
-    path("tokens/", views.token_list, name="tokens"),
-    path("tokens/<int:token_id>/revoke/", views.revoke_token, name="revoke_token"),
+    path("act-for/", own.act_for, name="act_for"),
+    path("security/", own.security, name="security"),
+    path("tokens/", own.token_list, name="tokens"),
+    path("tokens/<int:token_id>/revoke/", own.revoke_token, name="revoke_token"),
+    path("users/", users.user_list, name="users"),
+    path("users/<int:appointment_id>/", users.change_user, name="change_user"),
+    path("users/<int:appointment_id>/remove/", users.remove_user, name="remove_user"),
+    path("invitations/", users.invitation_list, name="invitations"),
+    path("invitations/new/", users.invite, name="invite"),
+    path("invitations/<int:invitation_id>/withdraw/", users.withdraw_invitation, name="withdraw_invitation"),
+    path("invitation/<slug:secret>/", users.accept_invitation, name="accept_invitation"),
+    path("trading-accounts/", trading.account_list, name="trading_accounts"),
+    path("trading-accounts/<str:symbol>/chx-only/", trading.set_chx_only, name="set_chx_only"),
+    path("trading-accounts/<str:symbol>/close/", trading.close_account, name="close_account"),
+    path("permits/", trading.permit_list, name="permits"),
+    path("permits/<int:permit_id>/suspend/", trading.set_suspended, {"suspended": True}, name="suspend"),
+    path("permits/<int:permit_id>/reinstate/", trading.set_suspended, {"suspended": False}, name="reinstate"),
+    path("account-requests/", trading.account_request_list, name="account_requests"),
+    path("account-requests/new/", trading.ask_for_account, name="ask_for_account"),
+    path("account-requests/<int:request_id>/grant/", trading.decide_account, {"grant": True}, name="grant"),
+    path(
+        "account-requests/<int:request_id>/refuse/", trading.decide_account, {"grant": False}, name="refuse"
+    ),
+    path("sublevels/", trading.sublevel_list, name="sublevels"),
+    path("sublevels/new/", trading.note_sublevel, name="new_sublevel"),
+    path("sublevels/<int:note_id>/", trading.note_sublevel, name="sublevel"),
+    path("notices/", records.notice_list, name="notices"),
+    path("audit/", records.audit_list, name="audit"),
+    path("demo/mailbox/", records.mailbox, name="mailbox"),
+    path("load/<slug:kind>/", loading.load, name="load"),
 ]
-urlpatterns = [
-    path("accounts/login/", allauth.login, name="account_login"),
-    path("accounts/logout/", allauth.logout, name="account_logout"),
-    path("accounts/inactive/", allauth.account_inactive, name="account_inactive"),
-    path("", include((pages, "accounts"))),
+# Only these of allauth's pages: nobody signs up, or changes their own address.
+sign_in = [
+    path("login/", allauth.login, name="account_login"),
+    path("logout/", allauth.logout, name="account_logout"),
+    path("inactive/", allauth.account_inactive, name="account_inactive"),
+    path("reauthenticate/", allauth.reauthenticate, name="account_reauthenticate"),
+    path("password/change/", allauth.password_change, name="account_change_password"),
+    path("password/set/", allauth.password_set, name="account_set_password"),
+    path("password/reset/", allauth.password_reset, name="account_reset_password"),
+    path("password/reset/done/", allauth.password_reset_done, name="account_reset_password_done"),
+    path(
+        "password/reset/key/done/",
+        allauth.password_reset_from_key_done,
+        name="account_reset_password_from_key_done",
+    ),
+    re_path(
+        r"^password/reset/key/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>.+)/$",
+        allauth.password_reset_from_key,
+        name="account_reset_password_from_key",
+    ),
+    path("2fa/", include("allauth.mfa.urls")),
 ]
+urlpatterns = [path("accounts/", include(sign_in)), path("", include((pages, "accounts")))]

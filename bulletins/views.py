@@ -1,4 +1,5 @@
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -7,7 +8,7 @@ from accounts.actors import Actor
 from bulletins import services
 from bulletins.models import Bulletin
 from bulletins.templatetags.bulletins import latest_bulletins
-from core.paging import page_of
+from core.lists import ListForm, matching, show_list
 
 
 class BulletinForm(forms.Form):
@@ -21,8 +22,24 @@ class BulletinForm(forms.Form):
     )
 
 
+class BulletinFilters(ListForm):
+    year = forms.IntegerField(required=False, min_value=2000, max_value=2100)
+
+
 def bulletin_list(request: HttpRequest) -> HttpResponse:
-    return render(request, "bulletins/list.html", {"page": page_of(request, Bulletin.objects.defer("body"))})
+    def find(q: str, year: int | None) -> QuerySet[Bulletin]:
+        found = Bulletin.objects.defer("body").filter(matching(q, "title", "body"))
+        return found.filter(year=year) if year else found
+
+    columns = {
+        "Number": "reference",
+        "Title": "title",
+        "Department": "department",
+        "Published": "published_at",
+    }
+    return show_list(
+        request, "bulletins/list.html", BulletinFilters(request.GET), find, name="bulletins", columns=columns
+    )
 
 
 def latest(request: HttpRequest) -> HttpResponse:

@@ -12,7 +12,7 @@ Running the exchange:
     serve    every process, for real use
 Any command takes --data DIR, the data folder (default: var/data, or var/demo for the demo).
 """
-NEEDS_A_FOLDER = ("migrate", "create_operator")
+NEEDS_A_FOLDER = ("migrate", "create_operator", "load")
 
 
 def _take_data_option(arguments: list[str]) -> str | None:

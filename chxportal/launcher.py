@@ -91,6 +91,10 @@ def run(command: str, arguments: list[str]) -> None:
             # Children import the same code from wherever they are started.
             root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
             os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
+            host, port = listener.getsockname()
+            os.environ.setdefault(
+                "CHX_PUBLIC_URL", f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}"
+            )
             try:
                 django.setup()
             except (ValueError, ImproperlyConfigured) as error:

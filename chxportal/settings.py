@@ -3,7 +3,7 @@
 from datetime import time
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 import environ
 
@@ -22,9 +22,18 @@ if CUT_OFF.tzinfo or time(6) <= CUT_OFF:
     raise ValueError("CHX_CUT_OFF must be a Chicago time before the open at 06:00, such as 05:30.")
 OPEN_SECURITIES_AT_REGULAR_SESSION = env.bool("CHX_OPEN_WITHOUT_FEED", True)
 
+# Principals and staff need a second factor, and a recent sign-in to sign or approve.
+STRICT_SIGN_IN = not DEMO
+RECENT_SIGN_IN_SECONDS = 15 * 60
+
+PUBLIC_URL = env.str("CHX_PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
+DEFAULT_FROM_EMAIL = env.str("CHX_MAIL_FROM", f"CHX Portal <portal@{urlsplit(PUBLIC_URL).hostname}>")
+vars().update(env.email_url("EMAIL_URL", default="smtp://localhost:25"))
+EMAIL_TIMEOUT = 10
+
 SECRET_KEY = env.str("SECRET_KEY", "") or DATA.secret_key()
 DEBUG = False
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])
+ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost", urlsplit(PUBLIC_URL).hostname])
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2_500_000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
@@ -45,6 +54,7 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "django_htmx",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -60,6 +70,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "accounts.sign_in.SecondFactorMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "core.middleware.RefusalMiddleware",
 ]
@@ -111,8 +122,15 @@ else:
         database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 20, "timeout": 5}
         database["CONN_HEALTH_CHECKS"] = True
 DATABASES = {"default": database}
-# In the database, so that people can sign in while Redis is down.
-CACHES = {"default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "core_cache"}}
+# In the database, so that people can sign in while Redis is down. Large, because culling would forget
+# failed sign-ins.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "core_cache",
+        "OPTIONS": {"MAX_ENTRIES": 1_000_000},
+    }
+}
 
 REDIS_URL = env.str("REDIS_URL", "") or f"unix://{DATA.redis_socket}"
 # Demos that share a Redis server must not hear each other.
@@ -132,7 +150,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 SWEEP_SECONDS = env.int("CHX_SWEEP_SECONDS", 10)
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS * 6}}
-    for task in ("core.sweep_outbox", "market.push_groups")
+    for task in ("core.sweep_outbox", "market.push_groups", "market.cancel_barred", "mtp.warn_of_deadlines")
 }
 
 AUTH_USER_MODEL = "accounts.User"
@@ -146,6 +164,16 @@ LOGIN_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "accounts.adapter.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_REAUTHENTICATION_TIMEOUT = RECENT_SIGN_IN_SECONDS
+PASSWORD_RESET_TIMEOUT = 3600
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_TOTP_ISSUER = "CHX Portal"
+MFA_TOTP_TOLERANCE = 1
+MFA_RECOVERY_CODES_SHOW_ONCE = True
+# Addresses come from invitations and from Trading Operations, not from users.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
 ACCOUNT_SESSION_REMEMBER = False
 SESSION_COOKIE_AGE = 12 * 3600
 

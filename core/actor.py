@@ -10,6 +10,9 @@ class Named(Protocol):
     @property
     def user_id(self) -> int | None: ...
 
+    @property
+    def firm_id(self) -> int | None: ...
+
 
 class Acting(Named, Protocol):
     """What core needs to know of an accounts.actors.Actor, which it may not import."""

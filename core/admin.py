@@ -1,6 +1,9 @@
+from typing import Any
+
 from django.contrib import admin
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
 from core.errors import Forbidden
 
@@ -15,6 +18,9 @@ class ReferenceSite(admin.AdminSite):
         if request.user.is_authenticated and not self.has_permission(request):
             raise Forbidden("Reference data is for exchange staff.")
         return redirect_to_login(request.GET.get("next", "/admin/"))
+
+    def password_change(self, request: HttpRequest, extra_context: object = None) -> Any:
+        return redirect("account_change_password")
 
 
 site = ReferenceSite(name="admin")

@@ -67,7 +67,7 @@ class DetailSerializer(serializers.Serializer):
 
 _MEANINGS = {
     401: "No valid token.",
-    403: "The token's role does not allow this.",
+    403: "The token's role or scopes do not allow this.",
     404: "There is no such object, or it is another firm's.",
     409: "The present state forbids this.",
     503: "The matching engine is not available. Nothing was done.",
@@ -76,13 +76,13 @@ _MEANINGS = {
 
 
 def refusals(*statuses: int) -> dict[int, OpenApiResponse]:
-    """OpenAPI responses for these error statuses, and for 401."""
+    """OpenAPI responses for these error statuses, and for 401 and 403, which any route can give."""
     by_field = OpenApiResponse(
         {"type": "object", "additionalProperties": {}}, "Bad input: messages by field."
     )
     return {
         status: by_field if status == 400 else OpenApiResponse(DetailSerializer, _MEANINGS[status])
-        for status in (401, *statuses)
+        for status in (401, 403, *statuses)
     }
 
 

@@ -1,34 +1,97 @@
-from collections.abc import Iterable
+"""The audit trail. Each row's digest covers the one before, so no row can change unnoticed."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC
 from typing import Any
 
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 
 from core import clock
 from core.actor import Named
-from core.models import AuditFirm, AuditRow
+from core.models import AuditFirm, AuditHead, AuditRow
+
+ROWS_A_BATCH = 2000
+
+
+@dataclass(frozen=True)
+class Change:
+    action: str
+    subject: str
+    before: Any = None
+    after: Any = None
+    why: str = ""
+    firm_ids: Iterable[int] = ()  # the firms that it concerns, which may read it
+
+
+class BrokenChain(Exception):
+    pass
+
+
+def lock() -> AuditHead:
+    """Held until the commit. To avoid deadlock, take it after the MTP lock and before any row's."""
+    return AuditHead.objects.select_for_update().get_or_create(pk=1)[0]
+
+
+def record(actor: Named, action: str, subject: str, **details: Any) -> None:
+    """Call it in the transaction that makes the change. `details` are the other fields of a Change."""
+    record_all(actor, [Change(action, subject, **details)])
 
 
 @transaction.atomic
-def record(
-    actor: Named,
-    action: str,
-    subject: str,
-    *,
-    before: Any = None,
-    after: Any = None,
-    why: str = "",
-    firm_ids: Iterable[int] = (),
-) -> AuditRow:
-    """Call it in the transaction that makes the change. `firm_ids` are the firms that it concerns."""
-    row = AuditRow.objects.create(
-        at=clock.now(),
-        actor=actor.name,
-        user_id=actor.user_id,
-        action=action,
-        subject=subject[:200],
-        before=before,
-        after=after,
-        why=why,
-    )
-    AuditFirm.objects.bulk_create(AuditFirm(row=row, firm_id=firm_id) for firm_id in sorted(set(firm_ids)))
-    return row
+def record_all(actor: Named, changes: Sequence[Change]) -> None:
+    head, now = lock(), clock.now()
+    rows, firms = [], []
+    for change in changes:
+        head.number += 1
+        row = AuditRow(
+            id=head.number,
+            at=now,
+            actor=actor.name,
+            user_id=actor.user_id,
+            acting_for=actor.firm_id,
+            action=change.action,
+            subject=change.subject[:200],
+            before=change.before,
+            after=change.after,
+            why=change.why,
+        )
+        firm_ids = set(change.firm_ids)
+        head.digest = row.digest = _digest(head.digest, row, firm_ids)
+        rows.append(row)
+        firms += [AuditFirm(row_id=row.id, firm_id=firm_id) for firm_id in firm_ids]
+    AuditRow.objects.bulk_create(rows, ROWS_A_BATCH)
+    AuditFirm.objects.bulk_create(firms, ROWS_A_BATCH)
+    head.save()
+
+
+def _digest(previous: str, row: AuditRow, firm_ids: Iterable[int]) -> str:
+    """Stored digests depend on every detail of this, so it must never change."""
+    at = row.at.astimezone(UTC).isoformat(timespec="microseconds")
+    fields = [previous, row.id, at, row.actor, row.user_id, row.acting_for, row.action, row.subject]
+    fields += [row.before, row.after, row.why, sorted(firm_ids)]
+    # Once through JSON first, so that it is hashed as it will be read back.
+    stored = json.loads(json.dumps(fields, cls=DjangoJSONEncoder))
+    return hashlib.sha256(json.dumps(stored, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def verify(expected: str = "") -> tuple[int, str]:
+    """Returns the number of rows and the last digest. `expected` is one that was noted earlier."""
+    head = AuditHead.objects.first() or AuditHead()
+    number, digest, found = 0, "", not expected
+    for row in AuditRow.objects.order_by("id").prefetch_related("firms").iterator(ROWS_A_BATCH):
+        number += 1
+        if row.id != number:
+            raise BrokenChain(f"Audit row {number} is missing.")
+        digest = _digest(digest, row, [each.firm_id for each in row.firms.all()])
+        if digest != row.digest or (number == head.number and digest != head.digest):
+            raise BrokenChain(f"Audit row {number} has been changed.")
+        found = found or digest == expected
+    if number < head.number:
+        raise BrokenChain(f"The audit trail ends at row {number}, but reached row {head.number}.")
+    if not found:
+        raise BrokenChain(f"No row has the digest {expected}: the trail has been rewritten or cut short.")
+    return number, digest

@@ -1,10 +1,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest
 
+from core import calendar
 from core.errors import Conflict, FateUnknown, Unavailable
 
 
@@ -15,6 +18,26 @@ class Renderer(TemplatesSetting):
 
 class DateInput(forms.DateInput):
     input_type = "date"
+
+
+class DayField(forms.DateField):
+    widget = DateInput
+    default_validators = [calendar.validate_day]
+    default_error_messages = {"invalid": "Enter a real date, such as 2013-11-29."}
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(
+        max_length=500,
+        widget=forms.Textarea(attrs={"rows": 3}),
+        help_text="It goes in the audit trail, and the firm reads it.",
+        error_messages={"required": "Enter the reason."},
+    )
+
+
+def posted(request: HttpRequest) -> dict[str, Any]:
+    """The arguments that bind a form to a POST, and leave it unbound otherwise."""
+    return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
 
 
 @contextmanager

@@ -23,20 +23,32 @@ class Closure(models.Model):
 
 
 class AuditRow(models.Model):
+    """The database refuses to change or delete one: see migration 0003."""
+
+    id = models.BigIntegerField(primary_key=True, help_text="Counts from 1, with no gaps.")
     at = models.DateTimeField(db_index=True)
     actor = models.CharField(max_length=300)
     user_id = models.BigIntegerField(null=True)
+    acting_for = models.BigIntegerField(null=True, help_text="The actor's firm; none for the exchange.")
     action = models.CharField(max_length=60)
     subject = models.CharField(max_length=200, db_index=True)
     before = models.JSONField(null=True, encoder=DjangoJSONEncoder)
     after = models.JSONField(null=True, encoder=DjangoJSONEncoder)
     why = models.TextField(blank=True)
+    digest = models.CharField(max_length=64, help_text="Of this row and the digest of the one before.")
 
     class Meta:
         ordering = ["-id"]
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"
+
+
+class AuditHead(models.Model):
+    """One row: the end of the chain, and the lock that whoever extends it takes."""
+
+    number = models.BigIntegerField(default=0)
+    digest = models.CharField(max_length=64, default="")
 
 
 class AuditFirm(models.Model):
@@ -57,3 +69,18 @@ class OutboxRow(models.Model):
     due_at = models.DateTimeField(db_index=True)
     attempts = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
+
+
+class Mail(models.Model):
+    """One message to one address."""
+
+    at = models.DateTimeField()
+    to = models.EmailField()
+    firm_id = models.BigIntegerField(null=True, db_index=True, help_text="The firm that it was written for.")
+    subject = models.CharField(max_length=200)
+    body = models.TextField()
+    message_id = models.CharField(max_length=300)
+    sent_at = models.DateTimeField(null=True, help_text="Real time.")
+
+    class Meta:
+        ordering = ["-id"]

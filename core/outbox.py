@@ -5,6 +5,7 @@ what Redis lost or a killed worker dropped.
 """
 
 import logging
+import time
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
@@ -23,6 +24,11 @@ HANDLERS: dict[str, Handler] = {}
 LEASE = timedelta(seconds=60)
 LONGEST_BACKOFF_SECONDS = 900
 SWEEP_LIMIT = 500
+# A mail server that hangs must not keep a worker from other work for long.
+SWEEP_SECONDS = 5
+# After the broker fails, so that a change with many rows waits for it only once.
+QUIET_SECONDS = 2
+_broker_failed_at = -QUIET_SECONDS - 1.0
 
 
 def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
@@ -32,9 +38,13 @@ def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
 
 
 def _wake_worker(row_id: int) -> None:
+    global _broker_failed_at
+    if time.monotonic() - _broker_failed_at < QUIET_SECONDS:
+        return
     try:
         current_app.send_task("core.deliver", args=[row_id], ignore_result=True)
     except Exception as error:  # The change is committed, so no broker fault may fail the page.
+        _broker_failed_at = time.monotonic()
         log.warning("Outbox row %s waits for a sweep: %s", row_id, error)
 
 
@@ -57,5 +67,8 @@ def deliver(row_id: int) -> None:
 
 def sweep() -> None:
     due = OutboxRow.objects.filter(due_at__lte=timezone.now()).order_by("due_at")
+    end = time.monotonic() + SWEEP_SECONDS
     for row_id in list(due.values_list("pk", flat=True)[:SWEEP_LIMIT]):
+        if time.monotonic() > end:
+            return
         deliver(row_id)

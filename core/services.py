@@ -13,7 +13,7 @@ from core.models import Closure, DemoClock
 
 # Runs after a day is closed or opened again, with the actor and that day.
 calendar_changed: Hook[[Acting, date]] = Hook()
-SECRET_FIELDS = {"password", "digest"}
+SECRET_FIELDS = {"password", "digest", "sign_in_epoch"}
 
 
 def _require_before_cut_off(day: date) -> None:
@@ -60,19 +60,16 @@ def move_demo_clock(actor: Acting, *, to: datetime) -> None:
     audit.record(actor, "clock.moved", "demo clock", before={"now": now}, after={"now": to})
 
 
-def _describe(row: models.Model) -> dict[str, Any]:
+def describe(row: models.Model) -> dict[str, Any]:
     fields = row._meta.concrete_fields
     return {field.attname: getattr(row, field.attname) for field in fields if field.name not in SECRET_FIELDS}
 
 
-def _audit_reference(actor: Acting, verb: str, row: models.Model, **change: Any) -> None:
+def reference_change(verb: str, row: models.Model, **change: Any) -> audit.Change:
     firm_id = getattr(row, "firm_id", None)
-    audit.record(
-        actor,
-        f"{row._meta.model_name}.{verb}",
-        f"{row._meta.verbose_name} {row}",
-        firm_ids=[firm_id] if firm_id else [],
-        **change,
+    name = f"{row._meta.verbose_name} {row}"
+    return audit.Change(
+        f"{row._meta.model_name}.{verb}", name, firm_ids=[firm_id] if firm_id else [], **change
     )
 
 
@@ -80,15 +77,11 @@ def _audit_reference(actor: Acting, verb: str, row: models.Model, **change: Any)
 def save_reference(actor: Acting, row: models.Model) -> None:
     """Adds or changes a firm, permit, account, user, role or security."""
     actor.require_operations()
-    stored = type(row)._default_manager.select_for_update().filter(pk=row.pk).first()
+    audit.lock()
+    stored = type(row)._default_manager.filter(pk=row.pk).first()
     row.full_clean()
     row.save()
-    before = _describe(stored) if stored else None
-    _audit_reference(actor, "changed" if stored else "added", row, before=before, after=_describe(row))
-
-
-@transaction.atomic
-def delete_reference(actor: Acting, row: models.Model) -> None:
-    actor.require_operations()
-    _audit_reference(actor, "removed", row, before=_describe(row))
-    row.delete()
+    before = describe(stored) if stored else None
+    audit.record_all(
+        actor, [reference_change("changed" if stored else "added", row, before=before, after=describe(row))]
+    )

@@ -7,10 +7,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api import ActorView
+from accounts.models import Scope
 from core import calendar, clock
 from core.api import refusals, validated
 from core.errors import NotFound
-from market import client, orders, selectors, serializers, services
+from market import client, mtp_check, orders, selectors, serializers, services
 
 
 class EngineView(ActorView):
@@ -102,6 +103,20 @@ class Book(ActorView):
         """Displayed shares by price, best first."""
         book = selectors.depth(symbol, **validated(serializers.BookQuerySerializer, request.query_params))
         return Response(serializers.BookSerializer({"symbol": symbol.upper(), **book}).data)
+
+
+class MtpCheck(ActorView):
+    @extend_schema(
+        request=serializers.MtpCheckSerializer,
+        responses={200: serializers.MtpAnswerSerializer, **refusals(400, 404)},
+    )
+    def post(self, request: Request) -> Response:
+        """Says whether two orders would trade under a day's groups. It places no order."""
+        self.actor.require_scope(Scope.READ)
+        question: dict[str, Any] = {"on": clock.today()} | validated(
+            serializers.MtpCheckSerializer, request.data
+        )
+        return Response(serializers.MtpAnswerSerializer(mtp_check.check(self.actor, **question)).data)
 
 
 def _status() -> dict[str, Any]:

@@ -10,6 +10,7 @@ urlpatterns = [
     *(path(f"securities/<str:symbol>/{name}/", view) for name, view in controls_api.CONTROLS.items()),
     path("mass-cancel/", controls_api.MassCancel.as_view()),
     path("rules/", controls_api.Rules.as_view()),
+    path("mtp-check/", api.MtpCheck.as_view()),
     path("books/<str:symbol>/", api.Book.as_view()),
     path("status/", api.Status.as_view()),
     path("demo/clock/", api.DemoClock.as_view()),

@@ -4,10 +4,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from accounts.actors import Actor
+from accounts.actors import SYSTEM, Actor
+from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
 from core.errors import Conflict
 from market import client, journal, projections, selectors, wire
+from market.models import Order
 from market.orders import Rejected
 
 
@@ -44,6 +46,17 @@ def mass_cancel(
     reply = _intervene(actor, command, reason)
     events = journal.events_of(next(journal.batches_after(reply.batch_number - 1)))
     return sum(event["seq"] == reply.first_seq and event.get("reason") == "exchange" for event in events)
+
+
+def cancel_barred() -> None:
+    """Cancels the orders of closed accounts and suspended permits. A sweep catches those in flight."""
+    barred = TradingAccount.objects.exclude(closed_at=None, permit__suspended_at=None)
+    if not barred.exists():
+        return
+    projections.catch_up()
+    trading = Order.objects.filter(status=Order.Status.OPEN, account__in=barred.values("symbol"))
+    for account in barred.filter(symbol__in=trading.values("account")).select_related("permit"):
+        mass_cancel(SYSTEM, account=account.symbol, reason=f"Account {account} is {account.status}.")
 
 
 def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:

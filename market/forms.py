@@ -5,7 +5,8 @@ from django import forms
 from accounts.actors import Actor
 from accounts.selectors import accounts_of
 from core import calendar
-from core.forms import DateInput
+from core.forms import DayField
+from core.lists import ListForm, choice_filter
 from market import words
 from market.models import Order
 
@@ -39,6 +40,16 @@ class AccountField(forms.ChoiceField):
     default_error_messages = {"required": "Choose an account."}
 
 
+def sublevel_field() -> forms.RegexField:
+    return forms.RegexField(
+        words.SUBLEVEL,
+        label="MTP sublevel (optional)",
+        required=False,
+        strip=True,
+        error_messages={"invalid": words.SUBLEVEL_RULE},
+    )
+
+
 def flags_field(*flags: str) -> forms.MultipleChoiceField:
     choices = [(flag, f"{words.FLAGS[flag]}: {FLAG_MEANINGS[flag]}") for flag in flags]
     return forms.MultipleChoiceField(
@@ -57,7 +68,7 @@ class OrderEntryForm(forms.Form):
 
     def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        accounts = list(accounts_of(actor))
+        accounts = list(accounts_of(actor).filter(closed_at=None))
         self.chx_only_accounts = [account.symbol for account in accounts if account.chx_only_default]
         for field in self.fields.values():
             if isinstance(field, AccountField):
@@ -91,13 +102,7 @@ class TicketForm(OrderEntryForm):
     mtp = forms.ChoiceField(
         label="MTP action", required=False, choices=[("", "The group's default"), *words.MTP_CODES.items()]
     )
-    sublevel = forms.RegexField(
-        words.SUBLEVEL,
-        label="MTP sublevel (optional)",
-        required=False,
-        strip=True,
-        error_messages={"invalid": words.SUBLEVEL_RULE},
-    )
+    sublevel = sublevel_field()
     expires = forms.TimeField(
         label="Good until, today in CT",
         help_text="Only for good until a time, such as 14:30.",
@@ -136,16 +141,20 @@ class ReplaceForm(forms.Form):
     price = PriceField(label="Limit price, in dollars", error_messages={"required": "Enter a limit price."})
 
 
-class OrderFilterForm(forms.Form):
-    symbol = forms.CharField(max_length=12, required=False)
-    account = forms.CharField(max_length=12, required=False)
-    status = forms.ChoiceField(choices=[("", "Any"), *Order.Status.choices], required=False)
+class OrderFilterForm(ListForm):
+    symbol = forms.CharField(max_length=12, required=False, widget=forms.TextInput(attrs={"size": 10}))
+    account = forms.CharField(max_length=12, required=False, widget=forms.TextInput(attrs={"size": 10}))
+    status = choice_filter(Order.Status.choices)
+
+
+class ClosureFilterForm(ListForm):
+    year = forms.IntegerField(
+        required=False, min_value=calendar.FIRST_DAY.year, max_value=calendar.LAST_DAY.year
+    )
 
 
 class ClosureForm(forms.Form):
-    day = forms.DateField(
-        widget=DateInput, validators=[calendar.validate_day], error_messages={"required": "Enter the day."}
-    )
+    day = DayField(error_messages={"required": "Enter the day."})
     reason = forms.CharField(
         max_length=200, error_messages={"required": "Say why the exchange will be closed."}
     )

@@ -1,6 +1,10 @@
+from accounts.services import TRADING_BARRED
 from core import outbox
-from market import push
+from core.tables.loading import LOADERS
+from market import controls, loaders, push
 from mtp import staging
 
 outbox.HANDLERS[staging.GROUPS_CHANGED] = lambda payload: push.push_groups()
 outbox.HANDLERS[push.SECURITIES_CHANGED] = lambda payload: push.push_securities()
+outbox.HANDLERS[TRADING_BARRED] = lambda payload: controls.cancel_barred()
+LOADERS["securities"] = loaders.SECURITIES

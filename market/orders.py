@@ -8,7 +8,9 @@ from django.core.exceptions import ValidationError
 
 import engine
 from accounts.actors import Actor
+from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
+from accounts.services import require_tradable
 from core.errors import Conflict
 from market import client, projections, selectors, wire
 from market.models import Order
@@ -74,15 +76,14 @@ def place(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order
     terms = _normal(terms)
     _check_companions(terms)
     by_default = account.chx_only_default and _may_default_to_chx_only(terms)
-    return _submit(actor, client_order_id, "order", terms, chx_only_by_default=by_default)
+    return _submit(actor, client_order_id, "order", terms, [account], chx_only_by_default=by_default)
 
 
 def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
     """`terms` are the keys of the engine's `cross` but `id`. Both accounts must be the firm's own."""
     actor.require_trader()
-    for key in ("buy_account", "sell_account"):
-        account_of(actor, terms[key])
-    return _submit(actor, client_order_id, "cross", _normal(terms))
+    accounts = [account_of(actor, terms[key]) for key in ("buy_account", "sell_account")]
+    return _submit(actor, client_order_id, "cross", _normal(terms), accounts)
 
 
 def _check_companions(terms: dict[str, Any]) -> None:
@@ -103,11 +104,18 @@ def _may_default_to_chx_only(terms: dict[str, Any]) -> bool:
 
 
 def _submit(
-    actor: Actor, client_order_id: str, op: str, terms: dict[str, Any], chx_only_by_default: bool = False
+    actor: Actor,
+    client_order_id: str,
+    op: str,
+    terms: dict[str, Any],
+    accounts: list[TradingAccount],
+    chx_only_by_default: bool = False,
 ) -> Order:
     checked_at = time.time()
     if order := _placed_before(actor, client_order_id, terms):
         return order
+    for account in accounts:
+        require_tradable(account)
     command = {"op": op, "id": new_id(), **terms}
     if chx_only_by_default:
         command["flags"] = [*terms.get("flags", []), "chx_only"]
@@ -142,6 +150,8 @@ def _amend(actor: Actor, order_id: str, op: str, changes: dict[str, Any]) -> Ord
     if op == "replace" and not changes:
         raise ValidationError("Give a new number of shares, a new price, or both.")
     if order.status == Order.Status.OPEN:
+        if op == "replace":
+            require_tradable(account_of(actor, order.account))
         command = {"op": op, "id": order.id, "account": order.account, **changes}
         rejection = client.send([wire.entry(command, user=str(actor.user))]).rejections.get(0)
         order = selectors.order(actor, order_id)

@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 from accounts.actors import Actor
 from core import calendar
 from core.errors import NotFound
+from core.lists import matching
 from market import client, projections, wire
 from market.models import Order, PreventedMatch, Trade
 
@@ -14,7 +15,13 @@ DEEPEST_BOOK = 1000
 
 
 def orders(
-    actor: Actor, *, status: str = "", symbol: str = "", account: str = "", client_order_id: str = ""
+    actor: Actor,
+    *,
+    status: str = "",
+    symbol: str = "",
+    account: str = "",
+    client_order_id: str = "",
+    q: str = "",
 ) -> QuerySet[Order]:
     projections.catch_up()
     wanted = {
@@ -24,7 +31,8 @@ def orders(
         "account": account.upper(),
         "client_order_id": client_order_id,
     }
-    return Order.objects.filter(**{name: value for name, value in wanted.items() if value})
+    words = matching(q, "id", "client_order_id", "symbol", "account", "entered_by")
+    return Order.objects.filter(words, **{name: value for name, value in wanted.items() if value})
 
 
 def order(actor: Actor, order_id: str) -> Order:

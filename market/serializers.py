@@ -4,8 +4,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 import engine
+from core import calendar
 from core.api import StrictSerializer
-from market import selectors, words
+from market import mtp_check, selectors, words
 from market.models import Order
 
 
@@ -41,6 +42,12 @@ def _shares(least: int = 1, **options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=least, max_value=words.MOST_SHARES, **options)
 
 
+def _sublevel() -> serializers.RegexField:
+    return serializers.RegexField(
+        words.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": words.SUBLEVEL_RULE}
+    )
+
+
 def _flags(*choices: str) -> serializers.ListField:
     return serializers.ListField(
         child=serializers.ChoiceField(choices), max_length=16, required=False, allow_null=True
@@ -57,9 +64,7 @@ class NewOrderSerializer(StrictSerializer):
     tif = _optional_choice(words.TIMES_IN_FORCE)
     capacity = _optional_choice(words.CAPACITIES)
     mtp = _optional_choice(words.MTP_CODES)
-    sublevel = serializers.RegexField(
-        words.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": words.SUBLEVEL_RULE}
-    )
+    sublevel = _sublevel()
     expires = serializers.TimeField(
         required=False,
         allow_null=True,
@@ -159,3 +164,37 @@ class StatusSerializer(serializers.Serializer):
 
 class ClockSerializer(StrictSerializer):
     to = serializers.DateTimeField(help_text="Chicago time, unless it has an offset.")
+
+
+class CheckedOrderSerializer(StrictSerializer):
+    account = Symbol()
+    mtp = _optional_choice(words.MTP_CODES)
+    sublevel = _sublevel()
+    capacity = _optional_choice(words.CAPACITIES)
+
+
+class MtpCheckSerializer(StrictSerializer):
+    on = serializers.DateField(
+        required=False, validators=[calendar.validate_day], help_text="Defaults to today."
+    )
+    incoming = CheckedOrderSerializer()
+    resting = CheckedOrderSerializer()
+
+
+class ConditionSerializer(serializers.Serializer):
+    number = serializers.IntegerField()
+    name = serializers.ChoiceField([name for name, _ in mtp_check.CONDITIONS.values()])
+    text = serializers.CharField()
+    holds = serializers.BooleanField()
+
+
+class MtpAnswerSerializer(serializers.Serializer):
+    on = serializers.DateField()
+    outcome = serializers.ChoiceField(list(mtp_check.OUTCOMES))
+    condition = serializers.IntegerField(
+        allow_null=True, help_text="The first that fails; null if all four hold."
+    )
+    conditions = ConditionSerializer(many=True)
+    explanation = serializers.CharField()
+    group = serializers.IntegerField(allow_null=True, help_text="Of a prevented match.")
+    action = serializers.CharField(allow_null=True, help_text="Of a prevented match.")

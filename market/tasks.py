@@ -3,7 +3,7 @@ import logging
 from celery import shared_task
 
 from core.errors import FateUnknown, Unavailable
-from market import push
+from market import controls, push
 
 log = logging.getLogger(__name__)
 
@@ -15,3 +15,13 @@ def push_groups() -> None:
         push.push_groups()
     except (Unavailable, FateUnknown):
         log.warning("The engine host did not take the groups. The next sweep will try again.")
+
+
+@shared_task(name="market.cancel_barred")
+def cancel_barred() -> None:
+    try:
+        controls.cancel_barred()
+    except (Unavailable, FateUnknown):
+        log.warning(
+            "The engine host did not cancel a barred account's orders. The next sweep will try again."
+        )

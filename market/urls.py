@@ -1,11 +1,12 @@
 from django.urls import path
 
-from market.views import calendar, console, orders
+from market.views import calendar, console, mtp_check, orders
 
 app_name = "market"
 urlpatterns = [
     path("console/", console.console, name="console"),
     path("console/stream/", console.console_stream, name="console_stream"),
+    path("mtp-check/", mtp_check.check_page, name="mtp_check"),
     path("ticket/", orders.ticket, name="ticket"),
     path("ticket/cross/", orders.cross_ticket, name="cross"),
     path("ticket/book/", orders.ticket_book, name="ticket_book"),

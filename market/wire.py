@@ -16,12 +16,13 @@ LONGEST_DEADLINE_SECONDS = 30
 SOCKET_TIMEOUT_SECONDS = 2
 
 
-class Intervention(msgspec.Struct, frozen=True):
+class Intervention(msgspec.Struct, frozen=True, omit_defaults=True):
     """Who at the exchange gave a command, and why. The audit trail takes it from the journal."""
 
     name: str
     user_id: int | None
     why: str
+    firm_id: None = None
 
 
 class Entry(msgspec.Struct, omit_defaults=True, gc=False):

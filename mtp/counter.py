@@ -13,7 +13,7 @@ from mtp.models import Counter
 GROUPS_CHANGED = "mtp.groups_changed"
 
 
-def _lock() -> None:
+def lock() -> None:
     # SQLite has no row locks, but there the transaction itself already excludes other writers.
     Counter.objects.select_for_update().get_or_create(pk=1)
 
@@ -22,7 +22,7 @@ def _lock() -> None:
 def locked() -> Iterator[datetime]:
     """A transaction that holds the lock. Gives the time, read after the wait, which may span a cut-off."""
     with transaction.atomic():
-        _lock()
+        lock()
         yield clock.now()
 
 

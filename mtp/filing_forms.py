@@ -48,7 +48,9 @@ def own_accounts(actor: Actor, now: datetime) -> list[OwnAccount]:
     eventually = selectors.own_group_ids(actor, selectors.EVENTUALLY)
     return [
         OwnAccount(symbol, description, today.get(symbol), eventually.get(symbol))
-        for symbol, description in accounts_of(actor).values_list("symbol", "description")
+        for symbol, description in accounts_of(actor)
+        .filter(closed_at=None)
+        .values_list("symbol", "description")
     ]
 
 

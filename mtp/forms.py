@@ -2,10 +2,12 @@
 
 from django import forms
 
-from core import calendar
-from core.forms import DateInput
+from accounts.models import Firm
+from core.forms import DayField
+from core.lists import ListForm, choice_filter
+from core.tables.uploads import BytesField
 from mtp import inputs
-from mtp.models import Kind, Status
+from mtp.models import Action, Kind, Status
 
 
 class SignatureForm(forms.Form):
@@ -39,23 +41,66 @@ class RejectionForm(forms.Form):
     )
 
 
-class FilterForm(forms.Form):
+class PaperSignatureForm(forms.Form):
+    signer_name = forms.CharField(
+        label="Name of the principal who signed",
+        max_length=inputs.LONGEST_NAME,
+        error_messages={"required": "Enter the signer's name."},
+    )
+    signer_title = forms.CharField(
+        label="Their title",
+        max_length=inputs.LONGEST_NAME,
+        error_messages={"required": "Enter the signer's title."},
+    )
+    received_at = forms.DateTimeField(
+        label="When the exchange received it, in CT",
+        widget=forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
+        error_messages=dict.fromkeys(("required", "invalid"), "Enter the date and time of receipt."),
+    )
+    scan = BytesField(
+        label="Scan of the signed form",
+        accept=".pdf,.png,.jpg,.jpeg,.tif,.tiff",
+        help_text="PDF, PNG, JPEG or TIFF, up to 10 MB.",
+        error_messages={"required": "Attach the scan.", "empty": "The scan is empty."},
+    )
+
+
+class PaperStartForm(forms.Form):
+    firm = forms.ModelChoiceField(
+        Firm.objects.all(), empty_label="Choose a firm", error_messages={"required": "Choose the firm."}
+    )
+    kind = forms.ChoiceField(
+        label="Which form is it?",
+        choices=[
+            (Kind.ENABLE, "Request to enable (Exhibit 3)"),
+            (Kind.DISABLE, "Request to disable (Exhibit 4)"),
+        ],
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose the form."},
+    )
+
+
+class QueueFilterForm(ListForm):
+    kind = choice_filter(Kind.choices)
+
+
+class FilterForm(ListForm):
     account = forms.CharField(required=False, max_length=40, widget=forms.TextInput(attrs={"size": 10}))
-    firm = forms.CharField(label="Firm's name", required=False, max_length=120)
+    firm = forms.CharField(
+        label="Firm's name", required=False, max_length=120, widget=forms.TextInput(attrs={"size": 12})
+    )
 
 
 class RequestFilterForm(FilterForm):
-    status = forms.ChoiceField(required=False, choices=[("", "Any"), *Status.choices])
-    kind = forms.ChoiceField(required=False, choices=[("", "Any"), *Kind.choices])
-    field_order = ["status", "kind"]
+    status = choice_filter(Status.choices)
+    kind = choice_filter(Kind.choices)
+    field_order = ["q", "status", "kind"]
 
 
-class GroupFilterForm(FilterForm):
-    on = forms.DateField(
-        label="On",
-        required=False,
-        widget=DateInput,
-        validators=[calendar.validate_day],
-        error_messages={"invalid": "Enter a real date, such as 2013-11-29."},
-    )
-    field_order = ["on"]
+class DayForm(forms.Form):
+    on = DayField(label="On", required=False)
+
+
+class GroupFilterForm(DayForm, FilterForm):
+    action = choice_filter(Action.choices, "Default action")
+    field_order = ["q", "on", "action"]

@@ -1,4 +1,7 @@
+from accounts.services import account_closed, standing_changing
 from core.services import calendar_changed
-from mtp import services
+from mtp import counter, services
 
 calendar_changed.register(services.follow_calendar)
+standing_changing.register(counter.lock)
+account_closed.register(services.follow_closure)

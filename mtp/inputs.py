@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
 
 from accounts.models import Firm, Permit
+from core import clock
 from mtp.models import LARGEST_ID, Action
 from mtp.pictures import Grouping, Picture
 
@@ -18,6 +20,15 @@ LONGEST_NAME = 120
 LONGEST_REASON = 1_000
 LONGEST_KEY = 100
 MOST_MESSAGES = 50
+OLDEST_PAPER = timedelta(days=90)
+LARGEST_SCAN_BYTES = 10 * 1024 * 1024
+SCAN_STARTS = {
+    b"%PDF-": "pdf",
+    b"\x89PNG\r\n": "png",
+    b"\xff\xd8\xff": "jpg",
+    b"II*\0": "tif",
+    b"MM\0*": "tif",
+}
 SYMBOL = re.compile(r"[A-Z0-9]{1,12}")
 # These reorder the text around them, so a name could read as another.
 DIRECTION_CONTROLS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
@@ -74,9 +85,17 @@ def text(problems: Problems, field: str, value: str, *, what: str, longest: int,
 
 
 @dataclass(frozen=True)
+class Paper:
+    received_at: datetime
+    scan: bytes
+    extension: str
+
+
+@dataclass(frozen=True)
 class Signer:
     name: str
     title: str
+    paper: Paper | None = None
 
 
 def signer(problems: Problems, name: str, title: str, acknowledged: bool) -> Signer:
@@ -86,6 +105,22 @@ def signer(problems: Problems, name: str, title: str, acknowledged: bool) -> Sig
         text(problems, "signer_name", name, what="the signer's name", longest=LONGEST_NAME),
         text(problems, "signer_title", title, what="the signer's title", longest=LONGEST_NAME),
     )
+
+
+def paper_signer(problems: Problems, name: str, title: str, received_at: datetime, scan: bytes) -> Signer:
+    now = clock.now()
+    if not now - OLDEST_PAPER <= received_at <= now:
+        problems.add(
+            "received_at",
+            f"Give a time of receipt in the last {OLDEST_PAPER.days} days, and not later than now.",
+        )
+    extension = next((each for start, each in SCAN_STARTS.items() if scan.startswith(start)), "")
+    if not extension or len(scan) > LARGEST_SCAN_BYTES:
+        problems.add(
+            "scan",
+            f"The scan must be a PDF, PNG, JPEG or TIFF file of at most {LARGEST_SCAN_BYTES >> 20} MB.",
+        )
+    return replace(signer(problems, name, title, True), paper=Paper(received_at, scan, extension))
 
 
 def key(problems: Problems, value: str) -> str:

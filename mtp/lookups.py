@@ -19,13 +19,16 @@ class Account(NamedTuple):
     id: int
     firm_id: int
     firm_name: str
+    closed: bool
 
 
 def accounts_by_symbol(symbols: Iterable[str]) -> dict[str, Account]:
     """Leaves out symbols that the exchange does not have."""
-    rows = TradingAccount.objects.order_by().values_list("symbol", "pk", "permit__firm", "permit__firm__name")
+    rows = TradingAccount.objects.order_by().values_list(
+        "symbol", "pk", "permit__firm", "permit__firm__name", "closed_at"
+    )
     return {
-        symbol: Account(pk, firm_id, firm_name)
+        symbol: Account(pk, firm_id, firm_name, closed_at is not None)
         for batch in batches(symbols)
-        for symbol, pk, firm_id, firm_name in rows.filter(symbol__in=batch)
+        for symbol, pk, firm_id, firm_name, closed_at in rows.filter(symbol__in=batch)
     }

@@ -1,4 +1,4 @@
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 
 from django.db import models
@@ -37,6 +37,13 @@ class Status(models.TextChoices):
 UNDECIDED = (Status.AWAITING_SIGNATURES, Status.PENDING)
 
 
+class Origin(models.TextChoices):
+    PORTAL = "portal"
+    PAPER = "paper"
+    # The disable request that the exchange makes when it closes an account. Nobody signs it.
+    CLOSURE = "closure"
+
+
 class EngineState(models.TextChoices):
     WAITING = "waiting"
     STAGED = "staged"
@@ -52,6 +59,7 @@ class Counter(models.Model):
 class Request(models.Model):
     # The form as filed. None of this ever changes.
     kind = models.CharField(max_length=7, choices=Kind)
+    origin = models.CharField(max_length=7, choices=Origin, default=Origin.PORTAL)
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
     permit = models.ForeignKey(Permit, models.PROTECT, related_name="+")
     groups = models.JSONField(default=list)
@@ -79,6 +87,9 @@ class Request(models.Model):
     version = models.BigIntegerField(null=True)
     staged_at = models.DateTimeField(null=True)
     live_at = models.DateTimeField(null=True)
+    warned_for = models.DateField(
+        null=True, help_text="The effective date whose deadline Operations was told of."
+    )
 
     class Meta:
         ordering = ["-id"]
@@ -118,6 +129,11 @@ class Request(models.Model):
     def takes_effect_at(self) -> datetime | None:
         return calendar.opens_at(self.effective_date) if self.effective_date else None
 
+    @property
+    def is_held(self) -> bool:
+        """A suspended permit holds up its enable requests. Nothing holds up a disable request."""
+        return not self.is_disable and self.state in UNDECIDED and self.permit.suspended_at is not None
+
     def status_at(self, now: datetime) -> Status:
         if self.effective_date and now >= calendar.opens_at(self.effective_date):
             return Status.EFFECTIVE
@@ -126,10 +142,12 @@ class Request(models.Model):
         return Status(self.state)
 
     def can_be_withdrawn_at(self, now: datetime) -> bool:
+        if self.origin == Origin.CLOSURE:
+            return False
         return now < self.cut_off if self.cut_off else self.state in UNDECIDED
 
     def was_signed_by(self, user_id: int | None) -> bool:
-        """Filing counts as signing."""
+        """Filing counts as signing, and so does entering a paper form."""
         signers = {signature.user_id for signature in self.signatures.all() if signature.signed_at}
         return user_id in {self.filed_by_id, *signers}
 
@@ -186,6 +204,8 @@ class Signature(models.Model):
     signer_name = models.CharField(max_length=120, blank=True)
     signer_title = models.CharField(max_length=120, blank=True)
     wording = models.JSONField(default=list)
+    # If it came on paper, `user` is the operator who entered it and `signed_at` the time of receipt.
+    scan_digest = models.CharField(max_length=64, blank=True)
 
     class Meta:
         ordering = ["id"]
@@ -195,6 +215,14 @@ class Signature(models.Model):
     def shown_firm_name(self) -> str:
         """As it was when signed."""
         return self.firm_name or self.firm.name
+
+
+class Scan(models.Model):
+    """A paper form. It is in the database, so that one backup holds the whole record."""
+
+    signature = models.OneToOneField(Signature, models.PROTECT, related_name="+")
+    extension = models.CharField(max_length=4)
+    content = models.BinaryField()
 
 
 class FilingKey(models.Model):
@@ -229,6 +257,10 @@ class DatedRow(models.Model):
         constraints = [
             models.CheckConstraint(condition=Q(from_day__lt=F("until_day")), name="%(class)s_lasts_a_day")
         ]
+
+    @property
+    def last_day(self) -> date | None:
+        return None if self.until_day == FOREVER else self.until_day - timedelta(days=1)
 
 
 class Membership(DatedRow):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from accounts.notices import tell
+from accounts.notices import tell, tell_operations
 from core import calendar
 from core.wording import long_day, long_moment
 from mtp.inputs import some_of
@@ -48,6 +48,20 @@ def received(request: Request) -> None:
 def approved(request: Request) -> None:
     how = "" if request.decided_by_id or not request.is_disable else "It was not rejected by the cut-off. "
     _tell_parties(request, "was approved", f"{how}It takes effect on {_start(request)}.")
+
+
+def live(request: Request) -> None:
+    _tell_parties(request, "is live", f"It took effect in the matching engine on {_start(request)}.")
+
+
+def near_deadline(request: Request) -> None:
+    assert request.cut_off is not None
+    tell_operations(
+        subject=f"Disable request {request.reference} is near its deadline",
+        body=f"{request.firm} asks to disable MTP for {some_of(request.accounts)}. "
+        f"Unless it is rejected by {long_moment(request.cut_off)}, it counts as approved.",
+        path=request.get_absolute_url(),
+    )
 
 
 def rejected(request: Request) -> None:

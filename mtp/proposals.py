@@ -93,9 +93,10 @@ class Proposal:
         return self.answers.digest(self.effective_date, pictures.to_json(own_groups), untrue)
 
 
-def propose(answers: Answers, now: datetime) -> Proposal:
+def propose(answers: Answers, now: datetime, received: datetime | None = None) -> Proposal:
+    """`received` is for a form that arrived before now, on paper."""
     problems = Problems()
-    day = _effective_day(problems, answers.start_date, now)
+    day = _effective_day(problems, answers.start_date, received or now, now)
     outlook = Outlook(now, answers.change.accounts, answers.change.group_ids)
     propose_kind = _propose_enable if answers.kind == Kind.ENABLE else _propose_disable
     proposal = propose_kind(problems, answers, outlook, day)
@@ -103,20 +104,22 @@ def propose(answers: Answers, now: datetime) -> Proposal:
     return proposal
 
 
-def _effective_day(problems: Problems, start_date: date | None, now: datetime) -> date:
-    if start_date and start_date < now.date():
+def _effective_day(problems: Problems, start_date: date | None, received: datetime, now: datetime) -> date:
+    if start_date and start_date < received.astimezone(now.tzinfo).date():
         problems.add("start_date", "That date has passed. Give a later one, or none for the earliest start.")
     try:
-        return dates.effective_day(received=now, approved=now, start_date=start_date)
+        return dates.effective_day(received=received, approved=now, start_date=start_date)
     except ValidationError:
         problems.add(
             "start_date", f"Give a date before {calendar.LAST_DAY.year + 1}: the calendar ends there."
         )
-        return dates.effective_day(received=now, approved=now, start_date=None)
+        return dates.effective_day(received=received, approved=now, start_date=None)
 
 
 def _propose_enable(problems: Problems, answers: Answers, outlook: Outlook, day: date) -> Proposal:
     change = answers.change
+    if Permit.objects.filter(pk=answers.permit.pk).exclude(suspended_at=None).exists():
+        problems.add("permit", f"Permit {answers.permit} is suspended, so it cannot be used to enable MTP.")
     # It cannot be approved until what is scheduled has happened, so that is what it will start from.
     before = change.touched_in(outlook.final)
     accounts = accounts_by_symbol(change.accounts | pictures.accounts_in(before))
@@ -126,6 +129,10 @@ def _propose_enable(problems: Problems, answers: Answers, outlook: Outlook, day:
     for index, group in enumerate(change.groups):
         if unknown := [symbol for symbol in group.accounts if symbol not in accounts]:
             problems.add_to_group(index, "accounts", f"The exchange has no account {some_of(unknown)}.")
+        elif closed := [symbol for symbol in group.accounts if accounts[symbol].closed]:
+            problems.add_to_group(
+                index, "accounts", f"Take out {some_of(closed)}. A closed account joins no group."
+            )
         elif not any(map(proposal.is_own, group.accounts)):
             problems.add_to_group(index, "own", "Include at least one of the firm's own accounts.")
         if group.id is not None and group.id not in own_ids:

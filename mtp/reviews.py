@@ -101,7 +101,9 @@ class Review:
 
     @property
     def may_approve(self) -> bool:
-        return self.may_reject and not (self.is_own_work or self.out_of_date or self.obstacles)
+        return self.may_reject and not (
+            self.is_own_work or self.out_of_date or self.obstacles or self.request.is_held
+        )
 
 
 def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Review]:
@@ -142,10 +144,10 @@ def _look_ahead(
         review.expected_date = proposals.day_clear_of(in_the_way, review.expected_date)
 
 
-def queue(actor: Actor, now: datetime) -> list[Request]:
+def queue(actor: Actor, now: datetime, **filters: str) -> list[Request]:
     """Pending requests by deadline. Within a day disable requests lead, because they will not wait."""
     actor.require_staff()
-    pending = list(selectors.search_requests(actor, now, status=Status.PENDING))
+    pending = list(selectors.search_requests(actor, now, status=Status.PENDING, **filters))
     day = selectors.expected_dates(pending, now)
     enables = [each for each in pending if not each.is_disable]
     outlook = Outlook.around(enables, now)

@@ -1,5 +1,6 @@
 """Every read of requests and groups on someone's behalf. What a firm may not see is not found."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,11 +9,12 @@ from itertools import pairwise
 
 from django.db.models import Q, QuerySet
 
+from accounts import selectors as accounts
 from accounts.actors import Actor
 from accounts.models import TradingAccount
-from accounts.selectors import accounts_of
 from core import calendar
 from core.errors import NotFound
+from core.lists import matching
 from mtp import dates, inputs
 from mtp.lookups import batches
 from mtp.models import (
@@ -22,6 +24,7 @@ from mtp.models import (
     DefaultAction,
     Membership,
     Request,
+    Scan,
     Signature,
     Status,
     TouchedAccount,
@@ -29,7 +32,6 @@ from mtp.models import (
 )
 from mtp.pictures import Grouping, Picture
 
-MOST_PERIODS = 50
 # A day by which all that is scheduled has happened.
 EVENTUALLY = FOREVER - dates.ONE_DAY
 
@@ -47,6 +49,15 @@ def request_of(actor: Actor, request_id: int) -> Request:
     if request is None:
         raise NotFound("There is no such request.")
     return request
+
+
+def scan_of(actor: Actor, request_id: int, signature_id: int) -> Scan:
+    """A firm sees only the paper that it signed itself."""
+    scans = Scan.objects.filter(signature=signature_id, signature__request=request_id)
+    scan = (scans if actor.is_staff else scans.filter(signature__firm=actor.firm)).first()
+    if scan is None:
+        raise NotFound("There is no such scan.")
+    return scan
 
 
 def past_cut_off(now: datetime) -> Q:
@@ -75,10 +86,26 @@ def _firm_is(path: str, firm: str) -> Q:
     return named | Q(**{path: int(firm)}) if is_id else named
 
 
+def _numbered(path: str, word: str) -> Q:
+    """Matches 12 and MTP-12, and nothing if the word is neither."""
+    found = re.fullmatch(r"(?:MTP-)?([0-9]{1,18})", word.upper())
+    return Q(**{f"{path}__in": [found[1]] if found else []})
+
+
 def search_requests(
-    actor: Actor, now: datetime, *, status: str = "", kind: str = "", account: str = "", firm: str = ""
+    actor: Actor,
+    now: datetime,
+    *,
+    status: str = "",
+    kind: str = "",
+    account: str = "",
+    firm: str = "",
+    q: str = "",
 ) -> QuerySet[Request]:
     requests = requests_of(actor)
+    for word in q.split():
+        named = TouchedAccount.objects.filter(account__symbol__icontains=word, listed=True).values("request")
+        requests = requests.filter(Q(pk__in=named) | Q(firm__name__icontains=word) | _numbered("pk", word))
     if status:
         requests = requests.filter(with_status(status, now))
     if kind:
@@ -114,9 +141,18 @@ def expected_dates(requests: Iterable[Request], now: datetime) -> dict[int, date
     return {pk: trading_day[day] for pk, day in earliest.items()}
 
 
-def groups_of(actor: Actor, on: date, *, account: str = "", firm: str = "") -> QuerySet[DefaultAction]:
+def groups_of(
+    actor: Actor, on: date, *, account: str = "", firm: str = "", q: str = "", action: str = ""
+) -> QuerySet[DefaultAction]:
     """A row for each group that holds one of the firm's accounts that day. `pictured` adds the accounts."""
     groups = DefaultAction.objects.filter(in_force(on)).order_by("group_id")
+    if action:
+        groups = groups.filter(action=action)
+    for word in q.split():
+        members = Membership.objects.filter(
+            in_force(on), matching(word, "account__symbol", "account__permit__firm__name")
+        )
+        groups = groups.filter(Q(group__in=members.values("group")) | _numbered("group", word))
     holding = [] if actor.is_staff else [Q(account__permit__firm=actor.firm)]
     if account:
         holding.append(Q(account__symbol=inputs.symbol(account)))
@@ -145,11 +181,11 @@ def group_of(actor: Actor, group_id: int, on: date) -> Grouping:
 
 
 def account_of(actor: Actor, typed: str) -> TradingAccount:
-    symbol = inputs.symbol(typed)
-    account = accounts_of(actor).filter(symbol=symbol).first() if inputs.SYMBOL.fullmatch(symbol) else None
-    if account is None:
-        raise NotFound("There is no such account.")
-    return account
+    return accounts.account(actor, inputs.symbol(typed))
+
+
+def memberships_of(account: TradingAccount) -> QuerySet[Membership]:
+    return Membership.objects.filter(account=account).order_by("-from_day")
 
 
 def group_holding(actor: Actor, symbol: str, on: date) -> Grouping | None:
@@ -174,7 +210,7 @@ class Period:
 
 
 def history_of(actor: Actor, group_id: int) -> list[Period]:
-    """The group's latest periods, newest first. A firm sees those in which it has an account there."""
+    """The group's periods, newest first. A firm sees those in which it has an account there."""
     if group_id > LARGEST_ID:
         raise NotFound("There is no such group.")
     members = Membership.objects.filter(group=group_id).values_list(
@@ -186,7 +222,7 @@ def history_of(actor: Actor, group_id: int) -> list[Period]:
     periods: list[Period] = []
     for start, end in reversed(list(pairwise(days))):
         action = next((row[2] for row in actions if row[0] <= start < row[1]), None)
-        if action and len(periods) < MOST_PERIODS and any(first <= start < until for first, until in seen):
+        if action and any(first <= start < until for first, until in seen):
             group = Grouping(group_id, action, frozenset(r[2] for r in members if r[0] <= start < r[1]))
             periods.append(Period(start, None if end == FOREVER else end - dates.ONE_DAY, group))
     if not periods:

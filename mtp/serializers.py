@@ -7,7 +7,7 @@ from rest_framework import serializers
 from core import calendar
 from core.api import StrictSerializer
 from mtp import inputs
-from mtp.models import LARGEST_ID, Action, EngineState, Kind, Status
+from mtp.models import LARGEST_ID, Action, EngineState, Kind, Origin, Status
 
 # Room for a symbol with stray spaces around it.
 LONGEST_TYPED_SYMBOL = 40
@@ -143,6 +143,9 @@ class MtpRequestSerializer(serializers.Serializer):
     id = serializers.IntegerField(source="request.pk")
     reference = serializers.CharField(source="request.reference")
     kind = serializers.ChoiceField(Kind.choices, source="request.kind")
+    origin = serializers.ChoiceField(
+        Origin.choices, source="request.origin", help_text="`closure`: made by closing an account."
+    )
     status = serializers.ChoiceField(Status.choices)
     effective_date = serializers.DateField(
         source="request.effective_date",

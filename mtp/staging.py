@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from accounts.actors import SYSTEM
-from mtp import counter
+from mtp import counter, notices
 from mtp.counter import GROUPS_CHANGED, current_version
 from mtp.models import DefaultAction, Membership, Request, in_force
 from mtp.services import settle, steps
@@ -67,3 +67,4 @@ def record_live(*, day: date, version: int) -> None:
             before = steps.standing(request)
             request.live_at = now
             steps.record(SYSTEM, "live", request, before, day=day, version=version)
+            notices.live(request)

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from core.wording import long_day, long_moment
-from mtp.models import Status
+from mtp.models import Origin, Status
 from mtp.reviews import Review
 
 
@@ -17,6 +17,11 @@ class Step(NamedTuple):
 
 
 def timeline(review: Review) -> list[Step]:
+    if review.request.origin == Origin.CLOSURE:
+        return [
+            Step("done", "Account closed", review.request.filed_at, "By Trading Operations"),
+            *_engine(review),
+        ]
     steps = [*_signing(review), *_decision(review)]
     if review.status == Status.WITHDRAWN:
         return [*(step for step in steps if step.state == "done"), _withdrawal(review)]
@@ -26,10 +31,15 @@ def timeline(review: Review) -> list[Step]:
 
 
 def _signing(review: Review) -> Iterator[Step]:
-    yield Step("done", "Filed", review.request.filed_at, f"By {review.signatures[0].shown_firm_name}")
+    if review.request.origin == Origin.PAPER:
+        yield Step("done", "Entered from paper", review.request.filed_at, "By Trading Operations")
+    else:
+        yield Step("done", "Filed", review.request.filed_at, f"By {review.signatures[0].shown_firm_name}")
     for each in sorted(review.signatures, key=lambda each: (not each.signed_at, each.signed_at or 0)):
         if each.signed_at:
-            signer = f"{each.signer_name}, {each.signer_title}"
+            signer = f"{each.signer_name}, {each.signer_title}" + (
+                ". Received on paper" if each.scan_digest else ""
+            )
             yield Step("done", f"Signed for {each.firm_name}", each.signed_at, signer)
         else:
             yield Step("waiting", f"Signature of {each.firm.name}")

@@ -1,5 +1,9 @@
 """The firms and users of every test: owner, colleagues, another firm, staff and nobody."""
 
+import base64
+import hmac
+import re
+import time
 from functools import cached_property
 
 from django.test import Client
@@ -10,6 +14,16 @@ from accounts.actors import capacities
 from accounts.models import Appointment, Firm, Permit, TradingAccount, User
 
 PASSWORD = "a password for tests"
+
+
+def link_in(mail):
+    return re.search(r"http://[^/]+(\S+)", mail.body)[1]
+
+
+def totp_code(key):
+    """RFC 6238, as an authenticator app works it out."""
+    digest = hmac.digest(base64.b32decode(key), (int(time.time()) // 30).to_bytes(8), "sha1")
+    return f"{(int.from_bytes(digest[digest[-1] & 15 :][:4]) & 0x7FFFFFFF) % 10**6:06}"
 
 
 class Person:

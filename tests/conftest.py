@@ -4,6 +4,8 @@ from datetime import datetime
 
 import pytest
 
+from tests.servers import audit_triggers_lifted
+
 pytest_plugins = ["tests.browsing"]
 
 
@@ -95,3 +97,19 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=path, args=quiet)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def emptying_between_tests():
+    """The audit trail refuses to be emptied, so its triggers are lifted while Django does that."""
+    from django.db.backends.base.operations import BaseDatabaseOperations
+
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def execute_sql_flush(self, statements):
+        with audit_triggers_lifted():
+            flush(self, statements)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", execute_sql_flush)
+        yield

@@ -4,6 +4,8 @@ import os
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from importlib import import_module
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import psycopg
@@ -54,3 +56,15 @@ def empty_database():
             yield urlsplit(url)._replace(path=f"/{name}").geturl()
         finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def audit_triggers_lifted():
+    from django.db import connection
+
+    migration = import_module("core.migrations.0003_append_only_audit")
+    with connection.cursor() as cursor:
+        editor = SimpleNamespace(connection=connection, execute=cursor.execute)
+        migration.allow(None, editor)
+        yield
+        migration.forbid(None, editor)

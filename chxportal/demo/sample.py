@@ -7,6 +7,7 @@ from django.db import models
 
 from accounts.actors import SYSTEM, Actor
 from accounts.models import Appointment, Firm, FirmRole, Permit, StaffRole, TradingAccount, User
+from accounts.services import ask_for_account, note_sublevel
 from bulletins import services as bulletins
 from chxportal.demo.notices import BULLETINS
 from core import clock
@@ -97,4 +98,8 @@ def load(start: datetime) -> None:
     mtp.sign(theta, shared, **_signed(theta))
     mtp.approve(ops, _enable(zeta, "N", "ZET1", "ZET2"))
     mtp.file_disable(kappa, accounts=["KAP3"], **_signed(kappa))
+    ask_for_account(
+        sigma, permit=Permit.objects.get(firm=sigma.firm), symbol="SIG4", purpose="A new customer"
+    )
+    note_sublevel(kappa, account="KAP1", sublevel="MM", meaning="The market-making desk")
     clock.set_demo_time(start)

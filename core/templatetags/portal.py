@@ -1,10 +1,14 @@
 """Built into every template."""
 
+import json
+import re
 from typing import Any
 
 from django import template
+from django.conf import settings
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import escape, format_html
+from django.utils.safestring import mark_safe
 
 from core import wording
 
@@ -18,6 +22,18 @@ for spell in (
     wording.time_of_day,
 ):
     register.filter(spell)
+
+
+@register.filter
+def as_json(value: Any) -> str:
+    return "none" if value is None else json.dumps(value, ensure_ascii=False)
+
+
+@register.filter
+def with_own_links(text: str) -> str:
+    """Only a line that is an address in this portal becomes a link."""
+    own = re.compile(rf"^{re.escape(settings.PUBLIC_URL)}/[\w/?=-]*$", re.MULTILINE)
+    return mark_safe(own.sub(r'<a href="\g<0>">\g<0></a>', escape(text.strip())))
 
 
 @register.simple_tag(takes_context=True)

@@ -2,8 +2,9 @@ from datetime import date, time, timedelta
 
 from django.conf import settings
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
@@ -13,9 +14,10 @@ from core import calendar, clock, wording
 from core import services as core_services
 from core.errors import NotFound
 from core.forms import errors_into
+from core.lists import matching, show_list
 from core.models import Closure
 from market import services
-from market.forms import ClosureForm
+from market.forms import ClosureFilterForm, ClosureForm
 
 DEMO_MORNING = time(9)
 
@@ -29,6 +31,11 @@ def _year_ahead(today: date) -> list[tuple[date, str]]:
         elif calendar.close(day) == calendar.EARLY_CLOSE:
             special.append((day, "Early close, at 12:00 CT"))
     return special
+
+
+def _closures(q: str, year: int | None) -> QuerySet[Closure]:
+    found = Closure.objects.filter(matching(q, "reason"))
+    return found.filter(day__year=year) if year else found
 
 
 @page
@@ -45,11 +52,20 @@ def trading_calendar(request: HttpRequest, actor: Actor) -> HttpResponse:
     now = clock.now()
     context = {
         "form": form,
-        "closures": [(closure, now < calendar.cut_off(closure.day)) for closure in Closure.objects.all()],
+        "first_open_to_change": now.date() + timedelta(days=now >= calendar.cut_off(now.date())),
         "special_days": _year_ahead(now.date()),
         "next_open": calendar.opens_at(calendar.next_day_to_open(now)),
     }
-    return render(request, "market/calendar.html", context)
+    columns = {"Day": "day", "Reason": "reason"}
+    return show_list(
+        request,
+        "market/calendar.html",
+        ClosureFilterForm(request.GET),
+        _closures,
+        name="closures",
+        columns=columns,
+        context=context,
+    )
 
 
 @require_POST

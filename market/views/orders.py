@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -10,7 +11,7 @@ from accounts.access import page
 from accounts.actors import Actor
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
-from core.paging import page_of
+from core.lists import page_of, show_list
 from market import orders, selectors
 from market.forms import CrossForm, OrderEntryForm, OrderFilterForm, ReplaceForm, TicketForm
 from market.ladder import Ladder
@@ -66,9 +67,19 @@ def ticket_book(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @page
 def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    form = OrderFilterForm(request.GET)
-    found = selectors.orders(actor, **form.cleaned_data) if form.is_valid() else []
-    return render(request, "market/orders.html", {"form": form, "page": page_of(request, found)})
+    columns: dict[str, object] = {
+        "Id": "id",
+        "Firm's id": "client_order_id",
+        "Entered": "at",
+        "Account": "account",
+        "Symbol": "symbol",
+        "Side": "side",
+        "Shares": "qty",
+    }
+    columns["Price"] = lambda order: order.price and engine.format_price(order.price)
+    columns |= {"Filled": "filled", "Status": "status", "Reason": "reason", "Terms": "terms"}
+    filters, find = OrderFilterForm(request.GET), partial(selectors.orders, actor)
+    return show_list(request, "market/orders.html", filters, find, name="orders", columns=columns)
 
 
 @page

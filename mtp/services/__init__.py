@@ -4,18 +4,23 @@ Each service takes the lock, then reads the clock, and commits its change, audit
 outbox row together. It refuses in the order NotFound, Forbidden, ValidationError, Conflict.
 """
 
+from mtp.services.closures import follow_closure
 from mtp.services.decisions import approve, reject, require_approver, withdraw
-from mtp.services.filing import file_disable, file_enable, sign
-from mtp.services.timing import follow_calendar, settle
+from mtp.services.filing import file_disable, file_enable, file_on_paper, sign, sign_on_paper
+from mtp.services.timing import follow_calendar, settle, warn_of_deadlines
 
 __all__ = [
     "approve",
     "file_disable",
     "file_enable",
+    "file_on_paper",
     "follow_calendar",
+    "follow_closure",
     "reject",
     "require_approver",
     "settle",
     "sign",
+    "sign_on_paper",
+    "warn_of_deadlines",
     "withdraw",
 ]

@@ -6,7 +6,7 @@ from accounts.actors import Actor
 from core.errors import Conflict, Forbidden
 from core.wording import long_day, long_moment
 from mtp import counter, dated_rows, dates, inputs, notices, pictures, proposals, selectors
-from mtp.models import Group, Request, Status
+from mtp.models import Group, Origin, Request, Status
 from mtp.outlook import Outlook
 from mtp.services import steps
 
@@ -14,7 +14,7 @@ from mtp.services import steps
 def require_approver(actor: Actor, request: Request) -> None:
     actor.require_operations()
     if request.was_signed_by(actor.user_id):
-        raise Forbidden("You filed or signed this request, so another operator must approve it.")
+        raise Forbidden("You filed, signed or entered this request, so another operator must approve it.")
 
 
 def approve(actor: Actor, request_id: int) -> Request:
@@ -23,6 +23,10 @@ def approve(actor: Actor, request_id: int) -> Request:
         require_approver(actor, request)
         if request.status_at(now) != Status.PENDING:
             raise steps.wrong_status(request, now)
+        if request.is_held:
+            raise Conflict(
+                f"Request {request.reference} cannot be approved while permit {request.permit} is suspended."
+            )
         before = steps.standing(request)
         if not request.is_disable:
             _schedule_enable(request, now)
@@ -83,7 +87,7 @@ def withdraw(actor: Actor, request_id: int) -> Request:
         request = selectors.request_of(actor, request_id)
         firm = actor.require_principal()
         if not request.can_be_withdrawn_at(now):
-            if request.cut_off is None:
+            if request.cut_off is None or request.origin == Origin.CLOSURE:
                 raise steps.wrong_status(request, now)
             raise Conflict(
                 f"Request {request.reference} could be withdrawn until {long_moment(request.cut_off)}. "

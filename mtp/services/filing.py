@@ -1,15 +1,17 @@
 """Filing and signing: all that happens up to receipt."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
 from accounts.actors import SYSTEM, Actor
+from accounts.models import Firm
 from core.errors import Conflict
 from mtp import counter, dated_rows, inputs, notices, pictures, proposals, selectors
 from mtp.exhibits import WORDING
 from mtp.inputs import Problems, Signer
-from mtp.models import FilingKey, Kind, Request, Signature, Status, TouchedAccount
+from mtp.models import FilingKey, Kind, Origin, Request, Scan, Signature, Status, TouchedAccount
 from mtp.outlook import Outlook
 from mtp.proposals import Answers, Proposal
 from mtp.services import steps
@@ -63,6 +65,30 @@ def file_disable(
     return _file(actor, answers, signer, key, seen)
 
 
+def file_on_paper(
+    actor: Actor,
+    firm: Firm,
+    kind: Kind,
+    *,
+    signer_name: str,
+    signer_title: str,
+    received_at: datetime,
+    scan: bytes,
+    key: str = "",
+    seen: str | None = None,
+    start_date: date | None = None,
+    permit: str | None = None,
+    **listing: Any,
+) -> Request:
+    """`listing` is the `groups` or `accounts`. The operator who enters it cannot approve it."""
+    actor.require_operations()
+    problems = Problems()
+    signer = inputs.paper_signer(problems, signer_name, signer_title, received_at, scan)
+    inputs.key(problems, key)
+    answers = proposals.read_answers(problems, firm, kind, start_date=start_date, permit=permit, **listing)
+    return _file(actor, answers, signer, key, seen)
+
+
 def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | None) -> Request:
     digest = answers.digest(actor.user_id, signer.name, signer.title)
     with counter.locked() as now:
@@ -78,6 +104,8 @@ def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | 
                     "The groups or the effective date changed while you were checking. Nothing was filed. "
                     "Check this page again, then sign."
                 )
+            if signer.paper:
+                proposal = proposals.propose(answers, now, signer.paper.received_at)
             request = _create(actor, proposal, signer, digest, now)
         if key:
             FilingKey.objects.create(firm=answers.firm, key=key, request=request)
@@ -103,6 +131,7 @@ def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: 
     assert actor.user is not None
     request = Request.objects.create(
         kind=answers.kind,
+        origin=Origin.PAPER if signer.paper else Origin.PORTAL,
         firm=answers.firm,
         permit=answers.permit,
         groups=pictures.to_json(change.groups),
@@ -125,7 +154,7 @@ def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: 
     if others:
         notices.signature_needed(request, [signature.firm_id for signature in others])
     else:
-        request.state, request.received_at = Status.PENDING, now
+        request.state, request.received_at = Status.PENDING, own.signed_at
     if request.is_disable:
         # It is in the dated rows from receipt, so that it takes effect even if nothing else ever runs.
         steps.set_date(request, proposal.effective_date, counter.raise_version())
@@ -153,13 +182,26 @@ def _make_way_for(actor: Actor, disable: Request, untrue: list[Request], now: da
     notices.leaving(disable, now)
 
 
-def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) -> dict[str, str]:
+def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) -> dict[str, Any]:
+    """Returns what the audit trail keeps of it."""
     signature.signed_at, signature.user = now, actor.user
     signature.firm_name = signature.firm.name
     signature.signer_name, signature.signer_title = signer.name, signer.title
-    signature.wording = WORDING[signature.request.kind]
+    signed = {
+        "firm": signature.firm_name,
+        "firm_id": signature.firm_id,
+        "signer_name": signer.name,
+        "signer_title": signer.title,
+    }
+    if paper := signer.paper:
+        signature.signed_at, signature.scan_digest = paper.received_at, hashlib.sha256(paper.scan).hexdigest()
+        Scan.objects.create(signature=signature, extension=paper.extension, content=paper.scan)
+        signed |= {"received_at": paper.received_at, "scan_sha256": signature.scan_digest}
+    else:
+        signature.wording = WORDING[signature.request.kind]
+        signed["wording_sha256"] = proposals.digest(signature.wording)
     signature.save()
-    return {"firm": signature.firm_name, "signer_name": signer.name, "signer_title": signer.title}
+    return signed
 
 
 def sign(
@@ -170,17 +212,42 @@ def sign(
         firm, problems = actor.require_principal(), Problems()
         signer = inputs.signer(problems, signer_name, signer_title, acknowledged)
         problems.raise_any()
-        if request.state != Status.AWAITING_SIGNATURES:
-            raise steps.wrong_status(request, now)
-        signature = request.signatures.get(firm=firm)
-        if signature.signed_at:
-            raise Conflict(f"{firm} has already signed {request}.")
-        if proposals.is_out_of_date(request, Outlook.around([request], now)):
-            raise Conflict(steps.OUT_OF_DATE.format(request.reference))
-        before = steps.standing(request)
-        signed = _fill_in(signature, actor, signer, now)
-        if not request.signatures.filter(signed_at=None).exists():
-            request.state, request.received_at = Status.PENDING, now
-            notices.received(request)
-        steps.record(actor, "signed", request, before, signature=signed)
-        return request
+        return _sign(actor, request, firm, signer, now)
+
+
+def sign_on_paper(
+    actor: Actor,
+    request_id: int,
+    *,
+    firm: Firm,
+    signer_name: str,
+    signer_title: str,
+    received_at: datetime,
+    scan: bytes,
+) -> Request:
+    with counter.locked() as now:
+        request, problems = selectors.request_of(actor, request_id), Problems()
+        actor.require_operations()
+        signer = inputs.paper_signer(problems, signer_name, signer_title, received_at, scan)
+        if not request.signatures.filter(firm=firm).exists():
+            problems.add("firm", f"{firm} is not asked to sign {request}.")
+        problems.raise_any()
+        return _sign(actor, request, firm, signer, now)
+
+
+def _sign(actor: Actor, request: Request, firm: Firm, signer: Signer, now: datetime) -> Request:
+    if request.state != Status.AWAITING_SIGNATURES:
+        raise steps.wrong_status(request, now)
+    signature = request.signatures.get(firm=firm)
+    if signature.signed_at:
+        raise Conflict(f"{firm} has already signed {request}.")
+    if proposals.is_out_of_date(request, Outlook.around([request], now)):
+        raise Conflict(steps.OUT_OF_DATE.format(request.reference))
+    before = steps.standing(request)
+    signed = _fill_in(signature, actor, signer, now)
+    times = [each.signed_at for each in request.signatures.all()]
+    if all(times):
+        request.state, request.received_at = Status.PENDING, max(filter(None, times))
+        notices.received(request)
+    steps.record(actor, "signed", request, before, signature=signed)
+    return request

@@ -1,16 +1,18 @@
 """What the clock and the calendar do to requests."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from accounts.actors import SYSTEM
 from core import calendar, clock
 from core.actor import Acting
 from core.errors import Conflict
 from mtp import counter, dated_rows, dates, notices, selectors
-from mtp.models import Request, Status
+from mtp.models import Kind, Request, Status
 from mtp.services import steps
+
+WARNING_BEFORE_CLOSE = timedelta(hours=2)
 
 
 def _undecided_at_cut_off(now: datetime) -> QuerySet[Request]:
@@ -31,6 +33,36 @@ def settle() -> None:
             why = "Nobody decided it by the cut-off, so it counts as approved in time."
             steps.record(SYSTEM, "approved", request, before, why=why)
             notices.approved(request)
+
+
+def warn_of_deadlines() -> None:
+    """Tells Operations, once, of each disable request that is about to count as approved.
+
+    The cut-off is before dawn, so "about to" starts while the desk is still at work the trading day before.
+    """
+    unwarned = Request.objects.filter(kind=Kind.DISABLE, state=Status.PENDING).exclude(
+        warned_for=F("effective_date")
+    )
+    if not any(_is_near_deadline(request, clock.now()) for request in unwarned.all()):
+        return
+    with counter.locked() as now:
+        for request in unwarned.all():
+            if _is_near_deadline(request, now):
+                request.warned_for = request.effective_date
+                request.save()
+                notices.near_deadline(request)
+
+
+def _is_near_deadline(request: Request, now: datetime) -> bool:
+    assert request.effective_date is not None
+    eve = request.effective_date - dates.ONE_DAY
+    while not calendar.is_trading_day(eve):
+        eve -= dates.ONE_DAY
+    return (
+        calendar.at(eve, calendar.close(eve)) - WARNING_BEFORE_CLOSE
+        <= now
+        < calendar.cut_off(request.effective_date)
+    )
 
 
 def follow_calendar(actor: Acting, day: date) -> None:

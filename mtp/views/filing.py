@@ -2,22 +2,31 @@
 
 import secrets
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
+from accounts import sign_in
 from accounts.access import page
 from accounts.actors import Actor
+from accounts.models import Firm, FirmRole
+from accounts.selectors import one
 from core import calendar, clock
 from core.errors import NotFound
-from core.forms import errors_into
-from mtp import inputs, reviews, selectors, services
+from core.forms import errors_into, posted
+from core.tables.uploads import TableForm, template_if_asked
+from mtp import inputs, reviews, selectors, services, spreadsheet
 from mtp.comparisons import compare, firms_shown
 from mtp.exhibits import WORDING
 from mtp.filing_forms import MOST_GROUPS, DisableForm, EnableForm, Entry, FilingForm
-from mtp.forms import SignatureForm
-from mtp.models import UNDECIDED, Request
+from mtp.forms import PaperSignatureForm, PaperStartForm, SignatureForm
+from mtp.models import UNDECIDED, Kind, Request
 from mtp.pictures import Picture
 from mtp.proposals import Proposal
 
@@ -28,11 +37,94 @@ def _step(request: HttpRequest) -> str:
     return request.POST.get("step", "check") if request.method == "POST" else "start"
 
 
+@dataclass(frozen=True)
+class Intake:
+    """Where a form is handed in: by the firm itself, or on paper to an operator."""
+
+    # Whose accounts and groups the form shows. It only ever reads.
+    filer: Actor
+    file: Callable[..., Request]
+    on_paper: bool = False
+
+
+def _groups_to_change(filer: Actor) -> Picture:
+    return selectors.pictured(selectors.groups_of(filer, selectors.EVENTUALLY), selectors.EVENTUALLY)
+
+
 @page
 def enable(request: HttpRequest, actor: Actor) -> HttpResponse:
     actor.require_principal()
-    now, step = clock.now(), _step(request)
-    existing = selectors.pictured(selectors.groups_of(actor, selectors.EVENTUALLY), selectors.EVENTUALLY)
+    return _enable(request, Intake(actor, partial(services.file_enable, actor)))
+
+
+@page
+def disable(request: HttpRequest, actor: Actor) -> HttpResponse:
+    return _disable(request, Intake(actor, partial(services.file_disable, actor)))
+
+
+@page
+def enable_from_file(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_principal()
+    if template := template_if_asked(request, "enable-mtp", spreadsheet.COLUMNS):
+        return template
+    upload, existing = TableForm(**posted(request)), _groups_to_change(actor)
+    if upload.is_valid():
+        with errors_into(upload):
+            entries, notes = spreadsheet.read(
+                upload.cleaned_data["file"], {group.id or 0 for group in existing}
+            )
+            count = sum(len(entry.own) for entry in entries)
+            messages.success(
+                request,
+                f"We filled in the form from your file: {count:,} accounts. Nothing is filed until you sign.",
+            )
+            for note in notes[:10]:
+                messages.warning(request, note)
+            form = EnableForm(actor, clock.now(), entries, QueryDict(), judged=False)
+            return render(request, "mtp/enable.html", {"form": form, "action": reverse("mtp:enable")})
+    context = {
+        "title": "Fill in a request from a spreadsheet",
+        "form": upload,
+        "columns": spreadsheet.COLUMNS,
+    }
+    lead = "List one account a row. You will see the form filled in, and check it before you sign."
+    return render(
+        request,
+        "components/upload.html",
+        context | {"lead": lead, "button": "Continue", "back": reverse("mtp:enable")},
+    )
+
+
+@page
+def paper_start(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_operations()
+    form = PaperStartForm(**posted(request))
+    if form.is_valid():
+        return redirect("mtp:paper", form.cleaned_data["firm"].pk, form.cleaned_data["kind"])
+    lead = "Copy the form as the firm wrote it, and attach its scan. Another operator must approve it."
+    context = {
+        "title": "Enter a paper form",
+        "lead": lead,
+        "form": form,
+        "button": "Continue",
+        "back": reverse("mtp:queue"),
+    }
+    return render(request, "components/form_page.html", context)
+
+
+@page
+def paper(request: HttpRequest, actor: Actor, firm_id: int, kind: str) -> HttpResponse:
+    actor.require_operations()
+    if kind not in Kind.values:
+        raise NotFound("A form is either to enable or to disable.")
+    firm = one(Firm.objects.all(), firm_id)
+    file = partial(services.file_on_paper, actor, firm, Kind(kind))
+    intake = Intake(Actor(None, FirmRole.PRINCIPAL, firm), file, on_paper=True)
+    return (_enable if kind == Kind.ENABLE else _disable)(request, intake)
+
+
+def _enable(request: HttpRequest, intake: Intake) -> HttpResponse:
+    step, existing = _step(request), _groups_to_change(intake.filer)
     entries = EnableForm.entries_in(request.POST)
     if step == "start" and "group" in request.GET:
         entries = [_entry_for(request.GET["group"], existing)]
@@ -43,10 +135,12 @@ def enable(request: HttpRequest, actor: Actor) -> HttpResponse:
         entries.append(_entry_for(request.POST["existing"], existing))
     elif step.startswith("remove-"):
         entries = [each for index, each in enumerate(entries) if step != f"remove-{index}"] or [Entry()]
-    form = EnableForm(actor, now, entries[:MOST_GROUPS], request.POST, judged=step in JUDGED_STEPS)
+    form = EnableForm(
+        intake.filer, clock.now(), entries[:MOST_GROUPS], request.POST, judged=step in JUDGED_STEPS
+    )
     listed = {entry.id for entry in entries}
     context = {"existing": [group for group in existing if str(group.id) not in listed]}
-    return _carry_on(request, actor, form, services.file_enable, context)
+    return _carry_on(request, intake, form, context)
 
 
 def _entry_for(group_id: str, existing: Picture) -> Entry:
@@ -56,32 +150,37 @@ def _entry_for(group_id: str, existing: Picture) -> Entry:
     raise NotFound("That is not one of the firm's groups, or it is scheduled to stop being one.")
 
 
-@page
-def disable(request: HttpRequest, actor: Actor) -> HttpResponse:
+def _disable(request: HttpRequest, intake: Intake) -> HttpResponse:
     entries = DisableForm.entries_in(request.POST)
-    form = DisableForm(actor, clock.now(), entries, request.POST, judged=_step(request) in JUDGED_STEPS)
-    return _carry_on(request, actor, form, services.file_disable, {})
+    form = DisableForm(
+        intake.filer, clock.now(), entries, request.POST, judged=_step(request) in JUDGED_STEPS
+    )
+    return _carry_on(request, intake, form, {})
 
 
 def _carry_on(
-    request: HttpRequest,
-    actor: Actor,
-    form: FilingForm,
-    file: Callable[..., Request],
-    context: dict[str, Any],
+    request: HttpRequest, intake: Intake, form: FilingForm, context: dict[str, Any]
 ) -> HttpResponse:
-    assert actor.user is not None
-    signing = _step(request) == "file"
-    signature = SignatureForm(request.POST if signing else None, initial={"signer_name": actor.user.name})
+    signed = posted(request) if _step(request) == "file" else {}
+    signature: forms.Form
+    if intake.on_paper:
+        signature = PaperSignatureForm(**signed)
+    else:
+        signature = SignatureForm(**signed, initial={"signer_name": getattr(intake.filer.user, "name", "")})
     # Filing comes before proposing: after a first press has filed it, the same form would change nothing.
     if form.is_valid() and signature.is_valid():
+        if not intake.on_paper:
+            sign_in.require_recent(request)
         with errors_into(signature):
             once = {name: request.POST.get(name, "") for name in ("key", "seen")}
-            filed = file(actor, **form.arguments(), **signature.cleaned_data, **once)
+            filed = intake.file(**form.arguments(), **signature.cleaned_data, **once)
+            if intake.on_paper:
+                messages.success(request, f"You entered {filed}. Another operator must approve it.")
             return redirect("mtp:receipt", filed.pk)
+    context |= {"action": request.path, "on_paper": intake.on_paper}
     if proposal := form.propose():
-        checking = _checking(actor, proposal) | {"answers": form, "form": signature}
-        return render(request, "mtp/check.html", checking)
+        checking = _checking(intake.filer, proposal) | {"answers": form, "form": signature}
+        return render(request, "mtp/check.html", context | checking)
     return render(request, f"mtp/{form.kind}.html", context | {"form": form})
 
 

@@ -1,7 +1,8 @@
-"""A firm's home page, the group list and a group's page."""
+"""A firm's home page, the group list and the pages of a group and of an account."""
 
 from collections.abc import Iterable
 from datetime import date
+from functools import partial
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -10,10 +11,10 @@ from accounts.access import page
 from accounts.actors import Actor
 from accounts.selectors import accounts_of, notices_of
 from core import clock
-from core.paging import page_of
+from core.lists import page_of, show_list
 from mtp import pictures, selectors
 from mtp.comparisons import Shown, show
-from mtp.forms import GroupFilterForm
+from mtp.forms import DayForm, GroupFilterForm
 from mtp.lookups import accounts_by_symbol
 from mtp.models import DefaultAction
 from mtp.reviews import reviews
@@ -41,7 +42,7 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     grouped = selectors.own_group_ids(actor, now.date())
     to_sign = selectors.awaiting_signature_of(actor)
     under_way = selectors.requests_of(actor).filter(selectors.undecided(now), effective_date=None)
-    symbols = accounts_of(actor).values_list("symbol", flat=True)
+    symbols = accounts_of(actor).filter(closed_at=None).values_list("symbol", flat=True)
     context = {
         "to_sign": reviews(actor, to_sign[:MOST_ON_HOME], now),
         "under_way": reviews(actor, under_way.exclude(pk__in=to_sign)[:MOST_ON_HOME], now),
@@ -55,30 +56,70 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "mtp/home.html", context)
 
 
+def _asked_day(request: HttpRequest, form_class: type[DayForm]) -> tuple[DayForm, date]:
+    """The form, and the day that it names: by default today."""
+    today = clock.today()
+    form = form_class(request.GET.dict() | {"on": request.GET.get("on") or today.isoformat()})
+    form.is_valid()
+    return form, form.cleaned_data.get("on") or today
+
+
 @page
 def group_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    today = clock.today()
-    form = GroupFilterForm(request.GET.dict() | {"on": request.GET.get("on") or today.isoformat()})
+    form, on = _asked_day(request, GroupFilterForm)
     if not actor.is_staff:
         del form.fields["firm"]
-    valid = form.is_valid()
-    on = form.cleaned_data.pop("on", None) or today
-    shown = page_of(request, selectors.groups_of(actor, on, **form.cleaned_data) if valid else [])
-    return render(
-        request, "mtp/groups.html", {"form": form, "on": on, "page": shown, "rows": _rows(actor, shown, on)}
+    columns = {
+        "On": lambda row: on,
+        "Group": lambda row: row[0].id,
+        "Default action": lambda row: row[0].default_action,
+        "Accounts": lambda row: row[0].accounts,
+        "Firms": lambda row: "; ".join(name for name, _ in row[0].by_firm),
+    }
+    find, enrich = partial(selectors.groups_of, actor), partial(_rows, actor, on=on)
+    return show_list(
+        request,
+        "mtp/groups.html",
+        form,
+        find,
+        name="groups",
+        columns=columns,
+        enrich=enrich,
+        context={"on": on},
     )
 
 
 @page
 def group_page(request: HttpRequest, actor: Actor, group_id: int) -> HttpResponse:
-    today, periods = clock.today(), selectors.history_of(actor, group_id)
-    accounts = accounts_by_symbol(pictures.accounts_in(period.group for period in periods))
-    history = [(period, show(period.group, accounts)) for period in periods]
+    periods = selectors.history_of(actor, group_id)
+    form, on = _asked_day(request, DayForm)
+    shown = page_of(request, periods)
+    then = [period.group for period in periods if period.includes(on)]
+    accounts = accounts_by_symbol(pictures.accounts_in([*then, *(period.group for period in shown)]))
     context = {
         "group_id": group_id,
-        "today": today,
-        "history": history,
-        "present": next((shown for period, shown in history if period.includes(today)), None),
+        "form": form,
+        "on": on,
+        "today": clock.today(),
+        "page": shown,
+        "history": [(period, show(period.group, accounts)) for period in shown],
+        "present": show(then[0], accounts) if then else None,
         "may_change": actor.is_principal and periods[0].last_day is None,
     }
     return render(request, "mtp/group.html", context)
+
+
+@page
+def account_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
+    account = selectors.account_of(actor, symbol)
+    form, on = _asked_day(request, DayForm)
+    group = selectors.group_holding(actor, account.symbol, on)
+    context = {
+        "account": account,
+        "form": form,
+        "on": on,
+        "today": clock.today(),
+        "group": group and show(group, accounts_by_symbol(group.accounts)),
+        "page": page_of(request, selectors.memberships_of(account)),
+    }
+    return render(request, "mtp/account.html", context)

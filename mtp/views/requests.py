@@ -1,23 +1,41 @@
 """The request list, the queue, a request's page, and the steps taken from it."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from accounts import sign_in
 from accounts.access import page
 from accounts.actors import Actor
 from core import clock
 from core.errors import Conflict
 from core.forms import errors_into
-from core.paging import page_of
+from core.lists import show_list
 from core.wording import long_moment
 from mtp import selectors, services
 from mtp.exhibits import WORDING
-from mtp.forms import RejectionForm, RequestFilterForm, SignatureForm
+from mtp.forms import QueueFilterForm, RejectionForm, RequestFilterForm, SignatureForm
 from mtp.models import Request, Status
 from mtp.reviews import queue, review_of, reviews
 from mtp.timeline import timeline
+
+COLUMNS = {
+    "Reference": "request.reference",
+    "Kind": "request.kind",
+    "Firm": "request.firm",
+    "Permit": "request.permit",
+    "Accounts": "request.accounts",
+    "Origin": "request.origin",
+    "Filed": "request.filed_at",
+    "Received": "request.received_at",
+    "Status": "status",
+    "Decided": "decided_at",
+    "Effective date": "request.effective_date",
+    "Reason": "request.reason",
+}
 
 
 @page
@@ -25,23 +43,28 @@ def request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     now, form = clock.now(), RequestFilterForm(request.GET)
     if not actor.is_staff:
         del form.fields["firm"]
-    found = selectors.search_requests(actor, now, **form.cleaned_data) if form.is_valid() else []
-    shown = page_of(request, found)
-    return render(
-        request, "mtp/requests.html", {"form": form, "page": shown, "reviews": reviews(actor, shown, now)}
+    find, enrich = partial(selectors.search_requests, actor, now), partial(reviews, actor, now=now)
+    return show_list(
+        request, "mtp/requests.html", form, find, name="requests", columns=COLUMNS, enrich=enrich
     )
 
 
 @page
 def queue_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_staff()
     now = clock.now()
-    shown = page_of(request, queue(actor, now))
-    context = {
-        "page": shown,
-        "reviews": reviews(actor, shown, now),
-        "unsigned": selectors.search_requests(actor, now, status=Status.AWAITING_SIGNATURES).count(),
-    }
-    return render(request, "mtp/queue.html", context)
+    return show_list(
+        request,
+        "mtp/queue.html",
+        QueueFilterForm(request.GET),
+        partial(queue, actor, now),
+        name="queue",
+        columns=COLUMNS | {"Decide by": "deadline"},
+        enrich=partial(reviews, actor, now=now),
+        context={
+            "unsigned": selectors.search_requests(actor, now, status=Status.AWAITING_SIGNATURES).count()
+        },
+    )
 
 
 @page
@@ -66,6 +89,7 @@ def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
     posted = request.POST if request.method == "POST" else None
     form = SignatureForm(posted, initial={"signer_name": actor.user.name})
     if form.is_valid():
+        sign_in.require_recent(request)
         with errors_into(form):
             signed = services.sign(actor, request_id, **form.cleaned_data)
             then = (
@@ -100,6 +124,8 @@ def withdraw(request: HttpRequest, actor: Actor, request_id: int) -> HttpRespons
 @require_POST
 @page
 def approve(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
+    services.require_approver(actor, selectors.request_of(actor, request_id))
+    sign_in.require_recent(request)
     try:
         approved = services.approve(actor, request_id)
     except Conflict as conflict:

@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+
+from accounts import people
+from accounts.actors import SYSTEM
+from accounts.models import User
+
+
+class Command(BaseCommand):
+    help = "Removes a user's second factor, for when no operator can sign in to do it."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("username")
+
+    def handle(self, *, username: str, **options: Any) -> None:
+        user = User.objects.filter(username__iexact=username).first()
+        if user is None:
+            raise CommandError(f"There is no user {username}.")
+        people.reset_second_factor(SYSTEM, user)
+        self.stdout.write(f"{user} can sign in with a password, and set up two-factor sign-in again.")

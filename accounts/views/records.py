@@ -1,0 +1,92 @@
+"""Notices, the audit trail and the demo's mailbox."""
+
+from datetime import date, time
+from functools import partial
+
+from django import forms
+from django.conf import settings
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+
+from accounts import audit_trail, selectors
+from accounts.access import page
+from accounts.actors import Actor
+from accounts.models import Firm
+from core import calendar
+from core.errors import NotFound
+from core.forms import DayField
+from core.lists import ListForm, choice_filter, matching, show_list
+from core.models import Mail
+
+SUBJECTS = {
+    "request": "MTP requests",
+    "tradingaccount": "Trading accounts",
+    "accountrequest": "Account requests",
+    "permit": "Permits",
+    "sublevel": "Sublevels",
+    "user": "Users",
+    "appointment": "Roles",
+    "invitation": "Invitations",
+    "token": "API tokens",
+    "market": "Halts and cancellations",
+}
+
+
+class NoticeFilters(ListForm):
+    since = DayField(label="From", required=False)
+
+
+class AuditFilters(ListForm):
+    about = choice_filter(SUBJECTS.items())
+    since = DayField(label="From", required=False)
+    until = DayField(label="To", required=False)
+
+
+class MailFilters(ListForm):
+    to = forms.CharField(required=False, max_length=254)
+
+
+@page
+def notice_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    notices = selectors.notices_of(actor)
+
+    def find(q: str, since: date | None) -> QuerySet:
+        found = notices.filter(matching(q, "subject", "body"))
+        return found.filter(at__gte=calendar.at(since, time())) if since else found
+
+    columns = {"When": "at", "Subject": "subject", "Text": "body"}
+    return show_list(
+        request, "accounts/notices.html", NoticeFilters(request.GET), find, name="notices", columns=columns
+    )
+
+
+@page
+def audit_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    filters = AuditFilters(request.GET)
+    if actor.is_staff:
+        firms = [("", "Any"), *Firm.objects.values_list("pk", "name")]
+        filters.fields["firm"] = forms.TypedChoiceField(choices=firms, coerce=int, required=False)
+    columns = {"Row": "id", "When": "at", "Who": "actor", "Action": "action", "Subject": "subject"}
+    columns |= {"Before": "before", "After": "after", "Why": "why", "Digest": "digest"}
+    find, enrich = partial(audit_trail.search, actor), partial(audit_trail.masked, actor)
+    return show_list(
+        request, "accounts/audit.html", filters, find, name="audit-trail", columns=columns, enrich=enrich
+    )
+
+
+@page
+def mailbox(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """Trading Operations sees all mail, and anyone else their own and their firm's."""
+    if not settings.DEMO:
+        raise NotFound("Only the demo keeps its mail.")
+    assert actor.user is not None
+    own = Q(to=actor.user.email) | Q(firm_id=actor.firm_id if actor.is_principal else -1)
+
+    def find(q: str, to: str) -> QuerySet:
+        sent = Mail.objects.filter(Q() if actor.is_operations else own, sent_at__isnull=False)
+        return sent.filter(matching(q, "subject", "body"), matching(to, "to"))
+
+    columns = {"When": "at", "To": "to", "Subject": "subject", "Text": "body"}
+    return show_list(
+        request, "accounts/mailbox.html", MailFilters(request.GET), find, name="mail", columns=columns
+    )

@@ -1,0 +1,222 @@
+"""A firm's users, and invitations."""
+
+from typing import Any
+
+from allauth.mfa.models import Authenticator
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.password_validation import validate_password
+from django.contrib.auth.views import redirect_to_login
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from accounts import invitations, people, selectors, sign_in
+from accounts.access import ACTING_FOR, page
+from accounts.actors import Actor
+from accounts.models import Firm, FirmRole, StaffRole, User
+from core.forms import errors_into, posted
+from core.lists import ListForm, choice_filter, matching, show_list
+
+ROLE_MEANINGS = {
+    FirmRole.VIEWER: "sees the firm's accounts, groups, requests and orders",
+    FirmRole.TRADER: "also enters orders",
+    FirmRole.PRINCIPAL: "also signs requests and manages users",
+}
+
+
+class RoleFilters(ListForm):
+    role = choice_filter(FirmRole.choices)
+
+
+def _role_field(roles: list[FirmRole], *more: tuple[str, str]) -> forms.ChoiceField:
+    choices = [(role.value, f"{role.label}: {ROLE_MEANINGS[role]}") for role in roles]
+    return forms.ChoiceField(
+        choices=[*choices, *more], widget=forms.RadioSelect, error_messages={"required": "Choose a role."}
+    )
+
+
+class InvitationForm(forms.Form):
+    email = forms.EmailField(
+        label="E-mail address", max_length=254, error_messages={"required": "Enter an e-mail address."}
+    )
+
+    def __init__(self, actor: Actor, **options: Any) -> None:
+        super().__init__(**options)
+        if actor.is_staff:
+            self.fields["firm"] = forms.ModelChoiceField(
+                Firm.objects.all(), required=False, empty_label="None: the exchange's own staff"
+            )
+        self.fields["role"] = _role_field(
+            people.roles_in_gift(actor), *(StaffRole.choices if actor.is_staff else [])
+        )
+
+
+class NewUserForm(forms.Form):
+    name = forms.CharField(
+        label="Your full name", max_length=120, widget=forms.TextInput(attrs={"autocomplete": "name"})
+    )
+    username = forms.CharField(
+        max_length=150,
+        help_text="Letters, digits and . _ - only.",
+        widget=forms.TextInput(attrs={"autocomplete": "username"}),
+    )
+    password = forms.CharField(
+        max_length=200,
+        strip=False,
+        validators=[validate_password],
+        help_text="At least 12 characters.",
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+    )
+
+
+@page
+def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    def find(q: str, role: str) -> QuerySet:
+        second_factor = Exists(Authenticator.objects.filter(user=OuterRef("user"), type="totp"))
+        found = selectors.appointments_of(actor).filter(
+            matching(q, "user__username", "user__name", "user__email", "firm__name")
+        )
+        return found.filter(role__startswith=role).annotate(second_factor=second_factor)
+
+    columns = {
+        "Username": "user.username",
+        "Name": "user.name",
+        "E-mail": "user.email",
+        "Firm": "firm",
+        "Role": "role",
+    }
+    columns |= {"Active": "user.is_active", "Two-factor": "second_factor"}
+    return show_list(
+        request, "accounts/users.html", RoleFilters(request.GET), find, name="users", columns=columns
+    )
+
+
+@page
+def change_user(request: HttpRequest, actor: Actor, appointment_id: int) -> HttpResponse:
+    appointment = selectors.appointment(actor, appointment_id)
+    roles = people.roles_in_gift(actor)
+    form = forms.Form(initial={"role": appointment.role}, **posted(request))
+    form.fields["role"] = _role_field(
+        [role for role in FirmRole if role in roles or role == appointment.role]
+    )
+    if form.is_valid():
+        sign_in.require_recent(request)
+        with errors_into(form):
+            people.change_role(actor, appointment_id, **form.cleaned_data)
+            messages.success(request, f"The role of {appointment.user} is saved.")
+            return redirect("accounts:users")
+    context = {
+        "title": f"The role of {appointment}",
+        "form": form,
+        "button": "Save",
+        "back": reverse("accounts:users"),
+    }
+    return render(request, "components/form_page.html", context)
+
+
+@page
+def remove_user(request: HttpRequest, actor: Actor, appointment_id: int) -> HttpResponse:
+    appointment = selectors.appointment(actor, appointment_id)
+    actor.require_principal_or_operations()
+    form = forms.Form(**posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            people.remove(actor, appointment_id)
+            messages.success(request, f"{appointment.user} no longer has a role at {appointment.firm}.")
+            return redirect("accounts:users")
+    context = {
+        "title": f"Remove {appointment.user} from {appointment.firm}?",
+        "effects": [
+            "They are signed out at once.",
+            "Their API tokens for the firm are revoked.",
+            "Their open orders, and all that they signed, stand.",
+        ],
+        "form": form,
+        "button": "Remove this user",
+        "danger": True,
+        "back": reverse("accounts:users"),
+    }
+    return render(request, "components/form_page.html", context)
+
+
+@page
+def invitation_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    def find(q: str, role: str) -> QuerySet:
+        return selectors.invitations_of(actor).filter(
+            matching(q, "email", "firm__name"), role__startswith=role
+        )
+
+    columns = {"E-mail": "email", "Firm": "firm", "Role": "role", "Expires": "expires_at"}
+    return show_list(
+        request,
+        "accounts/invitations.html",
+        RoleFilters(request.GET),
+        find,
+        name="invitations",
+        columns=columns,
+    )
+
+
+@page
+def invite(request: HttpRequest, actor: Actor) -> HttpResponse:
+    form = InvitationForm(actor, **posted(request))
+    if form.is_valid():
+        sign_in.require_recent(request)
+        with errors_into(form):
+            invitation = invitations.invite(actor, **form.cleaned_data)
+            messages.success(request, f"We are sending an invitation to {invitation.email}.")
+            return redirect("accounts:invitations")
+    lead = f"We e-mail a link that works for {invitations.LIFE.days} days."
+    if not actor.is_operations:
+        lead += " Only Trading Operations can make someone an authorized principal."
+    context = {
+        "title": "Invite someone",
+        "lead": lead,
+        "form": form,
+        "button": "Send the invitation",
+        "back": reverse("accounts:users"),
+    }
+    return render(request, "components/form_page.html", context)
+
+
+@require_POST
+@page
+def withdraw_invitation(request: HttpRequest, actor: Actor, invitation_id: int) -> HttpResponse:
+    invitations.withdraw(actor, invitation_id)
+    messages.success(request, "The invitation is withdrawn.")
+    return redirect("accounts:invitations")
+
+
+@never_cache
+def accept_invitation(request: HttpRequest, secret: str) -> HttpResponse:
+    invitation = invitations.find(secret)
+    known = request.user if isinstance(request.user, User) else None
+    if known is None and User.objects.filter(email=invitation.email).exists():
+        messages.info(request, "You already have a sign-in. Use it to accept the invitation.")
+        return redirect_to_login(request.path)
+    form = (forms.Form if known else NewUserForm)(**posted(request))
+    if form.is_valid():
+        user = known or User(
+            email=invitation.email, username=form.cleaned_data["username"], name=form.cleaned_data["name"]
+        )
+        if not known:
+            user.set_password(form.cleaned_data["password"])
+        with errors_into(form):
+            invitations.accept(secret, user)
+            request.session[ACTING_FOR] = invitation.firm_id
+            messages.success(
+                request, "You have accepted the invitation." + ("" if known else " Now sign in.")
+            )
+            return redirect("home")
+    lead = f"{invitation.email} is invited as {invitation.get_role_display()}."
+    context = {
+        "title": f"Join {invitation.firm or 'the exchange'}",
+        "lead": lead,
+        "form": form,
+        "button": "Accept",
+    }
+    return render(request, "components/form_page.html", context)

@@ -1,0 +1,3 @@
+from core import mail, outbox
+
+outbox.HANDLERS[mail.TOPIC] = mail.deliver

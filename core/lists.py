@@ -1,0 +1,68 @@
+"""What every list page shares: a search box, filters, paging and export."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any
+
+from django import forms
+from django.core.paginator import Page, Paginator
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from core.tables import export
+
+PAGE_SIZE = 50
+EXPORT_BATCH = 2000
+
+# By title: the dotted name of a row's attribute, or a function of the row.
+Columns = Mapping[str, Any]
+
+
+class ListForm(forms.Form):
+    q = forms.CharField(label="Search", required=False, max_length=100, widget=forms.SearchInput)
+
+
+def choice_filter(choices: Iterable[Any], label: str | None = None) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, required=False, choices=[("", "Any"), *choices])
+
+
+def matching(words: str, *fields: str) -> Q:
+    """Every word is somewhere in one of the fields, in any case."""
+    return Q(
+        *(
+            Q(*(Q(**{f"{field}__icontains": word}) for field in fields), _connector=Q.OR)
+            for word in words.split()
+        )
+    )
+
+
+def page_of(request: HttpRequest, rows: Any) -> Page:
+    """The page that `?page=` asks for. components/pager.html shows its links."""
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def show_list(
+    request: HttpRequest,
+    template: str,
+    filters: forms.Form,
+    find: Callable[..., Any],
+    *,
+    name: str,
+    columns: Columns,
+    enrich: Callable[[list[Any]], Sequence[Any]] = list,
+    context: Mapping[str, Any] | None = None,
+) -> HttpResponse:
+    """`find` takes the filters' values. `enrich` turns a batch of what it finds into `rows`."""
+    found = find(**filters.cleaned_data) if filters.is_valid() else []
+    if request.GET.get("format") == "csv" and filters.is_valid():
+        batches = Paginator(found, EXPORT_BATCH)
+        if batches.count <= export.MOST_ROWS:
+            rows = (row for batch in batches for row in enrich(list(batch)))
+            cells = [attrgetter(cell) if isinstance(cell, str) else cell for cell in columns.values()]
+            return export.download(name, list(columns), ([cell(row) for cell in cells] for row in rows))
+        filters.add_error(None, f"An export holds at most {export.MOST_ROWS:,} rows. Narrow the filters.")
+    page = page_of(request, found)
+    return render(
+        request, template, {"filters": filters, "page": page, "rows": enrich(list(page)), **(context or {})}
+    )

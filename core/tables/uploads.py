@@ -1,0 +1,43 @@
+"""The browser's side of reading a table: the file field and the templates to download."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+
+from core.tables import cells, export
+from core.tables.table import Column, blank_workbook
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class BytesField(forms.FileField):
+    """Gives the file's content. Its name is never used."""
+
+    def __init__(self, *, accept: str, **options: Any) -> None:
+        super().__init__(widget=forms.FileInput(attrs={"accept": accept}), **options)
+
+    def clean(self, data: Any, initial: Any = None) -> bytes:
+        file = super().clean(data, initial)
+        if file.size > cells.MOST_BYTES:
+            raise forms.ValidationError(f"The file is larger than {cells.MOST_BYTES >> 20} MB.")
+        return file.read()
+
+
+class TableForm(forms.Form):
+    file = BytesField(
+        label="Your file",
+        accept=".csv,.tsv,.txt,.xlsx",
+        help_text=f"CSV or .xlsx, up to {cells.MOST_BYTES >> 20} MB and {cells.MOST_ROWS:,} rows.",
+        error_messages={"required": "Choose a file.", "empty": "The file is empty."},
+    )
+
+
+def template_if_asked(request: HttpRequest, name: str, columns: Sequence[Column]) -> HttpResponse | None:
+    match request.GET.get("template"):
+        case "csv":
+            return export.download(name, [column.title for column in columns], [])
+        case "xlsx":
+            return export.attachment(blank_workbook(columns), f"{name}.xlsx", XLSX)
+    return None

@@ -1,0 +1,125 @@
+"""Would these two orders match? A real engine is asked, so the rule is written in one place only.
+
+The engine does not say why it let a trade through. So each condition is tried alone: the other three are
+made to hold, and if the orders still trade, that one fails.
+"""
+
+import json
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+
+import engine
+from accounts.actors import Actor
+from accounts.models import TradingAccount
+from accounts.selectors import accounts_of
+from core.errors import NotFound
+from mtp import selectors
+
+CONDITIONS = {
+    1: ("action", "The incoming order's action is N, O or B, and not I."),
+    2: ("group", "Both accounts are in the same group."),
+    3: ("capacity", "Both orders are principal, or neither is."),
+    4: ("sublevel", "The incoming order has no sublevel, or the resting order has the same one."),
+}
+OUTCOMES = {
+    "trade": "They would trade.",
+    "cancel_incoming": "They would not trade. The incoming order is cancelled.",
+    "cancel_resting": "They would not trade. The resting order is cancelled.",
+    "cancel_both": "They would not trade. Both orders are cancelled.",
+}
+
+
+class Condition(NamedTuple):
+    number: int
+    name: str
+    text: str
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Answer:
+    on: date
+    outcome: str
+    conditions: list[Condition]
+    # Of a prevented match.
+    group: int | None
+    action: str | None
+
+    @property
+    def condition(self) -> int | None:
+        """The first that fails. If none does, all four together prevent the match."""
+        return next((each.number for each in self.conditions if not each.holds), None)
+
+    @property
+    def explanation(self) -> str:
+        if self.condition is None:
+            return f"{OUTCOMES[self.outcome]} All four conditions hold, and the action is {self.action}."
+        return f"{OUTCOMES[self.outcome]} Condition {self.condition} does not hold."
+
+
+@dataclass(frozen=True)
+class _Meeting:
+    groups: list[dict[str, Any]]
+    incoming: dict[str, str]
+    resting: dict[str, str]
+
+    def events(self) -> list[dict[str, Any]]:
+        order = {"op": "order", "symbol": "X", "qty": 100, "price": "1.00"}
+        script = [
+            {"op": "security", "symbol": "X"},
+            {"op": "groups", "day": "2000-01-03", "version": 1, "groups": self.groups},
+            {"op": "day", "date": "2000-01-03"},
+            order | self.resting | {"id": "resting", "side": "sell"},
+            order | self.incoming | {"id": "incoming", "side": "buy"},
+        ]
+        matcher = engine.Engine()
+        return [
+            event.to_dict() for each in script for event in matcher.apply(engine.decode(json.dumps(each)))
+        ]
+
+    def granting(self, condition: int) -> "_Meeting":
+        """The same, changed so that the condition holds."""
+        if condition == 2:
+            accounts = sorted({self.incoming["account"], self.resting["account"]})
+            return replace(self, groups=[{"id": "0", "action": "N", "accounts": accounts}])
+        changes = {1: {"mtp": "N"}, 3: {"capacity": "principal"}, 4: {"sublevel": "A"}}[condition]
+        return replace(self, incoming=self.incoming | changes, resting=self.resting | changes)
+
+
+def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str, Any]) -> Answer:
+    """One of the accounts must be the firm's own, so the answer uses no group that it could not look up."""
+    orders = {"incoming": _given(incoming), "resting": _given(resting)}
+    symbols = {order["account"] for order in orders.values()}
+    if not actor.is_staff and not accounts_of(actor).filter(symbol__in=symbols).exists():
+        raise NotFound("Neither account is your firm's. Give at least one of its own.")
+    for name, order in orders.items():
+        if not TradingAccount.objects.filter(symbol=order["account"]).exists():
+            raise ValidationError({name: f"The exchange has no account {order['account']}."})
+    held = filter(None, {selectors.group_holding(actor, symbol, on) for symbol in symbols})
+    groups = [{"id": str(each.id), "action": each.default_action, "accounts": each.symbols} for each in held]
+    meeting = _Meeting(groups, **orders)
+    events = meeting.events()
+    cancelled = [event["id"] for event in events if event["event"] == "cancelled"]
+    outcome = "trade" if not cancelled else "cancel_both" if len(cancelled) == 2 else f"cancel_{cancelled[0]}"
+    conditions = [Condition(number, *words, _holds(meeting, number)) for number, words in CONDITIONS.items()]
+    prevented = next((event for event in events if event["event"] == "prevented"), None)
+    return Answer(
+        on,
+        outcome,
+        conditions,
+        int(prevented["group"]) if prevented else None,
+        prevented["action"] if prevented else None,
+    )
+
+
+def _given(order: dict[str, Any]) -> dict[str, str]:
+    return {key: value for key, value in order.items() if value}
+
+
+def _holds(meeting: _Meeting, condition: int) -> bool:
+    for other in CONDITIONS.keys() - {condition}:
+        meeting = meeting.granting(other)
+    return any(event["event"] == "prevented" for event in meeting.events())

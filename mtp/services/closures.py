@@ -1,0 +1,49 @@
+"""What closing an account does to its requests and its group. Even this changes no group intraday."""
+
+from accounts.actors import SYSTEM, Actor
+from accounts.models import TradingAccount
+from mtp import counter, dated_rows, dates, notices, pictures, proposals
+from mtp.models import Kind, Membership, Origin, Request, Signature, Status, TouchedAccount
+from mtp.outlook import Outlook
+from mtp.pictures import Change
+from mtp.services import steps
+
+
+def follow_closure(actor: Actor, account: TradingAccount) -> None:
+    with counter.locked() as now:
+        change = Change.disabling([account.symbol])
+        day = dates.effective_day(received=now, approved=now, start_date=None)
+        version = counter.raise_version()
+        untrue = proposals.made_untrue(change, day)
+        for request in untrue:
+            steps.mark_withdrawn(
+                SYSTEM, request, now, by=None, reason="An account that it relied on was closed."
+            )
+        dated_rows.rebuild(untrue, now)
+        # Made even if the firm's own request takes the account out by then, since that could be withdrawn.
+        if not Membership.objects.filter(account=account, until_day__gte=day).exists():
+            return
+        assert actor.user is not None
+        before = change.touched_in(Outlook(now, change.accounts).groups(on=day - dates.ONE_DAY))
+        request = Request(
+            kind=Kind.DISABLE,
+            origin=Origin.CLOSURE,
+            firm=account.permit.firm,
+            permit=account.permit,
+            accounts=[account.symbol],
+            before_as_signed=pictures.to_json(before),
+            filed_at=now,
+            filed_by=actor.user,
+            state=Status.APPROVED,
+            received_at=now,
+            decided_at=now,
+            decided_by=actor.user,
+        )
+        steps.set_date(request, day, version)
+        request.save()
+        TouchedAccount.objects.create(request=request, account=account, listed=True)
+        Signature.objects.create(request=request, firm=request.firm)
+        steps.record(actor, "approved", request, None, why=f"Account {account} was closed.")
+        dated_rows.rebuild([request], now)
+        steps.record_groups(actor, request)
+        notices.leaving(request, now)
