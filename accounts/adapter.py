@@ -5,6 +5,7 @@ from allauth.account.adapter import DefaultAccountAdapter
 from django.db import transaction
 from django.http import HttpRequest
 
+from accounts import sign_in
 from core import mail
 
 
@@ -19,6 +20,10 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def get_reset_password_from_key_url(self, key: str) -> str:
         return mail.link(urlsplit(super().get_reset_password_from_key_url(key)).path)
+
+    def is_reauthentication_required(self, *, app: str, **kwargs: Any) -> bool:
+        # allauth alone would ask for the password again straight after it was given to sign in.
+        return super().is_reauthentication_required(app=app, **kwargs) and not sign_in.is_recent(self.request)
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: Any = None, *args: Any, **kwargs: Any

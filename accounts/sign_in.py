@@ -49,12 +49,15 @@ class SecondFactorMiddleware(MiddlewareMixin):
         return redirect("mfa_activate_totp")
 
 
+def is_recent(request: HttpRequest) -> bool:
+    latest = max((record["at"] for record in get_authentication_records(request, request.user)), default=0)
+    return time.time() - latest <= settings.RECENT_SIGN_IN_SECONDS
+
+
 def require_recent(request: HttpRequest) -> None:
     """Otherwise allauth asks for the password or a code, then carries on with what was posted."""
-    if settings.STRICT_SIGN_IN:
-        latest = max((record["at"] for record in get_authentication_records(request)), default=0)
-        if time.time() - latest > settings.RECENT_SIGN_IN_SECONDS:
-            raise ReauthenticationRequired
+    if settings.STRICT_SIGN_IN and not is_recent(request):
+        raise ReauthenticationRequired
 
 
 # allauth makes these changes itself, and its signals are the only way to hear of them.

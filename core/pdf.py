@@ -19,6 +19,7 @@ FONT_PACKAGES = [
     *(f"justmytype_intl_{region}" for region in ("africa", "cjk", "rtl", "sea", "south_asia")),
 ]
 _UNPRINTABLE = re.compile(r'the text `"(.+?)"` (?:could not be displayed|contains)')
+_ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 _MOST_TRIES = 40
 
 
@@ -40,8 +41,9 @@ def render(template: str, data: dict[str, Any]) -> bytes:
         try:
             return _compile(folder / f"{template}.typ", text)
         except typst.TypstError as error:
+            named = "".join(_UNPRINTABLE.findall(error.diagnostic))
             unusable = {
-                c for found in _UNPRINTABLE.findall(error.diagnostic) for c in found if not c.isascii()
+                c for c in _ESCAPE.sub(lambda found: chr(int(found[1], 16)), named) if not c.isascii()
             }
             if not unusable:
                 break

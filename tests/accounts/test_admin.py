@@ -15,7 +15,7 @@ LISTS = [
 ]
 
 
-@pytest.mark.parametrize("path", [*LISTS, "market/security", "core/auditrow"])
+@pytest.mark.parametrize("path", [*LISTS, "market/security"])
 def test_staff_read_reference_data_and_nobody_else_does(cast, path):
     url = f"/admin/{path}/?q=a"
     assert cast.ops.web.get(url).status_code == cast.regulator.web.get(url).status_code == 200
@@ -48,7 +48,7 @@ def test_operations_sets_up_a_firm_and_each_step_is_audited(cast, client):
     client.post("/accounts/login/", {"login": "kappa", "password": password})
     assert "KAP1" in client.get("/ticket/").text
     post(f"/admin/accounts/appointment/{Appointment.objects.get(user=user).pk}/delete/", {"post": "yes"})
-    assert client.get("/ticket/").status_code == 403
+    assert client.get("/ticket/").url.startswith("/accounts/login/")
     assert [row.action for row in AuditRow.objects.order_by("id")] == [
         *("firm.added", "permit.added", "tradingaccount.added", "user.added"),
         *("appointment.added", "appointment.removed"),

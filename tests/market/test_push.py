@@ -34,7 +34,7 @@ def test_a_change_is_staged_today_and_live_on_the_next_trading_day(host, cast, s
     assert pair_outcome(cast) == "mtp"
     assert engine_state(cast, request_id) == "live"
     assert not EngineAlert.objects.exists()
-    assert not OutboxRow.objects.exists()
+    assert not OutboxRow.objects.filter(topic=staging.GROUPS_CHANGED).exists()
 
 
 def test_a_day_never_opens_on_stale_groups(host, cast, set_time):

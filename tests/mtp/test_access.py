@@ -3,7 +3,8 @@
 import pytest
 from django.db import transaction
 
-from mtp import api_urls, urls
+from core import clock
+from mtp import api_urls, services, urls
 from tests.mtp.forms import SIGNED, enable, group
 
 PEOPLE = ["alpha", "trader", "viewer", "delta", "omega", "ops", "regulator", "nobody"]
@@ -45,6 +46,13 @@ PAGES = [
     ("post", "requests/{pending}/approve/",  None,           "403 403 403 404 404 302 403 in"),
     ("get",  "requests/{pending}/reject/",   None,           "403 403 403 404 404 200 403 in"),
     ("post", "requests/{pending}/reject/",   {"reason": "x"}, "403 403 403 404 404 302 403 in"),
+    ("get",  "trading-accounts/AAAA/",       None,           "200 200 200 404 404 200 200 in"),
+    ("get",  "requests/enable/from-file/",   None,           "200 403 403 200 200 403 403 in"),
+    ("get",  "requests/paper/",              None,           "403 403 403 403 403 200 403 in"),
+    ("get",  "requests/paper/{firm}/enable/", None,          "403 403 403 403 403 200 403 in"),
+    ("get",  "requests/{pending}/pdf/",      None,           "200 200 200 404 404 200 200 in"),
+    ("get",  "requests/{paper}/scans/{scan}/", None,         "200 200 200 404 404 200 200 in"),
+    ("get",  "requests/{unsigned}/paper-signature/", None,   "403 403 403 403 404 200 403 in"),
 ]
 # fmt: on
 
@@ -57,6 +65,15 @@ PAGES = [
 def test_who_may_do_what(cast, standing, door, prefix, table, patterns):
     ids = {"group": standing("AAAA")}
     ids |= {"pending": enable(cast.alpha, "BBBB").pk, "unsigned": enable(cast.delta, "CCCC DDDD").pk}
+    paper = {
+        "signer_name": "A",
+        "signer_title": "B",
+        "received_at": clock.now(),
+        "scan": b"%PDF-",
+        "groups": [group("AAAA", "B")],
+    }
+    entered = services.file_on_paper(cast.ops.actor, cast.alpha.firm, "enable", **paper)
+    ids |= {"firm": cast.alpha.firm.pk, "paper": entered.pk, "scan": entered.signatures.get().pk}
     clients = [getattr(getattr(cast, name), door) for name in PEOPLE]
 
     def outcome(client, method, path, body):

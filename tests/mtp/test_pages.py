@@ -135,7 +135,7 @@ def test_the_queue_is_in_order_of_deadline(cast, standing):
     held_up = enable(cast.alpha, group("AAAA", "O"))
     also_soon = enable(cast.alpha, "CCCC")
     enable(cast.delta, "DDDD WXYZ")
-    shown = cast.ops.web.get("/queue/").context["reviews"]
+    shown = cast.ops.web.get("/queue/").context["rows"]
     assert [(each.request, each.expected_date.isoformat(), each.may_approve) for each in shown] == [
         (leaving, FRIDAY, True),
         (soon, FRIDAY, True),

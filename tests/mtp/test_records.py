@@ -76,8 +76,8 @@ def test_a_script_that_is_shaped_or_reordered_has_a_font(cast, name):
 
 
 def test_a_character_that_no_font_has_is_spelled_out(cast):
-    assert "Zoë[U+E000][U+30EDD]" in printed(
-        cast.alpha, enable(cast.alpha, "AAAA", signer_name="Zoë\ue000\U00030edd")
+    assert "Zoë[U+E000][U+2B738][U+1E4EC]" in printed(
+        cast.alpha, enable(cast.alpha, "AAAA", signer_name="Zoë\ue000\U0002b738\U0001e4ec")
     )
 
 

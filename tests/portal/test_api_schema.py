@@ -21,7 +21,8 @@ def test_no_server_error_and_no_mismatch_with_the_schema(host, cast, live_server
     # Real objects, or nearly every call would end at 404.
     (tmp_path / "schemathesis.toml").write_text(
         "".join(
-            f'[[operations]]\ninclude-path-regex = "^/api/v1/{prefix}"\nparameters = {{ "{key}" = "{value}" }}\n'
+            f'[[operations]]\ninclude-path-regex = "^/api/v1/{prefix}"\n'
+            f'parameters = {{ "{key}" = "{value}" }}\n'
             for prefix, key, value in [
                 ("(securities|books)/.", "path.symbol", "XYZ"),
                 ("accounts/.", "path.symbol", "AAAA"),

@@ -17,7 +17,8 @@ from tests.cast import Person
 from tests.mtp.forms import approve, enable
 
 MARKUP = "=1+1<img src=x onerror=alert(1)>"
-FIRM_LISTS = "requests groups?on=2013-12-02 trading-accounts permits account-requests sublevels users invitations tokens notices audit orders bulletins"
+FIRM_LISTS = """requests groups?on=2013-12-02 trading-accounts permits account-requests sublevels users
+    invitations tokens notices audit orders bulletins"""
 STAFF_LISTS = "queue calendar demo/mailbox requests audit users"
 
 
