@@ -1,6 +1,7 @@
 """An enable request from a spreadsheet. It only fills in the form, to be checked and signed as usual."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
@@ -62,7 +63,7 @@ def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
     rows: dict[str, Row] = {}
     label = ""
     for row in table.rows:
-        label = row.values[GROUP.title].casefold() or label
+        label = unicodedata.normalize("NFKC", row.values[GROUP.title]).casefold() or label
         if not label:
             table.fault(row, GROUP, "It is empty, and there is no group above to continue.")
             continue

@@ -86,9 +86,14 @@ def _decode(data: bytes) -> tuple[str, str]:
     note = ""
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeError as error:
+    except UnicodeDecodeError as error:
         if encoding:
             raise Unreadable(f"The file is damaged {encoding[:6].upper()} text. Save it again.") from error
+        if not data.decode(errors="ignore").isascii():  # much of it is UTF-8, which Windows-1252 would garble
+            line = data.count(b"\n", 0, error.start) + 1
+            raise Unreadable(
+                f"Line {line} is not UTF-8, though other text is. Save it as CSV UTF-8."
+            ) from error
         text = data.decode("cp1252", errors="replace")
         note = "The file is not Unicode, so it was read as Windows-1252. Check any accented letters."
     if "\0" in text or (note and "\ufffd" in text) or text.startswith("%PDF"):

@@ -15,6 +15,8 @@ from core.tables.cells import Unreadable
 from core.tables.table import Column, Row, Table
 
 ROWS_A_BATCH = 2000
+# Invisible, but part of the spelling in Persian and the Indic scripts.
+JOINERS = dict.fromkeys((0x200C, 0x200D))
 
 
 class Step(NamedTuple):
@@ -49,8 +51,10 @@ class Plan:
         try:
             if not text and column.required:
                 raise ValidationError("It is empty.")
-            if not text.isprintable():
+            if not text.translate(JOINERS).isprintable():
                 raise ValidationError("Remove the control characters.")
+            if isinstance(model_field, models.IntegerField) and not text.isdecimal():
+                raise ValidationError("Give a whole number, in digits alone.")
             return model_field.clean(text.upper() if column.is_code else text, None)
         except ValidationError as error:
             shown = f"{tables.quoted(text)}: " if text else ""

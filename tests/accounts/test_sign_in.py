@@ -79,7 +79,9 @@ def test_principals_and_staff_go_nowhere_without_a_second_factor(cast, strict):
     assert cast.ops.api.get("/api/v1/requests/").status_code == 200
 
 
-def test_a_password_alone_no_longer_signs_in_and_a_recovery_code_works_once(cast, client, strict):
+def test_a_password_alone_no_longer_signs_in_and_a_recovery_code_works_once(
+    transactional_db, cast, client, strict
+):
     elsewhere = cast.ops.web
     key, recovery = enrol(client, "ops")
     assert (client.get("/admin/").status_code, len(recovery)) == (200, 10)

@@ -13,6 +13,10 @@ CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,re
 EXAMPLES = os.environ.get("CHX_API_EXAMPLES", "8")
 
 
+def test_options_is_not_a_server_error(cast):
+    assert cast.ops.api.options("/api/v1/mass-cancel/").status_code == 405
+
+
 @pytest.mark.parametrize("name", ["alpha", "ops"])
 def test_no_server_error_and_no_mismatch_with_the_schema(host, cast, live_server, tmp_path, name):
     approve_group(cast, "AAAA", "BBBB")
