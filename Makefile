@@ -3,6 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 
 COMPILED := build/compiled
+PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine market mtp surveillance static templates
 
 .PHONY: install demo test test-compiled bench check pins
 
@@ -22,10 +23,10 @@ test: $(INSTALLED)
 	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(ARGS)
 
 # The package as pip builds it, from a copy, so that nothing compiled or stale is left among the sources.
-$(COMPILED): $(INSTALLED) setup.py pyproject.toml $(wildcard engine/*.py engine/*/*.py)
+$(COMPILED): $(INSTALLED) $(shell find $(PACKAGED) -type f -not -name '*.pyc')
 	rm -rf $@ build/source
 	mkdir -p build/source
-	cp -R README.md pyproject.toml setup.py accounts bulletins chxportal core engine market mtp static templates build/source
+	cp -R $(PACKAGED) build/source
 	$(BIN)/python -m pip install --quiet --no-deps --target $@ ./build/source
 	cd $@ && ../../$(BIN)/python -m engine --version
 

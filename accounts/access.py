@@ -5,12 +5,14 @@ from functools import wraps
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth import get_user
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.cache import add_never_cache_headers
 
 from accounts.actors import Actor, capacities
+from accounts.models import User
 from core import calendar, clock
 from core.errors import Forbidden
 
@@ -58,3 +60,11 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
         "exchange_session": lambda: calendar.session(now),
         "demo": settings.DEMO,
     }
+
+
+def still_signed_in(request: HttpRequest, actor: Actor) -> bool:
+    """For a response that lasts. It reads the sign-in and the role afresh."""
+    again = HttpRequest()
+    again.session = type(request.session)(request.session.session_key)
+    user = get_user(again)
+    return isinstance(user, User) and actor in capacities(user)

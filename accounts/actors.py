@@ -39,6 +39,10 @@ class Actor:
         return self.role == StaffRole.OPERATIONS
 
     @property
+    def is_regulation(self) -> bool:
+        return self.role == StaffRole.REGULATION
+
+    @property
     def is_principal(self) -> bool:
         return self.role == FirmRole.PRINCIPAL
 
@@ -68,6 +72,10 @@ class Actor:
         if not self.is_operations:
             raise Forbidden("Only Trading Operations may do this.")
         self.require_scope(Scope.OPERATE)
+
+    def require_regulation(self) -> None:
+        if not self.is_regulation:
+            raise Forbidden("This is for Market Regulation.")
 
     def require_firm(self) -> Firm:
         return self._firm_if(True, "This is for a participant firm's users.")

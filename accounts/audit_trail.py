@@ -1,12 +1,11 @@
 """The audit trail as one reader may see it."""
 
-from datetime import date, time, timedelta
+from datetime import date
 
 from django.db.models import Q, QuerySet
 
 from accounts.actors import SYSTEM, Actor
-from core import calendar
-from core.lists import matching
+from core.lists import in_days, matching
 from core.models import AuditRow
 
 
@@ -20,6 +19,8 @@ def search(
     firm: int | None = None,
 ) -> QuerySet[AuditRow]:
     rows = AuditRow.objects.all()
+    if not actor.is_regulation:
+        rows = rows.exclude(action__startswith="surveillance.")
     if firm_id := actor.firm_id or firm:
         rows = rows.filter(firms__firm_id=firm_id)
     for word in q.split():
@@ -28,11 +29,7 @@ def search(
         rows = rows.filter(matching(word, "action", "subject", "why") | by_name)
     if about:
         rows = rows.filter(action__startswith=f"{about}.")
-    if since:
-        rows = rows.filter(at__gte=calendar.at(since, time()))
-    if until:
-        rows = rows.filter(at__lt=calendar.at(until + timedelta(days=1), time()))
-    return rows
+    return rows.filter(in_days("at", since, until))
 
 
 def masked(actor: Actor, rows: list[AuditRow]) -> list[AuditRow]:

@@ -1,33 +1,199 @@
-from datetime import timedelta
+"""Drafting and publishing. Each change takes the one lock, so that numbers have no gaps."""
 
+import hashlib
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Max
 
-from accounts.actors import Actor
-from bulletins.models import Bulletin, Counter
-from core import audit, clock
+from accounts.actors import SYSTEM, Actor
+from accounts.selectors import one
+from bulletins import selectors, subscriptions, weekly
+from bulletins.models import Bulletin, Exhibit, Press, Series, reference_of
+from core import audit, calendar, clock, outbox
+from core.errors import Conflict, Forbidden
+from core.wording import long_day
+from market import services as market
+from market.models import Security
 
-SAME_PRESS = timedelta(minutes=10)
+ETF_FIELDS = ("security", "symbol", "issuer", "listing_market", "first_trading_day")
+EXHIBIT_KINDS = ("pdf", "png", "jpg", "jpeg", "txt", "csv", "xlsx", "docx")
+MOST_EXHIBITS = 20
+FURTHEST_AHEAD = timedelta(days=366)
+# XML cannot hold these, so one would break the feed for good.
+CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-@transaction.atomic
-def publish(actor: Actor, *, title: str, body: str) -> Bulletin:
+@contextmanager
+def _locked() -> Iterator[Press]:
+    with transaction.atomic():
+        yield Press.objects.select_for_update().get_or_create(pk=1)[0]
+
+
+def _draft(actor: Actor, draft_id: int, revision: int | None = None) -> Bulletin:
     actor.require_staff()
+    draft = one(Bulletin.objects.all(), draft_id)
+    if not selectors.may_edit(actor, draft):
+        raise Forbidden("This draft is another department's.")
+    if draft.published_at:
+        raise Conflict(f"{draft} is published, and never changes. Write a correction.")
+    if revision is not None and revision != draft.revision:
+        raise Conflict("Somebody changed this draft after you opened it. Open it again.")
+    return draft
+
+
+def _revised(actor: Actor, draft: Bulletin, verb: str, **after: Any) -> None:
+    """A change takes a draft off the schedule, since nobody has previewed it as it now is."""
+    draft.revision, draft.publish_at = draft.revision + 1, None
+    draft.save()
+    audit.record(actor, f"bulletin.{verb}", f"draft {draft.pk}", after={"title": draft.title, **after})
+
+
+def save_draft(
+    actor: Actor, draft_id: int | None = None, revision: int | None = None, **fields: Any
+) -> Bulletin:
+    with _locked():
+        draft = Bulletin(department=actor.role) if draft_id is None else _draft(actor, draft_id, revision)
+        for name, value in fields.items():
+            if isinstance(value, str) and CONTROL.search(value):
+                raise ValidationError({name: "Remove the control characters."})
+            setattr(draft, name, value)
+        if not (draft_id and draft.is_weekly) and draft.series not in selectors.series_open_to(actor):
+            raise Forbidden("Your department does not publish in this series.")
+        draft.clean_fields()
+        if draft.series == Series.ETF:
+            _check_circular(draft)
+        if draft_id is None and (
+            twin := selectors.drafts(actor).filter(department=actor.role, **fields).first()
+        ):
+            return twin  # the button was pressed twice
+        _revised(actor, draft, "drafted")
+        return draft
+
+
+def _check_circular(draft: Bulletin) -> None:
+    if missing := [name for name in ETF_FIELDS if not getattr(draft, name)]:
+        raise ValidationError(dict.fromkeys(missing, "An ETF circular needs this."))
+    assert draft.first_trading_day is not None
+    if not calendar.is_trading_day(draft.first_trading_day):
+        raise ValidationError(
+            {"first_trading_day": f"The exchange is closed on {long_day(draft.first_trading_day)}."}
+        )
+
+
+def attach(actor: Actor, draft_id: int, *, title: str, filename: str, content: bytes) -> None:
+    with _locked():
+        draft, extension = _draft(actor, draft_id), filename.rpartition(".")[2].lower()
+        if extension not in EXHIBIT_KINDS:
+            raise ValidationError({"file": f"An exhibit is one of: {', '.join(EXHIBIT_KINDS)}."})
+        if draft.exhibits.count() >= MOST_EXHIBITS:
+            raise ValidationError({"file": f"A notice has at most {MOST_EXHIBITS} exhibits."})
+        digest = hashlib.sha256(content).hexdigest()
+        Exhibit.objects.get_or_create(
+            bulletin=draft, title=title, digest=digest, defaults={"extension": extension, "content": content}
+        )
+        _revised(actor, draft, "attached", exhibit=title, sha256=digest)
+
+
+def detach(actor: Actor, draft_id: int, exhibit_id: int) -> None:
+    with _locked():
+        draft = _draft(actor, draft_id)
+        exhibit = one(selectors.exhibits_of(draft), exhibit_id)
+        exhibit.delete()
+        _revised(actor, draft, "detached", exhibit=exhibit.title)
+
+
+def discard(actor: Actor, draft_id: int) -> None:
+    with _locked():
+        draft = _draft(actor, draft_id)
+        if draft.is_weekly:
+            raise Conflict("The weekly bulletin cannot be discarded. Unreleased, it carries into next week.")
+        audit.record(actor, "bulletin.discarded", f"draft {draft.pk}", before={"title": draft.title})
+        draft.delete()
+
+
+def schedule(actor: Actor, draft_id: int, *, revision: int | None = None, at: datetime | None) -> None:
+    """With no time, takes it off the schedule."""
+    with _locked():
+        draft, now = _draft(actor, draft_id, revision), clock.now()
+        if at and not now < at <= now + FURTHEST_AHEAD:
+            raise ValidationError({"at": "Give a time later than now, and within a year."})
+        audit.record(
+            actor,
+            "bulletin.scheduled",
+            f"draft {draft.pk}",
+            before={"at": draft.publish_at},
+            after={"at": at},
+        )
+        draft.publish_at = at
+        draft.save()
+
+
+def publish(actor: Actor, draft_id: int, *, revision: int | None = None) -> Bulletin:
+    with _locked() as press:
+        return _publish(actor, _draft(actor, draft_id, revision), press)
+
+
+def _publish(actor: Actor, draft: Bulletin, press: Press) -> Bulletin:
     now = clock.now()
-    counter, _ = Counter.objects.select_for_update().get_or_create(year=now.year)
-    # A button pressed twice must not use up a second number.
-    if twin := Bulletin.objects.filter(title=title, body=body, published_at__gte=now - SAME_PRESS).first():
-        return twin
-    counter.last += 1
-    counter.save()
-    bulletin = Bulletin(
-        year=now.year,
-        number=counter.last,
-        title=title,
-        body=body,
-        department=actor.capacity,
-        published_at=now,
-    )
-    bulletin.full_clean()
-    bulletin.save()
-    audit.record(actor, "bulletin.published", f"bulletin {bulletin.reference}", after={"title": title})
-    return bulletin
+    if draft.is_weekly:
+        draft.contents = weekly.contents(draft, now)
+    press.published += 1
+    press.save()
+    last = Bulletin.objects.filter(series=draft.series, year=now.year).aggregate(
+        last=Max("number", default=0)
+    )["last"]
+    draft.published_at, draft.place, draft.year, draft.number = now, press.published, now.year, last + 1
+    draft.reference = reference_of(draft.series, now.year, last + 1)
+    draft.save()
+    after = {
+        "title": draft.title,
+        "draft": draft.pk,
+        "sha256": hashlib.sha256(draft.body.encode()).hexdigest(),
+    }
+    audit.record(actor, "bulletin.published", str(draft), after=after)
+    if draft.series == Series.ETF:
+        _admit_to_trading(draft, now)
+    if draft.is_weekly:
+        outbox.put(subscriptions.ISSUE_RELEASED, {"id": draft.pk})
+    return draft
+
+
+def _admit_to_trading(circular: Bulletin, now: datetime) -> None:
+    """A symbol that already trades is left as it is."""
+    waiting = Security.objects.filter(first_trading_day__gt=calendar.last_day_begun(now))
+    corrected = circular.corrects
+    if corrected and corrected.symbol != circular.symbol:
+        for mistaken in waiting.filter(symbol=corrected.symbol):
+            audit.record(
+                SYSTEM, "security.removed", f"security {mistaken}", why=f"Corrected by {circular.reference}."
+            )
+            mistaken.delete()
+    security = waiting.filter(symbol=circular.symbol).first() or Security(symbol=circular.symbol)
+    if security.pk or not Security.objects.filter(symbol=circular.symbol).exists():
+        security.name, security.listed = circular.security, circular.listed_here
+        security.first_trading_day = circular.first_trading_day
+        market.save_security(SYSTEM, security)
+
+
+def sweep() -> None:
+    """Publishes what is due, and keeps a draft of this week's issue ready."""
+    now = clock.now()
+    ending = weekly.week_ending(now)
+    due = Bulletin.objects.filter(published_at=None, publish_at__lte=now).order_by("publish_at", "id")
+    if not due.exists() and Bulletin.objects.filter(week_ending=ending).exists():
+        return
+    with _locked() as press:
+        for draft in due.all():
+            _publish(SYSTEM, draft, press)
+        if not Bulletin.objects.filter(week_ending=ending).exists():
+            issue = selectors.drafts(SYSTEM, series=Series.WEEKLY).first() or Bulletin(
+                series=Series.WEEKLY, department=SYSTEM.role
+            )
+            issue.week_ending, issue.title = ending, f"Week ending {long_day(ending)}"
+            issue.save()

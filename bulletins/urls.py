@@ -1,11 +1,35 @@
-from django.urls import path
+from django.urls import include, path
 
-from bulletins import views
+from bulletins import api
+from bulletins.views import drafts, public
 
 app_name = "bulletins"
+published = [
+    path("", public.detail),
+    path("pdf/", public.pdf),
+    path("exhibits/<int:exhibit_id>/", public.exhibit),
+    path("correct/", drafts.correct),
+]
+draft = [
+    path("", drafts.preview),
+    path("edit/", drafts.edit),
+    path("pdf/", drafts.pdf),
+    path("exhibits/", drafts.attach),
+    path("exhibits/<int:exhibit_id>/", drafts.exhibit),
+    path("discard/", drafts.discard),
+]
 urlpatterns = [
-    path("bulletins/", views.bulletin_list, name="list"),
-    path("bulletins/latest/", views.latest, name="latest"),
-    path("bulletins/new/", views.write, name="write"),
-    path("bulletins/<int:year>-<int:number>/", views.detail, name="detail"),
+    path("bulletins/", public.bulletin_list, name="list"),
+    path("bulletins/latest/", public.latest, name="latest"),
+    path("bulletins/feed/", public.AtomFeed(), name="feed"),
+    path("bulletins/subscribe/", public.subscribe, name="subscribe"),
+    path("bulletins/subscription/<slug:key>/confirm/", public.confirm, name="confirm"),
+    path("bulletins/subscription/<slug:key>/leave/", public.leave),
+    path("bulletins/drafts/", drafts.draft_list, name="drafts"),
+    path("bulletins/drafts/new/<slug:series>/", drafts.new, name="new"),
+    path("bulletins/drafts/<int:draft_id>/", include(draft)),
+    path("bulletins/weekly/<slug:reference>/", include(published), {"weekly": True}),
+    path("bulletins/<slug:reference>/", include(published)),
+    path("api/v1/bulletins/", api.BulletinList.as_view()),
+    path("api/v1/bulletins/<int:id>/", api.BulletinDetail.as_view()),
 ]

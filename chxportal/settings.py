@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "mtp",
     "market",
     "bulletins",
+    "surveillance",
     "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -150,7 +151,14 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 SWEEP_SECONDS = env.int("CHX_SWEEP_SECONDS", 10)
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS * 6}}
-    for task in ("core.sweep_outbox", "market.push_groups", "market.cancel_barred", "mtp.warn_of_deadlines")
+    for task in (
+        "core.sweep_outbox",
+        "market.push_groups",
+        "market.cancel_barred",
+        "mtp.warn_of_deadlines",
+        "bulletins.sweep",
+        "surveillance.examine_trades",
+    )
 }
 
 AUTH_USER_MODEL = "accounts.User"
@@ -174,6 +182,7 @@ MFA_TOTP_TOLERANCE = 1
 MFA_RECOVERY_CODES_SHOW_ONCE = True
 # Addresses come from invitations and from Trading Operations, not from users.
 MFA_ALLOW_UNVERIFIED_EMAIL = True
+ACCOUNT_RATE_LIMITS = {"subscribe": "10/m/ip,2/h/key"}
 ACCOUNT_SESSION_REMEMBER = False
 SESSION_COOKIE_AGE = 12 * 3600
 

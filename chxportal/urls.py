@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("mtp.urls")),
     path("", include("market.urls")),
     path("", include("bulletins.urls")),
+    path("", include("surveillance.urls")),
     path("favicon.ico", RedirectView.as_view(url="/static/icon.svg")),
     path("admin/", site.urls),
     path("api/v1/", include("accounts.api_urls")),

@@ -89,3 +89,14 @@ def session(moment: datetime) -> str:
     if moment < at(day, REGULAR_SESSION_START):
         return "early"
     return "regular" if moment < regular_end else "late"
+
+
+def start_of_last(count: int, day: date) -> date:
+    """The first of the `count` trading days that end on or before `day`."""
+    closed = set(Closure.objects.filter(day__lte=day).values_list("day", flat=True))
+    while day > FIRST_DAY:
+        count -= not holiday(day) and day.weekday() < 5 and day not in closed
+        if count <= 0:
+            break
+        day -= timedelta(days=1)
+    return day

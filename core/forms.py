@@ -1,11 +1,13 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 
 from core import calendar
 from core.errors import Conflict, FateUnknown, Unavailable
@@ -24,6 +26,11 @@ class DayField(forms.DateField):
     widget = DateInput
     default_validators = [calendar.validate_day]
     default_error_messages = {"invalid": "Enter a real date, such as 2013-11-29."}
+
+
+class MomentField(forms.DateTimeField):
+    widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+    default_error_messages = dict.fromkeys(("required", "invalid"), "Enter a date and a time.")
 
 
 class ReasonForm(forms.Form):
@@ -47,8 +54,20 @@ def errors_into(form: forms.BaseForm) -> Iterator[None]:
         yield
     except ValidationError as error:
         by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-        for name, messages in by_field.items():
-            for message in messages:
+        for name, texts in by_field.items():
+            for message in texts:
                 form.add_error(name if name in form.fields else None, message)
     except (Conflict, Unavailable, FateUnknown) as refusal:
         form.add_error(None, str(refusal))
+
+
+def ask(
+    request: HttpRequest, form: forms.Form, act: Callable[..., object], done: str, back: str, **wording: Any
+) -> HttpResponse:
+    """A page with one form. `act` takes its values; `done` is then shown at `back`."""
+    if form.is_valid():
+        with errors_into(form):
+            act(**form.cleaned_data)
+            messages.success(request, done)
+            return redirect(back)
+    return render(request, "components/form_page.html", {"form": form, "back": back, **wording})

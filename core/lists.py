@@ -1,6 +1,7 @@
 """What every list page shares: a search box, filters, paging and export."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, time
 from operator import attrgetter
 from typing import Any
 
@@ -10,6 +11,8 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from core import calendar
+from core.forms import DayField
 from core.tables import export
 
 PAGE_SIZE = 50
@@ -21,6 +24,11 @@ Columns = Mapping[str, Any]
 
 class ListForm(forms.Form):
     q = forms.CharField(label="Search", required=False, max_length=100, widget=forms.SearchInput)
+
+
+class DatedListForm(ListForm):
+    since = DayField(label="From", required=False)
+    until = DayField(label="To", required=False)
 
 
 def choice_filter(choices: Iterable[Any], label: str | None = None) -> forms.ChoiceField:
@@ -66,3 +74,9 @@ def show_list(
     return render(
         request, template, {"filters": filters, "page": page, "rows": enrich(list(page)), **(context or {})}
     )
+
+
+def in_days(field: str, since: date | None, until: date | None) -> Q:
+    """The moment falls on a day in Chicago from `since` to `until`, either of which may be open."""
+    after = Q(**{f"{field}__gte": calendar.at(since, time())}) if since else Q()
+    return after & (Q(**{f"{field}__lte": calendar.at(until, time.max)}) if until else Q())

@@ -19,7 +19,14 @@ def link(path: str) -> str:
     return settings.PUBLIC_URL + path
 
 
-def send(addresses: Iterable[str], *, subject: str, body: str, firm_id: int | None = None) -> None:
+def send(
+    addresses: Iterable[str],
+    *,
+    subject: str,
+    body: str,
+    firm_id: int | None = None,
+    headers: dict[str, str] | None = None,
+) -> None:
     """Call it in the change's transaction. Each address gets its own copy, and sees no other."""
     for address in sorted(set(addresses) - {""}):
         mail = Mail.objects.create(
@@ -28,7 +35,10 @@ def send(addresses: Iterable[str], *, subject: str, body: str, firm_id: int | No
             firm_id=firm_id,
             subject=" ".join(subject.split())[:200],  # a line break would start another header
             body=body,
-            message_id=make_msgid(domain=urlsplit(settings.PUBLIC_URL).hostname),
+            headers={
+                "Message-ID": make_msgid(domain=urlsplit(settings.PUBLIC_URL).hostname),
+                **(headers or {}),
+            },
         )
         outbox.put(TOPIC, {"id": mail.pk})
 
@@ -42,7 +52,7 @@ def deliver(payload: dict[str, Any]) -> None:
         unsent.update(sent_at=timezone.now())
         return
     # A crash just after sending sends it again, and the same id lets a mail program drop the copy.
-    headers = {"Message-ID": mail.message_id, "Auto-Submitted": "auto-generated"}
+    headers = mail.headers | {"Auto-Submitted": "auto-generated"}
     EmailMessage(mail.subject, mail.body, to=[mail.to], headers=headers).send()
     # The text may hold a link that sets a password, so it is not kept.
     unsent.update(sent_at=timezone.now(), body="")

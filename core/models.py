@@ -79,7 +79,7 @@ class Mail(models.Model):
     firm_id = models.BigIntegerField(null=True, db_index=True, help_text="The firm that it was written for.")
     subject = models.CharField(max_length=200)
     body = models.TextField()
-    message_id = models.CharField(max_length=300)
+    headers = models.JSONField()
     sent_at = models.DateTimeField(null=True, help_text="Real time.")
 
     class Meta:

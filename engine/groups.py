@@ -1,5 +1,7 @@
 """MTP trading groups, dated: staged ahead, and put in force only when a day opens."""
 
+import hashlib
+import json
 from sys import intern
 from typing import final
 
@@ -20,7 +22,7 @@ class Group:
 class Configuration:
     """Every group in force from `day` on. It never changes once made, so engines may share one."""
 
-    __slots__ = ("by_account", "day", "groups", "version")
+    __slots__ = ("by_account", "day", "digest", "groups", "version")
 
     def __init__(self, day: str, version: int, groups: list[Group]) -> None:
         """Raises ValueError if the groups break the rules of membership."""
@@ -39,6 +41,9 @@ class Configuration:
                 other = self.by_account.setdefault(intern(account), group)
                 if other is not group:
                     raise ValueError(f"Account {account} is in two groups, {other.id} and {group.id}.")
+        # Of the groups alone, in any order, so that two holders can tell whether they agree.
+        content = sorted((group.id, group.action.value, sorted(group.accounts)) for group in groups)
+        self.digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
 
 
 @final

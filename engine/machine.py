@@ -47,14 +47,25 @@ class Engine:
         security = self._venue.securities.get(symbol)
         return None if security is None else views.depth(security, levels)
 
+    def levels(self, symbol: str, levels: int, orders: int) -> dict[str, Any] | None:
+        """For the exchange's eyes: all shares by working price, and each level's first `orders`."""
+        venue = self._venue
+        security = venue.securities.get(symbol)
+        if security is None:
+            return None
+        return {
+            "bids": views.levels(venue, security.bids, levels, orders),
+            "asks": views.levels(venue, security.asks, levels, orders),
+        }
+
     def status(self, symbol: str) -> dict[str, Any] | None:
         """The security's state, settings and market data, or None for an unknown symbol."""
         security = self._venue.securities.get(symbol)
         return None if security is None else views.status(security)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, securities: bool = True) -> dict[str, Any]:
         """The day, time, session, groups and securities, ready for JSON."""
-        return views.summary(self._venue)
+        return views.summary(self._venue, securities)
 
     def next_due(self) -> int | None:
         """When a `tick` would next make something happen, in nanoseconds after midnight."""

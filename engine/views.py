@@ -4,8 +4,9 @@ from typing import Any
 
 from engine.book import Order
 from engine.events import BookEntry, BookShown
+from engine.groups import Configuration
 from engine.prices import format_price
-from engine.ranks import UNBOUND, price_of, tick_behind
+from engine.ranks import NOTHING, UNBOUND, price_of, tick_behind
 from engine.security import NO_PRICE, BookSide, Security
 from engine.sessions import format_time
 from engine.terms import Kind
@@ -20,12 +21,9 @@ def depth(security: Security, levels: int) -> dict[str, Any]:
     return {"bids": _displayed(security.bids, levels), "asks": _displayed(security.asks, levels)}
 
 
-def summary(venue: Venue) -> dict[str, Any]:
-    in_force = venue.groups.in_force
-    staged = venue.groups.staged
-    groups = None
-    if in_force is not None:
-        groups = {"day": in_force.day, "version": in_force.version, "count": len(in_force.groups)}
+def summary(venue: Venue, with_securities: bool) -> dict[str, Any]:
+    in_force, staged = venue.groups.in_force, venue.groups.staged
+    securities = venue.securities if with_securities else {}
     return {
         "seq": venue.seq,
         "day": venue.clock.day,
@@ -33,10 +31,41 @@ def summary(venue: Venue) -> dict[str, Any]:
         "session": venue.clock.session.value,
         "orders": venue.orders.count,
         "rules": {"fok": venue.fok, "fok_mtp": venue.fok_mtp.value},
-        "groups": groups,
-        "staged": [{"day": day, "version": staged[day].version} for day in sorted(staged)],
-        "securities": {symbol: status(security) for symbol, security in venue.securities.items()},
+        "groups": None if in_force is None else _describe(in_force),
+        "staged": [_describe(staged[day]) for day in sorted(staged)],
+        "securities": {symbol: status(security) for symbol, security in securities.items()},
     }
+
+
+def levels(venue: Venue, side: BookSide, count: int, most_orders: int) -> list[dict[str, Any]]:
+    """By working price, undisplayed shares included."""
+    by_rank: dict[int, list[Order]] = {}
+    for level in side.displayed.top(count) + side.undisplayed.top(count):
+        by_rank.setdefault(level.rank, []).extend(level.orders())
+    return [
+        {
+            "price": format_price(price_of(rank)),
+            "shown": sum(order.shown for order in by_rank[rank]),
+            "qty": sum(order.leaves for order in by_rank[rank]),
+            "count": len(by_rank[rank]),
+            "orders": [_in_full(venue, order) for order in by_rank[rank][:most_orders]],
+        }
+        for rank in sorted(by_rank, reverse=True)[:count]
+    ]
+
+
+def _in_full(venue: Venue, order: Order) -> dict[str, Any]:
+    group = venue.groups.group_of(order.account)
+    more = {
+        "account": order.account,
+        "group": None if group is None else group.id,
+        "limit": format_price(price_of(order.limit)),
+    }
+    return _entry(order).to_dict() | more
+
+
+def _describe(held: Configuration) -> dict[str, Any]:
+    return {"day": held.day, "version": held.version, "count": len(held.groups), "digest": held.digest}
 
 
 def _entries(side: BookSide) -> list[BookEntry]:
@@ -73,6 +102,8 @@ def status(security: Security) -> dict[str, Any]:
         "listed": security.listed,
         "primary_open": security.primary_open,
         "short_restriction": security.short_restriction,
+        "bid": _price_if_any(security.bids.displayed.quoted(1)),
+        "ask": _price_if_any(security.asks.displayed.quoted(1)),
         "lower": _price_if_any(security.lower),
         "upper": _price_if_any(security.upper),
         "away_bid": _price_if_any(security.asks.away),
@@ -82,4 +113,4 @@ def status(security: Security) -> dict[str, Any]:
 
 
 def _price_if_any(rank: int) -> str | None:
-    return None if rank in (NO_PRICE, UNBOUND) else format_price(price_of(rank))
+    return None if rank in (NO_PRICE, NOTHING, UNBOUND) else format_price(price_of(rank))

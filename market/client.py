@@ -46,8 +46,8 @@ def ask(*queries: wire.Query) -> list[Any]:
         raise Unavailable(NOT_AVAILABLE) from error
 
 
-def summary() -> dict[str, Any]:
-    return ask(wire.Query("summary"))[0]
+def summary(*, securities: bool = False) -> dict[str, Any]:
+    return ask(wire.Query("securities" if securities else "summary"))[0]
 
 
 def _exchange(envelope: wire.Envelope) -> wire.Reply:

@@ -1,6 +1,5 @@
 """The database's reference data, put as engine commands."""
 
-from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -14,13 +13,13 @@ def groups(day_groups: DayGroups) -> dict[str, Any]:
 
 
 def is_staged(day: date, version: int, summary: dict[str, Any]) -> bool:
-    return {"day": day.isoformat(), "version": version} in summary["staged"]
+    return any((each["day"], each["version"]) == (day.isoformat(), version) for each in summary["staged"])
 
 
-def missing_securities(securities: Iterable[Security], summary: dict[str, Any]) -> list[dict[str, Any]]:
-    """A command for each security that the engine lacks, or holds with other settings."""
+def missing_securities(day: date, summary: dict[str, Any]) -> list[dict[str, Any]]:
+    """A command for each security of `day` that the engine lacks, or holds with other settings."""
     missing = []
-    for security in securities:
+    for security in Security.objects.exclude(first_trading_day__gt=day):
         wanted = {"round_lot": security.round_lot, "listed": security.listed}
         if not wanted.items() <= summary["securities"].get(security.symbol, {}).items():
             missing.append({"op": "security", "symbol": security.symbol, **wanted})

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
-from core.errors import Conflict
+from core.errors import Conflict, NotFound
 from market import client, journal, projections, selectors, wire
 from market.models import Order
 from market.orders import Rejected
@@ -25,27 +25,42 @@ def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
 
 def intervene(actor: Actor, op: str, symbol: str, *, reason: str = "", **values: Any) -> dict[str, Any]:
     """A halt, resumption or short sale restriction, which is audited. Returns the status."""
-    _intervene(actor, {"op": op, "symbol": symbol.upper(), **values}, reason)
+    _intervene(actor, reason, {"op": op, "symbol": symbol.upper(), **values})
     return selectors.status(symbol)
 
 
 def mass_cancel(
-    actor: Actor, *, reason: str, symbol: str = "", account: str = "", everything: bool = False
+    actor: Actor,
+    *,
+    reason: str,
+    symbol: str = "",
+    account: str = "",
+    firm: str = "",
+    everything: bool = False,
 ) -> int:
     """Returns how many orders were cancelled. Their firms are told."""
     actor.require_operations()
-    if everything == bool(symbol or account):
+    if everything == bool(symbol or account or firm) or (account and firm):
         raise ValidationError(
-            "Name a symbol, an account or both; or, to cancel every order, give only everything."
+            "Name a symbol, an account or a firm; or, to cancel every order, give only everything."
         )
-    command = {"op": "mass_cancel"}
-    if symbol:
-        command["symbol"] = symbol
-    if account:
-        command["account"] = account_of(actor, account).symbol
-    reply = _intervene(actor, command, reason)
+    command = {"op": "mass_cancel"} | ({"symbol": symbol} if symbol else {})
+    accounts = [account_of(actor, account).symbol] if account else _trading_accounts_of(firm) if firm else []
+    commands = [command | {"account": each} for each in accounts] or [command]
+    reply = _intervene(actor, reason, *commands)
     events = journal.events_of(next(journal.batches_after(reply.batch_number - 1)))
-    return sum(event["seq"] == reply.first_seq and event.get("reason") == "exchange" for event in events)
+    ours = range(reply.first_seq, reply.first_seq + len(commands))
+    return sum(event["seq"] in ours and event.get("reason") == "exchange" for event in events)
+
+
+def _trading_accounts_of(firm: str) -> list[str]:
+    """Those with open orders, since the engine scans its books for each. At least one, for the record."""
+    symbols = TradingAccount.objects.filter(permit__firm__name__iexact=firm).values_list("symbol", flat=True)
+    if not symbols.exists():
+        raise NotFound("There is no such firm, or it has no trading account.")
+    return list(
+        symbols.filter(symbol__in=selectors.orders(SYSTEM, status="open").values("account")) or symbols[:1]
+    )
 
 
 def cancel_barred() -> None:
@@ -65,20 +80,22 @@ def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:
     if not rules:
         raise ValidationError("Give fok, fok_mtp or both.")
     if not rules.items() <= client.summary()["rules"].items():
-        _intervene(actor, {"op": "rules", **rules}, reason)
+        _intervene(actor, reason, {"op": "rules", **rules})
     return client.summary()["rules"]
 
 
-def _intervene(actor: Actor, command: dict[str, Any], reason: str) -> wire.Reply:
+def _intervene(actor: Actor, reason: str, *commands: dict[str, Any]) -> wire.Reply:
     actor.require_operations()
     intervention = wire.Intervention(actor.name, actor.user_id, reason)
-    reply = _send(wire.entry(command, user=str(actor.user), intervention=intervention))
+    reply = _send(
+        *(wire.entry(command, user=str(actor.user), intervention=intervention) for command in commands)
+    )
     projections.catch_up()
     return reply
 
 
-def _send(entry: wire.Entry) -> wire.Reply:
-    reply = client.send([entry])
+def _send(*entries: wire.Entry) -> wire.Reply:
+    reply = client.send(entries)
     if reply.rejections:
-        raise Rejected(reply.rejections[0])
+        raise Rejected(next(iter(reply.rejections.values())))
     return reply

@@ -32,6 +32,8 @@ class SecurityStatusSerializer(serializers.Serializer):
     listed = serializers.BooleanField()
     primary_open = serializers.BooleanField()
     short_restriction = serializers.BooleanField()
+    bid = serializers.CharField(allow_null=True, help_text="The best displayed here.")
+    ask = serializers.CharField(allow_null=True, help_text="The best displayed here.")
     lower = serializers.CharField(allow_null=True)
     upper = serializers.CharField(allow_null=True)
     away_bid = serializers.CharField(allow_null=True, help_text="The best that can be executed.")
@@ -71,7 +73,8 @@ class ShortRestrictionSerializer(ResumeSerializer):
 class MassCancelSerializer(StrictSerializer):
     symbol = Symbol(required=False)
     account = Symbol(required=False)
-    everything = serializers.BooleanField(required=False, help_text="Needed when neither of those is given.")
+    firm = serializers.CharField(max_length=120, required=False, help_text="Its name.")
+    everything = serializers.BooleanField(required=False, help_text="Needed when none of those is given.")
     reason = _reason()
 
 
@@ -135,7 +138,7 @@ class MassCancel(EngineView):
         responses={200: CancelledSerializer, **refusals(400, 403, 404, 503, 504)},
     )
     def post(self, request: Request) -> Response:
-        """Cancels the open orders of a symbol, an account or the whole market, and tells their firms."""
+        """Cancels the open orders of a symbol, an account, a firm or all, and tells their firms."""
         self.actor.require_operations()
         return Response(
             {"cancelled": controls.mass_cancel(self.actor, **validated(MassCancelSerializer, request.data))}

@@ -1,10 +1,15 @@
+from celery.signals import beat_init, worker_ready
+
 from accounts.services import TRADING_BARRED
 from core import outbox
 from core.tables.loading import LOADERS
-from market import controls, loaders, push
+from market import controls, loaders, pulse, push
 from mtp import staging
 
 outbox.HANDLERS[staging.GROUPS_CHANGED] = lambda payload: push.push_groups()
 outbox.HANDLERS[push.SECURITIES_CHANGED] = lambda payload: push.push_securities()
 outbox.HANDLERS[TRADING_BARRED] = lambda payload: controls.cancel_barred()
 LOADERS["securities"] = loaders.SECURITIES
+
+worker_ready.connect(lambda **_: pulse.keep_marking("worker"), weak=False)
+beat_init.connect(lambda **_: pulse.keep_marking("beat"), weak=False)

@@ -11,6 +11,7 @@ import msgspec
 from accounts import notices
 from accounts.models import Firm
 from core import audit, wording
+from core.models import AuditRow
 from market import words
 from market.models import Batch, Order
 from market.wire import Entry
@@ -32,13 +33,16 @@ def record(batch: Batch, entries: list[Entry], events: list[Event], orders: dict
         if entry.intervention and seq not in rejected:
             command = msgspec.json.decode(entry.command)
             op = command.pop("op")
+            firm_ids = [order.firm_id for order in cancelled[seq] if order.firm_id]
+            if op == "resume" and any(event["event"] == "status" and event["seq"] == seq for event in events):
+                firm_ids = _tell_of_resumption(command["symbol"], entry.intervention.why)
             audit.record(
                 entry.intervention,
                 f"market.{op}",
                 f"security {command['symbol']}" if "symbol" in command else "the market",
                 after=command | {"at": batch.at, "orders_cancelled": len(cancelled[seq])},
                 why=entry.intervention.why,
-                firm_ids=[order.firm_id for order in cancelled[seq] if order.firm_id],
+                firm_ids=firm_ids,
             )
             if op == "rules":
                 _tell_of_rules(command, entry.intervention.why)
@@ -62,6 +66,17 @@ def _tell_of_cancels(batch: Batch, orders: list[Order], why: str) -> None:
         notices.tell(
             [firm_id], subject=subject, body="\n".join([when, *listed]), path="/orders/?status=cancelled"
         )
+
+
+def _tell_of_resumption(symbol: str, why: str) -> list[int]:
+    """Tells the firms whose orders the halt cancelled, and returns them."""
+    rows = AuditRow.objects.filter(subject=f"security {symbol}")
+    resumed = rows.filter(action="market.resume").values_list("id", flat=True).first() or 0
+    halts = rows.filter(action="market.halt", id__gt=resumed, firms__isnull=False)
+    firm_ids = list(halts.values_list("firms__firm_id", flat=True))
+    body = "Orders that the halt cancelled do not come back." + (f" The reason given: {why}" if why else "")
+    notices.tell(firm_ids, subject=f"Trading in {symbol} has resumed", body=body)
+    return firm_ids
 
 
 def _tell_of_rules(rules: dict[str, Any], why: str) -> None:

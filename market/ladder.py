@@ -14,3 +14,7 @@ class Ladder:
     def of(cls, depth: dict[str, Any]) -> "Ladder":
         largest = max((level["qty"] for level in depth["bids"] + depth["asks"]), default=1)
         return cls(asks=depth["asks"][::-1], bids=depth["bids"], largest=largest)
+
+    @property
+    def sides(self) -> list[tuple[str, str, list[dict[str, Any]]]]:
+        return [("asks", "Ask", self.asks), ("bids", "Bid", self.bids)]

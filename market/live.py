@@ -1,81 +1,114 @@
 """Server-sent events for pages that update themselves.
 
-Each message is the whole fragment, so a browser that reconnects, or reads slowly, needs nothing that
-it missed. One task a web process renders it, however many browsers watch.
+A page is made of panels. Each message is a whole panel, so a browser that reconnects, or reads slowly, needs
+nothing that it missed. One task a web process renders a panel, however many browsers watch it.
 """
 
 import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator, Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 from django import db
 from django.http import StreamingHttpResponse
 
 log = logging.getLogger(__name__)
+Result = TypeVar("Result")
 
-REFRESH_SECONDS = 0.25
-# Browsers then reconnect, which checks the sign-in again.
-STREAM_LIFE_SECONDS = 60
+SIGN_OF_LIFE_SECONDS = 1
+# A panel that has not been rendered for this long is no longer vouched for.
+STALE_SECONDS = 2.5
+SIGN_IN_CHECK_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Panel:
+    """All who ask for an equal panel get the same HTML, so `key` must cover who may see it."""
+
+    name: str
+    key: Hashable
+    render: Callable[[], str] = field(compare=False)
+    every_seconds: float = field(compare=False)
 
 
 class _Feed:
-    def __init__(self, render: Callable[[], str]) -> None:
-        self.html = ""
-        self.watchers = 0
-        self.rendered = asyncio.Condition()
-        self.task = asyncio.create_task(self._refresh(render))
+    def __init__(self, panel: Panel) -> None:
+        self.message = b""
+        self.rendered_at = time.monotonic()
+        self.watchers: set[asyncio.Event] = set()
+        self.task = asyncio.create_task(self._refresh(panel))
 
-    async def _refresh(self, render: Callable[[], str]) -> None:
+    async def _refresh(self, panel: Panel) -> None:
         while True:
+            started = time.monotonic()
             try:
-                self.html = await asyncio.to_thread(_with_connection, render)
+                html = await _in_thread(panel.render)
             except Exception:
-                # Browsers hear nothing, and so say that they are stale.
-                log.exception("A live fragment could not be rendered")
+                log.exception("The %s panel could not be rendered", panel.name)
                 await asyncio.sleep(1)
                 continue
-            async with self.rendered:
-                self.rendered.notify_all()
-            await asyncio.sleep(REFRESH_SECONDS)
+            self.rendered_at = time.monotonic()
+            lines = "".join(f"data: {line}\n" for line in html.splitlines())
+            message = f"data: {panel.name}\n{lines}\n".encode()
+            if message != self.message:
+                self.message = message
+                for changed in self.watchers:
+                    changed.set()
+            await asyncio.sleep(
+                max(panel.every_seconds - (self.rendered_at - started), panel.every_seconds / 4)
+            )
 
 
-_feeds: dict[Hashable, _Feed] = {}
+_feeds: dict[Panel, _Feed] = {}
 
 
-def _with_connection(render: Callable[[], str]) -> str:
+async def _in_thread(work: Callable[[], Result]) -> Result:
+    def run() -> Result:
+        try:
+            return work()
+        finally:
+            db.close_old_connections()
+
+    return await asyncio.to_thread(run)
+
+
+async def messages(panels: list[Panel], still_allowed: Callable[[], bool]) -> AsyncIterator[bytes]:
+    changed = asyncio.Event()
+    feeds = [_feeds.get(panel) or _feeds.setdefault(panel, _Feed(panel)) for panel in panels]
+    for feed in feeds:
+        feed.watchers.add(changed)
+    sent = dict.fromkeys(feeds, b"")
+    checked_at = time.monotonic()
     try:
-        return render()
+        yield b"retry: 500\n\n"
+        while True:
+            changed.clear()
+            news = [feed.message for feed in feeds if feed.message is not sent[feed]]
+            sent = {feed: feed.message for feed in feeds}
+            now = time.monotonic()
+            if all(feed.message and now - feed.rendered_at < STALE_SECONDS for feed in feeds):
+                news.append(b"event: fresh\ndata: \n\n")
+            yield b"".join(news) or b":\n\n"
+            if now - checked_at > SIGN_IN_CHECK_SECONDS:
+                if not await _in_thread(still_allowed):
+                    return
+                checked_at = now
+            with suppress(TimeoutError):
+                await asyncio.wait_for(changed.wait(), SIGN_OF_LIFE_SECONDS)
     finally:
-        db.close_old_connections()
+        for panel, feed in zip(panels, feeds, strict=True):
+            feed.watchers.discard(changed)
+            if not feed.watchers:
+                del _feeds[panel]
+                feed.task.cancel()
 
 
-async def _messages(key: Hashable, render: Callable[[], str]) -> AsyncIterator[str]:
-    feed = _feeds[key] = _feeds.get(key) or _Feed(render)
-    feed.watchers += 1
-    try:
-        yield "retry: 500\n\n"
-        sent = None
-        end = time.monotonic() + STREAM_LIFE_SECONDS
-        while time.monotonic() < end:
-            async with feed.rendered:
-                await feed.rendered.wait()
-            if feed.html == sent:
-                yield "event: same\ndata: \n\n"
-            else:
-                sent = feed.html
-                yield "".join(f"data: {line}\n" for line in sent.splitlines()) + "\n"
-    finally:
-        feed.watchers -= 1
-        if not feed.watchers:
-            del _feeds[key]
-            feed.task.cancel()
-
-
-def stream(key: Hashable, render: Callable[[], str]) -> StreamingHttpResponse:
-    """All who ask with one key get the same HTML, so the key must cover who may see it."""
+def stream(panels: list[Panel], still_allowed: Callable[[], bool]) -> StreamingHttpResponse:
     # Or it would be held, out of the pool, for as long as the browser listens.
     db.close_old_connections()
     return StreamingHttpResponse(
-        _messages(key, render), content_type="text/event-stream", headers={"X-Accel-Buffering": "no"}
+        messages(panels, still_allowed), content_type="text/event-stream", headers={"X-Accel-Buffering": "no"}
     )

@@ -17,6 +17,7 @@ class Security(models.Model):
         default=100, validators=[MinValueValidator(1), MaxValueValidator(10_000)]
     )
     listed = models.BooleanField("listed here", default=False, help_text="We are its primary market.")
+    first_trading_day = models.DateField(null=True, blank=True, help_text="Empty if it can trade at once.")
 
     class Meta:
         ordering = ["symbol"]
@@ -145,3 +146,14 @@ class PreventedMatch(Match):
     resting = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_resting")
     group = models.CharField(max_length=64)
     action = models.CharField(max_length=1)
+
+
+class DayTotal(models.Model):
+    day = models.DateField()
+    symbol = models.CharField(max_length=12)
+    volume = models.BigIntegerField(default=0)
+    last_price = models.BigIntegerField(null=True)
+    prevented = models.BigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["day", "symbol"], name="one_total_a_day")]

@@ -7,6 +7,7 @@ made to hold, and if the orders still trade, that one fails.
 import json
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -30,6 +31,18 @@ OUTCOMES = {
     "cancel_resting": "They would not trade. The resting order is cancelled.",
     "cancel_both": "They would not trade. Both orders are cancelled.",
 }
+
+
+class Terms(NamedTuple):
+    """What MTP reads of an order, besides its account."""
+
+    mtp: str | None
+    sublevel: str | None
+    capacity: str | None
+
+    @classmethod
+    def of(cls, order: dict[str, Any]) -> "Terms":
+        return cls(*map(order.get, cls._fields))
 
 
 class Condition(NamedTuple):
@@ -113,6 +126,16 @@ def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str
         int(prevented["group"]) if prevented else None,
         prevented["action"] if prevented else None,
     )
+
+
+@lru_cache(maxsize=4096)
+def failing_conditions(action: str | None, incoming: Terms, resting: Terms) -> frozenset[str]:
+    """By name. `action` is the default of the group that both accounts are in, if there is one."""
+    groups = [{"id": "0", "action": action, "accounts": ["A"]}] if action else []
+    meeting = _Meeting(
+        groups, _given({"account": "A", **incoming._asdict()}), _given({"account": "A", **resting._asdict()})
+    )
+    return frozenset(name for number, (name, _) in CONDITIONS.items() if not _holds(meeting, number))
 
 
 def _given(order: dict[str, Any]) -> dict[str, str]:

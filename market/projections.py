@@ -12,8 +12,9 @@ from django.db import transaction
 
 import engine
 from accounts.models import TradingAccount
+from core.clock import CHICAGO
 from market import interventions, journal
-from market.models import Batch, Cursor, Order, PreventedMatch, Trade
+from market.models import Batch, Cursor, DayTotal, Order, PreventedMatch, Trade
 from market.wire import Entry
 from mtp import staging
 
@@ -80,8 +81,26 @@ class _Projection:
         )
         Trade.objects.bulk_create(self.trades)
         PreventedMatch.objects.bulk_create(self.prevented)
+        self._add_to_totals()
         for batch, entries, events in self.seen:
             interventions.record(batch, entries, events, self.orders)
+
+    def _add_to_totals(self) -> None:
+        matches = [(match.at.astimezone(CHICAGO).date(), match) for match in (*self.trades, *self.prevented)]
+        stored = DayTotal.objects.filter(
+            day__in={day for day, _ in matches}, symbol__in={match.symbol for _, match in matches}
+        )
+        totals = {(each.day, each.symbol): each for each in stored}
+        for day, match in matches:
+            total = totals.get((day, match.symbol)) or totals.setdefault(
+                (day, match.symbol), DayTotal(day=day, symbol=match.symbol)
+            )
+            if isinstance(match, Trade):
+                total.volume, total.last_price = total.volume + match.qty, match.price
+            else:
+                total.prevented += 1
+        for total in totals.values():
+            total.save()
 
     def on_accepted(self, event: Event) -> None:
         entry = self.entries[event["seq"] - self.batch.first_seq]

@@ -1,8 +1,9 @@
 """A push states what the database holds. Sending it twice, late or out of order does no harm."""
 
+from datetime import date
+
 from core import calendar, clock
 from market import client, commands, projections, wire
-from market.models import Security
 from mtp import staging
 
 SECURITIES_CHANGED = "market.securities_changed"
@@ -32,4 +33,5 @@ def push_groups() -> None:
 
 
 def push_securities() -> None:
-    _send(commands.missing_securities(Security.objects.all(), client.summary()))
+    summary = client.summary(securities=True)
+    _send(commands.missing_securities(date.fromisoformat(summary["day"]), summary))

@@ -5,8 +5,13 @@ from django.db import transaction
 from accounts.actors import Actor
 from core import outbox
 from core import services as core_services
+from core.hook import Hook
 from market import push
 from market.models import Security
+from mtp.services import warn_of_deadlines
+
+# For work that a sweep would find anyway, so that it is done by the time the demo answers.
+demo_clock_moved: Hook[[]] = Hook()
 
 
 @transaction.atomic
@@ -20,3 +25,5 @@ def move_demo_clock(actor: Actor, *, to: datetime) -> None:
     core_services.move_demo_clock(actor, to=to)
     # The host reads the clock before it answers, so by then it has opened the day.
     push.push_groups()
+    warn_of_deadlines()
+    demo_clock_moved.run()

@@ -5,7 +5,12 @@ from market.views import calendar, console, mtp_check, orders
 app_name = "market"
 urlpatterns = [
     path("console/", console.console, name="console"),
-    path("console/stream/", console.console_stream, name="console_stream"),
+    path("console/stream/", console.stream, {"for_staff": True}, name="console_stream"),
+    path("console/halt/<str:symbol>/", console.halt, {"op": "halt"}, name="halt"),
+    path("console/resume/<str:symbol>/", console.halt, {"op": "resume"}, name="resume"),
+    path("console/cancel/", console.cancel, name="cancel"),
+    path("market/", console.market, name="market"),
+    path("market/stream/", console.stream, {"for_staff": False}, name="market_stream"),
     path("mtp-check/", mtp_check.check_page, name="mtp_check"),
     path("ticket/", orders.ticket, name="ticket"),
     path("ticket/cross/", orders.cross_ticket, name="cross"),

@@ -44,6 +44,7 @@ class Query(msgspec.Struct, frozen=True):
     view: str
     symbol: str = ""
     levels: int = 0
+    orders: int = 0
 
 
 class Envelope(msgspec.Struct, omit_defaults=True):

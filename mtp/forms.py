@@ -3,7 +3,7 @@
 from django import forms
 
 from accounts.models import Firm
-from core.forms import DayField
+from core.forms import DayField, MomentField
 from core.lists import ListForm, choice_filter
 from core.tables.uploads import BytesField
 from mtp import inputs
@@ -52,11 +52,7 @@ class PaperSignatureForm(forms.Form):
         max_length=inputs.LONGEST_NAME,
         error_messages={"required": "Enter the signer's title."},
     )
-    received_at = forms.DateTimeField(
-        label="When the exchange received it, in CT",
-        widget=forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
-        error_messages=dict.fromkeys(("required", "invalid"), "Enter the date and time of receipt."),
-    )
+    received_at = MomentField(label="When the exchange received it, in CT")
     scan = BytesField(
         label="Scan of the signed form",
         accept=".pdf,.png,.jpg,.jpeg,.tif,.tiff",

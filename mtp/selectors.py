@@ -192,6 +192,16 @@ def group_holding(actor: Actor, symbol: str, on: date) -> Grouping | None:
     return next(iter(pictured(groups_of(actor, on, account=symbol), on)), None)
 
 
+def group_ids_of(symbols: Iterable[str], on: date) -> dict[str, int]:
+    """For the exchange's own use: the group of each of these accounts that has one."""
+    rows = Membership.objects.filter(in_force(on)).values_list("account__symbol", "group")
+    return {
+        symbol: group
+        for batch in batches(symbols)
+        for symbol, group in rows.filter(account__symbol__in=batch)
+    }
+
+
 def own_group_ids(actor: Actor, on: date) -> dict[str, int]:
     """The group of each of the firm's accounts that has one."""
     rows = Membership.objects.filter(in_force(on), account__permit__firm=actor.require_firm())

@@ -1,8 +1,9 @@
-// Fills [data-stream] from server-sent events, and says so when what it shows has gone stale.
+// Fills each [data-panel] from server-sent events, and says so when what it shows has gone stale.
 const STALE_AFTER_MS = 3000;
 const RECONNECT_AFTER_MS = 8000;
 const board = document.querySelector("[data-stream]");
 const state = document.getElementById("live-state");
+const warning = document.getElementById("stale-warning");
 let heardAt = Date.now();
 let connectedAt = 0;
 let source;
@@ -12,6 +13,7 @@ function show(text, kind) {
   state.textContent = text;
   state.className = `tag ${kind}`;
   board.classList.toggle("stale", kind === "bad");
+  warning.hidden = kind !== "bad";
 }
 
 function heard() {
@@ -38,18 +40,23 @@ function connect() {
   source?.close();
   connectedAt = Date.now();
   source = new EventSource(board.dataset.stream);
-  source.addEventListener("same", heard);
+  source.addEventListener("fresh", heard);
   source.onmessage = ({ data }) => {
+    const end = data.indexOf("\n");
+    const panel = board.querySelector(`[data-panel="${data.slice(0, end)}"]`);
     const fresh = document.createElement("template");
-    fresh.innerHTML = data;
-    morphChildren(board, fresh.content);
-    heard();
+    fresh.innerHTML = data.slice(end + 1);
+    if (panel) morphChildren(panel, fresh.content);
   };
 }
 
 connect();
 setInterval(() => {
-  if (Date.now() - heardAt > STALE_AFTER_MS) show("Stale: reconnecting", "bad");
+  if (Date.now() - heardAt > STALE_AFTER_MS) {
+    show("Stale: reconnecting", "bad");
+    const text = "What you see is out of date. We are reconnecting; if this lasts, reload, as you may have been signed out.";
+    if (warning.textContent !== text) warning.textContent = text;
+  }
   // A browser gives up on an error page, and never notices a connection that died silently.
   if (Date.now() - Math.max(heardAt, connectedAt) > RECONNECT_AFTER_MS) connect();
 }, 500);

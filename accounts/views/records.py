@@ -1,6 +1,6 @@
 """Notices, the audit trail and the demo's mailbox."""
 
-from datetime import date, time
+from datetime import date
 from functools import partial
 
 from django import forms
@@ -12,10 +12,8 @@ from accounts import audit_trail, selectors
 from accounts.access import page
 from accounts.actors import Actor
 from accounts.models import Firm
-from core import calendar
 from core.errors import NotFound
-from core.forms import DayField
-from core.lists import ListForm, choice_filter, matching, show_list
+from core.lists import DatedListForm, ListForm, choice_filter, in_days, matching, show_list
 from core.models import Mail
 
 SUBJECTS = {
@@ -32,14 +30,8 @@ SUBJECTS = {
 }
 
 
-class NoticeFilters(ListForm):
-    since = DayField(label="From", required=False)
-
-
-class AuditFilters(ListForm):
+class AuditFilters(DatedListForm):
     about = choice_filter(SUBJECTS.items())
-    since = DayField(label="From", required=False)
-    until = DayField(label="To", required=False)
 
 
 class MailFilters(ListForm):
@@ -50,13 +42,12 @@ class MailFilters(ListForm):
 def notice_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     notices = selectors.notices_of(actor)
 
-    def find(q: str, since: date | None) -> QuerySet:
-        found = notices.filter(matching(q, "subject", "body"))
-        return found.filter(at__gte=calendar.at(since, time())) if since else found
+    def find(q: str, since: date | None, until: date | None) -> QuerySet:
+        return notices.filter(matching(q, "subject", "body"), in_days("at", since, until))
 
     columns = {"When": "at", "Subject": "subject", "Text": "body"}
     return show_list(
-        request, "accounts/notices.html", NoticeFilters(request.GET), find, name="notices", columns=columns
+        request, "accounts/notices.html", DatedListForm(request.GET), find, name="notices", columns=columns
     )
 
 

@@ -1,6 +1,5 @@
 """Trading accounts and permits, requests for more accounts, and notes on sublevels."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,7 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
@@ -16,7 +15,7 @@ from accounts import selectors, services
 from accounts.access import page
 from accounts.actors import Actor
 from accounts.models import AccountRequest
-from core.forms import ReasonForm, errors_into, posted
+from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, matching, show_list
 
 STANDINGS = {
@@ -94,17 +93,6 @@ class SublevelForm(forms.Form):
     )
 
 
-def _ask(
-    request: HttpRequest, form: forms.Form, act: Callable[..., object], done: str, back: str, **wording: Any
-) -> HttpResponse:
-    if form.is_valid():
-        with errors_into(form):
-            act(**form.cleaned_data)
-            messages.success(request, done)
-            return redirect(back)
-    return render(request, "components/form_page.html", {"form": form, "back": reverse(back), **wording})
-
-
 @page
 def account_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     def find(q: str, status: str) -> QuerySet:
@@ -143,12 +131,12 @@ def close_account(request: HttpRequest, actor: Actor, symbol: str) -> HttpRespon
         "button": "Close the account",
         "danger": True,
     }
-    return _ask(
+    return ask(
         request,
         ReasonForm(**posted(request)),
         act,
         f"Account {account} is closed.",
-        "accounts:trading_accounts",
+        reverse("accounts:trading_accounts"),
         **wording,
     )
 
@@ -179,12 +167,12 @@ def set_suspended(request: HttpRequest, actor: Actor, permit_id: int, suspended:
     effects = (
         SUSPENDING if suspended else ["Its open accounts can trade again. Cancelled orders do not come back."]
     )
-    return _ask(
+    return ask(
         request,
         ReasonForm(**posted(request)),
         act,
         f"Permit {permit} is {done}.",
-        "accounts:permits",
+        reverse("accounts:permits"),
         effects=effects,
         **wording,
     )
@@ -221,8 +209,13 @@ def ask_for_account(request: HttpRequest, actor: Actor) -> HttpResponse:
     lead = "With an account for each customer, one customer's order need never cancel another's."
     wording = {"title": "Ask for another trading account", "lead": lead, "button": "Send the request"}
     form, act = AccountRequestForm(actor, **posted(request)), partial(services.ask_for_account, actor)
-    return _ask(
-        request, form, act, "Trading Operations has your request.", "accounts:account_requests", **wording
+    return ask(
+        request,
+        form,
+        act,
+        "Trading Operations has your request.",
+        reverse("accounts:account_requests"),
+        **wording,
     )
 
 
@@ -240,7 +233,7 @@ def decide_account(request: HttpRequest, actor: Actor, request_id: int, grant: b
         "button": f"{verb} it",
         "danger": not grant,
     }
-    return _ask(request, form, act, "The firm has been told.", "accounts:account_requests", **wording)
+    return ask(request, form, act, "The firm has been told.", reverse("accounts:account_requests"), **wording)
 
 
 @page
@@ -281,12 +274,12 @@ def note_sublevel(request: HttpRequest, actor: Actor, note_id: int | None = None
     ):
         form.add_error("account", "Enter one of the firm's accounts.")
     act = partial(services.note_sublevel, actor)
-    return _ask(
+    return ask(
         request,
         form,
         act,
         "The note is saved.",
-        "accounts:sublevels",
+        reverse("accounts:sublevels"),
         title="What a sublevel stands for",
         button="Save",
     )

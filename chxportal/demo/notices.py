@@ -1,8 +1,10 @@
-"""The demo's bulletins, oldest first: whether Market Regulation publishes it, its title, its text."""
+"""The demo's bulletins, oldest first: the series, the title and the text."""
+
+from typing import Any
 
 BULLETINS = [
     (
-        False,
+        "participant",
         "Match Trade Prevention requests are filed online",
         """\
 An authorized principal can switch Match Trade Prevention (MTP) on or off in this portal.
@@ -19,7 +21,7 @@ A change starts with a trading day, and **never on the day that we receive it**.
 """,
     ),
     (
-        True,
+        "memorandum",
         "MTP does not replace supervision",
         """\
 MTP helps a firm avoid trading with itself. The firm still has to watch for wash trades.
@@ -32,7 +34,7 @@ Two orders of one group can trade when:
 """,
     ),
     (
-        False,
+        "legal",
         "Groups that span firms need every firm's signature",
         """\
 A request counts as received when its last signature is given. Until then it waits on the home page of
@@ -42,7 +44,7 @@ A firm can always take its own accounts out of a group, with no other signature.
 """,
     ),
     (
-        False,
+        "participant",
         "Trading hours",
         """\
 | Session | From | To |
@@ -55,3 +57,14 @@ On an early-close day the regular session ends at 12:00 CT. Orders expire when t
 """,
     ),
 ]
+
+CIRCULAR: dict[str, Any] = {
+    "series": "etf",
+    "title": "Great Lakes Sample Water Fund to begin trading",
+    "security": "Great Lakes Sample Water Fund",
+    "symbol": "WATR",
+    "issuer": "Sample Funds Trust",
+    "listing_market": "Sample Listing Exchange",
+    "body": "The fund trades here under unlisted trading privileges, in all three sessions.\n\n"
+    "Read its prospectus before you recommend it, and give a copy to each customer who buys it.",
+}

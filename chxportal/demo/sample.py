@@ -9,8 +9,9 @@ from accounts.actors import SYSTEM, Actor
 from accounts.models import Appointment, Firm, FirmRole, Permit, StaffRole, TradingAccount, User
 from accounts.services import ask_for_account, note_sublevel
 from bulletins import services as bulletins
-from chxportal.demo.notices import BULLETINS
-from core import clock
+from bulletins.selectors import drafts
+from chxportal.demo.notices import BULLETINS, CIRCULAR
+from core import calendar, clock
 from core.services import save_reference
 from market.models import Security
 from mtp import services as mtp
@@ -87,9 +88,17 @@ def load(start: datetime) -> None:
     mtp.reject(
         ops, _enable(zeta, "B", "ZET1", "ZET2"), reason="The signer is not on the firm's list of principals."
     )
-    for days_before, (by_regulation, title, body) in zip((12, 8, 5, 1), BULLETINS, strict=True):
+    for days_before, (series, title, body) in zip((12, 8, 7, 1), BULLETINS, strict=True):
         clock.set_demo_time(start - timedelta(days=days_before))
-        bulletins.publish(regulator if by_regulation else ops, title=title, body=body)
+        author = ops if series == "participant" else regulator
+        bulletins.publish(author, bulletins.save_draft(author, series=series, title=title, body=body).pk)
+        if days_before == 7:
+            bulletins.sweep()
+            bulletins.publish(ops, drafts(ops, series="weekly").get().pk)
+    circular = bulletins.save_draft(
+        regulator, first_trading_day=calendar.trading_day_after(start.date()), **CIRCULAR
+    )
+    bulletins.publish(regulator, circular.pk)
 
     clock.set_demo_time(start - timedelta(minutes=20))
     _enable(theta, "B", "THT1", "THT2")
@@ -103,3 +112,4 @@ def load(start: datetime) -> None:
     )
     note_sublevel(kappa, account="KAP1", sublevel="MM", meaning="The market-making desk")
     clock.set_demo_time(start)
+    bulletins.sweep()

@@ -108,7 +108,7 @@ class Migration(migrations.Migration):
                 ),
                 ("subject", models.CharField(max_length=200)),
                 ("body", models.TextField()),
-                ("message_id", models.CharField(max_length=300)),
+                ("headers", models.JSONField()),
                 ("sent_at", models.DateTimeField(help_text="Real time.", null=True)),
             ],
             options={

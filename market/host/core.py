@@ -110,10 +110,14 @@ class Host:
 
     def _answer(self, query: wire.Query) -> Any:
         if query not in self._answers:
-            if query.view == "depth":
-                self._answers[query] = self.engine.depth(query.symbol, query.levels)
-            elif query.view == "status":
-                self._answers[query] = self.engine.status(query.symbol)
-            else:
-                self._answers[query] = self.engine.summary() | {"batch_number": self.batch_number}
+            match query.view:
+                case "depth":
+                    answer = self.engine.depth(query.symbol, query.levels)
+                case "levels":
+                    answer = self.engine.levels(query.symbol, query.levels, query.orders)
+                case "status":
+                    answer = self.engine.status(query.symbol)
+                case view:
+                    answer = self.engine.summary(view == "securities") | {"batch_number": self.batch_number}
+            self._answers[query] = answer
         return self._answers[query]

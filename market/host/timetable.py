@@ -8,7 +8,7 @@ from django.conf import settings
 import engine
 from core import calendar
 from market import commands
-from market.models import EngineAlert, Security
+from market.models import EngineAlert
 from mtp import staging
 
 Command = dict[str, Any]
@@ -48,7 +48,7 @@ class Timetable:
         while not calendar.is_trading_day(day):
             day -= timedelta(days=1)
         summary = self._matcher.summary()
-        opening = commands.missing_securities(Security.objects.all(), summary)
+        opening = commands.missing_securities(day, summary)
         if self._day is None or day > self._day:
             opening += self._groups_if_stale(day, summary, now)
             opening.append({"op": "day", "date": day.isoformat(), "close": f"{calendar.close(day):%H:%M}"})

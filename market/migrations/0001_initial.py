@@ -98,6 +98,10 @@ class Migration(migrations.Migration):
                         default=False, help_text="We are its primary market.", verbose_name="listed here"
                     ),
                 ),
+                (
+                    "first_trading_day",
+                    models.DateField(blank=True, help_text="Empty if it can trade at once.", null=True),
+                ),
             ],
             options={
                 "verbose_name_plural": "securities",
@@ -117,6 +121,25 @@ class Migration(migrations.Migration):
                 ("format", models.PositiveSmallIntegerField()),
                 ("state", models.BinaryField()),
             ],
+        ),
+        migrations.CreateModel(
+            name="DayTotal",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("day", models.DateField()),
+                ("symbol", models.CharField(max_length=12)),
+                ("volume", models.BigIntegerField(default=0)),
+                ("last_price", models.BigIntegerField(null=True)),
+                ("prevented", models.BigIntegerField(default=0)),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("day", "symbol"), name="one_total_a_day")],
+            },
         ),
         migrations.CreateModel(
             name="Order",

@@ -15,3 +15,14 @@ def price(units: int | None) -> str:
 def word(code: str, table: str) -> str:
     """A code in plain words, from the named table of market.words."""
     return getattr(words, table).get(code, code)
+
+
+@register.filter
+def shares(count: int) -> str:
+    """As `intcomma`, which is too slow for a panel that is drawn ten times a second."""
+    return f"{count:,}"
+
+
+@register.filter
+def undisplayed(entry: dict[str, int]) -> int:
+    return entry["qty"] - entry["shown"]

@@ -1,73 +1,166 @@
-from datetime import date, timedelta
+"""The staff console with its controls, and the participants' market page."""
+
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
+from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
-from django.shortcuts import render
-from django.template.loader import render_to_string
+from django.shortcuts import redirect, render
+from django.urls import reverse
 
-from accounts.access import page
-from accounts.actors import Actor
-from core import calendar, clock
-from core.errors import NotFound, Unavailable
-from market import client, commands, live, selectors, wire
-from market.ladder import Ladder
-from market.models import EngineAlert, Security
-from mtp import staging
-
-LEVELS = 10
-RECENT_TRADES = 14
-RECENT_PREVENTED = 6
-RECENT_SLID = 5
+from accounts.access import page, still_signed_in
+from accounts.actors import SYSTEM, Actor
+from accounts.models import Firm
+from accounts.selectors import accounts_of
+from core.errors import NotFound
+from core.forms import ReasonForm, ask, errors_into, posted
+from core.lists import ListForm
+from market import controls, live, panels, selectors
+from market.models import Security
 
 
-def _security(request: HttpRequest, actor: Actor) -> Security | None:
-    actor.require_staff()
-    symbol = request.GET.get("symbol", "").strip().upper()
-    if not symbol:
-        return Security.objects.first()
-    security = Security.objects.filter(symbol=symbol).first() if symbol.isprintable() else None
+class ViewForm(ListForm):
+    symbol = forms.CharField(required=False, max_length=12)
+    level = forms.RegexField(r"^[0-9.]{1,14}$", required=False)
+    page = forms.IntegerField(required=False, min_value=1, max_value=10_000)
+
+
+class CancelForm(ReasonForm):
+    symbol = forms.CharField(label="Symbol (optional)", required=False, max_length=12)
+    account = forms.CharField(label="Account (optional)", required=False, max_length=12)
+    firm = forms.ModelChoiceField(
+        Firm.objects.all(), label="Or a whole firm (optional)", required=False, empty_label="No firm"
+    )
+    field_order = ["symbol", "account", "firm"]
+
+    def clean_symbol(self) -> str:
+        symbol = self.cleaned_data["symbol"].upper()
+        if symbol and not Security.objects.filter(symbol=symbol).exists():
+            raise forms.ValidationError(f"There is no security {symbol}.")
+        return symbol
+
+    def clean_account(self) -> str:
+        account = self.cleaned_data["account"].upper()
+        if account and not accounts_of(SYSTEM).filter(symbol=account).exists():
+            raise forms.ValidationError(f"There is no account {account}.")
+        return account
+
+    def clean(self) -> None:
+        named = [name for name in self.field_order if self.cleaned_data.get(name)]
+        if not self.errors and (not named or {"account", "firm"} <= set(named)):
+            raise forms.ValidationError(
+                "Give a symbol, an account or a firm. A symbol can go with either of the others."
+            )
+
+
+def _security(symbol: str) -> Security:
+    security = Security.objects.filter(symbol=symbol.upper()).first() if symbol.isprintable() else None
     if security is None:
         raise NotFound("There is no such security.")
     return security
 
 
-def _board(security: Security | None) -> dict[str, Any]:
-    now = clock.now()
+def _view(request: HttpRequest, actor: Actor) -> tuple[dict[str, Any], list[live.Panel]]:
+    form = ViewForm(request.GET)
+    if not form.is_valid():
+        raise NotFound("There is no such security, level or page.")
+    symbol, level, q, number = (form.cleaned_data[name] for name in ("symbol", "level", "q", "page"))
+    security = (
+        _security(symbol)
+        if symbol
+        else Security.objects.filter(symbol__istartswith=q).first() or Security.objects.first()
+    )
     symbol = security.symbol if security else ""
-    board: dict[str, Any] = {
+    if actor.firm_id:
+        shown = panels.for_firm(actor.firm_id, symbol, q, number or 1)
+    else:
+        shown = panels.for_staff(symbol, level, q, number or 1)
+    return {
         "security": security,
-        "trades": selectors.trades_on(now.date(), symbol)[:RECENT_TRADES],
-        "prevented": selectors.prevented_on(now.date(), symbol)[:RECENT_PREVENTED],
-        "slid": selectors.slid_in(symbol)[:RECENT_SLID],
-        "alerts": EngineAlert.objects.filter(at__gte=now - timedelta(days=1))[:3],
-    }
-    try:
-        summary, depth = client.ask(wire.Query("summary"), wire.Query("depth", symbol, LEVELS))
-    except Unavailable:
-        return board
-    next_day = calendar.next_day_to_open(now)
-    return board | {
-        "engine": summary,
-        "day": date.fromisoformat(summary["day"]),
-        "status": summary["securities"].get(symbol),
-        "ladder": Ladder.of(depth) if depth else None,
-        "next_day": next_day,
-        "next_day_staged": commands.is_staged(next_day, staging.current_version(), summary),
-    }
+        "q": q,
+        "query": urlencode({"symbol": symbol, "level": level, "q": q, "page": number or 1}),
+    }, shown
 
 
-def _board_html(security: Security | None) -> str:
-    return render_to_string("market/board.html", _board(security))
+def _show(request: HttpRequest, actor: Actor, template: str) -> HttpResponse:
+    context, shown = _view(request, actor)
+    return render(request, template, context | {"panels": {panel.name: panel.render() for panel in shown}})
 
 
 @page
 def console(request: HttpRequest, actor: Actor) -> HttpResponse:
-    context = {"securities": Security.objects.all(), **_board(_security(request, actor))}
-    return render(request, "market/console.html", context)
+    actor.require_staff()
+    return _show(request, actor, "market/console.html")
 
 
 @page
-def console_stream(request: HttpRequest, actor: Actor) -> StreamingHttpResponse:
-    security = _security(request, actor)
-    return live.stream(("console", security), partial(_board_html, security))
+def market(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_firm()
+    return _show(request, actor, "market/market.html")
+
+
+@page
+def stream(request: HttpRequest, actor: Actor, for_staff: bool) -> StreamingHttpResponse:
+    (actor.require_staff if for_staff else actor.require_firm)()
+    return live.stream(_view(request, actor)[1], partial(still_signed_in, request, actor))
+
+
+def _console_of(symbol: str) -> str:
+    return f"{reverse('market:console')}?{urlencode({'symbol': symbol})}"
+
+
+@page
+def halt(request: HttpRequest, actor: Actor, symbol: str, op: str) -> HttpResponse:
+    actor.require_operations()
+    symbol = _security(symbol).symbol
+    if op == "halt":
+        count = selectors.orders(actor, symbol=symbol, status="open").count()
+        effects = [
+            f"Its resting orders, now {count:,}, are cancelled, and their firms are told.",
+            "New orders are rejected until you resume it, even on a later day.",
+        ]
+    else:
+        effects = [
+            "It takes orders again at once. Cancelled orders do not come back.",
+            "The firms whose orders the halt cancelled are told.",
+        ]
+    return ask(
+        request,
+        ReasonForm(**posted(request)),
+        partial(controls.intervene, actor, op, symbol),
+        f"Trading in {symbol} {'is halted' if op == 'halt' else 'has resumed'}.",
+        _console_of(symbol),
+        title=f"{op.capitalize()} trading in {symbol}?",
+        effects=effects,
+        button=f"{op.capitalize()} {symbol}",
+        danger=op == "halt",
+    )
+
+
+@page
+def cancel(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_operations()
+    form = CancelForm(initial={"symbol": request.GET.get("symbol")}, **posted(request))
+    context: dict[str, Any] = {"form": form, "back": reverse("market:console")}
+    if form.is_valid():
+        reason, symbol, account, firm = (
+            form.cleaned_data[name] for name in ("reason", "symbol", "account", "firm")
+        )
+        if "confirm" not in request.POST:
+            found = selectors.orders(actor, symbol=symbol, account=account, status="open")
+            context |= {"count": (found.filter(firm=firm) if firm else found).count()}
+            return render(request, "market/confirm_cancel.html", context)
+        with errors_into(form):
+            count = controls.mass_cancel(
+                actor, reason=reason, symbol=symbol, account=account, firm=firm.name if firm else ""
+            )
+            messages.success(request, f"Orders cancelled: {count:,}. Their firms have been told.")
+            return redirect(_console_of(symbol))
+    context |= {
+        "title": "Cancel orders",
+        "lead": "You will see how many orders match before any is cancelled.",
+        "button": "Continue",
+    }
+    return render(request, "components/form_page.html", context)

@@ -21,7 +21,7 @@ from core import calendar, clock
 from core.errors import NotFound
 from core.forms import errors_into, posted
 from core.tables.uploads import TableForm, template_if_asked
-from mtp import inputs, reviews, selectors, services, spreadsheet
+from mtp import advice, inputs, reviews, selectors, services, spreadsheet
 from mtp.comparisons import compare, firms_shown
 from mtp.exhibits import WORDING
 from mtp.filing_forms import MOST_GROUPS, DisableForm, EnableForm, Entry, FilingForm
@@ -196,6 +196,7 @@ def _checking(actor: Actor, proposal: Proposal) -> dict[str, Any]:
         "obstacles": reviews.obstacles(proposal.in_the_way, reviews.readable(actor, proposal.in_the_way)),
         "starts": calendar.opens_at(proposal.effective_date),
         "cut_off": calendar.cut_off(proposal.effective_date),
+        "advice": advice.before_signing(actor, answers.change),
         "wording": WORDING[answers.kind],
         "key": secrets.token_urlsafe(),
     }

@@ -15,7 +15,7 @@ from core.errors import Conflict
 from core.forms import errors_into
 from core.lists import show_list
 from core.wording import long_moment
-from mtp import selectors, services
+from mtp import advice, selectors, services
 from mtp.exhibits import WORDING
 from mtp.forms import QueueFilterForm, RejectionForm, RequestFilterForm, SignatureForm
 from mtp.models import Request, Status
@@ -99,7 +99,8 @@ def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
             )
             messages.success(request, f"You signed {signed}. {then}")
             return redirect(signed)
-    context = {"review": review, "form": form, "wording": WORDING[review.request.kind]}
+    context: dict[str, object] = {"review": review, "form": form, "wording": WORDING[review.request.kind]}
+    context["advice"] = advice.before_signing(actor, review.request.change)
     return render(request, "mtp/sign.html", context)
 
 

@@ -1,38 +1,171 @@
+import io
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from xml.etree import ElementTree
+
 import pytest
+from django import db
+from django.core.files.uploadedfile import SimpleUploadedFile
+from pypdf import PdfReader
 
 from bulletins import services
 from bulletins.models import Bulletin
 from bulletins.templatetags.bulletins import markdown
+from core import outbox
+from core.errors import Conflict
+from market.models import Security
+from tests.market.trading import post_order
 
 NOTICE = {"title": "Early close", "body": "We close at **noon**."}
+ETF = {
+    "security": "A Fund",
+    "symbol": "FUND",
+    "issuer": "A Trust",
+    "listing_market": "Elsewhere",
+    "first_trading_day": date(2013, 11, 29),
+}
 
 
-def test_staff_preview_then_publish_and_anyone_reads(cast):
-    assert "<strong>noon</strong>" in cast.ops.web.post("/bulletins/new/", NOTICE).text
-    assert not Bulletin.objects.exists()
-    url = cast.ops.web.post("/bulletins/new/", {**NOTICE, "publish": ""}).url
-    assert url == "/bulletins/2013-001/"
-    for who in (cast.nobody, cast.alpha, cast.regulator):
-        assert "<strong>noon</strong>" in who.web.get(url).text
-        assert "Early close" in who.web.get("/bulletins/").text
-        assert "Early close" in who.web.get("/bulletins/latest/").text
-    assert cast.nobody.web.get(f"/bulletins/2013-{10**30}/").status_code == 404
+def public(cast):
+    paths = (
+        "/bulletins/?q=early",
+        "/bulletins/?format=csv",
+        "/bulletins/latest/",
+        "/bulletins/feed/",
+        "/api/v1/bulletins/",
+    )
+    return ["Early close" in cast.nobody.web.get(path).text for path in paths]
 
 
-def test_only_staff_publish(cast):
-    statuses = [
-        who.web.post("/bulletins/new/", {**NOTICE, "publish": ""}).status_code
-        for who in (cast.alpha, cast.nobody)
+def test_a_draft_and_its_exhibit_are_nowhere_public_until_it_is_published(cast):
+    url = cast.ops.web.post("/bulletins/drafts/new/participant/", NOTICE).url
+    cast.ops.web.post(f"{url}exhibits/", {"title": "Hours", "file": SimpleUploadedFile("a.PDF", b"%PDF-")})
+    draft = Bulletin.objects.get()
+    exhibit = f"exhibits/{draft.exhibits.get().pk}/"
+    people = (cast.nobody, cast.alpha, cast.regulator, cast.ops)
+    for path in ("", "pdf/", exhibit):
+        assert [who.web.get(url + path).status_code for who in people] == [302, 403, 200, 200]
+    assert cast.nobody.api.get(f"/api/v1/bulletins/{draft.pk}/").status_code == 404
+    assert not any(public(cast))
+
+    press = {"step": "publish", "revision": draft.revision}
+    assert [who.web.post(url, press).status_code for who in people[1:3]] == [403, 403]
+    assert cast.ops.web.post(url, press).url == cast.ops.web.post(url, press).url == "/bulletins/2013-001/"
+    assert all(public(cast))
+    assert "<strong>noon</strong>" in cast.nobody.web.get("/bulletins/2013-001/").text
+    assert cast.nobody.web.get(f"/bulletins/2013-001/{exhibit}").content == b"%PDF-"
+
+
+def test_each_series_has_its_own_numbers_by_chicagos_year(publish, set_time):
+    numbers = [publish(series).reference for series in ("participant", "legal", "memorandum", "legal")]
+    numbers.append(publish("etf", **ETF).reference)
+    for moment in ("2014-01-01T05:59Z", "2014-01-01T06:00Z"):
+        set_time(moment)
+        numbers.append(publish().reference)
+    assert numbers == [
+        "2013-001",
+        "L-2013-01",
+        "MR-13-01",
+        "L-2013-02",
+        "ETF-013-001",
+        "2013-002",
+        "2014-001",
     ]
-    assert statuses == [403, 302]
-    assert not Bulletin.objects.exists()
 
 
-def test_numbers_run_by_year_and_a_double_press_takes_one(cast, set_time):
-    numbers = [services.publish(cast.ops.actor, title=title, body="Text").reference for title in "AAB"]
-    set_time("2014-01-01T00:01")
-    numbers.append(services.publish(cast.regulator.actor, title="C", body="Text").reference)
-    assert numbers == ["2013-001", "2013-001", "2013-002", "2014-001"]
+def test_publishing_at_once_leaves_no_gap_and_no_repeat(transactional_db, cast):
+    drafts = [
+        services.save_draft(cast.ops.actor, series="legal", title=str(n), body="x").pk for n in range(8)
+    ]
+    services.discard(cast.ops.actor, drafts.pop(3))
+
+    def publish(draft_id):
+        try:
+            return services.publish(cast.ops.actor, draft_id).number
+        except Conflict:
+            return 0
+        finally:
+            db.connection.close()
+
+    with ThreadPoolExecutor(6) as pool:
+        assert sorted(pool.map(publish, drafts * 2)) == [0] * 7 + [1, 2, 3, 4, 5, 6, 7]
+
+
+def test_only_what_was_previewed_is_published_and_at_its_time(cast, set_time):
+    actor = cast.regulator.actor
+    draft = services.save_draft(actor, series="legal", **NOTICE)
+    url, later = draft.get_absolute_url(), {"step": "schedule", "at": "2013-11-27T12:00"}
+    assert (
+        "later than now"
+        in cast.regulator.web.post(url, later | {"revision": draft.revision, "at": "2013-11-27T09:00"}).text
+    )
+    cast.regulator.web.post(url, later | {"revision": draft.revision})
+    edited = services.save_draft(actor, draft.pk, body="At one.")
+    assert edited.publish_at is None
+    assert (
+        "Somebody changed"
+        in cast.regulator.web.post(url, {"step": "publish", "revision": draft.revision}).text
+    )
+    cast.regulator.web.post(url, later | {"revision": edited.revision})
+    for moment, out in (("2013-11-27T11:59", False), ("2013-11-27T12:00", True)):
+        set_time(moment)
+        services.sweep()
+        assert all(public(cast)) is out
+
+
+def test_a_published_notice_never_changes_and_its_correction_links_to_it(cast, publish):
+    notice, actor = publish("legal"), cast.ops.actor
+    for change in (
+        lambda: services.save_draft(actor, notice.pk, title="Other"),
+        lambda: services.attach(actor, notice.pk, title="Late", filename="a.txt", content=b"x"),
+        lambda: services.discard(actor, notice.pk),
+    ):
+        with pytest.raises(Conflict, match="never changes"):
+            change()
+    cast.ops.web.post("/bulletins/L-2013-01/correct/", NOTICE)
+    assert "corrected by" not in cast.nobody.web.get("/bulletins/L-2013-01/").text
+    services.publish(actor, Bulletin.objects.get(corrects=notice).pk)
+    assert 'corrected by <a href="/bulletins/L-2013-02/"' in cast.nobody.web.get("/bulletins/L-2013-01/").text
+    assert 'corrects <a href="/bulletins/L-2013-01/"' in cast.nobody.web.get("/bulletins/L-2013-02/").text
+
+
+def test_a_circular_makes_its_symbol_tradable_from_its_day_and_no_sooner(host, cast, publish, set_time):
+    mistaken = publish("etf", **ETF | {"symbol": "FNUD"})
+    publish("etf", corrects=mistaken, **ETF)
+    publish("etf", **ETF | {"symbol": "XYZ", "first_trading_day": date(2013, 12, 2)})
+    outbox.sweep()
+    assert list(Security.objects.values_list("symbol", "first_trading_day")) == [
+        ("FUND", date(2013, 11, 29)),
+        ("XYZ", None),
+    ]
+    assert post_order(cast.alpha, "AAAA", "buy", symbol="FUND").json()["reason"] == "unknown_symbol"
+    set_time("2013-11-29T06:00")
+    assert post_order(cast.alpha, "AAAA", "buy", symbol="FUND").status_code == 201
+    assert cast.nobody.api.get("/api/v1/bulletins/?q=fnud").json()["results"][0]["etf"]["issuer"] == "A Trust"
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ({"first_trading_day": "2013-11-28"}, "closed on Thursday"),
+        ({"symbol": "A B"}, "capital letters"),
+        ({"body": "a\x0bb"}, "control characters"),
+    ],
+)
+def test_a_bad_circular_is_explained(cast, fault, message):
+    assert message in cast.regulator.web.post("/bulletins/drafts/new/etf/", NOTICE | ETF | fault).text
+
+
+def test_the_pdf_and_the_feed_hold_any_markdown_as_text(cast, publish):
+    body = "# A\n\n3. `b`\n   - *c* [d](https://example.com)\n\n| e | f |\n| - | - |\n| #panic() | <g> |\n\n> ~~h~~\n\n---\n\n    i\n"
+    for text in (body, ">" * 200 + " *" * 2000 + "deep", "*a " * 3000 + "b" + " a*" * 3000):
+        content = cast.nobody.web.get(f"{publish(title='<b>&', body=text).get_absolute_url()}pdf/").content
+        printed = "".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+        assert all(
+            each in printed for each in (["<b>&", "#panic()", "<g>", "3."] if text == body else ["<b>&"])
+        )
+    feed = ElementTree.fromstring(cast.nobody.web.get("/bulletins/feed/").content)
+    assert feed.find("{*}entry/{*}title").text == "Participant services notice 2013-003: <b>&"
 
 
 @pytest.mark.parametrize(

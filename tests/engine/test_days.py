@@ -1,3 +1,5 @@
+from unittest.mock import ANY
+
 import pytest
 
 from .support import ALPHA, MONDAY, OMEGA, TUESDAY, WEDNESDAY, Desk, open_desk, pick, rejection
@@ -92,7 +94,7 @@ def test_groups_for_a_later_day_supersede_those_of_a_day_that_never_opened():
         "time": "06:00:00.000000",
         "session": "early",
         "orders": 1,
-        "groups": {"day": WEDNESDAY, "version": 2, "count": 1},
-        "staged": [{"day": "2013-12-09", "version": 4}],
+        "groups": {"day": WEDNESDAY, "version": 2, "count": 1, "digest": ANY},
+        "staged": [{"day": "2013-12-09", "version": 4, "count": 0, "digest": ANY}],
         "rules": {"fok": True, "fok_mtp": "reject"},
     }

@@ -45,6 +45,8 @@ def test_only_operations_feeds_and_controls_and_all_may_read(host, cast):
         "listed": False,
         "primary_open": True,
         "short_restriction": True,
+        "bid": None,
+        "ask": None,
         "lower": "9.50",
         "upper": "10.50",
         "away_bid": "9.90",
@@ -125,14 +127,16 @@ def test_the_simulated_market_trades_slides_and_ends_its_own_halt(host, cast, mo
     push.push_securities()
     simulator = Simulator(random.Random(1))
     for _ in range(25):
-        reply = client.send([wire.entry(command) for command in simulator.round(client.summary())])
+        reply = client.send(
+            [wire.entry(command) for command in simulator.round(client.summary(securities=True))]
+        )
         assert {rejection.reason for rejection in reply.rejections.values()} <= {"halted", "unknown_order"}
         projections.catch_up()
-    status = client.summary()["securities"]
+    status = client.summary(securities=True)["securities"]
     assert (status["BOLT"]["state"], status["PRAI"]["short_restriction"]) == ("halted", True)
     assert all(status["ACME"][key] for key in ("away_bid", "upper", "last_sale"))
     assert (status["XYZ"]["away_bid"], Order.objects.filter(symbol="XYZ").count()) == (None, 0)
     assert Trade.objects.count() > 5
     assert Order.objects.filter(status="open", working__isnull=False).exists()
     client.send([wire.entry(command) for command in simulator.feed.finish()])
-    assert client.summary()["securities"]["BOLT"]["state"] == "open"
+    assert client.summary(securities=True)["securities"]["BOLT"]["state"] == "open"

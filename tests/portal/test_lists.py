@@ -9,17 +9,20 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts import invitations, services, tokens
 from accounts.models import Permit, TradingAccount
-from bulletins.services import publish
+from bulletins.services import publish, save_draft
 from core import lists
 from core.models import Closure, Mail
-from market.models import Order
+from market.models import Order, PreventedMatch, Trade
+from surveillance import detection
+from surveillance.models import Alert
 from tests.cast import Person
 from tests.mtp.forms import approve, enable
 
 MARKUP = "=1+1<img src=x onerror=alert(1)>"
 FIRM_LISTS = """requests groups?on=2013-12-02 trading-accounts permits account-requests sublevels users
-    invitations tokens notices audit orders bulletins"""
-STAFF_LISTS = "queue calendar demo/mailbox requests audit users"
+    invitations tokens notices audit orders bulletins prevented-matches prevented-matches/by-day"""
+STAFF_LISTS = "queue calendar demo/mailbox requests audit users bulletins/drafts"
+REGULATION_LISTS = "surveillance surveillance/trades"
 
 
 def fill(cast, numbers):
@@ -38,9 +41,10 @@ def fill(cast, numbers):
         user.save()
         invitations.invite(alpha.actor, email=f"new{n}@example.com", role="viewer")
         tokens.issue(alpha.actor, name=text)
-        publish(cast.ops.actor, title=text, body=text)
+        publish(cast.ops.actor, save_draft(cast.ops.actor, series="legal", title=text, body=text).pk)
+        save_draft(cast.ops.actor, series="legal", title=text, body=text)
         Closure.objects.create(day=date(2014, 3, 3) + timedelta(days=n), reason=text)
-        Order.objects.create(
+        order = Order.objects.create(
             id=f"o{n}",
             seq=n,
             firm=alpha.firm,
@@ -53,11 +57,20 @@ def fill(cast, numbers):
             qty=1,
             leaves=1,
         )
+        match = {"at": f"2013-11-{n + 10}T16:00Z", "symbol": "XYZ", "price": 100, "qty": 1}
+        PreventedMatch.objects.create(incoming=order, resting=order, group="1", action="N", **match)
+        Trade.objects.create(buy=order, sell=order, **match)
+        Alert.objects.create(party=str(n), title=text, raised_at=match["at"])
+    detection.catch_up()
     Mail.objects.update(sent_at="2013-11-27T10:00Z")
 
 
 def pages(cast):
-    for person, names in ((cast.alpha, FIRM_LISTS), (cast.ops, STAFF_LISTS)):
+    for person, names in (
+        (cast.alpha, FIRM_LISTS),
+        (cast.ops, STAFF_LISTS),
+        (cast.regulator, REGULATION_LISTS),
+    ):
         for name in names.split():
             path, _, query = name.partition("?")
             yield person.web, f"/{path}/?{query}"

@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browsing import Inspector
 from tests.servers import wait_until
 from tests.system.demo import running_demo
 
@@ -113,6 +114,65 @@ def test_a_console_that_reconnects_shows_what_a_fresh_one_shows(demo, browser):
         demo.kill("web")
     demo.order("omega", "WXYZ", "buy", "9.02")
     expect(ops.locator("#book")).to_contain_text("9.02")
+    expect(ops.locator("#stale-warning")).to_be_hidden()
     shown = ops.locator("#book").inner_text()
     ops.reload()
     assert ops.locator("#book").inner_text() == shown
+
+
+def test_the_desk_works_against_the_running_demo(demo, browser):
+    inspector, (ops, regulator, alpha) = (
+        Inspector(),
+        (demo.sign_in(browser, user) for user in ("ops", "regulator", "alpha")),
+    )
+    ops.goto("/console/?symbol=ACME")
+    expect(ops.locator("#health .tag")).to_have_text(["Up", "Agree", "Agree", "Current", "Up", "Up"])
+    with demo.frozen("beat"):
+        expect(ops.locator("#health .tag").last).to_have_text("Down")
+    expect(ops.locator("#health .tag").last).to_have_text("Up")
+    ops.locator("#book .bids .price a").nth(2).click()
+    expect(ops.locator("#price svg")).to_be_visible()
+    inspector.audit(ops, "console")
+
+    demo.order("alpha", "AAAA", "buy", "1.00", symbol="ACME")
+    alpha.goto("/market/?symbol=ACME")
+    inspector.audit(alpha, "market")
+    ops.get_by_role("link", name="Halt ACME").click()
+    ops.get_by_label("Reason").fill("News pending")
+    inspector.audit(ops, "halt")
+    press(ops, "Halt ACME")
+    expect(alpha.locator("#book")).to_contain_text("Halted")
+    expect(alpha.locator("#own")).to_contain_text("There are none")
+
+    regulator.goto("/bulletins/drafts/")
+    inspector.audit(regulator, "drafts")
+    regulator.get_by_role("link", name="New: Information memorandum").click()
+    regulator.get_by_label("Title").fill("On wash trades")
+    regulator.get_by_label("Text").fill("MTP does **not** excuse them.")
+    press(regulator, "Save and preview")
+    inspector.audit(regulator, "draft")
+    press(regulator, "Publish now")
+    expect(ops.locator("main")).to_contain_text("On wash trades")
+    ops.goto("/bulletins/drafts/?series=weekly")
+    ops.get_by_role("link", name="Week ending").click()
+    press(ops, "Release now")
+    expect(ops.locator("main")).to_contain_text("On wash trades")
+    inspector.audit(ops, "weekly")
+
+    for _ in range(5):
+        demo.order("omega", "WXYZ", "sell", "9.50")
+        demo.order("omega", "WXYZ", "buy", "9.50")
+    inspector.tour(
+        regulator,
+        related="/surveillance/trades/",
+        circular="/bulletins/ETF-013-001/",
+        alerts="/surveillance/",
+    )
+    regulator.get_by_role("link", name="Trades within Omega").click()
+    regulator.get_by_label("Note", exact=True).fill("Two customers of one firm.")
+    press(regulator, "Close with this note")
+    expect(regulator.locator("h1")).to_contain_text("Closed")
+    inspector.audit(regulator, "alert")
+    inspector.tour(alpha, prevented="/prevented-matches/", subscribe="/bulletins/subscribe/")
+    assert inspector.faults == []
+    assert "Traceback" not in demo.log.read_text()

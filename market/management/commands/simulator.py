@@ -28,7 +28,9 @@ class Command(BaseCommand):
         while not stop.wait(PAUSE_SECONDS):
             try:
                 if calendar.session(clock.now()) != "closed":
-                    client.send([wire.entry(command) for command in simulator.round(client.summary())])
+                    client.send(
+                        [wire.entry(command) for command in simulator.round(client.summary(securities=True))]
+                    )
             except (Refusal, db.Error):
                 # The host reports what is down. Simulated orders are not worth sending again.
                 db.connection.close()

@@ -1,0 +1,11 @@
+from django.contrib import admin
+
+from accounts.admin import ReferenceAdmin
+from bulletins.models import ReportDue
+from core.admin import site
+
+
+@admin.register(ReportDue, site=site)
+class ReportDueAdmin(ReferenceAdmin):
+    list_display = ["name", "due_on"]
+    search_fields = ["name"]

@@ -1,0 +1,51 @@
+from datetime import date
+
+from django.db.models import QuerySet
+
+from accounts.actors import Actor
+from bulletins.models import Bulletin, Exhibit, Series
+from core.errors import NotFound
+from core.lists import in_days, matching
+
+SEARCHED = ("reference", "title", "body", "symbol", "security", "issuer")
+
+
+def published(
+    *, q: str = "", series: str = "", since: date | None = None, until: date | None = None
+) -> QuerySet[Bulletin]:
+    """All that the public may see. Every public page and route starts here."""
+    found = Bulletin.objects.filter(
+        matching(q, *SEARCHED), in_days("published_at", since, until), published_at__isnull=False
+    )
+    return (found.filter(series=series) if series else found).select_related("corrects")
+
+
+def by_reference(reference: str, *, weekly: bool = False) -> Bulletin:
+    named = published().filter(reference=reference.upper())
+    found = (named.filter(series=Series.WEEKLY) if weekly else named.exclude(series=Series.WEEKLY)).first()
+    if found is None:
+        raise NotFound("No bulletin has this number.")
+    return found
+
+
+def corrections_of(bulletin: Bulletin) -> QuerySet[Bulletin]:
+    return published().filter(corrects=bulletin)
+
+
+def exhibits_of(bulletin: Bulletin) -> QuerySet[Exhibit]:
+    return bulletin.exhibits.defer("content")
+
+
+def drafts(actor: Actor, *, q: str = "", series: str = "") -> QuerySet[Bulletin]:
+    actor.require_staff()
+    return Bulletin.objects.filter(matching(q, *SEARCHED), published_at=None, series__startswith=series)
+
+
+def series_open_to(actor: Actor) -> list[Series]:
+    actor.require_staff()
+    closed = [Series.WEEKLY] if actor.is_operations else [Series.WEEKLY, Series.PARTICIPANT]
+    return [series for series in Series if series not in closed]
+
+
+def may_edit(actor: Actor, draft: Bulletin) -> bool:
+    return actor.is_operations or draft.department == actor.role

@@ -1,0 +1,121 @@
+"""The live panels of the console and the market page. Each is a function of its key alone."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.template.loader import render_to_string
+
+from accounts.actors import SYSTEM
+from core import clock
+from core.errors import Unavailable
+from core.lists import matching
+from market import charts, client, health, selectors, wire
+from market.ladder import Ladder
+from market.live import Panel
+from market.models import DayTotal, EngineAlert, Order, Security
+from mtp import reviews
+
+LEVELS = 10
+ORDERS_A_LEVEL = 100
+SYMBOLS_A_PAGE = 15
+ROWS = 8
+CHARTED_TRADES = 200
+DEADLINES = 5
+
+Context = dict[str, Any]
+
+
+def _panel(name: str, every_seconds: float, context: Callable[..., Context], *key: Any) -> Panel:
+    return Panel(name, key, partial(_render, name, context, key), every_seconds)
+
+
+def _render(name: str, context: Callable[..., Context], key: tuple[Any, ...]) -> str:
+    return render_to_string(f"market/panels/{name}.html", context(*key))
+
+
+def for_staff(symbol: str, level: str, q: str, page: int) -> list[Panel]:
+    return [
+        _panel("health", 1, _health),
+        _panel("deadlines", 1, _deadlines),
+        _panel("symbols", 0.5, _symbols, True, q, page, symbol),
+        _panel("book", 0.1, _full_book, symbol, level, q, page),
+        _panel("activity", 0.2, _activity, symbol),
+    ]
+
+
+def for_firm(firm_id: int, symbol: str, q: str, page: int) -> list[Panel]:
+    return [
+        _panel("symbols", 0.5, _symbols, False, q, page, symbol),
+        _panel("depth", 0.2, _displayed_book, symbol),
+        _panel("own", 0.5, _own_orders, firm_id, symbol),
+    ]
+
+
+def _health() -> Context:
+    return {
+        "checks": health.checks(),
+        "alerts": EngineAlert.objects.filter(at__gte=clock.now() - timedelta(days=1))[:3],
+    }
+
+
+def _deadlines() -> Context:
+    now = clock.now()
+    queue = reviews.queue(SYSTEM, now)
+    return {"reviews": reviews.reviews(SYSTEM, queue[:DEADLINES], now), "count": len(queue)}
+
+
+def _symbols(staff: bool, q: str, page: int, chosen: str) -> Context:
+    shown = Paginator(Security.objects.filter(matching(q, "symbol", "name")), SYMBOLS_A_PAGE).get_page(page)
+    symbols = [security.symbol for security in shown]
+    totals = {each.symbol: each for each in DayTotal.objects.filter(day=clock.today(), symbol__in=symbols)}
+    statuses = [None] * len(symbols)
+    with suppress(Unavailable):
+        statuses = client.ask(*(wire.Query("status", symbol) for symbol in symbols))
+    rows = [
+        (security, status, totals.get(security.symbol))
+        for security, status in zip(shown, statuses, strict=True)
+    ]
+    return {"staff": staff, "rows": rows, "page": shown, "q": q, "chosen": chosen}
+
+
+def _book(query: wire.Query) -> Context:
+    try:
+        status, book = client.ask(wire.Query("status", query.symbol), query)
+    except Unavailable:
+        return {"symbol": query.symbol, "down": True}
+    return {"symbol": query.symbol, "status": status, "book": book, "ladder": book and Ladder.of(book)}
+
+
+def _displayed_book(symbol: str) -> Context:
+    return _book(wire.Query("depth", symbol, LEVELS))
+
+
+def _full_book(symbol: str, level: str, q: str, page: int) -> Context:
+    context = _book(wire.Query("levels", symbol, LEVELS, ORDERS_A_LEVEL if level else 0))
+    if book := context.get("book"):
+        opened = next((each for each in book["bids"] + book["asks"] if each["price"] == level), None)
+        context |= {"chart": charts.depth(book), "opened": opened}
+    return context | {"level": level, "q": q, "page_number": page}
+
+
+def _activity(symbol: str) -> Context:
+    today = clock.today()
+    trades = selectors.trades_on(today, symbol)
+    return {
+        "symbol": symbol,
+        "chart": charts.price(list(trades.values_list("at", "price")[:CHARTED_TRADES])[::-1]),
+        "trades": trades[:ROWS],
+        "prevented": selectors.prevented_on(today, symbol)[:ROWS],
+        "slid": selectors.slid_in(symbol)[:ROWS],
+    }
+
+
+def _own_orders(firm_id: int, symbol: str) -> Context:
+    return {
+        "symbol": symbol,
+        "orders": Order.objects.filter(firm=firm_id, symbol=symbol, status="open")[:ORDERS_A_LEVEL],
+    }

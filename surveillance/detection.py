@@ -1,0 +1,97 @@
+"""Follows the trades, notes those between related accounts, and raises alerts on repeats."""
+
+import json
+from collections import defaultdict
+from datetime import date
+
+from django.db import transaction
+
+from accounts.actors import SYSTEM
+from core import audit, calendar, clock
+from market import projections
+from market.models import Trade
+from market.mtp_check import Terms, failing_conditions
+from mtp import selectors as mtp
+from mtp.lookups import accounts_by_symbol
+from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch
+
+TRADES_A_TRANSACTION = 1000
+
+
+def locked_watch() -> Watch:
+    return Watch.objects.select_for_update().get_or_create(pk=1)[0]
+
+
+def catch_up() -> None:
+    """One projector writes trades at a time, so their ids are in the order of their commits."""
+    projections.catch_up()
+    target = Trade.objects.values_list("id", flat=True).first() or 0
+    while (Watch.objects.values_list("last_trade_id", flat=True).first() or 0) < target:
+        _advance()
+
+
+@transaction.atomic
+def _advance() -> None:
+    watch = locked_watch()
+    trades = list(
+        Trade.objects.filter(id__gt=watch.last_trade_id)
+        .select_related("buy", "sell")
+        .order_by("id")[:TRADES_A_TRANSACTION]
+    )
+    by_day = defaultdict(list)
+    for trade in trades:
+        by_day[trade.at.astimezone(clock.CHICAGO).date()].append(trade)
+        watch.last_trade_id = trade.pk
+    for day, of_day in sorted(by_day.items()):
+        related = RelatedTrade.objects.bulk_create(_related(day, of_day))
+        raise_alerts(watch, day, {each.party for each in related})
+    watch.save()
+
+
+def _related(day: date, trades: list[Trade]) -> list[RelatedTrade]:
+    symbols = {symbol for trade in trades for symbol in (trade.buy.account, trade.sell.sell_account)}
+    accounts, groups = accounts_by_symbol(symbols), mtp.group_ids_of(symbols, day)
+    related = []
+    for trade in trades:
+        buyer, seller = trade.buy.account, trade.sell.sell_account
+        firm_ids = {accounts[each].firm_id if each in accounts else None for each in (buyer, seller)}
+        firm_id = firm_ids.pop() if len(firm_ids) == 1 else None
+        group_id = groups.get(buyer) if groups.get(buyer) == groups.get(seller) else None
+        if firm_id or group_id:
+            relation = Relation.ACCOUNT if buyer == seller else Relation.FIRM if firm_id else Relation.GROUP
+            party = f"firm {firm_id}" if firm_id else f"group {group_id}"
+            found = RelatedTrade(
+                trade=trade, day=day, relation=relation, firm_id=firm_id, group_id=group_id, party=party
+            )
+            _explain(found, trade)
+            related.append(found)
+    return related
+
+
+def _explain(found: RelatedTrade, trade: Trade) -> None:
+    if not trade.incoming_side:
+        found.reason = Reason.CROSS if trade.buy_id == trade.sell_id else Reason.AUCTION
+        return
+    incoming, resting = (trade.buy, trade.sell) if trade.incoming_side == "buy" else (trade.sell, trade.buy)
+    terms = Terms.of(incoming.terms), Terms.of(resting.terms)
+    # Which of N, O and B the group has makes no difference to whether a match is prevented.
+    failing = failing_conditions("N" if found.group_id else None, *terms)
+    found.reason = next((reason for reason in Reason.values if reason in failing), Reason.NO_GROUP)
+    found.meeting = json.dumps([incoming.account, resting.account, *terms])
+
+
+def raise_alerts(watch: Watch, day: date, parties: set[str]) -> None:
+    """Call it under the lock. A party has one open alert, which gathers its further trades."""
+    since = calendar.start_of_last(watch.trading_days, day)
+    for party in sorted(parties):
+        fresh = RelatedTrade.objects.filter(
+            party=party, day__gte=since, alert=None, trade__qty__gte=watch.least_shares
+        )
+        alert = Alert.objects.filter(party=party, closed_at=None).first()
+        if alert is None and fresh.count() >= watch.trades:
+            firm = fresh[0].firm
+            title = f"Trades within {firm}" if firm else f"Trades between the firms of {party}"
+            alert = Alert.objects.create(party=party, title=title, raised_at=clock.now())
+            audit.record(SYSTEM, "surveillance.raised", str(alert), after={"title": title})
+        if alert:
+            fresh.update(alert=alert)

@@ -1,0 +1,91 @@
+from datetime import date
+
+from django.test import Client
+
+from bulletins import services, subscriptions
+from bulletins.models import Bulletin, ReportDue, Subscriber
+from core import outbox
+from core.models import Mail
+from tests.cast import link_in
+
+
+def release(cast):
+    services.sweep()
+    return services.publish(cast.ops.actor, Bulletin.objects.get(series="weekly", published_at=None).pk)
+
+
+def listed(issue):
+    return [
+        (each["heading"], [notice["reference"] for notice in each["notices"]] or each["none"])
+        for each in issue.contents["sections"]
+    ]
+
+
+def test_an_issue_assembles_itself_like_that_of_22_november_2013(cast, publish, set_time):
+    set_time("2013-10-28T10:00")
+    publish()
+    set_time("2013-11-20T10:00")
+    services.sweep()
+    publish("memorandum")
+    publish("legal", title="A rule filing")
+    services.save_draft(cast.ops.actor, series="legal", title="Only a draft", body="x")
+    ReportDue.objects.create(name="Annual audit", due_on=date(2013, 12, 2))
+    set_time("2013-11-22T15:30")
+    issue = release(cast)
+    assert issue.contents["reports"] == [
+        {"name": "October 2013 FOCUS II/IIA", "day": "Monday 25 November 2013"},
+        {"name": "Annual audit", "day": "Monday 2 December 2013"},
+    ]
+    assert listed(issue) == [
+        (
+            "Participant services notices",
+            "None in the week ending Friday 22 November 2013. The last was 2013-001, of Monday 28 October 2013.",
+        ),
+        ("Legal notices", ["L-2013-01"]),
+        ("Information memoranda", ["MR-13-01"]),
+    ]
+    assert "A rule filing" in cast.nobody.web.get("/bulletins/weekly/2013-001/").text
+    assert "A rule filing" not in cast.nobody.web.get("/bulletins/2013-001/").text
+    assert cast.nobody.web.get("/bulletins/weekly/2013-001/pdf/").content.startswith(b"%PDF")
+
+    # One published after the release, and a week with no release, both reach the next issue.
+    publish()
+    services.sweep()
+    assert not Bulletin.objects.filter(series="weekly", published_at=None).exists()
+    set_time("2013-11-27T10:00")
+    services.sweep()
+    set_time("2013-12-06T10:00")
+    after = release(cast)
+    assert (after.reference, after.title) == ("2013-002", "Week ending Friday 6 December 2013")
+    assert listed(after) == [("Participant services notices", ["2013-002"])]
+
+
+def test_a_subscriber_confirms_gets_each_issue_once_and_leaves_with_one_click(cast, client, set_time):
+    for address in ("Reader@Example.com", "idle@example.com"):
+        client.post("/bulletins/subscribe/", {"email": address})
+    confirm = link_in(Mail.objects.get(to="reader@example.com"))
+    client.get(confirm)
+    assert not Subscriber.objects.filter(active=True).exists()
+    client.post(confirm)
+    issues = Mail.objects.filter(subject__startswith="Weekly")
+
+    first = release(cast)
+    set_time("2013-12-06T10:00")
+    for issue in (release(cast), first, first):
+        subscriptions.send_issues({"id": issue.pk})
+    assert list(issues.order_by("id").values_list("to", "subject")) == [
+        ("reader@example.com", f"Weekly bulletin 2013-00{n}") for n in (1, 2)
+    ]
+
+    leave = issues.first().headers["List-Unsubscribe"].strip("<>")
+    assert leave in issues.first().body
+    assert Client(enforce_csrf_checks=True).post(leave, {"List-Unsubscribe": "One-Click"}).status_code == 200
+    set_time("2013-12-13T10:00")
+    release(cast)
+    outbox.sweep()
+    assert issues.count() == 2
+
+
+def test_one_address_cannot_be_flooded(cast, client):
+    pages = [client.post("/bulletins/subscribe/", {"email": "a@example.com"}) for _ in range(3)]
+    assert ([page.status_code for page in pages], Mail.objects.count()) == ([302, 302, 200], 2)

@@ -1,0 +1,137 @@
+import asyncio
+import random
+
+from asgiref.sync import sync_to_async
+
+from accounts.models import Notice
+from core import outbox
+from core.models import AuditRow
+from market import client, health, live, panels, projections, wire
+from tests.engine.flows import Flow
+from tests.market.trading import approve_group, order, read
+
+
+def test_a_level_opens_to_its_orders_for_staff_and_to_nobody_else(host, cast, set_time):
+    approve_group(cast, "AAAA", "BBBB")
+    set_time("2013-11-29T10:00")
+    order(cast.alpha, "AAAA", "sell", 700, display=100)
+    order(cast.delta, "DDDD", "sell", 333, display=0)
+    (level,) = client.ask(wire.Query("levels", "XYZ", 5, 5))[0]["asks"]
+    assert (level["shown"], level["qty"]) == (100, 1033)
+    assert [(each["account"], bool(each["group"]), each["display"]) for each in level["orders"]] == [
+        ("AAAA", True, "10.00"),
+        ("DDDD", False, None),
+    ]
+    assert "DDDD" in cast.regulator.web.get("/console/?symbol=XYZ&level=10.00").text
+
+    page = cast.omega.web.get("/market/?symbol=XYZ&level=10.00").text
+    assert [word for word in ("10.00", "AAAA", "DDDD", ">700<", ">333<", ">1,033<") if word in page] == [
+        "10.00"
+    ]
+    assert ["AAAA" in who.web.get("/market/").text for who in (cast.viewer, cast.delta)] == [True, False]
+
+
+def test_the_groups_are_compared_by_content(host, cast):
+    def groups():
+        health._database_digest.cache_clear()
+        return [check.state for check in health.checks() if check.name.startswith("Groups")]
+
+    assert groups() == ["Agree", "Agree"]
+    approve_group(cast, "AAAA", "BBBB")
+    assert groups() == ["Agree", "Waiting"]
+    outbox.sweep()
+    assert groups() == ["Agree", "Agree"]
+    client.send([wire.entry({"op": "groups", "day": "2013-11-29", "version": 99, "groups": []})])
+    assert groups() == ["Agree", "Waiting"]
+
+
+def test_halt_and_resume_need_a_reason_and_tell_the_firms(host, cast):
+    order(cast.alpha, "AAAA", "buy")
+    assert [who.web.get("/console/halt/XYZ/").status_code for who in (cast.alpha, cast.regulator)] == [
+        403,
+        403,
+    ]
+    assert "Enter the reason" in cast.ops.web.post("/console/halt/XYZ/", {"reason": " "}).text
+    for op in ("halt", "resume", "resume"):
+        cast.ops.web.post(f"/console/{op}/xyz/", {"reason": f"To {op}"})
+    assert [(each.firm.name, each.subject) for each in Notice.objects.all()] == [
+        ("Alpha", "Trading in XYZ has resumed"),
+        ("Alpha", "1 order was cancelled by a halt or pause"),
+    ]
+    assert AuditRow.objects.get(action="market.halt").why == "To halt"
+
+
+def test_cancelling_a_firms_orders_is_confirmed_first(host, cast):
+    placed = [
+        order(cast.alpha, "AAAA", "buy"),
+        order(cast.alpha, "CCCC", "buy"),
+        order(cast.delta, "DDDD", "buy"),
+    ]
+    form = {"firm": cast.alpha.firm.pk, "reason": "Its systems are down"}
+    assert "Give a symbol" in cast.ops.web.post("/console/cancel/", {"reason": "All", "confirm": ""}).text
+    assert "Cancel 2 open orders?" in cast.ops.web.post("/console/cancel/", form).text
+    assert read(cast.ops, placed[0])["status"] == "open"
+    assert (
+        "Orders cancelled: 2"
+        in cast.ops.web.post("/console/cancel/", form | {"confirm": ""}, follow=True).text
+    )
+    assert [read(cast.ops, each)["reason"] for each in placed] == ["exchange", "exchange", None]
+
+
+def test_snapshot_plus_updates_equals_a_fresh_snapshot_however_slowly_they_are_read(host, cast):
+    shown = panels.for_staff("XYZ", "10.05", "", 1)
+    commands = [{key: value for key, value in each.items() if key != "at"} for each in Flow(1).commands(600)]
+    commands = [each for each in commands if each.get("tif") != "gtd"]
+
+    def trade(start):
+        client.send([wire.entry(each) for each in commands[start : start + 40]])
+        projections.catch_up()
+
+    async def watch():
+        screen, updates, rng = (
+            {panel.name: await sync_to_async(panel.render)() for panel in shown},
+            0,
+            random.Random(1),
+        )
+        first = dict(screen)
+        stream = live.messages(shown, lambda: True)
+
+        async def take():
+            messages = [each.splitlines() for each in (await anext(stream)).decode().split("\n\n")]
+            news = {
+                lines[0][6:]: "\n".join(line[6:] for line in lines[1:]) + "\n"
+                for lines in messages
+                if lines and lines[0].startswith("data")
+            }
+            screen.update(news)
+            return len(news)
+
+        for start in range(0, len(commands), 40):
+            await sync_to_async(trade)(start)
+            if rng.random() < 0.6:
+                updates += await take()
+        fresh = {panel.name: await sync_to_async(panel.render)() for panel in shown}
+        async with asyncio.timeout(30):
+            while screen != fresh:
+                await take()
+        await stream.aclose()
+        return updates, first != fresh
+
+    updates, changed = asyncio.run(watch())
+    assert (updates > len(shown), changed, live._feeds) == (True, True, {})
+
+
+def test_a_stream_ends_with_its_sign_in(host, cast, monkeypatch):
+    monkeypatch.setattr(live, "SIGN_IN_CHECK_SECONDS", 0)
+    response = cast.trader.web.get("/market/stream/")
+
+    async def watch():
+        count = 0
+        async with asyncio.timeout(30):
+            async for _ in response.streaming_content:
+                count += 1
+                if count == 4:
+                    await sync_to_async(cast.trader.web.logout)()
+        return count
+
+    assert asyncio.run(watch()) >= 4
