@@ -5,9 +5,9 @@ import platform
 from pathlib import Path
 
 import engine
-from benchmarks import flows, scale, throughput
+from benchmarks import consoles, flows, scale, throughput
 
-PARTS = ["recorded", "mix", "growth", "memory"]
+PARTS = ["recorded", "mix", "growth", "memory", "consoles"]
 AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times the engine beside liquibook.")
@@ -30,3 +30,5 @@ if "growth" in options.only:
     scale.run_growth(options.rounds)
 if "memory" in options.only:
     scale.run_memory(1_000_000)
+if "consoles" in options.only and options.lobster.is_file():
+    consoles.run(options.lobster.resolve(), min(options.rounds, 5))

@@ -157,7 +157,8 @@ def test_a_bad_circular_is_explained(cast, fault, message):
 
 
 def test_the_pdf_and_the_feed_hold_any_markdown_as_text(cast, publish):
-    body = "# A\n\n3. `b`\n   - *c* [d](https://example.com)\n\n| e | f |\n| - | - |\n| #panic() | <g> |\n\n> ~~h~~\n\n---\n\n    i\n"
+    body = "# A\n\n3. `b`\n   - *c* [d](https://example.com)\n\n"
+    body += "| e | f |\n| - | - |\n| #panic() | <g> |\n\n> ~~h~~\n\n---\n\n    i\n"
     for text in (body, ">" * 200 + " *" * 2000 + "deep", "*a " * 3000 + "b" + " a*" * 3000):
         content = cast.nobody.web.get(f"{publish(title='<b>&', body=text).get_absolute_url()}pdf/").content
         printed = "".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)

@@ -39,7 +39,8 @@ def test_an_issue_assembles_itself_like_that_of_22_november_2013(cast, publish, 
     assert listed(issue) == [
         (
             "Participant services notices",
-            "None in the week ending Friday 22 November 2013. The last was 2013-001, of Monday 28 October 2013.",
+            "None in the week ending Friday 22 November 2013. "
+            "The last was 2013-001, of Monday 28 October 2013.",
         ),
         ("Legal notices", ["L-2013-01"]),
         ("Information memoranda", ["MR-13-01"]),

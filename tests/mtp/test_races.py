@@ -47,7 +47,7 @@ def race(monkeypatch):
         with monkeypatch.context() as patch, ThreadPoolExecutor(len(contenders)) as pool:
             patch.setattr(*meeting_at, meet)
             if not locked:
-                patch.setattr(counter, "_lock", lambda: None)
+                patch.setattr(counter, "lock", lambda: None)
             return list(pool.map(run, contenders))
 
     return race

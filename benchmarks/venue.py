@@ -1,0 +1,87 @@
+"""A demo of the benchmark's own, on loopback, and the few ways in which it is driven."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from http.client import HTTPConnection
+from http.cookies import SimpleCookie
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+PORTAL = [sys.executable, "-P", "-m", "chxportal"]
+
+
+@dataclass
+class Venue:
+    folder: Path
+    port: int
+    users: dict[str, dict[str, str]]
+
+    def request(self, method: str, path: str, body: str | None = None, **headers: str) -> tuple[Any, bytes]:
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
+        try:
+            connection.request(
+                method, path, body, {name.replace("_", "-"): value for name, value in headers.items()}
+            )
+            response = connection.getresponse()
+            return response, response.read()
+        finally:
+            connection.close()
+
+    def api(self, user: str, method: str, path: str, body: Any = None) -> Any:
+        token = f"Bearer {self.users[user]['token']}"
+        response, content = self.request(
+            method,
+            f"/api/v1/{path}",
+            body and json.dumps(body),
+            Authorization=token,
+            Content_Type="application/json",
+        )
+        if response.status >= 300:
+            raise RuntimeError(f"{method} {path} gave {response.status}: {content!r}")
+        return json.loads(content)
+
+    def session_cookie(self, user: str) -> str:
+        response, page = self.request("GET", "/accounts/login/")
+        token = re.findall(rb'name="csrfmiddlewaretoken" value="(\w+)"', page)[0]
+        form = urlencode(
+            {"login": user, "password": self.users[user]["password"], "csrfmiddlewaretoken": token}
+        )
+        cookie = response.getheader("Set-Cookie").partition(";")[0]
+        response, _ = self.request(
+            "POST", "/accounts/login/", form, Cookie=cookie, Content_Type="application/x-www-form-urlencoded"
+        )
+        session = next(
+            each for each in response.headers.get_all("Set-Cookie") if each.startswith("sessionid")
+        )
+        return f"sessionid={SimpleCookie(session)['sessionid'].value}"
+
+    def cpu_seconds(self, process: str) -> float:
+        """Needs Linux."""
+        pid = json.loads((self.folder / "processes.json").read_text())[process]
+        fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+@contextmanager
+def demo() -> Iterator[Venue]:
+    with tempfile.TemporaryDirectory(prefix="chx-bench-") as folder:
+        command = [*PORTAL, "demo", "--data", folder, "--port", "0", "--now", "2013-12-02T09:00"]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+            try:
+                while not (ready := Path(folder, "demo.json")).exists():
+                    if process.poll() is not None:
+                        raise RuntimeError("The demo did not start.")
+                    time.sleep(0.2)
+                described = json.loads(ready.read_text())
+                yield Venue(Path(folder), urlsplit(described["url"]).port or 0, described["users"])
+            finally:
+                process.terminate()
