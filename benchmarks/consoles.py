@@ -1,4 +1,4 @@
-"""What open consoles cost the engine host, and how soon a change reaches them, under a replay at full speed."""
+"""What open consoles cost the engine host, and how soon a change reaches them, under load."""
 
 import asyncio
 import re
@@ -13,16 +13,14 @@ from benchmarks.venue import PORTAL, Venue, demo
 
 CONSOLES = 50
 MOST_COST = 0.10
-AIM_MILLISECONDS = 250
 _probes = count(1)
 
 
 async def _watch(venue: Venue, cookie: str, symbol: str, seen: dict[int, float]) -> None:
     """Notes when each probe's price first appears."""
     reader, writer = await asyncio.open_connection("127.0.0.1", venue.port)
-    writer.write(
-        f"GET /console/stream/?symbol={symbol} HTTP/1.0\r\nHost: 127.0.0.1\r\nCookie: {cookie}\r\n\r\n".encode()
-    )
+    request = f"GET /console/stream/?symbol={symbol} HTTP/1.0\r\nHost: 127.0.0.1\r\n"
+    writer.write(f"{request}Cookie: {cookie}\r\n\r\n".encode())
     try:
         while chunk := await reader.read(1 << 20):
             for dollars in re.findall(rb"level=(\d+)\.00&", chunk) if symbol == "XYZ" else []:
@@ -33,19 +31,19 @@ async def _watch(venue: Venue, cookie: str, symbol: str, seen: dict[int, float])
 
 
 async def _probe(venue: Venue, sent: dict[int, float]) -> None:
-    """Each is a new best bid. The same flow runs with and without consoles, so that it is not counted as theirs."""
+    """Each is a new best bid. They are sent with no console too, so that they are not counted as its cost."""
     while True:
         dollars = next(_probes)
         order = {
-            "client_order_id": str(dollars),
+            "op": "order",
+            "id": f"probe-{dollars}",
             "account": "AAAA",
             "symbol": "XYZ",
             "side": "buy",
             "qty": 1,
-            "price": dollars,
         }
         sent[dollars] = perf_counter()
-        await asyncio.to_thread(venue.api, "alpha", "POST", "orders/", order)
+        await asyncio.to_thread(venue.inject, order | {"price": str(dollars)})
         await asyncio.sleep(0.13)
 
 
@@ -101,12 +99,10 @@ def run(file: Path, rounds: int) -> None:
         1000 * each for each in quantiles([delay for _, watched in results for delay in watched[2]], n=100)
     ]
     print(f"\n{CONSOLES} consoles while {file.name} replays at full speed")
-    for name, place in (("no console", 0), (f"{CONSOLES} consoles", 1)):
-        cpu, elapsed = (median(pair[place][column] for pair in results) for column in (0, 1))
+    for name, side in zip(("no console", f"{CONSOLES} consoles"), zip(*results, strict=True), strict=True):
+        cpu, elapsed = median(each[0] for each in side), median(each[1] for each in side)
         print(f"  {name:<12} host CPU {cpu:.2f} s in a replay of {elapsed:.1f} s")
-    print(
-        f"  cost {median(costs):+.1%} ({min(costs):+.1%} to {max(costs):+.1%}); target {MOST_COST:.0%}: {verdict(median(costs) < MOST_COST)}"
-    )
-    print(
-        f"  order sent to console: p50 {percentiles[49]:.0f} ms, p99 {percentiles[98]:.0f} ms; aim {AIM_MILLISECONDS}: {verdict(percentiles[98] <= AIM_MILLISECONDS)}"
-    )
+    cost, spread = median(costs), f"{min(costs):+.1%} to {max(costs):+.1%}"
+    p50, p99 = percentiles[49], percentiles[98]
+    print(f"  cost {cost:+.1%} ({spread}); target {MOST_COST:.0%}: {verdict(cost < MOST_COST)}")
+    print(f"  command to console: p50 {p50:.0f} ms, p99 {p99:.0f} ms; aim 250: {verdict(p99 <= 250)}")

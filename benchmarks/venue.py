@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import secrets
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,12 @@ from http.cookies import SimpleCookie
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode, urlsplit
+
+import msgspec
+import redis
+
+from chxportal.folder import DataFolder
+from market import wire
 
 PORTAL = [sys.executable, "-P", "-m", "chxportal"]
 
@@ -48,6 +55,13 @@ class Venue:
         if response.status >= 300:
             raise RuntimeError(f"{method} {path} gave {response.status}: {content!r}")
         return json.loads(content)
+
+    def inject(self, command: dict[str, Any]) -> None:
+        """Straight into the host's stream, as a gateway would, with no wait for the answer."""
+        data = DataFolder(self.folder.resolve())
+        envelope = wire.Envelope(secrets.token_hex(12), time.time() + 5, [wire.entry(command)])
+        with redis.Redis.from_url(os.environ.get("REDIS_URL") or f"unix://{data.redis_socket}") as connection:
+            connection.xadd(f"chx-{data.fingerprint}:commands", {"e": msgspec.json.encode(envelope)})
 
     def session_cookie(self, user: str) -> str:
         response, page = self.request("GET", "/accounts/login/")

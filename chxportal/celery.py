@@ -1,10 +1,14 @@
 import os
+import sys
 
 from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chxportal.settings")
 
+# Celery puts the working directory first on the import path, where a stray folder could hide a package.
+import_path = list(sys.path)
 app = Celery("chxportal")
+sys.path[:] = import_path
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 # Web requests run in threads, where Celery would otherwise fall back to an unconfigured app.

@@ -11,8 +11,8 @@ import engine
 from core import calendar, clock
 from core.errors import Unavailable
 from core.models import OutboxRow
-from market import client, commands, pulse
-from market.models import Batch, Cursor
+from market import client, commands, projections, pulse
+from market.models import Batch
 from mtp import staging
 
 LONGEST_LAG = timedelta(seconds=10)
@@ -71,7 +71,7 @@ def _database_digest(day: date, version: int) -> str:
 
 
 def _journal() -> Check:
-    position = Cursor.objects.values_list("batch_number", flat=True).first() or 0
+    position = projections.position()
     waiting = (
         Batch.objects.filter(number__gt=position)
         .order_by("number")

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 FORMAT = 1
 SNAPSHOTS_KEPT = 3
-ROWS_A_READ = 200
+ROWS_A_READ = 20
 
 
 class JournalError(Exception):

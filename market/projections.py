@@ -4,7 +4,9 @@ The projector process keeps them close behind. A reader that must see its own wr
 `catch_up` itself, so nothing depends on that process being alive.
 """
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import Any
 
 import msgspec
@@ -12,6 +14,7 @@ from django.db import transaction
 
 import engine
 from accounts.models import TradingAccount
+from core.bulk import Insert
 from core.clock import CHICAGO
 from market import interventions, journal
 from market.models import Batch, Cursor, DayTotal, Order, PreventedMatch, Trade
@@ -27,27 +30,32 @@ CHANGING_FIELDS = ["qty", "price", "filled", "leaves", "status", "reason", "cont
 def catch_up() -> bool:
     """Takes in all that was committed before the call. Returns whether there was anything."""
     target = journal.last_number()
-    position = start = Cursor.objects.values_list("batch_number", flat=True).first() or 0
-    while position < target:
-        position = _advance(target)
+    start = position()
+    while (reached := position()) < target:
+        _advance(reached, target)
     return start < target
 
 
-@transaction.atomic
-def _advance(target: int) -> int:
-    cursor, _ = Cursor.objects.select_for_update().get_or_create(pk=1)
+def position() -> int:
+    return Cursor.objects.values_list("batch_number", flat=True).first() or 0
+
+
+def _advance(reached: int, target: int) -> None:
+    """The work is done outside the transaction, and thrown away if another process got there first."""
     work: list[tuple[Batch, list[Event]]] = []
     size = 0
-    if cursor.batch_number < target:
-        for batch in journal.batches_after(cursor.batch_number):
-            work.append((batch, journal.events_of(batch)))
-            size += len(work[-1][1]) + 1
-            if size >= EVENTS_A_TRANSACTION or batch.number >= target:
-                break
-        _Projection(work).write()
-        cursor.batch_number = work[-1][0].number
-        cursor.save()
-    return cursor.batch_number
+    for batch in journal.batches_after(reached):
+        work.append((batch, journal.events_of(batch)))
+        size += len(work[-1][1]) + 1
+        if size >= EVENTS_A_TRANSACTION or batch.number >= target:
+            break
+    projection = _Projection(work)
+    with transaction.atomic():
+        cursor, _ = Cursor.objects.select_for_update().get_or_create(pk=1)
+        if cursor.batch_number == reached:
+            projection.write()
+            cursor.batch_number = work[-1][0].number
+            cursor.save()
 
 
 class _Projection:
@@ -59,7 +67,9 @@ class _Projection:
             for key in ("id", "incoming", "resting")
             if key in event and event["event"] != "rejected"
         }
-        self.orders: dict[str, Order] = Order.objects.in_bulk(named)
+        new = {event["id"] for _, events in work for event in events if event["event"] == "accepted"}
+        self.orders: dict[str, Order] = Order.objects.order_by().in_bulk(named - new)
+        self.acknowledgements: list[Callable[[], None]] = []
         self.new_orders: list[Order] = []
         self.trades: list[Trade] = []
         self.prevented: list[PreventedMatch] = []
@@ -70,17 +80,21 @@ class _Projection:
                 if take := getattr(self, f"on_{event['event']}", None):
                     take(event)
             self.seen.append((self.batch, self.entries, events))
-
-    def write(self) -> None:
         accounts = TradingAccount.objects.filter(symbol__in={order.account for order in self.new_orders})
         firm_ids = dict(accounts.values_list("symbol", "permit__firm_id"))
         for order in self.new_orders:
             order.firm_id = firm_ids.get(order.account)
-        Order.objects.bulk_create(
-            self.orders.values(), update_conflicts=True, unique_fields=["id"], update_fields=CHANGING_FIELDS
-        )
-        Trade.objects.bulk_create(self.trades)
-        PreventedMatch.objects.bulk_create(self.prevented)
+        self.inserts = [
+            Insert(Order, self.orders.values(), or_update=CHANGING_FIELDS),
+            Insert(Trade, self.trades),
+            Insert(PreventedMatch, self.prevented),
+        ]
+
+    def write(self) -> None:
+        for acknowledge in self.acknowledgements:
+            acknowledge()
+        for insert in self.inserts:
+            insert.run()
         self._add_to_totals()
         for batch, entries, events in self.seen:
             interventions.record(batch, entries, events, self.orders)
@@ -174,11 +188,15 @@ class _Projection:
         )
 
     def on_staged(self, event: Event) -> None:
-        staging.record_staged(day=date.fromisoformat(event["day"]), version=event["version"])
+        self.acknowledgements.append(
+            partial(staging.record_staged, day=date.fromisoformat(event["day"]), version=event["version"])
+        )
 
     def on_day(self, event: Event) -> None:
         if event["version"] is not None:
-            staging.record_live(day=date.fromisoformat(event["date"]), version=event["version"])
+            self.acknowledgements.append(
+                partial(staging.record_live, day=date.fromisoformat(event["date"]), version=event["version"])
+            )
 
     def _match(self, event: Event) -> dict[str, Any]:
         price = engine.parse_price(event["price"])

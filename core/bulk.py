@@ -1,0 +1,33 @@
+"""Inserts that are made ready before their transaction, and cost a fraction of `bulk_create` inside it."""
+
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
+
+from django.db import connections, models
+
+
+class Insert:
+    def __init__(
+        self, model: type[models.Model], records: Iterable[models.Model], or_update: Sequence[str] = ()
+    ) -> None:
+        """`or_update` are the columns to set in a row whose primary key is already there."""
+        connection = connections["default"]
+        quote = connection.ops.quote_name
+        fields = [field for field in model._meta.fields if not field.auto_created]
+        columns = ", ".join(quote(str(field.column)) for field in fields)
+        marks = ", ".join(["%s"] * len(fields))
+        self._sql = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({marks})"
+        if or_update:
+            changes = ", ".join(f"{quote(name)} = excluded.{quote(name)}" for name in or_update)
+            self._sql += f" ON CONFLICT ({quote(str(model._meta.pk.column))}) DO UPDATE SET {changes}"
+        values_of = attrgetter(*(field.attname for field in fields))
+        self._rows = [list(values_of(record)) for record in records]
+        for place, field in enumerate(fields):
+            if isinstance(field, models.DateField | models.JSONField):
+                for row in self._rows:
+                    row[place] = field.get_db_prep_save(row[place], connection)
+
+    def run(self) -> None:
+        if self._rows:
+            with connections["default"].cursor() as cursor:
+                cursor.executemany(self._sql, self._rows)
