@@ -46,6 +46,18 @@ def ask(*queries: wire.Query) -> list[Any]:
         raise Unavailable(NOT_AVAILABLE) from error
 
 
+def watch(*queries: wire.Query) -> list[Any]:
+    """As `ask`, for a caller that asks again and again, and can bear an answer half a second old."""
+    encoded = [msgspec.json.encode(query) for query in queries]
+    with suppress(RedisError):
+        pipeline = wire.connection().pipeline(transaction=False)
+        pipeline.zadd(wire.watched_key(), dict.fromkeys(encoded, time.time()))
+        posted = pipeline.mget(map(wire.view_key, encoded)).execute()[1]
+        if all(posted):
+            return [msgspec.json.decode(each) for each in posted]
+    return ask(*queries)
+
+
 def summary(*, securities: bool = False) -> dict[str, Any]:
     return ask(wire.Query("securities" if securities else "summary"))[0]
 

@@ -1,6 +1,7 @@
 """Whether each part of the exchange is doing its job."""
 
 import json
+from collections.abc import Callable
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import engine
 from core import calendar, clock
 from core.errors import Unavailable
 from core.models import OutboxRow
-from market import client, commands, projections, pulse
+from market import client, commands, projections, pulse, wire
 from market.models import Batch
 from mtp import staging
 
@@ -26,9 +27,9 @@ class Check(NamedTuple):
     detail: str = ""
 
 
-def checks() -> list[Check]:
+def checks(read: Callable[..., list[Any]] = client.ask) -> list[Check]:
     try:
-        summary = client.summary()
+        summary = read(wire.Query("summary"))[0]
     except Unavailable:
         found = [Check("Engine", False, "Down")]
     else:

@@ -10,6 +10,7 @@ import time
 from collections.abc import AsyncIterator, Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeVar
 
 from django import db
@@ -30,7 +31,7 @@ class Panel:
 
     name: str
     key: Hashable
-    render: Callable[[], str] = field(compare=False)
+    render: Callable[..., str] = field(compare=False)
     every_seconds: float = field(compare=False)
 
 
@@ -45,7 +46,7 @@ class _Feed:
         while True:
             started = time.monotonic()
             try:
-                html = await _in_thread(panel.render)
+                html = await _in_thread(partial(panel.render, live=True))
             except Exception:
                 log.exception("The %s panel could not be rendered", panel.name)
                 await asyncio.sleep(1)

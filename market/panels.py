@@ -27,14 +27,16 @@ CHARTED_TRADES = 200
 DEADLINES = 5
 
 Context = dict[str, Any]
+Read = Callable[..., list[Any]]
 
 
 def _panel(name: str, every_seconds: float, context: Callable[..., Context], *key: Any) -> Panel:
     return Panel(name, key, partial(_render, name, context, key), every_seconds)
 
 
-def _render(name: str, context: Callable[..., Context], key: tuple[Any, ...]) -> str:
-    return render_to_string(f"market/panels/{name}.html", context(*key))
+def _render(name: str, context: Callable[..., Context], key: tuple[Any, ...], live: bool = False) -> str:
+    """A page that has just been asked for must show what was just done. A live one can lag a little."""
+    return render_to_string(f"market/panels/{name}.html", context(client.watch if live else client.ask, *key))
 
 
 def for_staff(symbol: str, level: str, q: str, page: int) -> list[Panel]:
@@ -42,7 +44,7 @@ def for_staff(symbol: str, level: str, q: str, page: int) -> list[Panel]:
         _panel("health", 1, _health),
         _panel("deadlines", 1, _deadlines),
         _panel("symbols", 0.5, _symbols, True, q, page, symbol),
-        _panel("book", 0.1, _full_book, symbol, level, q, page),
+        _panel("book", 0.08, _full_book, symbol, level, q, page),
         _panel("activity", 0.2, _activity, symbol),
     ]
 
@@ -55,26 +57,26 @@ def for_firm(firm_id: int, symbol: str, q: str, page: int) -> list[Panel]:
     ]
 
 
-def _health() -> Context:
+def _health(read: Read) -> Context:
     return {
-        "checks": health.checks(),
+        "checks": health.checks(read),
         "alerts": EngineAlert.objects.filter(at__gte=clock.now() - timedelta(days=1))[:3],
     }
 
 
-def _deadlines() -> Context:
+def _deadlines(read: Read) -> Context:
     now = clock.now()
     queue = reviews.queue(SYSTEM, now)
     return {"reviews": reviews.reviews(SYSTEM, queue[:DEADLINES], now), "count": len(queue)}
 
 
-def _symbols(staff: bool, q: str, page: int, chosen: str) -> Context:
+def _symbols(read: Read, staff: bool, q: str, page: int, chosen: str) -> Context:
     shown = Paginator(Security.objects.filter(matching(q, "symbol", "name")), SYMBOLS_A_PAGE).get_page(page)
     symbols = [security.symbol for security in shown]
     totals = {each.symbol: each for each in DayTotal.objects.filter(day=clock.today(), symbol__in=symbols)}
     statuses = [None] * len(symbols)
     with suppress(Unavailable):
-        statuses = client.ask(*(wire.Query("status", symbol) for symbol in symbols))
+        statuses = read(*(wire.Query("status", symbol) for symbol in symbols)) if symbols else []
     rows = [
         (security, status, totals.get(security.symbol))
         for security, status in zip(shown, statuses, strict=True)
@@ -82,27 +84,27 @@ def _symbols(staff: bool, q: str, page: int, chosen: str) -> Context:
     return {"staff": staff, "rows": rows, "page": shown, "q": q, "chosen": chosen}
 
 
-def _book(query: wire.Query) -> Context:
+def _book(read: Read, query: wire.Query) -> Context:
     try:
-        status, book = client.ask(wire.Query("status", query.symbol), query)
+        status, book = read(wire.Query("status", query.symbol), query)
     except Unavailable:
         return {"symbol": query.symbol, "down": True}
     return {"symbol": query.symbol, "status": status, "book": book, "ladder": book and Ladder.of(book)}
 
 
-def _displayed_book(symbol: str) -> Context:
-    return _book(wire.Query("depth", symbol, LEVELS))
+def _displayed_book(read: Read, symbol: str) -> Context:
+    return _book(read, wire.Query("depth", symbol, LEVELS))
 
 
-def _full_book(symbol: str, level: str, q: str, page: int) -> Context:
-    context = _book(wire.Query("levels", symbol, LEVELS, ORDERS_A_LEVEL if level else 0))
+def _full_book(read: Read, symbol: str, level: str, q: str, page: int) -> Context:
+    context = _book(read, wire.Query("levels", symbol, LEVELS, ORDERS_A_LEVEL if level else 0))
     if book := context.get("book"):
         opened = next((each for each in book["bids"] + book["asks"] if each["price"] == level), None)
         context |= {"chart": charts.depth(book), "opened": opened}
     return context | {"level": level, "q": q, "page_number": page}
 
 
-def _activity(symbol: str) -> Context:
+def _activity(read: Read, symbol: str) -> Context:
     today = clock.today()
     trades = selectors.trades_on(today, symbol)
     return {
@@ -114,7 +116,7 @@ def _activity(symbol: str) -> Context:
     }
 
 
-def _own_orders(firm_id: int, symbol: str) -> Context:
+def _own_orders(read: Read, firm_id: int, symbol: str) -> Context:
     return {
         "symbol": symbol,
         "orders": Order.objects.filter(firm=firm_id, symbol=symbol, status="open")[:ORDERS_A_LEVEL],

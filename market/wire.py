@@ -80,6 +80,15 @@ def heartbeat_key() -> str:
     return f"{settings.REDIS_PREFIX}:heartbeat"
 
 
+def watched_key() -> str:
+    """A sorted set of queries, as JSON, by the time at which each was last wanted."""
+    return f"{settings.REDIS_PREFIX}:watched"
+
+
+def view_key(query: bytes) -> bytes:
+    return f"{settings.REDIS_PREFIX}:view:".encode() + query
+
+
 def reply_key(envelope_id: str) -> str:
     return f"{settings.REDIS_PREFIX}:reply:{envelope_id}"
 

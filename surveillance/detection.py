@@ -1,6 +1,7 @@
 """Follows the trades, notes those between related accounts, and raises alerts on repeats."""
 
 import json
+import time
 from collections import defaultdict
 from datetime import date
 
@@ -15,7 +16,9 @@ from mtp import selectors as mtp
 from mtp.lookups import accounts_by_symbol
 from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch
 
-TRADES_A_TRANSACTION = 1000
+# Few, because on SQLite each transaction holds up the engine host.
+TRADES_A_TRANSACTION = 100
+BREATH_SECONDS = 0.03
 
 
 def locked_watch() -> Watch:
@@ -26,8 +29,14 @@ def catch_up() -> None:
     """One projector writes trades at a time, so their ids are in the order of their commits."""
     projections.catch_up()
     target = Trade.objects.values_list("id", flat=True).first() or 0
-    while (Watch.objects.values_list("last_trade_id", flat=True).first() or 0) < target:
+    while _position() < target:
         _advance()
+        if _position() < target:
+            time.sleep(BREATH_SECONDS)
+
+
+def _position() -> int:
+    return Watch.objects.values_list("last_trade_id", flat=True).first() or 0
 
 
 @transaction.atomic

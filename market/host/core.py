@@ -55,7 +55,7 @@ class Host:
             reply = replies.get(envelope.id)
             if reply and not reply.expired:
                 reply.batch_number = self.batch_number
-                reply.answers = [self._answer(query) for query in envelope.queries]
+                reply.answers = [self.answer(query) for query in envelope.queries]
         return replies
 
     def snapshot(self, *, only_if_due: bool = False) -> None:
@@ -108,7 +108,7 @@ class Host:
         self._entries, self._events, self._new_keys = [], [], []
         self._answers.clear()
 
-    def _answer(self, query: wire.Query) -> Any:
+    def answer(self, query: wire.Query) -> Any:
         if query not in self._answers:
             match query.view:
                 case "depth":

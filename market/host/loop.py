@@ -10,6 +10,7 @@ from redis import RedisError
 
 from market import wire
 from market.host.core import Host
+from market.host.views import Views
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +43,7 @@ class Loop:
         self._host = host
         self._stop = stop
         self._redis = wire.connection()
+        self._views = Views(self._redis, host.answer)
         self._redis_is_up = True
 
     def run(self) -> None:
@@ -80,6 +82,7 @@ class Loop:
             pipeline.xdel(wire.stream_key(), *stream_ids)
         pipeline.set(wire.heartbeat_key(), self._host.batch_number, px=HEARTBEAT_MILLISECONDS)
         try:
+            self._views.post(pipeline, self._host.batch_number)
             pipeline.execute()
         except RedisError as error:
             self._redis_failed(error)
