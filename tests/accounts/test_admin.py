@@ -26,7 +26,7 @@ def test_staff_read_reference_data_and_nobody_else_does(cast, path):
 
 def test_every_row_opens_for_both_staff_roles(cast):
     cast.ops.web.post("/admin/market/security/add/", {"symbol": "XYZ", "name": "XYZ", "round_lot": 100})
-    assert Security.objects.exists()
+    cast.ops.web.post("/admin/bulletins/reportdue/add/", {"name": "Annual audit", "due_on": "2014-03-03"})
     for model in site._registry:
         url = f"/admin/{model._meta.app_label}/{model._meta.model_name}/{model.objects.first().pk}/change/"
         assert cast.ops.web.get(url).status_code == cast.regulator.web.get(url).status_code == 200
