@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 COMPILED := build/compiled
 PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine market mtp surveillance static templates
 
-.PHONY: install demo test test-compiled bench check pins
+.PHONY: install demo test test-compiled test-installed chaos bench check pins
 
 install: $(INSTALLED)
 
@@ -21,6 +21,10 @@ demo: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(ARGS)
+
+KILLS ?= 200
+chaos: $(INSTALLED)
+	CHX_KILLS=$(KILLS) $(BIN)/python -m pytest --quiet tests/chaos $(ARGS)
 
 # The package as pip builds it, from a copy, so that nothing compiled or stale is left among the sources.
 $(COMPILED): $(INSTALLED) $(shell find $(PACKAGED) -type f -not -name '*.pyc')

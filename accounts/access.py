@@ -13,7 +13,7 @@ from django.utils.cache import add_never_cache_headers
 
 from accounts.actors import Actor, capacities
 from accounts.models import User
-from core import calendar, clock
+from core import calendar, clock, rates
 from core.errors import Forbidden
 
 ACTING_FOR = "acting_for_firm"
@@ -43,6 +43,7 @@ def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
         actor = actor_of(request)
         if actor is None:
             raise Forbidden("You have no role at any firm. Ask Trading Operations for one.")
+        rates.spend("user", actor.user_id)
         response = view(request, actor, **arguments)
         add_never_cache_headers(response)
         return response

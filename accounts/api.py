@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from accounts import selectors, services
 from accounts.actors import Actor
 from accounts.models import Scope, TradingAccount
+from core import rates
 from core.api import StrictSerializer, refusals, validated
 
 
@@ -21,6 +22,7 @@ class ActorView(generics.GenericAPIView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        rates.spend("user", self.actor.user_id)
         if request.method in permissions.SAFE_METHODS:
             self.actor.require_scope(Scope.READ)
 

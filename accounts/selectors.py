@@ -68,5 +68,9 @@ def notices_of(actor: Actor) -> QuerySet[Notice]:
 def account(actor: Actor, symbol: str) -> TradingAccount:
     found = accounts_of(actor).filter(symbol=symbol.upper()).first() if symbol.isprintable() else None
     if found is None:
-        raise NotFound(f"{actor.firm or 'The exchange'} has no account {symbol[:12]}.")
+        raise no_such_account(actor, symbol)
     return found
+
+
+def no_such_account(actor: Actor, symbol: str) -> NotFound:
+    return NotFound(f"{actor.firm or 'The exchange'} has no account {symbol[:12]}.")

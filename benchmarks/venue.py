@@ -61,7 +61,7 @@ class Venue:
         data = DataFolder(self.folder.resolve())
         envelope = wire.Envelope(secrets.token_hex(12), time.time() + 5, [wire.entry(command)])
         with redis.Redis.from_url(os.environ.get("REDIS_URL") or f"unix://{data.redis_socket}") as connection:
-            connection.xadd(f"chx-{data.fingerprint}:commands", {"e": msgspec.json.encode(envelope)})
+            connection.xadd(f"chx-{data.fingerprint}:1of1:commands", {"e": msgspec.json.encode(envelope)})
 
     def session_cookie(self, user: str) -> str:
         response, page = self.request("GET", "/accounts/login/")

@@ -3,10 +3,12 @@ import warnings
 
 from django.core.asgi import get_asgi_application
 
+from chxportal.body_limit import BodyLimit
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chxportal.settings")
 # Each request has a thread of its own, so without a pool each would connect afresh.
 os.environ.setdefault("CHX_DATABASE_POOL", "true")
 # WhiteNoise's small static files are read in one piece, which is harmless.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
 
-application = get_asgi_application()
+application = BodyLimit(get_asgi_application())

@@ -1,4 +1,4 @@
-"""`manage.py`, and `chxportal` once installed: Django's commands, and `demo` and `serve`."""
+"""`manage.py`, and `chxportal` once installed: Django's commands, and `demo`, `serve` and `web`."""
 
 import os
 import sys
@@ -10,9 +10,10 @@ HELP = """\
 Running the exchange:
     demo     every process, with sample data and a clock that can be moved
     serve    every process, for real use
+    web, worker, beat, engine_host, projector     one process alone
 Any command takes --data DIR, the data folder (default: var/data, or var/demo for the demo).
 """
-NEEDS_A_FOLDER = ("migrate", "create_operator", "load")
+NEEDS_A_FOLDER = ("migrate", "create_operator", "load", "restore")
 
 
 def _take_data_option(arguments: list[str]) -> str | None:
@@ -36,18 +37,29 @@ def main() -> None:
     default = folder.DEFAULT_FOR_DEMO if command in ("demo", "replay") else folder.DEFAULT
     os.environ["CHX_DATA_DIR"] = str(Path(named or default).resolve())
 
-    from django.core.management import execute_from_command_line
+    from django import db
+    from django.core.management import CommandError, execute_from_command_line
 
     from chxportal import launcher
 
     try:
-        if command in ("demo", "serve"):
+        if command in ("demo", "serve", "web"):
             launcher.run(command, arguments[1:])
             return
-        if command in NEEDS_A_FOLDER:
+        if command in NEEDS_A_FOLDER and not (
+            os.environ.get("DATABASE_URL") and os.environ.get("SECRET_KEY")
+        ):
             folder.DataFolder.from_environment().create()
+        launcher.set_up_django()
+        if command in ("help", "--help", "-h") and len(arguments) <= 1:
+            print(HELP)
+        execute_from_command_line([sys.argv[0], *arguments])
     except folder.CannotRun as error:
         sys.exit(str(error))
-    if command in ("help", "--help", "-h") and len(arguments) <= 1:
-        print(HELP)
-    execute_from_command_line([sys.argv[0], *arguments])
+    except CommandError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.returncode)
+    except (db.OperationalError, db.ProgrammingError) as error:
+        sys.exit(
+            f"Cannot use the database: {str(error).strip().splitlines()[0]}. Check DATABASE_URL or --data."
+        )

@@ -1,5 +1,6 @@
 """Brings the processes up in order, and keeps them running until told to stop."""
 
+import logging
 import os
 import socket
 import sys
@@ -19,12 +20,15 @@ from chxportal import demo, embedded_redis
 from chxportal.folder import CannotRun, DataFolder
 from chxportal.supervisor import Child, Supervisor
 from core import clock, outbox
-from core.models import DemoClock, OutboxRow
-from market import client, projections, wire
+from core.models import OutboxRow
+from market import client, projections, shards, startup, wire
 from mtp import staging
+
+log = logging.getLogger(__name__)
 
 START_SECONDS = 300
 TEND_SECONDS = 0.5
+HOSTS = {"host" if shard == shards.FIRST else f"host{shard}": shard for shard in shards.numbers()}
 
 
 class Stopped(Exception):
@@ -36,7 +40,10 @@ def _first_line(error: Exception) -> str:
 
 
 class Exchange:
-    def __init__(self, folder: DataFolder, listener: socket.socket, stop: threading.Event) -> None:
+    def __init__(
+        self, folder: DataFolder, listener: socket.socket, stop: threading.Event, *, web_workers: int
+    ) -> None:
+        self._web_workers = web_workers
         self._folder = folder
         self._listener = listener
         self._stop = stop
@@ -52,10 +59,8 @@ class Exchange:
                 self._record_time()
         except Stopped:
             pass
-        except db.OperationalError as error:
-            raise CannotRun(f"Cannot use the database: {_first_line(error)}") from error
         finally:
-            self._supervisor.stop_all(last=("host", "redis"))
+            self._supervisor.stop_all(last=(*HOSTS, "redis"))
             self._record_time()
 
     def _start(self, start_at: datetime | None) -> None:
@@ -64,8 +69,7 @@ class Exchange:
         if settings.DEMO:
             users = demo.prepare(self._folder, start_at)
             self._demo_clock_runs = True
-        elif DemoClock.objects.exists():
-            raise CannotRun("This database holds a demo. Name another in DATABASE_URL.")
+        startup.check_database()
         self._start_processes()
         self._wait_for("engine host", client.engine_is_up)
         # Seeing this through proves the whole path: outbox, broker, worker, host and journal.
@@ -74,6 +78,10 @@ class Exchange:
         self._wait_for("web server", self._web_answers)
         projections.catch_up()
         url = f"http://{self._host}:{self._port}"
+        if not (settings.DEMO or settings.HTTPS):
+            log.warning(
+                "This is plain HTTP. For real use, put TLS in front and set CHX_PUBLIC_URL to its address."
+            )
         print(
             demo.announce(self._folder, url, users) if settings.DEMO else f"CHX Portal is at {url}",
             flush=True,
@@ -95,28 +103,16 @@ class Exchange:
 
     def _start_processes(self) -> None:
         # -P keeps the working directory off the import path.
-        python = [sys.executable, "-P", "-W", "ignore:You're running the worker with superuser", "-m"]
-        celery = [*python, "celery", "--quiet", "--app", "chxportal.celery"]
-        worker = ["--concurrency=2", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+        portal = [sys.executable, "-P", "-m", "chxportal"]
         listener = self._listener.fileno()
-        web = [
-            "--fd",
-            str(listener),
-            "--lifespan=off",
-            "--log-level=warning",
-            "--timeout-graceful-shutdown=3",
-        ]
         children = {
-            "host": Child([*python, "chxportal", "engine_host"]),
-            "worker": Child([*celery, "worker", *worker]),
-            "web": Child([*python, "uvicorn", "chxportal.asgi:application", *web], pass_fds=(listener,)),
-            "projector": Child([*python, "chxportal", "projector"]),
-            # Sweeps need no memory of when they last ran, so there is no schedule file to corrupt.
-            "beat": Child([*celery, "beat", "--scheduler=celery.beat:Scheduler"]),
+            name: Child([*portal, "engine_host", f"--shard={shard}"]) for name, shard in HOSTS.items()
         }
-        if settings.DEMO:
-            children["simulator"] = Child([*python, "chxportal", "simulator"])
-        os.environ["CELERY_SKIP_CHECKS"] = "1"
+        children["web"] = Child(
+            [*portal, "web", f"--fd={listener}", f"--workers={self._web_workers}"], (listener,)
+        )
+        for name in ("worker", "projector", "beat", *(["simulator"] if settings.DEMO else [])):
+            children[name] = Child([*portal, name])
         for name, child in children.items():
             self._supervisor.start(name, child)
 
@@ -125,8 +121,8 @@ class Exchange:
             "127.0.0.1" if self._host == "0.0.0.0" else self._host, self._port, timeout=2
         )
         try:
-            connection.request("GET", "/bulletins/")
-            return bool(connection.getresponse().read())
+            connection.request("GET", "/readyz")
+            return connection.getresponse().status == 200
         except (OSError, HTTPException):
             return False
         finally:

@@ -1,4 +1,4 @@
-"""`demo` and `serve`: every process of the exchange under one supervisor.
+"""The commands that listen on a port: `demo` and `serve`, which supervise every process, and `web`.
 
 Settings depend on the data folder, so nothing that needs Django is imported until that is ready.
 """
@@ -27,6 +27,12 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _count(text: str) -> int:
+    if not (text.isdecimal() and len(text) <= 2 and 1 <= int(text) <= 64):
+        raise argparse.ArgumentTypeError("give a number from 1 to 64")
+    return int(text)
+
+
 def _moment(text: str) -> datetime:
     try:
         moment = datetime.fromisoformat(text)
@@ -43,11 +49,14 @@ def _parse(command: str, arguments: list[str]) -> argparse.Namespace:
     parser.add_argument(
         "--port", type=_port, default=8000, metavar="N", help="default: 8000; 0 takes a free one"
     )
-    parser.set_defaults(host="127.0.0.1", now=None)
+    parser.set_defaults(host="127.0.0.1", now=None, workers=1, fd=None)
     if command == "demo":
         parser.add_argument("--now", type=_moment, metavar="ISO", help="where a new demo's clock starts")
     else:
         parser.add_argument("--host", default="127.0.0.1", help="the IPv4 address to listen on")
+        parser.add_argument("--workers", type=_count, default=1, metavar="N", help="web processes")
+    if command == "web":
+        parser.add_argument("--fd", type=int, help=argparse.SUPPRESS)  # the supervisor's socket
     return parser.parse_args(arguments)
 
 
@@ -82,23 +91,42 @@ def _claim(folder: DataFolder, *, demo: bool) -> IO[str]:
     return lock
 
 
+def _set_up(listener: socket.socket) -> None:
+    host, port = listener.getsockname()
+    os.environ.setdefault("CHX_PUBLIC_URL", f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}")
+    # Children import the same code from wherever they are started.
+    root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
+    set_up_django()
+
+
+def set_up_django() -> None:
+    try:
+        django.setup()
+    except (ValueError, ImproperlyConfigured) as error:
+        print(f"A setting in the environment is wrong: {error}", file=sys.stderr)
+        sys.exit(process.DO_NOT_RESTART)
+
+
 def run(command: str, arguments: list[str]) -> None:
     options = _parse(command, arguments)
-    stop = process.stop_event()
-    with _listen(options.host, options.port) as listener:
-        folder = DataFolder.from_environment()
-        with _claim(folder, demo=command == "demo"):
-            # Children import the same code from wherever they are started.
-            root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-            os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
-            host, port = listener.getsockname()
-            os.environ.setdefault(
-                "CHX_PUBLIC_URL", f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}"
-            )
-            try:
-                django.setup()
-            except (ValueError, ImproperlyConfigured) as error:
-                sys.exit(f"A setting in the environment is wrong: {error}")
-            from chxportal.exchange import Exchange
+    with socket.socket(fileno=options.fd) if options.fd else _listen(options.host, options.port) as listener:
+        (_run_web if command == "web" else _run_all)(command, listener, options)
 
-            Exchange(folder, listener, stop).run(start_at=options.now)
+
+def _run_web(command: str, listener: socket.socket, options: argparse.Namespace) -> None:
+    os.environ.setdefault("CHX_DATABASE_POOL", "true")
+    _set_up(listener)
+    from chxportal import web
+
+    web.run(listener, workers=options.workers)
+
+
+def _run_all(command: str, listener: socket.socket, options: argparse.Namespace) -> None:
+    stop = process.stop_event()
+    folder = DataFolder.from_environment()
+    with _claim(folder, demo=command == "demo"):
+        _set_up(listener)
+        from chxportal.exchange import Exchange
+
+        Exchange(folder, listener, stop, web_workers=options.workers).run(start_at=options.now)

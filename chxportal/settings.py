@@ -1,4 +1,4 @@
-"""Every setting that a venue may change is an environment variable, listed in docs/operations.md."""
+"""Every setting that a venue may change is an environment variable, listed in docs/settings.md."""
 
 from datetime import time
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import environ
+import limits
 
 from chxportal.folder import DataFolder
 
@@ -21,21 +22,44 @@ CUT_OFF = time.fromisoformat(env.str("CHX_CUT_OFF", "05:30"))
 if CUT_OFF.tzinfo or time(6) <= CUT_OFF:
     raise ValueError("CHX_CUT_OFF must be a Chicago time before the open at 06:00, such as 05:30.")
 OPEN_SECURITIES_AT_REGULAR_SESSION = env.bool("CHX_OPEN_WITHOUT_FEED", True)
+SHARDS = env.int("CHX_SHARDS", 1)
+if not 1 <= SHARDS <= 64:
+    raise ValueError("CHX_SHARDS must be from 1 to 64.")
 
 # Principals and staff need a second factor, and a recent sign-in to sign or approve.
 STRICT_SIGN_IN = not DEMO
 RECENT_SIGN_IN_SECONDS = 15 * 60
 
 PUBLIC_URL = env.str("CHX_PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
+if urlsplit(PUBLIC_URL).scheme not in ("http", "https") or not urlsplit(PUBLIC_URL).hostname:
+    raise ValueError("CHX_PUBLIC_URL must be an address such as https://portal.example.com.")
 DEFAULT_FROM_EMAIL = env.str("CHX_MAIL_FROM", f"CHX Portal <portal@{urlsplit(PUBLIC_URL).hostname}>")
 vars().update(env.email_url("EMAIL_URL", default="smtp://localhost:25"))
 EMAIL_TIMEOUT = 10
 
 SECRET_KEY = env.str("SECRET_KEY", "") or DATA.secret_key()
+HAS_SECRET_KEY = bool(SECRET_KEY)
 DEBUG = False
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost", urlsplit(PUBLIC_URL).hostname])
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2_500_000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+# Well over the largest file that a form takes, so that the form itself can say what is wrong.
+MOST_UPLOAD_BYTES = 32_000_000
+METRICS_TOKEN = env.str("CHX_METRICS_TOKEN", "")
+RATE_LIMITS = {
+    kind: env.str(f"CHX_RATE_{kind.upper()}", "" if DEMO else default)
+    for kind, default in (("address", "3000/10 seconds"), ("user", "1000/10 seconds"), ("pdf", "60/minute"))
+}
+for limit in filter(None, RATE_LIMITS.values()):
+    limits.parse(limit)
+
+# Only an address that is said to be plain HTTP switches these off, as `serve` does on loopback.
+HTTPS = not (DEMO or env.str("CHX_PUBLIC_URL", "").startswith("http://"))
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+CSRF_COOKIE_HTTPONLY = True
+CSRF_TRUSTED_ORIGINS = [f"{urlsplit(PUBLIC_URL).scheme}://{urlsplit(PUBLIC_URL).netloc}"]
 
 INSTALLED_APPS = [
     "chxportal",
@@ -62,6 +86,7 @@ INSTALLED_APPS = [
     "rest_framework",
 ]
 MIDDLEWARE = [
+    "chxportal.middleware.edge",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -118,10 +143,20 @@ if database["ENGINE"].endswith("sqlite3"):
 else:
     # PostgreSQL's own URLs name a socket folder as %2Fvar%2Frun.
     database["HOST"] = unquote(database["HOST"])
-    database["OPTIONS"] = {"connect_timeout": 3, **database.get("OPTIONS", {})}
+    database["OPTIONS"] = {
+        "connect_timeout": 3,
+        # A server that has vanished is noticed in seconds, and a frozen client cannot hold a lock for good.
+        "tcp_user_timeout": 10_000,
+        "keepalives_idle": 5,
+        "options": "-c idle_in_transaction_session_timeout=60s",
+        **database.get("OPTIONS", {}),
+    }
     if env.bool("CHX_DATABASE_POOL", False):
-        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 20, "timeout": 5}
-        database["CONN_HEALTH_CHECKS"] = True
+        # It soon gives up reconnecting, and starts again on demand, so that its back-off never grows long.
+        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 20, "timeout": 3, "reconnect_timeout": 2}
+    else:
+        database["CONN_MAX_AGE"] = 600  # or a worker would connect for each task
+    database["CONN_HEALTH_CHECKS"] = True
 DATABASES = {"default": database}
 # In the database, so that people can sign in while Redis is down. Large, because culling would forget
 # failed sign-ins.
@@ -148,6 +183,7 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TASK_TIME_LIMIT = 600
 SWEEP_SECONDS = env.int("CHX_SWEEP_SECONDS", 10)
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS * 6}}
@@ -211,11 +247,20 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
+LOG_FORMAT = env.str("CHX_LOG_FORMAT", "plain" if DEMO else "json")
+if LOG_FORMAT not in ("json", "plain"):
+    raise ValueError("CHX_LOG_FORMAT must be json or plain.")
+LOG_LEVEL = env.str("CHX_LOG_LEVEL", "WARNING" if DEMO else "INFO").upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("CHX_LOG_LEVEL", "WARNING")},
-    "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}},
+    "formatters": {"json": {"()": "core.logs.JsonFormatter"}, "plain": {"()": "core.logs.PlainFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
+    # Libraries say too much below this: Celery, a line for every sweep.
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        **{app: {"level": LOG_LEVEL} for app in ("chxportal", "core", "market")},
+    },
 }

@@ -2,6 +2,7 @@
 
 import ctypes
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -12,6 +13,8 @@ from dataclasses import dataclass, field
 
 from chxportal.folder import CannotRun, DataFolder
 from core.process import DO_NOT_RESTART
+
+log = logging.getLogger(__name__)
 
 RESTART_AFTER_SECONDS = 1
 STOP_SECONDS = 10
@@ -70,7 +73,7 @@ class Supervisor:
             if status == DO_NOT_RESTART or not restart:
                 raise CannotRun(f"The {name} process stopped with status {status}. Its message is above.")
             if child.died_at is None:
-                print(f"The {name} process stopped with status {status}. Restarting it.", file=sys.stderr)
+                log.error("The %s process stopped with status %s. Restarting it.", name, status)
                 child.died_at = time.monotonic()
                 child.sweep_up()
             elif time.monotonic() - child.died_at > RESTART_AFTER_SECONDS:

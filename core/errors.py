@@ -6,6 +6,7 @@ class Refusal(Exception):
 
     status: int
     title: str
+    headers: dict[str, str] = {}
 
 
 class Forbidden(Refusal):
@@ -27,6 +28,15 @@ class Conflict(Refusal):
     title = "That cannot be done now"
 
 
+class TooMany(Refusal):
+    status = 429
+    title = "Too many requests"
+
+    def __init__(self, text: str, wait_seconds: int) -> None:
+        super().__init__(text)
+        self.headers = {"Retry-After": str(wait_seconds)}
+
+
 class Unavailable(Refusal):
     """Nothing was done."""
 
@@ -39,3 +49,11 @@ class FateUnknown(Refusal):
 
     status = 504
     title = "The matching engine did not answer"
+
+
+class DatabaseDown(Refusal):
+    status = 503
+    title = "The portal is not available"
+
+    def __init__(self) -> None:
+        super().__init__("The database is not available. Try again shortly, and first check what was done.")

@@ -1,13 +1,30 @@
+import logging
+import sys
+
+from django import db
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
-from core.errors import NotFound, Refusal
+from core.errors import DatabaseDown, NotFound, Refusal
+
+log = logging.getLogger(__name__)
+OUTAGES = (db.OperationalError, db.InterfaceError)
 
 
 def refusal_page(request: HttpRequest, refusal: Refusal) -> HttpResponse:
-    return render(request, "core/refusal.html", {"refusal": refusal}, status=refusal.status)
+    page = render(request, "core/refusal.html", {"refusal": refusal}).content
+    return HttpResponse(page, status=refusal.status, headers=refusal.headers)
+
+
+def plain_refusal(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    """It needs no database and no sign-in."""
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": str(refusal)}, status=refusal.status, headers=refusal.headers)
+    page = render_to_string("core/plain_refusal.html", {"refusal": refusal})
+    return HttpResponse(page, status=refusal.status, headers=refusal.headers)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -17,6 +34,8 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(sys.exception(), OUTAGES):  # met in middleware, before any view
+        return plain_refusal(request, DatabaseDown())
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": "The server failed. Check what was done, then try again."}, status=500)
     return defaults.server_error(request)
@@ -26,4 +45,7 @@ class RefusalMiddleware(MiddlewareMixin):
     """Shows a service's refusal as a page, where the view had nothing better to do with it."""
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, OUTAGES):
+            log.error("The database failed: %s", exception)
+            return plain_refusal(request, DatabaseDown())
         return refusal_page(request, exception) if isinstance(exception, Refusal) else None

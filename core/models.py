@@ -69,6 +69,7 @@ class OutboxRow(models.Model):
     due_at = models.DateTimeField(db_index=True)
     attempts = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
+    request_id = models.CharField(max_length=64, blank=True, help_text="For the worker's log.")
 
 
 class Mail(models.Model):

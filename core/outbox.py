@@ -15,6 +15,7 @@ from celery import current_app
 from django.db import transaction
 from django.utils import timezone
 
+from core import logs
 from core.models import OutboxRow
 
 log = logging.getLogger(__name__)
@@ -32,7 +33,9 @@ _broker_failed_at = -QUIET_SECONDS - 1.0
 
 
 def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
-    row = OutboxRow.objects.create(topic=topic, payload=payload or {}, due_at=timezone.now())
+    row = OutboxRow.objects.create(
+        topic=topic, payload=payload or {}, due_at=timezone.now(), request_id=logs.request_id.get()
+    )
     transaction.on_commit(partial(_wake_worker, row.pk))
     return row
 
@@ -55,6 +58,7 @@ def deliver(row_id: int) -> None:
     if not rows.filter(due_at__lte=now).update(due_at=now + LEASE):
         return
     row = rows.get()
+    outer = logs.request_id.set(row.request_id)
     try:
         HANDLERS[row.topic](row.payload)
     except Exception as error:
@@ -63,6 +67,8 @@ def deliver(row_id: int) -> None:
         rows.update(attempts=row.attempts + 1, last_error=repr(error), due_at=timezone.now() + backoff)
     else:
         rows.delete()
+    finally:
+        logs.request_id.reset(outer)
 
 
 def sweep() -> None:

@@ -67,6 +67,10 @@ class Engine:
         """The day, time, session, groups and securities, ready for JSON."""
         return views.summary(self._venue, securities)
 
+    def open_orders(self) -> dict[str, int]:
+        """The shares that are left of each open order, by id."""
+        return {order.id: order.leaves for order in self._venue.orders.in_no_order()}
+
     def next_due(self) -> int | None:
         """When a `tick` would next make something happen, in nanoseconds after midnight."""
         due = self._venue.next_due()

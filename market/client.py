@@ -2,15 +2,17 @@
 
 import secrets
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import msgspec
+from django import db
 from redis import RedisError
 
 from core.errors import FateUnknown, Unavailable
-from market import wire
+from market import shards, wire
 
 WAIT_SECONDS = 5.0
 # For a command that the host took up just before its deadline.
@@ -21,29 +23,50 @@ NO_ANSWER = (
 )
 
 
-def engine_is_up() -> bool:
+def engine_is_up(shard: int | None = None) -> bool:
+    """That shard's, or else every shard's."""
+    keys = [wire.heartbeat_key(each) for each in ([shard] if shard else shards.numbers())]
     try:
-        return bool(wire.connection().exists(wire.heartbeat_key()))
+        return wire.connection().exists(*keys) == len(keys)
     except RedisError:
         return False
 
 
-def send(entries: Sequence[wire.Entry], *, checked_at: float | None = None) -> wire.Reply:
+def send(shard: int, entries: Sequence[wire.Entry], *, checked_at: float | None = None) -> wire.Reply:
     """Returns once the entries are in the journal.
 
     `checked_at` is when the sender began to look for the entries' keys in the projections.
     """
     now = time.time()
     deadline = min(now + WAIT_SECONDS, (checked_at or now) + wire.LONGEST_DEADLINE_SECONDS)
-    return _exchange(wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))
+    return _exchange(shard, wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))
+
+
+@contextmanager
+def after_sending() -> Iterator[None]:
+    """Once a command is in the journal, no failure may be reported as "nothing was done"."""
+    try:
+        yield
+    except (Unavailable, db.Error) as error:
+        raise FateUnknown(NO_ANSWER) from error
+
+
+def _shard_of(query: wire.Query) -> int:
+    return shards.of(query.symbol) if query.symbol else query.shard
 
 
 def ask(*queries: wire.Query) -> list[Any]:
-    envelope = wire.Envelope(secrets.token_hex(12), time.time() + WAIT_SECONDS, queries=list(queries))
+    by_shard = defaultdict(list)
+    for query in queries:
+        by_shard[_shard_of(query)].append(query)
+    answers: dict[wire.Query, Any] = {}
     try:
-        return _exchange(envelope).answers
+        for shard, own in by_shard.items():
+            envelope = wire.Envelope(secrets.token_hex(12), time.time() + WAIT_SECONDS, queries=own)
+            answers.update(zip(own, _exchange(shard, envelope).answers, strict=True))
     except FateUnknown as error:
         raise Unavailable(NOT_AVAILABLE) from error
+    return [answers[query] for query in queries]
 
 
 def watch(*queries: wire.Query) -> list[Any]:
@@ -51,24 +74,25 @@ def watch(*queries: wire.Query) -> list[Any]:
     encoded = [msgspec.json.encode(query) for query in queries]
     with suppress(RedisError):
         pipeline = wire.connection().pipeline(transaction=False)
-        pipeline.zadd(wire.watched_key(), dict.fromkeys(encoded, time.time()))
-        posted = pipeline.mget(map(wire.view_key, encoded)).execute()[1]
+        for query, member in zip(queries, encoded, strict=True):
+            pipeline.zadd(wire.watched_key(_shard_of(query)), {member: time.time()})
+        posted = pipeline.mget(map(wire.view_key, encoded)).execute()[-1]
         if all(posted):
             return [msgspec.json.decode(each) for each in posted]
     return ask(*queries)
 
 
-def summary(*, securities: bool = False) -> dict[str, Any]:
-    return ask(wire.Query("securities" if securities else "summary"))[0]
+def summary(shard: int, *, securities: bool = False) -> dict[str, Any]:
+    return ask(wire.Query("securities" if securities else "summary", shard=shard))[0]
 
 
-def _exchange(envelope: wire.Envelope) -> wire.Reply:
-    if not engine_is_up():
+def _exchange(shard: int, envelope: wire.Envelope) -> wire.Reply:
+    if not engine_is_up(shard):
         raise Unavailable(NOT_AVAILABLE)
     answer = None
     with suppress(RedisError):
         redis = wire.connection()
-        redis.xadd(wire.stream_key(), {"e": msgspec.json.encode(envelope)})
+        redis.xadd(wire.stream_key(shard), {"e": msgspec.json.encode(envelope)})
         while answer is None and time.time() < envelope.deadline + GRACE_SECONDS:
             answer = redis.blpop([wire.reply_key(envelope.id)], timeout=GRACE_SECONDS)
     if answer is None:

@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
-from core.errors import Conflict, NotFound
-from market import client, journal, projections, selectors, wire
+from core.errors import Conflict, FateUnknown, NotFound, Unavailable
+from market import client, journal, projections, push, selectors, shards, wire
 from market.models import Order
 from market.orders import Rejected
 
@@ -16,8 +16,10 @@ from market.orders import Rejected
 def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
     """A quote, last sale, primary open or bands. The journal is their only record. Returns the status."""
     actor.require_operations()
-    _send(wire.entry({"op": op, "symbol": symbol.upper(), **values}, user=str(actor.user)))
-    status = selectors.status(symbol)
+    symbol = symbol.upper()
+    _send(shards.of(symbol), wire.entry({"op": op, "symbol": symbol, **values}, user=str(actor.user)))
+    with client.after_sending():
+        status = selectors.status(symbol)
     if op == "bands" and status["upper"] is None:
         raise Conflict("The regular session has ended, so bands no longer apply today.")
     return status
@@ -25,8 +27,10 @@ def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
 
 def intervene(actor: Actor, op: str, symbol: str, *, reason: str = "", **values: Any) -> dict[str, Any]:
     """A halt, resumption or short sale restriction, which is audited. Returns the status."""
-    _intervene(actor, reason, {"op": op, "symbol": symbol.upper(), **values})
-    return selectors.status(symbol)
+    symbol = symbol.upper()
+    _intervene(actor, reason, shards.of(symbol), {"op": op, "symbol": symbol, **values})
+    with client.after_sending():
+        return selectors.status(symbol)
 
 
 def mass_cancel(
@@ -47,9 +51,28 @@ def mass_cancel(
     command = {"op": "mass_cancel"} | ({"symbol": symbol} if symbol else {})
     accounts = [account_of(actor, account).symbol] if account else _trading_accounts_of(firm) if firm else []
     commands = [command | {"account": each} for each in accounts] or [command]
-    reply = _intervene(actor, reason, *commands)
-    events = journal.events_of(next(journal.batches_after(reply.batch_number - 1)))
-    ours = range(reply.first_seq, reply.first_seq + len(commands))
+    count, missed, unknown = 0, [], False
+    wanted = [shards.of(symbol)] if symbol else shards.numbers()
+    for shard in wanted:
+        try:
+            count += _count_cancelled(shard, _intervene(actor, reason, shard, *commands), len(commands))
+        except (Unavailable, FateUnknown) as error:
+            missed.append(str(shard))
+            unknown |= isinstance(error, FateUnknown)
+    if len(missed) == len(wanted) and not unknown:
+        raise Unavailable(client.NOT_AVAILABLE)
+    if missed:
+        raise FateUnknown(
+            f"Shard {', '.join(missed)} did not answer, so orders may remain. Cancelled so far: {count:,}. "
+            "Send it again."
+        )
+    return count
+
+
+def _count_cancelled(shard: int, reply: wire.Reply, commands: int) -> int:
+    with client.after_sending():
+        events = journal.events_of(next(journal.batches_after(shard, reply.batch_number - 1)))
+    ours = range(reply.first_seq, reply.first_seq + commands)
     return sum(event["seq"] in ours and event.get("reason") == "exchange" for event in events)
 
 
@@ -79,23 +102,28 @@ def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:
     actor.require_operations()
     if not rules:
         raise ValidationError("Give fok, fok_mtp or both.")
-    if not rules.items() <= client.summary()["rules"].items():
-        _intervene(actor, reason, {"op": "rules", **rules})
-    return client.summary()["rules"]
+    if not client.engine_is_up():
+        raise Unavailable(client.NOT_AVAILABLE)
+    if not rules.items() <= selectors.rules().items():
+        _intervene(actor, reason, shards.FIRST, {"op": "rules", **rules})
+    with client.after_sending():
+        push.push_rules()
+        return selectors.rules()
 
 
-def _intervene(actor: Actor, reason: str, *commands: dict[str, Any]) -> wire.Reply:
+def _intervene(actor: Actor, reason: str, shard: int, *commands: dict[str, Any]) -> wire.Reply:
     actor.require_operations()
     intervention = wire.Intervention(actor.name, actor.user_id, reason)
     reply = _send(
-        *(wire.entry(command, user=str(actor.user), intervention=intervention) for command in commands)
+        shard, *(wire.entry(command, user=str(actor.user), intervention=intervention) for command in commands)
     )
-    projections.catch_up()
+    with client.after_sending():
+        projections.catch_up()
     return reply
 
 
-def _send(*entries: wire.Entry) -> wire.Reply:
-    reply = client.send(entries)
+def _send(shard: int, *entries: wire.Entry) -> wire.Reply:
+    reply = client.send(shard, entries)
     if reply.rejections:
         raise Rejected(next(iter(reply.rejections.values())))
     return reply

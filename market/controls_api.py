@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core.api import StrictSerializer, refusals, validated
-from market import client, controls, selectors, words
+from market import controls, selectors, words
 from market.api import EngineView
 from market.serializers import PriceInput, Symbol
 
@@ -148,7 +148,7 @@ class MassCancel(EngineView):
 class Rules(EngineView):
     @extend_schema(responses={200: RulesSerializer, **refusals(503)})
     def get(self, request: Request) -> Response:
-        return Response(client.summary()["rules"])
+        return Response(selectors.rules())
 
     @extend_schema(
         request=RulesChangeSerializer, responses={200: RulesSerializer, **refusals(400, 403, 503, 504)}

@@ -2,17 +2,19 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.utils import timezone
 
 import engine
 from core import calendar, clock
 from core.errors import Unavailable
 from core.models import OutboxRow
-from market import client, commands, projections, pulse, wire
+from market import client, commands, projections, pulse, shards, wire
 from market.models import Batch
 from mtp import staging
 
@@ -28,39 +30,51 @@ class Check(NamedTuple):
 
 
 def checks(read: Callable[..., list[Any]] = client.ask) -> list[Check]:
-    try:
-        summary = read(wire.Query("summary"))[0]
-    except Unavailable:
-        found = [Check("Engine", False, "Down")]
-    else:
-        found = [
-            Check("Engine", True, "Up", f"{summary['session']}, {summary['orders']:,} resting"),
-            *_groups(summary),
-        ]
+    found = summaries(read)
+    beat = pulse.is_alive("beat")
     return [
-        *found,
+        _engine(found),
+        *(_groups(list(found.values())) if found else []),
         _journal(),
         _workers(),
-        Check("Beat", pulse.is_alive("beat"), "Up" if pulse.is_alive("beat") else "Down"),
+        Check("Beat", beat, "Up" if beat else "Down"),
     ]
 
 
-def _groups(summary: dict[str, Any]) -> list[Check]:
+def summaries(read: Callable[..., list[Any]]) -> dict[int, dict[str, Any]]:
+    """Of the shards that answer."""
+    found = {}
+    for shard in shards.numbers():
+        with suppress(Unavailable):
+            found[shard] = read(wire.Query("summary", shard=shard))[0]
+    return found
+
+
+def _engine(found: dict[int, dict[str, Any]]) -> Check:
+    if down := [str(shard) for shard in shards.numbers() if shard not in found]:
+        return Check("Engine", False, "Down", f"shard {', '.join(down)}" if found else "")
+    resting = sum(summary["orders"] for summary in found.values())
+    return Check("Engine", True, "Up", f"{found[shards.FIRST]['session']}, {resting:,} resting")
+
+
+def agreement(summary: dict[str, Any]) -> list[tuple[date, bool]]:
+    """Whether an engine's groups are the database's: for its own day, and for the next to open."""
     today, next_day = date.fromisoformat(summary["day"]), calendar.next_day_to_open(clock.now())
     # What the engine would open that day with: the latest set that is due, or else today's.
     due = [each for each in summary["staged"] if each["day"] <= next_day.isoformat()]
     version = staging.current_version()
-    found = []
-    for day, held, fault in (
-        (today, summary["groups"], "Differ"),
-        (next_day, (due or [summary["groups"]])[-1], "Waiting"),
-    ):
-        agree = held is not None and held["digest"] == _database_digest(day, version)
-        detail = f"{held['count']:,} in the engine" if held else ""
-        found.append(
-            Check(f"Groups for {day:%a} {day.day} {day:%b}", agree, "Agree" if agree else fault, detail)
-        )
-    return found
+    return [
+        (day, held is not None and held["digest"] == _database_digest(day, version))
+        for day, held in ((today, summary["groups"]), (next_day, (due or [summary["groups"]])[-1]))
+    ]
+
+
+def _groups(found: list[dict[str, Any]]) -> list[Check]:
+    result = []
+    for of_shards, fault in zip(zip(*map(agreement, found), strict=True), ("Differ", "Waiting"), strict=True):
+        day, agree = of_shards[0][0], all(agrees for _, agrees in of_shards)
+        result.append(Check(f"Groups for {day:%a} {day.day} {day:%b}", agree, "Agree" if agree else fault))
+    return result
 
 
 @lru_cache(maxsize=4)
@@ -71,25 +85,29 @@ def _database_digest(day: date, version: int) -> str:
     return scratch.summary()["staged"][0]["digest"]
 
 
+def projection_lag() -> timedelta:
+    """How long the oldest row that is not yet in the reports has waited."""
+    now = timezone.now()
+    waiting = [
+        Batch.objects.filter(shard=shard, number=reached + 1).values_list("committed_at", flat=True).first()
+        for shard, reached, target in projections.positions()
+        if reached < target
+    ]
+    return now - min(filter(None, waiting), default=now)
+
+
 def _journal() -> Check:
-    position = projections.position()
-    waiting = (
-        Batch.objects.filter(number__gt=position)
-        .order_by("number")
-        .values_list("committed_at", flat=True)
-        .first()
-    )
-    lag = timezone.now() - waiting if waiting else timedelta()
-    if lag > LONGEST_LAG:
+    if (lag := projection_lag()) > LONGEST_LAG:
         return Check("Journal", False, "Behind", f"reports lag by {lag.total_seconds():.0f} s")
-    return Check("Journal", True, "Current", f"row {position:,}")
+    return Check("Journal", True, "Current", f"{sum(rows for *_, rows in projections.positions()):,} rows")
+
+
+def stuck_tasks() -> int:
+    return OutboxRow.objects.filter(Q(attempts__gt=2) | Q(due_at__lt=timezone.now() - OVERDUE)).count()
 
 
 def _workers() -> Check:
     if not pulse.is_alive("worker"):
         return Check("Workers", False, "Down")
-    stuck = OutboxRow.objects.filter(attempts__gt=2) | OutboxRow.objects.filter(
-        due_at__lt=timezone.now() - OVERDUE
-    )
-    count = stuck.count()
+    count = stuck_tasks()
     return Check("Workers", not count, "Behind" if count else "Up", f"{count:,} tasks stuck" if count else "")

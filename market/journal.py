@@ -1,120 +1,136 @@
-"""The journal and its snapshots. Their formats are in docs/architecture.md."""
+"""The journals, one a shard. Their format is in docs/architecture.md."""
 
 import hashlib
-import logging
-import zlib
 from collections.abc import Iterator
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 import msgspec
-from django.db import transaction
-from django.utils import timezone
+from django.db import connection, transaction
+from django.db.models import F
 
-import engine
-from market.models import Batch, Snapshot
-from market.wire import Entry
-
-log = logging.getLogger(__name__)
+from core.errors import Unavailable
+from market import wire
+from market.models import Batch, Shard
 
 FORMAT = 1
-SNAPSHOTS_KEPT = 3
-ROWS_A_READ = 20
+ROWS_A_READ = 50
+LASTING = wire.prefixes("rules", "security", "groups", "day", "halt", "resume", "short_restriction")
+_FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
 
 
-class JournalError(Exception):
+class JournalError(Unavailable):
     """The books cannot be rebuilt with certainty, so nothing may trade."""
 
 
+class Deposed(Exception):
+    """Another host has taken over the shard."""
+
+
+def fault(shard: int, number: int, what: str) -> JournalError:
+    return JournalError(f"In the journal of shard {shard}, row {number} {what}")
+
+
+def damage(shard: int, number: int, what: str = "is damaged") -> JournalError:
+    return fault(shard, number, f"{what}. Restore the database from a backup.")
+
+
 def _digest(batch: Batch) -> str:
-    digest = hashlib.sha256(f"{batch.number} {batch.first_seq} {batch.at.timestamp():.6f}".encode())
+    head = f"{batch.shard} {batch.number} {batch.first_seq} {batch.day} {batch.at.timestamp():.6f}"
+    digest = hashlib.sha256(f"{head} {batch.lasting}".encode())
     for part in (batch.entries, batch.events, batch.keys):
         digest.update(part)
     return digest.hexdigest()
 
 
-def _json_array(items: list[bytes]) -> bytes:
+def json_array(items: list[bytes]) -> bytes:
     return b"[" + b",".join(items) + b"]"
 
 
-def append(
-    *, number: int, at: datetime, first_seq: int, entries: list[Entry], events: list[bytes], keys: list[str]
-) -> None:
-    batch = Batch(
-        number=number,
-        format=FORMAT,
-        at=at,
-        committed_at=timezone.now(),
-        first_seq=first_seq,
-        entries=msgspec.json.encode(entries),
-        events=_json_array(events),
-        keys=msgspec.json.encode(keys),
+@transaction.atomic
+def begin_term(shard: int) -> int:
+    """It waits for a commit that is under way. After it, no earlier leader can commit."""
+    Shard.objects.filter(pk=shard).update(term=F("term") + 1)
+    return current_term(shard)
+
+
+def current_term(shard: int) -> int:
+    return Shard.objects.values_list("term", flat=True).get(pk=shard)
+
+
+@cache
+def _insert_if_leader(vendor: str) -> str:
+    columns = ", ".join(connection.ops.quote_name(field.name) for field in _FIELDS)
+    return (
+        f"INSERT INTO market_batch ({columns}) SELECT {', '.join(['%s'] * len(_FIELDS))} "
+        f"FROM market_shard WHERE number = %s AND term = %s{' FOR SHARE' if vendor == 'postgresql' else ''}"
     )
+
+
+def append(batch: Batch, term: int) -> None:
+    """One statement checks the term and commits, so that nothing can come between the two."""
+    batch.format = FORMAT
     batch.digest = _digest(batch)
-    batch.save(force_insert=True)
+    values = [getattr(batch, field.name) for field in _FIELDS]
+    sql = _insert_if_leader(connection.vendor)
+    if connection.vendor == "postgresql":
+        # Django's own cursor would spell every byte out in hexadecimal.
+        from psycopg import Cursor
+
+        connection.ensure_connection()
+        with connection.wrap_database_errors, Cursor(connection.connection) as binding:
+            committed = binding.execute(sql, [*values, batch.shard, term]).rowcount
+    else:
+        values = [
+            field.get_db_prep_save(value, connection) for field, value in zip(_FIELDS, values, strict=True)
+        ]
+        with connection.cursor() as cursor:
+            cursor.execute(sql, [*values, batch.shard, term])
+            committed = cursor.rowcount
+    if not committed:
+        raise Deposed
 
 
-def last_number() -> int:
-    return Batch.objects.order_by("-number").values_list("number", flat=True).first() or 0
+def last_number(shard: int) -> int:
+    return Batch.objects.filter(shard=shard).order_by("-number").values_list("number", flat=True).first() or 0
 
 
-def batches_after(number: int) -> Iterator[Batch]:
+def checked(batch: Batch) -> Batch:
+    if batch.format > FORMAT:
+        raise fault(batch.shard, batch.number, f"has format {batch.format}, of a later release.")
+    if batch.digest != _digest(batch):
+        raise damage(batch.shard, batch.number)
+    return batch
+
+
+def batches_after(shard: int, number: int) -> Iterator[Batch]:
     """In order, each checked for gaps and damage."""
-    while rows := list(Batch.objects.filter(number__gt=number).order_by("number")[:ROWS_A_READ]):
+    size = 4  # few at first: many callers stop early, and a row can be large
+    while True:
+        rows = list(Batch.objects.filter(shard=shard, number__gt=number).order_by("number")[:size])
         for batch in rows:
             number += 1
             if batch.number != number:
-                raise JournalError(f"Journal row {number} is missing. Restore the database from a backup.")
-            if batch.format > FORMAT:
-                raise JournalError(f"Journal row {number} has format {batch.format}, of a later release.")
-            if batch.digest != _digest(batch):
-                raise JournalError(f"Journal row {number} is damaged. Restore the database from a backup.")
-            yield batch
+                raise damage(shard, number, "is missing")
+            yield checked(batch)
+        if len(rows) < size:
+            return
+        size = min(2 * size, ROWS_A_READ)
 
 
-def entries_of(batch: Batch) -> list[Entry]:
-    return msgspec.json.decode(batch.entries, type=list[Entry])
+def entries_of(batch: Batch) -> list[wire.Entry]:
+    return msgspec.json.decode(batch.entries, type=list[wire.Entry])
 
 
 def events_of(batch: Batch) -> list[dict[str, Any]]:
     return msgspec.json.decode(batch.events)
 
 
-def keys_since(moment: datetime) -> Iterator[tuple[datetime, list[str]]]:
-    recent = Batch.objects.filter(committed_at__gte=moment).order_by("committed_at")
-    for committed_at, keys in recent.values_list("committed_at", "keys"):
-        yield committed_at, msgspec.json.decode(keys)
-
-
-@transaction.atomic
-def save_snapshot(matcher: engine.Engine, batch_number: int) -> None:
-    state = zlib.compress(matcher.save(), 1)
-    Snapshot.objects.update_or_create(batch_number=batch_number, defaults={"format": FORMAT, "state": state})
-    newest = list(Snapshot.objects.order_by("-batch_number").values_list("pk", flat=True)[:SNAPSHOTS_KEPT])
-    Snapshot.objects.exclude(pk__in=newest).only("pk").delete()
-
-
-def _newest_sound_snapshot() -> tuple[engine.Engine, int]:
-    for snapshot in Snapshot.objects.filter(format__lte=FORMAT).order_by("-batch_number").defer("state"):
+def keys_since(shard: int, moment: datetime) -> Iterator[tuple[datetime, list[str]]]:
+    recent = Batch.objects.filter(shard=shard, committed_at__gte=moment).order_by("committed_at")
+    for number, committed_at, keys in recent.values_list("number", "committed_at", "keys"):
         try:
-            return engine.Engine.restore(zlib.decompress(snapshot.state)), snapshot.batch_number
-        except (zlib.error, ValueError) as error:
-            log.error("The snapshot at journal row %s is unusable: %s", snapshot.batch_number, error)
-    return engine.Engine(), 0
-
-
-def recover() -> tuple[engine.Engine, int, int]:
-    """The engine as of the last committed batch, that batch's number, and the commands replayed."""
-    matcher, number = _newest_sound_snapshot()
-    replayed = 0
-    for batch in batches_after(number):
-        entries = entries_of(batch)
-        events = [event for entry in entries for event in matcher.apply(engine.decode(bytes(entry.command)))]
-        if _json_array([engine.encode(event) for event in events]) != bytes(batch.events):
-            raise JournalError(
-                f"Journal row {batch.number} no longer gives the events that it recorded. "
-                "Start the release that wrote it and stop it cleanly, then upgrade."
-            )
-        number = batch.number
-        replayed += len(entries)
-    return matcher, number, replayed
+            yield committed_at, msgspec.json.decode(keys, type=list[str])
+        except (msgspec.DecodeError, UnicodeError):
+            raise damage(shard, number) from None

@@ -2,17 +2,19 @@
 
 import secrets
 import time
+from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from redis import RedisError
 
 import engine
 from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
 from accounts.services import require_tradable
-from core.errors import Conflict
-from market import client, projections, selectors, wire
+from core.errors import Conflict, Unavailable
+from market import client, projections, selectors, shards, wire
 from market.models import Order
 
 # Left out of an order's terms, so that spelling out a default is "the same again".
@@ -126,12 +128,36 @@ def _submit(
         user=str(actor.user),
         chx_only_by_default=chx_only_by_default,
     )
-    if rejection := client.send([entry], checked_at=checked_at).rejections.get(0):
+    shard = shards.of(terms["symbol"])
+    claim(entry.key, shard)
+    if rejection := client.send(shard, [entry], checked_at=checked_at).rejections.get(0):
+        release(entry.key)
         raise Rejected(rejection)
-    # By the client's id, since a twin of this call may have won with an order id of its own.
-    order = _placed_before(actor, client_order_id, terms)
+    with client.after_sending():
+        # By the client's id, since a twin of this call may have won with an order id of its own.
+        order = _placed_before(actor, client_order_id, terms)
     assert order is not None
     return order
+
+
+def claim(key: str, shard: int) -> None:
+    """A host knows only its own keys, so this stops one id from reaching two hosts at once."""
+    if len(shards.numbers()) == 1:
+        return
+    try:
+        life = 2 * wire.LONGEST_DEADLINE_SECONDS
+        pipeline = wire.connection().pipeline().set(wire.claim_key(key), shard, nx=True, ex=life)
+        holder = int(pipeline.get(wire.claim_key(key)).execute()[1])
+    except RedisError as error:
+        raise Unavailable(client.NOT_AVAILABLE) from error
+    if holder != shard:
+        raise Conflict("This id was given to an order in another security a moment ago.")
+
+
+def release(key: str) -> None:
+    if len(shards.numbers()) > 1:
+        with suppress(RedisError):
+            wire.connection().delete(wire.claim_key(key))
 
 
 def replace(actor: Actor, order_id: str, *, qty: int | None = None, price: Any = None) -> Order:
@@ -153,8 +179,10 @@ def _amend(actor: Actor, order_id: str, op: str, changes: dict[str, Any]) -> Ord
         if op == "replace":
             require_tradable(account_of(actor, order.account))
         command = {"op": op, "id": order.id, "account": order.account, **changes}
-        rejection = client.send([wire.entry(command, user=str(actor.user))]).rejections.get(0)
-        order = selectors.order(actor, order_id)
+        entry = wire.entry(command, user=str(actor.user))
+        rejection = client.send(shards.of(order.symbol), [entry]).rejections.get(0)
+        with client.after_sending():
+            order = selectors.order(actor, order_id)
         if rejection is None:
             return order
         if order.status == Order.Status.OPEN:

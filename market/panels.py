@@ -13,7 +13,7 @@ from accounts.actors import SYSTEM
 from core import clock
 from core.errors import Unavailable
 from core.lists import matching
-from market import charts, client, health, selectors, wire
+from market import charts, client, health, selectors, shards, wire
 from market.ladder import Ladder
 from market.live import Panel
 from market.models import DayTotal, EngineAlert, Order, Security
@@ -74,13 +74,12 @@ def _symbols(read: Read, staff: bool, q: str, page: int, chosen: str) -> Context
     shown = Paginator(Security.objects.filter(matching(q, "symbol", "name")), SYMBOLS_A_PAGE).get_page(page)
     symbols = [security.symbol for security in shown]
     totals = {each.symbol: each for each in DayTotal.objects.filter(day=clock.today(), symbol__in=symbols)}
-    statuses = [None] * len(symbols)
-    with suppress(Unavailable):
-        statuses = read(*(wire.Query("status", symbol) for symbol in symbols)) if symbols else []
-    rows = [
-        (security, status, totals.get(security.symbol))
-        for security, status in zip(shown, statuses, strict=True)
-    ]
+    statuses: dict[str, Any] = {}
+    for shard in {shards.of(symbol) for symbol in symbols}:
+        own = [symbol for symbol in symbols if shards.of(symbol) == shard]
+        with suppress(Unavailable):
+            statuses.update(zip(own, read(*(wire.Query("status", symbol) for symbol in own)), strict=True))
+    rows = [(security, statuses.get(security.symbol), totals.get(security.symbol)) for security in shown]
     return {"staff": staff, "rows": rows, "page": shown, "q": q, "chosen": chosen}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from accounts.actors import SYSTEM
 from core.errors import Conflict, Unavailable
-from market import client, lobster, orders, push, services, wire
+from market import client, lobster, orders, push, services, shards, wire
 from market.models import Security
 
 # In no group, so that the file's orders trade with one another as they did.
@@ -23,7 +23,9 @@ def prepare(rows: list[lobster.Row], symbol: str) -> list[lobster.Step]:
     return list(lobster.steps(rows, symbol=symbol, account=ACCOUNT, prefix=f"{orders.new_id()[:8]}-"))
 
 
-def play(steps: list[lobster.Step], *, speed: float, on_progress: Callable[[int], object]) -> None:
+def play(
+    steps: list[lobster.Step], symbol: str, *, speed: float, on_progress: Callable[[int], object]
+) -> None:
     """`speed` is a multiple of real time, and 0 means no waiting."""
     started = time.monotonic()
     done = 0
@@ -33,7 +35,7 @@ def play(steps: list[lobster.Step], *, speed: float, on_progress: Callable[[int]
             reached_ns = steps[0].time_ns + (time.monotonic() - started) * speed * 1e9
             due = due[: next((n for n, step in enumerate(due) if step.time_ns > reached_ns), len(due))]
         if due:
-            reply = client.send([wire.entry(step.command) for step in due])
+            reply = client.send(shards.of(symbol), [wire.entry(step.command) for step in due])
             if any(rejection.reason == "closed" for rejection in reply.rejections.values()):
                 raise Conflict("the exchange is closed. Jump to the next trading day.")
             done += len(due)

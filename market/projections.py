@@ -5,21 +5,19 @@ The projector process keeps them close behind. A reader that must see its own wr
 """
 
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 from typing import Any
 
 import msgspec
-from django.db import transaction
+from django.db import connection, transaction
 
 import engine
 from accounts.models import TradingAccount
 from core.bulk import Insert
 from core.clock import CHICAGO
-from market import interventions, journal
+from market import acknowledgements, interventions, journal
 from market.models import Batch, Cursor, DayTotal, Order, PreventedMatch, Trade
 from market.wire import Entry
-from mtp import staging
 
 Event = dict[str, Any]
 # Keeps each transaction short: on SQLite it holds up the host's commits.
@@ -29,33 +27,41 @@ CHANGING_FIELDS = ["qty", "price", "filled", "leaves", "status", "reason", "cont
 
 def catch_up() -> bool:
     """Takes in all that was committed before the call. Returns whether there was anything."""
-    target = journal.last_number()
-    start = position()
-    while (reached := position()) < target:
-        _advance(reached, target)
-    return start < target
+    behind = [(shard, reached, target) for shard, reached, target in positions() if reached < target]
+    for shard, reached, target in behind:
+        while reached < target:
+            reached = _advance(shard, reached, target)
+    return bool(behind)
 
 
-def position() -> int:
-    return Cursor.objects.values_list("batch_number", flat=True).first() or 0
+def positions() -> list[tuple[int, int, int]]:
+    """Each shard, the last row taken in and the last row committed. In SQL, since every order asks twice."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT c.shard, c.batch_number, (SELECT COALESCE(MAX(number), 0) FROM market_batch b "
+            "WHERE b.shard = c.shard) FROM market_cursor c ORDER BY c.shard"
+        )
+        return cursor.fetchall()
 
 
-def _advance(reached: int, target: int) -> None:
+def _advance(shard: int, reached: int, target: int) -> int:
     """The work is done outside the transaction, and thrown away if another process got there first."""
     work: list[tuple[Batch, list[Event]]] = []
     size = 0
-    for batch in journal.batches_after(reached):
+    for batch in journal.batches_after(shard, reached):
         work.append((batch, journal.events_of(batch)))
         size += len(work[-1][1]) + 1
         if size >= EVENTS_A_TRANSACTION or batch.number >= target:
             break
     projection = _Projection(work)
     with transaction.atomic():
-        cursor, _ = Cursor.objects.select_for_update().get_or_create(pk=1)
+        # All of them, so that there is one writer and trades are numbered in the order of their commits.
+        cursor = {each.pk: each for each in Cursor.objects.select_for_update().order_by("pk")}[shard]
         if cursor.batch_number == reached:
-            projection.write()
+            projection.write(cursor)
             cursor.batch_number = work[-1][0].number
             cursor.save()
+    return cursor.batch_number
 
 
 class _Projection:
@@ -69,7 +75,7 @@ class _Projection:
         }
         new = {event["id"] for _, events in work for event in events if event["event"] == "accepted"}
         self.orders: dict[str, Order] = Order.objects.order_by().in_bulk(named - new)
-        self.acknowledgements: list[Callable[[], None]] = []
+        self.acknowledgements: list[Callable[[Cursor], None]] = []
         self.new_orders: list[Order] = []
         self.trades: list[Trade] = []
         self.prevented: list[PreventedMatch] = []
@@ -90,9 +96,9 @@ class _Projection:
             Insert(PreventedMatch, self.prevented),
         ]
 
-    def write(self) -> None:
+    def write(self, cursor: Cursor) -> None:
         for acknowledge in self.acknowledgements:
-            acknowledge()
+            acknowledge(cursor)
         for insert in self.inserts:
             insert.run()
         self._add_to_totals()
@@ -188,15 +194,11 @@ class _Projection:
         )
 
     def on_staged(self, event: Event) -> None:
-        self.acknowledgements.append(
-            partial(staging.record_staged, day=date.fromisoformat(event["day"]), version=event["version"])
-        )
+        self.acknowledgements.append(partial(acknowledgements.staged, event["day"], event["version"]))
 
     def on_day(self, event: Event) -> None:
         if event["version"] is not None:
-            self.acknowledgements.append(
-                partial(staging.record_live, day=date.fromisoformat(event["date"]), version=event["version"])
-            )
+            self.acknowledgements.append(partial(acknowledgements.live, event["date"], event["version"]))
 
     def _match(self, event: Event) -> dict[str, Any]:
         price = engine.parse_price(event["price"])

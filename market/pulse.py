@@ -1,8 +1,8 @@
-"""Signs of life from the processes that nobody talks to: workers and beat."""
+"""Signs of life from the processes that nobody talks to: workers, beat and standbys."""
 
 import threading
-import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from django.conf import settings
 from redis import RedisError
@@ -11,6 +11,7 @@ from market import wire
 
 EVERY_SECONDS = 2
 LIFE_SECONDS = 8
+PROCESSES = ("worker", "beat", "projector")
 
 
 def _key(name: str) -> str:
@@ -22,15 +23,27 @@ def _mark(name: str) -> None:
         wire.connection().set(_key(name), 1, ex=LIFE_SECONDS)
 
 
-def keep_marking(name: str) -> None:
-    """For as long as this process runs."""
+def keep_marking(name: str, after_seconds: float = 0) -> threading.Event:
+    """For as long as this process runs, or until the returned event is set."""
+    done = threading.Event()
 
     def run() -> None:
-        while True:
+        pause = after_seconds
+        while not done.wait(pause):
             _mark(name)
-            time.sleep(EVERY_SECONDS)
+            pause = EVERY_SECONDS
 
     threading.Thread(target=run, daemon=True).start()
+    return done
+
+
+@contextmanager
+def marking(name: str, *, after_seconds: float) -> Iterator[None]:
+    done = keep_marking(name, after_seconds)
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def is_alive(name: str) -> bool:

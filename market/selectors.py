@@ -8,7 +8,7 @@ from accounts.actors import Actor
 from core import calendar
 from core.errors import NotFound
 from core.lists import matching
-from market import client, projections, wire
+from market import client, projections, shards, wire
 from market.models import Order, PreventedMatch, Trade
 
 DEEPEST_BOOK = 1000
@@ -58,6 +58,10 @@ def depth(symbol: str, levels: int) -> dict[str, Any]:
 def status(symbol: str) -> dict[str, Any]:
     """The security's state, bands and away quote, which any user may see."""
     return {"symbol": symbol.upper(), **_ask_about(wire.Query("status", symbol.upper()))}
+
+
+def rules() -> dict[str, Any]:
+    return client.summary(shards.FIRST)["rules"]
 
 
 def _ask_about(query: wire.Query) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from accounts.actors import Actor
 from core import outbox
 from core import services as core_services
 from core.hook import Hook
-from market import push
+from market import client, push
 from market.models import Security
 from mtp.services import warn_of_deadlines
 
@@ -24,6 +24,7 @@ def move_demo_clock(actor: Actor, *, to: datetime) -> None:
     """Returns once the exchange has caught up."""
     core_services.move_demo_clock(actor, to=to)
     # The host reads the clock before it answers, so by then it has opened the day.
-    push.push_groups()
+    with client.after_sending():
+        push.push_groups()
     warn_of_deadlines()
     demo_clock_moved.run()

@@ -27,24 +27,21 @@ class Feed:
         self._rounds = 0
         self._halt_ends: int | None = None
 
-    def round(self, fair: dict[str, int], summary: dict[str, Any]) -> list[Command]:
+    def next_round(self) -> None:
         self._rounds += 1
-        commands = []
-        for symbol, cents in fair.items():
-            if status := summary["securities"].get(symbol):
-                commands += [{"symbol": symbol} | each for each in self._news(symbol, cents, status, summary)]
-        return commands + self._halts(summary)
+
+    def news(self, symbol: str, cents: int, status: dict[str, Any], session: str) -> list[Command]:
+        news = [{"symbol": symbol} | each for each in self._prices(symbol, cents, status, session)]
+        return news + (self._halts(status["state"]) if symbol == HALTED_NOW_AND_THEN else [])
 
     def finish(self) -> list[Command]:
         """Ends the feed's own halt, which nobody else would."""
         ends, self._halt_ends = self._halt_ends, None
         return [] if ends is None else [{"op": "resume", "symbol": HALTED_NOW_AND_THEN}]
 
-    def _news(
-        self, symbol: str, cents: int, status: dict[str, Any], summary: dict[str, Any]
-    ) -> list[Command]:
+    def _prices(self, symbol: str, cents: int, status: dict[str, Any], session: str) -> list[Command]:
         news: list[Command] = []
-        regular = summary["session"] == "regular"
+        regular = session == "regular"
         if status["last_sale"] is None and symbol == RESTRICTED:  # once a day, so that it can be lifted
             news.append({"op": "short_restriction", "on": True})
         if regular and not status["primary_open"]:
@@ -60,10 +57,9 @@ class Feed:
             news.append({"op": "last_sale", "price": dollars(cents)})
         return news
 
-    def _halts(self, summary: dict[str, Any]) -> list[Command]:
-        if self._rounds == self._halt_ends:
+    def _halts(self, state: str) -> list[Command]:
+        if self._halt_ends and self._rounds >= self._halt_ends:
             return self.finish()
-        state = summary["securities"].get(HALTED_NOW_AND_THEN, {}).get("state")
         if self._rounds % ROUNDS_BETWEEN_HALTS == 0 and state == "open":
             self._halt_ends = self._rounds + ROUNDS_HALTED
             return [{"op": "halt", "symbol": HALTED_NOW_AND_THEN}]

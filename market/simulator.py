@@ -3,7 +3,7 @@
 import random
 from typing import Any
 
-from market import orders
+from market import client, orders, shards, wire
 from market.models import Order
 from market.simulated_feed import CENT, HALF_SPREAD_CENTS, RESTRICTED, Feed, dollars
 
@@ -16,21 +16,30 @@ RESTING_A_SECURITY = 60
 class Simulator:
     def __init__(self, chance: random.Random) -> None:
         self._chance = chance
-        self.feed = Feed()
+        self._feed = Feed()
         self._fair = dict(SECURITIES)
         for symbol in SECURITIES:
             last = Order.objects.filter(symbol=symbol, account__in=ACCOUNTS).exclude(price=None).first()
             if last and last.price:
                 self._fair[symbol] = last.price // CENT
 
-    def round(self, summary: dict[str, Any]) -> list[dict[str, Any]]:
+    def round(self) -> list[wire.Rejection]:
         for symbol, cents in self._fair.items():
             self._fair[symbol] = max(400, cents + self._chance.choices((-1, 0, 1), (1, 10, 1))[0])
-        commands = self.feed.round(self._fair, summary)
-        for symbol in SECURITIES:
-            if summary["securities"].get(symbol, {}).get("state", "halted") != "halted":
-                commands += self._turn(symbol)
-        return commands
+        self._feed.next_round()
+        rejections: list[wire.Rejection] = []
+        for shard in {shards.of(symbol) for symbol in SECURITIES}:
+            summary, commands = client.summary(shard, securities=True), []
+            for symbol, cents in self._fair.items():
+                if shards.of(symbol) == shard and (status := summary["securities"].get(symbol)):
+                    commands += self._feed.news(symbol, cents, status, summary["session"])
+                    commands += [] if status["state"] == "halted" else self._turn(symbol)
+            rejections += client.send(shard, [wire.entry(each) for each in commands]).rejections.values()
+        return rejections
+
+    def finish(self) -> None:
+        for command in self._feed.finish():
+            client.send(shards.of(command["symbol"]), [wire.entry(command)])
 
     def _turn(self, symbol: str) -> list[dict[str, Any]]:
         chance = self._chance

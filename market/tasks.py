@@ -13,6 +13,7 @@ def push_groups() -> None:
     """The sweep. It also stages each next day, for which there is no commit to follow."""
     try:
         push.push_groups()
+        push.push_rules()
     except (Unavailable, FateUnknown):
         log.warning("The engine host did not take the groups. The next sweep will try again.")
 

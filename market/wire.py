@@ -45,6 +45,7 @@ class Query(msgspec.Struct, frozen=True):
     symbol: str = ""
     levels: int = 0
     orders: int = 0
+    shard: int = 1  # for a view that names no symbol
 
 
 class Envelope(msgspec.Struct, omit_defaults=True):
@@ -69,24 +70,41 @@ class Reply(msgspec.Struct, omit_defaults=True):
 
 
 def entry(command: dict[str, Any], **origin: Any) -> Entry:
-    return Entry(msgspec.Raw(msgspec.json.encode(command)), **origin)
+    """`op` goes first, so that the kind of a command can be told without parsing it."""
+    return Entry(msgspec.Raw(msgspec.json.encode({"op": None} | command)), **origin)
 
 
-def stream_key() -> str:
-    return f"{settings.REDIS_PREFIX}:commands"
+def prefixes(*ops: str) -> tuple[bytes, ...]:
+    """What the commands of these kinds start with."""
+    return tuple(b'{"op":"%s"' % op.encode() for op in ops)
 
 
-def heartbeat_key() -> str:
-    return f"{settings.REDIS_PREFIX}:heartbeat"
+def _key(shard: int, name: str) -> str:
+    # With the count in the name, a process that is set to another split finds no host, not the wrong one.
+    return f"{settings.REDIS_PREFIX}:{shard}of{settings.SHARDS}:{name}"
 
 
-def watched_key() -> str:
+def stream_key(shard: int) -> str:
+    return _key(shard, "commands")
+
+
+def heartbeat_key(shard: int) -> str:
+    """Holds the leader's term."""
+    return _key(shard, "heartbeat")
+
+
+def watched_key(shard: int) -> str:
     """A sorted set of queries, as JSON, by the time at which each was last wanted."""
-    return f"{settings.REDIS_PREFIX}:watched"
+    return _key(shard, "watched")
 
 
 def view_key(query: bytes) -> bytes:
     return f"{settings.REDIS_PREFIX}:view:".encode() + query
+
+
+def claim_key(entry_key: str) -> str:
+    """Holds the shard that a new order with this key is on its way to."""
+    return f"{settings.REDIS_PREFIX}:claim:{entry_key}"
 
 
 def reply_key(envelope_id: str) -> str:

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer, extend_schema
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -32,10 +33,13 @@ class AccountGroup(GroupView):
     )
     def get(self, request: Request, symbol: str) -> Response:
         """The group that one of the firm's accounts is in on a day. Staff may ask about any account."""
-        account = selectors.account_of(self.actor, symbol)
-        on, _ = self.query(serializers.DaySerializer)
-        group = selectors.group_holding(self.actor, account.symbol, on)
-        answer = {"account": account.symbol, "on": on, "group": group}
+        try:
+            on, _ = self.query(serializers.DaySerializer)
+        except ValidationError:
+            selectors.account_of(self.actor, symbol)  # a 404 comes first
+            raise
+        account, group = selectors.group_of_own_account(self.actor, symbol, on)
+        answer = {"account": account, "on": on, "group": group}
         return Response(serializers.AccountGroupSerializer(answer).data)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
 
+from django.db import connection
 from django.db.models import Q, QuerySet
 
 from accounts import selectors as accounts
@@ -190,6 +191,32 @@ def memberships_of(account: TradingAccount) -> QuerySet[Membership]:
 
 def group_holding(actor: Actor, symbol: str, on: date) -> Grouping | None:
     return next(iter(pictured(groups_of(actor, on, account=symbol), on)), None)
+
+
+# Programs ask this all day, and the ORM takes ten times as long to build it as the database to answer.
+_OWN_GROUP = """
+SELECT p.firm_id, own.group_id, d.action, fellow.symbol
+FROM accounts_tradingaccount a
+JOIN accounts_permit p ON p.id = a.permit_id
+LEFT JOIN mtp_membership own ON own.account_id = a.id AND own.from_day <= %(on)s AND own.until_day > %(on)s
+LEFT JOIN mtp_defaultaction d ON d.group_id = own.group_id AND d.from_day <= %(on)s AND d.until_day > %(on)s
+LEFT JOIN mtp_membership m ON m.group_id = own.group_id AND m.from_day <= %(on)s AND m.until_day > %(on)s
+LEFT JOIN accounts_tradingaccount fellow ON fellow.id = m.account_id
+WHERE a.symbol = %(symbol)s
+"""
+
+
+def group_of_own_account(actor: Actor, typed: str, on: date) -> tuple[str, Grouping | None]:
+    """The account's symbol and its group. Staff may ask about any account."""
+    symbol, rows = inputs.symbol(typed), []
+    if symbol.isprintable():
+        with connection.cursor() as cursor:
+            cursor.execute(_OWN_GROUP, {"symbol": symbol, "on": on.isoformat()})
+            rows = cursor.fetchall()
+    if not rows or not (actor.is_staff or rows[0][0] == actor.firm_id):
+        raise accounts.no_such_account(actor, symbol)
+    _, group_id, action, _ = rows[0]
+    return symbol, Grouping(group_id, action, frozenset(row[3] for row in rows)) if action else None
 
 
 def group_ids_of(symbols: Iterable[str], on: date) -> dict[str, int]:

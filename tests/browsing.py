@@ -9,6 +9,12 @@ from django.conf import settings
 
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 800}
 
+BLOCKED_BY_POLICY = """() => {
+    const observer = new ReportingObserver(() => {}, {types: ["csp-violation"], buffered: true});
+    observer.observe();
+    return observer.takeRecords().map(({body}) => `${body.effectiveDirective} ${body.blockedURL}`);
+}"""
+
 
 @pytest.fixture
 def visit(browser, live_server, cast):
@@ -37,6 +43,7 @@ class Inspector:
     def audit(self, page, name):
         page.wait_for_load_state()
         self.faults.extend((name, each["id"]) for each in Axe().run(page).response["violations"])
+        self.faults.extend((name, blocked) for blocked in page.evaluate(BLOCKED_BY_POLICY))
         for size, viewport in (("phone", PHONE), ("desktop", DESKTOP)):
             page.set_viewport_size(viewport)
             if page.evaluate("document.documentElement.scrollWidth") > viewport["width"]:

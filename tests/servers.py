@@ -1,10 +1,13 @@
 """Servers and databases that a test owns."""
 
 import os
+import shutil
 import subprocess
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -68,3 +71,55 @@ def audit_triggers_lifted():
         migration.allow(None, editor)
         yield
         migration.forbid(None, editor)
+
+
+POSTGRESQL_PROGRAMS = max(
+    Path("/usr/lib/postgresql").glob("*/bin"), default=None, key=lambda path: float(path.parent.name)
+)
+
+
+class PostgresServer:
+    """On a Unix socket. It refuses to run as root, so root runs it as `postgres`."""
+
+    def __init__(self):
+        self.home = Path(tempfile.mkdtemp(prefix="chx-postgres-"))
+        self.user = "postgres" if os.geteuid() == 0 else None
+        if self.user:
+            shutil.chown(self.home, self.user)
+        self._run("initdb", "-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync")
+
+    def _run(self, program, *arguments, check=True):
+        command = [POSTGRESQL_PROGRAMS / program, *arguments]
+        subprocess.run(
+            command, cwd=self.home, user=self.user, group=self.user, check=check, capture_output=True
+        )
+
+    def url(self, name):
+        return f"postgres://postgres@/{name}?host={self.home}"
+
+    def start(self):
+        options = f"-c listen_addresses= -c unix_socket_directories={self.home}"
+        self._run("pg_ctl", "-D", "data", "-w", "-l", "log", "-o", options, "start")
+        return self
+
+    def stop(self):
+        """As a crash would: with no checkpoint."""
+        self._run("pg_ctl", "-D", "data", "-w", "-m", "immediate", "stop", check=False)
+
+    def create_database(self):
+        name = f"chx_{os.urandom(4).hex()}"
+        with psycopg.connect(self.url("postgres"), autocommit=True) as admin:
+            admin.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def fill_disk(self):
+        """Every write to a file now fails, in the server's processes and in those that it starts."""
+        parent = (self.home / "data/postmaster.pid").read_text().split()[0]
+        for pid in [parent, *Path(f"/proc/{parent}/task/{parent}/children").read_text().split()]:
+            subprocess.run(
+                ["prlimit", "--fsize=0", f"--pid={pid}"], user=self.user, group=self.user, capture_output=True
+            )
+
+    def remove(self):
+        self.stop()
+        shutil.rmtree(self.home)

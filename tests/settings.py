@@ -6,6 +6,7 @@ import tempfile
 # Each test process has a folder, an embedded Redis server and Redis keys of its own.
 os.environ["CHX_DATA_DIR"] = folder = tempfile.mkdtemp(prefix="chx-test-")
 os.environ["CHX_REDIS_PREFIX"] = os.path.basename(folder)
+os.environ.setdefault("CHX_LOG_LEVEL", "WARNING")
 atexit.register(shutil.rmtree, folder, ignore_errors=True)
 
 from chxportal.settings import *  # noqa: E402, F403
@@ -22,6 +23,9 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
 else:
     DATABASES["default"]["TEST"] = {"NAME": f"test_chx_{os.getpid()}"}
+    DATABASES["default"]["CONN_MAX_AGE"] = 0
 
 # Tests of sign-in switch it on.
 STRICT_SIGN_IN = False
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = False
+RATE_LIMITS = {"address": "", "user": "", "pdf": ""}

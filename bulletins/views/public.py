@@ -18,7 +18,7 @@ from accounts.selectors import one
 from bulletins import documents, selectors, subscriptions, text
 from bulletins.models import Bulletin, Exhibit, Series
 from bulletins.templatetags.bulletins import latest_bulletins
-from core import mail
+from core import mail, rates
 from core.forms import ask, posted
 from core.lists import DatedListForm, choice_filter, show_list
 from core.tables.export import attachment
@@ -57,6 +57,7 @@ def detail(request: HttpRequest, **number: Any) -> HttpResponse:
 
 
 def pdf(request: HttpRequest, **number: Any) -> HttpResponse:
+    rates.spend("pdf", request.META["REMOTE_ADDR"])
     bulletin = selectors.by_reference(**number)
     return attachment(
         documents.as_pdf(bulletin), f"{bulletin.series}-{bulletin.reference}.pdf", "application/pdf"

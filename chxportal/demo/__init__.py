@@ -15,6 +15,7 @@ from chxportal.demo import sample
 from chxportal.folder import CannotRun, DataFolder
 from core import calendar, clock, services, wording
 from core.models import AuditRow, DemoClock
+from market import projections
 from market.models import Batch
 
 SignIns = dict[str, dict[str, str]]
@@ -26,7 +27,10 @@ TOKEN_NAME = "demo.json"
 def prepare(folder: DataFolder, start_at: datetime | None) -> SignIns:
     if resumed := DemoClock.objects.first():
         # After a crash the journal or the audit trail may be a moment ahead of the clock's own record.
-        latest = [model.objects.aggregate(at=Max("at"))["at"] for model in (Batch, AuditRow)]
+        last_rows = [
+            Batch.objects.filter(shard=shard, number=last) for shard, _, last in projections.positions()
+        ]
+        latest = [rows.aggregate(at=Max("at"))["at"] for rows in (*last_rows, AuditRow.objects.all())]
         clock.set_demo_time(max(filter(None, [resumed.last_seen, *latest])))
     elif User.objects.exists():
         raise CannotRun("This database holds a real venue's data. Name an empty one in DATABASE_URL.")

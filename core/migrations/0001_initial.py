@@ -129,6 +129,10 @@ class Migration(migrations.Migration):
                 ("due_at", models.DateTimeField(db_index=True)),
                 ("attempts", models.PositiveIntegerField(default=0)),
                 ("last_error", models.TextField(blank=True)),
+                (
+                    "request_id",
+                    models.CharField(blank=True, help_text="For the worker's log.", max_length=64),
+                ),
             ],
         ),
         migrations.CreateModel(

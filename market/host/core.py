@@ -4,27 +4,42 @@ After any exception its memory may be ahead of the journal: drop it and make ano
 """
 
 import time
+from datetime import datetime
 from typing import Any
+
+import msgspec
+from django.utils import timezone
 
 import engine
 from core import clock
-from market import journal, wire
+from market import journal, shards, snapshots, wire
 from market.host.keys import RecentKeys
 from market.host.timetable import Command, Timetable
+from market.models import Batch
+from market.replica import Replica
 
 COMMANDS_BETWEEN_SNAPSHOTS = 50_000
+# Saving takes time by the size of the books, so large ones are saved less often.
+COMMANDS_A_RESTING_ORDER = 5
+_SECURITY = wire.prefixes("security")
 
 
 class Host:
-    def __init__(self) -> None:
-        self.engine, self.batch_number, self._since_snapshot = journal.recover()
-        self._seq: int = self.engine.summary()["seq"]
-        self._timetable = Timetable(self.engine)
-        self._keys = RecentKeys()
+    def __init__(self, shard: int = shards.FIRST, replica: Replica | None = None) -> None:
+        """Takes the shard over from whoever had it. A standby brings its replica."""
+        shards.require_same_split()
+        self.shard, self.term = shard, journal.begin_term(shard)
+        replica = replica or Replica.recovered(shard)
+        replica.follow()
+        self.engine, self.batch_number, self._seq = replica.engine, replica.batch_number, replica.seq
+        self._since_snapshot = replica.replayed
+        self._timetable = Timetable(shard, self.engine)
+        self._keys = RecentKeys(shard)
         self._answers: dict[wire.Query, Any] = {}
         self._entries: list[wire.Entry] = []
         self._events: list[bytes] = []
         self._new_keys: list[str] = []
+        self._lasting = False
 
     def process(self, envelopes: list[wire.Envelope]) -> dict[str, wire.Reply]:
         """Returns replies by envelope id, and only once all that they report is committed."""
@@ -42,15 +57,7 @@ class Host:
         self._apply_own(self._timetable.primary_opens(now))
 
         if self._entries:
-            journal.append(
-                number=self.batch_number + 1,
-                at=now,
-                first_seq=self._seq + 1,
-                entries=self._entries,
-                events=self._events,
-                keys=self._new_keys,
-            )
-            self._committed()
+            self._commit(now)
         for envelope in envelopes:
             reply = replies.get(envelope.id)
             if reply and not reply.expired:
@@ -59,9 +66,15 @@ class Host:
         return replies
 
     def snapshot(self, *, only_if_due: bool = False) -> None:
-        if self._since_snapshot >= (COMMANDS_BETWEEN_SNAPSHOTS if only_if_due else 1):
-            journal.save_snapshot(self.engine, self.batch_number)
-            self._since_snapshot = 0
+        if self._since_snapshot < (COMMANDS_BETWEEN_SNAPSHOTS if only_if_due else 1):
+            return
+        if (
+            only_if_due
+            and self._since_snapshot < COMMANDS_A_RESTING_ORDER * self.engine.summary(False)["orders"]
+        ):
+            return
+        snapshots.save(self.shard, self.batch_number, self.engine)
+        self._since_snapshot = 0
 
     def _apply_own(self, commands: list[Command]) -> None:
         for command in commands:
@@ -89,8 +102,9 @@ class Host:
         self._entries.append(entry)
         encoded = [engine.encode(event) for event in events]
         self._events += encoded
-        if line.startswith(b'{"op":"security"'):
-            self._timetable.securities_unopened = True
+        if line.startswith(journal.LASTING):
+            self._lasting = True
+            self._timetable.securities_unopened |= line.startswith(_SECURITY)
         if encoded and encoded[-1].startswith(b'{"event":"rejected"'):
             rejected = events[-1].to_dict()
             return wire.Rejection(rejected["reason"], rejected["text"])
@@ -100,12 +114,26 @@ class Host:
         self._keys.known.add(key)
         self._new_keys.append(key)
 
-    def _committed(self) -> None:
+    def _commit(self, now: datetime) -> None:
+        assert self._timetable.day is not None, "the first batch opens a day"
+        batch = Batch(
+            shard=self.shard,
+            number=self.batch_number + 1,
+            day=self._timetable.day,
+            at=now,
+            committed_at=timezone.now(),
+            first_seq=self._seq + 1,
+            lasting=self._lasting,
+            entries=msgspec.json.encode(self._entries),
+            events=journal.json_array(self._events),
+            keys=msgspec.json.encode(self._new_keys),
+        )
+        journal.append(batch, self.term)
         self.batch_number += 1
         self._seq += len(self._entries)
         self._since_snapshot += len(self._entries)
         self._keys.committed(self._new_keys)
-        self._entries, self._events, self._new_keys = [], [], []
+        self._entries, self._events, self._new_keys, self._lasting = [], [], [], False
         self._answers.clear()
 
     def answer(self, query: wire.Query) -> Any:

@@ -11,10 +11,10 @@ MEMORY = timedelta(seconds=2 * wire.LONGEST_DEADLINE_SECONDS)
 class RecentKeys:
     """The keys of what has been applied, for as long as a repeat could still beat its deadline."""
 
-    def __init__(self) -> None:
+    def __init__(self, shard: int) -> None:
         self.known: set[str] = set()
         self._by_age: deque[tuple[datetime, list[str]]] = deque()
-        for committed_at, keys in journal.keys_since(timezone.now() - MEMORY):
+        for committed_at, keys in journal.keys_since(shard, timezone.now() - MEMORY):
             self._by_age.append((committed_at, keys))
             self.known.update(keys)
 

@@ -2,15 +2,18 @@
 
 import logging
 import threading
-from contextlib import suppress
+import time
+from contextlib import closing, suppress
 
 import msgspec
 from django import db
 from redis import RedisError
 
-from market import wire
+from market import journal, meters, pulse, shards, wire
+from market.host import leadership
 from market.host.core import Host
 from market.host.views import Views
+from market.replica import Replica
 
 log = logging.getLogger(__name__)
 
@@ -19,48 +22,82 @@ IDLE_MILLISECONDS = 100
 HEARTBEAT_MILLISECONDS = 3000
 REPLY_LIFE_SECONDS = 60
 RETRY_SECONDS = 0.25
+STANDBY_SECONDS = 0.1
 
 
-def run(stop: threading.Event) -> None:
+def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
+    """Leads the shard, or stands by while another host does."""
     while not stop.is_set():
         try:
-            Loop(Host(), stop).run()
+            shards.require_same_split()
+            replica = Replica.recovered(shard)
+            with closing(leadership.lock_of(shard)) as lock:
+                if _stand_by(replica, lock, stop):
+                    Loop(Host(shard, replica), lock, stop).run()
+        except journal.Deposed:
+            log.error("This host no longer leads shard %s. It will rebuild its books and stand by.", shard)
+            db.connection.close()
         except db.Error as error:
             log.error("The database failed, so the books will be rebuilt from the journal: %s", error)
-            _go_down()
             db.connection.close()
             stop.wait(RETRY_SECONDS * 4)
-    _go_down()
 
 
-def _go_down() -> None:
-    with suppress(RedisError):
-        wire.connection().delete(wire.heartbeat_key())
+def _stand_by(replica: Replica, lock: leadership.Lock, stop: threading.Event) -> bool:
+    """Returns whether it is now the leader."""
+    with pulse.marking(f"standby:{replica.shard}", after_seconds=1):
+        while not lock.acquire():
+            replica.follow()
+            if stop.wait(STANDBY_SECONDS):
+                return False
+    return True
 
 
 class Loop:
-    def __init__(self, host: Host, stop: threading.Event) -> None:
-        self._host = host
-        self._stop = stop
+    def __init__(self, host: Host, lock: leadership.Lock, stop: threading.Event) -> None:
+        self._host, self._lock, self._stop = host, lock, stop
+        self._stream, self._heartbeat = wire.stream_key(host.shard), wire.heartbeat_key(host.shard)
         self._redis = wire.connection()
-        self._views = Views(self._redis, host.answer)
+        self._views = Views(host.shard, self._redis, host.answer)
         self._redis_is_up = True
 
     def run(self) -> None:
-        while not self._stop.is_set():
-            # Days open and close on time even while Redis is down.
-            stream_ids, envelopes = self._read()
-            self._answer(stream_ids, self._host.process(envelopes))
-            self._host.snapshot(only_if_due=True)
+        host = self._host
+        log.info("Leading shard %s in term %s, from row %s.", host.shard, host.term, host.batch_number)
+        try:
+            while not self._stop.is_set():
+                self._turn()
+        finally:
+            self._go_down()
         # The next release then has nothing to replay under its own rules.
-        self._host.snapshot()
+        host.snapshot()
+
+    def _turn(self) -> None:
+        host = self._host
+        # Days open and close on time even while Redis is down.
+        stream_ids, envelopes = self._read()
+        before, started = host.batch_number, time.perf_counter()
+        replies = host.process(envelopes)
+        if host.batch_number > before:
+            meters.observe("commit", (str(host.shard),), time.perf_counter() - started)
+        # A host that was frozen must not answer even a query from the books that it remembers.
+        if not self._lock.is_certain and journal.current_term(host.shard) != host.term:
+            raise journal.Deposed
+        self._answer(stream_ids, replies)
+        if self._lock.lost:
+            raise journal.Deposed
+        self._lock.note_progress()
+        host.snapshot(only_if_due=True)
+
+    def _go_down(self) -> None:
+        with suppress(RedisError):
+            if int(self._redis.get(self._heartbeat) or 0) == self._host.term:
+                self._redis.delete(self._heartbeat)
 
     def _read(self) -> tuple[list[bytes], list[wire.Envelope]]:
         # Always from the start: entries are deleted once answered, so there is no position to lose.
         try:
-            found = self._redis.xread(
-                {wire.stream_key(): "0"}, count=ENVELOPES_A_BATCH, block=IDLE_MILLISECONDS
-            )
+            found = self._redis.xread({self._stream: "0"}, count=ENVELOPES_A_BATCH, block=IDLE_MILLISECONDS)
         except RedisError as error:
             self._redis_failed(error)
             return [], []
@@ -79,8 +116,8 @@ class Loop:
             pipeline.rpush(wire.reply_key(envelope_id), msgspec.json.encode(reply))
             pipeline.expire(wire.reply_key(envelope_id), REPLY_LIFE_SECONDS)
         if stream_ids:
-            pipeline.xdel(wire.stream_key(), *stream_ids)
-        pipeline.set(wire.heartbeat_key(), self._host.batch_number, px=HEARTBEAT_MILLISECONDS)
+            pipeline.xdel(self._stream, *stream_ids)
+        pipeline.set(self._heartbeat, self._host.term, px=HEARTBEAT_MILLISECONDS)
         try:
             self._views.post(pipeline, self._host.batch_number)
             pipeline.execute()

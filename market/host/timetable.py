@@ -20,24 +20,24 @@ def _nanoseconds(moment: datetime) -> int:
 
 
 class Timetable:
-    def __init__(self, matcher: engine.Engine) -> None:
-        self._matcher = matcher
+    def __init__(self, shard: int, matcher: engine.Engine) -> None:
+        self._shard, self._matcher = shard, matcher
         day = matcher.summary()["day"]
-        self._day = date.fromisoformat(day) if day else None
+        self.day = date.fromisoformat(day) if day else None
         self._last_day_begun: date | None = None
         self.securities_unopened = True
 
     def tick(self, now: datetime) -> Command:
         """Leads each batch, and gives all of its commands their time."""
-        if self._day is None or now.date() < self._day:
+        if self.day is None or now.date() < self.day:
             return {"op": "tick"}
-        return {"op": "tick", "at": f"{now:%H:%M:%S.%f}" if now.date() == self._day else END_OF_DAY}
+        return {"op": "tick", "at": f"{now:%H:%M:%S.%f}" if now.date() == self.day else END_OF_DAY}
 
     def tick_is_due(self, now: datetime) -> bool:
         due = self._matcher.next_due()
-        if due is None or self._day is None:
+        if due is None or self.day is None:
             return False
-        return (now.date(), _nanoseconds(now)) >= (self._day, due)
+        return (now.date(), _nanoseconds(now)) >= (self.day, due)
 
     def opening(self, now: datetime) -> list[Command]:
         """Opens the latest trading day that has begun, if the engine is not yet in it."""
@@ -48,11 +48,11 @@ class Timetable:
         while not calendar.is_trading_day(day):
             day -= timedelta(days=1)
         summary = self._matcher.summary()
-        opening = commands.missing_securities(day, summary)
-        if self._day is None or day > self._day:
+        opening = commands.missing_securities(self._shard, day, summary)
+        if self.day is None or day > self.day:
             opening += self._groups_if_stale(day, summary, now)
             opening.append({"op": "day", "date": day.isoformat(), "close": f"{calendar.close(day):%H:%M}"})
-            self._day = day
+            self.day = day
         self.securities_unopened = True
         return opening
 
@@ -62,19 +62,20 @@ class Timetable:
         if commands.is_staged(day, groups.version, summary):
             return []
         # No push is owed for the first day of all, or for one that the demo's clock leapt to.
-        if self._day and not (settings.DEMO and calendar.trading_day_after(self._day) < day):
+        if self.day and not (settings.DEMO and calendar.trading_day_after(self.day) < day):
             EngineAlert.objects.create(
                 at=now,
                 text=f"The groups for {day} (version {groups.version}) had not been pushed by the open, "
-                "so the engine host loaded them itself. Check the Celery worker, beat and Redis.",
+                f"so the engine host of shard {self._shard} loaded them itself. "
+                "Check the Celery worker, beat and Redis.",
             )
         return [commands.groups(groups)]
 
     def primary_opens(self, now: datetime) -> list[Command]:
         """Stands in for the market data feed, where the venue has none."""
-        if not (self.securities_unopened and settings.OPEN_SECURITIES_AT_REGULAR_SESSION and self._day):
+        if not (self.securities_unopened and settings.OPEN_SECURITIES_AT_REGULAR_SESSION and self.day):
             return []
-        if now < calendar.at(self._day, calendar.REGULAR_SESSION_START):
+        if now < calendar.at(self.day, calendar.REGULAR_SESSION_START):
             return []
         self.securities_unopened = False
         securities = self._matcher.summary()["securities"]

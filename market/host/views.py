@@ -16,8 +16,8 @@ WANTED_SECONDS = 5
 
 
 class Views:
-    def __init__(self, redis: Any, answer: Callable[[wire.Query], Any]) -> None:
-        self._redis, self._answer = redis, answer
+    def __init__(self, shard: int, redis: Any, answer: Callable[[wire.Query], Any]) -> None:
+        self._key, self._redis, self._answer = wire.watched_key(shard), redis, answer
         self._watched: dict[bytes, wire.Query] = {}
         self._posted: dict[bytes, Any] = {}
         self._posted_at = self._renewed_at = 0.0
@@ -27,8 +27,8 @@ class Views:
         now = time.monotonic()
         if now - self._renewed_at > LATEST_SECONDS:
             self._renewed_at, self._posted = now, {}
-            pipeline.zremrangebyscore(wire.watched_key(), 0, time.time() - WANTED_SECONDS)
-            wanted = self._redis.zrange(wire.watched_key(), 0, -1)
+            pipeline.zremrangebyscore(self._key, 0, time.time() - WANTED_SECONDS)
+            wanted = self._redis.zrange(self._key, 0, -1)
             self._watched = {
                 wire.view_key(each): msgspec.json.decode(each, type=wire.Query) for each in wanted
             }

@@ -12,35 +12,13 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="Batch",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.BigIntegerField(unique=True)),
-                ("format", models.PositiveSmallIntegerField()),
-                ("at", models.DateTimeField()),
-                ("committed_at", models.DateTimeField(db_index=True, help_text="Real time.")),
-                ("first_seq", models.BigIntegerField()),
-                ("entries", models.BinaryField()),
-                ("events", models.BinaryField()),
-                ("keys", models.BinaryField()),
-                ("digest", models.CharField(max_length=64)),
-            ],
-        ),
-        migrations.CreateModel(
             name="Cursor",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
+                ("shard", models.PositiveSmallIntegerField(primary_key=True, serialize=False)),
                 ("batch_number", models.BigIntegerField(default=0)),
+                ("staged", models.JSONField(default=dict, help_text="Versions of the groups, by day.")),
+                ("live_day", models.DateField(null=True)),
+                ("live_version", models.BigIntegerField(default=0)),
             ],
         ),
         migrations.CreateModel(
@@ -109,7 +87,20 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Snapshot",
+            name="Shard",
+            fields=[
+                ("number", models.PositiveSmallIntegerField(primary_key=True, serialize=False)),
+                (
+                    "term",
+                    models.BigIntegerField(
+                        default=0, help_text="Raised by each new leader. Only it can commit."
+                    ),
+                ),
+                ("in_use", models.BooleanField(default=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Batch",
             fields=[
                 (
                     "id",
@@ -117,10 +108,31 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("batch_number", models.BigIntegerField(unique=True)),
+                ("shard", models.PositiveSmallIntegerField()),
+                ("number", models.BigIntegerField()),
                 ("format", models.PositiveSmallIntegerField()),
-                ("state", models.BinaryField()),
+                ("day", models.DateField(help_text="The trading day that the engine was in afterwards.")),
+                ("at", models.DateTimeField()),
+                ("committed_at", models.DateTimeField(help_text="Real time.")),
+                ("first_seq", models.BigIntegerField()),
+                (
+                    "lasting",
+                    models.BooleanField(help_text="One of its commands has an effect on later days."),
+                ),
+                ("entries", models.BinaryField()),
+                ("events", models.BinaryField()),
+                ("keys", models.BinaryField()),
+                ("digest", models.CharField(max_length=64)),
             ],
+            options={
+                "indexes": [
+                    models.Index(fields=["shard", "committed_at"], name="recent_batches"),
+                    models.Index(
+                        condition=models.Q(("lasting", True)), fields=["shard", "day"], name="lasting_batches"
+                    ),
+                ],
+                "constraints": [models.UniqueConstraint(fields=("shard", "number"), name="one_history")],
+            },
         ),
         migrations.CreateModel(
             name="DayTotal",
@@ -145,7 +157,7 @@ class Migration(migrations.Migration):
             name="Order",
             fields=[
                 ("id", models.CharField(max_length=64, primary_key=True, serialize=False)),
-                ("seq", models.BigIntegerField(db_index=True)),
+                ("seq", models.BigIntegerField(help_text="Within its shard.")),
                 ("client_order_id", models.CharField(blank=True, max_length=64)),
                 ("entered_by", models.CharField(blank=True, max_length=150)),
                 ("at", models.DateTimeField()),
@@ -189,7 +201,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "ordering": ["-seq"],
+                "ordering": ["-at", "-seq"],
             },
         ),
         migrations.CreateModel(
@@ -230,6 +242,32 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Snapshot",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("shard", models.PositiveSmallIntegerField()),
+                ("batch_number", models.BigIntegerField()),
+                ("format", models.PositiveSmallIntegerField()),
+                ("state", models.BinaryField()),
+                (
+                    "digest",
+                    models.CharField(
+                        help_text="Of the state and the journal row that it follows.", max_length=64
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("shard", "batch_number"), name="one_snapshot_a_row")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Trade",
             fields=[
                 (
@@ -267,7 +305,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="order",
-            index=models.Index(fields=["firm", "seq"], name="market_orde_firm_id_bfdd8a_idx"),
+            index=models.Index(fields=["firm", "at", "seq"], name="market_orde_firm_id_eff8ea_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(fields=["at", "seq"], name="market_orde_at_11fbca_idx"),
         ),
         migrations.AddIndex(
             model_name="order",

@@ -4,7 +4,6 @@ from accounts import notices
 from accounts.models import Appointment, Firm, Permit, TradingAccount, User
 from core.admin import site
 from core.models import AuditRow
-from market.models import Security
 
 LISTS = [
     "accounts/firm",

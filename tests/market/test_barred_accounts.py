@@ -43,7 +43,7 @@ def test_a_closed_account_stops_trading_at_once(host, cast):
         "qty": 1,
         "price": "9.00",
     }
-    client.send([wire.entry(in_flight)])
+    client.send(1, [wire.entry(in_flight)])
     controls.cancel_barred()
     assert book(cast.alpha)["bids"] == [("10.00", 100)]
 

@@ -41,7 +41,7 @@ def test_the_groups_are_compared_by_content(host, cast):
     assert groups() == ["Agree", "Waiting"]
     outbox.sweep()
     assert groups() == ["Agree", "Agree"]
-    client.send([wire.entry({"op": "groups", "day": "2013-11-29", "version": 99, "groups": []})])
+    client.send(1, [wire.entry({"op": "groups", "day": "2013-11-29", "version": 99, "groups": []})])
     assert groups() == ["Agree", "Waiting"]
 
 
@@ -84,7 +84,7 @@ def test_snapshot_plus_updates_equals_a_fresh_snapshot_however_slowly_they_are_r
     commands = [each for each in commands if each.get("tif") != "gtd"]
 
     def trade(start):
-        client.send([wire.entry(each) for each in commands[start : start + 40]])
+        client.send(1, [wire.entry(each) for each in commands[start : start + 40]])
         projections.catch_up()
 
     async def watch():

@@ -4,7 +4,7 @@ import pytest
 
 from accounts.models import Notice
 from core.models import AuditRow
-from market import client, projections, push, simulated_feed, wire
+from market import client, projections, push, simulated_feed
 from market.models import Order, Security, Trade
 from market.simulator import SECURITIES, Simulator
 from tests.market.trading import control, order, post_order, read
@@ -127,16 +127,13 @@ def test_the_simulated_market_trades_slides_and_ends_its_own_halt(host, cast, mo
     push.push_securities()
     simulator = Simulator(random.Random(1))
     for _ in range(25):
-        reply = client.send(
-            [wire.entry(command) for command in simulator.round(client.summary(securities=True))]
-        )
-        assert {rejection.reason for rejection in reply.rejections.values()} <= {"halted", "unknown_order"}
+        assert {rejection.reason for rejection in simulator.round()} <= {"halted", "unknown_order"}
         projections.catch_up()
-    status = client.summary(securities=True)["securities"]
+    status = client.summary(1, securities=True)["securities"]
     assert (status["BOLT"]["state"], status["PRAI"]["short_restriction"]) == ("halted", True)
     assert all(status["ACME"][key] for key in ("away_bid", "upper", "last_sale"))
     assert (status["XYZ"]["away_bid"], Order.objects.filter(symbol="XYZ").count()) == (None, 0)
     assert Trade.objects.count() > 5
     assert Order.objects.filter(status="open", working__isnull=False).exists()
-    client.send([wire.entry(command) for command in simulator.feed.finish()])
-    assert client.summary(securities=True)["securities"]["BOLT"]["state"] == "open"
+    simulator.finish()
+    assert client.summary(1, securities=True)["securities"]["BOLT"]["state"] == "open"

@@ -9,6 +9,7 @@ from django.db import IntegrityError, transaction
 from market import journal, projections, wire
 from market.host.core import Host
 from market.models import Batch, Order, Security, Snapshot, Trade
+from market.replica import Replica
 
 _ids = count()
 
@@ -38,7 +39,7 @@ def shares_offered(host):
 
 
 def events(kind):
-    batches = journal.batches_after(0)
+    batches = journal.batches_after(1, 0)
     return [(b.at, e) for b in batches for e in journal.events_of(b) if e["event"] == kind]
 
 
@@ -80,11 +81,61 @@ def test_an_order_past_its_deadline_never_trades():
     assert shares_offered(host) == 0
 
 
-def test_of_two_hosts_only_one_can_commit():
-    one, other = Host(), Host()
-    send(one, sell("a"))
+def test_a_deposed_host_can_commit_nothing_even_before_its_successor_does():
+    old = Host()
+    send(old, sell("a"))
+    new = Host()
+    with pytest.raises(journal.Deposed):
+        send(old, sell("b"))
+    assert (Batch.objects.count(), shares_offered(new)) == (1, 100)
+
+
+def test_the_database_holds_one_history():
+    send(Host(), sell("a"))
+    twin = Batch.objects.get()
+    twin.pk = None
     with pytest.raises(IntegrityError), transaction.atomic():
-        send(other, sell("b"))
+        twin.save()
+
+
+def test_a_standby_takes_over_with_what_it_had_not_yet_followed():
+    leader = Host()
+    send(leader, sell("a"))
+    standby = Replica.recovered(1)
+    send(leader, sell("b"), key="1:x")
+    successor = Host(1, standby)
+    send(successor, sell("b2"), key="1:x")
+    assert successor.engine.open_orders() == {"a": 100, "b": 100}
+
+
+def test_a_restart_replays_only_what_follows_the_snapshot(monkeypatch):
+    monkeypatch.setattr("market.host.core.COMMANDS_BETWEEN_SNAPSHOTS", 10)
+    host = Host()
+    for n in range(50):
+        send(host, sell(f"o{n}", tif="ioc"))
+        host.snapshot(only_if_due=True)
+    assert Replica.recovered(1).replayed < 10
+    assert Snapshot.objects.count() == 3
+
+
+def test_a_snapshot_of_another_row_is_not_used():
+    host = Host()
+    send(host, sell("a"))
+    host.snapshot()
+    send(host, sell("b"))
+    Snapshot.objects.update(batch_number=2)
+    assert shares_offered(Host()) == 200
+
+
+@pytest.mark.parametrize("witness", [Host.snapshot, lambda host: projections.catch_up()])
+def test_a_journal_that_has_lost_its_end_stops_the_host(witness):
+    host = Host()
+    for order_id in "ab":
+        send(host, sell(order_id))
+    witness(host)
+    Batch.objects.filter(number=2).delete()
+    with pytest.raises(journal.JournalError, match="row 2 is missing"):
+        Host()
 
 
 def test_a_damaged_snapshot_falls_back_to_an_older_one():
@@ -116,9 +167,10 @@ def test_a_journal_that_cannot_be_trusted_stops_the_host(harm, message):
         Host()
 
 
-def test_commands_that_no_longer_give_their_events_stop_the_host(set_time):
-    entries = [wire.entry({"op": "tick"})]
-    journal.append(number=1, at=set_time("2013-11-27"), first_seq=1, entries=entries, events=[b"{}"], keys=[])
+def test_commands_that_no_longer_give_their_events_stop_the_host(monkeypatch):
+    send(Host(), sell("a"), sell("b", side="buy"))
+    monkeypatch.setattr("engine.matching.is_prevented", lambda *_: True)
+    monkeypatch.setattr("engine.matching.prevent", lambda venue, incoming, *_: venue.retire(incoming))
     with pytest.raises(journal.JournalError, match="no longer gives the events"):
         Host()
 

@@ -78,8 +78,8 @@ def test_repeated_and_late_pushes_change_nothing(host, cast, set_time):
     for _ in range(3):
         tasks.push_groups()
     assert (Batch.objects.count(), AuditRow.objects.count()) == written
-    assert client.send([wire.entry(old)]).rejections[0].reason == "stale"
-    client.send([wire.entry(commands.groups(staging.groups_for(FRIDAY)))])
+    assert client.send(1, [wire.entry(old)]).rejections[0].reason == "stale"
+    client.send(1, [wire.entry(commands.groups(staging.groups_for(FRIDAY)))])
     projections.catch_up()
     assert AuditRow.objects.count() == written[1]
     set_time("2013-11-29T06:00")
@@ -124,7 +124,7 @@ def test_an_order_whose_sender_gave_up_never_trades_later(own_redis, host, cast,
     host.stop()
     assert post_order(cast.alpha, "AAAA", "buy").status_code == 503
     # A host that was killed leaves its heartbeat for a moment.
-    wire.connection().set(wire.heartbeat_key(), 1)
+    wire.connection().set(wire.heartbeat_key(1), 1)
     assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x").status_code == 504
     monkeypatch.setattr(client, "WAIT_SECONDS", 5)
     host.start()

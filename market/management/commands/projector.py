@@ -2,10 +2,10 @@ import logging
 from typing import Any
 
 from django import db
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand
 
 from core import process
-from market import projections
+from market import projections, pulse, startup
 from market.journal import JournalError
 
 log = logging.getLogger(__name__)
@@ -18,6 +18,8 @@ class Command(BaseCommand):
 
     def handle(self, **options: Any) -> None:
         stop = process.stop_event()
+        startup.wait_for_database(stop)
+        pulse.keep_marking("projector")
         while not stop.wait(PAUSE_SECONDS):
             try:
                 projections.catch_up()
@@ -26,4 +28,4 @@ class Command(BaseCommand):
                 db.connection.close()
                 stop.wait(1)
             except JournalError as error:
-                raise CommandError(str(error), returncode=process.DO_NOT_RESTART) from error
+                raise startup.refusal(error) from error

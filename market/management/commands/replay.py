@@ -54,7 +54,7 @@ class Command(BaseCommand):
             steps = playback.prepare(rows, symbol)
             self.stdout.write(f"Watch it at /console/?symbol={symbol}")
             with tqdm(total=len(steps), unit=" commands") as bar:
-                playback.play(steps, speed=speed, on_progress=bar.update)
+                playback.play(steps, symbol, speed=speed, on_progress=bar.update)
         except ValidationError as error:
             raise CommandError(
                 f"{symbol} cannot be a symbol. Name one with --symbol. {error.messages[0]}"

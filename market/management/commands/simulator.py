@@ -8,7 +8,6 @@ from django.core.management.base import BaseCommand, CommandError
 
 from core import calendar, clock, process
 from core.errors import Refusal
-from market import client, wire
 from market.simulator import Simulator
 
 PAUSE_SECONDS = 0.5
@@ -28,11 +27,9 @@ class Command(BaseCommand):
         while not stop.wait(PAUSE_SECONDS):
             try:
                 if calendar.session(clock.now()) != "closed":
-                    client.send(
-                        [wire.entry(command) for command in simulator.round(client.summary(securities=True))]
-                    )
+                    simulator.round()
             except (Refusal, db.Error):
                 # The host reports what is down. Simulated orders are not worth sending again.
                 db.connection.close()
         with suppress(Refusal):
-            client.send([wire.entry(command) for command in simulator.feed.finish()])
+            simulator.finish()

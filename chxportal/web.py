@@ -1,0 +1,29 @@
+"""The web server, on a socket that is already listening."""
+
+import socket
+
+import uvicorn
+from django import db
+from django.conf import settings
+
+from market import startup
+
+
+def run(listener: socket.socket, *, workers: int) -> None:
+    if not settings.HAS_SECRET_KEY:
+        raise startup.refusal("Set SECRET_KEY, to the same 50 or more random characters for every process.")
+    startup.wait_for_database()
+    if workers > 1 and db.connection.vendor == "postgresql":
+        db.connection.close_pool()  # type: ignore[attr-defined]
+    uvicorn.run(
+        "chxportal.asgi:application",
+        fd=listener.fileno(),
+        workers=workers,
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=3,
+        timeout_worker_healthcheck=30,
+    )

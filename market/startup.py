@@ -1,0 +1,56 @@
+"""What each process checks before it starts work."""
+
+import logging
+import threading
+
+from django import db
+from django.conf import settings
+from django.core.management.base import CommandError
+from django.db.migrations.executor import MigrationExecutor
+
+from core import process
+from core.models import DemoClock
+from market import shards
+
+log = logging.getLogger(__name__)
+
+
+def refusal(text: object) -> CommandError:
+    return CommandError(str(text), returncode=process.DO_NOT_RESTART)
+
+
+def check_release() -> None:
+    executor = MigrationExecutor(db.connection)
+    loader = executor.loader
+    if executor.migration_plan(loader.graph.leaf_nodes()):
+        raise refusal("The database is not set up for this release. Run `chxportal migrate`.")
+    if loader.applied_migrations.keys() - loader.graph.nodes.keys():
+        raise refusal("The database belongs to a later release. Install that, or restore a backup.")
+    if DemoClock.objects.exists() != settings.DEMO:
+        held = "a real venue's data, and the folder a demo" if settings.DEMO else "a demo"
+        raise refusal(f"This database holds {held}. Name another in DATABASE_URL.")
+
+
+def check_database() -> None:
+    """Raises CommandError unless this release and these settings fit the database."""
+    check_release()
+    try:
+        shards.require_same_split()
+    except shards.WrongSplit as error:
+        raise refusal(error) from error
+
+
+def wait_for_database(stop: threading.Event | None = None) -> None:
+    """Processes may start in any order, so one that is early waits."""
+    stop, told = stop or threading.Event(), False
+    while not stop.is_set():
+        try:
+            check_database()
+            return
+        except db.OperationalError as error:
+            if not told:
+                log.error("Waiting for the database: %s", error)
+            told = True
+            stop.wait(1)
+        finally:
+            db.connection.close()

@@ -1,0 +1,43 @@
+"""`make chaos` kills 200 times. CHX_KILLS and CHX_SEED choose another run."""
+
+import os
+import random
+import signal
+import time
+
+import pytest
+
+from tests.chaos.conftest import running_venue
+from tests.chaos.load import under_load
+
+KILLS, SEED = int(os.environ.get("CHX_KILLS", 8)), int(os.environ.get("CHX_SEED", 1))
+
+
+def kill_at_random(venue, load, kills):
+    chance = random.Random(SEED)
+    # The hosts and the web processes are where an acknowledgement can be lost, so they are hit most.
+    names = [name for name in venue.processes for _ in range(3 if name[-1].isdigit() else 1)]
+    for number in range(kills):
+        time.sleep(chance.uniform(0, 0.6))
+        if number % 25 == kills // 2 % 25:
+            with venue.down(*venue.processes):
+                venue.redis.stop()
+                if venue.postgres:
+                    venue.postgres.stop()
+                    venue.postgres.start()
+                venue.redis.start()
+        else:
+            venue.signal(chance.choice(names), signal.SIGKILL)
+        if chance.random() < 0.75:  # otherwise the next kill comes while this one is being recovered from
+            venue.wait_until_trading()
+            load.progress()
+
+
+@pytest.mark.parametrize("database", ["postgresql", "sqlite"])
+def test_what_was_acknowledged_survives_any_kill(request, tmp_path, database):
+    postgres = request.getfixturevalue("postgres") if database == "postgresql" else None
+    with (
+        running_venue(tmp_path, postgres, shards=2, standby=True, webs=2) as venue,
+        under_load(venue, SEED) as load,
+    ):
+        kill_at_random(venue, load, KILLS if postgres else max(4, KILLS // 5))
