@@ -39,6 +39,10 @@ test-compiled: $(COMPILED)
 	PYTHONPATH=$(abspath $(COMPILED)) CHX_REQUIRE_COMPILED=1 $(BIN)/python -P \
 		-c 'import engine, pytest; raise SystemExit(pytest.console_main())' --quiet tests/engine $(ARGS)
 
+# It installs the last commit, and not the working files.
+test-installed: $(INSTALLED)
+	$(BIN)/python -m pytest --quiet tests/installed $(ARGS)
+
 bench: $(COMPILED)
 	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt
 	PYTHONPATH=$(abspath $(COMPILED)):. $(BIN)/python -P -m benchmarks $(ARGS)

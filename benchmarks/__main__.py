@@ -5,12 +5,12 @@ import platform
 from pathlib import Path
 
 import engine
-from benchmarks import consoles, flows, scale, throughput
+from benchmarks import consoles, flows, groups, history, host, scale, throughput
 
-PARTS = ["recorded", "mix", "growth", "memory", "consoles"]
+PARTS = ["recorded", "mix", "growth", "memory", "consoles", "groups", "host", "restart", "days"]
 AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
-parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times the engine beside liquibook.")
+parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times each part beside its baseline.")
 parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
 parser.add_argument("--rounds", type=int, choices=range(1, 100), default=11, metavar="1..99")
 parser.add_argument("--lobster", type=Path, default=AAPL_HOUR, metavar="FILE", help="a LOBSTER message file")
@@ -32,3 +32,11 @@ if "memory" in options.only:
     scale.run_memory(1_000_000)
 if "consoles" in options.only and options.lobster.is_file():
     consoles.run(options.lobster.resolve(), min(options.rounds, 5))
+if "groups" in options.only:
+    groups.run(options.rounds)
+if "host" in options.only:
+    host.run(options.rounds)
+if "restart" in options.only:
+    history.run_restart()
+if "days" in options.only:
+    history.run_days()

@@ -63,10 +63,11 @@ class Cluster:
         )
 
     def python(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Calls a function in a process that has the venue's settings. Arguments and result are JSON."""
+        """Calls a function in a process that has the venue's settings. The result must be JSON."""
         code = (
             "import django, json; django.setup();"
-            f"from {function.__module__} import {function.__name__} as f; print(json.dumps(f(*{arguments!r})))"
+            f"from {function.__module__} import {function.__name__} as f;"
+            f"print(json.dumps(f(*{arguments!r})))"
         )
         environment = {"DJANGO_SETTINGS_MODULE": "chxportal.settings"} | self.environment
         done = subprocess.run(

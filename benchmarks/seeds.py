@@ -29,3 +29,40 @@ def demo(spare_accounts: int) -> dict[str, str]:
         TradingAccount(permit=permit, symbol=f"A{n}") for n in range(spare_accounts)
     )
     return {name: user["token"] for name, user in users.items()}
+
+
+def large(firms: int) -> dict[str, str]:
+    """More firms, of 100 accounts each: F1X0 to F1X99 and so on, in groups of five made anew each year."""
+    from datetime import date
+
+    from django.db import connection
+
+    from accounts.models import Firm, Permit, TradingAccount
+    from core.bulk import Insert
+    from mtp import counter
+    from mtp.models import FOREVER, DefaultAction, Group, Membership, Request
+
+    tokens = demo(300)
+    added = Firm.objects.bulk_create(Firm(name=f"Firm {n}") for n in range(firms))
+    permits = Permit.objects.bulk_create(Permit(firm=firm, number=f"9{firm.pk}") for firm in added)
+    accounts = TradingAccount.objects.bulk_create(
+        TradingAccount(permit=permit, symbol=f"F{n}X{place}")
+        for n, permit in enumerate(permits)
+        for place in range(100)
+    )
+    request = Request.objects.earliest("pk")
+    with counter.locked():
+        for year in range(2008, 2013):
+            days = {
+                "from_day": date(year, 11, 3),
+                "until_day": date(year + 1, 11, 3) if year < 2012 else FOREVER,
+            }
+            groups = Group.objects.bulk_create(Group(created_by=request) for _ in accounts[::5])
+            Insert(DefaultAction, [DefaultAction(group=group, action="N", **days) for group in groups]).run()
+            members = [
+                Membership(group=groups[n // 5], account=each, **days) for n, each in enumerate(accounts)
+            ]
+            Insert(Membership, members).run()
+        counter.raise_version()
+    connection.cursor().execute("ANALYZE")
+    return tokens

@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
-from urllib.parse import urlsplit
 
 import psycopg
 import redis
@@ -43,22 +42,6 @@ class RedisServer:
     def stop(self):
         self.process.kill()
         self.process.wait()
-
-
-@contextmanager
-def empty_database():
-    """The URL of a new PostgreSQL database where the tests run on PostgreSQL, or else "" for SQLite."""
-    url = os.environ.get("DATABASE_URL", "")
-    if not url.startswith("postgres"):
-        yield ""
-        return
-    name = f"test_chx_{os.urandom(6).hex()}"
-    with psycopg.connect(url, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
-        try:
-            yield urlsplit(url)._replace(path=f"/{name}").geturl()
-        finally:
-            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @contextmanager

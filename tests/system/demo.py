@@ -11,7 +11,8 @@ from http.client import HTTPConnection
 from itertools import count
 from pathlib import Path
 
-from tests.servers import empty_database, wait_until
+from benchmarks.servers import empty_database
+from tests.servers import wait_until
 
 MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
 WEDNESDAY = "2013-11-27T10:00"

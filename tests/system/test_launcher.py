@@ -6,7 +6,8 @@ import urllib.request
 
 import pytest
 
-from tests.servers import empty_database, wait_until
+from benchmarks.servers import empty_database
+from tests.servers import wait_until
 from tests.system.demo import MANAGE, environment, running_demo
 
 

@@ -1,0 +1,106 @@
+"""Whether a host's restart time or memory depends on how long the venue has run."""
+
+import os
+import time
+from datetime import timedelta
+from pathlib import Path
+from statistics import median
+from typing import Any
+from unittest import mock
+
+from benchmarks import seeds
+from benchmarks.host import order
+from benchmarks.report import verdict
+from benchmarks.servers import empty_venue
+from market import wire
+
+A_BATCH = 1000
+ORDERS_A_SECOND = 2000
+RESTING = 5000
+AFTER_THE_SNAPSHOT = 25_000
+ORDERS_A_DAY = 300_000
+
+
+class _Run:
+    """A real host, in a process whose clocks move with the orders: hours pass in seconds."""
+
+    def __init__(self) -> None:
+        from django.utils import timezone
+
+        from market.host.core import Host
+
+        self.now, self.sent = timezone.now(), 0
+        mock.patch.object(timezone, "now", lambda: self.now).start()
+        self.host = Host()
+
+    def send(self, entries: list[wire.Entry]) -> None:
+        self.sent += len(entries)
+        self.now += timedelta(seconds=len(entries) / ORDERS_A_SECOND)
+        envelope = wire.Envelope(f"e{self.sent}", time.time() + 30, entries)
+        if rejections := self.host.process([envelope])[envelope.id].rejections:
+            raise RuntimeError(f"Orders were rejected: {rejections}")
+        self.host.snapshot(only_if_due=True)
+
+    def rest(self) -> None:
+        terms: dict[str, Any] = {"op": "order", "account": "DDDD", "symbol": "XYZ", "side": "buy", "qty": 100}
+        self.send(
+            [
+                wire.entry(terms | {"id": f"r{self.sent + n}", "price": f"9.{n % 100:02}"})
+                for n in range(RESTING)
+            ]
+        )
+
+    def trade(self, orders: int) -> None:
+        for _ in range(orders // A_BATCH):
+            self.send([order(self.sent + n) for n in range(A_BATCH)])
+
+
+def restart_seconds(totals: list[int]) -> list[float]:
+    from market.host.core import Host
+
+    run, found = _Run(), []
+    run.rest()
+    for total in totals:
+        run.trade(total - AFTER_THE_SNAPSHOT - run.sent)
+        run.host.snapshot()
+        run.trade(AFTER_THE_SNAPSHOT)
+        seconds = []
+        for _ in range(7):
+            del run.host
+            started = time.perf_counter()
+            run.host = Host()
+            run.host.process([])
+            seconds.append(time.perf_counter() - started)
+        found.append(median(seconds))
+    return found
+
+
+def megabytes_by_day(days: int) -> list[float]:
+    """Needs Linux."""
+    from core import calendar, clock
+
+    run, found = _Run(), []
+    for _ in range(days):
+        run.rest()
+        run.trade(ORDERS_A_DAY)
+        found.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
+        run.now += calendar.trading_day_after(clock.today()) - clock.today()
+    return found
+
+
+def run_restart() -> None:
+    with empty_venue() as venue:
+        venue.python(seeds.demo, 0)
+        short, long = venue.python(restart_seconds, [1_000_000, 10_000_000])
+    ratio = max(long / short, short / long)
+    print(f"\nRestart after 1 million commands {short:.2f} s, after 10 million {long:.2f} s")
+    print(f"  {ratio:.2f} times apart; at most 1.5: {verdict(ratio <= 1.5)}")
+
+
+def run_days() -> None:
+    with empty_venue() as venue:
+        venue.python(seeds.demo, 0)
+        sizes = venue.python(megabytes_by_day, 10)
+    growth = sizes[-1] / sizes[1]
+    print(f"\nHost MB after each day of {ORDERS_A_DAY:,} orders: {' '.join(f'{size:.0f}' for size in sizes)}")
+    print(f"  day 10 is {growth:.3f} times day 2; flat, within 5%: {verdict(growth <= 1.05)}")

@@ -1,0 +1,1 @@
+"""The portal with one more route, the baseline for a lookup."""

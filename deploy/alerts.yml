@@ -1,0 +1,15 @@
+# Prometheus rules. docs/monitoring.md says what to do about each.
+groups:
+  - name: chxportal
+    rules:
+      - {alert: PartDown, expr: chx_up == 0, for: 30s}
+      - {alert: EngineDown, expr: chx_engine_up == 0, for: 10s}
+      - {alert: NoStandby, expr: chx_standby_up == 0, for: 5m}
+      - {alert: LeaderFlapping, expr: "increase(chx_terms_total[10m]) > 2"}
+      - {alert: EngineBehind, expr: chx_waiting_envelopes > 5000, for: 30s}
+      - {alert: GroupsDiffer, expr: 'chx_groups_agree{day="today"} == 0', for: 1m}
+      - {alert: GroupsWaiting, expr: 'chx_groups_agree{day="next"} == 0', for: 5m}
+      - {alert: OpenedWithoutPush, expr: chx_engine_alerts > 0}
+      - {alert: ReportsBehind, expr: chx_projection_lag_seconds > 10, for: 1m}
+      - {alert: TasksStuck, expr: chx_outbox_stuck > 0, for: 5m}
+      - {alert: ServerErrors, expr: 'sum(rate(chx_http_request_seconds_count{status="500"}[5m])) > 0'}
