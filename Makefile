@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 
 COMPILED := build/compiled
-PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine market mtp surveillance static templates
+PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine gateway market mtp surveillance static templates
 
 .PHONY: install demo test test-compiled test-installed chaos bench check pins
 

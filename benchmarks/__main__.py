@@ -37,6 +37,6 @@ if "groups" in options.only:
 if "host" in options.only:
     host.run(options.rounds)
 if "restart" in options.only:
-    history.run_restart()
+    history.run_restart(options.rounds)
 if "days" in options.only:
     history.run_days()

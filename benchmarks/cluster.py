@@ -4,15 +4,18 @@ import json
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import Any, TypeVar
+
+import psycopg
 
 import chxportal
 
@@ -153,6 +156,14 @@ class Cluster:
         if status not in (200, 201):
             raise RuntimeError(f"{method} {path} gave {status}: {answer}")
         return answer
+
+    def query(self, sql: str) -> list[Any]:
+        url = self.environment["DATABASE_URL"]
+        database: Any = (
+            psycopg.connect(url) if url else sqlite3.connect(self.folder / "portal.sqlite3", timeout=30)
+        )
+        with closing(database):
+            return database.execute(sql).fetchall()
 
     def metric(self, name: str) -> float | None:
         status, text = self.call("ops", "GET", "/metrics")

@@ -54,7 +54,10 @@ def _approval(venue: Cluster, account: str) -> float:
     )
     started = perf_counter()
     venue.ok("ops", "POST", f"requests/{request['id']}/approve/")
-    until(lambda: venue.ok("ops", "GET", f"requests/{request['id']}/")["engine"] == "staged")
+    # Not through the API, whose work would take a core from what is being timed.
+    until(
+        lambda: venue.query(f"SELECT 1 FROM mtp_request WHERE id = {request['id']} AND staged_at IS NOT NULL")
+    )
     return perf_counter() - started
 
 

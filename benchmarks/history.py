@@ -55,24 +55,28 @@ class _Run:
             self.send([order(self.sent + n) for n in range(A_BATCH)])
 
 
-def restart_seconds(totals: list[int]) -> list[float]:
-    from market.host.core import Host
-
-    run, found = _Run(), []
+def fill(total: int) -> None:
+    run = _Run()
     run.rest()
-    for total in totals:
-        run.trade(total - AFTER_THE_SNAPSHOT - run.sent)
-        run.host.snapshot()
-        run.trade(AFTER_THE_SNAPSHOT)
-        seconds = []
-        for _ in range(7):
-            del run.host
-            started = time.perf_counter()
-            run.host = Host()
-            run.host.process([])
-            seconds.append(time.perf_counter() - started)
-        found.append(median(seconds))
-    return found
+    run.trade(total - AFTER_THE_SNAPSHOT - RESTING)
+    run.host.snapshot()
+    run.trade(AFTER_THE_SNAPSHOT)
+
+
+def restart_seconds() -> float:
+    """As just after a crash, with the last minute's keys to load. Python's own start is left out."""
+    from django.utils import timezone
+
+    from core import calendar, clock
+    from market.host.core import Host
+    from market.models import Batch
+
+    crashed_at = Batch.objects.values_list("committed_at", flat=True).latest("pk")
+    mock.patch.object(timezone, "now", lambda: crashed_at).start()
+    calendar.is_trading_day(clock.today())
+    started = time.perf_counter()
+    Host().process([])
+    return time.perf_counter() - started
 
 
 def megabytes_by_day(days: int) -> list[float]:
@@ -88,10 +92,13 @@ def megabytes_by_day(days: int) -> list[float]:
     return found
 
 
-def run_restart() -> None:
-    with empty_venue() as venue:
-        venue.python(seeds.demo, 0)
-        short, long = venue.python(restart_seconds, [1_000_000, 10_000_000])
+def run_restart(rounds: int) -> None:
+    with empty_venue() as young, empty_venue() as old:
+        for venue, total in ((young, 1_000_000), (old, 10_000_000)):
+            venue.python(seeds.demo, 0)
+            venue.python(fill, total)
+        pairs = [[venue.python(restart_seconds) for venue in (young, old)] for _ in range(rounds)]
+    short, long = map(median, zip(*pairs, strict=True))
     ratio = max(long / short, short / long)
     print(f"\nRestart after 1 million commands {short:.2f} s, after 10 million {long:.2f} s")
     print(f"  {ratio:.2f} times apart; at most 1.5: {verdict(ratio <= 1.5)}")

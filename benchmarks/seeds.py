@@ -23,7 +23,7 @@ def demo(spare_accounts: int) -> dict[str, str]:
     from chxportal import demo
 
     call_command("migrate", verbosity=0)
-    users = demo.prepare(settings.DATA, datetime.fromisoformat(WEDNESDAY))
+    users = demo.prepare(settings.DATA, datetime.fromisoformat(WEDNESDAY))["users"]
     permit = Permit.objects.get(firm__name="Alpha")
     TradingAccount.objects.bulk_create(
         TradingAccount(permit=permit, symbol=f"A{n}") for n in range(spare_accounts)

@@ -10,7 +10,7 @@ HELP = """\
 Running the exchange:
     demo     every process, with sample data and a clock that can be moved
     serve    every process, for real use
-    web, worker, beat, engine_host, projector     one process alone
+    web, worker, beat, engine_host, projector, gateway    one process alone
 Any command takes --data DIR, the data folder (default: var/data, or var/demo for the demo).
 """
 NEEDS_A_FOLDER = ("migrate", "create_operator", "load", "restore")

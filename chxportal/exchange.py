@@ -21,7 +21,8 @@ from chxportal.folder import CannotRun, DataFolder
 from chxportal.supervisor import Child, Supervisor
 from core import clock, outbox
 from core.models import OutboxRow
-from market import client, projections, shards, startup, wire
+from gateway import listening
+from market import client, projections, pulse, shards, startup, wire
 from mtp import staging
 
 log = logging.getLogger(__name__)
@@ -50,6 +51,8 @@ class Exchange:
         self._supervisor = Supervisor(folder)
         self._host, self._port = listener.getsockname()
         self._demo_clock_runs = False
+        # Held here, so that the port stays the same when the gateway is restarted.
+        self._fix_listener = listening.listen(settings.FIX_PORT)
 
     def run(self, *, start_at: datetime | None) -> None:
         try:
@@ -61,13 +64,14 @@ class Exchange:
             pass
         finally:
             self._supervisor.stop_all(last=(*HOSTS, "redis"))
+            self._fix_listener.close()
             self._record_time()
 
     def _start(self, start_at: datetime | None) -> None:
         self._start_redis()
         call_command("migrate", verbosity=0)
         if settings.DEMO:
-            users = demo.prepare(self._folder, start_at)
+            sign_ins = demo.prepare(self._folder, start_at)
             self._demo_clock_runs = True
         startup.check_database()
         self._start_processes()
@@ -76,16 +80,18 @@ class Exchange:
         row = outbox.put(staging.GROUPS_CHANGED)
         self._wait_for("Celery worker", lambda: not OutboxRow.objects.filter(pk=row.pk).exists())
         self._wait_for("web server", self._web_answers)
+        self._wait_for("FIX gateway", lambda: pulse.is_alive("gateway"))
         projections.catch_up()
         url = f"http://{self._host}:{self._port}"
         if not (settings.DEMO or settings.HTTPS):
             log.warning(
                 "This is plain HTTP. For real use, put TLS in front and set CHX_PUBLIC_URL to its address."
             )
-        print(
-            demo.announce(self._folder, url, users) if settings.DEMO else f"CHX Portal is at {url}",
-            flush=True,
-        )
+        fix_host, fix_port = self._fix_listener.getsockname()[:2]
+        if settings.DEMO:
+            print(demo.announce(self._folder, url, sign_ins, fix_port), flush=True)
+        else:
+            print(f"CHX Portal is at {url}\nFIX is on {fix_host}:{fix_port}", flush=True)
 
     def _start_redis(self) -> None:
         def answers() -> bool:
@@ -111,6 +117,8 @@ class Exchange:
         children["web"] = Child(
             [*portal, "web", f"--fd={listener}", f"--workers={self._web_workers}"], (listener,)
         )
+        fix = self._fix_listener.fileno()
+        children["gateway"] = Child([*portal, "gateway", f"--fd={fix}"], (fix,))
         for name in ("worker", "projector", "beat", *(["simulator"] if settings.DEMO else [])):
             children[name] = Child([*portal, name])
         for name, child in children.items():

@@ -124,6 +124,8 @@ def _run_web(command: str, listener: socket.socket, options: argparse.Namespace)
 
 def _run_all(command: str, listener: socket.socket, options: argparse.Namespace) -> None:
     stop = process.stop_event()
+    if not options.port:
+        os.environ.setdefault("CHX_FIX_PORT", "0")
     folder = DataFolder.from_environment()
     with _claim(folder, demo=command == "demo"):
         _set_up(listener)

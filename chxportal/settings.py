@@ -26,6 +26,13 @@ SHARDS = env.int("CHX_SHARDS", 1)
 if not 1 <= SHARDS <= 64:
     raise ValueError("CHX_SHARDS must be from 1 to 64.")
 
+FIX_HOST = env.str("CHX_FIX_HOST", "127.0.0.1")
+FIX_PORT = env.int("CHX_FIX_PORT", 0 if DEMO else 9878)
+if not 0 <= FIX_PORT <= 65535:
+    raise ValueError("CHX_FIX_PORT must be from 1 to 65535, or 0 for any free port.")
+FIX_CERTIFICATE = env.str("CHX_FIX_CERTIFICATE", "")
+FIX_KEY = env.str("CHX_FIX_KEY", "")
+
 # Principals and staff need a second factor, and a recent sign-in to sign or approve.
 STRICT_SIGN_IN = not DEMO
 RECENT_SIGN_IN_SECONDS = 15 * 60
@@ -69,6 +76,7 @@ INSTALLED_APPS = [
     "market",
     "bulletins",
     "surveillance",
+    "gateway",
     "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -261,6 +269,6 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
-        **{app: {"level": LOG_LEVEL} for app in ("chxportal", "core", "market")},
+        **{app: {"level": LOG_LEVEL} for app in ("chxportal", "core", "gateway", "market")},
     },
 }

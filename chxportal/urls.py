@@ -15,6 +15,7 @@ urlpatterns = [
     path("", include("market.urls")),
     path("", include("bulletins.urls")),
     path("", include("surveillance.urls")),
+    path("", include("gateway.urls")),
     path("favicon.ico", RedirectView.as_view(url="/static/icon.svg")),
     path("admin/", site.urls),
     path("api/v1/", include("accounts.api_urls")),

@@ -44,6 +44,9 @@ def server_error(request: HttpRequest) -> HttpResponse:
 class RefusalMiddleware(MiddlewareMixin):
     """Shows a service's refusal as a page, where the view had nothing better to do with it."""
 
+    # As the innermost, it thus keeps all the middleware on one thread, where each would change twice.
+    async_capable = False
+
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, OUTAGES):
             log.error("The database failed: %s", exception)

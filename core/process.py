@@ -1,3 +1,4 @@
+import gc
 import signal
 import threading
 
@@ -11,3 +12,9 @@ def stop_event() -> threading.Event:
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
     return stop
+
+
+def spare_the_collector() -> None:
+    """For a process that has started: its modules are never garbage, so walking them is time lost."""
+    gc.freeze()
+    gc.set_threshold(50_000)

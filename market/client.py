@@ -42,6 +42,22 @@ def send(shard: int, entries: Sequence[wire.Entry], *, checked_at: float | None 
     return _exchange(shard, wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))
 
 
+def post(shard: int, entries: Sequence[wire.Entry], *, deadline: float, quiet: bool = True) -> str:
+    """As `send`, without the wait: the outcome is in the journal. Returns the envelope's id."""
+    envelope = wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries), quiet=quiet)
+    try:
+        wire.connection().xadd(wire.stream_key(shard), {"e": msgspec.json.encode(envelope)})
+    except RedisError as error:
+        raise FateUnknown(NO_ANSWER) from error
+    return envelope.id
+
+
+def has_replied(envelope_id: str) -> bool:
+    with suppress(RedisError):
+        return bool(wire.connection().exists(wire.reply_key(envelope_id)))
+    return False
+
+
 @contextmanager
 def after_sending() -> Iterator[None]:
     """Once a command is in the journal, no failure may be reported as "nothing was done"."""

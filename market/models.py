@@ -101,6 +101,7 @@ class Order(models.Model):
     seq = models.BigIntegerField(help_text="Within its shard.")
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, db_index=False)
     client_order_id = models.CharField(max_length=64, blank=True)
+    connection = models.IntegerField(default=0, help_text="The id of the FIX connection that it came by.")
     entered_by = models.CharField(max_length=150, blank=True)
     at = models.DateTimeField()
     account = models.CharField(max_length=12)

@@ -1,8 +1,14 @@
-"""The order service: every way in (REST, the ticket) comes through here."""
+"""The order service: every way in (REST, the ticket, FIX) comes through here.
+
+`place`, `replace` and `cancel` wait for the outcome. A gateway takes the same checked entries from
+`order_entry` and `amending_entry`, and sends many at once.
+"""
 
 import secrets
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache, partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -27,7 +33,7 @@ FIELD_OF_REASON = {
     "fok_with_mtp": "tif",
     "fok_disabled": "tif",
 }
-ID_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+_ID_CHARACTER_OF_BYTE = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ" * 8
 
 
 class Rejected(ValidationError):
@@ -42,17 +48,22 @@ class Rejected(ValidationError):
 
 def new_id() -> str:
     """Random, because other firms see the id of an order that they met."""
-    return "".join(secrets.choice(ID_ALPHABET) for _ in range(16))
+    return secrets.token_bytes(16).translate(_ID_CHARACTER_OF_BYTE).decode()
 
 
-def _normal(terms: dict[str, Any]) -> dict[str, Any]:
+@lru_cache(maxsize=8192)
+def _normal_price(text: str) -> str:
+    try:
+        return engine.format_price(engine.parse_price(text))
+    except ValueError:
+        rule = "Give a price from 0.0001 to 9,999,999.99, in cents from $1.00 up, such as 10.25."
+        raise Rejected(wire.Rejection("bad_price", rule)) from None
+
+
+def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
     normal = {key: value for key, value in terms.items() if value not in (None, "", [], DEFAULTS.get(key))}
     if "price" in normal:
-        try:
-            normal["price"] = engine.format_price(engine.parse_price(str(normal["price"])))
-        except ValueError:
-            text = "Give a price from 0.0001 to 9,999,999.99, in cents from $1.00 up, such as 10.25."
-            raise Rejected(wire.Rejection("bad_price", text)) from None
+        normal["price"] = _normal_price(str(normal["price"]))
     if normal.get("display", 0) >= normal.get("qty", 1):  # the engine would drop it too
         del normal["display"]
         normal.pop("refresh_below", None)
@@ -65,7 +76,11 @@ def _normal(terms: dict[str, Any]) -> dict[str, Any]:
 
 def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) -> Order | None:
     projections.catch_up()
-    order = Order.objects.filter(firm=actor.firm, client_order_id=client_order_id).order_by().first()
+    order = (
+        Order.objects.filter(firm=actor.firm, client_order_id=client_order_id, connection=0)
+        .order_by()
+        .first()
+    )
     if order and order.terms != terms:
         raise Conflict(f"The id {client_order_id} already belongs to a different order, {order.id}.")
     return order
@@ -75,17 +90,44 @@ def place(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order
     """`terms` are the keys of the engine's `order` but `id`. The same again returns the same order."""
     actor.require_trader()
     account = account_of(actor, terms["account"])
-    terms = _normal(terms)
+    terms = normal_terms(terms)
+    return _submit(actor, client_order_id, terms, partial(order_entry, account, new_id(), terms))
+
+
+def order_entry(account: TradingAccount, order_id: str, terms: dict[str, Any], **origin: Any) -> wire.Entry:
+    """Takes terms from `normal_terms`, for an account that the sender may use."""
     _check_companions(terms)
+    require_tradable(account)
+    command = {"op": "order", "id": order_id, **terms}
     by_default = account.chx_only_default and _may_default_to_chx_only(terms)
-    return _submit(actor, client_order_id, "order", terms, [account], chx_only_by_default=by_default)
+    if by_default:
+        command["flags"] = [*terms.get("flags", []), "chx_only"]
+    return wire.entry(command, chx_only_by_default=by_default, **origin)
+
+
+def amending_entry(
+    account: TradingAccount, order_id: str, changes: dict[str, Any] | None, **origin: Any
+) -> wire.Entry:
+    """A replace, or with no `changes` a cancel, which even a barred account may send."""
+    command = {"op": "cancel", "id": order_id, "account": account.symbol}
+    if changes is not None:
+        require_tradable(account)
+        command |= {"op": "replace", **changes}
+    return wire.entry(command, **origin)
 
 
 def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
     """`terms` are the keys of the engine's `cross` but `id`. Both accounts must be the firm's own."""
     actor.require_trader()
     accounts = [account_of(actor, terms[key]) for key in ("buy_account", "sell_account")]
-    return _submit(actor, client_order_id, "cross", _normal(terms), accounts)
+    terms = normal_terms(terms)
+
+    def cross_entry(**origin: Any) -> wire.Entry:
+        for account in accounts:
+            require_tradable(account)
+        return wire.entry({"op": "cross", "id": new_id(), **terms}, **origin)
+
+    return _submit(actor, client_order_id, terms, cross_entry)
 
 
 def _check_companions(terms: dict[str, Any]) -> None:
@@ -106,32 +148,18 @@ def _may_default_to_chx_only(terms: dict[str, Any]) -> bool:
 
 
 def _submit(
-    actor: Actor,
-    client_order_id: str,
-    op: str,
-    terms: dict[str, Any],
-    accounts: list[TradingAccount],
-    chx_only_by_default: bool = False,
+    actor: Actor, client_order_id: str, terms: dict[str, Any], make_entry: Callable[..., wire.Entry]
 ) -> Order:
     checked_at = time.time()
     if order := _placed_before(actor, client_order_id, terms):
         return order
-    for account in accounts:
-        require_tradable(account)
-    command = {"op": op, "id": new_id(), **terms}
-    if chx_only_by_default:
-        command["flags"] = [*terms.get("flags", []), "chx_only"]
-    entry = wire.entry(
-        command,
-        key=f"{actor.firm_id}:{client_order_id}",
-        client_order_id=client_order_id,
-        user=str(actor.user),
-        chx_only_by_default=chx_only_by_default,
+    entry = make_entry(
+        key=f"{actor.firm_id}:{client_order_id}", client_order_id=client_order_id, user=str(actor.user)
     )
     shard = shards.of(terms["symbol"])
-    claim(entry.key, shard)
+    _claim(entry.key, shard)
     if rejection := client.send(shard, [entry], checked_at=checked_at).rejections.get(0):
-        release(entry.key)
+        _release(entry.key)
         raise Rejected(rejection)
     with client.after_sending():
         # By the client's id, since a twin of this call may have won with an order id of its own.
@@ -140,7 +168,7 @@ def _submit(
     return order
 
 
-def claim(key: str, shard: int) -> None:
+def _claim(key: str, shard: int) -> None:
     """A host knows only its own keys, so this stops one id from reaching two hosts at once."""
     if len(shards.numbers()) == 1:
         return
@@ -154,7 +182,7 @@ def claim(key: str, shard: int) -> None:
         raise Conflict("This id was given to an order in another security a moment ago.")
 
 
-def release(key: str) -> None:
+def _release(key: str) -> None:
     if len(shards.numbers()) > 1:
         with suppress(RedisError):
             wire.connection().delete(wire.claim_key(key))
@@ -162,24 +190,21 @@ def release(key: str) -> None:
 
 def replace(actor: Actor, order_id: str, *, qty: int | None = None, price: Any = None) -> Order:
     """`qty` is the new total, filled shares included. Lowering it alone is a part cancel."""
-    return _amend(actor, order_id, "replace", {"qty": qty, "price": price})
+    return _amend(actor, order_id, {"qty": qty, "price": price})
 
 
 def cancel(actor: Actor, order_id: str) -> Order:
-    return _amend(actor, order_id, "cancel", {})
+    return _amend(actor, order_id, None)
 
 
-def _amend(actor: Actor, order_id: str, op: str, changes: dict[str, Any]) -> Order:
+def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order:
     order = selectors.order(actor, order_id)
     actor.require_trader()
-    changes = _normal(changes)
-    if op == "replace" and not changes:
+    changes = changes and normal_terms(changes)
+    if changes == {}:
         raise ValidationError("Give a new number of shares, a new price, or both.")
     if order.status == Order.Status.OPEN:
-        if op == "replace":
-            require_tradable(account_of(actor, order.account))
-        command = {"op": op, "id": order.id, "account": order.account, **changes}
-        entry = wire.entry(command, user=str(actor.user))
+        entry = amending_entry(account_of(actor, order.account), order.id, changes, user=str(actor.user))
         rejection = client.send(shards.of(order.symbol), [entry]).rejections.get(0)
         with client.after_sending():
             order = selectors.order(actor, order_id)

@@ -133,6 +133,7 @@ class _Projection:
             id=event["id"],
             seq=event["seq"],
             client_order_id=entry.client_order_id,
+            connection=entry.connection,
             entered_by=entry.user,
             at=self.batch.at,
             account=terms.get("account") or terms["buy_account"],

@@ -11,7 +11,7 @@ from market import wire
 
 EVERY_SECONDS = 2
 LIFE_SECONDS = 8
-PROCESSES = ("worker", "beat", "projector")
+PROCESSES = ("worker", "beat", "projector", "gateway")
 
 
 def _key(name: str) -> str:

@@ -46,6 +46,7 @@ def wait_for_database(stop: threading.Event | None = None) -> None:
     while not stop.is_set():
         try:
             check_database()
+            process.spare_the_collector()
             return
         except db.OperationalError as error:
             if not told:

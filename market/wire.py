@@ -36,6 +36,10 @@ class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     # The order's `chx_only` flag is its account's default, and not part of what the firm sent.
     chx_only_by_default: bool = False
     intervention: Intervention | None = None
+    # The FIX connection that it came by. Its key is then used up even if the engine rejects it.
+    connection: int = 0
+    # For a cancel or replace by FIX, `client_order_id` is the request's own, and this is the order's.
+    amends: str = ""
 
 
 class Query(msgspec.Struct, frozen=True):
@@ -48,11 +52,12 @@ class Query(msgspec.Struct, frozen=True):
     shard: int = 1  # for a view that names no symbol
 
 
-class Envelope(msgspec.Struct, omit_defaults=True):
+class Envelope(msgspec.Struct, omit_defaults=True, gc=False):
     id: str
     deadline: float
     entries: list[Entry] = []
     queries: list[Query] = []
+    quiet: bool = False  # its sender reads the journal, and wants no reply
 
 
 class Rejection(msgspec.Struct):
@@ -60,7 +65,7 @@ class Rejection(msgspec.Struct):
     text: str
 
 
-class Reply(msgspec.Struct, omit_defaults=True):
+class Reply(msgspec.Struct, omit_defaults=True, gc=False):
     batch_number: int = 0
     first_seq: int = 0  # of the first entry that was applied
     expired: bool = False
@@ -96,6 +101,11 @@ def heartbeat_key(shard: int) -> str:
 def watched_key(shard: int) -> str:
     """A sorted set of queries, as JSON, by the time at which each was last wanted."""
     return _key(shard, "watched")
+
+
+def commits_channel() -> str:
+    """Each host publishes here when its journal has grown."""
+    return f"{settings.REDIS_PREFIX}:commits"
 
 
 def view_key(query: bytes) -> bytes:

@@ -4,6 +4,7 @@ import json
 import secrets
 from contextlib import suppress
 from datetime import datetime, time
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Max
@@ -15,10 +16,13 @@ from chxportal.demo import sample
 from chxportal.folder import CannotRun, DataFolder
 from core import calendar, clock, services, wording
 from core.models import AuditRow, DemoClock
+from gateway import services as gateway
+from gateway.models import Connection
 from market import projections
 from market.models import Batch
 
-SignIns = dict[str, dict[str, str]]
+# `users` and `fix`, as in demo.json.
+SignIns = dict[str, Any]
 MORNING = time(9)
 TOKEN_NAME = "demo.json"
 
@@ -46,11 +50,22 @@ def _sign_ins(folder: DataFolder) -> SignIns:
     kept = folder.path / "demo.json.starting"
     with suppress(FileNotFoundError):
         file.replace(kept)
+    connection = Connection.objects.get(sender="ALPHA", target="CHX")
     with suppress(OSError, ValueError, KeyError, TypeError):
-        users = json.loads(kept.read_text())["users"]
-        if all(tokens.actor_for(users[name]["token"]) for name in sample.USERS):
-            return users
-    return {user.username: _issue(user) for user in User.objects.filter(username__in=sample.USERS)}
+        before = json.loads(kept.read_text())
+        has_password = tokens.digest_of(before["fix"]["password"]) == connection.digest
+        if has_password and all(tokens.actor_for(before["users"][name]["token"]) for name in sample.USERS):
+            return before
+    fix = {
+        "sender": connection.sender,
+        "target": connection.target,
+        "password": gateway.new_password(connection),
+    }
+    gateway.save(SYSTEM, connection)
+    return {
+        "users": {user.username: _issue(user) for user in User.objects.filter(username__in=sample.USERS)},
+        "fix": fix,
+    }
 
 
 def _issue(user: User) -> dict[str, str]:
@@ -65,9 +80,10 @@ def _issue(user: User) -> dict[str, str]:
     return sign_in
 
 
-def announce(folder: DataFolder, url: str, users: SignIns) -> str:
+def announce(folder: DataFolder, url: str, sign_ins: SignIns, fix_port: int) -> str:
     """Writes demo.json, and returns what to tell the person at the terminal."""
-    folder.write_private("demo.json", json.dumps({"url": url, "users": users}, indent=2) + "\n")
+    users, fix = sign_ins["users"], sign_ins["fix"] | {"port": fix_port}
+    folder.write_private("demo.json", json.dumps({"url": url, "users": users, "fix": fix}, indent=2) + "\n")
     (folder.path / "demo.json.starting").unlink(missing_ok=True)
     lines = [f"  {name:<10} {users[name]['password']:<17} {who}" for name, who in sample.USERS.items()]
     return "\n".join(
@@ -76,6 +92,7 @@ def announce(folder: DataFolder, url: str, users: SignIns) -> str:
             f"Exchange time is {wording.long_moment(clock.now())}.\n",
             f"  {'User':<10} {'Password':<17} Role",
             *lines,
-            f"\nAPI tokens are in {folder.path / 'demo.json'}. Ctrl-C stops everything.",
+            f"\nFIX is on port {fix_port}, for ALPHA to CHX.",
+            f"API tokens and the FIX password are in {folder.path / 'demo.json'}. Ctrl-C stops everything.",
         ]
     )

@@ -13,6 +13,8 @@ from bulletins.selectors import drafts
 from chxportal.demo.notices import BULLETINS, CIRCULAR
 from core import calendar, clock
 from core.services import save_reference
+from gateway import services as gateway
+from gateway.models import Connection
 from market.models import Security
 from mtp import services as mtp
 
@@ -77,11 +79,14 @@ def _enable(actor: Actor, action: str, *accounts: str) -> Any:
 
 def load(start: datetime) -> None:
     clock.set_demo_time(start - timedelta(days=14))
-    *_, kappa, sigma, theta, zeta = (_firm(name, number) for number, name in enumerate(FIRMS, 1001))
+    alpha, *_, kappa, sigma, theta, zeta = (_firm(name, number) for number, name in enumerate(FIRMS, 1001))
     ops = Actor(_user("ops", "Operations Desk", StaffRole.OPERATIONS), StaffRole.OPERATIONS)
     regulator = Actor(_user("regulator", "Regulation Desk", StaffRole.REGULATION), StaffRole.REGULATION)
     for symbol, name in SECURITIES.items():
         _add(Security(symbol=symbol, name=name))
+    connection = Connection(firm_id=alpha.firm_id or 0, sender="ALPHA", accounts=" ".join(FIRMS["Alpha"]))
+    gateway.new_password(connection)
+    gateway.save(ops, connection)
 
     mtp.approve(ops, _enable(kappa, "N", "KAP1", "KAP2", "KAP3"))
     mtp.approve(ops, _enable(sigma, "O", "SIG1", "SIG2"))

@@ -53,14 +53,15 @@ class Host:
         for envelope in envelopes:
             # One met again after a crash gets no reply: its sender will ask again.
             if envelope.id not in self._keys.known:
-                replies[envelope.id] = self._apply_envelope(envelope)
+                reply = self._apply_envelope(envelope)
+                if not envelope.quiet:
+                    replies[envelope.id] = reply
         self._apply_own(self._timetable.primary_opens(now))
 
         if self._entries:
             self._commit(now)
         for envelope in envelopes:
-            reply = replies.get(envelope.id)
-            if reply and not reply.expired:
+            if envelope.id in replies and not (reply := replies[envelope.id]).expired:
                 reply.batch_number = self.batch_number
                 reply.answers = [self.answer(query) for query in envelope.queries]
         return replies
@@ -90,7 +91,7 @@ class Host:
                 continue
             if rejection := self._apply(entry):
                 reply.rejections[place] = rejection
-            elif entry.key:
+            if entry.key and (entry.connection or not rejection):
                 self._remember(entry.key)
         if envelope.entries:
             self._remember(envelope.id)

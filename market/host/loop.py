@@ -23,6 +23,7 @@ HEARTBEAT_MILLISECONDS = 3000
 REPLY_LIFE_SECONDS = 60
 RETRY_SECONDS = 0.25
 STANDBY_SECONDS = 0.1
+_decode_envelope = msgspec.json.Decoder(wire.Envelope).decode
 
 
 def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
@@ -83,7 +84,7 @@ class Loop:
         # A host that was frozen must not answer even a query from the books that it remembers.
         if not self._lock.is_certain and journal.current_term(host.shard) != host.term:
             raise journal.Deposed
-        self._answer(stream_ids, replies)
+        self._answer(stream_ids, replies, has_committed=host.batch_number > before)
         if self._lock.lost:
             raise journal.Deposed
         self._lock.note_progress()
@@ -105,16 +106,19 @@ class Loop:
         for stream_id, fields in found[0][1] if found else []:
             stream_ids.append(stream_id)
             try:
-                envelopes.append(msgspec.json.decode(fields.get(b"e", b""), type=wire.Envelope))
+                envelopes.append(_decode_envelope(fields.get(b"e", b"")))
             except msgspec.DecodeError as error:
                 log.error("Dropped a stream entry that is not an envelope: %s", error)
         return stream_ids, envelopes
 
-    def _answer(self, stream_ids: list[bytes], replies: dict[str, wire.Reply]) -> None:
+    def _answer(self, stream_ids: list[bytes], replies: dict[str, wire.Reply], has_committed: bool) -> None:
         pipeline = self._redis.pipeline(transaction=False)
+        if has_committed:
+            pipeline.publish(wire.commits_channel(), self._host.shard)
+        replies_key = wire.reply_key("")
         for envelope_id, reply in replies.items():
-            pipeline.rpush(wire.reply_key(envelope_id), msgspec.json.encode(reply))
-            pipeline.expire(wire.reply_key(envelope_id), REPLY_LIFE_SECONDS)
+            key = replies_key + envelope_id
+            pipeline.rpush(key, msgspec.json.encode(reply)).expire(key, REPLY_LIFE_SECONDS)
         if stream_ids:
             pipeline.xdel(self._stream, *stream_ids)
         pipeline.set(self._heartbeat, self._host.term, px=HEARTBEAT_MILLISECONDS)

@@ -159,6 +159,10 @@ class Migration(migrations.Migration):
                 ("id", models.CharField(max_length=64, primary_key=True, serialize=False)),
                 ("seq", models.BigIntegerField(help_text="Within its shard.")),
                 ("client_order_id", models.CharField(blank=True, max_length=64)),
+                (
+                    "connection",
+                    models.IntegerField(default=0, help_text="The id of the FIX connection that it came by."),
+                ),
                 ("entered_by", models.CharField(blank=True, max_length=150)),
                 ("at", models.DateTimeField()),
                 ("account", models.CharField(max_length=12)),

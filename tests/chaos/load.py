@@ -2,17 +2,14 @@
 
 import json
 import random
-import sqlite3
 import subprocess
 import sys
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from itertools import count
-
-import psycopg
 
 from benchmarks.cluster import NO_ANSWER, until
 from tests.market.trading import SIGNED
@@ -21,14 +18,6 @@ SYMBOLS = ["XYZ", "ACME", "BOLT", "LAKE"]
 TRADERS = [("alpha", "AAAA"), ("delta", "DDDD"), ("omega", "WXYZ")]
 UNKNOWN = (NO_ANSWER, 504)
 _numbers, _spare_accounts = count(), count()
-
-
-def query(venue, sql):
-    url = venue.environment["DATABASE_URL"]
-    with closing(
-        psycopg.connect(url) if url else sqlite3.connect(venue.folder / "portal.sqlite3")
-    ) as database:
-        return database.execute(sql).fetchall()
 
 
 def order_body(account, side, price="10.00", **more):
@@ -96,12 +85,12 @@ class Load:
         venue = self.venue
         venue.wait_until_trading()
         self.insist("ops", "GET", "orders/?page_size=1")
-        rows = query(venue, "SELECT client_order_id, id, filled, status FROM market_order")
+        rows = venue.query("SELECT client_order_id, id, filled, status FROM market_order")
         stored = {row[0]: row for row in rows}
         assert len(stored) == len(rows), "an order was placed twice"
         assert not self.refused & stored.keys(), "an order that was refused with 503 was placed"
         traded = Counter()
-        for buy, sell, qty in query(venue, "SELECT buy_id, sell_id, qty FROM market_trade"):
+        for buy, sell, qty in venue.query("SELECT buy_id, sell_id, qty FROM market_trade"):
             traded.update({buy: qty, sell: qty})
         assert traded, "the load should trade"
         for client_order_id, acknowledged in self.placed.items():
@@ -110,7 +99,7 @@ class Load:
             assert traded[order_id] == filled >= acknowledged["filled"]
             assert status == "cancelled" or order_id not in self.cancelled
         approvals = Counter(
-            query(venue, "SELECT subject FROM core_auditrow WHERE action = 'request.approved'")
+            venue.query("SELECT subject FROM core_auditrow WHERE action = 'request.approved'")
         )
         assert {approvals[f"request MTP-{each}",] for each in self.approved} == {1}
         for each in self.approved:

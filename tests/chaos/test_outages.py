@@ -11,7 +11,7 @@ import redis
 
 from benchmarks.cluster import Cluster, until
 from tests.chaos.conftest import running_venue
-from tests.chaos.load import check_history, enable_body, live_books, order_body, query, under_load
+from tests.chaos.load import check_history, enable_body, live_books, order_body, under_load
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +60,7 @@ def test_the_database_stopped_or_unable_to_write(venue, fault):
         status, page = venue.call("", "GET", "/bulletins/")
         assert (status, "The database is not available" in page) == (503, True)
         venue.postgres.start()
-    assert query(venue, "SELECT id FROM market_order WHERE qty = 777") == []
+    assert venue.query("SELECT id FROM market_order WHERE qty = 777") == []
 
 
 def test_a_frozen_leader_is_replaced_and_commits_nothing_when_it_wakes(venue):
@@ -85,9 +85,9 @@ def test_a_frozen_leader_is_replaced_and_commits_nothing_when_it_wakes(venue):
 def test_a_request_is_staged_only_when_every_shard_has_it(venue):
     held = "SELECT staged FROM market_cursor WHERE shard = 1"
     with venue.down("host2"):
-        before = query(venue, held)
+        before = venue.query(held)
         engine = approve(venue)
-        until(lambda: query(venue, held) != before)
+        until(lambda: venue.query(held) != before)
         assert engine() == "waiting"
     until(lambda: engine() == "staged")
 
@@ -150,7 +150,7 @@ def test_sqlite_unable_to_write_then_backed_up_then_damaged(tmp_path):
             resource.prlimit(host, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
             assert {place(venue, qty=777)[0] for _ in range(2)} <= {503, 504}
             resource.prlimit(host, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
-        assert query(venue, "SELECT id FROM market_order WHERE qty = 777") == []
+        assert venue.query("SELECT id FROM market_order WHERE qty = 777") == []
 
         assert venue.run("backup", str(tmp_path / "backup")).returncode == 0
         elsewhere = {"CHX_DATA_DIR": str(tmp_path / "new")}
@@ -159,7 +159,7 @@ def test_sqlite_unable_to_write_then_backed_up_then_damaged(tmp_path):
 
         books = live_books(venue)
         os.kill(host, signal.SIGTERM)
-        until(lambda: query(venue, "SELECT id FROM market_snapshot"))
+        until(lambda: venue.query("SELECT id FROM market_snapshot"))
         with venue.down("host1"):
             harm(venue, "UPDATE market_snapshot SET state = x'00'")
         until(lambda: any("An older one will be used" in line for line in venue.log))

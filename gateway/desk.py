@@ -1,0 +1,297 @@
+"""Business messages in, entries to the hosts, and reports back. It knows nothing of sockets."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from accounts.models import TradingAccount
+from core import clock
+from core.errors import Conflict, FateUnknown
+from gateway import reports, translation
+from gateway.blotter import Blotter, Report
+from gateway.fix import tags
+from gateway.fix.framing import Message, read_timestamp, timestamp
+from gateway.peer import Peer, Request
+from gateway.reports import FixOrder
+from gateway.translation import Refused
+from market import client, journal, orders, shards, wire
+from market.models import Shard
+
+ROWS_A_TURN = 20
+# A request that comes only in a resend, this long after it was first sent, is refused.
+STALE_SECONDS = 120
+REQUESTS = (tags.NEW_ORDER, tags.CANCEL_REQUEST, tags.REPLACE_REQUEST)
+
+
+class Desk:
+    def __init__(self, positions: dict[str, list[int]], peers: dict[int, Peer]) -> None:
+        self._peers = peers
+        self.blotters = {
+            shard: Blotter.rebuilt(shard, *positions.get(str(shard), [0, journal.last_number(shard)]))
+            for shard in Shard.objects.values_list("number", flat=True)
+        }
+        self._entries: dict[int, list[wire.Entry]] = defaultdict(list)
+        self._accounts: dict[str, TradingAccount | None] = {}
+        self._is_up: dict[int, bool] = {}
+        self._probes: dict[int, tuple[str, float]] = {}
+        self._abandoned: set[str] = set()  # ids of orders to cancel on disconnect
+        self._swept_at = 0.0
+
+    def positions(self) -> dict[str, list[int]]:
+        return {str(shard): [each.since, each.position] for shard, each in self.blotters.items()}
+
+    def resume(self, peer: Peer, now: float) -> None:
+        """Takes up what an earlier gateway left."""
+        for message in peer.unanswered_before_restart():
+            shard = shards.of(translation.symbol_of(message))
+            peer.requests[message[tags.CL_ORD_ID]] = Request(message, now + client.WAIT_SECONDS, shard)
+        self.abandon(peer)
+
+    def follow(self, now: float) -> bool:
+        """Reports what is new in the journals. Returns whether there is more."""
+        more = False
+        for shard, blotter in self.blotters.items():
+            start = blotter.position
+            for batch in islice(journal.batches_after(shard, start), ROWS_A_TURN):
+                for report in blotter.take(batch):
+                    self._deliver(report, now)
+            more |= blotter.position - start == ROWS_A_TURN
+        return more
+
+    def _deliver(self, report: Report, now: float) -> None:
+        peer = self._peers[report.connection]
+        peer.session.send(report.kind, report.body, now)
+        if report.answers:
+            request = peer.requests.pop(report.answers, None)
+            if peer.connection.cancel_on_disconnect and not (
+                request and request.link and request.link is peer.link
+            ):
+                self._abandoned.update(order.id for order in [self._find(peer, report.answers)[1]] if order)
+
+    def take(self, peer: Peer, message: Message, now: float) -> None:
+        kind = message[tags.MSG_TYPE]
+        if kind in REQUESTS:
+            try:
+                self._request(peer, message, now)
+            except Refused as refusal:
+                self._refuse(peer, message, refusal.reason, str(refusal), now)
+            except ValidationError as error:
+                self._refuse(
+                    peer, message, getattr(error, "reason", "invalid"), " ".join(error.messages), now
+                )
+            except Conflict as error:
+                self._refuse(peer, message, "barred", str(error), now)
+        elif kind == tags.STATUS_REQUEST:
+            self._status(peer, message, now)
+        elif kind != tags.BUSINESS_REJECT:
+            peer.session.send(tags.BUSINESS_REJECT, reports.unsupported(message), now)
+
+    def _find(self, peer: Peer, client_id: str) -> tuple[bool, FixOrder | None]:
+        """Whether the id is used up, and its order."""
+        key = (peer.id, client_id)
+        for blotter in self.blotters.values():
+            if key in blotter.by_client_id:
+                return True, blotter.by_client_id[key]
+        request = peer.requests.get(client_id)
+        return (True, request.order) if request else (False, None)
+
+    def _status(self, peer: Peer, message: Message, now: float) -> None:
+        order = self._find(peer, message[tags.CL_ORD_ID])[1]
+        if order:
+            body = reports.status(order, _exchange_time())
+        else:
+            text = "This connection has no order with that ClOrdID today."
+            body = reports.refused_order(message, "0", "unknown_order", text, _exchange_time(), None)
+        peer.session.send(tags.EXECUTION_REPORT, body, now)
+
+    def _request(self, peer: Peer, message: Message, now: float) -> None:
+        client_id, is_new = message[tags.CL_ORD_ID], message[tags.MSG_TYPE] == tags.NEW_ORDER
+        is_repeat = message.get(tags.POSS_DUP) == "Y"
+        if self._find(peer, client_id)[0]:
+            if is_repeat:
+                return  # its answer has its own number, and is not lost
+            if message.get(tags.POSS_RESEND) == "Y":
+                return self._status(peer, message, now)
+            raise Refused("This connection has already used that ClOrdID today.", "duplicate")
+        if (
+            is_repeat
+            and is_new
+            and now - (read_timestamp(message[tags.ORIG_SENDING_TIME]) or 0) > STALE_SECONDS
+        ):
+            raise Refused(f"It was first sent more than {STALE_SECONDS} seconds ago.", "stale")
+        shard = shards.of(translation.symbol_of(message))
+        day = self.blotters[shard].day
+        origin = {
+            "key": f"fix{peer.id}:{day}:{client_id}",
+            "client_order_id": client_id,
+            "connection": peer.id,
+            "user": peer.user,
+        }
+        entry, order = (self._new_order if is_new else self._amendment)(peer, message, shard, origin)
+        if (
+            not self._engine_is_up(shard) and not is_repeat
+        ):  # a repeat may be in the journal, or on its way there
+            raise Refused(client.NOT_AVAILABLE, "unavailable")
+        self._entries[shard].append(entry)
+        peer.requests[client_id] = Request(message, now + client.WAIT_SECONDS, shard, order, peer.link)
+
+    def _new_order(
+        self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
+    ) -> tuple[wire.Entry, FixOrder]:
+        terms = translation.terms_of(message, self.blotters[shard].day)
+        if "qty" not in terms:
+            raise Refused("OrderQty (38) is required.")
+        if "account" not in terms and len(peer.accounts) == 1:
+            (terms["account"],) = peer.accounts
+        terms = orders.normal_terms(terms)
+        qty, order_id = terms["qty"], orders.new_id()
+        entry = orders.order_entry(self._account(peer, terms.get("account", "")), order_id, terms, **origin)
+        return entry, FixOrder(
+            order_id, peer.id, entry.client_order_id, terms, qty, qty, terms.get("price"), reports.PENDING_NEW
+        )
+
+    def _amendment(
+        self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
+    ) -> tuple[wire.Entry, FixOrder]:
+        amends = message[tags.ORIG_CL_ORD_ID]
+        order = self._find(peer, amends)[1]
+        if order is None or not order.leaves:
+            raise Refused("This connection has no open order with that OrigClOrdID.", "unknown_order")
+        if amends != order.client_id and amends not in peer.requests:
+            raise Refused(f"The order has been replaced. Its ClOrdID is now {order.client_id}.")
+        terms = order.terms
+        if (translation.symbol_of(message), message[tags.SIDE]) != (
+            terms["symbol"],
+            reports.SIDE_CODES[terms["side"]],
+        ):
+            raise Refused("Symbol and Side must be those of the order.")
+        if message[tags.MSG_TYPE] == tags.CANCEL_REQUEST:
+            changes, account = None, self._load(terms["account"])
+        else:
+            changes = _changes(translation.terms_of(message, self.blotters[shard].day), terms)
+            account = self._account(peer, terms["account"])
+        return orders.amending_entry(account, order.id, changes, amends=amends, **origin), order
+
+    def _account(self, peer: Peer, symbol: str) -> TradingAccount:
+        if symbol not in peer.accounts:
+            raise Refused("Account (1) must be one that this connection may use.", "unknown_account")
+        return self._load(symbol)
+
+    def _load(self, symbol: str) -> TradingAccount:
+        """Afresh in each turn, so that a closure or a new default applies at once."""
+        account = self._accounts.get(symbol)
+        if account is None:
+            account = self._accounts[symbol] = TradingAccount.objects.select_related("permit").get(
+                symbol=symbol
+            )
+        return account
+
+    def _engine_is_up(self, shard: int) -> bool:
+        if shard not in self._is_up:
+            self._is_up[shard] = client.engine_is_up(shard)
+        return self._is_up[shard]
+
+    def _refuse(self, peer: Peer, message: Message, reason: str, text: str, now: float) -> None:
+        kind, client_id = message[tags.MSG_TYPE], message[tags.CL_ORD_ID]
+        if kind == tags.NEW_ORDER:
+            exec_id = f"R{peer.id}-{peer.standing.epoch}-{peer.session.next_out}"
+            known = self._find(peer, client_id)[1] if reason == "duplicate" else None
+            peer.session.send(
+                tags.EXECUTION_REPORT,
+                reports.refused_order(message, exec_id, reason, text, _exchange_time(), known),
+                now,
+            )
+        else:
+            amends = message[tags.ORIG_CL_ORD_ID]
+            body = reports.refused_change(
+                client_id, amends, kind == tags.REPLACE_REQUEST, reason, text, self._find(peer, amends)[1]
+            )
+            peer.session.send(tags.ORDER_CANCEL_REJECT, body, now)
+
+    def dispatch(self, now: float) -> None:
+        """Ends a turn. What fails to arrive is found by `settle_overdue`."""
+        for shard, entries in self._entries.items():
+            with suppress(FateUnknown):
+                client.post(shard, entries, deadline=now + client.WAIT_SECONDS)
+        self._entries.clear()
+        self._accounts.clear()
+        self._is_up.clear()
+
+    def settle_overdue(self, now: float) -> None:
+        """A request is refused only once its host has answered after its deadline: it can then never act."""
+        for shard in {request.shard for _, request in self._overdue(now)}:
+            probe, sent_at = self._probes.get(shard, ("", 0.0))
+            if probe and client.has_replied(probe):
+                del self._probes[shard]
+                while self.follow(now):
+                    pass
+                for peer, request in self._overdue(sent_at):
+                    if request.shard == shard:
+                        del peer.requests[request.message[tags.CL_ORD_ID]]
+                        self._refuse(peer, request.message, "unavailable", client.NOT_AVAILABLE, now)
+            elif now - sent_at > client.WAIT_SECONDS and self._engine_is_up(shard):
+                with suppress(FateUnknown):
+                    self._probes[shard] = (
+                        client.post(shard, [], deadline=now + client.WAIT_SECONDS, quiet=False),
+                        now,
+                    )
+
+    def _overdue(self, moment: float) -> list[tuple[Peer, Request]]:
+        late = moment - client.GRACE_SECONDS
+        return [
+            (peer, each)
+            for peer in self._peers.values()
+            for each in peer.requests.values()
+            if each.deadline < late
+        ]
+
+    def _open_orders(self) -> Iterable[tuple[int, FixOrder]]:
+        return ((shard, order) for shard, blotter in self.blotters.items() for order in blotter.open.values())
+
+    def abandon(self, peer: Peer) -> None:
+        if peer.connection.cancel_on_disconnect:
+            self._abandoned.update(
+                order.id for _, order in self._open_orders() if order.connection == peer.id
+            )
+            self._swept_at = 0
+
+    def cancel_abandoned(self, now: float) -> None:
+        """Again each second, until the journal shows that they are gone."""
+        if not self._abandoned or now - self._swept_at < 1:
+            return
+        self._swept_at = now
+        remaining = [(shard, order) for shard, order in self._open_orders() if order.id in self._abandoned]
+        self._abandoned = {order.id for _, order in remaining}
+        for shard, order in remaining:
+            if self._engine_is_up(shard):
+                origin = {"connection": order.connection, "user": self._peers[order.connection].user}
+                self._entries[shard].append(
+                    orders.amending_entry(self._load(order.terms["account"]), order.id, None, **origin)
+                )
+
+
+def _exchange_time() -> str:
+    return timestamp(clock.now().timestamp())
+
+
+def _changes(given: dict[str, Any], terms: dict[str, Any]) -> dict[str, Any]:
+    """The engine replaces only size and price, so any other term that is repeated must be as it was."""
+    changes = orders.normal_terms({key: given.pop(key) for key in ("qty", "price") if key in given})
+    if "price" not in changes:
+        raise Refused("An order cannot be replaced by a market order.")
+    wanted = orders.normal_terms(given | {"qty": terms["qty"]})
+    for key in given:
+        same = (
+            set(wanted[key]) <= set(terms.get(key, []))
+            if key == "flags"
+            else wanted.get(key) == terms.get(key)
+        )
+        if not same:
+            raise Refused(
+                f"A replace changes only OrderQty and Price, and this one's {key} differs from the order's."
+            )
+    return changes

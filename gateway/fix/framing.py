@@ -1,0 +1,153 @@
+"""Bytes to messages and back. Text is Latin-1, so that every byte is a character and none is lost."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import lru_cache
+
+VERSION = "FIX.4.2"
+MOST_BODY_BYTES = 16_384
+MOST_GARBLED_BYTES = 65_536
+# A length, and the field whose value it measures, which may hold the separator.
+DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "348": "349", "350": "351", "354": "355"}
+
+_START = b"8=FIX"
+_HEAD = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
+_LONGEST_HEAD = 37
+_TRAILER_BYTES = len(b"10=000\x01")
+_NEXT_MESSAGE = re.compile(rb"\x0110=[0-9]{3}\x018=FIX")
+_HAS_DATA = re.compile(rb"\x01(?:%s)=" % "|".join(DATA_AFTER).encode())
+_TIME = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(\.[0-9]{1,9})?")
+_SECRETS = ("554", "925", "96", "91")
+
+
+class OverLimit(Exception):
+    pass
+
+
+class Message(dict[str, str]):
+    """Values by tag. `pairs` keeps the order and any repeats."""
+
+    __slots__ = ("pairs", "raw")
+
+    def __init__(self, raw: bytes) -> None:
+        """Raises ValueError unless every field is tag=value."""
+        self.raw = raw
+        text = raw[:-1].decode("latin-1")
+        if _HAS_DATA.search(raw):
+            self.pairs = list(_pairs_with_data(text))
+        else:
+            self.pairs = [field.split("=", 1) for field in text.split("\x01")]
+        super().__init__(self.pairs)
+
+    def masked(self) -> bytes:
+        """As received, less any password."""
+        if not any(tag in self for tag in _SECRETS):
+            return self.raw
+        return "".join(
+            f"{tag}={'***' if tag in _SECRETS else value}\x01" for tag, value in self.pairs
+        ).encode("latin-1")
+
+
+def _pairs_with_data(text: str) -> Iterator[list[str]]:
+    start, measured, length = 0, "", 0
+    text += "\x01"
+    while start < len(text):
+        equals = text.index("=", start, text.index("\x01", start))
+        tag = text[start:equals]
+        end = equals + 1 + length if tag == measured else text.index("\x01", equals)
+        if text[end : end + 1] != "\x01":
+            raise ValueError("A data field is not as long as was said.")
+        value, start = text[equals + 1 : end], end + 1
+        measured, length = (
+            (DATA_AFTER[tag], int(value)) if tag in DATA_AFTER and is_number(value) else ("", 0)
+        )
+        yield [tag, value]
+
+
+def is_number(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= 18
+
+
+class Framer:
+    """Finds the messages in a stream, and skips whatever is garbled."""
+
+    def __init__(self) -> None:
+        self._buffer = b""
+        self._garbled = 0
+
+    def feed(self, data: bytes) -> Iterator[Message]:
+        """Raises OverLimit, after the messages that came before the fault."""
+        buffer, start = self._buffer + data, 0
+        while start < len(buffer):
+            end, message = _next(buffer, start)
+            if end == start:
+                break
+            self._garbled = 0 if message is not None else self._garbled + end - start
+            if self._garbled > MOST_GARBLED_BYTES:
+                raise OverLimit(f"More than {MOST_GARBLED_BYTES:,} bytes in a row were garbled.")
+            start = end
+            if message is not None:
+                yield message
+        self._buffer = buffer[start:]
+
+
+def _next(buffer: bytes, start: int) -> tuple[int, Message | None]:
+    """Where to read on from, which is `start` if more bytes are needed, and the message if there was one."""
+    head = _HEAD.match(buffer, start)
+    if head is None:
+        may_be_head = (
+            _START.startswith(buffer[start : start + len(_START)]) and len(buffer) - start < _LONGEST_HEAD
+        )
+        return start if may_be_head else _resume(buffer, start), None
+    if int(head[1]) > MOST_BODY_BYTES:
+        raise OverLimit(f"A message's body is over the limit of {MOST_BODY_BYTES:,} bytes.")
+    body_end = head.end() + int(head[1])
+    end = body_end + _TRAILER_BYTES
+    if end > len(buffer):
+        # A length that is too great must not hold up the messages that follow.
+        overrun = _NEXT_MESSAGE.search(buffer, start) and not _HAS_DATA.search(buffer, start)
+        return _resume(buffer, start) if overrun else start, None
+    if buffer.startswith(b"35=", head.end()) and buffer[body_end - 1 : end] == b"\x0110=%03d\x01" % (
+        sum(buffer[start:body_end]) % 256
+    ):
+        with suppress(ValueError):
+            return end, Message(buffer[start:end])
+    return _resume(buffer, start), None
+
+
+def _resume(buffer: bytes, start: int) -> int:
+    found = buffer.find(_START, start + 1)
+    return found if found >= 0 else max(start + 1, len(buffer) - len(_START) + 1)
+
+
+def frame(body: str) -> bytes:
+    """`body` is every field from MsgType on, each with its separator."""
+    message = f"8={VERSION}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    return b"%s10=%03d\x01" % (message, sum(message) % 256)
+
+
+def text_field(text: str) -> str:
+    return f"58={' '.join(text.replace(chr(1), ' ').split())[:400]}\x01"
+
+
+@lru_cache(maxsize=16)
+def timestamp(moment: float) -> str:
+    return f"{datetime.fromtimestamp(moment, UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+
+
+@lru_cache(maxsize=256)
+def read_timestamp(text: str) -> float | None:
+    """Seconds since 1970, or None if it is no UTCTimestamp."""
+    found = _TIME.fullmatch(text)
+    minute = found and _read_minute(found[1])
+    return None if found is None or minute is None else minute + int(found[2]) + float(found[3] or 0)
+
+
+@lru_cache(maxsize=64)
+def _read_minute(text: str) -> float | None:
+    try:
+        return datetime.strptime(text, "%Y%m%d-%H:%M").replace(tzinfo=UTC).timestamp()
+    except ValueError:
+        return None

@@ -1,0 +1,340 @@
+"""One FIX session, for either end. It outlives each link, and numbers messages even while there is none.
+
+The caller gives it messages and the time, stores what `record` gathers, and only then writes out `output`.
+"""
+
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+
+from gateway.fix import tags
+from gateway.fix.dictionary import HEADER, TRAILER, Fault, Reason, fault_in
+from gateway.fix.framing import VERSION, Message, frame, is_number, read_timestamp, text_field, timestamp
+
+CLOCK_TOLERANCE_SECONDS = 120
+HEARTBEAT_SECONDS = range(1, 301)
+# Multiples of the heartbeat interval: silence before a test request, and before giving up.
+TEST_AFTER, DROP_AFTER = 1.2, 2.4
+LOGOUT_SECONDS = 2
+LEAST_GAP_SECONDS = 10
+MOST_QUEUED = 2000
+# In `record`, in place of a sequence number.
+RECEIVED, NOTE = 0, -1
+
+
+class State(Enum):
+    DISCONNECTED = "disconnected"
+    LOGGING_ON = "logging on"  # our Logon is out
+    ACTIVE = "active"
+    LOGGING_OUT = "logging out"  # our Logout is out
+    CLOSING = "closing"  # the link is to be closed once the output is written
+
+
+class Resend(NamedTuple):
+    """Stands in the output for stored messages, which the caller passes to `resent`."""
+
+    first: int
+    last: int
+
+
+def body_of(message: Message) -> str:
+    return "".join(
+        f"{tag}={value}\x01" for tag, value in message.pairs if tag not in HEADER and tag not in TRAILER
+    )
+
+
+def _is_repeatable(message: Message) -> bool:
+    return message[tags.MSG_TYPE] not in tags.ADMINISTRATIVE or message[tags.MSG_TYPE] == tags.REJECT
+
+
+class Session:
+    def __init__(self, ours: str, theirs: str, next_in: int = 1, next_out: int = 1) -> None:
+        self.ours, self.theirs, self.next_in, self.next_out = ours, theirs, next_in, next_out
+        self.state = State.DISCONNECTED
+        self.ended_in_order = False  # both sides sent Logout
+        self.record: list[tuple[int, bytes]] = []
+        self.output: list[bytes | Resend] = []
+        self.last_output = 0  # the number of the last message that went to the output
+        self._interval = 30
+        self._heard_at = self._spoke_at = self._waiting_since = 0.0
+        self._tested = False
+        # Messages beyond a gap. None marks one that was acted on early, and only has to be counted.
+        self._queued: dict[int, Message | None] = {}
+        self._gap_ends = 0
+
+    def send(self, kind: str, body: str, now: float, header: str = "") -> None:
+        message = self._frame(kind, self.next_out, header, body, now)
+        self.record.append((self.next_out, message))
+        self.next_out += 1
+        if self.state not in (State.DISCONNECTED, State.CLOSING):
+            self.output.append(message)
+            self._spoke_at, self.last_output = now, self.next_out - 1
+
+    def _frame(self, kind: str, number: int, header: str, body: str, now: float) -> bytes:
+        return frame(
+            f"35={kind}\x0149={self.ours}\x0156={self.theirs}\x0134={number}\x0152={timestamp(now)}\x01{header}{body}"
+        )
+
+    def note(self, text: str) -> None:
+        self.record.append((NOTE, text.encode()))
+
+    def send_again(self, stored: Iterable[bytes], now: float) -> None:
+        """After a reset: under new numbers, and marked PossResend."""
+        for message in map(Message, stored):
+            if message[tags.MSG_TYPE] not in tags.ADMINISTRATIVE:
+                self.send(message[tags.MSG_TYPE], body_of(message), now, "97=Y\x01")
+
+    def resent(self, first: int, last: int, stored: dict[int, bytes], now: float) -> bytes:
+        """Each business message again, with a gap fill for each run of the rest."""
+        parts, unsent = [], first
+        for number in [*sorted(each for each in stored if first <= each <= last), last + 1]:
+            message = Message(stored[number]) if number <= last else None
+            if message is not None and not _is_repeatable(message):
+                continue
+            if unsent < number:
+                header = f"43=Y\x01122={timestamp(now)}\x01"
+                parts.append(
+                    self._frame(tags.SEQUENCE_RESET, unsent, header, f"123=Y\x0136={number}\x01", now)
+                )
+            if message is not None:
+                again = "97=Y\x01" if tags.POSS_RESEND in message else ""
+                header = f"43=Y\x01{again}122={message[tags.SENDING_TIME]}\x01"
+                parts.append(self._frame(message[tags.MSG_TYPE], number, header, body_of(message), now))
+            unsent = number + 1
+        return b"".join(parts)
+
+    def request_logon(self, now: float, interval: int, more: str = "") -> None:
+        """For the end that connects."""
+        self._connected(State.LOGGING_ON, now)
+        self._interval = interval
+        self.send(tags.LOGON, f"98=0\x01108={interval}\x01{more}", now)
+
+    def logon_fault(self, logon: Message, now: float, *, reset: bool) -> str:
+        """Why a Logon cannot be taken, or nothing."""
+        if logon[tags.BEGIN_STRING] != VERSION:
+            return f"BeginString must be {VERSION}."
+        if fault := fault_in(logon) or self._fault_in_header(logon, now):
+            return fault.text
+        if int(logon[tags.ENCRYPT_METHOD]):
+            return "EncryptMethod must be 0."
+        if int(logon[tags.HEART_BT_INT]) not in HEARTBEAT_SECONDS:
+            return f"HeartBtInt must be from {HEARTBEAT_SECONDS[0]} to {HEARTBEAT_SECONDS[-1]}."
+        number = int(logon[tags.MSG_SEQ_NUM])
+        if reset:
+            return "" if number == 1 else "A Logon that resets the sequence numbers must have MsgSeqNum 1."
+        return self._too_low(number) if number < self.next_in else ""
+
+    def refuse_logon(self, logon: Message, text: str, now: float) -> None:
+        """Only for a sender who is known: the Logout uses up a number."""
+        self._connected(State.ACTIVE, now)
+        self.record.append((RECEIVED, logon.masked()))
+        self.drop(text, now)
+
+    def accept_logon(self, logon: Message, now: float, *, reset: bool) -> None:
+        """Takes one that `logon_fault` has passed."""
+        if reset:
+            self.next_in = self.next_out = 1
+        self._connected(State.ACTIVE, now)
+        self._interval = int(logon[tags.HEART_BT_INT])
+        self.record.append((RECEIVED, logon.masked()))
+        confirmed = "141=Y\x01" if logon.get(tags.RESET_SEQ_NUM) == "Y" else ""
+        self.send(tags.LOGON, f"98=0\x01108={self._interval}\x01{confirmed}", now)
+        self._count_early(int(logon[tags.MSG_SEQ_NUM]), now)
+
+    def _connected(self, state: State, now: float) -> None:
+        self.state, self.ended_in_order = state, False
+        self._heard_at = self._spoke_at = now
+        self._tested, self._queued, self._gap_ends = False, {}, 0
+
+    def disconnected(self) -> None:
+        self.state, self.output, self._queued = State.DISCONNECTED, [], {}
+
+    def log_out(self, text: str, now: float) -> None:
+        """Waits a moment for the other end's Logout."""
+        if self.state is State.ACTIVE:
+            self.send(tags.LOGOUT, text_field(text), now)
+            self.state, self._waiting_since = State.LOGGING_OUT, now
+
+    def drop(self, text: str, now: float) -> None:
+        """Says why, and does not wait."""
+        if self.state is State.ACTIVE:
+            self.send(tags.LOGOUT, text_field(text), now)
+        self.state = State.CLOSING
+
+    def heard(self, now: float) -> None:
+        self._heard_at, self._tested = now, False
+
+    def tick(self, now: float) -> None:
+        silence = now - self._heard_at
+        if self.state is State.LOGGING_OUT and now - self._waiting_since > LOGOUT_SECONDS:
+            self.state = State.CLOSING
+        elif self.state is State.LOGGING_ON and silence > LEAST_GAP_SECONDS:
+            self.drop("", now)
+        if self.state is not State.ACTIVE:
+            return
+        if silence > DROP_AFTER * self._interval:
+            self.drop("Nothing has come, not even the answer to a TestRequest.", now)
+        elif self._gap_ends and now - self._waiting_since > max(
+            LEAST_GAP_SECONDS, DROP_AFTER * self._interval
+        ):
+            self.drop(f"Message {self.next_in} was asked for again, and has not come.", now)
+        elif silence > TEST_AFTER * self._interval and not self._tested:
+            self._tested = True
+            self.send(tags.TEST_REQUEST, f"112={timestamp(now)}\x01", now)
+        elif now - self._spoke_at >= self._interval:
+            self.send(tags.HEARTBEAT, "", now)
+
+    def receive(self, message: Message, now: float) -> list[Message]:
+        """Returns the business messages that are now next in sequence."""
+        if self.state in (State.DISCONNECTED, State.CLOSING):
+            return []
+        self._heard_at, self._tested = now, False
+        self.record.append((RECEIVED, message.masked()))
+        if message[tags.BEGIN_STRING] != VERSION:
+            self.drop(f"BeginString must be {VERSION}.", now)
+        elif not is_number(message.get(tags.MSG_SEQ_NUM, "")):
+            self.drop("MsgSeqNum is missing, or is not a number.", now)
+        elif fault := self._fault_in_header(message, now):
+            self._reject(message, fault, now)
+            self.next_in += int(message[tags.MSG_SEQ_NUM]) == self.next_in
+            self.drop(fault.text, now)
+        else:
+            return self._sequence(message, now)
+        return []
+
+    def _fault_in_header(self, message: Message, now: float) -> Fault | None:
+        """These end the session. A field that is absent or misshapen earns only a Reject, later."""
+        for tag, expected in ((tags.SENDER_COMP_ID, self.theirs), (tags.TARGET_COMP_ID, self.ours)):
+            if (message.get(tag) or expected) != expected:
+                return Fault(Reason.COMP_ID, tag, f"CompID problem: tag {tag} must be {expected}.")
+        sent = read_timestamp(message.get(tags.SENDING_TIME, ""))
+        if sent is None:
+            return None
+        if abs(sent - now) > CLOCK_TOLERANCE_SECONDS:
+            text = f"SendingTime accuracy problem: it is now {timestamp(now)} UTC."
+            return Fault(Reason.SENDING_TIME, tags.SENDING_TIME, text)
+        if (
+            message.get(tags.POSS_DUP) == "Y"
+            and (read_timestamp(message.get(tags.ORIG_SENDING_TIME, "")) or 0) > sent
+        ):
+            return Fault(
+                Reason.SENDING_TIME, tags.ORIG_SENDING_TIME, "OrigSendingTime is later than SendingTime."
+            )
+        return None
+
+    def _sequence(self, message: Message, now: float) -> list[Message]:
+        number, kind = int(message[tags.MSG_SEQ_NUM]), message[tags.MSG_TYPE]
+        business: list[Message] = []
+        if kind == tags.SEQUENCE_RESET and message.get(tags.GAP_FILL) != "Y":
+            self._act(message, now)  # a reset's own number does not count
+        elif number == self.next_in:
+            self._queued[number] = message
+        elif number < self.next_in:
+            if message.get(tags.POSS_DUP) != "Y":
+                self.drop(self._too_low(number), now)
+            elif fault := _lacks_original_time(message):
+                self._reject(message, fault, now)
+        elif kind in (tags.RESEND_REQUEST, tags.LOGOUT, tags.LOGON):
+            # If each end waited for its own gap to be filled first, neither would answer.
+            self._act(message, now)
+            self._count_early(number, now)
+        else:
+            self._hold(number, message, now)
+        while self.next_in in self._queued and self.state is not State.CLOSING:
+            due = self._queued.pop(self.next_in)
+            self.next_in += 1
+            if due is not None and self._act(due, now):
+                business.append(due)
+            if self.state is State.ACTIVE:
+                self._waiting_since = now
+        if self._gap_ends and self.next_in > self._gap_ends:
+            self._queued = {each: held for each, held in self._queued.items() if each > self.next_in}
+            self._gap_ends = 0
+            if self._queued:
+                self._ask_again(max(self._queued), now)
+        return business
+
+    def _too_low(self, number: int) -> str:
+        return f"MsgSeqNum too low, expecting {self.next_in} but received {number}"
+
+    def _count_early(self, number: int, now: float) -> None:
+        if number == self.next_in:
+            self.next_in += 1
+        else:
+            self._hold(number, None, now)
+
+    def _hold(self, number: int, message: Message | None, now: float) -> None:
+        # One that is not kept comes again, since a request runs to the end.
+        if len(self._queued) < MOST_QUEUED:
+            self._queued.setdefault(number, message)
+        if not self._gap_ends:
+            self._ask_again(number, now)
+
+    def _ask_again(self, gap_ends: int, now: float) -> None:
+        if self.state is State.ACTIVE:
+            self._gap_ends, self._waiting_since = gap_ends, now
+            self.send(tags.RESEND_REQUEST, f"7={self.next_in}\x0116=0\x01", now)
+
+    def _act(self, message: Message, now: float) -> bool:
+        """Returns whether it is a sound business message."""
+        kind = message[tags.MSG_TYPE]
+        fault = fault_in(message) or _lacks_original_time(message)
+        if not fault and kind not in tags.ADMINISTRATIVE:
+            return True
+        if fault := fault or self._administer(kind, message, now):
+            self._reject(message, fault, now)
+        return False
+
+    def _administer(self, kind: str, message: Message, now: float) -> Fault | None:
+        if kind == tags.TEST_REQUEST:
+            self.send(tags.HEARTBEAT, f"112={message[tags.TEST_REQ_ID]}\x01", now)
+        elif kind == tags.RESEND_REQUEST:
+            first, end = int(message[tags.BEGIN_SEQ_NO]), int(message[tags.END_SEQ_NO])
+            last = min(end or self.next_out, self.next_out - 1)
+            if not 1 <= first < self.next_out:
+                return Fault(
+                    Reason.WRONG_VALUE,
+                    tags.BEGIN_SEQ_NO,
+                    f"BeginSeqNo must be from 1 to {self.next_out - 1}.",
+                )
+            if last < first:
+                return Fault(
+                    Reason.WRONG_VALUE, tags.END_SEQ_NO, "EndSeqNo must be 0, or BeginSeqNo or more."
+                )
+            self.output.append(Resend(first, last))
+            self.note(f"Sent {first} to {last} again.")
+        elif kind == tags.SEQUENCE_RESET:
+            if int(message[tags.NEW_SEQ_NO]) < self.next_in:
+                return Fault(
+                    Reason.WRONG_VALUE,
+                    tags.NEW_SEQ_NO,
+                    f"NewSeqNo cannot lower the sequence from {self.next_in}.",
+                )
+            self.next_in = int(message[tags.NEW_SEQ_NO])
+        elif kind == tags.LOGOUT:
+            if self.state is State.ACTIVE:
+                self.send(tags.LOGOUT, "", now)
+            self.state, self.ended_in_order = State.CLOSING, True
+        elif kind == tags.LOGON:
+            if self.state is not State.LOGGING_ON:
+                return Fault(None, "", "This session is already logged on.")
+            self.state = State.ACTIVE
+        return None
+
+    def _reject(self, message: Message, fault: Fault, now: float) -> None:
+        body = f"45={int(message[tags.MSG_SEQ_NUM])}\x01"
+        for tag, value in (
+            ("371", fault.tag),
+            ("372", message[tags.MSG_TYPE][:8]),
+            ("373", fault.reason and fault.reason.value),
+        ):
+            body += f"{tag}={value}\x01" if value else ""
+        self.send(tags.REJECT, body + text_field(fault.text), now)
+
+
+def _lacks_original_time(message: Message) -> Fault | None:
+    if message.get(tags.POSS_DUP) != "Y" or tags.ORIG_SENDING_TIME in message:
+        return None
+    if message[tags.MSG_TYPE] == tags.SEQUENCE_RESET:  # a gap fill had no first sending
+        return None
+    return Fault(Reason.MISSING, tags.ORIG_SENDING_TIME, "PossDupFlag needs OrigSendingTime.")

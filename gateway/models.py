@@ -1,0 +1,105 @@
+import ipaddress
+import re
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+
+from accounts.models import Firm, TradingAccount
+from mtp.inputs import split_symbols
+
+COMP_ID = RegexValidator(r"^[A-Za-z0-9._-]+\Z", "Use letters, digits, full stops, hyphens and underscores.")
+MOST_ACCOUNTS = 2000
+
+
+class Reset(models.TextChoices):
+    ON_REQUEST = "on_request", "When the Logon has ResetSeqNumFlag"
+    ALWAYS = "always", "At every logon"
+    NEVER = "never", "Never"
+
+
+class Connection(models.Model):
+    """A FIX session, as Trading Operations set it up. The CompIDs are as the firm sends them."""
+
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    sender = models.CharField("SenderCompID", max_length=32, validators=[COMP_ID], help_text="The firm's.")
+    target = models.CharField("TargetCompID", max_length=32, validators=[COMP_ID], default="CHX")
+    accounts = models.TextField(max_length=30_000, help_text="The firm's account symbols that it may use.")
+    digest = models.CharField(max_length=64, blank=True, editable=False)  # of the password
+    addresses = models.TextField(
+        "allowed addresses",
+        max_length=2000,
+        blank=True,
+        help_text="Such as 192.0.2.7 or 198.51.100.0/24. With none, any address that has the password.",
+    )
+    reset = models.CharField("sequence numbers reset", max_length=10, choices=Reset, default=Reset.ON_REQUEST)
+    cancel_on_disconnect = models.BooleanField(default=False)
+    enabled = models.BooleanField(default=True)
+
+    class Meta:
+        ordering = ["sender", "target"]
+        verbose_name = "FIX connection"
+        constraints = [models.UniqueConstraint(fields=["sender", "target"], name="comp_ids_once")]
+
+    def __str__(self) -> str:
+        return f"{self.sender} to {self.target}"
+
+    def networks(self) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+        return [ipaddress.ip_network(each) for each in re.split(r"[\s,;]+", self.addresses) if each]
+
+    def clean(self) -> None:
+        try:
+            self.addresses = " ".join(map(str, self.networks()))
+        except ValueError as error:
+            raise ValidationError({"addresses": f"{error}."}) from None
+        if not (self.digest or self.addresses):
+            raise ValidationError({"addresses": "Give allowed addresses, a password, or both."})
+        symbols = sorted({symbol.upper() for symbol in split_symbols(self.accounts)})
+        if not 1 <= len(symbols) <= MOST_ACCOUNTS:
+            raise ValidationError({"accounts": f"Give from 1 to {MOST_ACCOUNTS:,} accounts."})
+        own = TradingAccount.objects.filter(permit__firm=self.firm_id, symbol__in=symbols)
+        if strangers := sorted(set(symbols) - set(own.values_list("symbol", flat=True))):
+            raise ValidationError({"accounts": f"The firm has no account {', '.join(strangers[:10])}."})
+        self.accounts = " ".join(symbols)
+
+
+# Only the gateway writes the rest.
+
+
+class Standing(models.Model):
+    """Where a connection's session stands."""
+
+    connection = models.OneToOneField(Connection, models.PROTECT, primary_key=True, related_name="standing")
+    epoch = models.BigIntegerField(default=1, help_text="Raised at each reset of the sequence numbers.")
+    next_in = models.BigIntegerField(default=1)
+    next_out = models.BigIntegerField(default=1)
+    delivered = models.BigIntegerField(default=0, help_text="The firm is taken to have read up to here.")
+    unanswered = models.BinaryField(
+        default=b"", help_text="Requests that were sent on to a host, as received."
+    )
+    address = models.CharField(max_length=45, blank=True, help_text="While it is logged on.")
+
+
+class Transcript(models.Model):
+    """What passed on a connection between two commits. It is both the log and the store for resends."""
+
+    connection = models.ForeignKey(Connection, models.PROTECT, related_name="+", db_index=False)
+    at = models.DateTimeField(help_text="Real time.")
+    epoch = models.BigIntegerField()
+    last_out = models.BigIntegerField(help_text="The highest number sent by then.")
+    lines = models.BinaryField(help_text="MessagePack: see `Session.record`.")
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["connection", "id"], name="transcript_in_order"),
+            models.Index(fields=["connection", "epoch", "last_out", "id"], name="transcript_by_number"),
+        ]
+
+
+class Progress(models.Model):
+    """One row: the gateway that may commit, and how far it has reported each shard's journal."""
+
+    term = models.BigIntegerField(default=0)
+    shards = models.JSONField(
+        default=dict, help_text="By shard: the row to rebuild from, and the last reported."
+    )

@@ -1,0 +1,106 @@
+"""A connection while the gateway runs: its session, its link if it has one, and its unanswered requests."""
+
+import ipaddress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from secrets import compare_digest
+
+from accounts.tokens import digest_of
+from gateway import store
+from gateway.fix import tags
+from gateway.fix.framing import Framer, Message
+from gateway.fix.session import Session, State
+from gateway.link import Link
+from gateway.models import Connection, Standing, Transcript
+from gateway.reports import FixOrder
+
+# How long a written message is given to be read, before the firm's next word counts as a receipt for it.
+READING_SECONDS = 5
+
+
+@dataclass(slots=True)
+class Request:
+    """Sent on to a host, and not yet seen in its journal."""
+
+    message: Message
+    deadline: float
+    shard: int
+    order: FixOrder | None = None  # as it would be if the request were accepted
+    link: Link | None = None
+
+
+class Peer:
+    def __init__(self, connection: Connection, standing: Standing) -> None:
+        self.id: int = connection.pk
+        self.standing = standing
+        self.session = Session(connection.target, connection.sender, standing.next_in, standing.next_out)
+        self.link: Link | None = None
+        self.requests: dict[str, Request] = {}
+        self.refused_at = 0.0
+        self._mark = (0.0, 0)
+        self.configure(connection)
+
+    def configure(self, connection: Connection) -> None:
+        self.connection, self.accounts = connection, frozenset(connection.accounts.split())
+        self.user = f"FIX {connection.sender}"
+
+    def unanswered_before_restart(self) -> list[Message]:
+        return list(Framer().feed(bytes(self.standing.unanswered)))
+
+    def objection_to(self, logon: Message, address: str) -> str:
+        """Why the sender is not taken for this connection's firm, or nothing."""
+        connection = self.connection
+        source = ipaddress.ip_address(address)
+        if connection.addresses and not any(source in network for network in connection.networks()):
+            return "the address is not allowed"
+        if connection.digest and not compare_digest(
+            digest_of(logon.get(tags.PASSWORD, "")), connection.digest
+        ):
+            return "the password (tag 554) is wrong or missing"
+        if not connection.enabled:
+            return "the connection is switched off"
+        return "the session is already logged on" if self.link else ""
+
+    def attach(self, link: Link, now: float) -> None:
+        self.link, self._mark = link, (now, self.standing.delivered)
+        self.session.note(f"Connected from {link.address}.")
+
+    def heard(self, now: float) -> None:
+        if now - self._mark[0] > READING_SECONDS and self.link and self.link.is_drained:
+            self.standing.delivered = max(self.standing.delivered, self._mark[1])
+            self._mark = (now, self.link.handed_up_to)
+
+    def detach(self, why: str, *, has_read_all: bool) -> None:
+        assert self.link is not None
+        if has_read_all and self.link.is_drained and self.link.is_logged_on:
+            self.standing.delivered = max(self.standing.delivered, self.link.handed_up_to)
+        self.link = None
+        self.session.disconnected()
+        self.session.note(f"Disconnected: {why}.")
+
+    def undelivered(self) -> list[bytes]:
+        """Commit first."""
+        standing = self.standing
+        return [
+            raw
+            for _, raw in store.sent(self.id, standing.epoch, standing.delivered + 1, standing.next_out - 1)
+        ]
+
+    def begin_epoch(self) -> None:
+        self.standing.epoch += 1
+        self.standing.delivered = 0
+
+    def checkpoint(self, now: float) -> Transcript:
+        """Brings `standing` up to date, and gives what has passed since the last time."""
+        session, standing = self.session, self.standing
+        standing.next_in, standing.next_out = session.next_in, session.next_out
+        standing.unanswered = b"".join(request.message.raw for request in self.requests.values())
+        standing.address = self.link.address if self.link and session.state is State.ACTIVE else ""
+        lines, session.record = session.record, []
+        return Transcript(
+            connection_id=self.id,
+            at=datetime.fromtimestamp(now, UTC),
+            epoch=standing.epoch,
+            last_out=session.next_out - 1,
+            lines=store.pack(lines),
+        )

@@ -1,0 +1,143 @@
+"""An order as its firm knows it over FIX, and the bodies of the messages about it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import engine
+from gateway import translation
+from gateway.fix import tags
+from gateway.fix.framing import Message, text_field
+from market import words
+
+# ExecType and OrdStatus share their values.
+NEW, PARTLY_FILLED, FILLED, CANCELLED, REPLACED, REJECTED = "0", "1", "2", "4", "5", "8"
+PENDING_NEW, EXPIRED, RESTATED = "A", "C", "D"
+# ExecRestatementReason.
+CHANGED_ELSEWHERE, REPRICED = "378=2\x01", "378=3\x01"
+ORDER_REJECT_REASONS = {
+    "unknown_symbol": "1",
+    "closed": "2",
+    "bad_qty": "3",
+    "unknown_order": "5",
+    "duplicate": "6",
+    "stale": "8",
+}
+CANCEL_REJECT_REASONS = {"too_late": "0", "unknown_order": "1"}
+NO_ORDER = "NONE"
+NO_FILL = "32=0\x0131=0\x01"
+SIDE_CODES = {word: code for code, word in translation.SIDES.items()}
+TIME_IN_FORCE_CODES = {word: code for code, word in translation.TIMES_IN_FORCE.items()}
+CAPACITY_CODES = {word: code for code, word in translation.CAPACITIES.items()}
+
+
+@dataclass(slots=True)
+class FixOrder:
+    id: str
+    connection: int
+    client_id: str  # the last in its chain that was accepted
+    terms: dict[str, Any]
+    qty: int
+    leaves: int
+    price: str | None
+    status: str = NEW
+    filled: int = 0
+    value: int = 0  # of its fills, in $0.00001
+    slid: str = ""  # the fields for its working and display prices, while they are not its limit
+
+    def fill(self, qty: int, price: str) -> None:
+        self.filled += qty
+        self.leaves -= qty
+        self.value += qty * engine.parse_price(price)
+        self.status = PARTLY_FILLED if self.leaves else FILLED
+
+    def average_price(self) -> str:
+        """To six places, halves to even."""
+        if not self.filled:
+            return "0"
+        whole, rest = divmod(self.value, self.filled)
+        if not rest:
+            return engine.format_price(whole)
+        millionths = round(Fraction(self.value * 10, self.filled))
+        return f"{millionths // 10**6}.{millionths % 10**6:06}"
+
+
+def execution(
+    order: FixOrder, exec_id: str, exec_type: str, at: str, more: str = NO_FILL, status: str = ""
+) -> str:
+    terms = order.terms
+    kind = f"2\x0144={order.price}" if order.price else "1"
+    return (
+        f"37={order.id}\x0111={order.client_id}\x0117={exec_id}\x0120={'3' if exec_id == '0' else '0'}\x01"
+        f"150={exec_type}\x0139={status or order.status}\x011={terms['account']}\x0155={terms['symbol']}\x01"
+        f"54={SIDE_CODES[terms['side']]}\x0138={order.qty}\x0140={kind}\x01"
+        f"59={TIME_IN_FORCE_CODES[terms.get('tif', 'day')]}\x01"
+        f"47={CAPACITY_CODES[terms.get('capacity', 'principal')]}\x01"
+        f"151={order.leaves}\x0114={order.filled}\x016={order.average_price()}\x0160={at}\x01"
+        f"{more}{order.slid if order.leaves else ''}"
+    )
+
+
+def status(order: FixOrder, at: str) -> str:
+    return execution(order, "0", order.status, at)
+
+
+def prices(event: dict[str, Any]) -> tuple[str, str]:
+    """The fields and the words for a `repriced` event."""
+    fields, text = f"{tags.WORKING_PRICE}={event['working']}\x01", f"Works at {event['working']}"
+    if event["display"]:
+        fields += f"{tags.DISPLAY_PRICE}={event['display']}\x01"
+        text += f" and shows at {event['display']}"
+    return fields, text_field(f"{text}.")
+
+
+def cancellation(event: dict[str, Any], prevented: dict[str, Any] | None, why: str) -> str:
+    reason = event["reason"]
+    if reason == "mtp" and prevented:
+        qty, price = prevented["qty"], prevented["price"]
+        text = (
+            f"MTP: Match Trade Prevention stopped a trade of {qty} at {price} with order {event['contra']}."
+        )
+        return f"32={qty}\x0131={price}\x01198={event['contra']}\x01{text_field(text)}"
+    return NO_FILL + text_field(f"{reason}: {why or words.CANCEL_REASONS[reason]}")
+
+
+def refused_order(
+    message: Message, exec_id: str, reason: str, text: str, at: str, known: FixOrder | None
+) -> str:
+    """Also answers a status request for an unknown order. A duplicate shows the first order's state."""
+    echoed = "".join(
+        f"{tag}={message[tag]}\x01" for tag in ("11", "1", "55", "54", "38", "44") if tag in message
+    )
+    if known:
+        state = f"37={known.id}\x0139={known.status}\x01151={known.leaves}\x0114={known.filled}\x01"
+        state += f"6={known.average_price()}"
+    else:
+        state = f"37={NO_ORDER}\x0139={REJECTED}\x01151=0\x0114=0\x016=0"
+    return (
+        f"{state}\x01{echoed}17={exec_id}\x0120={'3' if exec_id == '0' else '0'}\x01150={REJECTED}\x01"
+        f"{rejection(reason, text)}60={at}\x01"
+    )
+
+
+def rejection(reason: str, text: str) -> str:
+    return f"{NO_FILL}103={ORDER_REJECT_REASONS.get(reason, '0')}\x01{text_field(f'{reason}: {text}')}"
+
+
+def refused_change(
+    client_id: str, amends: str, is_replace: bool, reason: str, text: str, order: FixOrder | None
+) -> str:
+    if reason == "unknown_order" and order and order.status != REJECTED:
+        reason, text = "too_late", "The order is no longer open."
+    return (
+        f"37={order.id if order else NO_ORDER}\x0111={client_id}\x0141={amends}\x01"
+        f"39={order.status if order else REJECTED}\x01434={'2' if is_replace else '1'}\x01"
+        f"102={CANCEL_REJECT_REASONS.get(reason, '2')}\x01{text_field(f'{reason}: {text}')}"
+    )
+
+
+def unsupported(message: Message) -> str:
+    return (
+        f"45={int(message[tags.MSG_SEQ_NUM])}\x01372={message[tags.MSG_TYPE][:8]}\x01380=3\x01"
+        + text_field("The gateway takes only message types D, F, G and H.")
+    )

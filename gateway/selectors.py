@@ -1,0 +1,71 @@
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import QuerySet
+
+from accounts.actors import Actor
+from core.lists import matching
+from gateway import store
+from gateway.fix.session import NOTE, RECEIVED
+from gateway.models import Connection, Transcript
+
+LINES_A_PAGE = 100
+ROWS_SEARCHED = 2000
+KINDS = {
+    "0": "Heartbeat",
+    "1": "TestRequest",
+    "2": "ResendRequest",
+    "3": "Reject",
+    "4": "SequenceReset",
+    "5": "Logout",
+    "8": "ExecutionReport",
+    "9": "OrderCancelReject",
+    "A": "Logon",
+    "D": "NewOrderSingle",
+    "F": "OrderCancelRequest",
+    "G": "OrderCancelReplaceRequest",
+    "H": "OrderStatusRequest",
+    "j": "BusinessMessageReject",
+}
+
+
+@dataclass(frozen=True)
+class LogLine:
+    at: datetime
+    direction: str
+    kind: str
+    text: str
+
+
+def connections(actor: Actor, *, q: str = "") -> QuerySet[Connection]:
+    found = Connection.objects.filter(matching(q, "sender", "target", "firm__name", "accounts"))
+    return (found if actor.is_staff else found.filter(firm=actor.firm)).select_related("firm", "standing")
+
+
+def log_page(
+    connection: Connection, *, q: str, heartbeats: bool, before: tuple[int, int] | None
+) -> tuple[list[LogLine], str]:
+    """Newest first, and where the next page starts: a transcript's id and a place in it."""
+    rows = Transcript.objects.filter(
+        connection=connection, **({"id__lte": before[0]} if before else {})
+    ).order_by("-id")
+    found: list[LogLine] = []
+    for searched, row in enumerate(rows[: ROWS_SEARCHED + 1].iterator(chunk_size=20)):
+        lines = store.lines_of(row)[: before[1] if before and row.pk == before[0] else None]
+        for place in reversed(range(len(lines))):
+            if len(found) == LINES_A_PAGE or searched == ROWS_SEARCHED:
+                return found, f"{row.pk}-{place + 1}"
+            line = _line(row.at, *lines[place])
+            if q.lower() in f"{line.kind} {line.text}".lower() and (heartbeats or line.kind != "Heartbeat"):
+                found.append(line)
+    return found, ""
+
+
+def _line(at: datetime, number: int, raw: bytes) -> LogLine:
+    if number == NOTE:
+        return LogLine(at, "", "", raw.decode())
+    text = "".join(each if each.isprintable() else "·" for each in raw.decode("latin-1").replace("\x01", "|"))
+    kind = text.partition("|35=")[2].partition("|")[0]
+    return LogLine(
+        at, "From the firm" if number == RECEIVED else "To the firm", KINDS.get(kind, "Other"), text
+    )

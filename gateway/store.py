@@ -1,0 +1,55 @@
+"""What the gateway keeps. Nothing is written to a socket before it is committed here."""
+
+from collections.abc import Iterator
+
+import msgspec
+from django.db import connection as database
+from django.db import transaction
+from django.db.models import F
+
+from core.bulk import Insert
+from gateway.models import Progress, Standing, Transcript
+from market.journal import Deposed
+
+Line = tuple[int, bytes]
+ROWS_A_READ = 100
+_CHANGING = ["epoch", "next_in", "next_out", "delivered", "unanswered", "address"]
+
+
+@transaction.atomic
+def begin_term() -> Progress:
+    Progress.objects.get_or_create(pk=1)
+    Progress.objects.update(term=F("term") + 1)
+    Standing.objects.update(address="")
+    return Progress.objects.get()
+
+
+def commit(
+    term: int, shards: dict[str, list[int]], standings: list[Standing], transcripts: list[Transcript]
+) -> None:
+    """The reports and the journal positions that they account for go in together, so each is made once."""
+    inserts = [Insert(Standing, standings, or_update=_CHANGING), Insert(Transcript, transcripts)]
+    with transaction.atomic(), database.cursor() as cursor:
+        position = msgspec.json.encode(shards).decode()
+        cursor.execute("UPDATE gateway_progress SET shards = %s WHERE term = %s", [position, term])
+        if not cursor.rowcount:
+            raise Deposed
+        for insert in inserts:
+            insert.run()
+
+
+def pack(lines: list[Line]) -> bytes:
+    return msgspec.msgpack.encode(lines)
+
+
+def lines_of(transcript: Transcript) -> list[Line]:
+    return msgspec.msgpack.decode(transcript.lines, type=list[Line])
+
+
+def sent(connection_id: int, epoch: int, first: int, last: int) -> Iterator[Line]:
+    """The messages sent under these numbers, in order."""
+    rows = Transcript.objects.filter(connection=connection_id, epoch=epoch).order_by("last_out", "id")
+    while first <= last and (found := list(rows.filter(last_out__gte=first)[:ROWS_A_READ])):
+        for row in found:
+            yield from ((number, raw) for number, raw in lines_of(row) if first <= number <= last)
+        first = found[-1].last_out + 1

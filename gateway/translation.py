@@ -1,0 +1,116 @@
+"""A FIX order's fields as the terms that the order service takes."""
+
+import re
+from datetime import date, datetime
+from typing import Any
+
+from core.clock import CHICAGO
+from gateway.fix import tags
+from gateway.fix.framing import Message, read_timestamp
+from market import words
+
+SIDES = {"1": "buy", "2": "sell", "5": "short", "6": "short_exempt"}
+TIMES_IN_FORCE = {"0": "day", "3": "ioc", "4": "fok", "6": "gtd"}
+CAPACITIES = {"P": "principal", "A": "agency", "R": "riskless"}
+INSTRUCTIONS = {"6": "post_only", "f": "iso"}
+FLAGS = {
+    tags.CHX_ONLY: "chx_only",
+    tags.DO_NOT_ROUTE: "do_not_route",
+    tags.CANCEL_ON_HALT: "cancel_on_halt",
+    tags.CANCEL_ON_SNAP: "cancel_on_snap",
+}
+MARKET, LIMIT = "1", "2"
+# Each would change what the order means, so none can be passed over as the other standard tags are.
+UNSUPPORTED = frozenset(["99", "110", "152", "168", "210", "211", "388", "389", "432"])
+_MTP = re.compile(r"([NOBI])([A-Za-z0-9]{0,8})")
+_SHARES = re.compile(r"([0-9]+)(\.0*)?")
+
+
+class Refused(Exception):
+    """`reason` is the engine's word for the like, or one of the gateway's."""
+
+    def __init__(self, text: str, reason: str = "invalid") -> None:
+        super().__init__(text)
+        self.reason = reason
+
+
+def symbol_of(message: Message) -> str:
+    symbol = message[tags.SYMBOL].upper()
+    return f"{symbol}.{message[tags.SYMBOL_SFX].upper()}" if tags.SYMBOL_SFX in message else symbol
+
+
+def _choice(tag: str, value: str, choices: dict[str, str]) -> str:
+    if value not in choices:
+        raise Refused(f"Tag {tag} takes only {', '.join(choices)} here.")
+    return choices[value]
+
+
+def _shares(message: Message, tag: str, least: int = 1) -> int:
+    found = _SHARES.fullmatch(message[tag])
+    if not found or not least <= int(found[1]) <= words.MOST_SHARES:
+        raise Refused(
+            f"Tag {tag} must be a whole number of shares from {least} to {words.MOST_SHARES:,}.", "bad_qty"
+        )
+    return int(found[1])
+
+
+def terms_of(message: Message, today: date | None) -> dict[str, Any]:
+    """Only what the message gives, since in a replace what is left out stays as it was."""
+    if not UNSUPPORTED.isdisjoint(message):
+        raise Refused(f"Tag {min(UNSUPPORTED.intersection(message))} is not supported.")
+    terms: dict[str, Any] = {
+        "symbol": symbol_of(message),
+        "side": _choice(tags.SIDE, message[tags.SIDE], SIDES),
+    }
+    if (message[tags.ORD_TYPE], tags.PRICE in message) not in ((LIMIT, True), (MARKET, False)):
+        raise Refused("OrdType must be 2 (limit) with a Price, or 1 (market) without one.")
+    flags = []
+    for tag, value in message.items():
+        if tag not in _READ:
+            continue
+        if tag == tags.PRICE:
+            terms["price"] = value
+        elif tag == tags.ORDER_QTY:
+            terms["qty"] = _shares(message, tag)
+        elif tag == tags.ACCOUNT:
+            terms["account"] = value.upper()
+        elif tag == tags.TIME_IN_FORCE:
+            terms["tif"] = _choice(tag, value, TIMES_IN_FORCE)
+        elif tag == tags.RULE_80A:
+            terms["capacity"] = _choice(tag, value, CAPACITIES)
+        elif tag == tags.MTP:
+            terms["mtp"], terms["sublevel"] = _mtp(value)
+        elif tag == tags.MAX_FLOOR:
+            terms["display"] = _shares(message, tag, least=0)
+        elif tag == tags.REFRESH_BELOW:
+            terms["refresh_below"] = _shares(message, tag)
+        elif tag == tags.EXPIRE_TIME:
+            terms["expires"] = _expiry(value, today)
+        elif tag == tags.EXEC_INST:
+            flags += [_choice(tag, each, INSTRUCTIONS) for each in value.split(" ")]
+        elif value == "Y":
+            flags.append(FLAGS[tag])
+    if flags:
+        terms["flags"] = flags
+    return terms
+
+
+_READ = {
+    *(tags.PRICE, tags.ORDER_QTY, tags.ACCOUNT, tags.TIME_IN_FORCE, tags.RULE_80A, tags.MTP, tags.MAX_FLOOR),
+    *(tags.REFRESH_BELOW, tags.EXPIRE_TIME, tags.EXEC_INST, *FLAGS),
+}
+
+
+def _mtp(value: str) -> tuple[str, str]:
+    found = _MTP.fullmatch(value)
+    if not found:
+        raise Refused(f"Tag {tags.MTP} is N, O, B or I, then any sublevel of up to 8 letters or digits.")
+    return found[1], found[2]
+
+
+def _expiry(value: str, today: date | None) -> Any:
+    seconds = read_timestamp(value) or 0
+    moment = datetime.fromtimestamp(min(max(seconds, 0), 2**33), CHICAGO)
+    if moment.date() != today:
+        raise Refused(f"ExpireTime, which is in UTC, must fall on the trading day {today} in Chicago.")
+    return moment.time()

@@ -1,0 +1,35 @@
+"""Turns the hosts' word of a commit into something that a selector can wait for."""
+
+import socket
+import threading
+from contextlib import closing, suppress
+
+from redis import RedisError
+
+from market import wire
+
+
+class Wakeup:
+    def __init__(self) -> None:
+        self.socket, self._bell = socket.socketpair()
+        self._bell.setblocking(False)
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._listen, daemon=True)
+        self._thread.start()
+
+    def _listen(self) -> None:
+        """Nothing depends on it but promptness: the gateway also looks of its own accord."""
+        while not self._closing.is_set():
+            with suppress(RedisError), closing(wire.connection().pubsub()) as subscription:
+                subscription.subscribe(wire.commits_channel())
+                while not self._closing.is_set():
+                    if subscription.get_message(timeout=0.2):
+                        with suppress(BlockingIOError):
+                            self._bell.send(b"!")
+            self._closing.wait(0.25)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+        self.socket.close()
+        self._bell.close()
