@@ -5,9 +5,9 @@ import platform
 from pathlib import Path
 
 import engine
-from benchmarks import consoles, flows, groups, history, host, scale, throughput
+from benchmarks import consoles, fix, flows, groups, history, host, scale, throughput
 
-PARTS = ["recorded", "mix", "growth", "memory", "consoles", "groups", "host", "restart", "days"]
+PARTS = ["recorded", "mix", "growth", "memory", "consoles", "groups", "host", "restart", "days", "fix"]
 AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times each part beside its baseline.")
@@ -40,3 +40,5 @@ if "restart" in options.only:
     history.run_restart(options.rounds)
 if "days" in options.only:
     history.run_days()
+if "fix" in options.only:
+    fix.run(options.rounds)

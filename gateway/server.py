@@ -143,9 +143,10 @@ class Gateway:
             elif now - link.opened_at > LOGON_SECONDS:
                 self._close(link, "")
 
-    def _read_settings(self, now: float) -> None:
-        self._settings_read_at = now
-        for connection in Connection.objects.all():
+    def _read_settings(self, now: float, **only: object) -> None:
+        if not only:
+            self._settings_read_at = now
+        for connection in Connection.objects.filter(**only):
             peer = self._peers.get(connection.pk)
             if peer is None:
                 standing = Standing.objects.filter(pk=connection.pk).first() or Standing(
@@ -210,8 +211,8 @@ class Gateway:
     def _greet(self, link: Link, logon: Message, now: float) -> bool:
         """A stranger is told nothing, since an answer would use up one of the session's numbers."""
         names = (logon.get(tags.SENDER_COMP_ID, ""), logon.get(tags.TARGET_COMP_ID, ""))
-        if now - self._settings_read_at > TICK_SECONDS:
-            self._read_settings(now)
+        if all(map(str.isprintable, names)):
+            self._read_settings(now, sender=names[0], target=names[1])
         peer = next(
             (each for each in self._peers.values() if names == (each.session.theirs, each.session.ours)), None
         )
@@ -285,4 +286,5 @@ class Gateway:
         if peer := self._links.pop(link):
             peer.detach(why, has_read_all=has_read_all)
             if link.is_logged_on:
+                self._read_settings(time.time(), pk=peer.id)
                 self._desk.abandon(peer)

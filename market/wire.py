@@ -66,8 +66,9 @@ class Rejection(msgspec.Struct):
 
 
 class Reply(msgspec.Struct, omit_defaults=True, gc=False):
+    # Of the first entry that was applied, if any was.
     batch_number: int = 0
-    first_seq: int = 0  # of the first entry that was applied
+    first_seq: int = 0
     expired: bool = False
     # By the entry's place in its envelope.
     rejections: dict[int, Rejection] = {}

@@ -49,21 +49,21 @@ class Host:
             self._apply_own([self._timetable.tick(now)])
         self._apply_own(self._timetable.primary_opens(now))
 
-        replies = {}
+        replies, asked, known = {}, [], self._keys.known
         for envelope in envelopes:
-            # One met again after a crash gets no reply: its sender will ask again.
-            if envelope.id not in self._keys.known:
+            # Met again after a crash, it does nothing twice: its own key or those of its entries are known.
+            if envelope.id not in known:
                 reply = self._apply_envelope(envelope)
                 if not envelope.quiet:
                     replies[envelope.id] = reply
+                if envelope.queries and not reply.expired:
+                    asked.append((reply, envelope.queries))
         self._apply_own(self._timetable.primary_opens(now))
 
         if self._entries:
             self._commit(now)
-        for envelope in envelopes:
-            if envelope.id in replies and not (reply := replies[envelope.id]).expired:
-                reply.batch_number = self.batch_number
-                reply.answers = [self.answer(query) for query in envelope.queries]
+        for reply, queries in asked:
+            reply.answers = [self.answer(query) for query in queries]
         return replies
 
     def snapshot(self, *, only_if_due: bool = False) -> None:
@@ -83,25 +83,33 @@ class Host:
                 raise RuntimeError(f"The engine refused the host's own {command['op']}: {rejection.text}")
 
     def _apply_envelope(self, envelope: wire.Envelope) -> wire.Reply:
+        known, new_keys = self._keys.known, self._new_keys
         if time.time() > envelope.deadline:
-            return wire.Reply(expired=True)
-        reply = wire.Reply(first_seq=self._seq + len(self._entries) + 1)
+            # "Expired" says that nothing was done, which is false of one met again after a crash.
+            was_done = envelope.entries and all(entry.key in known for entry in envelope.entries)
+            return wire.Reply(expired=not was_done)
+        reply = wire.Reply(self.batch_number + 1, self._seq + len(self._entries) + 1)
+        needs_own_key = False
         for place, entry in enumerate(envelope.entries):
-            if entry.key in self._keys.known:
+            if entry.key in known:
                 continue
             if rejection := self._apply(entry):
                 reply.rejections[place] = rejection
             if entry.key and (entry.connection or not rejection):
-                self._remember(entry.key)
-        if envelope.entries:
-            self._remember(envelope.id)
+                known.add(entry.key)
+                new_keys.append(entry.key)
+            else:
+                needs_own_key = True
+        if needs_own_key:
+            known.add(envelope.id)
+            new_keys.append(envelope.id)
         return reply
 
     def _apply(self, entry: wire.Entry) -> wire.Rejection | None:
         line = bytes(entry.command)
         events = self.engine.apply(engine.decode(line))
         self._entries.append(entry)
-        encoded = [engine.encode(event) for event in events]
+        encoded = list(map(engine.encode, events))
         self._events += encoded
         if line.startswith(journal.LASTING):
             self._lasting = True
@@ -110,10 +118,6 @@ class Host:
             rejected = events[-1].to_dict()
             return wire.Rejection(rejected["reason"], rejected["text"])
         return None
-
-    def _remember(self, key: str) -> None:
-        self._keys.known.add(key)
-        self._new_keys.append(key)
 
     def _commit(self, now: datetime) -> None:
         assert self._timetable.day is not None, "the first batch opens a day"

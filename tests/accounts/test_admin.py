@@ -4,6 +4,7 @@ from accounts import notices
 from accounts.models import Appointment, Firm, Permit, TradingAccount, User
 from core.admin import site
 from core.models import AuditRow
+from gateway.models import Connection
 
 LISTS = [
     "accounts/firm",
@@ -26,6 +27,7 @@ def test_staff_read_reference_data_and_nobody_else_does(cast, path):
 def test_every_row_opens_for_both_staff_roles(cast):
     cast.ops.web.post("/admin/market/security/add/", {"symbol": "XYZ", "name": "XYZ", "round_lot": 100})
     cast.ops.web.post("/admin/bulletins/reportdue/add/", {"name": "Annual audit", "due_on": "2014-03-03"})
+    Connection.objects.create(firm=cast.alpha.firm, sender="ALPHA", accounts="AAAA")
     for model in site._registry:
         url = f"/admin/{model._meta.app_label}/{model._meta.model_name}/{model.objects.first().pk}/change/"
         assert cast.ops.web.get(url).status_code == cast.regulator.web.get(url).status_code == 200

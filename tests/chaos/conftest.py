@@ -31,6 +31,7 @@ def running_venue(folder, postgres, *, shards=1, standby=False, webs=1):
         "DATABASE_URL": postgres.create_database() if postgres else "",
         "REDIS_URL": redis.url,
         "CHX_SHARDS": str(shards),
+        "CHX_FIX_PORT": str(free_port()),
         "CHX_SWEEP_SECONDS": "1",
         "CHX_LOG_LEVEL": "INFO",
         "PATH": f"{POSTGRESQL_PROGRAMS}:{os.environ['PATH']}",

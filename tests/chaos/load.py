@@ -12,6 +12,9 @@ from contextlib import contextmanager
 from itertools import count
 
 from benchmarks.cluster import NO_ANSWER, until
+from benchmarks.fix import add_connection
+from tests.gateway.quickfix_client import quickfix_client, reconcile
+from tests.gateway.support import new_order
 from tests.market.trading import SIGNED
 
 SYMBOLS = ["XYZ", "ACME", "BOLT", "LAKE"]
@@ -123,6 +126,40 @@ def under_load(venue, seed=1):
             client.result()
     load.check()
     print(f"{len(load.placed)} orders and {len(load.approved)} approvals; statuses {dict(load.statuses)}")
+
+
+@contextmanager
+def trading_by_fix(venue, seed):
+    venue.python(add_connection)
+    venue.start("gateway")
+    chance, done, sent = random.Random(seed), threading.Event(), []
+
+    def trade():
+        while not done.wait(0.1):
+            sent.append(f"fix{len(sent)}")
+            more = {11: sent[-1], 55: chance.choice(SYMBOLS)}
+            client.send("D", new_order(chance.choice([1, 2]), 200, f"10.0{chance.randrange(4)}", more))
+
+    with quickfix_client(venue.folder, venue.environment["CHX_FIX_PORT"], "BENCH") as client:
+        thread = threading.Thread(target=trade)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+        until(lambda: len({report[11] for report in client.reports}) == len(sent), 300)
+        # So that the other clients' orders can change none of them while they are compared.
+        until(
+            lambda: venue.call("ops", "POST", "mass-cancel/", {"account": "AAAA", "reason": "Done"})[0] == 200
+        )
+        until(lambda: set({report[37]: report[151] for report in client.reports}.values()) == {"0"})
+        orders = venue.query(
+            "SELECT client_order_id, id, filled, status FROM market_order WHERE connection > 0"
+        )
+        reconcile(client.reports, orders)
+        print(f"{len(orders)} of {len(sent)} FIX orders placed, with {len(client.reports)} reports")
+        assert orders
 
 
 def live_books(venue):

@@ -8,15 +8,17 @@ import time
 import pytest
 
 from tests.chaos.conftest import running_venue
-from tests.chaos.load import under_load
+from tests.chaos.load import trading_by_fix, under_load
 
 KILLS, SEED = int(os.environ.get("CHX_KILLS", 8)), int(os.environ.get("CHX_SEED", 1))
 
 
 def kill_at_random(venue, load, kills):
     chance = random.Random(SEED)
-    # The hosts and the web processes are where an acknowledgement can be lost, so they are hit most.
-    names = [name for name in venue.processes for _ in range(3 if name[-1].isdigit() else 1)]
+    # Hosts, web processes and the gateway are where an acknowledgement can be lost, so they are hit most.
+    names = [
+        name for name in venue.processes for _ in range(3 if name[-1].isdigit() or name == "gateway" else 1)
+    ]
     for number in range(kills):
         time.sleep(chance.uniform(0, 0.6))
         if number % 25 == kills // 2 % 25:
@@ -39,5 +41,6 @@ def test_what_was_acknowledged_survives_any_kill(request, tmp_path, database):
     with (
         running_venue(tmp_path, postgres, shards=2, standby=True, webs=2) as venue,
         under_load(venue, SEED) as load,
+        trading_by_fix(venue, SEED),
     ):
         kill_at_random(venue, load, KILLS if postgres else max(4, KILLS // 5))

@@ -61,8 +61,15 @@ def test_a_crash_between_commit_and_reply_leaves_one_order():
     Host().process([first])
     restarted = Host()
     again = envelope(sell("a2"), key="1:x")
-    assert list(restarted.process([first, again])) == [again.id]
+    assert not restarted.process([first, again])[again.id].rejections
     assert shares_offered(restarted) == 100
+
+
+def test_an_order_met_again_past_its_deadline_is_not_said_to_have_expired():
+    first = envelope(sell("a"), key="1:x")
+    Host().process([first])
+    first.deadline = 0
+    assert not Host().process([first])[first.id].expired
 
 
 def test_a_rejected_order_met_again_after_a_crash_is_not_given_a_second_chance(set_time):
