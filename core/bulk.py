@@ -1,12 +1,30 @@
-"""Inserts that are made ready before their transaction, and cost a fraction of `bulk_create` inside it."""
+"""Reads and writes for the paths where the ORM's own work would cost more than the database's."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from operator import attrgetter
+from typing import Any
 
 from django.db import connections, models
 
 
+@contextmanager
+def binary_cursor() -> Iterator[Any]:
+    """On PostgreSQL, Django's own cursor spells every byte out in hexadecimal."""
+    connection = connections["default"]
+    if connection.vendor == "postgresql":
+        connection.ensure_connection()
+        with connection.wrap_database_errors, connection.Database.Cursor(connection.connection) as cursor:  # type: ignore[attr-defined]
+            cursor.format = 1  # binary
+            yield cursor
+    else:
+        with connection.cursor() as cursor:
+            yield cursor
+
+
 class Insert:
+    """It is made ready before its transaction, and costs a fraction of `bulk_create` inside it."""
+
     def __init__(
         self, model: type[models.Model], records: Iterable[models.Model], or_update: Sequence[str] = ()
     ) -> None:
@@ -29,5 +47,8 @@ class Insert:
 
     def run(self) -> None:
         if self._rows:
-            with connections["default"].cursor() as cursor:
-                cursor.executemany(self._sql, self._rows)
+            with binary_cursor() as cursor:
+                if len(self._rows) == 1:  # a pipeline costs two more trips
+                    cursor.execute(self._sql, self._rows[0])
+                else:
+                    cursor.executemany(self._sql, self._rows)

@@ -5,7 +5,7 @@ Reports come from the journal alone, so they are the same whether or not the gat
 
 from collections.abc import Callable
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 
@@ -21,7 +21,7 @@ _NEW_ORDER, _REPLACE = wire.prefixes("order", "replace")
 DISCONNECTED = "The connection ended, and it is set to cancel on disconnect."
 
 
-class Report(NamedTuple):
+class Report(msgspec.Struct, gc=False):
     connection: int
     kind: str
     body: str
@@ -33,6 +33,7 @@ class Blotter:
         self.shard, self.position = shard, position
         self.since = 0  # the first row of the day with a FIX order in it
         self.day: date | None = None
+        self.day_text = ""
         self.open: dict[str, FixOrder] = {}
         # Every ClOrdID that reached the engine today. None is a cancel or replace that it turned down.
         self.by_client_id: dict[tuple[int, str], FixOrder | None] = {}
@@ -58,7 +59,7 @@ class Blotter:
         return blotter
 
     def take(self, batch: Batch) -> list[Report]:
-        self.position, self.day = batch.number, batch.day
+        self.position, self.day, self.day_text = batch.number, batch.day, batch.day.isoformat()
         self._reports: list[Report] = []
         if self.since or b'"connection":' in bytes(batch.entries):
             self._at, entries = timestamp(batch.at.timestamp()), journal.entries_of(batch)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -37,6 +38,7 @@ class Desk:
         self._entries: dict[int, list[wire.Entry]] = defaultdict(list)
         self._accounts: dict[str, TradingAccount | None] = {}
         self._is_up: dict[int, bool] = {}
+        self._shard_of = lru_cache(maxsize=10_000)(shards.of)
         self._probes: dict[int, tuple[str, float]] = {}
         self._abandoned: set[str] = set()  # ids of orders to cancel on disconnect
         self._swept_at = 0.0
@@ -47,8 +49,8 @@ class Desk:
     def resume(self, peer: Peer, now: float) -> None:
         """Takes up what an earlier gateway left."""
         for message in peer.unanswered_before_restart():
-            shard = shards.of(translation.symbol_of(message))
-            peer.requests[message[tags.CL_ORD_ID]] = Request(message, now + client.WAIT_SECONDS, shard)
+            shard = self._shard_of(translation.symbol_of(message))
+            peer.requests[message[tags.CL_ORD_ID]] = Request(message.raw, now + client.WAIT_SECONDS, shard)
         self.abandon(peer)
 
     def follow(self, now: float) -> bool:
@@ -123,8 +125,8 @@ class Desk:
             and now - (read_timestamp(message[tags.ORIG_SENDING_TIME]) or 0) > STALE_SECONDS
         ):
             raise Refused(f"It was first sent more than {STALE_SECONDS} seconds ago.", "stale")
-        shard = shards.of(translation.symbol_of(message))
-        day = self.blotters[shard].day
+        shard = self._shard_of(translation.symbol_of(message))
+        day = self.blotters[shard].day_text
         origin = {
             "key": f"fix{peer.id}:{day}:{client_id}",
             "client_order_id": client_id,
@@ -137,7 +139,7 @@ class Desk:
         ):  # a repeat may be in the journal, or on its way there
             raise Refused(client.NOT_AVAILABLE, "unavailable")
         self._entries[shard].append(entry)
-        peer.requests[client_id] = Request(message, now + client.WAIT_SECONDS, shard, order, peer.link)
+        peer.requests[client_id] = Request(message.raw, now + client.WAIT_SECONDS, shard, order, peer.link)
 
     def _new_order(
         self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
@@ -231,8 +233,9 @@ class Desk:
                     pass
                 for peer, request in self._overdue(sent_at):
                     if request.shard == shard:
-                        del peer.requests[request.message[tags.CL_ORD_ID]]
-                        self._refuse(peer, request.message, "unavailable", client.NOT_AVAILABLE, now)
+                        message = Message(request.raw)
+                        del peer.requests[message[tags.CL_ORD_ID]]
+                        self._refuse(peer, message, "unavailable", client.NOT_AVAILABLE, now)
             elif now - sent_at > client.WAIT_SECONDS and self._engine_is_up(shard):
                 with suppress(FateUnknown):
                     self._probes[shard] = (

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from gateway.fix.framing import Framer
 from gateway.fix.session import Resend
 
-READ_BYTES = 65_536
+READ_BYTES = 131_072
 # With this much unread, nothing more is taken from the firm. Past the next two limits it is dropped.
 PAUSE_BYTES = 1 << 20
 MOST_UNREAD_BYTES = 16 << 20

@@ -1,9 +1,10 @@
 """A connection while the gateway runs: its session, its link if it has one, and its unanswered requests."""
 
 import ipaddress
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from secrets import compare_digest
+
+import msgspec
 
 from accounts.tokens import digest_of
 from gateway import store
@@ -18,11 +19,10 @@ from gateway.reports import FixOrder
 READING_SECONDS = 5
 
 
-@dataclass(slots=True)
-class Request:
+class Request(msgspec.Struct, gc=False):
     """Sent on to a host, and not yet seen in its journal."""
 
-    message: Message
+    raw: bytes
     deadline: float
     shard: int
     order: FixOrder | None = None  # as it would be if the request were accepted
@@ -94,7 +94,7 @@ class Peer:
         """Brings `standing` up to date, and gives what has passed since the last time."""
         session, standing = self.session, self.standing
         standing.next_in, standing.next_out = session.next_in, session.next_out
-        standing.unanswered = b"".join(request.message.raw for request in self.requests.values())
+        standing.unanswered = b"".join(request.raw for request in self.requests.values())
         standing.address = self.link.address if self.link and session.state is State.ACTIVE else ""
         lines, session.record = session.record, []
         return Transcript(

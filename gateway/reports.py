@@ -1,8 +1,9 @@
 """An order as its firm knows it over FIX, and the bodies of the messages about it."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
+
+import msgspec
 
 import engine
 from gateway import translation
@@ -31,8 +32,7 @@ TIME_IN_FORCE_CODES = {word: code for code, word in translation.TIMES_IN_FORCE.i
 CAPACITY_CODES = {word: code for code, word in translation.CAPACITIES.items()}
 
 
-@dataclass(slots=True)
-class FixOrder:
+class FixOrder(msgspec.Struct, gc=False):
     id: str
     connection: int
     client_id: str  # the last in its chain that was accepted

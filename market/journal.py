@@ -8,8 +8,9 @@ from typing import Any
 
 import msgspec
 from django.db import connection, transaction
-from django.db.models import F
+from django.db.models import DateField, F
 
+from core.bulk import binary_cursor
 from core.errors import Unavailable
 from market import wire
 from market.models import Batch, Shard
@@ -18,6 +19,8 @@ FORMAT = 1
 ROWS_A_READ = 50
 LASTING = wire.prefixes("rules", "security", "groups", "day", "halt", "resume", "short_restriction")
 _FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
+_TIMES = [place for place, field in enumerate(_FIELDS) if isinstance(field, DateField)]
+_COLUMNS = ", ".join(f'"{field.name}"' for field in _FIELDS)
 
 
 class JournalError(Unavailable):
@@ -61,9 +64,8 @@ def current_term(shard: int) -> int:
 
 @cache
 def _insert_if_leader(vendor: str) -> str:
-    columns = ", ".join(connection.ops.quote_name(field.name) for field in _FIELDS)
     return (
-        f"INSERT INTO market_batch ({columns}) SELECT {', '.join(['%s'] * len(_FIELDS))} "
+        f"INSERT INTO market_batch ({_COLUMNS}) SELECT {', '.join(['%s'] * len(_FIELDS))} "
         f"FROM market_shard WHERE number = %s AND term = %s{' FOR SHARE' if vendor == 'postgresql' else ''}"
     )
 
@@ -73,23 +75,12 @@ def append(batch: Batch, term: int) -> None:
     batch.format = FORMAT
     batch.digest = _digest(batch)
     values = [getattr(batch, field.name) for field in _FIELDS]
-    sql = _insert_if_leader(connection.vendor)
-    if connection.vendor == "postgresql":
-        # Django's own cursor would spell every byte out in hexadecimal.
-        from psycopg import Cursor
-
-        connection.ensure_connection()
-        with connection.wrap_database_errors, Cursor(connection.connection) as binding:
-            committed = binding.execute(sql, [*values, batch.shard, term]).rowcount
-    else:
-        values = [
-            field.get_db_prep_save(value, connection) for field, value in zip(_FIELDS, values, strict=True)
-        ]
-        with connection.cursor() as cursor:
-            cursor.execute(sql, [*values, batch.shard, term])
-            committed = cursor.rowcount
-    if not committed:
-        raise Deposed
+    for place in _TIMES:
+        values[place] = _FIELDS[place].get_db_prep_save(values[place], connection)
+    with binary_cursor() as cursor:
+        cursor.execute(_insert_if_leader(connection.vendor), [*values, batch.shard, term])
+        if not cursor.rowcount:
+            raise Deposed
 
 
 def last_number(shard: int) -> int:
@@ -104,11 +95,19 @@ def checked(batch: Batch) -> Batch:
     return batch
 
 
+def _rows_after(shard: int, number: int, count: int) -> list[Batch]:
+    sql = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s ORDER BY number LIMIT %s"
+    if connection.vendor == "sqlite":  # whose times need Django's conversion
+        return list(Batch.objects.raw(sql, [shard, number, count]))
+    with binary_cursor() as cursor:
+        return [Batch(*row) for row in cursor.execute(sql, [shard, number, count])]
+
+
 def batches_after(shard: int, number: int) -> Iterator[Batch]:
     """In order, each checked for gaps and damage."""
     size = 4  # few at first: many callers stop early, and a row can be large
     while True:
-        rows = list(Batch.objects.filter(shard=shard, number__gt=number).order_by("number")[:size])
+        rows = _rows_after(shard, number, size)
         for batch in rows:
             number += 1
             if batch.number != number:

@@ -61,7 +61,9 @@ def _normal_price(text: str) -> str:
 
 
 def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
-    normal = {key: value for key, value in terms.items() if value not in (None, "", [], DEFAULTS.get(key))}
+    normal = {
+        key: value for key, value in terms.items() if (value or value == 0) and value != DEFAULTS.get(key)
+    }
     if "price" in normal:
         normal["price"] = _normal_price(str(normal["price"]))
     if normal.get("display", 0) >= normal.get("qty", 1):  # the engine would drop it too
