@@ -42,8 +42,9 @@ class Inspector:
 
     def audit(self, page, name):
         page.wait_for_load_state()
-        self.faults.extend((name, each["id"]) for each in Axe().run(page).response["violations"])
+        # First, since axe makes an inline style of its own for each @import.
         self.faults.extend((name, blocked) for blocked in page.evaluate(BLOCKED_BY_POLICY))
+        self.faults.extend((name, each["id"]) for each in Axe().run(page).response["violations"])
         for size, viewport in (("phone", PHONE), ("desktop", DESKTOP)):
             page.set_viewport_size(viewport)
             if page.evaluate("document.documentElement.scrollWidth") > viewport["width"]:
