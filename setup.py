@@ -11,7 +11,7 @@ from setuptools.command.build_py import build_py
 from setuptools.errors import BaseError, CCompilerError
 
 # These stay Python: entry points, and modules whose annotations msgspec reads at run time.
-INTERPRETED = {"__init__", "__main__", "codec", "snapshot"}
+INTERPRETED = {"__init__", "__main__", "codec", "saved", "snapshot"}
 # Without these, calls between the engine's own functions go through a table, and few are inlined.
 LINUX_FLAGS = ["-fno-semantic-interposition", "-fno-plt", "-finline-limit=600"]
 

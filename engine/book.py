@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
+from engine.detours import Detour
 from engine.instructions import Instructions
 from engine.ranks import NOTHING, tick_behind
 
@@ -28,8 +29,8 @@ class Order:
     """A live order. It is its own queue node, so a cancel takes constant time."""
 
     __slots__ = (
-        "account", "age", "ahead", "behind", "display", "id", "instructions", "key", "leaves", "level",
-        "limit", "next_in_bucket", "qty", "shown", "side", "turn", "working",
+        "account", "age", "ahead", "behind", "detour", "display", "id", "instructions", "key", "leaves",
+        "level", "limit", "next_in_bucket", "qty", "shown", "side", "turn", "working",
     )  # fmt: skip
 
     def __init__(
@@ -60,6 +61,7 @@ class Order:
         self.level: Level | None = None  # None while it is incoming
         self.ahead: Order | None = None
         self.behind: Order | None = None
+        self.detour: Detour | None = None
 
 
 def oldest_first(orders: list[Order]) -> list[Order]:

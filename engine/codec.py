@@ -9,7 +9,7 @@ import msgspec
 
 from engine.commands import NO_TIME, Command, Refused
 from engine.events import Event
-from engine.terms import Action, Capacity, Flag, FokMtp, RejectReason, Side, TimeInForce
+from engine.terms import Action, Capacity, Flag, FokMtp, Peg, RejectReason, Side, TimeInForce
 from engine.wire import AnyLine
 from engine.wire.fields import Id, Line, RuleError, read_time
 
@@ -24,6 +24,7 @@ _CHOICES: Final[dict[str, type[Enum]]] = {
     "capacity": Capacity,
     "mtp": Action,
     "fok_mtp": FokMtp,
+    "peg": Peg,
     "flags[]": Flag,
 }
 _OPS: Final = ", ".join(sorted(line.__struct_config__.tag for line in get_args(AnyLine)))

@@ -17,6 +17,8 @@ from engine.terms import FokMtp, RejectReason
 NO_TIME: Final = 0
 # The size or price that a replace leaves alone. No valid one is zero.
 UNCHANGED: Final = 0
+# The shares that a route's result returns, unless it says: all that it does not fill.
+REST: Final = -1
 
 
 @mypyc_attr(acyclic=True)
@@ -93,19 +95,68 @@ class MassCancel(Command):
 
 @final
 class SetRules(Command):
-    def __init__(self, at: i64, fok: bool | None, fok_mtp: FokMtp | None) -> None:
+    def __init__(
+        self,
+        at: i64,
+        fok: bool | None,
+        fok_mtp: FokMtp | None,
+        routing: bool | None,
+        broker_up: bool | None,
+        seed: int | None,
+        review_seconds: int | None,
+    ) -> None:
         self.at = at
         self.fok = fok
         self.fok_mtp = fok_mtp
+        self.routing = routing
+        self.broker_up = broker_up
+        self.seed = seed
+        self.review_seconds = review_seconds
+
+
+@final
+class RouteResult(Command):
+    def __init__(
+        self,
+        at: i64,
+        route: int,
+        filled: i64,
+        price: i64,
+        returned: i64,
+        day: str | None,
+        symbol: str | None,
+        buys: bool | None,
+    ) -> None:
+        self.at = at
+        self.route = route
+        self.filled = filled
+        self.price = price
+        self.returned = returned
+        # Each that is given must be the route's.
+        self.day = day
+        self.symbol = symbol
+        self.buys = buys
+
+
+@final
+class Release(Command):
+    def __init__(self, at: i64, route: int | None) -> None:
+        self.at = at
+        self.route = route
 
 
 @final
 class DefineSecurity(Command):
-    def __init__(self, at: i64, symbol: str, round_lot: int, listed: bool) -> None:
+    def __init__(
+        self, at: i64, symbol: str, round_lot: int, listed: bool, snap: bool, snap_size: int, aoo_size: int
+    ) -> None:
         self.at = at
         self.symbol = symbol
         self.round_lot = round_lot
         self.listed = listed
+        self.snap = snap
+        self.snap_size = snap_size
+        self.aoo_size = aoo_size
 
 
 @final

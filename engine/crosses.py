@@ -1,16 +1,18 @@
 """Crosses: one order that buys and sells at one price. It never meets the book, so MTP has no part."""
 
 from engine.commands import Cross
+from engine.detours import CROSS, Message
 from engine.entry import find_open_security, reject_duplicate
 from engine.events import Accepted, Cancelled, Trade
 from engine.live_orders import key_of
 from engine.security import Security
+from engine.snap_book import enqueue
 from engine.terms import CancelReason
 from engine.venue import Venue
 
 
 def cross(venue: Venue, command: Cross) -> None:
-    """Emits `rejected`; or `accepted`, then `trade` or `cancelled`."""
+    """Emits `rejected` or `queued`; or `accepted`, then `trade` or `cancelled`."""
     id = command.id
     security = find_open_security(venue, command.symbol, id)
     if security is None:
@@ -18,10 +20,17 @@ def cross(venue: Venue, command: Cross) -> None:
     if venue.orders.find(id, key_of(id)) is not None:
         reject_duplicate(venue, id)
         return
+    if security.cycle is not None:
+        enqueue(
+            venue, security.cycle, Message(CROSS, venue.seq, id, "", command.qty, command.price, command.iso)
+        )
+        return
     venue.events.append(Accepted(venue.seq, id))
     reason = _obstacle(security, command)
     if reason is None:
         venue.events.append(Trade(venue.seq, security.symbol, command.price, command.qty, id, id, None))
+        if not (command.iso or security.away_crossed):
+            security.eligible_sale = command.price
     else:
         venue.events.append(Cancelled(venue.seq, id, command.qty, reason, None))
 

@@ -7,6 +7,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from engine import amendments, snap_entry, snap_rules
 from engine.book import Order
 from engine.commands import UNCHANGED, Cancel, NewOrder, Replace
 from engine.events import Accepted, Cancelled, Replaced
@@ -17,7 +18,7 @@ from engine.ranks import UNBOUND, price_of
 from engine.security import Security
 from engine.sessions import format_time
 from engine.sliding import settle
-from engine.terms import Action, CancelReason, FokMtp, RejectReason, Session, State
+from engine.terms import Action, CancelReason, FokMtp, RejectReason, Session, SnapRole, State
 from engine.venue import Venue
 
 _MARKET_NOT_OPEN: Final = (
@@ -32,13 +33,16 @@ _FOK_WITH_MTP: Final = (
 
 def enter(venue: Venue, command: NewOrder) -> None:
     """Emits `rejected`, or `accepted` and whatever matching brings."""
-    security = find_open_security(venue, command.symbol, command.id)
+    instructions = command.instructions
+    if instructions.snap_role is None:
+        security = find_open_security(venue, command.symbol, command.id)
+    else:
+        security = _find_snap_security(venue, command)
     if security is None or not _check_instructions(venue, security, command):
         return
     if venue.orders.find(command.id, command.key) is not None:
         reject_duplicate(venue, command.id)
         return
-    instructions = command.instructions
     side = security.bids if instructions.buys else security.asks
     order = Order(
         command.id,
@@ -50,9 +54,10 @@ def enter(venue: Venue, command: NewOrder) -> None:
         command.limit,
         venue.next_turn(),
     )
-    venue.orders.add(order)
-    if instructions.expires != NO_EXPIRY:
-        venue.expiries.add(instructions.expires, order.id)
+    venue.admit(order)
+    if instructions.snap_role is not None or security.cycle is not None:
+        snap_entry.receive(venue, order)
+        return
     venue.events.append(Accepted(venue.seq, order.id))
     execute(venue, order, i64(UNBOUND) if instructions.iso else side.away)
     if security.watched:
@@ -63,6 +68,9 @@ def cancel(venue: Venue, command: Cancel) -> None:
     """Emits `rejected` or `cancelled`."""
     order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
+        return
+    if order.detour is not None:
+        amendments.cancel(venue, order, command)
         return
     leaves = order.leaves - command.qty
     if leaves <= 0:
@@ -79,6 +87,9 @@ def replace(venue: Venue, command: Replace) -> None:
     """Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings."""
     order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
+        return
+    if order.detour is not None:
+        amendments.replace(venue, order, command)
         return
     side = order.side
     qty = order.qty if command.qty == UNCHANGED else command.qty
@@ -118,6 +129,26 @@ def find_open_security(venue: Venue, symbol: str, id: str) -> Security | None:
     return None
 
 
+def _find_snap_security(venue: Venue, command: NewOrder) -> Security | None:
+    """For an order that executes only in a SNAP cycle. An auction-only one can wait through a halt."""
+    symbol, id = command.symbol, command.id
+    starts = command.instructions.snap_role is SnapRole.START
+    if starts or venue.clock.session is Session.CLOSED:
+        security = find_open_security(venue, symbol, id)
+    else:
+        security = venue.find_security(symbol, id)
+    if security is None:
+        return None
+    if not security.snap:
+        venue.reject(RejectReason.INCOMPATIBLE, f"There are no SNAP auctions in {symbol} today.", id)
+    elif not starts and venue.clock.time >= snap_rules.last_start(venue):
+        text = "Auction-only orders are accepted until five minutes before the regular session ends."
+        venue.reject(RejectReason.CLOSED, text, id)
+    else:
+        return security
+    return None
+
+
 def reject_duplicate(venue: Venue, id: str) -> None:
     venue.reject(RejectReason.DUPLICATE_ID, f"An open order already has the id {id}.", id)
 
@@ -133,7 +164,8 @@ def _find_order(venue: Venue, id: str, key: i64, account: str) -> Order | None:
 
 def _check_instructions(venue: Venue, security: Security, command: NewOrder) -> bool:
     instructions, clock = command.instructions, venue.clock
-    if command.limit == UNBOUND and not (clock.session is Session.REGULAR and security.primary_open):
+    is_market = command.limit == UNBOUND and instructions.peg is None
+    if is_market and not (clock.session is Session.REGULAR and security.primary_open):
         venue.reject(RejectReason.MARKET_NOT_OPEN, _MARKET_NOT_OPEN, command.id)
     elif instructions.expires != NO_EXPIRY and instructions.expires <= clock.time:
         text = f"expires must be later than now, which is {format_time(clock.time)[:8]}."

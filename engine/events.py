@@ -162,7 +162,7 @@ class Replaced(Event):
             "id": self.id,
             "qty": self.qty,
             "leaves": self.leaves,
-            "price": format_price(self.price),
+            "price": format_price(self.price) if self.price else None,  # a pegged order may have none
         }
 
 
@@ -273,3 +273,17 @@ class BookShown(Event):
             "bids": [entry.to_dict() for entry in self.bids],
             "asks": [entry.to_dict() for entry in self.asks],
         }
+
+
+@final
+class Report(Event):
+    """Any event of routing or SNAP. They are rare, so their keys are made at once."""
+
+    def __init__(self, seq: i64, kind: str, keys: dict[str, Any]) -> None:
+        self.seq = seq
+        self.kind = kind
+        self.keys = keys
+
+    def to_dict(self) -> dict[str, Any]:
+        head: dict[str, Any] = {"event": self.kind, "seq": self.seq}
+        return head | self.keys

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, final
 
-from engine import commands, crosses, entry, market_data, operations, snapshot, states, views
+from engine import commands, crosses, entry, market_data, operations, route_results, snapshot, states, views
 from engine.commands import Cancel, Command, NewOrder, Replace
 from engine.events import Event
 from engine.sessions import NEVER
@@ -23,6 +23,8 @@ class Engine:
         for order in self._venue.orders.in_no_order():
             if order.level is not None:
                 order.side.remove(order)
+        for security in self._venue.securities.values():
+            security.detoured.clear()
 
     def apply(self, command: Command) -> list[Event]:
         """Carry out one command from `decode`, and return the events that it caused."""
@@ -68,8 +70,11 @@ class Engine:
         return views.summary(self._venue, securities)
 
     def open_orders(self) -> dict[str, int]:
-        """The shares that are left of each open order, by id."""
-        return {order.id: order.leaves for order in self._venue.orders.in_no_order()}
+        """The shares that are left of each open order, by id. Those at other markets count."""
+        return {
+            order.id: order.leaves + (0 if order.detour is None else order.detour.away)
+            for order in self._venue.orders.in_no_order()
+        }
 
     def next_due(self) -> int | None:
         """When a `tick` would next make something happen, in nanoseconds after midnight."""
@@ -93,6 +98,10 @@ def _apply_other(venue: Venue, command: Command) -> None:
         _apply_to_security(venue, command)
     elif isinstance(command, commands.Cross):
         crosses.cross(venue, command)
+    elif isinstance(command, commands.RouteResult):
+        route_results.take_result(venue, command)
+    elif isinstance(command, commands.Release):
+        route_results.release(venue, command)
     elif isinstance(command, commands.MassCancel):
         operations.mass_cancel(venue, command)
     elif isinstance(command, commands.SetRules):
@@ -118,11 +127,11 @@ def _apply_to_security(venue: Venue, command: commands.SecurityCommand) -> None:
     elif isinstance(command, commands.SetShortRestriction):
         market_data.set_short_restriction(venue, security, command.on)
     elif isinstance(command, commands.LastSale):
-        security.last_sale = command.price
+        security.last_sale = security.eligible_sale = command.price
     elif isinstance(command, commands.PrimaryOpen):
-        security.primary_open = True
+        market_data.set_primary_open(venue, security)
     elif isinstance(command, commands.Halt):
-        states.halt(venue, security)
+        operations.halt(venue, security)
     elif isinstance(command, commands.Resume):
         states.resume(venue, security)
     elif isinstance(command, commands.ShowBook):

@@ -4,7 +4,9 @@ from typing import Final
 
 from engine.commands import Quote, SetBands
 from engine.security import NO_PRICE, Security
+from engine.sessions import REGULAR_START
 from engine.sliding import settle
+from engine.snap_rules import QUIET_TIME
 from engine.terms import RejectReason
 from engine.venue import Venue
 
@@ -37,6 +39,13 @@ def set_short_restriction(venue: Venue, security: Security, on: bool) -> None:
     _follow(venue, security)
 
 
+def set_primary_open(venue: Venue, security: Security) -> None:
+    if security.awaits_primary or not security.primary_open:
+        security.snap_from = max(security.snap_from, max(venue.clock.time, REGULAR_START) + QUIET_TIME)
+    security.primary_open = True
+    security.awaits_primary = False
+
+
 def lapse_bands(security: Security) -> None:
     """The caller settles."""
     security.lower = security.upper = NO_PRICE
@@ -44,9 +53,11 @@ def lapse_bands(security: Security) -> None:
 
 
 def forget_day(security: Security) -> None:
-    """Only a short sale restriction outlives its day. The caller settles."""
+    """Only a short sale restriction and the last sale outlive their day. The caller settles."""
     security.primary_open = False
-    security.last_sale = NO_PRICE
+    security.snap_from = 0
+    security.earlier_sale = security.eligible_sale or security.earlier_sale
+    security.last_sale = security.eligible_sale = NO_PRICE
     security.quotes.clear()
     lapse_bands(security)
 

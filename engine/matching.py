@@ -8,6 +8,7 @@ from engine.fill_or_kill import would_fill
 from engine.mtp import is_prevented, prevent
 from engine.protection import cap_of, display_price, obstacle, permitted_for, working_price
 from engine.ranks import UNBOUND, price_of
+from engine.routing import route_incoming
 from engine.security import BookSide
 from engine.terms import CancelReason, Kind
 from engine.venue import Venue
@@ -43,8 +44,10 @@ def execute(venue: Venue, incoming: Order, away: i64) -> None:
         venue.cancel(incoming, CancelReason.IOC)
     elif limit <= reach and limit < away:  # nothing binds it
         _rest(incoming, limit, limit)
-    else:
+    elif not (venue.routing and route_incoming(venue, incoming, permitted)):
         _rest_within_bounds(venue, incoming, away, permitted)
+    elif incoming.leaves > 0:
+        execute(venue, incoming, side.away)
 
 
 def report_prices(venue: Venue, order: Order) -> None:
@@ -88,10 +91,11 @@ def _meet(venue: Venue, incoming: Order, resting: Order, available: i64) -> None
         prevent(venue, incoming, resting, qty)
         return
     side = incoming.side
+    security = side.security
     price = price_of(resting.working)
-    venue.events.append(
-        Trade(venue.seq, side.security.symbol, price, qty, incoming.id, resting.id, side.buys)
-    )
+    venue.events.append(Trade(venue.seq, security.symbol, price, qty, incoming.id, resting.id, side.buys))
+    if not (incoming.instructions.iso or security.away_crossed):
+        security.eligible_sale = price
     if qty == resting.leaves:
         venue.retire(resting)
     else:

@@ -2,7 +2,7 @@
 
 from mypy_extensions import i64
 
-from engine import market_data, states
+from engine import market_data, route_results, snap_cycle, snap_review, states
 from engine.book import oldest_first
 from engine.commands import DefineSecurity, MassCancel, OpenDay, SetRules
 from engine.events import DayOpened, SessionChanged, Staged
@@ -11,7 +11,9 @@ from engine.live_orders import key_of
 from engine.security import Security
 from engine.sessions import EARLY_START
 from engine.sliding import settle
-from engine.terms import CancelReason, RejectReason, Session
+from engine.snap_book import orders_in
+from engine.snap_transition import abort_if_under_way
+from engine.terms import CancelReason, Outcome, Place, RejectReason, Session, State
 from engine.venue import Venue
 
 
@@ -38,12 +40,26 @@ def _reach(venue: Venue, time: i64) -> None:
         if clock.session is Session.LATE:
             for security in touched.values():
                 market_data.lapse_bands(security)
+                for order in orders_in(security, Place.AOO_QUEUE):
+                    venue.cancel(order, CancelReason.EXPIRED)
         elif clock.session is Session.CLOSED:
             _expire_orders(venue)
     for security in touched.values():
         settle(venue, security)
     for symbol in venue.timers.due_at(time):
-        states.on_timer(venue, venue.securities[symbol])
+        security = venue.securities[symbol]
+        states.on_timer(venue, security)
+        if security.state is State.HALTED:
+            abort_if_under_way(venue, security, Outcome.HALTED)
+    for symbol in venue.cycles.due_at(time):
+        snap_cycle.on_timer(venue, venue.securities[symbol])
+    if venue.review_due == time:
+        snap_review.review(venue)
+
+
+def halt(venue: Venue, security: Security) -> None:
+    states.halt(venue, security)
+    abort_if_under_way(venue, security, Outcome.HALTED)
 
 
 def open_day(venue: Venue, command: OpenDay) -> None:
@@ -54,8 +70,12 @@ def open_day(venue: Venue, command: OpenDay) -> None:
         return
     if clock.session is not Session.CLOSED:
         venue.events.append(SessionChanged(venue.seq, Session.CLOSED))
+        clock.session = Session.CLOSED
         _expire_orders(venue)
+    route_results.release_all(venue)
+    venue.last_route = 0
     clock.set(command.date, command.close, EARLY_START)
+    snap_review.schedule(venue)
     for security in venue.securities.values():
         market_data.forget_day(security)
         if security.paused:
@@ -91,9 +111,14 @@ def define_security(venue: Venue, command: DefineSecurity) -> None:
     if security is None:
         security = Security(command.symbol, command.round_lot, command.listed)
         venue.securities[security.symbol] = security
-        return
     security.round_lot = command.round_lot
     security.listed = command.listed
+    security.snap, security.snap_size, security.aoo_size = command.snap, command.snap_size, command.aoo_size
+    if security.snap:
+        venue.snap_securities[security.symbol] = security
+    else:
+        venue.snap_securities.pop(security.symbol, None)
+    snap_review.schedule(venue)
     settle(venue, security)  # the round lot decides our quote
     states.set_timer(venue, security)
     advance(venue, venue.clock.time)  # once listed, it may be due a pause already
@@ -104,6 +129,15 @@ def set_rules(venue: Venue, command: SetRules) -> None:
         venue.fok = command.fok
     if command.fok_mtp is not None:
         venue.fok_mtp = command.fok_mtp
+    if command.routing is not None:
+        venue.routing = command.routing
+    if command.broker_up is not None:
+        venue.broker_up = command.broker_up
+    if command.seed is not None:
+        venue.seed = command.seed
+    if command.review_seconds is not None:
+        venue.review_seconds = command.review_seconds
+    snap_review.schedule(venue)
 
 
 def mass_cancel(venue: Venue, command: MassCancel) -> None:
@@ -114,7 +148,7 @@ def mass_cancel(venue: Venue, command: MassCancel) -> None:
         named = venue.find_security(command.symbol, None)
         securities = [] if named is None else [named]
     for security in securities:
-        for order in security.orders():
+        for order in security.orders() + security.orders_off_book():
             if command.account is None or order.account == command.account:
                 venue.cancel(order, CancelReason.EXCHANGE)
         settle(venue, security)
@@ -122,4 +156,6 @@ def mass_cancel(venue: Venue, command: MassCancel) -> None:
 
 def _expire_orders(venue: Venue) -> None:
     for security in venue.securities.values():
-        venue.cancel_all(security, CancelReason.EXPIRED)
+        for order in security.orders() + security.orders_off_book():
+            venue.cancel(order, CancelReason.EXPIRED)
+        abort_if_under_way(venue, security, Outcome.CLOSED)

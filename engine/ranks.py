@@ -27,5 +27,10 @@ def tick_behind(rank: i64) -> i64:
     return rank - (PENNY_TICK if rank > DOLLAR or rank <= -DOLLAR else SUB_DOLLAR_TICK)
 
 
+def on_tick(rank: i64) -> i64:
+    """The rank itself, or else the nearest tick that is less aggressive."""
+    return rank - rank % (PENNY_TICK if price_of(rank) >= DOLLAR else SUB_DOLLAR_TICK)
+
+
 def is_price(rank: i64) -> bool:
     return 0 < price_of(rank) <= MAX_PRICE

@@ -7,7 +7,8 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from engine.book import Ladder, Order
+from engine.book import Ladder, Order, oldest_first
+from engine.detours import Cycle
 from engine.ranks import NOTHING, UNBOUND
 from engine.sessions import NEVER
 from engine.terms import Kind, State
@@ -19,11 +20,22 @@ NO_PRICE: Final = 0
 class AwayQuote:
     """Another market's protected quote. These are prices, not ranks; a side may be NO_PRICE."""
 
-    def __init__(self, bid: i64, ask: i64, bid_size: int | None, ask_size: int | None) -> None:
+    def __init__(
+        self,
+        bid: i64,
+        ask: i64,
+        bid_size: int | None,
+        ask_size: int | None,
+        bid_hit: bool = False,
+        ask_hit: bool = False,
+    ) -> None:
         self.bid = bid
         self.ask = ask
         self.bid_size = bid_size
         self.ask_size = ask_size
+        # Whether the size is what our own routes have left of it.
+        self.bid_hit = bid_hit
+        self.ask_hit = ask_hit
 
 
 @final
@@ -124,9 +136,24 @@ class Security:
         self.watched = False
         self.bids = BookSide(self, True)
         self.asks = BookSide(self, False)
+        self.detoured: dict[str, Order] = {}
+        # The last sale, here or elsewhere, that was not allowed to trade through: today's, and any before.
+        self.eligible_sale: i64 = NO_PRICE
+        self.earlier_sale: i64 = NO_PRICE
+        self.snap = False
+        self.snap_size: i64 = 0  # the special sizes of this issue, or 0
+        self.aoo_size: i64 = 0
+        self.snap_from: i64 = 0  # the opening, a halt and the last cycle each put off the next
+        self.awaits_primary = False  # for its first quote since a halt ended
+        self.cycle: Cycle | None = None
+        self.in_auction = False  # outlasts the cycle by its transition to open trading
 
     def orders(self) -> list[Order]:
+        """Those on the book."""
         return self.bids.orders() + self.asks.orders()
+
+    def orders_off_book(self) -> list[Order]:
+        return oldest_first([order for order in self.detoured.values() if order.level is None])
 
     def update_bounds(self) -> None:
         """Work out what binds each side, after a change to the quotes, the bands or the restriction."""

@@ -1,8 +1,4 @@
-"""The saved form of an engine. Not compiled: msgspec reads these annotations at run time.
-
-A field added later needs a default, so that older snapshots still load. Defaults are left out on saving
-and unknown fields are refused, so an older release loads a newer snapshot only if it loses nothing.
-"""
+"""Saves an engine as the records of engine/saved.py, and restores it. Not compiled."""
 
 import zlib
 from sys import intern
@@ -11,130 +7,72 @@ from typing import Final
 import msgspec
 from msgspec.structs import asdict
 
+from engine import snap_review
 from engine.book import Order
+from engine.detours import Cycle, Message
 from engine.groups import Configuration, Group
-from engine.instructions import NO_EXPIRY, Instructions
+from engine.instructions import Instructions
 from engine.live_orders import key_of
 from engine.protection import permitted_price
-from engine.ranks import price_of
-from engine.security import NO_PRICE, AwayQuote, Security
+from engine.ranks import UNBOUND, price_of
+from engine.saved import (
+    Envelope,
+    SavedConfiguration,
+    SavedCycle,
+    SavedDetour,
+    SavedGroup,
+    SavedInstructions,
+    SavedOrder,
+    SavedQuote,
+    SavedRoute,
+    SavedSecurity,
+    SavedVenue,
+)
+from engine.security import AwayQuote, Security
 from engine.states import set_timer
-from engine.terms import Action, Capacity, FokMtp, Kind, Side, State, TimeInForce
-from engine.venue import Venue
+from engine.terms import (
+    Place,
+)
+from engine.venue import Route, Venue, detour_of
 
 FORMAT: Final = 1
-
-
-class Saved(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
-    """Settings that every saved record shares."""
-
-
-class SavedInstructions(Saved, frozen=True):
-    side: Side
-    tif: TimeInForce
-    expires: int
-    capacity: Capacity
-    mtp: Action | None
-    sublevel: str | None
-    kind: Kind
-    display_qty: int
-    refresh_below: int
-    post_only: bool
-    iso: bool
-
-
-class SavedOrder(Saved, frozen=True):
-    id: str
-    account: str
-    instructions: int  # its place in the security's list
-    qty: int
-    leaves: int
-    shown: int
-    limit: int
-    working: int
-    display: int
-    age: int
-    turn: int
-
-
-class SavedQuote(Saved, frozen=True):
-    bid: int
-    ask: int
-    bid_size: int | None = None
-    ask_size: int | None = None
-
-
-class SavedSecurity(Saved, frozen=True):
-    symbol: str
-    round_lot: int
-    listed: bool
-    state: State
-    since: int
-    primary_open: bool
-    instructions: list[SavedInstructions]
-    orders: list[SavedOrder]  # in priority order
-    paused: bool = False
-    short_restriction: bool = False
-    lower: int = NO_PRICE
-    upper: int = NO_PRICE
-    last_sale: int = NO_PRICE
-    quotes: dict[str, SavedQuote] = {}
 
 
 _AS_THEY_ARE: Final = [
     name
     for name in SavedSecurity.__struct_fields__
-    if name not in ("symbol", "instructions", "orders", "quotes")
+    if name not in ("symbol", "instructions", "orders", "quotes", "cycle")
 ]
 
 
-class SavedGroup(Saved, frozen=True):
-    id: str
-    action: Action
-    accounts: list[str]
-
-
-class SavedConfiguration(Saved, frozen=True):
-    day: str
-    version: int
-    groups: list[SavedGroup]
-
-
-class SavedVenue(Saved, frozen=True):
-    seq: int
-    last_turn: int
-    fok: bool
-    fok_mtp: FokMtp
-    day: str | None
-    close: int
-    time: int
-    in_force: SavedConfiguration | None
-    staged: list[SavedConfiguration]
-    securities: list[SavedSecurity]
-
-
-class Envelope(msgspec.Struct):
-    """Only `format` is required, so that a snapshot of any other format is named as such."""
-
-    format: int
-    crc32: int | None = None
-    state: msgspec.Raw = msgspec.Raw(b"null")
+_VENUE_AS_THEY_ARE: Final = [
+    "seq",
+    "last_turn",
+    "fok",
+    "fok_mtp",
+    "routing",
+    "broker_up",
+    "seed",
+    "review_seconds",
+    "last_route",
+]
 
 
 def save(venue: Venue) -> bytes:
     groups = venue.groups
     state = msgspec.json.encode(
         SavedVenue(
-            seq=venue.seq,
-            last_turn=venue.last_turn,
-            fok=venue.fok,
-            fok_mtp=venue.fok_mtp,
+            **{name: getattr(venue, name) for name in _VENUE_AS_THEY_ARE},
             day=venue.clock.day,
             close=venue.clock.close,
             time=venue.clock.time,
             in_force=None if groups.in_force is None else _save_configuration(groups.in_force),
             staged=[_save_configuration(groups.staged[day]) for day in sorted(groups.staged)],
             securities=[_save_security(security) for security in venue.securities.values()],
+            routes=[
+                SavedRoute(each.number, each.order.id, each.market, each.price, each.qty)
+                for each in venue.routes.values()
+            ],
         )
     )
     return msgspec.json.encode(Envelope(FORMAT, zlib.crc32(state), msgspec.Raw(state)))
@@ -143,8 +81,8 @@ def save(venue: Venue) -> bytes:
 def restore(data: bytes) -> Venue:
     saved = _read(data)
     venue = Venue()
-    venue.seq, venue.last_turn = saved.seq, saved.last_turn
-    venue.fok, venue.fok_mtp = saved.fok, saved.fok_mtp
+    for name in _VENUE_AS_THEY_ARE:
+        setattr(venue, name, getattr(saved, name))
     venue.clock.set(saved.day, saved.close, saved.time)
     if saved.in_force is not None:
         venue.groups.in_force = _restore_configuration(saved.in_force)
@@ -152,6 +90,11 @@ def restore(data: bytes) -> Venue:
         venue.groups.stage(_restore_configuration(configuration))
     for security in saved.securities:
         _restore_security(venue, security)
+    for route in saved.routes:
+        order = venue.orders.find(route.id, key_of(route.id))
+        assert order is not None, "an order lives while it has shares away"
+        venue.routes[route.number] = Route(route.number, order, route.market, route.price, route.qty)
+    snap_review.schedule(venue)
     return venue
 
 
@@ -185,7 +128,7 @@ def _save_security(security: Security) -> SavedSecurity:
     places: dict[SavedInstructions, int] = {}
     place_of: dict[Instructions, int] = {}
     orders = []
-    for order in security.orders():
+    for order in security.orders() + security.orders_off_book():
         if order.instructions not in place_of:
             saved = msgspec.convert(order.instructions, SavedInstructions, from_attributes=True)
             place_of[order.instructions] = places.setdefault(saved, len(places))
@@ -196,6 +139,7 @@ def _save_security(security: Security) -> SavedSecurity:
         instructions=list(places),
         orders=orders,
         quotes=msgspec.convert(security.quotes, dict[str, SavedQuote], from_attributes=True),
+        cycle=msgspec.convert(security.cycle, SavedCycle | None, from_attributes=True),
     )
 
 
@@ -209,16 +153,32 @@ def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
     orders = [_restore_order(security, order, instructions[order.instructions]) for order in saved.orders]
     # Worst price first, so that each new level joins its ladder at the cheap end. The sort is stable.
     for order in sorted(orders, key=lambda order: order.working):
-        order.side.add(order)
-        venue.orders.add(order)
-        if order.instructions.expires != NO_EXPIRY:
-            venue.expiries.add(order.instructions.expires, order.id)
+        detour = order.detour
+        if detour is None or (detour.place is Place.OPEN_TRADING and order.leaves):
+            order.side.add(order)
+        if detour is None or detour.cancelled is None:
+            venue.admit(order)
+        else:
+            venue.orders.add(order)  # its expiry no longer counts
+    if security.snap:
+        venue.snap_securities[security.symbol] = security
+    if saved.cycle is not None:
+        security.cycle, security.in_auction = _restore_cycle(saved.cycle), True
+        venue.cycles.add(saved.cycle.due, security.symbol)
     # The orders were saved settled, so the bounds that are worked out here are no news to them.
     security.update_bounds()
     for side in (security.bids, security.asks):
         side.band_moved = side.away_moved = False
     security.settled_permitted = permitted_price(security)
     set_timer(venue, security)
+
+
+def _restore_cycle(saved: SavedCycle) -> Cycle:
+    cycle = Cycle(saved.started, saved.due, saved.initiator, saved.minimum)
+    cycle.accepting, cycle.price, cycle.routed = saved.accepting, saved.price, saved.routed
+    cycle.national_best_bid, cycle.awaited = saved.national_best_bid, saved.awaited
+    cycle.fifo = [Message(**asdict(message)) for message in saved.fifo]
+    return cycle
 
 
 def _save_order(order: Order, instructions: int) -> SavedOrder:
@@ -234,15 +194,20 @@ def _save_order(order: Order, instructions: int) -> SavedOrder:
         display=price_of(order.display),
         age=order.age,
         turn=order.turn,
+        detour=order.detour and msgspec.convert(order.detour, SavedDetour, from_attributes=True),
     )
 
 
 def _restore_order(security: Security, saved: SavedOrder, instructions: Instructions) -> Order:
     side, sign = (security.bids, 1) if instructions.buys else (security.asks, -1)
-    limit = sign * saved.limit
+    limit = UNBOUND if saved.limit == UNBOUND else sign * saved.limit  # a pegged order may have none
     order = Order(
         saved.id, key_of(saved.id), intern(saved.account), side, instructions, saved.qty, limit, saved.age
     )
     order.leaves, order.shown, order.turn = saved.leaves, saved.shown, saved.turn
     order.working, order.display = sign * saved.working, sign * saved.display
+    if saved.detour is not None:
+        detour = detour_of(order)
+        for name, value in asdict(saved.detour).items():
+            setattr(detour, name, value)
     return order

@@ -8,8 +8,9 @@ from engine.events import StatusChanged
 from engine.ranks import NOTHING
 from engine.security import NO_PRICE, Security
 from engine.sessions import MINUTE, NEVER, SECOND
-from engine.terms import CancelReason, State
-from engine.venue import Venue
+from engine.snap_rules import QUIET_TIME
+from engine.terms import CancelReason, Place, State
+from engine.venue import Venue, detour_of
 
 LONGEST_LIMIT_STATE: Final = 15 * SECOND
 PAUSE_LENGTH: Final = 5 * MINUTE
@@ -28,6 +29,9 @@ def halt(venue: Venue, security: Security) -> None:
 
 def resume(venue: Venue, security: Security) -> None:
     security.paused = False
+    if security.state is State.HALTED:
+        security.awaits_primary = True
+        security.snap_from = max(security.snap_from, venue.clock.time + QUIET_TIME)
     _enter(venue, security, _state_by_quotes(security))
 
 
@@ -56,7 +60,14 @@ def _stop_trading(venue: Venue, security: Security, paused: bool) -> None:
     security.paused = paused
     _enter(venue, security, State.HALTED)
     set_timer(venue, security)
-    venue.cancel_all(security, CancelReason.HALT)
+    for order in security.orders():
+        venue.cancel(order, CancelReason.HALT)
+    for order in security.orders_off_book():  # a cycle under way sees to the rest as it aborts
+        place = detour_of(order).place
+        if place is Place.OPEN_TRADING or (
+            order.instructions.cancel_on_halt and place is not Place.FIFO_QUEUE
+        ):
+            venue.cancel(order, CancelReason.HALT)
 
 
 def _enter(venue: Venue, security: Security, state: State) -> None:
@@ -64,7 +75,8 @@ def _enter(venue: Venue, security: Security, state: State) -> None:
         security.state = state
         security.since = venue.clock.time
         set_timer(venue, security)
-        venue.events.append(StatusChanged(venue.seq, security.symbol, state))
+        if not security.in_auction:
+            venue.events.append(StatusChanged(venue.seq, security.symbol, state))
 
 
 def _state_by_quotes(security: Security) -> State:

@@ -58,6 +58,57 @@ class Flag(Enum):
     CANCEL_ON_SNAP = "cancel_on_snap"
     AOO_DAY = "aoo_day"
     AOO_ONCE = "aoo_once"
+    SNAP_MINIMUM = "snap_minimum"
+    SNAP_NO_JOIN = "snap_no_join"
+
+
+class SnapRole(Enum):
+    """The orders that execute only in a SNAP cycle."""
+
+    START = "start_snap"
+    AOO_DAY = "aoo_day"
+    AOO_ONCE = "aoo_once"
+
+
+class Peg(Enum):
+    MIDPOINT = "midpoint"
+    MARKET = "market"
+    PRIMARY = "primary"
+
+
+class Place(Enum):
+    """Where an order's shares are, other than those that are away."""
+
+    OPEN_TRADING = "open_trading"
+    AOO_QUEUE = "aoo_queue"
+    SNAP_BOOK = "snap_book"
+    FIFO_QUEUE = "fifo_queue"
+
+
+class Outcome(Enum):
+    """How a SNAP cycle ended."""
+
+    PRICED = "priced"
+    NO_PRICE = "no_price"
+    BELOW_MINIMUM = "below_minimum"
+    NO_NBBO = "no_nbbo"
+    NO_ROUTING = "no_routing"
+    HALTED = "halted"
+    CLOSED = "closed"
+
+
+class SnapCause(Enum):
+    """Why an order was cancelled for the reason `snap`."""
+
+    SIZE = "size"
+    PRICE = "price"
+    TIMING = "timing"
+    NO_NBBO = "no_nbbo"
+    NO_ROUTING = "no_routing"
+    SHORT_SALE = "short_sale"
+    NO_REFERENCE_PRICE = "no_reference_price"
+    NOT_ELIGIBLE = "not_eligible"
+    CYCLE_OVER = "cycle_over"
 
 
 class FokMtp(Enum):
@@ -74,6 +125,7 @@ class State(Enum):
     LIMIT = "limit"
     STRADDLE = "straddle"
     HALTED = "halted"
+    AUCTION = "auction"  # only ever reported: the state by the quotes runs on beneath a SNAP cycle
 
 
 class RejectReason(Enum):
@@ -106,3 +158,4 @@ class CancelReason(Enum):
     HALT = "halt"
     EXPIRED = "expired"
     EXCHANGE = "exchange"
+    SNAP = "snap"

@@ -9,7 +9,7 @@ from engine.prices import format_price
 from engine.ranks import NOTHING, UNBOUND, price_of, tick_behind
 from engine.security import NO_PRICE, BookSide, Security
 from engine.sessions import format_time
-from engine.terms import Kind
+from engine.terms import Kind, State
 from engine.venue import Venue
 
 
@@ -31,6 +31,7 @@ def summary(venue: Venue, with_securities: bool) -> dict[str, Any]:
         "session": venue.clock.session.value,
         "orders": venue.orders.count,
         "rules": {"fok": venue.fok, "fok_mtp": venue.fok_mtp.value},
+        "routing": {"on": venue.routing, "broker_up": venue.broker_up, "pending": len(venue.routes)},
         "groups": None if in_force is None else _describe(in_force),
         "staged": [_describe(staged[day]) for day in sorted(staged)],
         "securities": {symbol: status(security) for symbol, security in securities.items()},
@@ -97,7 +98,7 @@ def _displayed(side: BookSide, count: int) -> list[dict[str, Any]]:
 
 def status(security: Security) -> dict[str, Any]:
     return {
-        "state": security.state.value,
+        "state": (State.AUCTION if security.in_auction else security.state).value,
         "round_lot": security.round_lot,
         "listed": security.listed,
         "primary_open": security.primary_open,
@@ -109,6 +110,10 @@ def status(security: Security) -> dict[str, Any]:
         "away_bid": _price_if_any(security.asks.away),
         "away_ask": _price_if_any(security.bids.away),
         "last_sale": _price_if_any(security.last_sale),
+        "snap": security.snap,
+        "snap_size": security.snap_size,
+        "aoo_size": security.aoo_size,
+        "reference_price": _price_if_any(security.eligible_sale or security.earlier_sale),
     }
 
 

@@ -4,13 +4,15 @@ Not compiled: msgspec reads these annotations at run time. A key left out is UNS
 null cannot turn a limit order into a market order.
 """
 
-from engine.wire import market_data, operations, orders
+from engine.wire import market_data, operations, orders, routes
 
 AnyLine = (
     orders.OrderLine
     | orders.CancelLine
     | orders.ReplaceLine
     | orders.CrossLine
+    | routes.RouteResultLine
+    | routes.ReleaseLine
     | market_data.QuoteLine
     | market_data.BandsLine
     | market_data.ShortRestrictionLine

@@ -13,6 +13,7 @@ from engine.instructions import MAX_QTY
 from engine.prices import (
     MAX_PRICE,
     MAX_PRICE_CHARACTERS,
+    SUB_DOLLAR_TICK,
     InexactPriceError,
     format_price,
     parse_price,
@@ -65,18 +66,34 @@ def read_qty(qty: int) -> int:
 
 
 def read_price(source: Raw, *, on_tick: bool = True) -> int:
+    return _read_price(_short(source), on_tick)
+
+
+def read_offset(source: Raw) -> int:
+    offset = _read_dollars(_short(source))
+    if abs(offset) > MAX_PRICE or offset % SUB_DOLLAR_TICK:
+        text = "peg_offset must be a multiple of $0.0001, and at most $9,999,999.99 either way."
+        raise RuleError(RejectReason.BAD_PRICE, text)
+    return offset
+
+
+def _short(source: Raw) -> bytes:
     if len(source) > MAX_PRICE_CHARACTERS + len('""'):
         raise ValueError(f"A price has at most {MAX_PRICE_CHARACTERS} characters.")
-    return _read_price(bytes(source), on_tick)
+    return bytes(source)
+
+
+def _read_dollars(source: bytes) -> int:
+    text = msgspec.json.decode(source, type=str) if source.startswith(b'"') else source.decode()
+    try:
+        return parse_price(text)
+    except InexactPriceError as error:
+        raise RuleError(RejectReason.BAD_PRICE, str(error)) from None
 
 
 @lru_cache(maxsize=8192)  # order flow keeps to a few prices
 def _read_price(source: bytes, on_tick: bool) -> int:
-    text = msgspec.json.decode(source, type=str) if source.startswith(b'"') else source.decode()
-    try:
-        price = parse_price(text)
-    except InexactPriceError as error:
-        raise RuleError(RejectReason.BAD_PRICE, str(error)) from None
+    price = _read_dollars(source)
     if not 0 < price <= MAX_PRICE:
         raise RuleError(RejectReason.BAD_PRICE, "The price must be above zero and at most $9,999,999.99.")
     if on_tick and price % tick_at(price):

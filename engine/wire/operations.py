@@ -1,7 +1,7 @@
 """Lines from the exchange itself."""
 
 import datetime
-from typing import Annotated
+from typing import Annotated, Final
 
 import msgspec
 from msgspec import UNSET, Meta, UnsetType
@@ -13,17 +13,29 @@ from engine.sessions import USUAL_CLOSE, is_valid_close
 from engine.terms import Action, FokMtp
 from engine.wire.fields import Line, Name, given, read_time
 
+SpecialSize = Annotated[int, Meta(ge=0, le=MAX_QTY)]
+# The special issues as filed: the least size of a Start SNAP order, and of an auction-only order.
+SPECIAL_ISSUES: Final = {"BRK-A": (100, 10), "BRK.A": (100, 10)}
+
 
 class RulesLine(Line, tag="rules"):
     fok: bool | UnsetType = UNSET
     fok_mtp: FokMtp | UnsetType = UNSET
     routing: bool | UnsetType = UNSET
-    seed: int | UnsetType = UNSET
+    broker_up: bool | UnsetType = UNSET
+    seed: Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)] | UnsetType = UNSET
+    review_seconds: Annotated[int, Meta(ge=1, le=3600)] | UnsetType = UNSET
 
     def command(self, at: int) -> commands.Command:
-        if self.routing is True or self.seed is not UNSET:
-            raise ValueError("Routing and SNAP auctions (routing, seed) are not supported.")
-        return commands.SetRules(at, given(self.fok), given(self.fok_mtp))
+        return commands.SetRules(
+            at,
+            given(self.fok),
+            given(self.fok_mtp),
+            given(self.routing),
+            given(self.broker_up),
+            given(self.seed),
+            given(self.review_seconds),
+        )
 
 
 class SecurityLine(Line, tag="security"):
@@ -31,11 +43,20 @@ class SecurityLine(Line, tag="security"):
     round_lot: Annotated[int, Meta(ge=1, le=MAX_QTY)] = 100
     listed: bool = False
     snap: bool = False
+    snap_size: SpecialSize | UnsetType = UNSET
+    aoo_size: SpecialSize | UnsetType = UNSET
 
     def command(self, at: int) -> commands.Command:
-        if self.snap:
-            raise ValueError("SNAP auctions are not supported.")
-        return commands.DefineSecurity(at, self.symbol, self.round_lot, self.listed)
+        snap_size, aoo_size = SPECIAL_ISSUES.get(self.symbol, (0, 0))
+        return commands.DefineSecurity(
+            at,
+            self.symbol,
+            self.round_lot,
+            self.listed,
+            self.snap,
+            snap_size if self.snap_size is UNSET else self.snap_size,
+            aoo_size if self.aoo_size is UNSET else self.aoo_size,
+        )
 
 
 class GroupItem(msgspec.Struct, forbid_unknown_fields=True):

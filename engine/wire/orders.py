@@ -13,13 +13,13 @@ from msgspec import UNSET, Meta, Raw, UnsetType
 from engine import commands
 from engine.instructions import MAX_QTY, NO_EXPIRY, Instructions
 from engine.ranks import UNBOUND
-from engine.terms import Action, Capacity, Flag, Kind, RejectReason, Side, TimeInForce
-from engine.wire.fields import ABSENT, Id, Line, Name, RuleError, read_price, read_qty, read_time
+from engine.terms import Action, Capacity, Flag, Kind, Peg, RejectReason, Side, SnapRole, TimeInForce
+from engine.wire.fields import ABSENT, Id, Line, Name, RuleError, read_offset, read_price, read_qty, read_time
 
 Flags = Annotated[tuple[Flag, ...], Meta(max_length=16)]
 
 _SUBLEVEL: Final = re.compile(r"[A-Za-z0-9]{1,8}")
-_SNAP_FLAGS: Final = (Flag.START_SNAP, Flag.AOO_DAY, Flag.AOO_ONCE)
+_SNAP_ROLES: Final = {Flag(role.value): role for role in SnapRole}
 
 
 class OrderLine(Line, tag="order"):
@@ -37,8 +37,12 @@ class OrderLine(Line, tag="order"):
     display: Annotated[int, Meta(ge=0)] | UnsetType = UNSET
     refresh_below: Annotated[int, Meta(ge=1, le=MAX_QTY)] | UnsetType = UNSET
     flags: Flags = ()
+    peg: Peg | UnsetType = UNSET
+    peg_offset: Raw = ABSENT
 
     def command(self, at: int) -> commands.Command:
+        if self.peg_offset is not ABSENT and self.peg not in (Peg.MARKET, Peg.PRIMARY):
+            raise ValueError("peg_offset needs a peg of market or primary.")
         if self.sublevel is not UNSET and not _SUBLEVEL.fullmatch(self.sublevel):
             raise ValueError("sublevel must be 1 to 8 letters or digits.")
         if self.refresh_below is not UNSET and not self.display:
@@ -58,7 +62,9 @@ class OrderLine(Line, tag="order"):
             None if self.display is UNSET or self.display >= qty else self.display,
             self.refresh_below or 1,
             self.flags,
-            limit == UNBOUND,
+            limit == UNBOUND and self.peg is UNSET,
+            self.peg or None,
+            0 if self.peg_offset is ABSENT else read_offset(self.peg_offset),
         )
         return commands.NewOrder(
             at, intern(self.id), intern(self.account), intern(self.symbol), qty, limit, instructions
@@ -87,16 +93,36 @@ def _instructions(
     refresh_below: int,
     flags: tuple[Flag, ...],
     market: bool,
+    peg: Peg | None,
+    peg_offset: int,
 ) -> Instructions:
-    if clash := _clash(tif, display, flags, market):
+    roles = {_SNAP_ROLES[flag] for flag in flags if flag in _SNAP_ROLES}
+    if clash := _clash(tif, display, flags, market) or _snap_clash(tif, flags, roles, peg):
         raise RuleError(RejectReason.INCOMPATIBLE, clash)
     if display is None:
         kind, display = Kind.CHX_ONLY if Flag.CHX_ONLY in flags else Kind.PLAIN, MAX_QTY
     else:
         kind = Kind.RESERVE if display else Kind.DO_NOT_DISPLAY
-    post_only, iso = Flag.POST_ONLY in flags, Flag.ISO in flags
     return Instructions(
-        side, tif, expires, capacity, mtp, sublevel, kind, display, refresh_below, post_only, iso
+        side,
+        tif,
+        expires,
+        capacity,
+        mtp,
+        sublevel,
+        kind,
+        display,
+        refresh_below,
+        post_only=Flag.POST_ONLY in flags,
+        iso=Flag.ISO in flags,
+        do_not_route=Flag.DO_NOT_ROUTE in flags,
+        cancel_on_halt=Flag.CANCEL_ON_HALT in flags,
+        cancel_on_snap=Flag.CANCEL_ON_SNAP in flags,
+        snap_role=next(iter(roles), None),
+        snap_minimum=Flag.SNAP_MINIMUM in flags,
+        snap_no_join=Flag.SNAP_NO_JOIN in flags,
+        peg=peg,
+        peg_offset=peg_offset,
     )
 
 
@@ -112,8 +138,20 @@ def _clash(tif: TimeInForce, display: int | None, flags: tuple[Flag, ...], marke
         return "A CHX Only order is fully displayed, so it cannot be reserve or Do Not Display."
     if Flag.CHX_ONLY in flags and Flag.ISO in flags:
         return "An order cannot be both CHX Only and an ISO."
-    if any(flag in _SNAP_FLAGS for flag in flags):
-        return "This venue holds no SNAP auctions."
+    return None
+
+
+def _snap_clash(
+    tif: TimeInForce, flags: tuple[Flag, ...], roles: set[SnapRole], peg: Peg | None
+) -> str | None:
+    if len(roles) > 1:
+        return "An order can be only one of Start SNAP, auction-only for the day, and One And Done."
+    if roles and (tif in (TimeInForce.IOC, TimeInForce.FOK) or Flag.CANCEL_ON_SNAP in flags):
+        return "An order for a SNAP auction cannot be IOC, Fill Or Kill or Cancel On SNAP."
+    if SnapRole.START not in roles and (Flag.SNAP_MINIMUM in flags or Flag.SNAP_NO_JOIN in flags):
+        return "Only a Start SNAP order can ask for the minimum execution size, or not to join a cycle."
+    if peg is not None and not roles - {SnapRole.START}:
+        return "Only an auction-only order can be pegged."
     return None
 
 

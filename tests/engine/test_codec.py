@@ -83,8 +83,9 @@ INVALID = {
     "negative size": ('{"op": "quote", "symbol": "XYZ", "bid": "1", "bid_size": -1}', "bid_size"),
     "null for all symbols": ('{"op": "mass_cancel", "symbol": null}', "symbol"),
     "unknown option": ('{"op": "rules", "fok_mtp": "allow"}', "prematch"),
-    "routing": ('{"op": "rules", "routing": true}', "not supported"),
-    "snap": ('{"op": "security", "symbol": "ABC", "snap": true}', "not supported"),
+    "reviews without a pause": ('{"op": "rules", "review_seconds": 0}', "review_seconds"),
+    "negative special size": ('{"op": "security", "symbol": "ABC", "snap_size": -1}', "snap_size"),
+    "negative fill": ('{"op": "route_result", "route": 1, "filled": -1}', "filled"),
 }
 
 

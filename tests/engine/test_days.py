@@ -97,4 +97,5 @@ def test_groups_for_a_later_day_supersede_those_of_a_day_that_never_opened():
         "groups": {"day": WEDNESDAY, "version": 2, "count": 1, "digest": ANY},
         "staged": [{"day": "2013-12-09", "version": 4, "count": 0, "digest": ANY}],
         "rules": {"fok": True, "fok_mtp": "reject"},
+        "routing": {"on": False, "broker_up": True, "pending": 0},
     }

@@ -109,6 +109,7 @@ def test_a_new_day_forgets_all_but_the_short_sale_restriction():
         "round_lot": 100,
         "listed": True,
         "short_restriction": True,
+        "reference_price": "10.005",
     }
 
 
