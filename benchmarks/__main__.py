@@ -5,18 +5,25 @@ import platform
 from pathlib import Path
 
 import engine
-from benchmarks import consoles, fix, flows, groups, history, host, scale, throughput
+from benchmarks import against, auctions, consoles, fix, flows, groups, history, host, scale, throughput
 
-PARTS = ["recorded", "mix", "growth", "memory", "consoles", "groups", "host", "restart", "days", "fix"]
+PARTS = ["recorded", "mix", "growth", "memory", "auctions", "consoles", "groups", "host", "restart", "days", "fix"]
 AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times each part beside its baseline.")
 parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
 parser.add_argument("--rounds", type=int, choices=range(1, 100), default=11, metavar="1..99")
 parser.add_argument("--lobster", type=Path, default=AAPL_HOUR, metavar="FILE", help="a LOBSTER message file")
+parser.add_argument("--against", metavar="COMMIT", help="only compare the engine with that of a commit")
 options = parser.parse_args()
 
 print(f"{'Compiled' if engine.COMPILED else 'INTERPRETED'} engine, Python {platform.python_version()}")
+if options.against:
+    work = {"Mostly reprices": flows.mix(200_000)}
+    if options.lobster.is_file():
+        work[options.lobster.name] = flows.recorded(options.lobster)
+    against.run(options.against, work, options.rounds)
+    raise SystemExit
 if "recorded" in options.only:
     if options.lobster.is_file():
         throughput.run(
@@ -30,6 +37,8 @@ if "growth" in options.only:
     scale.run_growth(options.rounds)
 if "memory" in options.only:
     scale.run_memory(1_000_000)
+if "auctions" in options.only:
+    auctions.run(options.rounds)
 if "consoles" in options.only and options.lobster.is_file():
     consoles.run(options.lobster.resolve(), min(options.rounds, 5))
 if "groups" in options.only:

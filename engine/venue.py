@@ -94,6 +94,12 @@ class Venue:
         if order.level is not None:
             order.side.remove(order)
         order.leaves = 0
+        if order.detour is None and order.instructions.expires == NO_EXPIRY:
+            self.orders.remove(order)
+        else:
+            self._retire_with_care(order)
+
+    def _retire_with_care(self, order: Order) -> None:
         detour = order.detour
         if detour is not None:
             if detour.away:
