@@ -13,7 +13,12 @@ from setuptools.errors import BaseError, CCompilerError
 # These stay Python: entry points, and modules whose annotations msgspec reads at run time.
 INTERPRETED = {"__init__", "__main__", "codec", "saved", "snapshot"}
 # Without these, calls between the engine's own functions go through a table, and few are inlined.
-LINUX_FLAGS = ["-fno-semantic-interposition", "-fno-plt", "-finline-limit=600", "--param=inline-unit-growth=100"]
+LINUX_FLAGS = [
+    "-fno-semantic-interposition",
+    "-fno-plt",
+    "-finline-limit=600",
+    "--param=inline-unit-growth=100",
+]
 
 
 class BuildEngine(build_ext):

@@ -26,6 +26,9 @@ class ActorView(generics.GenericAPIView):
         if request.method in permissions.SAFE_METHODS:
             self.actor.require_scope(Scope.READ)
 
+    def page_of(self, found: Any) -> Response:
+        return self.get_paginated_response(self.get_serializer(self.paginate_queryset(found), many=True).data)
+
 
 class TradingAccountSerializer(serializers.ModelSerializer):
     firm = serializers.CharField(source="permit.firm.name")
@@ -49,8 +52,7 @@ class AccountList(ActorView):
     )
     def get(self, request: Request) -> Response:
         """The firm's trading accounts. Staff see every firm's."""
-        page = self.paginate_queryset(selectors.accounts_of(self.actor))
-        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+        return self.page_of(selectors.accounts_of(self.actor))
 
 
 class AccountDetail(ActorView):

@@ -7,7 +7,19 @@ from pathlib import Path
 import engine
 from benchmarks import against, auctions, consoles, fix, flows, groups, history, host, scale, throughput
 
-PARTS = ["recorded", "mix", "growth", "memory", "auctions", "consoles", "groups", "host", "restart", "days", "fix"]
+PARTS = [
+    "recorded",
+    "mix",
+    "growth",
+    "memory",
+    "auctions",
+    "consoles",
+    "groups",
+    "host",
+    "restart",
+    "days",
+    "fix",
+]
 AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times each part beside its baseline.")

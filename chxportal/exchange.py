@@ -121,6 +121,9 @@ class Exchange:
         children["gateway"] = Child([*portal, "gateway", f"--fd={fix}"], (fix,))
         for name in ("worker", "projector", "beat", *(["simulator"] if settings.DEMO else [])):
             children[name] = Child([*portal, name])
+        if settings.DEMO:
+            port = self._fix_listener.getsockname()[1]
+            children["away_market"] = Child([*portal, "away_market", f"--port={port}"])
         for name, child in children.items():
             self._supervisor.start(name, child)
 

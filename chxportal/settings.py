@@ -22,6 +22,9 @@ CUT_OFF = time.fromisoformat(env.str("CHX_CUT_OFF", "05:30"))
 if CUT_OFF.tzinfo or time(6) <= CUT_OFF:
     raise ValueError("CHX_CUT_OFF must be a Chicago time before the open at 06:00, such as 05:30.")
 OPEN_SECURITIES_AT_REGULAR_SESSION = env.bool("CHX_OPEN_WITHOUT_FEED", True)
+SNAP_REVIEW_SECONDS = env.int("CHX_SNAP_REVIEW_SECONDS", 5)
+if not 1 <= SNAP_REVIEW_SECONDS <= 3600:
+    raise ValueError("CHX_SNAP_REVIEW_SECONDS must be from 1 to 3600.")
 SHARDS = env.int("CHX_SHARDS", 1)
 if not 1 <= SHARDS <= 64:
     raise ValueError("CHX_SHARDS must be from 1 to 64.")

@@ -10,7 +10,17 @@ from core.admin import site
 from gateway import services
 from gateway.models import Connection
 
-FIELDS = ["firm", "sender", "target", "accounts", "addresses", "reset", "cancel_on_disconnect", "enabled"]
+FIELDS = [
+    "firm",
+    "is_broker",
+    "sender",
+    "target",
+    "accounts",
+    "addresses",
+    "reset",
+    "cancel_on_disconnect",
+    "enabled",
+]
 
 
 class ConnectionForm(forms.ModelForm):
@@ -35,10 +45,10 @@ class ConnectionForm(forms.ModelForm):
 @admin.register(Connection, site=site)
 class ConnectionAdmin(ReferenceAdmin):
     form = ConnectionForm
-    list_display = ["sender", "target", "firm", "reset", "cancel_on_disconnect", "enabled"]
+    list_display = ["sender", "target", "firm", "is_broker", "reset", "cancel_on_disconnect", "enabled"]
     search_fields = ["sender", "firm__name"]
     autocomplete_fields = ["firm"]
-    fixed_fields = ("firm", "sender", "target")
+    fixed_fields = ("firm", "is_broker", "sender", "target")
 
     def get_fields(self, request: HttpRequest, obj: Model | None = None) -> list[Any]:
         return [*FIELDS, *(["password"] if self.has_change_permission(request) else [])]

@@ -11,7 +11,7 @@ import msgspec
 
 from gateway import reports
 from gateway.fix import tags
-from gateway.fix.framing import timestamp
+from gateway.fix.framing import name_field, text_field, timestamp
 from gateway.reports import FixOrder
 from market import journal, wire
 from market.models import Batch
@@ -19,6 +19,8 @@ from market.models import Batch
 Event = dict[str, Any]
 _NEW_ORDER, _REPLACE = wire.prefixes("order", "replace")
 DISCONNECTED = "The connection ended, and it is set to cancel on disconnect."
+QUEUED = reports.NO_FILL + text_field("Queued until the SNAP auction ends.")
+_NOT_BY_FIX = wire.entry({})
 
 
 class Report(msgspec.Struct, gc=False):
@@ -38,6 +40,8 @@ class Blotter:
         # Every ClOrdID that reached the engine today. None is a cancel or replace that it turned down.
         self.by_client_id: dict[tuple[int, str], FixOrder | None] = {}
         self._prevented: Event | None = None
+        self._queued: dict[int, wire.Entry] = {}  # by `seq`
+        self._is_deferred = False  # the event answers a request that was acknowledged when it was queued
         self._takers: dict[str, Callable[[Event, wire.Entry, str], None]] = {
             "accepted": self._accepted,
             "rejected": self._rejected,
@@ -46,6 +50,9 @@ class Blotter:
             "cancelled": self._cancelled,
             "replaced": self._replaced,
             "repriced": self._repriced,
+            "queued": self._on_queued,
+            "cancel_held": self._cancel_held,
+            "away_trade": self._away_trade,
             "day": self._new_day,
         }
 
@@ -63,11 +70,13 @@ class Blotter:
         self._reports: list[Report] = []
         if self.since or b'"connection":' in bytes(batch.entries):
             self._at, entries = timestamp(batch.at.timestamp()), journal.entries_of(batch)
+            dequeued = None
             for place, event in enumerate(journal.events_of(batch)):
                 if taker := self._takers.get(event["event"]):
-                    taker(
-                        event, entries[event["seq"] - batch.first_seq], f"{self.shard}-{batch.number}-{place}"
-                    )
+                    self._is_deferred = dequeued is not None
+                    entry = dequeued or entries[event["seq"] - batch.first_seq]
+                    taker(event, entry, f"{self.shard}-{batch.number}-{place}")
+                dequeued = self._dequeue(event) if event["event"] == "dequeued" else None
             if self.by_client_id and not self.since:
                 self.since = batch.number
         return self._reports
@@ -76,12 +85,40 @@ class Blotter:
         self, order: FixOrder, exec_id: str, exec_type: str, more: str, answers: str = "", status: str = ""
     ) -> None:
         body = reports.execution(order, exec_id, exec_type, self._at, more, status)
-        self._reports.append(Report(order.connection, tags.EXECUTION_REPORT, body, answers))
+        self._add(order.connection, tags.EXECUTION_REPORT, body, answers)
         if not order.leaves:
             self.open.pop(order.id, None)
 
+    def _add(self, connection: int, kind: str, body: str, answers: str = "") -> None:
+        self._reports.append(Report(connection, kind, body, "" if self._is_deferred else answers))
+
+    def _report_pending(self, order: FixOrder, entry: wire.Entry, exec_id: str, kind: str, more: str) -> None:
+        """Under the request's ClOrdID, which the order does not take until the request is carried out."""
+        self.by_client_id[order.connection, entry.client_order_id] = order
+        asked = msgspec.structs.replace(order, client_id=entry.client_order_id)
+        self._report(asked, exec_id, kind, f"{more}41={order.client_id}\x01", asked.client_id, kind)
+
+    def _on_queued(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
+        if not entry.connection:
+            return
+        self._queued[event["seq"]] = entry
+        if event["op"] == "order":
+            order = self.open[event["id"]] = self._entered(entry)
+            order.status = reports.PENDING_NEW
+            self._report(order, exec_id, order.status, QUEUED, order.client_id)
+        elif entry.amends:
+            order = self.open[event["id"]]
+            order.queued += (entry.client_order_id,)
+            kind = reports.PENDING_CANCEL if event["op"] == "cancel" else reports.PENDING_REPLACE
+            self._report_pending(order, entry, exec_id, kind, QUEUED)
+
+    def _dequeue(self, event: Event) -> wire.Entry:
+        if order := self.open.get(event["id"]):
+            order.queued = ()
+        return self._queued.pop(event["queued_seq"], _NOT_BY_FIX)
+
     def _new_day(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
-        self.by_client_id, self.since = {}, 0
+        self.by_client_id, self._queued, self.since = {}, {}, 0
 
     def _entered(self, entry: wire.Entry) -> FixOrder:
         terms = msgspec.json.decode(entry.command)
@@ -108,7 +145,9 @@ class Blotter:
             return
         if command.startswith(_NEW_ORDER):
             order = self._entered(entry)
-            order.id, order.status, order.leaves = reports.NO_ORDER, reports.REJECTED, 0
+            order.status, order.leaves = reports.REJECTED, 0
+            if not self._is_deferred:
+                order.id = reports.NO_ORDER
             self._report(
                 order, exec_id, reports.REJECTED, reports.rejection(event["reason"], event["text"]), client_id
             )
@@ -118,15 +157,23 @@ class Blotter:
         body = reports.refused_change(
             client_id, entry.amends, command.startswith(_REPLACE), event["reason"], event["text"], target
         )
-        self._reports.append(Report(entry.connection, tags.ORDER_CANCEL_REJECT, body, client_id))
+        self._add(entry.connection, tags.ORDER_CANCEL_REJECT, body, client_id)
 
     def _trade(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
-        for role in ("incoming", "resting"):
+        for role in ("incoming", "resting") if "incoming" in event else ("buy", "sell"):
             if order := self.open.get(event[role]):
-                order.fill(event["qty"], event["price"])
-                self._report(
-                    order, exec_id + role[0], order.status, f"32={event['qty']}\x0131={event['price']}\x01"
-                )
+                self._fill(order, event, exec_id + role[0])
+
+    def _away_trade(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
+        if order := self.open.get(event["id"]):
+            self._fill(order, event, exec_id, name_field(tags.LAST_MKT, event["venue"]))
+            if order.ending and not order.leaves:
+                self._end_held(order, f"{exec_id}c")
+
+    def _fill(self, order: FixOrder, event: Event, exec_id: str, more: str = "") -> None:
+        order.fill(event["qty"], event["price"])
+        kind = reports.FILLED if order.status == reports.FILLED else reports.PARTLY_FILLED
+        self._report(order, exec_id, kind, f"32={event['qty']}\x0131={event['price']}\x01{more}")
 
     def _on_prevented(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
         self._prevented = event
@@ -142,23 +189,51 @@ class Blotter:
         if order is None:
             return
         order.leaves -= event["qty"]
+        if order.ending:
+            if not order.leaves:
+                self._end_held(order, exec_id)
+            return
         if order.leaves:
             order.qty -= event["qty"]
             self._report(order, exec_id, reports.RESTATED, reports.NO_FILL + reports.CHANGED_ELSEWHERE)
             return
         order.status = reports.EXPIRED if event["reason"] == "expired" else reports.CANCELLED
-        by_fix = event["reason"] == "user" and entry.connection
-        if by_fix and entry.amends:
-            self._report(
-                order,
-                exec_id,
-                order.status,
-                reports.NO_FILL + self._chained(order, entry),
+        if _was_asked_for(order, event, entry):
+            more = reports.NO_FILL + self._chained(order, entry)
+            self._report(order, exec_id, order.status, more, entry.client_order_id)
+        else:
+            self._report(order, exec_id, order.status, self._cancellation(order, event, entry))
+
+    def _cancellation(self, order: FixOrder, event: Event, entry: wire.Entry) -> str:
+        by_fix = event["reason"] == "user" and entry.connection == order.connection
+        why = DISCONNECTED if by_fix else entry.intervention.why if entry.intervention else ""
+        return reports.cancellation(event, self._prevented, why)
+
+    def _cancel_held(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
+        order = self.open.get(event["id"])
+        if order is None:
+            return
+        order.status = reports.PENDING_CANCEL
+        order.expired = event["reason"] == "expired"
+        text = f"{event['reason']}: The cancel waits for {event['qty']} shares at another market."
+        if _was_asked_for(order, event, entry):
+            order.ending, order.ended_by = (
+                reports.NO_FILL + f"41={order.client_id}\x01",
                 entry.client_order_id,
             )
+            self._report_pending(order, entry, exec_id, order.status, reports.NO_FILL + text_field(text))
         else:
-            why = DISCONNECTED if by_fix else entry.intervention.why if entry.intervention else ""
-            self._report(order, exec_id, order.status, reports.cancellation(event, self._prevented, why))
+            order.ending = self._cancellation(order, event, entry)
+            self._report(order, exec_id, order.status, reports.NO_FILL + text_field(text))
+
+    def _end_held(self, order: FixOrder, exec_id: str) -> None:
+        if order.status != reports.FILLED:
+            order.status = reports.EXPIRED if order.expired else reports.CANCELLED
+            order.client_id = order.ended_by or order.client_id
+            self._report(order, exec_id, order.status, order.ending)
+        elif order.ended_by:
+            body = reports.refused_change(order.ended_by, order.client_id, False, "unknown_order", "", order)
+            self._add(order.connection, tags.ORDER_CANCEL_REJECT, body)
 
     def _replaced(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
         order = self.open.get(event["id"])
@@ -186,3 +261,7 @@ class Blotter:
             self._report(order, exec_id, reports.RESTATED, reports.NO_FILL + reports.REPRICED + text)
             if (event["display"] or event["working"]) == order.price:
                 order.slid = ""
+
+
+def _was_asked_for(order: FixOrder, event: Event, entry: wire.Entry) -> bool:
+    return event["reason"] == "user" and bool(entry.amends) and entry.connection == order.connection

@@ -18,6 +18,7 @@ from gateway.fix import tags
 from gateway.fix.framing import Message, read_timestamp, timestamp
 from gateway.peer import Peer, Request
 from gateway.reports import FixOrder
+from gateway.router import Router
 from gateway.translation import Refused
 from market import client, journal, orders, shards, wire
 from market.models import Shard
@@ -29,8 +30,8 @@ REQUESTS = (tags.NEW_ORDER, tags.CANCEL_REQUEST, tags.REPLACE_REQUEST)
 
 
 class Desk:
-    def __init__(self, positions: dict[str, list[int]], peers: dict[int, Peer]) -> None:
-        self._peers = peers
+    def __init__(self, positions: dict[str, list[int]], peers: dict[int, Peer], router: Router) -> None:
+        self._peers, self._router = peers, router
         self.blotters = {
             shard: Blotter.rebuilt(shard, *positions.get(str(shard), [0, journal.last_number(shard)]))
             for shard in Shard.objects.values_list("number", flat=True)
@@ -61,6 +62,7 @@ class Desk:
             for batch in islice(journal.batches_after(shard, start), ROWS_A_TURN):
                 for report in blotter.take(batch):
                     self._deliver(report, now)
+                self._router.follow(batch, now)
             more |= blotter.position - start == ROWS_A_TURN
         return more
 
@@ -163,7 +165,7 @@ class Desk:
         order = self._find(peer, amends)[1]
         if order is None or not order.leaves:
             raise Refused("This connection has no open order with that OrigClOrdID.", "unknown_order")
-        if amends != order.client_id and amends not in peer.requests:
+        if amends != order.client_id and amends not in peer.requests and amends not in order.queued:
             raise Refused(f"The order has been replaced. Its ClOrdID is now {order.client_id}.")
         terms = order.terms
         if (translation.symbol_of(message), message[tags.SIDE]) != (
@@ -267,7 +269,11 @@ class Desk:
         if not self._abandoned or now - self._swept_at < 1:
             return
         self._swept_at = now
-        remaining = [(shard, order) for shard, order in self._open_orders() if order.id in self._abandoned]
+        remaining = [
+            (shard, order)
+            for shard, order in self._open_orders()
+            if order.id in self._abandoned and not order.ending
+        ]
         self._abandoned = {order.id for _, order in remaining}
         for shard, order in remaining:
             if self._engine_is_up(shard):
@@ -284,8 +290,8 @@ def _exchange_time() -> str:
 def _changes(given: dict[str, Any], terms: dict[str, Any]) -> dict[str, Any]:
     """The engine replaces only size and price, so any other term that is repeated must be as it was."""
     changes = orders.normal_terms({key: given.pop(key) for key in ("qty", "price") if key in given})
-    if "price" not in changes:
-        raise Refused("An order cannot be replaced by a market order.")
+    if "price" not in changes and ("price" in terms or "peg" not in given):
+        raise Refused("An order cannot be replaced by a market order, or lose its limit.")
     wanted = orders.normal_terms(given | {"qty": terms["qty"]})
     for key in given:
         same = (

@@ -21,10 +21,15 @@ class Reset(models.TextChoices):
 class Connection(models.Model):
     """A FIX session, as Trading Operations set it up. The CompIDs are as the firm sends them."""
 
-    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, blank=True, related_name="+")
+    is_broker = models.BooleanField(
+        "routing broker", default=False, help_text="Routed orders go out by it. It has no firm or accounts."
+    )
     sender = models.CharField("SenderCompID", max_length=32, validators=[COMP_ID], help_text="The firm's.")
     target = models.CharField("TargetCompID", max_length=32, validators=[COMP_ID], default="CHX")
-    accounts = models.TextField(max_length=30_000, help_text="The firm's account symbols that it may use.")
+    accounts = models.TextField(
+        max_length=30_000, blank=True, help_text="The firm's account symbols that it may use."
+    )
     digest = models.CharField(max_length=64, blank=True, editable=False)  # of the password
     addresses = models.TextField(
         "allowed addresses",
@@ -39,7 +44,12 @@ class Connection(models.Model):
     class Meta:
         ordering = ["sender", "target"]
         verbose_name = "FIX connection"
-        constraints = [models.UniqueConstraint(fields=["sender", "target"], name="comp_ids_once")]
+        constraints = [
+            models.UniqueConstraint(fields=["sender", "target"], name="comp_ids_once"),
+            models.UniqueConstraint(
+                fields=["is_broker"], condition=models.Q(is_broker=True, enabled=True), name="one_broker"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.sender} to {self.target}"
@@ -54,6 +64,22 @@ class Connection(models.Model):
             raise ValidationError({"addresses": f"{error}."}) from None
         if not (self.digest or self.addresses):
             raise ValidationError({"addresses": "Give allowed addresses, a password, or both."})
+        if self.is_broker:
+            self._clean_broker()
+        else:
+            self._clean_accounts()
+
+    def _clean_broker(self) -> None:
+        if self.firm_id or self.accounts.strip():
+            raise ValidationError("The routing broker's connection has no firm and no accounts.")
+        if self.enabled and Connection.objects.filter(is_broker=True, enabled=True).exclude(pk=self.pk):
+            raise ValidationError(
+                {"enabled": "Another routing broker is enabled. Switch that one off first."}
+            )
+
+    def _clean_accounts(self) -> None:
+        if not self.firm_id:
+            raise ValidationError("Choose the firm, unless this is the routing broker.")
         symbols = sorted({symbol.upper() for symbol in split_symbols(self.accounts)})
         if not 1 <= len(symbols) <= MOST_ACCOUNTS:
             raise ValidationError({"accounts": f"Give from 1 to {MOST_ACCOUNTS:,} accounts."})
@@ -94,6 +120,18 @@ class Transcript(models.Model):
             models.Index(fields=["connection", "id"], name="transcript_in_order"),
             models.Index(fields=["connection", "epoch", "last_out", "id"], name="transcript_by_number"),
         ]
+
+
+class Answer(models.Model):
+    """What became of routed shares. It is kept from its arrival, and posted until its journal has it."""
+
+    key = models.CharField(max_length=200, unique=True)
+    shard = models.PositiveSmallIntegerField()
+    entry = models.BinaryField()
+    journaled = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["id"], condition=models.Q(journaled=False), name="answers_to_post")]
 
 
 class Progress(models.Model):

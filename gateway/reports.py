@@ -14,6 +14,7 @@ from market import words
 # ExecType and OrdStatus share their values.
 NEW, PARTLY_FILLED, FILLED, CANCELLED, REPLACED, REJECTED = "0", "1", "2", "4", "5", "8"
 PENDING_NEW, EXPIRED, RESTATED = "A", "C", "D"
+PENDING_CANCEL, PENDING_REPLACE = "6", "E"
 # ExecRestatementReason.
 CHANGED_ELSEWHERE, REPRICED = "378=2\x01", "378=3\x01"
 ORDER_REJECT_REASONS = {
@@ -24,7 +25,7 @@ ORDER_REJECT_REASONS = {
     "duplicate": "6",
     "stale": "8",
 }
-CANCEL_REJECT_REASONS = {"too_late": "0", "unknown_order": "1"}
+CANCEL_REJECT_REASONS = {"too_late": "0", "unknown_order": "1", "pending": "3"}
 NO_ORDER = "NONE"
 NO_FILL = "32=0\x0131=0\x01"
 SIDE_CODES = {word: code for code, word in translation.SIDES.items()}
@@ -44,12 +45,17 @@ class FixOrder(msgspec.Struct, gc=False):
     filled: int = 0
     value: int = 0  # of its fills, in $0.00001
     slid: str = ""  # the fields for its working and display prices, while they are not its limit
+    queued: tuple[str, ...] = ()  # the ClOrdIDs of its changes that wait for an auction to end
+    # While a cancel is held for shares away: the fields of its last report, and the ClOrdID that asked.
+    ending: str = ""
+    ended_by: str = ""
+    expired: bool = False
 
     def fill(self, qty: int, price: str) -> None:
         self.filled += qty
         self.leaves -= qty
         self.value += qty * engine.parse_price(price)
-        self.status = PARTLY_FILLED if self.leaves else FILLED
+        self.status = FILLED if self.filled == self.qty else PENDING_CANCEL if self.ending else PARTLY_FILLED
 
     def average_price(self) -> str:
         """To six places, halves to even."""
@@ -67,6 +73,8 @@ def execution(
 ) -> str:
     terms = order.terms
     kind = f"2\x0144={order.price}" if order.price else "1"
+    if "peg" in terms:
+        kind = translation.PEGGED + kind[1:]
     return (
         f"37={order.id}\x0111={order.client_id}\x0117={exec_id}\x0120={'3' if exec_id == '0' else '0'}\x01"
         f"150={exec_type}\x0139={status or order.status}\x011={terms['account']}\x0155={terms['symbol']}\x01"
@@ -99,7 +107,7 @@ def cancellation(event: dict[str, Any], prevented: dict[str, Any] | None, why: s
             f"MTP: Match Trade Prevention stopped a trade of {qty} at {price} with order {event['contra']}."
         )
         return f"32={qty}\x0131={price}\x01198={event['contra']}\x01{text_field(text)}"
-    return NO_FILL + text_field(f"{reason}: {why or words.CANCEL_REASONS[reason]}")
+    return NO_FILL + text_field(f"{reason}: {why or words.why_cancelled(reason, event.get('cause'))}")
 
 
 def refused_order(
@@ -127,7 +135,9 @@ def rejection(reason: str, text: str) -> str:
 def refused_change(
     client_id: str, amends: str, is_replace: bool, reason: str, text: str, order: FixOrder | None
 ) -> str:
-    if reason == "unknown_order" and order and order.status != REJECTED:
+    if reason == "unknown_order" and order and order.status == PENDING_CANCEL:
+        reason, text = "pending", "The order is already cancelled, but for shares at another market."
+    elif reason == "unknown_order" and order and order.status != REJECTED:
         reason, text = "too_late", "The order is no longer open."
     return (
         f"37={order.id if order else NO_ORDER}\x0111={client_id}\x0141={amends}\x01"
@@ -136,8 +146,10 @@ def refused_change(
     )
 
 
-def unsupported(message: Message) -> str:
-    return (
-        f"45={int(message[tags.MSG_SEQ_NUM])}\x01372={message[tags.MSG_TYPE][:8]}\x01380=3\x01"
-        + text_field("The gateway takes only message types D, F, G and H.")
-    )
+def business_reject(message: Message, reason: str, text: str) -> str:
+    about = f"45={int(message[tags.MSG_SEQ_NUM])}\x01372={message[tags.MSG_TYPE][:8]}\x01"
+    return f"{about}380={reason}\x01{text_field(text)}"
+
+
+def unsupported(message: Message, types: str = "D, F, G and H") -> str:
+    return business_reject(message, "3", f"The gateway takes only message types {types}.")

@@ -18,6 +18,7 @@ from gateway.fix.session import LOGOUT_SECONDS, Resend, State
 from gateway.link import Link
 from gateway.models import Connection, Reset, Standing
 from gateway.peer import Peer
+from gateway.router import Router
 from gateway.wakeup import Wakeup
 from market import pulse
 from market.host import leadership
@@ -57,7 +58,8 @@ class Gateway:
         self._listener, self._tls, self._term = listener, tls, progress.term
         self._peers: dict[int, Peer] = {}
         self._links: dict[Link, Peer | None] = {}  # None until it has logged on
-        self._desk = Desk(progress.shards, self._peers)
+        self._router = Router(self._peers)
+        self._desk = Desk(progress.shards, self._peers, self._router)
         self._is_behind = False
         self._read_settings(now)
         self._commit(now)  # so that a first start's positions are kept before any order is taken
@@ -87,6 +89,7 @@ class Gateway:
                 peer.session.log_out("The gateway is stopping.", time.time())
             self._turn()
         self._commit(time.time())
+        self._router.mark(time.time(), is_up=False)
 
     def _turn(self) -> None:
         ready = self._selector.select(0 if self._is_behind else TICK_SECONDS)
@@ -107,13 +110,17 @@ class Gateway:
             self._tick(now)
         # What was only received can wait: if it is forgotten, the firm is asked for it again.
         sessions = [peer.session for peer in self._peers.values()]
-        if any(each.output or (is_tick and each.record) for each in sessions) or self._has_moved(now):
+        has_news = any(each.output or (is_tick and each.record) for each in sessions)
+        if has_news or self._router.has_unsaved or self._has_moved(now):
             self._commit(now)
+        self._router.post(now, self._followed_at)
         for link, peer in list(self._links.items()):
             self._write(link, peer, now)
 
     def _follow(self, now: float) -> bool:
         self._is_behind = self._desk.follow(now)
+        if not self._is_behind:
+            self._followed_at = now
         return self._is_behind
 
     def _has_moved(self, now: float) -> bool:
@@ -123,7 +130,8 @@ class Gateway:
         changed = [peer for peer in self._peers.values() if peer.session.record]
         transcripts = [peer.checkpoint(now) for peer in changed]
         self._committed_at, self._positions = now, self._desk.positions()
-        store.commit(self._term, self._positions, [peer.standing for peer in changed], transcripts)
+        standings = [peer.standing for peer in changed]
+        store.commit(self._term, self._positions, standings, transcripts, *self._router.checkpoint())
         for peer in changed:
             if peer.link and peer.session.output:
                 peer.link.enqueue(peer.session.output, now)
@@ -135,6 +143,7 @@ class Gateway:
         if now - self._settings_read_at > SETTINGS_SECONDS:
             self._read_settings(now)
         self._desk.settle_overdue(now)
+        self._router.tick(now, {shard: each.position for shard, each in self._desk.blotters.items()})
         for link, peer in list(self._links.items()):
             if peer:
                 if not link.events & selectors.EVENT_READ:  # the silence is ours
@@ -197,8 +206,9 @@ class Gateway:
         try:
             for message in link.framer.feed(data or b""):
                 if peer := self._links[link]:
+                    taker = self._router if peer.connection.is_broker else self._desk
                     for business in peer.session.receive(message, now):
-                        self._desk.take(peer, business, now)
+                        taker.take(peer, business, now)
                 elif not self._greet(link, message, now):
                     return self._close(link, "")
         except OverLimit as error:
@@ -242,7 +252,7 @@ class Gateway:
         missed = []
         if reset and not fault:
             self._commit(now)
-            missed = peer.undelivered()
+            missed = [] if peer.connection.is_broker else peer.undelivered()
             peer.begin_epoch()
         peer.attach(link, now)
         if fault:
@@ -257,7 +267,9 @@ class Gateway:
             return
 
         def resent(part: Resend) -> bytes:
-            return peer.session.resent(*part, dict(store.sent(peer.id, peer.standing.epoch, *part)), now)
+            # The broker gets a gap fill: a route must never go twice, or late.
+            stored = () if peer.connection.is_broker else store.sent(peer.id, peer.standing.epoch, *part)
+            return peer.session.resent(*part, dict(stored), now)
 
         try:
             link.write(resent, now)

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import F
 
 from core.bulk import Insert
-from gateway.models import Progress, Standing, Transcript
+from gateway.models import Answer, Progress, Standing, Transcript
 from market.journal import Deposed
 
 Line = tuple[int, bytes]
@@ -25,10 +25,19 @@ def begin_term() -> Progress:
 
 
 def commit(
-    term: int, shards: dict[str, list[int]], standings: list[Standing], transcripts: list[Transcript]
+    term: int,
+    shards: dict[str, list[int]],
+    standings: list[Standing],
+    transcripts: list[Transcript],
+    answers: list[Answer],
+    journaled: list[str],
 ) -> None:
     """The reports and the journal positions that they account for go in together, so each is made once."""
-    inserts = [Insert(Standing, standings, or_update=_CHANGING), Insert(Transcript, transcripts)]
+    inserts = [
+        Insert(Standing, standings, or_update=_CHANGING),
+        Insert(Transcript, transcripts),
+        Insert(Answer, answers),
+    ]
     with transaction.atomic(), database.cursor() as cursor:
         position = msgspec.json.encode(shards).decode()
         cursor.execute("UPDATE gateway_progress SET shards = %s WHERE term = %s", [position, term])
@@ -36,6 +45,8 @@ def commit(
             raise Deposed
         for insert in inserts:
             insert.run()
+        if journaled:
+            Answer.objects.filter(key__in=journaled).update(journaled=True)
 
 
 def pack(lines: list[Line]) -> bytes:

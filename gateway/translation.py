@@ -18,10 +18,14 @@ FLAGS = {
     tags.DO_NOT_ROUTE: "do_not_route",
     tags.CANCEL_ON_HALT: "cancel_on_halt",
     tags.CANCEL_ON_SNAP: "cancel_on_snap",
+    tags.SNAP_MINIMUM: "snap_minimum",
+    tags.SNAP_NO_JOIN: "snap_no_join",
 }
-MARKET, LIMIT = "1", "2"
+SNAP_ROLES = {"S": "start_snap", "D": "aoo_day", "O": "aoo_once"}
+PEGS = {"M": "midpoint", "P": "market", "R": "primary"}
+MARKET, LIMIT, PEGGED = "1", "2", "P"
 # Each would change what the order means, so none can be passed over as the other standard tags are.
-UNSUPPORTED = frozenset(["99", "110", "152", "168", "210", "211", "388", "389", "432"])
+UNSUPPORTED = frozenset(["99", "110", "152", "168", "210", "388", "389", "432"])
 _MTP = re.compile(r"([NOBI])([A-Za-z0-9]{0,8})")
 _SHARES = re.compile(r"([0-9]+)(\.0*)?")
 
@@ -62,8 +66,9 @@ def terms_of(message: Message, today: date | None) -> dict[str, Any]:
         "symbol": symbol_of(message),
         "side": _choice(tags.SIDE, message[tags.SIDE], SIDES),
     }
-    if (message[tags.ORD_TYPE], tags.PRICE in message) not in ((LIMIT, True), (MARKET, False)):
-        raise Refused("OrdType must be 2 (limit) with a Price, or 1 (market) without one.")
+    kind = message[tags.ORD_TYPE]
+    if kind != PEGGED and (kind, tags.PRICE in message) not in ((LIMIT, True), (MARKET, False)):
+        raise Refused("OrdType must be 2 (limit) with a Price, 1 (market) without one, or P (pegged).")
     flags = []
     for tag, value in message.items():
         if tag not in _READ:
@@ -87,9 +92,19 @@ def terms_of(message: Message, today: date | None) -> dict[str, Any]:
         elif tag == tags.EXPIRE_TIME:
             terms["expires"] = _expiry(value, today)
         elif tag == tags.EXEC_INST:
-            flags += [_choice(tag, each, INSTRUCTIONS) for each in value.split(" ")]
+            flags += [_choice(tag, each, INSTRUCTIONS | PEGS) for each in value.split(" ")]
+        elif tag == tags.SNAP:
+            flags.append(_choice(tag, value, SNAP_ROLES))
+        elif tag == tags.PEG_DIFFERENCE:
+            terms["peg_offset"] = value
         elif value == "Y":
             flags.append(FLAGS[tag])
+    pegs = set(flags).intersection(PEGS.values())
+    if len(pegs) != (kind == PEGGED):
+        raise Refused("OrdType P goes with one of the ExecInst values M, P and R, and they only with it.")
+    if pegs:
+        flags = [each for each in flags if each not in pegs]
+        (terms["peg"],) = pegs
     if flags:
         terms["flags"] = flags
     return terms
@@ -97,7 +112,7 @@ def terms_of(message: Message, today: date | None) -> dict[str, Any]:
 
 _READ = {
     *(tags.PRICE, tags.ORDER_QTY, tags.ACCOUNT, tags.TIME_IN_FORCE, tags.RULE_80A, tags.MTP, tags.MAX_FLOOR),
-    *(tags.REFRESH_BELOW, tags.EXPIRE_TIME, tags.EXEC_INST, *FLAGS),
+    *(tags.REFRESH_BELOW, tags.EXPIRE_TIME, tags.EXEC_INST, tags.SNAP, tags.PEG_DIFFERENCE, *FLAGS),
 }
 
 

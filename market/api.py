@@ -2,7 +2,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -28,6 +28,13 @@ class OrderView(EngineView):
     serializer_class = serializers.OrderSerializer
 
 
+AMENDED = {
+    200: serializers.OrderSerializer,
+    202: OpenApiResponse(serializers.OrderSerializer, "It waits for an auction, or for another market."),
+    **refusals(400, 403, 404, 409, 503, 504),
+}
+
+
 class OrderList(OrderView):
     @extend_schema(
         operation_id="orders_list",
@@ -39,7 +46,7 @@ class OrderList(OrderView):
         found = selectors.orders(
             self.actor, **validated(serializers.OrderFilterSerializer, request.query_params)
         )
-        return self.get_paginated_response(self.get_serializer(self.paginate_queryset(found), many=True).data)
+        return self.page_of(found)
 
     @extend_schema(
         request=serializers.NewOrderSerializer,
@@ -73,16 +80,17 @@ class OrderDetail(OrderView):
 
     @extend_schema(
         request=serializers.ReplaceSerializer,
-        responses={200: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)},
+        responses=AMENDED,
     )
     def patch(self, request: Request, id: str) -> Response:
         """Replaces the size, the price or both. Lowering only the size keeps the order's priority."""
         selectors.order(self.actor, id)
         self.actor.require_trader()
-        order = orders.replace(self.actor, id, **validated(serializers.ReplaceSerializer, request.data))
-        return Response(self.get_serializer(order).data)
+        changes = validated(serializers.ReplaceSerializer, request.data)
+        order = orders.replace(self.actor, id, **changes)
+        return Response(self.get_serializer(order).data, 202 if orders.waits(order, changes) else 200)
 
-    @extend_schema(responses={200: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)})
+    @extend_schema(responses=AMENDED)
     def delete(self, request: Request, id: str) -> Response:
         """Cancels all that is left of the order."""
         selectors.order(self.actor, id)
@@ -91,7 +99,17 @@ class OrderDetail(OrderView):
             raise ValidationError(
                 "DELETE cancels the whole order. To take some shares off, PATCH a lower qty."
             )
-        return Response(self.get_serializer(orders.cancel(self.actor, id)).data)
+        order = orders.cancel(self.actor, id)
+        return Response(self.get_serializer(order).data, 202 if orders.waits(order, {}) else 200)
+
+
+class ExecutionList(EngineView):
+    serializer_class = serializers.ExecutionSerializer
+
+    @extend_schema(responses={200: serializers.ExecutionSerializer(many=True), **refusals(404)})
+    def get(self, request: Request, id: str) -> Response:
+        """The order's trades, here and at other markets, oldest first."""
+        return self.page_of(selectors.executions_of(selectors.order(self.actor, id)))
 
 
 class Book(ActorView):

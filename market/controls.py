@@ -1,5 +1,6 @@
 """What Trading Operations tells the engine: market data, halts, cancellations and the venue's rules."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -73,7 +74,22 @@ def _count_cancelled(shard: int, reply: wire.Reply, commands: int) -> int:
     with client.after_sending():
         events = journal.events_of(next(journal.batches_after(shard, reply.batch_number - 1)))
     ours = range(reply.first_seq, reply.first_seq + commands)
-    return sum(event["seq"] in ours and event.get("reason") == "exchange" for event in events)
+    return len({each["id"] for each in events if each["seq"] in ours and each.get("reason") == "exchange"})
+
+
+def release(actor: Actor, route_id: str | None = None, *, reason: str) -> None:
+    """Stops waiting for one route, or for all, and cancels their orders (Article 20 Rule 12(b))."""
+    actor.require_operations()
+    if route_id is None:
+        for shard in sorted(set(selectors.routes(actor, status="pending").values_list("shard", flat=True))):
+            _intervene(actor, reason, shard, {"op": "release"})
+        return
+    route = selectors.route(actor, route_id)
+    with suppress(Rejected):  # the answer has just come
+        if route.pending:
+            _intervene(actor, reason, route.shard, {"op": "release", "route": route.number})
+            return
+    raise Conflict("This route is no longer waiting for an answer.")
 
 
 def _trading_accounts_of(firm: str) -> list[str]:
@@ -92,7 +108,7 @@ def cancel_barred() -> None:
     if not barred.exists():
         return
     projections.catch_up()
-    trading = Order.objects.filter(status=Order.Status.OPEN, account__in=barred.values("symbol"))
+    trading = Order.objects.filter(status=Order.Status.OPEN, reason="", account__in=barred.values("symbol"))
     for account in barred.filter(symbol__in=trading.values("account")).select_related("permit"):
         mass_cancel(SYSTEM, account=account.symbol, reason=f"Account {account} is {account.status}.")
 

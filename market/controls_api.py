@@ -19,7 +19,7 @@ def _size() -> serializers.IntegerField:
     return serializers.IntegerField(min_value=0, max_value=999_999_999, required=False, allow_null=True)
 
 
-def _reason(**options: Any) -> serializers.CharField:
+def reason_field(**options: Any) -> serializers.CharField:
     return serializers.CharField(
         max_length=500, help_text="For the audit trail and the firms affected.", **options
     )
@@ -39,6 +39,10 @@ class SecurityStatusSerializer(serializers.Serializer):
     away_bid = serializers.CharField(allow_null=True, help_text="The best that can be executed.")
     away_ask = serializers.CharField(allow_null=True, help_text="The best that can be executed.")
     last_sale = serializers.CharField(allow_null=True, help_text="On another market.")
+    snap = serializers.BooleanField(help_text="Whether it has SNAP auctions today.")
+    snap_size = serializers.IntegerField(help_text="Its special size for Start SNAP orders, or 0.")
+    aoo_size = serializers.IntegerField(help_text="Its special size for auction-only orders, or 0.")
+    reference_price = serializers.CharField(allow_null=True, help_text="Values an auction-only order.")
 
 
 class QuoteSerializer(StrictSerializer):
@@ -58,12 +62,12 @@ class LastSaleSerializer(StrictSerializer):
     price = PriceInput()
 
 
-class HaltSerializer(StrictSerializer):
-    reason = _reason()
+class ReasonSerializer(StrictSerializer):
+    reason = reason_field()
 
 
 class ResumeSerializer(StrictSerializer):
-    reason = _reason(required=False)
+    reason = reason_field(required=False)
 
 
 class ShortRestrictionSerializer(ResumeSerializer):
@@ -75,7 +79,7 @@ class MassCancelSerializer(StrictSerializer):
     account = Symbol(required=False)
     firm = serializers.CharField(max_length=120, required=False, help_text="Its name.")
     everything = serializers.BooleanField(required=False, help_text="Needed when none of those is given.")
-    reason = _reason()
+    reason = reason_field()
 
 
 class CancelledSerializer(serializers.Serializer):
@@ -90,7 +94,7 @@ class RulesSerializer(serializers.Serializer):
 class RulesChangeSerializer(StrictSerializer):
     fok = serializers.BooleanField(required=False)
     fok_mtp = serializers.ChoiceField(FOK_MTP, required=False)
-    reason = _reason()
+    reason = reason_field()
 
 
 class SecurityStatus(EngineView):
@@ -126,7 +130,7 @@ CONTROLS = {
         ("last_sale", LastSaleSerializer, controls.feed, "Records a last sale on another market."),
         ("primary_open", StrictSerializer, controls.feed, "Records that the primary market has opened."),
         ("short_restriction", ShortRestrictionSerializer, controls.intervene, "Switches the price test."),
-        ("halt", HaltSerializer, controls.intervene, "Halts trading, and cancels the resting orders."),
+        ("halt", ReasonSerializer, controls.intervene, "Halts trading, and cancels the resting orders."),
         ("resume", ResumeSerializer, controls.intervene, "Ends a halt or pause."),
     ]
 }

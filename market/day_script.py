@@ -28,7 +28,7 @@ def _left_in_force(batches: Iterator[Batch], day: date) -> list[bytes]:
     """No order outlives its day, so the last word on each setting is all that a day inherits."""
     latest: dict[tuple[str, ...], bytes] = {}
     for batch in map(journal.checked, batches):
-        rejected = {event["seq"] for event in journal.events_of(batch) if event["event"] == "rejected"}
+        rejected = journal.rejections(journal.events_of(batch))
         for seq, entry in enumerate(journal.entries_of(batch), batch.first_seq):
             line = bytes(entry.command)
             if seq not in rejected and line.startswith(journal.LASTING):

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+import engine
 from accounts.actors import Actor
 from accounts.selectors import accounts_of
 from core import calendar
@@ -14,6 +15,10 @@ FLAG_MEANINGS = {
     "chx_only": "slide rather than lock or cross another market",
     "post_only": "cancel rather than trade with an order in the book",
     "iso": "my firm is taking the better quotes on other markets",
+    "do_not_route": "cancel rather than go to another market",
+    "cancel_on_snap": "cancel rather than take part in an auction",
+    "snap_minimum": "call the auction off unless the Start SNAP size would trade",
+    "snap_no_join": "cancel if an auction is already on",
 }
 
 
@@ -50,10 +55,10 @@ def sublevel_field() -> forms.RegexField:
     )
 
 
-def flags_field(*flags: str) -> forms.MultipleChoiceField:
+def flags_field(*flags: str, label: str = "Modifiers") -> forms.MultipleChoiceField:
     choices = [(flag, f"{words.FLAGS[flag]}: {FLAG_MEANINGS[flag]}") for flag in flags]
     return forms.MultipleChoiceField(
-        label="Modifiers", choices=choices, required=False, widget=forms.CheckboxSelectMultiple
+        label=label, choices=choices, required=False, widget=forms.CheckboxSelectMultiple
     )
 
 
@@ -121,7 +126,31 @@ class TicketForm(OrderEntryForm):
         required=False,
         help_text="For a reserve order. The default is 1.",
     )
-    flags = flags_field("chx_only", "post_only", "iso")
+    flags = flags_field("chx_only", "post_only", "iso", "do_not_route", "cancel_on_snap")
+    snap = forms.ChoiceField(
+        label="Only for an auction",
+        required=False,
+        choices=[("", "No"), *((role, words.FLAGS[role]) for role in ("start_snap", "aoo_day", "aoo_once"))],
+    )
+    snap_flags = flags_field("snap_minimum", "snap_no_join", label="For a Start SNAP order")
+    peg = forms.ChoiceField(
+        label="Peg, if auction-only",
+        required=False,
+        choices=[("", "None"), *words.PEGS.items()],
+        help_text="With a peg, the limit price is optional.",
+    )
+    peg_offset = PriceField(
+        label="Peg offset, in dollars", required=False, help_text="Added to a market or primary peg."
+    )
+
+    def terms(self) -> dict[str, Any]:
+        terms = super().terms()
+        terms["flags"] = [*terms["flags"], *terms.pop("snap_flags"), *filter(None, [terms.pop("snap")])]
+        return terms
+
+    @property
+    def has_snap_instructions(self) -> bool:
+        return any(self[name].value() for name in ("snap", "snap_flags", "peg", "peg_offset"))
 
     @property
     def has_more_instructions(self) -> bool:
@@ -130,7 +159,7 @@ class TicketForm(OrderEntryForm):
     def clean(self) -> None:
         # A forgotten price must never turn a limit order into a market order.
         kind, price = self.cleaned_data.get("type"), self.cleaned_data.get("price")
-        if kind == "limit" and price == "":
+        if kind == "limit" and price == "" and not self.cleaned_data.get("peg"):
             self.add_error("price", "Enter a limit price, or choose a market order.")
         if kind == "market" and price:
             self.add_error("price", "A market order has no price. Clear it, or choose a limit order.")
@@ -139,6 +168,11 @@ class TicketForm(OrderEntryForm):
 class ReplaceForm(forms.Form):
     qty = shares_field(label="Total shares, filled ones included")
     price = PriceField(label="Limit price, in dollars", error_messages={"required": "Enter a limit price."})
+
+    def __init__(self, order: Order, data: Any = None) -> None:
+        price = order.price and engine.format_price(order.price)
+        super().__init__(data, initial={"qty": order.qty, "price": price})
+        self.fields["price"].required = price is not None  # a pegged order may have no limit
 
 
 class OrderFilterForm(ListForm):

@@ -15,7 +15,7 @@ from core import calendar, clock
 from core.errors import Unavailable
 from core.models import OutboxRow
 from market import client, commands, projections, pulse, shards, wire
-from market.models import Batch
+from market.models import Batch, ErrorPosition, Route
 from mtp import staging
 
 LONGEST_LAG = timedelta(seconds=10)
@@ -35,6 +35,7 @@ def checks(read: Callable[..., list[Any]] = client.ask) -> list[Check]:
     return [
         _engine(found),
         *(_groups(list(found.values())) if found else []),
+        *([_routing()] if any(summary["routing"]["on"] for summary in found.values()) else []),
         _journal(),
         _workers(),
         Check("Beat", beat, "Up" if beat else "Down"),
@@ -83,6 +84,16 @@ def _database_digest(day: date, version: int) -> str:
     scratch = engine.Engine()
     scratch.apply(engine.decode(json.dumps(commands.groups(staging.groups_for(day)))))
     return scratch.summary()["staged"][0]["digest"]
+
+
+def _routing() -> Check:
+    if not pulse.broker_is_up():
+        return Check("Routing", False, "Down", "the broker is not logged on")
+    if overdue := Route.objects.filter(pending__gt=0, at__lt=clock.now() - LONGEST_LAG).count():
+        return Check("Routing", False, "Waiting", f"unanswered routes: {overdue:,}")
+    if unsettled := ErrorPosition.objects.filter(status=ErrorPosition.Status.OPEN).count():
+        return Check("Routing", False, "Up", f"open error positions: {unsettled:,}")
+    return Check("Routing", True, "Up")
 
 
 def projection_lag() -> timedelta:

@@ -12,7 +12,7 @@ from accounts import notices
 from accounts.models import Firm
 from core import audit, wording
 from core.models import AuditRow
-from market import words
+from market import journal, words
 from market.models import Batch, Order
 from market.wire import Entry
 
@@ -21,26 +21,26 @@ ORDERS_LISTED = 20
 CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause"}
 
 
-def record(batch: Batch, entries: list[Entry], events: list[Event], orders: dict[str, Order]) -> None:
-    rejected = {event["seq"] for event in events if event["event"] == "rejected"}
-    cancelled: dict[int, list[Order]] = defaultdict(list)
-    for event in events:
-        if event["event"] == "cancelled" and event["reason"] in CAUSES:
-            cancelled[event["seq"]].append(orders[event["id"]])
+def record(
+    batch: Batch, entries: list[Entry], events: list[Event], ended: dict[int, dict[Order, str]]
+) -> None:
+    """`ended` has, by `seq`, the orders that were cancelled for one of CAUSES, and which."""
+    rejected = journal.rejections(events)
     for seq, entry in enumerate(entries, batch.first_seq):
-        if seq in cancelled:
-            _tell_of_cancels(batch, cancelled[seq], entry.intervention.why if entry.intervention else "")
+        if seq in ended:
+            _tell_of_cancels(batch, ended[seq], entry.intervention.why if entry.intervention else "")
         if entry.intervention and seq not in rejected:
             command = msgspec.json.decode(entry.command)
             op = command.pop("op")
-            firm_ids = [order.firm_id for order in cancelled[seq] if order.firm_id]
+            cancelled = ended.get(seq, {})
+            firm_ids = [order.firm_id for order in cancelled if order.firm_id]
             if op == "resume" and any(event["event"] == "status" and event["seq"] == seq for event in events):
                 firm_ids = _tell_of_resumption(command["symbol"], entry.intervention.why)
             audit.record(
                 entry.intervention,
                 f"market.{op}",
                 f"security {command['symbol']}" if "symbol" in command else "the market",
-                after=command | {"at": batch.at, "orders_cancelled": len(cancelled[seq])},
+                after=command | {"at": batch.at, "orders_cancelled": len(cancelled)},
                 why=entry.intervention.why,
                 firm_ids=firm_ids,
             )
@@ -48,7 +48,7 @@ def record(batch: Batch, entries: list[Entry], events: list[Event], orders: dict
                 _tell_of_rules(command, entry.intervention.why)
 
 
-def _tell_of_cancels(batch: Batch, orders: list[Order], why: str) -> None:
+def _tell_of_cancels(batch: Batch, orders: dict[Order, str], why: str) -> None:
     by_firm: dict[int, list[Order]] = defaultdict(list)
     for order in orders:
         if order.firm_id:
@@ -62,7 +62,7 @@ def _tell_of_cancels(batch: Batch, orders: list[Order], why: str) -> None:
         if len(own) > ORDERS_LISTED:
             listed.append(f"and {len(own) - ORDERS_LISTED:,} more")
         when = f"This was on {wording.long_moment(batch.at)}." + (f" The reason given: {why}" if why else "")
-        subject = f"{count} cancelled {CAUSES[own[0].reason]}"
+        subject = f"{count} cancelled {CAUSES[orders[own[0]]]}"
         notices.tell(
             [firm_id], subject=subject, body="\n".join([when, *listed]), path="/orders/?status=cancelled"
         )

@@ -126,6 +126,15 @@ def events_of(batch: Batch) -> list[dict[str, Any]]:
     return msgspec.json.decode(batch.events)
 
 
+def rejections(events: list[dict[str, Any]]) -> dict[int, dict[str, Any]]:
+    """By the rejected command's `seq`. One that follows `dequeued` answers an earlier command instead."""
+    return {
+        event["seq"]: event
+        for place, event in enumerate(events)
+        if event["event"] == "rejected" and not (place and events[place - 1]["event"] == "dequeued")
+    }
+
+
 def keys_since(shard: int, moment: datetime) -> Iterator[tuple[datetime, list[str]]]:
     recent = Batch.objects.filter(shard=shard, committed_at__gte=moment).order_by("committed_at")
     for number, committed_at, keys in recent.values_list("number", "committed_at", "keys"):

@@ -3,11 +3,12 @@
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from accounts.models import Firm
+from accounts.models import Firm, TradingAccount
 
 SECURITY_SYMBOL = RegexValidator(
     r"^[A-Z0-9][A-Z0-9.]{0,11}\Z", "Use 1 to 12 capital letters, digits or full stops."
 )
+SNAP_ROLES = frozenset(["start_snap", "aoo_day", "aoo_once"])
 
 
 class Security(models.Model):
@@ -25,6 +26,19 @@ class Security(models.Model):
 
     def __str__(self) -> str:
         return self.symbol
+
+
+class Switch(models.Model):
+    """Routing for the venue, or SNAP for one security, from a day until the next switch."""
+
+    symbol = models.CharField(max_length=12, blank=True, help_text="Empty for routing.")
+    day = models.DateField()
+    on = models.BooleanField()
+    snap_size = models.IntegerField(null=True, help_text="A special size for Start SNAP orders.")
+    aoo_size = models.IntegerField(null=True, help_text="A special size for auction-only orders.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["symbol", "day"], name="one_switch_a_day")]
 
 
 class Shard(models.Model):
@@ -117,7 +131,10 @@ class Order(models.Model):
     leaves = models.IntegerField()
     status = models.CharField(max_length=9, choices=Status, default=Status.OPEN)
     reason = models.CharField(max_length=20, blank=True)
+    cause = models.CharField(max_length=20, blank=True, help_text="For the reasons `snap` and `rejected`.")
     contra = models.CharField(max_length=64, blank=True)
+    away = models.IntegerField(default=0, help_text="Of `leaves`, the shares at other markets.")
+    queued = models.CharField(max_length=7, blank=True, help_text="Its last op that waits for an auction.")
 
     class Meta:
         ordering = ["-at", "-seq"]
@@ -137,16 +154,29 @@ class Order(models.Model):
         return self.terms.get("sell_account", self.account)
 
     @property
+    def cancel_held(self) -> bool:
+        """It is cancelled, but for shares that other markets have not answered for."""
+        return bool(self.leaves and self.reason)
+
+    @property
+    def is_for_snap(self) -> bool:
+        return not SNAP_ROLES.isdisjoint(self.terms.get("flags", ()))
+
+    @property
+    def is_on_book(self) -> bool:
+        return self.leaves > self.away and not self.is_for_snap and self.queued not in ("order", "cross")
+
+    @property
     def is_slid(self) -> bool:
-        return bool(self.leaves and self.working)
+        return bool(self.working) and self.is_on_book
 
     @property
     def working_price(self) -> int | None:
-        return (self.working or self.price) if self.leaves else None
+        return (self.working or self.price) if self.is_on_book else None
 
     @property
     def display_price(self) -> int | None:
-        return (self.display or self.price) if self.leaves and self.terms.get("display") != 0 else None
+        return (self.display or self.price) if self.is_on_book and self.terms.get("display") != 0 else None
 
 
 class Match(models.Model):
@@ -185,3 +215,77 @@ class DayTotal(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["day", "symbol"], name="one_total_a_day")]
+
+
+class Route(models.Model):
+    """Shares of an order that were sent to another market. Its id is the routing broker's ClOrdID."""
+
+    id = models.CharField(primary_key=True, max_length=32)
+    shard = models.PositiveSmallIntegerField()
+    number = models.BigIntegerField(help_text="The engine's, from 1 each day.")
+    batch_number = models.BigIntegerField()
+    at = models.DateTimeField(db_index=True)
+    order = models.ForeignKey(Order, models.PROTECT, related_name="routes")
+    venue = models.CharField(max_length=64)
+    price = models.BigIntegerField()
+    qty = models.IntegerField()
+    paragraph = models.PositiveSmallIntegerField(help_text="Of Article 19 Rule 3(a).")
+    pending = models.IntegerField()
+    filled = models.IntegerField(default=0)
+    returned = models.IntegerField(default=0)
+    released = models.IntegerField(default=0)
+
+    class Meta:
+        ordering = ["-at", "-number"]
+        indexes = [models.Index(fields=["shard"], condition=models.Q(pending__gt=0), name="pending_routes")]
+
+
+class AwayTrade(Match):
+    order = models.ForeignKey(Order, models.PROTECT, related_name="away_trades")
+    venue = models.CharField(max_length=64)
+
+
+class Auction(models.Model):
+    symbol = models.CharField(max_length=12)
+    started = models.DateTimeField()
+    ended = models.DateTimeField()
+    initiator = models.ForeignKey(Order, models.PROTECT, null=True, help_text="Empty for the exchange.")
+    outcome = models.CharField(max_length=16)
+    price = models.BigIntegerField(null=True)
+    matched = models.BigIntegerField()
+    routed = models.BigIntegerField()
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["symbol", "id"], name="auctions_by_symbol")]
+
+
+class ErrorPosition(models.Model):
+    """An away execution that pairs with no order. Trading Operations writes the fields from `status` on."""
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        ASSIGNED = "assigned"
+        LIQUIDATED = "liquidated"
+
+    at = models.DateTimeField()
+    symbol = models.CharField(max_length=64)
+    side = models.CharField(max_length=12)
+    qty = models.IntegerField()
+    price = models.BigIntegerField()
+    route = models.CharField(max_length=64, help_text="The ClOrdID that the broker gave.")
+    execution = models.CharField(max_length=64, help_text="The broker's ExecID.")
+    venue = models.CharField(max_length=64, blank=True)
+    cause = models.TextField(help_text="Why it did not pair.")
+    status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
+    account = models.ForeignKey(TradingAccount, models.PROTECT, null=True, related_name="+")
+    liquidated_by = models.CharField(max_length=200, blank=True)
+    liquidated_price = models.BigIntegerField(null=True)
+    reason = models.TextField(blank=True)
+    settled_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"error position {self.pk}"

@@ -21,7 +21,7 @@ from accounts.selectors import account as account_of
 from accounts.services import require_tradable
 from core.errors import Conflict, Unavailable
 from market import client, projections, selectors, shards, wire
-from market.models import Order
+from market.models import SNAP_ROLES, Order
 
 # Left out of an order's terms, so that spelling out a default is "the same again".
 DEFAULTS = {"tif": "day", "capacity": "principal"}
@@ -33,6 +33,7 @@ FIELD_OF_REASON = {
     "fok_with_mtp": "tif",
     "fok_disabled": "tif",
 }
+NOT_CHX_ONLY = SNAP_ROLES | {"iso", "chx_only"}
 _ID_CHARACTER_OF_BYTE = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ" * 8
 
 
@@ -41,7 +42,8 @@ class Rejected(ValidationError):
 
     def __init__(self, rejection: wire.Rejection) -> None:
         text = rejection.text[:1].upper() + rejection.text[1:]
-        field = "expires" if rejection.text.startswith("expires") else FIELD_OF_REASON.get(rejection.reason)
+        named = rejection.text.partition(" ")[0]
+        field = named if named in ("expires", "peg_offset") else FIELD_OF_REASON.get(rejection.reason)
         super().__init__({field or "__all__": text})
         self.reason = rejection.reason
 
@@ -60,12 +62,21 @@ def _normal_price(text: str) -> str:
         raise Rejected(wire.Rejection("bad_price", rule)) from None
 
 
+def _normal_offset(text: str) -> str:
+    try:
+        return engine.format_price(engine.parse_price(text))
+    except ValueError:
+        raise ValidationError({"peg_offset": "Give dollars to add, such as 0.01 or -0.02."}) from None
+
+
 def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
     normal = {
         key: value for key, value in terms.items() if (value or value == 0) and value != DEFAULTS.get(key)
     }
     if "price" in normal:
         normal["price"] = _normal_price(str(normal["price"]))
+    if "peg_offset" in normal:
+        normal["peg_offset"] = _normal_offset(str(normal["peg_offset"]))
     if normal.get("display", 0) >= normal.get("qty", 1):  # the engine would drop it too
         del normal["display"]
         normal.pop("refresh_below", None)
@@ -140,13 +151,13 @@ def _check_companions(terms: dict[str, Any]) -> None:
         raise ValidationError({"expires": "Only a good-until-time (gtd) order has an expiry time."})
     if "refresh_below" in terms and not terms.get("display"):
         raise ValidationError({"refresh_below": "Only a reserve order is refreshed."})
+    if "peg_offset" in terms and terms.get("peg") not in ("market", "primary"):
+        raise ValidationError({"peg_offset": "Only a market or primary peg has an offset."})
 
 
 def _may_default_to_chx_only(terms: dict[str, Any]) -> bool:
     """A default must never be the reason that an order is rejected."""
-    return (
-        "price" in terms and "display" not in terms and not {"iso", "chx_only"} & set(terms.get("flags", []))
-    )
+    return "price" in terms and "display" not in terms and NOT_CHX_ONLY.isdisjoint(terms.get("flags", []))
 
 
 def _submit(
@@ -199,19 +210,31 @@ def cancel(actor: Actor, order_id: str) -> Order:
     return _amend(actor, order_id, None)
 
 
+def waits(order: Order, changes: dict[str, Any]) -> bool:
+    """Whether the cancel or replace that returned `order` is yet to have its full effect."""
+    asked = changes.get("qty") or order.qty
+    return bool(order.queued or order.cancel_held or (order.away and order.qty > asked))
+
+
 def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order:
     order = selectors.order(actor, order_id)
     actor.require_trader()
     changes = changes and normal_terms(changes)
     if changes == {}:
         raise ValidationError("Give a new number of shares, a new price, or both.")
-    if order.status == Order.Status.OPEN:
+    if order.queued == "cross":
+        raise Conflict("A cross cannot be changed. It is waiting for an auction to end.")
+    if order.status == Order.Status.OPEN and not order.cancel_held:
         entry = amending_entry(account_of(actor, order.account), order.id, changes, user=str(actor.user))
         rejection = client.send(shards.of(order.symbol), [entry]).rejections.get(0)
         with client.after_sending():
             order = selectors.order(actor, order_id)
         if rejection is None:
             return order
-        if order.status == Order.Status.OPEN:
+        if order.status == Order.Status.OPEN and not order.cancel_held:
             raise Rejected(rejection)
-    raise Conflict(f"This order is already {order.status}.")
+    if not order.cancel_held:
+        raise Conflict(f"This order is already {order.status}.")
+    if changes:
+        raise Conflict("This order is already cancelled, but for shares that are at another market.")
+    return order

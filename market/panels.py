@@ -111,6 +111,7 @@ def _activity(read: Read, symbol: str) -> Context:
         "chart": charts.price(list(trades.values_list("at", "price")[:CHARTED_TRADES])[::-1]),
         "trades": trades[:ROWS],
         "prevented": selectors.prevented_on(today, symbol)[:ROWS],
+        "auctions": selectors.auctions_on(today, symbol)[:ROWS],
         "slid": selectors.slid_in(symbol)[:ROWS],
     }
 

@@ -4,6 +4,7 @@ The projector process keeps them close behind. A reader that must see its own wr
 `catch_up` itself, so nothing depends on that process being alive.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -15,14 +16,18 @@ import engine
 from accounts.models import TradingAccount
 from core.bulk import Insert
 from core.clock import CHICAGO
-from market import acknowledgements, interventions, journal
+from market import acknowledgements, error_positions, interventions, journal
 from market.models import Batch, Cursor, DayTotal, Order, PreventedMatch, Trade
+from market.routing_records import RoutingRecords
 from market.wire import Entry
 
 Event = dict[str, Any]
 # Keeps each transaction short: on SQLite it holds up the host's commits.
 EVENTS_A_TRANSACTION = 1000
-CHANGING_FIELDS = ["qty", "price", "filled", "leaves", "status", "reason", "contra", "working", "display"]
+CHANGING_FIELDS = [
+    *("qty", "price", "filled", "leaves", "status", "reason", "cause", "contra"),
+    *("working", "display", "away", "queued"),
+]
 
 
 def catch_up() -> bool:
@@ -70,11 +75,14 @@ class _Projection:
             event[key]
             for _, events in work
             for event in events
-            for key in ("id", "incoming", "resting")
+            for key in ("id", "incoming", "resting", "buy", "sell")
             if key in event and event["event"] != "rejected"
         }
         new = {event["id"] for _, events in work for event in events if event["event"] == "accepted"}
+        new -= {event["id"] for _, events in work for event in events if event["event"] == "dequeued"}
         self.orders: dict[str, Order] = Order.objects.order_by().in_bulk(named - new)
+        self.routing = RoutingRecords(work)
+        self.ended: dict[int, dict[Order, str]] = defaultdict(dict)
         self.acknowledgements: list[Callable[[Cursor], None]] = []
         self.new_orders: list[Order] = []
         self.trades: list[Trade] = []
@@ -82,9 +90,11 @@ class _Projection:
         self.seen: list[tuple[Batch, list[Entry], list[Event]]] = []
         for self.batch, events in work:
             self.entries: list[Entry] = journal.entries_of(self.batch)
+            self.before: Event = {}
             for event in events:
                 if take := getattr(self, f"on_{event['event']}", None):
                     take(event)
+                self.before = event
             self.seen.append((self.batch, self.entries, events))
         accounts = TradingAccount.objects.filter(symbol__in={order.account for order in self.new_orders})
         firm_ids = dict(accounts.values_list("symbol", "permit__firm_id"))
@@ -102,8 +112,10 @@ class _Projection:
         for insert in self.inserts:
             insert.run()
         self._add_to_totals()
+        self.routing.write()
         for batch, entries, events in self.seen:
-            interventions.record(batch, entries, events, self.orders)
+            interventions.record(batch, entries, events, self.ended)
+            error_positions.record(batch, entries, events)
 
     def _add_to_totals(self) -> None:
         matches = [(match.at.astimezone(CHICAGO).date(), match) for match in (*self.trades, *self.prevented)]
@@ -123,6 +135,24 @@ class _Projection:
             total.save()
 
     def on_accepted(self, event: Event) -> None:
+        if self.before.get("event") != "dequeued":
+            self._enter(event)
+
+    def on_queued(self, event: Event) -> None:
+        if event["op"] in ("order", "cross"):
+            self._enter(event)
+        self.orders[event["id"]].queued = event["op"]
+
+    def on_dequeued(self, event: Event) -> None:
+        self.orders[event["id"]].queued = ""
+
+    def on_rejected(self, event: Event) -> None:
+        if self.before.get("event") == "dequeued" and self.before["op"] in ("order", "cross"):
+            order = self.orders[self.before["id"]]
+            order.leaves, order.reason, order.cause = 0, "rejected", event["reason"]
+            _end(order)
+
+    def _enter(self, event: Event) -> None:
         entry = self.entries[event["seq"] - self.batch.first_seq]
         terms = msgspec.json.decode(entry.command)
         del terms["op"], terms["id"]
@@ -149,7 +179,7 @@ class _Projection:
 
     def on_replaced(self, event: Event) -> None:
         order = self.orders[event["id"]]
-        price = engine.parse_price(event["price"])
+        price = event["price"] and engine.parse_price(event["price"])
         if price != order.price or event["leaves"] > order.leaves:
             order.working = order.display = None  # it is incoming again; `repriced` follows if it slides
         order.qty, order.leaves, order.price = event["qty"], event["leaves"], price
@@ -164,24 +194,46 @@ class _Projection:
     def on_cancelled(self, event: Event) -> None:
         order = self.orders[event["id"]]
         order.leaves -= event["qty"]
-        if order.leaves:
-            order.qty -= event["qty"]
-        else:
-            order.status = Order.Status.CANCELLED
-            order.reason = event["reason"]
-            order.contra = event.get("contra") or ""
+        if not order.reason:
+            if order.leaves:
+                order.qty -= event["qty"]
+            else:
+                self.on_cancel_held(event)
+        if not order.leaves:
+            _end(order)
+
+    def on_cancel_held(self, event: Event) -> None:
+        order = self.orders[event["id"]]
+        order.reason, order.cause = event["reason"], event.get("cause", "")
+        order.contra = event.get("contra") or ""
+        if order.reason in interventions.CAUSES:
+            self.ended[event["seq"]][order] = order.reason
 
     def on_trade(self, event: Event) -> None:
-        pair = [self.orders[event["incoming"]], self.orders[event["resting"]]]
-        for order in set(pair):  # a cross is both
-            order.filled += event["qty"]
-            order.leaves -= event["qty"]
-            if not order.leaves:
-                order.status = Order.Status.FILLED
-        buy, sell = pair if event["side"] == "buy" else reversed(pair)
-        self.trades.append(
-            Trade(buy_id=buy.id, sell_id=sell.id, incoming_side=event["side"] or "", **self._match(event))
-        )
+        side = event.get("side")
+        if "buy" in event:  # an auction's
+            buy, sell = event["buy"], event["sell"]
+        elif side == "buy":
+            buy, sell = event["incoming"], event["resting"]
+        else:
+            buy, sell = event["resting"], event["incoming"]
+        for order_id in {buy, sell}:  # a cross is both
+            _fill(self.orders[order_id], event["qty"])
+        self.trades.append(Trade(buy_id=buy, sell_id=sell, incoming_side=side or "", **self._match(event)))
+
+    def on_route(self, event: Event) -> None:
+        self.orders[event["id"]].away += event["qty"]
+
+    def on_returned(self, event: Event) -> None:
+        self.orders[event["id"]].away -= event["qty"]
+
+    def on_away_trade(self, event: Event) -> None:
+        self.on_returned(event)
+        _fill(self.orders[event["id"]], event["qty"])
+
+    def on_released(self, event: Event) -> None:
+        self.on_returned(event)
+        self.ended[event["seq"]][self.orders[event["id"]]] = "exchange"
 
     def on_prevented(self, event: Event) -> None:
         self.prevented.append(
@@ -204,3 +256,18 @@ class _Projection:
     def _match(self, event: Event) -> dict[str, Any]:
         price = engine.parse_price(event["price"])
         return {"at": self.batch.at, "symbol": event["symbol"], "price": price, "qty": event["qty"]}
+
+
+def _fill(order: Order, qty: int) -> None:
+    order.filled += qty
+    order.leaves -= qty
+    if not order.leaves:
+        _end(order)
+
+
+def _end(order: Order) -> None:
+    order.queued = ""
+    if order.filled == order.qty:  # even if a cancel was waiting for it
+        order.status, order.reason, order.cause, order.contra = Order.Status.FILLED, "", "", ""
+    else:
+        order.status = Order.Status.CANCELLED

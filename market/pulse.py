@@ -47,7 +47,15 @@ def marking(name: str, *, after_seconds: float) -> Iterator[None]:
 
 
 def is_alive(name: str) -> bool:
+    return _exists(_key(name))
+
+
+def broker_is_up() -> bool:
+    return _exists(wire.broker_key())
+
+
+def _exists(key: str) -> bool:
     try:
-        return bool(wire.connection().exists(_key(name)))
+        return bool(wire.connection().exists(key))
     except RedisError:
         return False

@@ -59,6 +59,8 @@ def _carry_over(host: Host, statuses: dict[str, Any], first: dict[str, Any]) -> 
         if shards.of(symbol) == host.shard and (wanted := statuses.get(symbol)):
             if (wanted["state"] == "halted") != (held["state"] == "halted"):
                 carried.append({"op": "halt" if wanted["state"] == "halted" else "resume", "symbol": symbol})
+            if wanted["reference_price"] not in (None, held["reference_price"]):
+                carried.append({"op": "last_sale", "symbol": symbol, "price": wanted["reference_price"]})
             if wanted["short_restriction"] != held["short_restriction"]:
                 carried.append(
                     {"op": "short_restriction", "symbol": symbol, "on": wanted["short_restriction"]}

@@ -2,16 +2,17 @@ import re
 from datetime import date, time
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, F, Q, QuerySet, Value, When
 
 from accounts.actors import Actor
 from core import calendar
 from core.errors import NotFound
 from core.lists import matching
 from market import client, projections, shards, wire
-from market.models import Order, PreventedMatch, Trade
+from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
 
 DEEPEST_BOOK = 1000
+HOME_VENUE = "CHX"
 
 
 def orders(
@@ -42,8 +43,54 @@ def order(actor: Actor, order_id: str) -> Order:
     return found
 
 
-def trades_of(order: Order) -> QuerySet[Trade]:
-    return Trade.objects.filter(Q(buy=order) | Q(sell=order)).order_by("id")
+def executions_of(order: Order) -> QuerySet[Any]:
+    """Its trades here and at other markets, oldest first."""
+    fields = ("at", "id", "qty", "price", "market", "how")
+    how = Case(
+        When(~Q(incoming_side=""), then=Value("book")),
+        When(buy=F("sell"), then=Value("cross")),
+        default=Value("auction"),
+    )
+    here = Trade.objects.filter(Q(buy=order) | Q(sell=order)).annotate(market=Value(HOME_VENUE), how=how)
+    away = order.away_trades.annotate(market=F("venue"), how=Value("routed"))
+    return (
+        here.order_by().values(*fields).union(away.order_by().values(*fields), all=True).order_by("at", "id")
+    )
+
+
+def routes(actor: Actor, *, status: str = "", symbol: str = "", q: str = "") -> QuerySet[Route]:
+    projections.catch_up()
+    wanted = {"order__firm": actor.firm, "order__symbol": symbol.upper()}
+    found = Route.objects.filter(
+        matching(q, "id", "venue", "order__id", "order__symbol", "order__account"),
+        {"pending": Q(pending__gt=0), "answered": Q(pending=0)}.get(status, Q()),
+        **{name: value for name, value in wanted.items() if value},
+    )
+    return found.select_related("order")
+
+
+def route(actor: Actor, route_id: str) -> Route:
+    found = routes(actor).filter(pk=route_id).first() if route_id.isprintable() else None
+    if found is None:
+        raise NotFound("There is no such route.")
+    return found
+
+
+def auctions(actor: Actor, *, symbol: str = "", q: str = "") -> QuerySet[Auction]:
+    actor.require_staff()
+    projections.catch_up()
+    found = Auction.objects.filter(matching(q, "symbol", "initiator__account")).select_related("initiator")
+    return found.filter(symbol=symbol.upper()) if symbol else found
+
+
+def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[ErrorPosition]:
+    """A firm sees those that were assigned to it."""
+    projections.catch_up()
+    wanted = {"account__permit__firm": actor.firm, "status": status}
+    return ErrorPosition.objects.filter(
+        matching(q, "symbol", "route", "execution", "venue", "reason", "account__symbol"),
+        **{name: value for name, value in wanted.items() if value},
+    ).select_related("account")
 
 
 def prevented_of(order: Order) -> QuerySet[PreventedMatch]:
@@ -72,7 +119,9 @@ def _ask_about(query: wire.Query) -> dict[str, Any]:
 
 
 def slid_in(symbol: str) -> QuerySet[Order]:
-    return Order.objects.filter(symbol=symbol, status=Order.Status.OPEN, working__isnull=False)
+    return Order.objects.filter(
+        symbol=symbol, status=Order.Status.OPEN, working__isnull=False, leaves__gt=F("away")
+    )
 
 
 def trades_on(day: date, symbol: str) -> QuerySet[Trade]:
@@ -82,3 +131,8 @@ def trades_on(day: date, symbol: str) -> QuerySet[Trade]:
 def prevented_on(day: date, symbol: str) -> QuerySet[PreventedMatch]:
     today = PreventedMatch.objects.filter(symbol=symbol, at__gte=calendar.at(day, time()))
     return today.select_related("incoming", "resting")
+
+
+def auctions_on(day: date, symbol: str) -> QuerySet[Auction]:
+    today = Auction.objects.filter(symbol=symbol, started__gte=calendar.at(day, time()))
+    return today.select_related("initiator")

@@ -26,6 +26,12 @@ class PriceOutput(serializers.ReadOnlyField):
         return engine.format_price(value)
 
 
+@extend_schema_field({"type": "string", "nullable": True})
+class OptionalText(serializers.ReadOnlyField):
+    def to_representation(self, value: str) -> str | None:
+        return value or None
+
+
 class Symbol(serializers.CharField):
     def __init__(self, **options: Any) -> None:
         super().__init__(max_length=12, **options)
@@ -38,7 +44,7 @@ def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:
     return serializers.ChoiceField(list(choices), required=False, allow_null=True)
 
 
-def _shares(least: int = 1, **options: Any) -> serializers.IntegerField:
+def shares_field(least: int = 1, **options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=least, max_value=words.MOST_SHARES, **options)
 
 
@@ -59,8 +65,8 @@ class NewOrderSerializer(StrictSerializer):
     account = Symbol()
     symbol = Symbol()
     side = serializers.ChoiceField(list(words.SIDES))
-    qty = _shares()
-    price = PriceInput(required=False, help_text="Leave it out for a market order.")
+    qty = shares_field()
+    price = PriceInput(required=False, help_text="Leave it out for a market order, or a peg with no limit.")
     tif = _optional_choice(words.TIMES_IN_FORCE)
     capacity = _optional_choice(words.CAPACITIES)
     mtp = _optional_choice(words.MTP_CODES)
@@ -71,17 +77,21 @@ class NewOrderSerializer(StrictSerializer):
         input_formats=words.TIME_FORMATS,
         help_text="With `gtd`: a time later today in Chicago, such as 14:30:00.",
     )
-    display = _shares(0, required=False, allow_null=True, help_text="Shares to show; 0 is Do Not Display.")
-    refresh_below = _shares(
+    display = shares_field(
+        0, required=False, allow_null=True, help_text="Shares to show; 0 is Do Not Display."
+    )
+    refresh_below = shares_field(
         required=False, allow_null=True, help_text="A reserve order tops up when it shows fewer. Default 1."
     )
     flags = _flags(*words.FLAGS)
+    peg = _optional_choice(words.PEGS)
+    peg_offset = PriceInput(required=False, help_text="Dollars added to a market or primary peg; signed.")
 
 
 class NewCrossSerializer(StrictSerializer):
     client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
     symbol = Symbol()
-    qty = _shares()
+    qty = shares_field()
     price = PriceInput()
     buy_account = Symbol()
     sell_account = Symbol()
@@ -89,7 +99,7 @@ class NewCrossSerializer(StrictSerializer):
 
 
 class ReplaceSerializer(StrictSerializer):
-    qty = _shares(required=False, help_text="The new total, filled shares included.")
+    qty = shares_field(required=False, help_text="The new total, filled shares included.")
     price = PriceInput(required=False)
 
 
@@ -109,8 +119,13 @@ class OrderSerializer(serializers.ModelSerializer):
     )
     working_price = PriceOutput(allow_null=True, help_text="Where it executes, while it is open.")
     display_price = PriceOutput(allow_null=True, help_text="Where it shows, while it is open and displayed.")
-    reason = serializers.SerializerMethodField(help_text="The engine's word for a cancel.")
-    contra = serializers.SerializerMethodField(help_text="The other order, after a cancel for `mtp`.")
+    reason = OptionalText(help_text="The engine's word for a cancel.")
+    contra = OptionalText(help_text="The other order, after a cancel for `mtp`.")
+    cause = OptionalText(help_text="More about a cancel for `snap` or `rejected`.")
+    queued = OptionalText(help_text="`order`, `cross`, `cancel` or `replace`, while it waits for an auction.")
+    cancel_held = serializers.BooleanField(help_text="It is cancelled but for the shares `away`.")
+    peg = serializers.CharField(source="terms.peg", allow_null=True)
+    peg_offset = serializers.CharField(source="terms.peg_offset", allow_null=True)
 
     class Meta:
         model = Order
@@ -118,14 +133,16 @@ class OrderSerializer(serializers.ModelSerializer):
             *("id", "client_order_id", "at", "account", "symbol", "side", "qty", "price", "tif"),
             *("capacity", "mtp", "sublevel", "status", "filled", "leaves", "reason", "contra"),
             *("expires", "display", "refresh_below", "flags", "working_price", "display_price"),
-            *("buy_account", "sell_account"),
+            *("buy_account", "sell_account", "away", "cancel_held", "queued", "cause", "peg", "peg_offset"),
         ]
 
-    def get_reason(self, order: Order) -> str | None:
-        return order.reason or None
 
-    def get_contra(self, order: Order) -> str | None:
-        return order.contra or None
+class ExecutionSerializer(serializers.Serializer):
+    at = serializers.DateTimeField()
+    qty = serializers.IntegerField()
+    price = PriceOutput()
+    venue = serializers.CharField(source="market", help_text="`CHX`, or the market that it was routed to.")
+    how = serializers.ChoiceField(list(words.EXECUTIONS))
 
 
 class OrderFilterSerializer(serializers.Serializer):

@@ -49,7 +49,7 @@ class Feed:
         if regular and (status["upper"] is None or self._rounds % ROUNDS_BETWEEN_BANDS == 0):
             width = cents * BAND_PERCENT // 100
             news.append({"op": "bands", "lower": dollars(cents - width), "upper": dollars(cents + width)})
-        if status["last_sale"] != dollars(cents):
+        if status["last_sale"] != dollars(cents) or not (status["away_bid"] and status["away_ask"]):
             bid, ask = dollars(cents - HALF_SPREAD_CENTS), dollars(cents + HALF_SPREAD_CENTS)
             news.append(
                 {"op": "quote", "venue": VENUE, "bid": bid, "ask": ask, "bid_size": 500, "ask_size": 500}

@@ -11,6 +11,8 @@ from market.simulated_feed import CENT, HALF_SPREAD_CENTS, RESTRICTED, Feed, dol
 SECURITIES = {"ACME": 4250, "BOLT": 1875, "LAKE": 11240, "PRAI": 730}
 ACCOUNTS = ("KAP1", "KAP2", "KAP3", "SIG1", "SIG2", "THT1", "THT2")
 RESTING_A_SECURITY = 60
+# A round is at least half a second, and cycles must be a minute apart.
+ROUNDS_BETWEEN_AUCTIONS = 125
 
 
 class Simulator:
@@ -18,6 +20,7 @@ class Simulator:
         self._chance = chance
         self._feed = Feed()
         self._fair = dict(SECURITIES)
+        self._auction_in: dict[tuple[str, str], int] = {}  # rounds, by day and symbol
         for symbol in SECURITIES:
             last = Order.objects.filter(symbol=symbol, account__in=ACCOUNTS).exclude(price=None).first()
             if last and last.price:
@@ -34,6 +37,12 @@ class Simulator:
                 if shards.of(symbol) == shard and (status := summary["securities"].get(symbol)):
                     commands += self._feed.news(symbol, cents, status, summary["session"])
                     commands += [] if status["state"] == "halted" else self._turn(symbol)
+                    if (
+                        summary["routing"]["on"]
+                        and summary["routing"]["broker_up"]
+                        and status["state"] == "open"
+                    ):
+                        commands += self._routable(symbol) + self._auction(symbol, status, summary["day"])
             rejections += client.send(shard, [wire.entry(each) for each in commands]).rejections.values()
         return rejections
 
@@ -62,8 +71,29 @@ class Simulator:
             commands.append(self._order(symbol, cents_away=-3) | {"tif": "ioc"})
         return commands
 
-    def _order(self, symbol: str, *, cents_away: int) -> dict[str, Any]:
-        side = self._chance.choice(("buy", "sell"))
+    def _routable(self, symbol: str) -> list[dict[str, Any]]:
+        if self._chance.random() > 0.05:
+            return []
+        return [self._order(symbol, cents_away=-HALF_SPREAD_CENTS) | {"qty": 3000}]
+
+    def _auction(self, symbol: str, status: dict[str, Any], day: str) -> list[dict[str, Any]]:
+        """A large order, and two auction-only orders that meet it."""
+        if not status["snap"]:
+            return []
+        rounds = self._auction_in[day, symbol] = self._auction_in.get((day, symbol), 4) - 1
+        if rounds:
+            return []
+        self._auction_in[day, symbol] = ROUNDS_BETWEEN_AUCTIONS
+        qty = max(status["snap_size"], 20_000)
+        half = {"qty": max(status["aoo_size"], qty // 2), "flags": ["aoo_once"]}
+        return [
+            self._order(symbol, cents_away=0, side="sell") | half | {"peg": "midpoint"},
+            self._order(symbol, cents_away=HALF_SPREAD_CENTS + 1, side="sell") | half,
+            self._order(symbol, cents_away=-20, side="buy") | {"qty": qty, "flags": ["start_snap"]},
+        ]
+
+    def _order(self, symbol: str, *, cents_away: int, side: str = "") -> dict[str, Any]:
+        side = side or self._chance.choice(("buy", "sell"))
         cents = self._fair[symbol] + (cents_away if side == "sell" else -cents_away)
         return {
             "op": "order",

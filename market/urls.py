@@ -1,6 +1,6 @@
 from django.urls import path
 
-from market.views import calendar, console, mtp_check, orders
+from market.views import calendar, console, mtp_check, orders, routing
 
 app_name = "market"
 urlpatterns = [
@@ -17,6 +17,19 @@ urlpatterns = [
     path("ticket/book/", orders.ticket_book, name="ticket_book"),
     path("orders/", orders.order_list, name="orders"),
     path("orders/<str:order_id>/", orders.order_detail, name="order"),
+    path("routing/", routing.options, name="routing"),
+    path("routing/on/", routing.switch_routing, {"on": True}, name="routing_on"),
+    path("routing/off/", routing.switch_routing, {"on": False}, name="routing_off"),
+    path("routing/snap/", routing.snap_on, name="snap_on"),
+    path("routing/snap/<str:symbol>/off/", routing.snap_off, name="snap_off"),
+    path("routing/auctions/", routing.auction_list, name="auctions"),
+    path("routing/routes/", routing.route_list, name="routes"),
+    path("routing/routes/release/", routing.release, name="release_all"),
+    path("routing/routes/<str:route_id>/release/", routing.release, name="release"),
+    path("routing/error-positions/", routing.error_position_list, name="error_positions"),
+    path("routing/error-positions/<int:position_id>/assign/", routing.assign, name="assign"),
+    path("routing/error-positions/<int:position_id>/liquidate/", routing.liquidate, name="liquidate"),
+    path("demo/auction/", routing.show_auction, name="show_auction"),
     path("calendar/", calendar.trading_calendar, name="calendar"),
     path("calendar/<int:closure_id>/lift/", calendar.lift_closure, name="lift_closure"),
     path("demo/next-day/", calendar.next_day, name="next_day"),

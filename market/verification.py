@@ -56,7 +56,11 @@ def _compare_reports(replica: Replica) -> bool:
     """Returns whether it could: the reports must stand at the same row as the replay."""
     shard, matcher = replica.shard, replica.engine
     before, count = _projected(shard), shards.count_in_database()
-    rows = Order.objects.filter(status=Order.Status.OPEN).values_list("symbol", "id", "leaves")
+    rows = (
+        Order.objects.filter(status=Order.Status.OPEN)
+        .exclude(side="cross")
+        .values_list("symbol", "id", "leaves")
+    )
     reported = {id: leaves for symbol, id, leaves in rows if shards.of(symbol, among=count) == shard}
     if not before == _projected(shard) == replica.batch_number:
         return False

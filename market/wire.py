@@ -25,6 +25,14 @@ class Intervention(msgspec.Struct, frozen=True, omit_defaults=True):
     firm_id: None = None
 
 
+class AwayExecution(msgspec.Struct, frozen=True):
+    """How the routing broker named an execution, for the record in case it pairs with no order."""
+
+    route: str
+    execution: str
+    venue: str
+
+
 class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     """One command. The journal stores these, so a field may be added but never changed."""
 
@@ -40,6 +48,7 @@ class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     connection: int = 0
     # For a cancel or replace by FIX, `client_order_id` is the request's own, and this is the order's.
     amends: str = ""
+    away: AwayExecution | None = None
 
 
 class Query(msgspec.Struct, frozen=True):
@@ -102,6 +111,11 @@ def heartbeat_key(shard: int) -> str:
 def watched_key(shard: int) -> str:
     """A sorted set of queries, as JSON, by the time at which each was last wanted."""
     return _key(shard, "watched")
+
+
+def broker_key() -> str:
+    """The gateway keeps it alive while the routing broker is logged on."""
+    return f"{settings.REDIS_PREFIX}:broker"
 
 
 def commits_channel() -> str:

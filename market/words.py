@@ -16,8 +16,20 @@ FLAGS = {
     "do_not_route": "Do Not Route",
     "cancel_on_halt": "Cancel On Halt",
     "cancel_on_snap": "Cancel On SNAP",
+    "start_snap": "Start SNAP",
+    "snap_minimum": "Minimum execution size",
+    "snap_no_join": "Do not join a cycle",
+    "aoo_day": "Auction-only, for the day",
+    "aoo_once": "Auction-only, One And Done",
 }
-STATES = {"open": "Open", "limit": "Limit state", "straddle": "Straddle state", "halted": "Halted"}
+PEGS = {"midpoint": "Midpoint", "market": "Market", "primary": "Primary"}
+STATES = {
+    "open": "Open",
+    "limit": "Limit state",
+    "straddle": "Straddle state",
+    "halted": "Halted",
+    "auction": "Auction",
+}
 MTP_CODES = {
     "N": "N: cancel this order",
     "O": "O: cancel the resting order",
@@ -37,9 +49,52 @@ CANCEL_REASONS = {
     "exchange": "The exchange cancelled it, to keep the market orderly.",
     "halt": "Trading in the security was halted or paused.",
     "expired": "Its time ran out. No order outlives its trading day.",
+    "snap": "The rules of the SNAP auction ended it.",
+    "rejected": "It waited for an auction to end, and could not be taken then.",
+}
+CAUSES = {
+    "size": "It has too few shares.",
+    "price": "A Start SNAP order must be priced at or through the national best quote on the other side.",
+    "timing": "No auction can start at this time.",
+    "no_nbbo": "The national best bid and offer are missing a side, or are crossed.",
+    "no_routing": "Outbound routing is not available.",
+    "short_sale": "A short sale cannot start an auction while the price test is on.",
+    "no_reference_price": "There is no last sale to measure its size by.",
+    "not_eligible": "An auction was on, and it is not a kind that takes part.",
+    "cycle_over": "Its auction is over.",
+    "halted": "Trading was halted.",
+    "closed": "The exchange had closed, or it was too late in the day for an auction-only order.",
+    "invalid": "Its expiry time had passed.",
+}
+OUTCOMES = {
+    "priced": "Priced",
+    "no_price": "No price",
+    "below_minimum": "Below the minimum size",
+    "no_nbbo": "No two-sided quote",
+    "no_routing": "No routing",
+    "halted": "Halted",
+    "closed": "The day closed",
+}
+# By paragraph of Article 19 Rule 3(a).
+ROUTING_EVENTS = {
+    1: "To display or execute here",
+    2: "Odd lot, to avoid a trade-through",
+    3: "Undisplayed, with no order here to meet",
+    4: "To trade here at the SNAP price",
+    5: "Unmatched at the SNAP price",
+}
+EXECUTIONS = {"book": "On the book", "cross": "Cross", "auction": "SNAP auction", "routed": "Routed"}
+UNPAIRED = {
+    "unknown_order": "No route was waiting for it: it is unknown, released or already answered.",
+    "bad_qty": "It is for more shares than its route had left.",
+    "bad_price": "Its price is beyond its route's limit.",
 }
 
 MOST_SHARES = 25_000_000
 SUBLEVEL = r"^[A-Za-z0-9]{1,8}$"
 SUBLEVEL_RULE = "A sublevel is 1 to 8 letters or digits."
 TIME_FORMATS = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f"]
+
+
+def why_cancelled(reason: str, cause: str | None) -> str:
+    return f"{CANCEL_REASONS[reason]} {CAUSES.get(cause or '', '')}".rstrip()

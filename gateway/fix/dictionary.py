@@ -40,7 +40,7 @@ TRAILER = _set("93 89 10")
 _TEXT = "58 354 355"
 _INSTRUMENT = "55 65 48 22 167 200 205 201 202 206 231 223 207 106 348 349 107 350 351"
 _ABOUT_AN_ORDER = f"{_INSTRUMENT} 11 1 109 76 54"
-_OURS = " ".join(str(tag) for tag in range(int(tags.MTP), int(tags.CANCEL_ON_SNAP) + 1))
+_OURS = " ".join(str(tag) for tag in range(int(tags.MTP), int(tags.SNAP_NO_JOIN) + 1))
 _ORDER = (
     f"{_ABOUT_AN_ORDER} {_TEXT} {_OURS} 78 79 80 63 64 21 18 110 111 100 386 336 114 60 38 "
     "152 40 44 99 15 376 377 59 168 432 126 427 12 13 47 "
@@ -83,7 +83,7 @@ def _one_of(number: str, values: str) -> dict[str, Check]:
 
 FORMS: dict[str, Check] = {
     **_each(f"7 16 34 36 45 98 108 {tags.REFRESH_BELOW}", is_number, Reason.WRONG_FORMAT, "a whole number"),
-    **_each("38 44 111 31 32 14", _DECIMAL, Reason.WRONG_FORMAT, "a decimal number"),
+    **_each("38 44 111 31 32 14 211", _DECIMAL, Reason.WRONG_FORMAT, "a decimal number"),
     **_each(
         "52 60 122 126",
         lambda text: read_timestamp(text) is not None,
@@ -91,7 +91,8 @@ FORMS: dict[str, Check] = {
         "YYYYMMDD-HH:MM:SS",
     ),
     **_each(
-        f"43 97 123 141 {tags.CHX_ONLY} {tags.DO_NOT_ROUTE} {tags.CANCEL_ON_HALT} {tags.CANCEL_ON_SNAP}",
+        f"43 97 123 141 {tags.CHX_ONLY} {tags.DO_NOT_ROUTE} {tags.CANCEL_ON_HALT} {tags.CANCEL_ON_SNAP} "
+        f"{tags.SNAP_MINIMUM} {tags.SNAP_NO_JOIN}",
         {"Y", "N"}.__contains__,
         Reason.WRONG_FORMAT,
         "Y or N",

@@ -128,6 +128,10 @@ def frame(body: str) -> bytes:
     return b"%s10=%03d\x01" % (message, sum(message) % 256)
 
 
+def name_field(tag: str, name: str) -> str:
+    return f"{tag}={''.join(each if each.isprintable() else '?' for each in name)}\x01"
+
+
 def text_field(text: str) -> str:
     return f"58={' '.join(text.replace(chr(1), ' ').split())[:400]}\x01"
 

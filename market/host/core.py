@@ -4,6 +4,7 @@ After any exception its memory may be ahead of the journal: drop it and make ano
 """
 
 import time
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
@@ -41,13 +42,19 @@ class Host:
         self._new_keys: list[str] = []
         self._lasting = False
 
-    def process(self, envelopes: list[wire.Envelope]) -> dict[str, wire.Reply]:
+    def seconds_until_due(self) -> float:
+        return self._timetable.seconds_until_due(clock.now())
+
+    def process(
+        self, envelopes: list[wire.Envelope], broker_is_up: Callable[[], bool] = lambda: False
+    ) -> dict[str, wire.Reply]:
         """Returns replies by envelope id, and only once all that they report is committed."""
         now = clock.now()
         self._apply_own(self._timetable.opening(now))
+        self._apply_own(self._timetable.broker_news(broker_is_up))
+        self._apply_own(self._timetable.primary_opens(now))
         if self._entries or self._timetable.tick_is_due(now) or any(each.entries for each in envelopes):
             self._apply_own([self._timetable.tick(now)])
-        self._apply_own(self._timetable.primary_opens(now))
 
         replies, asked, known = {}, [], self._keys.known
         for envelope in envelopes:

@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 ENVELOPES_A_BATCH = 500
 IDLE_MILLISECONDS = 100
+# Redis ends a blocking read up to 100 ms late, which is half of a satisfaction period.
+POLL_WITHIN_SECONDS, POLL_SECONDS = 0.2, 0.003
 HEARTBEAT_MILLISECONDS = 3000
 REPLY_LIFE_SECONDS = 60
 RETRY_SECONDS = 0.25
@@ -78,7 +80,7 @@ class Loop:
         # Days open and close on time even while Redis is down.
         stream_ids, envelopes = self._read()
         before, started = host.batch_number, time.perf_counter()
-        replies = host.process(envelopes)
+        replies = host.process(envelopes, pulse.broker_is_up)
         if host.batch_number > before:
             meters.observe("commit", (str(host.shard),), time.perf_counter() - started)
         # A host that was frozen must not answer even a query from the books that it remembers.
@@ -97,11 +99,14 @@ class Loop:
 
     def _read(self) -> tuple[list[bytes], list[wire.Envelope]]:
         # Always from the start: entries are deleted once answered, so there is no position to lose.
+        block = None if self._host.seconds_until_due() < POLL_WITHIN_SECONDS else IDLE_MILLISECONDS
         try:
-            found = self._redis.xread({self._stream: "0"}, count=ENVELOPES_A_BATCH, block=IDLE_MILLISECONDS)
+            found = self._redis.xread({self._stream: "0"}, count=ENVELOPES_A_BATCH, block=block)
         except RedisError as error:
             self._redis_failed(error)
             return [], []
+        if not (found or block):
+            self._stop.wait(POLL_SECONDS)
         stream_ids, envelopes = [], []
         for stream_id, fields in found[0][1] if found else []:
             stream_ids.append(stream_id)

@@ -1,6 +1,8 @@
 """The commands that the host gives the engine of its own accord, as the exchange clock runs."""
 
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from math import inf
 from typing import Any
 
 from django.conf import settings
@@ -22,7 +24,9 @@ def _nanoseconds(moment: datetime) -> int:
 class Timetable:
     def __init__(self, shard: int, matcher: engine.Engine) -> None:
         self._shard, self._matcher = shard, matcher
-        day = matcher.summary()["day"]
+        summary = matcher.summary(False)
+        self._routing, self._broker_up = summary["routing"]["on"], summary["routing"]["broker_up"]
+        day = summary["day"]
         self.day = date.fromisoformat(day) if day else None
         self._last_day_begun: date | None = None
         self.securities_unopened = True
@@ -39,6 +43,17 @@ class Timetable:
             return False
         return (now.date(), _nanoseconds(now)) >= (self.day, due)
 
+    def seconds_until_due(self, now: datetime) -> float:
+        due = self._matcher.next_due()
+        return inf if due is None or now.date() != self.day else (due - _nanoseconds(now)) / 10**9
+
+    def broker_news(self, is_up: Callable[[], bool]) -> list[Command]:
+        """With no broker to hand them to, orders are not routed and no auction starts."""
+        if not self._routing or is_up() == self._broker_up:
+            return []
+        self._broker_up = not self._broker_up
+        return [{"op": "rules", "broker_up": self._broker_up}]
+
     def opening(self, now: datetime) -> list[Command]:
         """Opens the latest trading day that has begun, if the engine is not yet in it."""
         day = calendar.last_day_begun(now)
@@ -48,12 +63,18 @@ class Timetable:
         while not calendar.is_trading_day(day):
             day -= timedelta(days=1)
         summary = self._matcher.summary()
-        opening = commands.missing_securities(self._shard, day, summary)
-        if self.day is None or day > self.day:
-            opening += self._groups_if_stale(day, summary, now)
-            opening.append({"op": "day", "date": day.isoformat(), "close": f"{calendar.close(day):%H:%M}"})
-            self.day = day
         self.securities_unopened = True
+        if self.day and day <= self.day:
+            return commands.missing_securities(self._shard, self.day, summary)
+        rules = commands.routing_rules(day, summary)
+        opening = [
+            *commands.reference_prices(day, summary),
+            *self._groups_if_stale(day, summary, now),
+            {"op": "day", "date": day.isoformat(), "close": f"{calendar.close(day):%H:%M}"},
+            *commands.missing_securities(self._shard, day, summary, opening=True),
+            *rules,
+        ]
+        self.day, self._routing = day, any(each["routing"] for each in rules)
         return opening
 
     def _groups_if_stale(self, day: date, summary: dict[str, Any], now: datetime) -> list[Command]:
@@ -80,7 +101,7 @@ class Timetable:
         self.securities_unopened = False
         securities = self._matcher.summary()["securities"]
         return [
-            {"op": "primary_open", "symbol": symbol}
+            {"op": "primary_open", "symbol": symbol, "at": calendar.REGULAR_SESSION_START.isoformat()}
             for symbol, security in securities.items()
             if not security["primary_open"]
         ]

@@ -2,6 +2,7 @@ from django import template
 
 import engine
 from market import words
+from market.models import Order
 
 register = template.Library()
 
@@ -9,6 +10,16 @@ register = template.Library()
 @register.filter
 def price(units: int | None) -> str:
     return "Market" if units is None else engine.format_price(units)
+
+
+@register.filter
+def limit(order: Order) -> str:
+    return "Pegged" if order.price is None and "peg" in order.terms else price(order.price)
+
+
+@register.filter
+def why_cancelled(order: Order) -> str:
+    return words.why_cancelled(order.reason, order.cause) if order.reason else ""
 
 
 @register.filter

@@ -85,20 +85,21 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 @page
 def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpResponse:
     order = selectors.order(actor, order_id)
-    form = ReplaceForm(initial={"qty": order.qty, "price": order.price and engine.format_price(order.price)})
+    form = ReplaceForm(order)
     if request.method == "POST":
         actor.require_trader()
         if "cancel" in request.POST:
-            orders.cancel(actor, order_id)
-            messages.success(request, "The order is cancelled.")
+            waits = orders.waits(orders.cancel(actor, order_id), {})
+            messages.success(request, "Your cancel is waiting." if waits else "The order is cancelled.")
             return redirect("market:order", order_id)
-        form = ReplaceForm(request.POST)
+        form = ReplaceForm(order, request.POST)
         if form.is_valid():
             with errors_into(form):
-                orders.replace(actor, order_id, **form.cleaned_data)
-                messages.success(request, "The order is changed.")
+                waits = orders.waits(orders.replace(actor, order_id, **form.cleaned_data), form.cleaned_data)
+                messages.success(request, "Your change is waiting." if waits else "The order is changed.")
                 return redirect("market:order", order_id)
-    context = {"order": order, "form": form, "trades": page_of(request, selectors.trades_of(order))}
+    context = {"order": order, "form": form, "trades": page_of(request, selectors.executions_of(order))}
+    context |= {"routes": order.routes.order_by("number")[:50], "auction": order.auction_set.first()}
     context["prevented"] = selectors.prevented_of(order)[:50]
     with suppress(NotFound):
         context["contra"] = order.contra and selectors.order(actor, order.contra)

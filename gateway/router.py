@@ -1,0 +1,157 @@
+"""Hands routes to the routing broker, and its answers to the hosts.
+
+An order for the broker is committed with the journal position that it comes from, and is never resent, so
+it goes at most once. An answer is committed with its sequence number, and posted until the journal has it.
+"""
+
+from collections import defaultdict
+from contextlib import suppress
+
+import msgspec
+from django.db import transaction
+from django.urls import reverse
+from redis import RedisError
+
+from accounts import notices
+from core import clock
+from core.errors import FateUnknown
+from gateway import broker_messages, reports
+from gateway.fix import tags
+from gateway.fix.framing import Message, timestamp
+from gateway.fix.session import State
+from gateway.models import Answer
+from gateway.peer import Peer
+from gateway.translation import Refused
+from market import client, journal, routing_records, wire
+from market.models import Batch, EngineAlert, Route
+
+# The quote that an older route was meant for is long gone.
+STALE_SECONDS = 5
+REPOST_SECONDS = 1
+STATUS_SECONDS = 5
+MOST_STATUS_REQUESTS = 200
+MOST_POSTED = 1000
+MARK_SECONDS, MARK_LIFE_SECONDS = 1, 3
+ALERT_SECONDS = 60
+
+
+class Router:
+    def __init__(self, peers: dict[int, Peer]) -> None:
+        self._peers = peers
+        self._waiting: dict[str, broker_messages.Addressed] = {
+            each.key: (each.shard, msgspec.json.decode(bytes(each.entry), type=wire.Entry))
+            for each in Answer.objects.filter(journaled=False).order_by("id")
+        }
+        self._unsaved: list[Answer] = []
+        self._journaled: list[str] = []
+        self._old_rows: dict[int, int] = {}  # by shard: a route from these has had time to be answered
+        self._was_up: bool | None = None
+        self._posted_at = self._asked_at = self._marked_at = self._alerted_at = 0.0
+
+    @property
+    def has_unsaved(self) -> bool:
+        return bool(self._unsaved)
+
+    def checkpoint(self) -> tuple[list[Answer], list[str]]:
+        """New answers, and the keys of those that have reached a journal."""
+        changes = self._unsaved, self._journaled
+        self._unsaved, self._journaled = [], []
+        return changes
+
+    def _broker(self) -> Peer | None:
+        brokers = (each for each in self._peers.values() if each.connection.is_broker)
+        return next((each for each in brokers if each.session.state is State.ACTIVE), None)
+
+    def follow(self, batch: Batch, now: float) -> None:
+        if self._waiting:
+            for entry in journal.entries_of(batch):
+                if self._waiting.pop(entry.key, None):
+                    self._journaled.append(entry.key)
+        if b'{"event":"route"' not in bytes(batch.events):
+            return
+        broker = self._broker() if now - batch.committed_at.timestamp() < STALE_SECONDS else None
+        for event in journal.events_of(batch):
+            if event["event"] == "route":
+                route_id = routing_records.route_id(batch, event)
+                if broker:
+                    body = broker_messages.new_order(route_id, event, timestamp(batch.at.timestamp()))
+                    broker.session.send(tags.NEW_ORDER, body, now)
+                else:
+                    self._keep(*broker_messages.returned(route_id))
+
+    def take(self, broker: Peer, message: Message, now: float) -> None:
+        kind = message[tags.MSG_TYPE]
+        if kind == tags.EXECUTION_REPORT:
+            try:
+                for shard, entry in broker_messages.read_report(message, broker.id):
+                    self._keep(shard, entry)
+            except Refused as refusal:
+                broker.session.send(
+                    tags.BUSINESS_REJECT, reports.business_reject(message, "0", str(refusal)), now
+                )
+                self._alert(broker, message, str(refusal), now)
+        elif kind != tags.BUSINESS_REJECT:
+            broker.session.send(tags.BUSINESS_REJECT, reports.unsupported(message, "8 and j"), now)
+        elif message.get(tags.REF_MSG_TYPE) == tags.NEW_ORDER:
+            with suppress(ValueError):
+                routing_records.read_route_id(route_id := message.get(tags.BUSINESS_REJECT_REF_ID, ""))
+                self._keep(*broker_messages.returned(route_id))
+
+    def _alert(self, broker: Peer, message: Message, why: str, now: float) -> None:
+        """The connection's log has every one."""
+        if now - self._alerted_at > ALERT_SECONDS:
+            self._alerted_at = now
+            text = f"The routing broker's message {int(message[tags.MSG_SEQ_NUM])} was refused: {why}"
+            with transaction.atomic():
+                EngineAlert.objects.create(at=clock.now(), text=text)
+                notices.tell_operations(
+                    subject="A report from the routing broker was refused",
+                    body=text,
+                    path=reverse("gateway:connection", args=[broker.id]),
+                )
+
+    def _keep(self, shard: int, entry: wire.Entry) -> None:
+        key = entry.key
+        if key not in self._waiting and not Answer.objects.filter(key=key).exists():
+            self._waiting[key] = (shard, entry)
+            self._unsaved.append(Answer(key=key, shard=shard, entry=msgspec.json.encode(entry)))
+            self._posted_at = 0
+
+    def post(self, now: float, followed_at: float) -> None:
+        """After a commit. All go each time, in order, and a host skips the keys that it knows.
+
+        `followed_at` is when the journals were last read to their ends: a host forgets older keys.
+        """
+        if not self._waiting or now - self._posted_at < REPOST_SECONDS:
+            return
+        self._posted_at = now
+        deadline = min(now + client.WAIT_SECONDS, followed_at + wire.LONGEST_DEADLINE_SECONDS)
+        by_shard = defaultdict(list)
+        for shard, entry in self._waiting.values():
+            by_shard[shard].append(entry)
+        for shard, entries in by_shard.items():
+            if client.engine_is_up(shard):
+                with suppress(FateUnknown):
+                    client.post(shard, entries[:MOST_POSTED], deadline=deadline)
+
+    def tick(self, now: float, positions: dict[int, int]) -> None:
+        broker = self._broker()
+        self.mark(now, is_up=broker is not None)
+        if broker is None:
+            self._old_rows, self._asked_at = positions, 0
+        elif now - self._asked_at > STATUS_SECONDS:
+            for shard, row in self._old_rows.items():
+                pending = Route.objects.filter(shard=shard, pending__gt=0, batch_number__lte=row)
+                for route in pending.select_related("order").reverse()[:MOST_STATUS_REQUESTS]:
+                    broker.session.send(tags.STATUS_REQUEST, broker_messages.status_request(route), now)
+            self._old_rows, self._asked_at = positions, now
+
+    def mark(self, now: float, *, is_up: bool) -> None:
+        """Tells the hosts whether to route."""
+        if is_up != self._was_up or (is_up and now - self._marked_at > MARK_SECONDS):
+            self._was_up, self._marked_at = is_up, now
+            with suppress(RedisError):
+                if is_up:
+                    wire.connection().set(wire.broker_key(), 1, ex=MARK_LIFE_SECONDS)
+                else:
+                    wire.connection().delete(wire.broker_key())
