@@ -6,7 +6,7 @@ import pytest
 
 from tests.servers import audit_triggers_lifted
 
-pytest_plugins = ["tests.browsing"]
+pytest_plugins = ["tests.browsing", "tests.routing"]
 
 
 def pytest_runtest_setup(item):

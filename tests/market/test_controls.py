@@ -52,6 +52,10 @@ def test_only_operations_feeds_and_controls_and_all_may_read(host, cast):
         "away_bid": "9.90",
         "away_ask": "10.10",
         "last_sale": "10.005",
+        "reference_price": "10.005",
+        "snap": False,
+        "snap_size": 0,
+        "aoo_size": 0,
     }
     audited = AuditRow.objects.filter(action__startswith="market.", user_id=cast.ops.user.pk).order_by("id")
     assert [row.action[7:] for row in audited] == [

@@ -12,7 +12,7 @@ from accounts.models import Permit, TradingAccount
 from bulletins.services import publish, save_draft
 from core import lists
 from core.models import Closure, Mail
-from market.models import Order, PreventedMatch, Trade
+from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
 from surveillance import detection
 from surveillance.models import Alert
 from tests.cast import Person
@@ -20,8 +20,9 @@ from tests.mtp.forms import approve, enable
 
 MARKUP = "=1+1<img src=x onerror=alert(1)>"
 FIRM_LISTS = """requests groups?on=2013-12-02 trading-accounts permits account-requests sublevels users
-    invitations tokens notices audit orders bulletins prevented-matches prevented-matches/by-day"""
-STAFF_LISTS = "queue calendar demo/mailbox requests audit users bulletins/drafts"
+    invitations tokens notices audit orders bulletins prevented-matches prevented-matches/by-day
+    routing/routes routing/error-positions"""
+STAFF_LISTS = "queue calendar demo/mailbox requests audit users bulletins/drafts routing/auctions"
 REGULATION_LISTS = "surveillance surveillance/trades"
 
 
@@ -60,6 +61,17 @@ def fill(cast, numbers):
         match = {"at": f"2013-11-{n + 10}T16:00Z", "symbol": "XYZ", "price": 100, "qty": 1}
         PreventedMatch.objects.create(incoming=order, resting=order, group="1", action="N", **match)
         Trade.objects.create(buy=order, sell=order, **match)
+        shares = {"at": match["at"], "price": 100, "qty": 1, "venue": text}
+        Route.objects.create(
+            id=n, shard=1, number=n, batch_number=1, order=order, paragraph=1, pending=1, **shares
+        )
+        account = TradingAccount.objects.get(symbol=f"A{n}")
+        ErrorPosition.objects.create(
+            symbol=text, side="buy", route=text, account=account, status="assigned", reason=text, **shares
+        )
+        Auction.objects.create(
+            symbol="XYZ", started=match["at"], ended=match["at"], initiator=order, matched=1, routed=0
+        )
         Alert.objects.create(party=str(n), title=text, raised_at=match["at"])
     detection.catch_up()
     Mail.objects.update(sent_at="2013-11-27T10:00Z")
