@@ -76,11 +76,12 @@ def route(actor: Actor, route_id: str) -> Route:
     return found
 
 
-def auctions(actor: Actor, *, symbol: str = "", q: str = "") -> QuerySet[Auction]:
+def auctions(actor: Actor, *, symbol: str = "", outcome: str = "", q: str = "") -> QuerySet[Auction]:
     actor.require_staff()
     projections.catch_up()
     found = Auction.objects.filter(matching(q, "symbol", "initiator__account")).select_related("initiator")
-    return found.filter(symbol=symbol.upper()) if symbol else found
+    wanted = {"symbol": symbol.upper(), "outcome": outcome}
+    return found.filter(**{name: value for name, value in wanted.items() if value})
 
 
 def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[ErrorPosition]:

@@ -20,7 +20,7 @@ from core import calendar, clock, wording
 from core.errors import NotFound
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, show_list
-from market import controls, error_positions, pulse, selectors, services, switches
+from market import controls, error_positions, pulse, selectors, services, switches, words
 from market.forms import PriceField, shares_field
 from market.models import ErrorPosition
 from market.views.calendar import DEMO_MORNING
@@ -47,6 +47,10 @@ class SnapForm(ReasonForm):
             return switches.known_symbol(self.cleaned_data["symbol"])
         except NotFound as error:
             raise forms.ValidationError(str(error)) from None
+
+
+class AuctionFilterForm(ListForm):
+    outcome = choice_filter(words.OUTCOMES.items())
 
 
 class RouteFilterForm(ListForm):
@@ -139,7 +143,7 @@ def show_auction(request: HttpRequest, actor: Actor) -> HttpResponse:
 def auction_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     columns = {"Symbol": "symbol", "Started": "started", "Ended": "ended", "Initiator": "initiator_id"}
     more = {"Outcome": "outcome", "Price": _price("price"), "Matched": "matched", "Routed": "routed"}
-    filters, find = ListForm(request.GET), partial(selectors.auctions, actor)
+    filters, find = AuctionFilterForm(request.GET), partial(selectors.auctions, actor)
     actor.require_staff()
     return show_list(
         request, "market/routing/auctions.html", filters, find, name="auctions", columns=columns | more

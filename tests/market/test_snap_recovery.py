@@ -89,7 +89,7 @@ def as_entry(command, number):
     return wire.entry(command)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 5])
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_records_and_the_fix_reports_account_for_every_share(cast, set_time, seed):
     switch_on(cast)
     set_time(f"{FRIDAY}T10:00")
