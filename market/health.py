@@ -92,7 +92,7 @@ def _routing() -> Check:
     if overdue := Route.objects.filter(pending__gt=0, at__lt=clock.now() - LONGEST_LAG).count():
         return Check("Routing", False, "Waiting", f"unanswered routes: {overdue:,}")
     if unsettled := ErrorPosition.objects.filter(status=ErrorPosition.Status.OPEN).count():
-        return Check("Routing", False, "Up", f"open error positions: {unsettled:,}")
+        return Check("Routing", False, "Unsettled", f"open error positions: {unsettled:,}")
     return Check("Routing", True, "Up")
 
 
