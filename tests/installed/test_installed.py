@@ -25,7 +25,8 @@ def chxportal(tmp_path_factory):
 
 @contextmanager
 def running(command, folder, **settings):
-    env = environment(DATABASE_URL="", REDIS_URL="", PYTHONPATH="", **settings)
+    # With nothing on the path, so that the bundled Redis-protocol server is the one that runs.
+    env = environment(DATABASE_URL="", REDIS_URL="", PYTHONPATH="", PATH=str(folder), **settings)
     with subprocess.Popen(
         [*command, "--port=0"], cwd=folder, env=env, stdout=subprocess.PIPE, text=True
     ) as process:
