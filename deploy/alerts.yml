@@ -9,7 +9,9 @@ groups:
       - {alert: EngineBehind, expr: chx_waiting_envelopes > 5000, for: 30s}
       - {alert: GroupsDiffer, expr: 'chx_groups_agree{day="today"} == 0', for: 1m}
       - {alert: GroupsWaiting, expr: 'chx_groups_agree{day="next"} == 0', for: 5m}
-      - {alert: OpenedWithoutPush, expr: chx_engine_alerts > 0}
+      - {alert: EngineAlert, expr: chx_engine_alerts > 0}
       - {alert: ReportsBehind, expr: chx_projection_lag_seconds > 10, for: 1m}
       - {alert: TasksStuck, expr: chx_outbox_stuck > 0, for: 5m}
+      - {alert: RoutesOverdue, expr: chx_routes_overdue > 0}
+      - {alert: ErrorPositionOpen, expr: chx_error_positions_open > 0}
       - {alert: ServerErrors, expr: 'sum(rate(chx_http_request_seconds_count{status="500"}[5m])) > 0'}

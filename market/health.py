@@ -86,12 +86,20 @@ def _database_digest(day: date, version: int) -> str:
     return scratch.summary()["staged"][0]["digest"]
 
 
+def overdue_routes() -> int:
+    return Route.objects.filter(pending__gt=0, at__lt=clock.now() - LONGEST_LAG).count()
+
+
+def open_error_positions() -> int:
+    return ErrorPosition.objects.filter(status=ErrorPosition.Status.OPEN).count()
+
+
 def _routing() -> Check:
     if not pulse.broker_is_up():
         return Check("Routing", False, "Down", "the broker is not logged on")
-    if overdue := Route.objects.filter(pending__gt=0, at__lt=clock.now() - LONGEST_LAG).count():
+    if overdue := overdue_routes():
         return Check("Routing", False, "Waiting", f"unanswered routes: {overdue:,}")
-    if unsettled := ErrorPosition.objects.filter(status=ErrorPosition.Status.OPEN).count():
+    if unsettled := open_error_positions():
         return Check("Routing", False, "Unsettled", f"open error positions: {unsettled:,}")
     return Check("Routing", True, "Up")
 

@@ -49,8 +49,10 @@ class VenueCollector(Collector):
         database, redis = database_is_up(), redis_is_up()
         parts = {"database": database, "redis": redis}
         parts |= {name: redis and pulse.is_alive(name) for name in pulse.PROCESSES}
-        yield _family("chx_up", "Whether a part answers.", "part", parts.items())
         summaries = health.summaries(client.ask) if redis else {}
+        if any(summary["routing"]["on"] for summary in summaries.values()):
+            parts["broker"] = pulse.broker_is_up()
+        yield _family("chx_up", "Whether a part answers.", "part", parts.items())
         each = shards.numbers()
         yield _family(
             "chx_engine_up", "Whether a leader answers.", "shard", ((n, n in summaries) for n in each)
@@ -104,6 +106,8 @@ def _from_database(summaries: dict[int, dict]) -> Iterator[Metric]:
         ),
         ("chx_outbox_rows", "Work that waits for a worker.", OutboxRow.objects.count()),
         ("chx_outbox_stuck", "Work that is overdue, or has failed three times.", health.stuck_tasks()),
-        ("chx_engine_alerts", "Alerts that hosts raised in the last day.", alerts.count()),
+        ("chx_routes_overdue", "Routes that have had no answer for 10 seconds.", health.overdue_routes()),
+        ("chx_error_positions_open", "Error positions that need a decision.", health.open_error_positions()),
+        ("chx_engine_alerts", "Alerts that were raised in the last day.", alerts.count()),
     ):
         yield GaugeMetricFamily(name, text, value)
