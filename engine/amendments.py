@@ -54,6 +54,8 @@ def replace(venue: Venue, order: Order, command: Replace) -> None:
         order.qty = qty + detour.owed
         price = i64(0) if limit == UNBOUND else price_of(limit)
         venue.events.append(Replaced(venue.seq, order.id, order.qty, leaves + detour.away, price))
+        if detour.owed:
+            venue.report("part_cancel_held", {"id": order.id, "qty": detour.owed})
         if limit == order.limit and leaves <= order.leaves:
             _shrink(order, leaves)
         else:

@@ -195,7 +195,7 @@ class Blotter:
             return
         if order.leaves:
             order.qty -= event["qty"]
-            self._report(order, exec_id, reports.RESTATED, reports.NO_FILL + reports.CHANGED_ELSEWHERE)
+            self._report(order, exec_id, reports.RESTATED, reports.NO_FILL + reports.CUT)
             return
         order.status = reports.EXPIRED if event["reason"] == "expired" else reports.CANCELLED
         if _was_asked_for(order, event, entry):

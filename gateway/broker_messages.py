@@ -68,7 +68,7 @@ def read_report(message: Message, connection: int) -> list[Addressed]:
     route_id, status = _field(message, tags.CL_ORD_ID), _field(message, tags.ORD_STATUS)
     kind, entries = message.get(tags.EXEC_TRANS_TYPE, NEW), []
     if kind not in (NEW, STATUS):
-        raise Refused("A bust or correction cannot be applied. Telephone Trading Operations.")
+        raise Refused("A bust or correction cannot be applied. It must be settled outside this session.")
     if kind == NEW and tags.LAST_SHARES in message and (qty := _shares(message, tags.LAST_SHARES)):
         entries.append(_execution(message, route_id, qty, connection))
     if status in ENDED:

@@ -17,6 +17,7 @@ PENDING_NEW, EXPIRED, RESTATED = "A", "C", "D"
 PENDING_CANCEL, PENDING_REPLACE = "6", "E"
 # ExecRestatementReason.
 CHANGED_ELSEWHERE, REPRICED = "378=2\x01", "378=3\x01"
+CUT = "378=5\x01" + text_field("Shares have returned from another market, and are taken off as was asked.")
 ORDER_REJECT_REASONS = {
     "unknown_symbol": "1",
     "closed": "2",
@@ -30,6 +31,7 @@ NO_ORDER = "NONE"
 NO_FILL = "32=0\x0131=0\x01"
 SIDE_CODES = {word: code for code, word in translation.SIDES.items()}
 TIME_IN_FORCE_CODES = {word: code for code, word in translation.TIMES_IN_FORCE.items()}
+PEG_CODES = {word: code for code, word in translation.PEGS.items()}
 CAPACITY_CODES = {word: code for code, word in translation.CAPACITIES.items()}
 
 
@@ -74,7 +76,8 @@ def execution(
     terms = order.terms
     kind = f"2\x0144={order.price}" if order.price else "1"
     if "peg" in terms:
-        kind = translation.PEGGED + kind[1:]
+        kind = f"{translation.PEGGED}{kind[1:]}\x0118={PEG_CODES[terms['peg']]}"
+        kind += f"\x01211={terms['peg_offset']}" if "peg_offset" in terms else ""
     return (
         f"37={order.id}\x0111={order.client_id}\x0117={exec_id}\x0120={'3' if exec_id == '0' else '0'}\x01"
         f"150={exec_type}\x0139={status or order.status}\x011={terms['account']}\x0155={terms['symbol']}\x01"

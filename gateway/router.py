@@ -4,7 +4,7 @@ An order for the broker is committed with the journal position that it comes fro
 it goes at most once. An answer is committed with its sequence number, and posted until the journal has it.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 
 import msgspec
@@ -32,7 +32,7 @@ STATUS_SECONDS = 5
 MOST_STATUS_REQUESTS = 200
 MOST_POSTED = 1000
 MARK_SECONDS, MARK_LIFE_SECONDS = 1, 3
-ALERT_SECONDS = 60
+MAIL_SECONDS = 60
 
 
 class Router:
@@ -45,8 +45,9 @@ class Router:
         self._unsaved: list[Answer] = []
         self._journaled: list[str] = []
         self._old_rows: dict[int, int] = {}  # by shard: a route from these has had time to be answered
+        self._told_filled: Counter[str] = Counter()
         self._was_up: bool | None = None
-        self._posted_at = self._asked_at = self._marked_at = self._alerted_at = 0.0
+        self._posted_at = self._asked_at = self._marked_at = self._mailed_at = 0.0
 
     @property
     def has_unsaved(self) -> bool:
@@ -85,11 +86,13 @@ class Router:
             try:
                 for shard, entry in broker_messages.read_report(message, broker.id):
                     self._keep(shard, entry)
+                self._check_status(broker, message, now)
             except Refused as refusal:
                 broker.session.send(
                     tags.BUSINESS_REJECT, reports.business_reject(message, "0", str(refusal)), now
                 )
-                self._alert(broker, message, str(refusal), now)
+                number = int(message[tags.MSG_SEQ_NUM])
+                self._alert(broker, f"The routing broker's message {number} was refused: {refusal}", now)
         elif kind != tags.BUSINESS_REJECT:
             broker.session.send(tags.BUSINESS_REJECT, reports.unsupported(message, "8 and j"), now)
         elif message.get(tags.REF_MSG_TYPE) == tags.NEW_ORDER:
@@ -97,18 +100,29 @@ class Router:
                 routing_records.read_route_id(route_id := message.get(tags.BUSINESS_REJECT_REF_ID, ""))
                 self._keep(*broker_messages.returned(route_id))
 
-    def _alert(self, broker: Peer, message: Message, why: str, now: float) -> None:
-        """The connection's log has every one."""
-        if now - self._alerted_at > ALERT_SECONDS:
-            self._alerted_at = now
-            text = f"The routing broker's message {int(message[tags.MSG_SEQ_NUM])} was refused: {why}"
-            with transaction.atomic():
-                EngineAlert.objects.create(at=clock.now(), text=text)
-                notices.tell_operations(
-                    subject="A report from the routing broker was refused",
-                    body=text,
-                    path=reverse("gateway:connection", args=[broker.id]),
+    def _check_status(self, broker: Peer, report: Message, now: float) -> None:
+        """By the second asking, an execution that was only on its way would have ended the route."""
+        route_id, filled = report[tags.CL_ORD_ID], report.get(tags.CUM_QTY, "0")
+        if report.get(tags.EXEC_TRANS_TYPE) == broker_messages.STATUS and filled.strip("0."):
+            if len(self._told_filled) > MOST_POSTED:
+                self._told_filled.clear()
+            self._told_filled[route_id] += 1
+            if self._told_filled[route_id] == 2:
+                text = (
+                    f"The routing broker says that {filled} shares of route {route_id} executed, but has not "
                 )
+                self._alert(broker, f"{text}reported them all. Ask for the reports; do not release it.", now)
+
+    @transaction.atomic
+    def _alert(self, broker: Peer, text: str, now: float) -> None:
+        EngineAlert.objects.create(at=clock.now(), text=text)
+        if now - self._mailed_at > MAIL_SECONDS:
+            self._mailed_at = now
+            notices.tell_operations(
+                subject="A report from the routing broker needs attention",
+                body=f"{text} Any others within a minute are on the console, and are not e-mailed.",
+                path=reverse("gateway:connection", args=[broker.id]),
+            )
 
     def _keep(self, shard: int, entry: wire.Entry) -> None:
         key = entry.key

@@ -86,9 +86,8 @@ class OrderDetail(OrderView):
         """Replaces the size, the price or both. Lowering only the size keeps the order's priority."""
         selectors.order(self.actor, id)
         self.actor.require_trader()
-        changes = validated(serializers.ReplaceSerializer, request.data)
-        order = orders.replace(self.actor, id, **changes)
-        return Response(self.get_serializer(order).data, 202 if orders.waits(order, changes) else 200)
+        order = orders.replace(self.actor, id, **validated(serializers.ReplaceSerializer, request.data))
+        return Response(self.get_serializer(order).data, 202 if order.change_waits else 200)
 
     @extend_schema(responses=AMENDED)
     def delete(self, request: Request, id: str) -> Response:
@@ -100,7 +99,7 @@ class OrderDetail(OrderView):
                 "DELETE cancels the whole order. To take some shares off, PATCH a lower qty."
             )
         order = orders.cancel(self.actor, id)
-        return Response(self.get_serializer(order).data, 202 if orders.waits(order, {}) else 200)
+        return Response(self.get_serializer(order).data, 202 if order.change_waits else 200)
 
 
 class ExecutionList(EngineView):

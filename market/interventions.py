@@ -18,7 +18,7 @@ from market.wire import Entry
 
 Event = dict[str, Any]
 ORDERS_LISTED = 20
-CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause"}
+CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause", "released": "by the exchange"}
 
 
 def record(
@@ -61,6 +61,8 @@ def _tell_of_cancels(batch: Batch, orders: dict[Order, str], why: str) -> None:
         ]
         if len(own) > ORDERS_LISTED:
             listed.append(f"and {len(own) - ORDERS_LISTED:,} more")
+        if any(orders[order] == "released" for order in own):
+            listed.append(words.RELEASED)
         when = f"This was on {wording.long_moment(batch.at)}." + (f" The reason given: {why}" if why else "")
         subject = f"{count} cancelled {CAUSES[orders[own[0]]]}"
         notices.tell(

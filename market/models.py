@@ -134,6 +134,7 @@ class Order(models.Model):
     cause = models.CharField(max_length=20, blank=True, help_text="For the reasons `snap` and `rejected`.")
     contra = models.CharField(max_length=64, blank=True)
     away = models.IntegerField(default=0, help_text="Of `leaves`, the shares at other markets.")
+    cut_held = models.IntegerField(default=0, help_text="Of `away`, the shares to take off if they return.")
     queued = models.CharField(max_length=7, blank=True, help_text="Its last op that waits for an auction.")
 
     class Meta:
@@ -157,6 +158,11 @@ class Order(models.Model):
     def cancel_held(self) -> bool:
         """It is cancelled, but for shares that other markets have not answered for."""
         return bool(self.leaves and self.reason)
+
+    @property
+    def change_waits(self) -> bool:
+        """A cancel or replace of it is yet to have its full effect."""
+        return bool(self.queued or self.cancel_held or self.cut_held)
 
     @property
     def is_for_snap(self) -> bool:

@@ -210,12 +210,6 @@ def cancel(actor: Actor, order_id: str) -> Order:
     return _amend(actor, order_id, None)
 
 
-def waits(order: Order, changes: dict[str, Any]) -> bool:
-    """Whether the cancel or replace that returned `order` is yet to have its full effect."""
-    asked = changes.get("qty") or order.qty
-    return bool(order.queued or order.cancel_held or (order.away and order.qty > asked))
-
-
 def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order:
     order = selectors.order(actor, order_id)
     actor.require_trader()

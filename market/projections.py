@@ -26,7 +26,7 @@ Event = dict[str, Any]
 EVENTS_A_TRANSACTION = 1000
 CHANGING_FIELDS = [
     *("qty", "price", "filled", "leaves", "status", "reason", "cause", "contra"),
-    *("working", "display", "away", "queued"),
+    *("working", "display", "away", "cut_held", "queued"),
 ]
 
 
@@ -183,6 +183,10 @@ class _Projection:
         if price != order.price or event["leaves"] > order.leaves:
             order.working = order.display = None  # it is incoming again; `repriced` follows if it slides
         order.qty, order.leaves, order.price = event["qty"], event["leaves"], price
+        order.cut_held = 0
+
+    def on_part_cancel_held(self, event: Event) -> None:
+        self.orders[event["id"]].cut_held += event["qty"]
 
     def on_repriced(self, event: Event) -> None:
         order = self.orders[event["id"]]
@@ -197,6 +201,7 @@ class _Projection:
         if not order.reason:
             if order.leaves:
                 order.qty -= event["qty"]
+                order.cut_held = max(0, order.cut_held - event["qty"])
             else:
                 self.on_cancel_held(event)
         if not order.leaves:
@@ -205,9 +210,9 @@ class _Projection:
     def on_cancel_held(self, event: Event) -> None:
         order = self.orders[event["id"]]
         order.reason, order.cause = event["reason"], event.get("cause", "")
-        order.contra = event.get("contra") or ""
+        order.contra, order.cut_held = event.get("contra") or "", 0
         if order.reason in interventions.CAUSES:
-            self.ended[event["seq"]][order] = order.reason
+            self.ended[event["seq"]].setdefault(order, order.reason)
 
     def on_trade(self, event: Event) -> None:
         side = event.get("side")
@@ -229,11 +234,13 @@ class _Projection:
 
     def on_away_trade(self, event: Event) -> None:
         self.on_returned(event)
-        _fill(self.orders[event["id"]], event["qty"])
+        order = self.orders[event["id"]]
+        order.cut_held = min(order.cut_held, order.away)
+        _fill(order, event["qty"])
 
     def on_released(self, event: Event) -> None:
         self.on_returned(event)
-        self.ended[event["seq"]][self.orders[event["id"]]] = "exchange"
+        self.ended[event["seq"]][self.orders[event["id"]]] = "released"
 
     def on_prevented(self, event: Event) -> None:
         self.prevented.append(

@@ -54,7 +54,10 @@ def executions_of(order: Order) -> QuerySet[Any]:
     here = Trade.objects.filter(Q(buy=order) | Q(sell=order)).annotate(market=Value(HOME_VENUE), how=how)
     away = order.away_trades.annotate(market=F("venue"), how=Value("routed"))
     return (
-        here.order_by().values(*fields).union(away.order_by().values(*fields), all=True).order_by("at", "id")
+        here.order_by()
+        .values(*fields)
+        .union(away.order_by().values(*fields), all=True)
+        .order_by("at", "how", "id")
     )
 
 

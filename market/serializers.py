@@ -133,7 +133,8 @@ class OrderSerializer(serializers.ModelSerializer):
             *("id", "client_order_id", "at", "account", "symbol", "side", "qty", "price", "tif"),
             *("capacity", "mtp", "sublevel", "status", "filled", "leaves", "reason", "contra"),
             *("expires", "display", "refresh_below", "flags", "working_price", "display_price"),
-            *("buy_account", "sell_account", "away", "cancel_held", "queued", "cause", "peg", "peg_offset"),
+            *("buy_account", "sell_account", "away", "cancel_held", "cut_held", "queued", "cause"),
+            *("peg", "peg_offset"),
         ]
 
 

@@ -49,13 +49,15 @@ CANCEL_REASONS = {
     "exchange": "The exchange cancelled it, to keep the market orderly.",
     "halt": "Trading in the security was halted or paused.",
     "expired": "Its time ran out. No order outlives its trading day.",
-    "snap": "The rules of the SNAP auction ended it.",
+    "snap": "SNAP's rules ended it.",
     "rejected": "It waited for an auction to end, and could not be taken then.",
 }
 CAUSES = {
-    "size": "It has too few shares.",
+    "size": "It is under the least size: for Start SNAP 2,500 shares and $250,000, or 20,000 shares; for "
+    "auction-only a tenth of each; or the security's special size.",
     "price": "A Start SNAP order must be priced at or through the national best quote on the other side.",
-    "timing": "No auction can start at this time.",
+    "timing": "An auction starts only in the regular session, five minutes after an open or a halt, "
+    "five before the close, and a minute after the last one.",
     "no_nbbo": "The national best bid and offer are missing a side, or are crossed.",
     "no_routing": "Outbound routing is not available.",
     "short_sale": "A short sale cannot start an auction while the price test is on.",
@@ -69,8 +71,8 @@ CAUSES = {
 OUTCOMES = {
     "priced": "Priced",
     "no_price": "No price",
-    "below_minimum": "Below the minimum size",
-    "no_nbbo": "No two-sided quote",
+    "below_minimum": "Too small",
+    "no_nbbo": "No quote",
     "no_routing": "No routing",
     "halted": "Halted",
     "closed": "The day closed",
@@ -84,8 +86,12 @@ ROUTING_EVENTS = {
     5: "Unmatched at the SNAP price",
 }
 EXECUTIONS = {"book": "On the book", "cross": "Cross", "auction": "SNAP auction", "routed": "Routed"}
+RELEASED = (
+    "The exchange stopped waiting for shares that were at another market. If they executed there, "
+    "Trading Operations may assign the position to the firm."
+)
 UNPAIRED = {
-    "unknown_order": "No route was waiting for it: it is unknown, released or already answered.",
+    "unknown_order": "No pending route has that id, symbol and side.",
     "bad_qty": "It is for more shares than its route had left.",
     "bad_price": "Its price is beyond its route's limit.",
 }

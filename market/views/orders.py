@@ -12,7 +12,7 @@ from accounts.actors import Actor
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
 from core.lists import page_of, show_list
-from market import orders, selectors
+from market import orders, selectors, words
 from market.forms import CrossForm, OrderEntryForm, OrderFilterForm, ReplaceForm, TicketForm
 from market.ladder import Ladder
 from market.models import Order, Security
@@ -89,17 +89,18 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
     if request.method == "POST":
         actor.require_trader()
         if "cancel" in request.POST:
-            waits = orders.waits(orders.cancel(actor, order_id), {})
+            waits = orders.cancel(actor, order_id).change_waits
             messages.success(request, "Your cancel is waiting." if waits else "The order is cancelled.")
             return redirect("market:order", order_id)
         form = ReplaceForm(order, request.POST)
         if form.is_valid():
             with errors_into(form):
-                waits = orders.waits(orders.replace(actor, order_id, **form.cleaned_data), form.cleaned_data)
+                waits = orders.replace(actor, order_id, **form.cleaned_data).change_waits
                 messages.success(request, "Your change is waiting." if waits else "The order is changed.")
                 return redirect("market:order", order_id)
     context = {"order": order, "form": form, "trades": page_of(request, selectors.executions_of(order))}
     context |= {"routes": order.routes.order_by("number")[:50], "auction": order.auction_set.first()}
+    context["released"] = words.RELEASED if order.routes.filter(released__gt=0).exists() else ""
     context["prevented"] = selectors.prevented_of(order)[:50]
     with suppress(NotFound):
         context["contra"] = order.contra and selectors.order(actor, order.contra)

@@ -105,7 +105,11 @@ def _ask_to_switch(
 @page
 def switch_routing(request: HttpRequest, actor: Actor, on: bool) -> HttpResponse:
     actor.require_operations()
-    effect = "Orders are routed only while the broker is logged on." if on else "SNAP goes off with it."
+    effect = (
+        "Orders are routed only while the broker is logged on."
+        if on
+        else "SNAP goes off with it, and must be switched on again for each security."
+    )
     act = partial(switches.switch_routing, actor)
     return _ask_to_switch(request, ReasonForm(**posted(request)), act, "routing", on, effect)
 

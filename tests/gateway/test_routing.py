@@ -130,6 +130,24 @@ def test_shares_whose_execution_is_missing_do_not_return(broker, cast):
     wait_until(lambda: read(cast.alpha, placed)["away"] == 70)
 
 
+def test_staff_are_alerted_to_executions_that_only_a_status_report_knows_of(broker, cast):
+    order(cast.alpha, "AAAA", "buy", 100, "100.02")
+    route, alerts = broker.read(), []
+    for _ in range(3):
+        report(broker, route, 2, filled=100, more={20: 3})
+        assert broker.is_quiet()
+        alerts.append(EngineAlert.objects.filter(text__contains=route[11]).count())
+    assert alerts == [0, 1, 1]
+
+
+def test_a_cut_below_the_shares_away_is_restated_when_they_return(broker, firm):
+    firm.order(1, 100, "100.02", {11: "first"})
+    route = broker.read()
+    assert pick(firm.ask("G", new_order(1, 40, "100.02", {41: "first"})), 150, 38) == ("5", "100")
+    report(broker, route, 4)
+    assert pick(firm.read(), 150, 378, 38, 151) == ("D", "5", "40", "40")
+
+
 def test_a_business_reject_returns_the_shares(broker, cast):
     placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
     broker.send("j", {372: "D", 379: broker.read()[11], 380: 4})
@@ -152,9 +170,11 @@ def test_executions_that_pair_with_no_order_become_error_positions(broker, cast)
 @pytest.mark.parametrize("wrong", [{20: 1}, {31: "0"}, {32: "1.5"}, {17: None}])
 def test_a_report_that_cannot_be_applied_is_refused_and_staff_are_alerted(broker, cast, wrong):
     order(cast.alpha, "AAAA", "buy", 100, "100.02")
-    report(broker, broker.read(), 2, 100, 100, wrong)
-    assert pick(broker.read(), 35, 372) == ("j", "8")
-    assert EngineAlert.objects.filter(text__contains="routing broker").count() == 1
+    route = broker.read()
+    for _ in range(2):
+        report(broker, route, 2, 100, 100, wrong)
+        assert pick(broker.read(), 35, 372) == ("j", "8")
+    assert EngineAlert.objects.filter(text__contains="routing broker").count() == 2
 
 
 def test_the_broker_enters_no_order_and_a_firm_reports_no_execution(broker, firm):
@@ -194,7 +214,7 @@ def simulated_market(switched_on, gateway):
 
 def test_an_auction_over_fix_with_the_simulated_market(simulated_market, firm, clock_at):
     pegged = {11: "peg", 1: "BBBB", 40: "P", 18: "R", 7934: "O"}
-    assert pick(firm.order(2, 3000, None, pegged), 150, 40) == ("0", "P")
+    assert pick(firm.order(2, 3000, None, pegged), 150, 40, 18) == ("0", "P", "R")
     changed = firm.ask("G", new_order(2, 2900, None, pegged | {11: "peg2", 41: "peg"}))
     assert pick(changed, 150, 38) == ("5", "2900")
     firm.order(1, 100, "99.00", {11: "far"})

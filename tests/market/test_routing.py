@@ -119,9 +119,11 @@ def test_a_cancel_waits_for_the_shares_away(routing, cast, qty, filled, outcome)
 
 def test_a_cut_below_the_shares_away_is_finished_when_they_return(routing, cast):
     placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
-    assert cast.alpha.api.patch(f"/api/v1/orders/{placed['id']}/", {"qty": 40}).status_code == 202
+    cut = cast.alpha.api.patch(f"/api/v1/orders/{placed['id']}/", {"qty": 40})
+    assert (cut.status_code, *fields(cut.json(), "qty", "cut_held")) == (202, 100, 60)
+    assert "60 more shares come off" in cast.alpha.web.get(f"/orders/{placed['id']}/").text
     answer(1, 0)
-    assert fields(read(cast.alpha, placed), "status", "qty", "leaves") == ("open", 40, 40)
+    assert fields(read(cast.alpha, placed), "status", "qty", "leaves", "cut_held") == ("open", 40, 40, 0)
 
 
 def test_with_no_broker_an_order_is_treated_as_if_routing_were_off(routing, cast):
@@ -146,6 +148,7 @@ def position(routing, cast):
     release = "/api/v1/routes/20131129-1-1/release/"
     assert cast.ops.api.post(release, REASON).json()["released"] == 100
     assert cast.ops.api.post(release, REASON).status_code == 409
+    assert "may assign the position" in Notice.objects.get(subject__contains="cancelled").body
     answer(1, 100)
     assert fields(read(cast.alpha, placed), "status", "reason", "filled") == ("cancelled", "exchange", 0)
     ((number, *facts),) = listed(

@@ -194,6 +194,7 @@ def test_the_pages_work_pass_axe_and_fit_a_phone(routing, visit, cast, clock_at)
     inspector.audit(page, "routing")
     decide("Switch off XYZ", "Switch off", "snap_off")
     decide("Switch routing off", "Switch off", "routing_off")
+    page.route("**/stream/*", lambda route: route.abort())  # this server cannot stream
     inspector.tour(page, auctions="/routing/auctions/", snap_console="/console/?symbol=XYZ")
     assert "100.02" in page.locator("#auctions").inner_text()
     assert inspector.faults == []

@@ -122,7 +122,7 @@ def test_the_records_and_the_fix_reports_account_for_every_share(cast, set_time,
     follow()
     projections.catch_up()
 
-    assert not Order.objects.exclude(leaves=0, away=0, queued="").exists()
+    assert not Order.objects.exclude(leaves=0, away=0, cut_held=0, queued="").exists()
     assert not Route.objects.exclude(pending=0).exists() and not blotter.open
     here = sum(trade.qty * len({trade.buy_id, trade.sell_id}) for trade in Trade.objects.all())
     away = AwayTrade.objects.aggregate(qty=Sum("qty"))["qty"]
