@@ -2,6 +2,7 @@ import asyncio
 import random
 
 from asgiref.sync import sync_to_async
+from django import db
 
 from accounts.models import Notice
 from core import outbox
@@ -9,6 +10,14 @@ from core.models import AuditRow
 from market import client, health, live, panels, projections, wire
 from tests.engine.flows import Flow
 from tests.market.trading import approve_group, order, read
+
+
+def run(coroutine):
+    try:
+        return asyncio.run(coroutine)
+    finally:
+        # sync_to_async's thread outlives the test, and its connection would keep the test database alive.
+        asyncio.run(sync_to_async(db.connections.close_all)())
 
 
 def test_a_level_opens_to_its_orders_for_staff_and_to_nobody_else(host, cast, set_time):
@@ -117,7 +126,7 @@ def test_snapshot_plus_updates_equals_a_fresh_snapshot_however_slowly_they_are_r
         await stream.aclose()
         return updates, first != fresh
 
-    updates, changed = asyncio.run(watch())
+    updates, changed = run(watch())
     assert (updates > len(shown), changed, live._feeds) == (True, True, {})
 
 
@@ -134,4 +143,4 @@ def test_a_stream_ends_with_its_sign_in(host, cast, monkeypatch):
                     await sync_to_async(cast.trader.web.logout)()
         return count
 
-    assert asyncio.run(watch()) >= 4
+    assert run(watch()) >= 4
