@@ -22,6 +22,15 @@ def dollars(cents: int) -> str:
     return engine.format_price(cents * CENT)
 
 
+def _quote(cents: int, status: dict[str, Any]) -> tuple[str, str]:
+    """It stops at our own quote: no firm can start an auction in a crossed market."""
+    bid, ask = dollars(cents - HALF_SPREAD_CENTS), dollars(cents + HALF_SPREAD_CENTS)
+    return (
+        min(bid, status["ask"] or bid, key=engine.parse_price),
+        max(ask, status["bid"] or ask, key=engine.parse_price),
+    )
+
+
 class Feed:
     def __init__(self) -> None:
         self._rounds = 0
@@ -49,8 +58,8 @@ class Feed:
         if regular and (status["upper"] is None or self._rounds % ROUNDS_BETWEEN_BANDS == 0):
             width = cents * BAND_PERCENT // 100
             news.append({"op": "bands", "lower": dollars(cents - width), "upper": dollars(cents + width)})
-        if status["last_sale"] != dollars(cents) or not (status["away_bid"] and status["away_ask"]):
-            bid, ask = dollars(cents - HALF_SPREAD_CENTS), dollars(cents + HALF_SPREAD_CENTS)
+        bid, ask = _quote(cents, status)
+        if (status["last_sale"], status["away_bid"], status["away_ask"]) != (dollars(cents), bid, ask):
             news.append(
                 {"op": "quote", "venue": VENUE, "bid": bid, "ask": ask, "bid_size": 500, "ask_size": 500}
             )

@@ -11,6 +11,7 @@ from market.simulated_feed import CENT, HALF_SPREAD_CENTS, RESTRICTED, Feed, dol
 SECURITIES = {"ACME": 4250, "BOLT": 1875, "LAKE": 11240, "PRAI": 730}
 ACCOUNTS = ("KAP1", "KAP2", "KAP3", "SIG1", "SIG2", "THT1", "THT2")
 RESTING_A_SECURITY = 60
+ROUTABLE_CHANCE = 0.05
 # A round is at least half a second, and cycles must be a minute apart.
 ROUNDS_BETWEEN_AUCTIONS = 125
 
@@ -42,7 +43,8 @@ class Simulator:
                         and summary["routing"]["broker_up"]
                         and status["state"] == "open"
                     ):
-                        commands += self._routable(symbol) + self._auction(symbol, status, summary["day"])
+                        # Never both: a route can empty one side of the away quote, which aborts a cycle.
+                        commands += self._auction(symbol, status, summary["day"]) or self._routable(symbol)
             rejections += client.send(shard, [wire.entry(each) for each in commands]).rejections.values()
         return rejections
 
@@ -72,7 +74,7 @@ class Simulator:
         return commands
 
     def _routable(self, symbol: str) -> list[dict[str, Any]]:
-        if self._chance.random() > 0.05:
+        if self._chance.random() > ROUTABLE_CHANCE:
             return []
         return [self._order(symbol, cents_away=-HALF_SPREAD_CENTS) | {"qty": 3000}]
 

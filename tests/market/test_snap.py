@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from market import client, projections, push, switches
+from market import client, projections, push, simulator, switches
 from market.models import Auction, Security
-from market.simulator import SECURITIES, Simulator
+from market.simulator import SECURITIES
 from surveillance import detection
 from surveillance.models import RelatedTrade
 from tests.browsing import Inspector
@@ -120,18 +120,34 @@ def test_bad_terms_name_their_field(routing, cast, terms, field):
     assert (refused.status_code, field in refused.json()) == (400, True)
 
 
-def test_the_simulated_firms_hold_an_auction(cast, host, request, clock_at):
+@pytest.fixture
+def simulated(cast, host, request):
     Security.objects.bulk_create(Security(symbol=symbol, name=symbol) for symbol in SECURITIES)
     push.push_securities()
     switches.switch_routing(cast.ops.actor, on=True, reason="A trial.")
     switches.switch_snap(cast.ops.actor, "ACME", on=True, reason="A trial.")
     request.getfixturevalue("routing")
-    simulator = Simulator(random.Random(1))
+    return simulator.Simulator(random.Random(1))
+
+
+@pytest.mark.parametrize("routable_chance", [0, 1])
+def test_the_simulated_firms_hold_an_auction(simulated, clock_at, monkeypatch, routable_chance):
+    monkeypatch.setattr(simulator, "ROUTABLE_CHANCE", routable_chance)
     for _ in range(4):
-        simulator.round()
+        simulated.round()
     clock_at("10:00:01")
+    clock_at("10:00:02")  # nobody answers the auction's routes
     projections.catch_up()
     assert Auction.objects.get(symbol="ACME").matched > 10_000
+
+
+@pytest.mark.parametrize(
+    ("side", "price", "away"), [("sell", "42.40", "away_bid"), ("buy", "42.60", "away_ask")]
+)
+def test_the_simulated_venue_does_not_cross_our_quote(simulated, cast, side, price, away):
+    order(cast.delta, "DDDD", side, 100_000, price, symbol="ACME")
+    simulated.round()
+    assert client.summary(1, securities=True)["securities"]["ACME"][away] == price
 
 
 def test_the_pages_work_pass_axe_and_fit_a_phone(routing, visit, cast, clock_at):

@@ -21,7 +21,8 @@ print(json.dumps([each["11"] for each in sent if each["35"] == "D"]))
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    with running_demo(tmp_path_factory.mktemp("auction") / "data") as demo:
+    # On a slow machine the exchange's own review could start a smaller auction before the firm does.
+    with running_demo(tmp_path_factory.mktemp("auction") / "data", CHX_SNAP_REVIEW_SECONDS="3600") as demo:
         yield demo
 
 
