@@ -48,11 +48,11 @@ class Exchange:
         self._folder = folder
         self._listener = listener
         self._stop = stop
-        self._supervisor = Supervisor(folder)
         self._host, self._port = listener.getsockname()
         self._demo_clock_runs = False
         # Held here, so that the port stays the same when the gateway is restarted.
         self._fix_listener = listening.listen(settings.FIX_PORT)
+        self._supervisor = Supervisor(folder)
 
     def run(self, *, start_at: datetime | None) -> None:
         try:

@@ -11,6 +11,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from chxportal import reaper
 from chxportal.folder import CannotRun, DataFolder
 from core.process import DO_NOT_RESTART
 
@@ -23,7 +24,7 @@ _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 
 def _end_with_parent() -> None:
-    """Covers the one exit that runs no clean-up: kill -9 of the supervisor."""
+    """Covers the one exit that runs no clean-up: kill -9 of the supervisor. The reaper follows up."""
     if _prctl:
         _prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
 
@@ -57,10 +58,17 @@ class Supervisor:
     def __init__(self, folder: DataFolder) -> None:
         self._folder = folder
         self._children: dict[str, Child] = {}
+        self._reaper = subprocess.Popen(
+            [sys.executable, "-I", reaper.__file__, str(STOP_SECONDS)],
+            stdin=subprocess.PIPE,
+            bufsize=0,
+            start_new_session=True,
+        )
 
     def start(self, name: str, child: Child) -> None:
         child.start()
         self._children[name] = child
+        self._tell_reaper()
         pids = {name: child.process.pid for name, child in self._children.items()}
         with suppress(OSError):  # A full disk must not stop a restart.
             self._folder.write_private("processes.json", json.dumps(pids))
@@ -76,6 +84,7 @@ class Supervisor:
                 log.error("The %s process stopped with status %s. Restarting it.", name, status)
                 child.died_at = time.monotonic()
                 child.sweep_up()
+                self._tell_reaper()
             elif time.monotonic() - child.died_at > RESTART_AFTER_SECONDS:
                 self.start(name, child)
 
@@ -88,9 +97,17 @@ class Supervisor:
             with suppress(subprocess.TimeoutExpired):
                 child.process.wait(max(0, deadline - time.monotonic()))
             child.sweep_up()
+        self._tell_reaper()
 
     def stop_all(self, *, last: tuple[str, ...]) -> None:
         self.stop(*(name for name in self._children if name not in last))
         for name in last:
             self.stop(name)
         (self._folder.path / "processes.json").unlink(missing_ok=True)
+        self._reaper.communicate()
+
+    def _tell_reaper(self) -> None:
+        groups = [str(child.process.pid) for child in self._children.values() if child.died_at is None]
+        assert self._reaper.stdin is not None, "it was started with a pipe"
+        with suppress(BrokenPipeError):  # The exchange can run without it.
+            self._reaper.stdin.write(f"{' '.join(groups)}\n".encode())

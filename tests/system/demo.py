@@ -24,6 +24,12 @@ def environment(**changes):
     return inherited | {"CHX_SWEEP_SECONDS": "1"} | changes
 
 
+def is_gone(process_group):
+    listed = subprocess.run(["ps", "-A", "-o", "pgid=,stat="], capture_output=True, text=True).stdout
+    rows = [line.split() for line in listed.splitlines()]
+    return not any(int(group) == process_group and not state.startswith("Z") for group, state in rows)
+
+
 class Demo:
     def __init__(self, folder, **changes):
         self.folder = folder

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.servers import empty_database
 from tests.servers import wait_until
-from tests.system.demo import MANAGE, environment, running_demo
+from tests.system.demo import MANAGE, environment, is_gone, running_demo
 
 
 def refusal(*arguments, **changes):
@@ -18,12 +18,6 @@ def refusal(*arguments, **changes):
     assert ran.returncode == 1
     [line] = ran.stderr.splitlines()
     return line
-
-
-def is_gone(process_group):
-    listed = subprocess.run(["ps", "-A", "-o", "pgid=,stat="], capture_output=True, text=True).stdout
-    rows = [line.split() for line in listed.splitlines()]
-    return not any(int(group) == process_group and not state.startswith("Z") for group, state in rows)
 
 
 def test_a_busy_port_gets_one_line(tmp_path):
