@@ -4,6 +4,8 @@ from engine import Engine
 
 from .support import ALPHA, MONDAY, OMEGA, Desk, pick
 
+TEN = 10 * 3600 * 10**9  # 10:00, where a desk's clock starts
+
 
 class RoutingDesk(Desk):
     """Monday at 10:00, with the away market at 99.90 to 100.10 and a last sale at 100.00."""
