@@ -1,7 +1,7 @@
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, permissions, serializers
+from rest_framework import permissions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -10,9 +10,10 @@ from accounts.actors import Actor
 from accounts.models import Scope, TradingAccount
 from core import rates
 from core.api import StrictSerializer, refusals, validated
+from core.api.views import ApiView
 
 
-class ActorView(generics.GenericAPIView):
+class ActorView(ApiView):
     """The base of every route that needs a token."""
 
     @property
@@ -25,9 +26,6 @@ class ActorView(generics.GenericAPIView):
         rates.spend("user", self.actor.user_id)
         if request.method in permissions.SAFE_METHODS:
             self.actor.require_scope(Scope.READ)
-
-    def page_of(self, found: Any) -> Response:
-        return self.get_paginated_response(self.get_serializer(self.paginate_queryset(found), many=True).data)
 
 
 class TradingAccountSerializer(serializers.ModelSerializer):

@@ -2,7 +2,7 @@
 
 from django.db.models import Prefetch
 from drf_spectacular.utils import extend_schema, extend_schema_field
-from rest_framework import generics, serializers
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -11,6 +11,7 @@ from bulletins import selectors
 from bulletins.models import Bulletin, Exhibit, Series
 from core import calendar, mail
 from core.api import refusals, validated
+from core.api.views import ApiView
 
 
 class CircularSerializer(serializers.Serializer):
@@ -68,7 +69,7 @@ class BulletinFilterSerializer(serializers.Serializer):
     until = serializers.DateField(required=False, validators=[calendar.validate_day])
 
 
-class PublicView(generics.GenericAPIView):
+class PublicView(ApiView):
     authentication_classes = []
     permission_classes = []
     serializer_class = BulletinSerializer

@@ -1,9 +1,10 @@
 import os
 import warnings
 
-from django.core.asgi import get_asgi_application
+import django
 
 from chxportal.body_limit import BodyLimit
+from chxportal.handler import Handler
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chxportal.settings")
 # Each request has a thread of its own, so without a pool each would connect afresh.
@@ -11,4 +12,5 @@ os.environ.setdefault("CHX_DATABASE_POOL", "true")
 # WhiteNoise's small static files are read in one piece, which is harmless.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
 
-application = BodyLimit(get_asgi_application())
+django.setup(set_prefix=False)
+application = BodyLimit(Handler())

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -104,11 +105,16 @@ class OrderDetail(OrderView):
 
 class ExecutionList(EngineView):
     serializer_class = serializers.ExecutionSerializer
+    ordering = selectors.EXECUTION_ORDER
 
     @extend_schema(responses={200: serializers.ExecutionSerializer(many=True), **refusals(404)})
     def get(self, request: Request, id: str) -> Response:
         """The order's trades, here and at other markets, oldest first."""
-        return self.page_of(selectors.executions_of(selectors.order(self.actor, id)))
+        self.order = selectors.order(self.actor, id)
+        return self.page_of(selectors.executions_of(self.order))
+
+    def narrow(self, rows: QuerySet[Any], condition: Q) -> QuerySet[Any]:
+        return selectors.executions_of(self.order, condition)
 
 
 class Book(ActorView):

@@ -15,6 +15,8 @@ from market.controls_api import ReasonSerializer
 from market.models import Auction, ErrorPosition, Route
 from market.serializers import OptionalText, PriceInput, PriceOutput, Symbol, shares_field
 
+RELEASES_ALL = "This releases every pending route, and takes no filter. For one, use routes/{id}/release/."
+
 
 class RoutingSerializer(serializers.Serializer):
     today = serializers.BooleanField(source="today.on")
@@ -181,6 +183,8 @@ class ReleaseAll(EngineView):
     def post(self, request: Request) -> Response:
         """Releases every pending route. For Trading Operations."""
         self.actor.require_operations()
+        if narrowing := self.ignored_parameters & {"route", "status", *RouteSerializer.Meta.fields}:
+            raise serializers.ValidationError({name: [RELEASES_ALL] for name in sorted(narrowing)})
         controls.release(self.actor, **validated(ReasonSerializer, request.data))
         return Response(status=204)
 

@@ -13,6 +13,8 @@ from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, 
 
 DEEPEST_BOOK = 1000
 HOME_VENUE = "CHX"
+# Trades here and away are numbered apart, and `how` tells the two kinds from each other.
+EXECUTION_ORDER = ("at", "how", "id")
 
 
 def orders(
@@ -43,8 +45,8 @@ def order(actor: Actor, order_id: str) -> Order:
     return found
 
 
-def executions_of(order: Order) -> QuerySet[Any]:
-    """Its trades here and at other markets, oldest first."""
+def executions_of(order: Order, *conditions: Q) -> QuerySet[Any]:
+    """Its trades here and at other markets, oldest first. The result is a union, so filters go in here."""
     fields = ("at", "id", "qty", "price", "market", "how")
     how = Case(
         When(~Q(incoming_side=""), then=Value("book")),
@@ -54,10 +56,11 @@ def executions_of(order: Order) -> QuerySet[Any]:
     here = Trade.objects.filter(Q(buy=order) | Q(sell=order)).annotate(market=Value(HOME_VENUE), how=how)
     away = order.away_trades.annotate(market=F("venue"), how=Value("routed"))
     return (
-        here.order_by()
+        here.filter(*conditions)
+        .order_by()
         .values(*fields)
-        .union(away.order_by().values(*fields), all=True)
-        .order_by("at", "how", "id")
+        .union(away.filter(*conditions).order_by().values(*fields), all=True)
+        .order_by(*EXECUTION_ORDER)
     )
 
 

@@ -44,6 +44,9 @@ class AccountGroup(GroupView):
 
 
 class GroupList(GroupView):
+    # Not by the dated row, which a decision can replace between two pages.
+    ordering = ("group_id",)
+
     @extend_schema(
         operation_id="groups_list",
         parameters=[serializers.GroupFilterSerializer],

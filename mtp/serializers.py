@@ -76,6 +76,14 @@ class DaySerializer(serializers.Serializer):
     on = serializers.DateField(
         required=False, validators=[calendar.validate_day], help_text="Defaults to today in Chicago."
     )
+    date = serializers.DateField(
+        required=False, validators=[calendar.validate_day], help_text="Another name for `on`."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "date" in attrs and attrs.setdefault("on", attrs["date"]) != attrs.pop("date"):
+            raise serializers.ValidationError({"date": "This means `on`, which names another day. Give one."})
+        return attrs
 
 
 class GroupFilterSerializer(DaySerializer):

@@ -59,6 +59,8 @@ class PreventedMatches(ActorView):
 
 
 class DailyTotals(ActorView):
+    ordering = ("-day",)
+
     @extend_schema(
         parameters=[PreventedFilterSerializer],
         responses={200: DailyTotalSerializer(many=True), **refusals(400, 404)},

@@ -57,10 +57,13 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 def _asked_day(request: HttpRequest, form_class: type[DayForm]) -> tuple[DayForm, date]:
-    """The form, and the day that it names: by default today."""
+    """The form, and the day that it names as `on` or `date`: by default today."""
     today = clock.today()
-    form = form_class(request.GET.dict() | {"on": request.GET.get("on") or today.isoformat()})
+    named = [text for name in ("on", "date") if (text := request.GET.get(name))] or [today.isoformat()]
+    form = form_class(request.GET.dict() | {"on": named[0]})
     form.is_valid()
+    if named[0] != named[-1]:
+        form.add_error("on", "The address names two days, as on and as date. Choose one.")
     return form, form.cleaned_data.get("on") or today
 
 

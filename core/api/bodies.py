@@ -1,0 +1,94 @@
+"""Reads a request's JSON body. A body that cannot be read is an error, and never an empty one."""
+
+import json
+from collections.abc import Mapping, Set
+from decimal import Decimal
+from functools import cached_property
+from typing import IO, Any
+
+from django.conf import settings
+from rest_framework import exceptions, parsers
+from rest_framework.request import Request
+
+MAX_NAME_LENGTH = 80
+
+
+class JSONParser(parsers.JSONParser):
+    """Reads numbers exactly, and bounds the body."""
+
+    def parse(
+        self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
+    ) -> Any:
+        limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        body = stream.read(limit + 1)
+        if len(body) > limit:
+            raise exceptions.ParseError(f"The body is over the limit of {limit:,} bytes.")
+        try:
+            data = json.loads(
+                body, parse_float=Decimal, parse_constant=_refuse_constant, object_pairs_hook=_object
+            )
+            # Half of a surrogate pair is valid JSON, but can be neither stored nor echoed in an error.
+            json.dumps(data, default=str, ensure_ascii=False).encode()
+        except (ValueError, ArithmeticError, RecursionError) as error:
+            raise exceptions.ParseError(f"The body is not valid JSON: {error}") from error
+        return data
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"{name} is not a number")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Builds a JSON object, refusing a key with two values. `json` alone would keep the last."""
+    built: dict[str, Any] = {}
+    for key, value in pairs:
+        if built.setdefault(key, value) is not value and built[key] != value:
+            raise ValueError(f"the key {key[:MAX_NAME_LENGTH]!a} is given twice, with different values")
+    return built
+
+
+class ApiRequest(Request):
+    """A request whose `data` is all that the client sent for the route to act on, or else raises.
+
+    The checks wait until a view reads `data`, so that its 404 and 403 come before their 400.
+    """
+
+    # The keys that the route takes in its body. The view sets them.
+    body_keys: Set[str] = frozenset()
+
+    @cached_property
+    def data(self) -> Any:
+        # With a form's Content-Type, REST framework makes no body an empty form, whose booleans are false.
+        data = {} if self.stream is None else self._parsed()
+        self._refuse_keys_in_query(data if isinstance(data, dict) else {})
+        return data
+
+    def _parsed(self) -> Any:
+        try:
+            return super().data
+        except exceptions.UnsupportedMediaType:
+            sent = self.content_type[:MAX_NAME_LENGTH] or "none"
+            advice = f"Send the body as JSON, with Content-Type: application/json. This call has {sent}."
+        except exceptions.ParseError:
+            if self.headers.get("Content-Encoding", "").lower() not in ("gzip", "deflate", "br", "zstd"):
+                raise
+            advice = "Send the body uncompressed, with no Content-Encoding."
+        raise exceptions.UnsupportedMediaType(self.content_type, advice)
+
+    def _refuse_keys_in_query(self, body: dict[str, Any]) -> None:
+        """Refuses a value that is only in the query string: with no `price`, an order is a market order."""
+        misplaced = {
+            name: ["Send this in the JSON body, not in the query string."]
+            for name, texts in self.query_params.lists()
+            if name.lower() in self.body_keys and not _repeats(texts, body.get(name.lower()))
+        }
+        if misplaced:
+            raise exceptions.ValidationError(misplaced)
+
+
+def _repeats(texts: list[str], value: Any) -> bool:
+    """Whether a query parameter says only what the body's value does."""
+    if isinstance(value, bool):
+        return {text.lower() for text in texts} == {json.dumps(value)}
+    items = value if isinstance(value, list) else [value]
+    return value is not None and set(texts) == {str(item) for item in items}

@@ -1,0 +1,69 @@
+"""What the OpenAPI schema says of every route, and what it says that one route takes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from drf_spectacular import openapi
+from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer
+from rest_framework import serializers
+
+from core.api.pagination import PAGING_PARAMETERS
+
+IGNORED_HEADER = "X-Ignored-Parameters"
+BODY_METHODS = ("POST", "PUT", "PATCH")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The names that a route takes with one method."""
+
+    query: frozenset[str] = frozenset()
+    body: frozenset[str] = frozenset()
+
+
+class AutoSchema(openapi.AutoSchema):
+    def get_override_parameters(self) -> list[Any]:
+        description = "The query parameters that were not used, percent-encoded. Absent if all were used."
+        header = OpenApiParameter(
+            IGNORED_HEADER,
+            str,
+            OpenApiParameter.HEADER,
+            description=description,
+            response=[200, 201, 202, 204],
+        )
+        return [header]
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        if operation and self.method != "GET":
+            content = operation["responses"]["401"]["content"]
+            operation["responses"] |= {
+                "413": {"description": "The body is too large.", "content": content},
+                "415": {
+                    "description": "The body is not uncompressed `application/json`.",
+                    "content": content,
+                },
+            }
+        return operation
+
+    def inputs(self) -> Inputs:
+        """What the handler's `extend_schema` declares, so that the schema and the checks cannot disagree."""
+        query: set[str] = set()
+        for parameter in self.get_override_parameters():
+            if not isinstance(parameter, OpenApiParameter):
+                query.update(_keys(parameter))
+            elif parameter.location == OpenApiParameter.QUERY:
+                query.add(parameter.name)
+        responses: Any = self.get_response_serializers()
+        if isinstance(responses.get(200), serializers.ListSerializer):
+            query.update(PAGING_PARAMETERS)
+        body = _keys(self.get_request_serializer()) if self.method in BODY_METHODS else set()
+        return Inputs(frozenset(query), frozenset(body))
+
+
+def _keys(serializer: Any) -> set[str]:
+    if isinstance(serializer, PolymorphicProxySerializer):
+        return {key for each in serializer.serializers for key in _keys(each)}
+    fields = serializer().fields if serializer else {}
+    # A day `on` is also called `date`.
+    return {*fields, "date"} if isinstance(fields.get("on"), serializers.DateField) else set(fields)
