@@ -11,8 +11,20 @@ from engine.commands import Command
 from engine.events import Event
 from engine.machine import Engine
 from engine.prices import format_price, parse_price
+from engine.revisions import FIRST_REVISION, REVISION
 
 # A built package is compiled, if there was a C compiler. A checkout never is.
 COMPILED = not _machine.__file__.endswith(".py")
 
-__all__ = ["COMPILED", "Command", "Engine", "Event", "decode", "encode", "format_price", "parse_price"]
+__all__ = [
+    "COMPILED",
+    "FIRST_REVISION",
+    "REVISION",
+    "Command",
+    "Engine",
+    "Event",
+    "decode",
+    "encode",
+    "format_price",
+    "parse_price",
+]

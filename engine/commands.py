@@ -104,6 +104,8 @@ class SetRules(Command):
         broker_up: bool | None,
         seed: int | None,
         review_seconds: int | None,
+        revision: int | None,
+        next_route: int | None,
     ) -> None:
         self.at = at
         self.fok = fok
@@ -112,6 +114,8 @@ class SetRules(Command):
         self.broker_up = broker_up
         self.seed = seed
         self.review_seconds = review_seconds
+        self.revision = revision
+        self.next_route = next_route
 
 
 @final
@@ -126,12 +130,16 @@ class RouteResult(Command):
         day: str | None,
         symbol: str | None,
         buys: bool | None,
+        total_filled: int | None,
+        sent: bool,
     ) -> None:
         self.at = at
         self.route = route
         self.filled = filled
         self.price = price
         self.returned = returned
+        self.total_filled = total_filled  # by the broker's count, this fill included
+        self.sent = sent  # false if the route never reached its market
         # Each that is given must be the route's.
         self.day = day
         self.symbol = symbol
@@ -207,9 +215,10 @@ class SetShortRestriction(SecurityCommand):
 
 @final
 class LastSale(SecurityCommand):
-    def __init__(self, at: i64, symbol: str, price: i64) -> None:
+    def __init__(self, at: i64, symbol: str, price: i64, eligible: bool) -> None:
         super().__init__(at, symbol)
         self.price = price
+        self.eligible = eligible
 
 
 @final
@@ -220,6 +229,11 @@ class PrimaryOpen(SecurityCommand):
 @final
 class Halt(SecurityCommand):
     """Trading in the security stops."""
+
+
+@final
+class Pause(SecurityCommand):
+    """Trading in the security stops for five minutes."""
 
 
 @final

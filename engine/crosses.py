@@ -4,6 +4,7 @@ from engine.commands import Cross
 from engine.detours import CROSS, Message
 from engine.entry import find_open_security, reject_duplicate
 from engine.events import Accepted, Cancelled, Trade
+from engine.last_sales import note_trade
 from engine.live_orders import key_of
 from engine.security import Security
 from engine.snap_book import enqueue
@@ -29,8 +30,7 @@ def cross(venue: Venue, command: Cross) -> None:
     reason = _obstacle(security, command)
     if reason is None:
         venue.events.append(Trade(venue.seq, security.symbol, command.price, command.qty, id, id, None))
-        if not (command.iso or security.away_crossed):
-            security.eligible_sale = command.price
+        note_trade(venue, security, command.price, command.qty, command.iso or security.away_crossed)
     else:
         venue.events.append(Cancelled(venue.seq, id, command.qty, reason, None))
 

@@ -4,9 +4,21 @@ from __future__ import annotations
 
 from typing import Any, final
 
-from engine import commands, crosses, entry, market_data, operations, route_results, snapshot, states, views
+from engine import (
+    commands,
+    crosses,
+    entry,
+    last_sales,
+    market_data,
+    operations,
+    route_results,
+    snapshot,
+    states,
+    views,
+)
 from engine.commands import Cancel, Command, NewOrder, Replace
 from engine.events import Event
+from engine.revisions import FIRST_REVISION, REVISION
 from engine.sessions import NEVER
 from engine.venue import Venue
 
@@ -15,8 +27,11 @@ from engine.venue import Venue
 class Engine:
     """The same commands always give the same events. One thread at a time may use an engine."""
 
-    def __init__(self) -> None:
-        self._venue = Venue()
+    def __init__(self, revision: int = REVISION) -> None:
+        """An empty engine. Give an earlier `revision` of the rules only to replay what ran under it."""
+        self._venue = Venue(revision)
+        if not FIRST_REVISION <= revision <= REVISION:
+            raise ValueError(f"The revision must be from {FIRST_REVISION} to {REVISION}.")
 
     def __del__(self) -> None:
         # The cycle collector cannot free resting orders: see engine/book.py.
@@ -25,6 +40,11 @@ class Engine:
                 order.side.remove(order)
         for security in self._venue.securities.values():
             security.detoured.clear()
+
+    @property
+    def revision(self) -> int:
+        """The revision of the rules that it is running."""
+        return self._venue.revision
 
     def apply(self, command: Command) -> list[Event]:
         """Carry out one command from `decode`, and return the events that it caused."""
@@ -65,6 +85,11 @@ class Engine:
         security = self._venue.securities.get(symbol)
         return None if security is None else views.status(security)
 
+    def is_paused(self, symbol: str) -> bool:
+        """Whether the security's `halted` state is a pause, which ends by itself."""
+        security = self._venue.securities.get(symbol)
+        return security is not None and security.paused
+
     def summary(self, securities: bool = True) -> dict[str, Any]:
         """The day, time, session, groups and securities, ready for JSON."""
         return views.summary(self._venue, securities)
@@ -86,10 +111,13 @@ class Engine:
         return snapshot.save(self._venue)
 
     @staticmethod
-    def restore(data: bytes) -> Engine:
-        """Carry on from `save`. Raises ValueError if the data is damaged or of an unknown format."""
-        engine = Engine()
-        engine._venue = snapshot.restore(data)
+    def restore(data: bytes, revision: int = REVISION) -> Engine:
+        """Carry on from `save`. Raises ValueError if the data is damaged or of an unknown format.
+
+        A state keeps its revision of the rules. One saved before they were numbered takes `revision`.
+        """
+        engine = Engine(revision)
+        engine._venue = snapshot.restore(data, revision)
         return engine
 
 
@@ -127,11 +155,13 @@ def _apply_to_security(venue: Venue, command: commands.SecurityCommand) -> None:
     elif isinstance(command, commands.SetShortRestriction):
         market_data.set_short_restriction(venue, security, command.on)
     elif isinstance(command, commands.LastSale):
-        security.last_sale = security.eligible_sale = command.price
+        last_sales.note_sale_elsewhere(security, command.price, command.eligible)
     elif isinstance(command, commands.PrimaryOpen):
         market_data.set_primary_open(venue, security)
     elif isinstance(command, commands.Halt):
         operations.halt(venue, security)
+    elif isinstance(command, commands.Pause):
+        operations.pause(venue, security)
     elif isinstance(command, commands.Resume):
         states.resume(venue, security)
     elif isinstance(command, commands.ShowBook):

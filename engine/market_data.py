@@ -23,6 +23,8 @@ def set_quote(venue: Venue, security: Security, command: Quote) -> None:
         text = f"{security.symbol} already has quotes from {MAX_AWAY_VENUES} venues. Withdraw one first."
         venue.reject(RejectReason.INVALID, text)
         return
+    for side in (security.bids, security.asks):
+        side.routed.pop(command.venue, None)
     _follow(venue, security)
 
 
@@ -59,6 +61,8 @@ def forget_day(security: Security) -> None:
     security.earlier_sale = security.eligible_sale or security.earlier_sale
     security.last_sale = security.eligible_sale = NO_PRICE
     security.quotes.clear()
+    security.bids.routed.clear()
+    security.asks.routed.clear()
     lapse_bands(security)
 
 

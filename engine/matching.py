@@ -5,6 +5,7 @@ from mypy_extensions import i64
 from engine.book import Level, Order, oldest_first
 from engine.events import Repriced, Trade
 from engine.fill_or_kill import would_fill
+from engine.last_sales import note_trade
 from engine.mtp import is_prevented, prevent
 from engine.protection import cap_of, display_price, obstacle, permitted_for, working_price
 from engine.ranks import UNBOUND, price_of
@@ -94,8 +95,7 @@ def _meet(venue: Venue, incoming: Order, resting: Order, available: i64) -> None
     security = side.security
     price = price_of(resting.working)
     venue.events.append(Trade(venue.seq, security.symbol, price, qty, incoming.id, resting.id, side.buys))
-    if not (incoming.instructions.iso or security.away_crossed):
-        security.eligible_sale = price
+    note_trade(venue, security, price, qty, incoming.instructions.iso or security.away_crossed)
     if qty == resting.leaves:
         venue.retire(resting)
     else:

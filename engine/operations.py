@@ -62,6 +62,12 @@ def halt(venue: Venue, security: Security) -> None:
     abort_if_under_way(venue, security, Outcome.HALTED)
 
 
+def pause(venue: Venue, security: Security) -> None:
+    states.pause(venue, security)
+    if security.paused:
+        abort_if_under_way(venue, security, Outcome.HALTED)
+
+
 def open_day(venue: Venue, command: OpenDay) -> None:
     """Emits `rejected`; or the end of the previous day if it was still open, then `day` and `session`."""
     clock = venue.clock
@@ -137,6 +143,10 @@ def set_rules(venue: Venue, command: SetRules) -> None:
         venue.seed = command.seed
     if command.review_seconds is not None:
         venue.review_seconds = command.review_seconds
+    if command.revision is not None:
+        venue.revision = command.revision
+    if command.next_route is not None:
+        venue.last_route = max(venue.last_route, command.next_route - 1)
     snap_review.schedule(venue)
 
 

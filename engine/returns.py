@@ -5,8 +5,10 @@ from mypy_extensions import i64
 from engine.book import Order
 from engine.events import Cancelled
 from engine.matching import execute
+from engine.protection import permitted_for
+from engine.revisions import PUBLISHED_QUOTES
 from engine.snap_book import rank_by_arrival
-from engine.terms import CancelReason, Place
+from engine.terms import CancelReason, Kind, Place
 from engine.venue import Venue, detour_of, end_detour_if_over
 
 
@@ -39,17 +41,44 @@ def tidy(venue: Venue, order: Order) -> None:
         venue.retire(order)
 
 
+def enter_again_if_locking(venue: Venue, order: Order) -> None:
+    """Make an order incoming again if it is displayed at or through the away quote. The caller settles."""
+    side = order.side
+    if (
+        order.level is not None
+        and order.instructions.kind is not Kind.DO_NOT_DISPLAY
+        and order.display >= side.away
+    ):
+        side.remove(order)
+        execute(venue, order, side.away)
+
+
 def _rejoin(venue: Venue, order: Order, qty: i64) -> None:
     side = order.side
     leaves = order.leaves + qty
     if order.level is not None:
         all_shown = order.shown == order.leaves
         side.resize(order, leaves, min(leaves, order.instructions.display_qty) if all_shown else order.shown)
+        # Only shares that were displayed above the NBB may stay at or under it, and these were away.
+        if venue.revision >= PUBLISHED_QUOTES and order.display > permitted_for(order):
+            venue.cancel(order, CancelReason.SHORT_SALE)
         return
+    is_new = _is_new_order(venue, order)
     order.leaves = leaves
-    if detour_of(order).place is Place.OPEN_TRADING:  # there is no balance, so it is a new incoming order
-        order.age = order.turn = venue.next_turn()
-        if side.security.cycle is None:
-            execute(venue, order, side.away)
-        else:
-            rank_by_arrival(order)
+    if not is_new:
+        return
+    order.age = order.turn = venue.next_turn()
+    if detour_of(order).place is Place.AOO_QUEUE:
+        return
+    if side.security.cycle is None:
+        execute(venue, order, side.away)
+    else:
+        rank_by_arrival(order)
+
+
+def _is_new_order(venue: Venue, order: Order) -> bool:
+    """Shares with no balance to join lose their place, unless their own satisfaction period is still on."""
+    if venue.revision < PUBLISHED_QUOTES:
+        return detour_of(order).place is Place.OPEN_TRADING
+    cycle = order.side.security.cycle
+    return order.leaves == 0 and (cycle is None or cycle.accepting)

@@ -6,8 +6,9 @@ from engine import snap_cycle
 from engine.commands import REST, Release, RouteResult
 from engine.detours import RETURN, Message
 from engine.prices import format_price
-from engine.returns import take_back, tidy
-from engine.routing import note_unfilled
+from engine.returns import enter_again_if_locking, take_back, tidy
+from engine.revisions import PUBLISHED_QUOTES
+from engine.routing import note_filled, note_unfilled, note_unsent
 from engine.security import NO_PRICE
 from engine.sliding import settle
 from engine.terms import CancelReason, RejectReason
@@ -21,14 +22,24 @@ def take_result(venue: Venue, result: RouteResult) -> None:
         venue.reject(RejectReason.UNKNOWN_ORDER, f"No such route {result.route} is waiting for an answer.")
         return
     order = route.order
-    returned = route.qty - result.filled if result.returned == REST else result.returned
+    total_filled: i64 = max(route.total_filled, result.total_filled or 0)
+    unreported = total_filled - route.filled - result.filled
+    returned = result.returned
+    if returned == REST:  # shares that have executed, though their report is missing, must not trade here too
+        returned = route.qty - result.filled - max(unreported, 0)
     price = route.price if result.price == NO_PRICE else result.price
     if returned < 0 or result.filled + returned > route.qty:
         venue.reject(RejectReason.BAD_QTY, f"Route {route.number} has only {route.qty} shares away.")
+    elif result.filled and result.total_filled is not None and unreported < 0:
+        text = f"With this fill route {route.number} would have more than the {total_filled} shares counted."
+        venue.reject(RejectReason.BAD_QTY, text)
     elif result.filled and (price > route.price if order.side.buys else price < route.price):
         text = f"Route {route.number} had a limit of {format_price(route.price)}."
         venue.reject(RejectReason.BAD_PRICE, text)
+    elif not (result.sent or route.filled or total_filled):
+        _return_unsent(venue, route)
     else:
+        route.total_filled = total_filled
         if result.filled:
             _fill(venue, route, result.filled, price)
         if returned:
@@ -48,7 +59,10 @@ def _pairs(venue: Venue, route: Route, result: RouteResult) -> bool:
 def _fill(venue: Venue, route: Route, qty: i64, price: i64) -> None:
     order = route.order
     route.qty -= qty
+    if venue.revision >= PUBLISHED_QUOTES:  # an earlier snapshot has no such count, and must match its replay
+        route.filled += qty
     detour_of(order).away -= qty
+    note_filled(route, qty)
     venue.report(
         "away_trade",
         {
@@ -67,12 +81,23 @@ def _return(venue: Venue, route: Route, qty: i64) -> None:
     order = route.order
     route.qty -= qty
     venue.report("returned", {"route": route.number, "id": order.id, "qty": qty})
-    note_unfilled(order.side, route.market)
+    note_unfilled(venue, route)
     cycle = order.side.security.cycle
     if cycle is None or cycle.accepting or route.number in cycle.awaited:
         take_back(venue, order, qty)
     else:
         cycle.fifo.append(Message(RETURN, venue.seq, order.id, order.account, qty, 0, False))
+
+
+def _return_unsent(venue: Venue, route: Route) -> None:
+    """The route never reached its market, so that quote is protected again, and nothing may rely on it."""
+    order = route.order
+    security = order.side.security
+    note_unsent(route)
+    _return(venue, route, route.qty)
+    enter_again_if_locking(venue, order)
+    snap_cycle.route_unsent(venue, security)
+    _carry_on(venue, route)
 
 
 def release(venue: Venue, command: Release) -> None:

@@ -1,4 +1,9 @@
-"""Outbound routing: shares leave for the market that quotes a price, and that quote counts as taken."""
+"""Outbound routing: shares leave for the market that quotes a price, and so many of its count as taken.
+
+A published quote is never changed here. What routes have done to it is kept beside it, in a `RoutedQuote`,
+so each side of the book has two bounds. `away` leaves out what was routed to, and says what may be routed
+to or traded through next. `published` leaves out only what has executed, and makes the NBBO.
+"""
 
 from typing import final
 
@@ -8,7 +13,8 @@ from engine.book import Order
 from engine.prices import format_price
 from engine.protection import cap_of
 from engine.ranks import price_of
-from engine.security import NO_PRICE, AwayQuote, BookSide
+from engine.revisions import PUBLISHED_QUOTES
+from engine.security import NO_PRICE, AwayQuote, BookSide, RoutedQuote
 from engine.terms import Kind
 from engine.venue import Route, Venue, detour_of
 
@@ -30,9 +36,12 @@ def targets(side: BookSide) -> list[Target]:
     for market, quote in security.quotes.items():
         price = quote.ask if side.buys else quote.bid
         rank = price if side.buys else -price
-        if price != NO_PRICE and rank >= side.away:  # a better one is beyond the far band
-            size = quote.ask_size if side.buys else quote.bid_size
-            found.append(Target(market, rank, size or security.round_lot))
+        if price != NO_PRICE and rank >= side.away:  # a better one is taken, or beyond the far band
+            routed, size = side.routed.get(market), quote.ask_size if side.buys else quote.bid_size
+            if routed is None:
+                found.append(Target(market, rank, size or security.round_lot))
+            elif routed.unrouted:
+                found.append(Target(market, rank, routed.unrouted))
     return sorted(found, key=_best_first)
 
 
@@ -46,11 +55,11 @@ def route_incoming(venue: Venue, order: Order, permitted: i64) -> bool:
     away = side.away
     if not (venue.can_route() and order.instructions.routable and away <= min(cap_of(order), permitted)):
         return False
-    event = _routing_event(order)
+    event, leaves = _routing_event(order), order.leaves
     for target in targets(side):
-        if target.rank == away and order.leaves:
+        if target.rank == away and order.leaves and not _has_returned(order, target.market):
             send(venue, order, target, price_of(away), min(order.leaves, target.size), event)
-    return True
+    return order.leaves < leaves
 
 
 def _routing_event(order: Order) -> int:
@@ -71,8 +80,7 @@ def send(venue: Venue, order: Order, target: Target, price: i64, qty: i64, event
     venue.routes[number] = Route(number, order, target.market, price, qty)
     detour_of(order).away += qty
     order.leaves -= qty
-    target.size -= qty
-    _leave(side, target.market, target.size)
+    _take(venue, side, target, qty)
     venue.report(
         "route",
         {
@@ -90,15 +98,62 @@ def send(venue: Venue, order: Order, target: Target, price: i64, qty: i64, event
     return number
 
 
-def note_unfilled(side: BookSide, market: str) -> None:
-    """What we thought was left of a quote is not there. Otherwise the shares would go back and forth."""
-    quote = side.security.quotes.get(market)
-    if quote is not None and (quote.ask_hit if side.buys else quote.bid_hit):
-        _leave(side, market, 0)
+def note_filled(route: Route, qty: i64) -> None:
+    """Shares that executed are no longer on that market's quote. The caller settles."""
+    routed = _quote_of(route)
+    if routed is not None:
+        routed.unexecuted -= qty
+        _update_bounds(route.order.side)
 
 
-def _leave(side: BookSide, market: str, size: i64) -> None:
-    """The caller settles."""
+def note_unsent(route: Route) -> None:
+    """Shares that never reached the market have taken nothing of its quote. The caller settles."""
+    routed = _quote_of(route)
+    if routed is not None:
+        routed.unrouted += route.qty
+        _update_bounds(route.order.side)
+
+
+def note_unfilled(venue: Venue, route: Route) -> None:
+    """Keep the order from the rest of a quote that returned its shares, or they would go back and forth."""
+    side = route.order.side
+    if venue.revision < PUBLISHED_QUOTES:
+        quote = side.security.quotes.get(route.market)
+        if quote is not None and (quote.ask_hit if side.buys else quote.bid_hit):
+            _shrink_published(side, route.market, 0)
+        return
+    routed, returned_by = _quote_of(route), detour_of(route.order).returned_by
+    if routed is not None and routed.unrouted and routed.first_route not in returned_by:
+        returned_by.append(routed.first_route)
+
+
+def _has_returned(order: Order, market: str) -> bool:
+    """Whether that market's present quote has returned shares of the order."""
+    routed, detour = order.side.routed.get(market), order.detour
+    return routed is not None and detour is not None and routed.first_route in detour.returned_by
+
+
+def _quote_of(route: Route) -> RoutedQuote | None:
+    """The quote that the route went to, or None if its market has quoted since."""
+    routed = route.order.side.routed.get(route.market)
+    return routed if routed is not None and routed.first_route <= route.number else None
+
+
+def _take(venue: Venue, side: BookSide, target: Target, qty: i64) -> None:
+    """Count shares of a quote as taken by the latest route. The caller settles."""
+    size = target.size
+    target.size -= qty
+    if venue.revision < PUBLISHED_QUOTES:
+        _shrink_published(side, target.market, target.size)
+        return
+    if target.market not in side.routed:
+        side.routed[target.market] = RoutedQuote(venue.last_route, size, size)
+    side.routed[target.market].unrouted = target.size
+    _update_bounds(side)
+
+
+def _shrink_published(side: BookSide, market: str, size: i64) -> None:
+    """Only to replay the first revision, under which a route changed the published quote itself."""
     security = side.security
     was = security.quotes[market]  # it may belong to a command, so it is not changed
     if side.buys:
@@ -109,5 +164,9 @@ def _leave(side: BookSide, market: str, size: i64) -> None:
         del security.quotes[market]
     else:
         security.quotes[market] = quote
-    security.update_bounds()
-    security.watched = True  # slid orders may now move, even with no bands
+    _update_bounds(side)
+
+
+def _update_bounds(side: BookSide) -> None:
+    side.security.update_bounds()
+    side.security.watched = True  # slid orders may now move, even with no bands

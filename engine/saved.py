@@ -59,6 +59,7 @@ class SavedDetour(Saved, frozen=True):
     cause: SnapCause | None
     working: int
     precedence: int
+    returned_by: list[int] = []
 
 
 class SavedMessage(Saved, frozen=True):
@@ -90,6 +91,8 @@ class SavedRoute(Saved, frozen=True):
     market: str
     price: int
     qty: int
+    filled: int = 0
+    total_filled: int = 0
 
 
 class SavedOrder(Saved, frozen=True):
@@ -116,6 +119,12 @@ class SavedQuote(Saved, frozen=True):
     ask_hit: bool = False
 
 
+class SavedRoutedQuote(Saved, frozen=True):
+    first_route: int
+    unrouted: int
+    unexecuted: int
+
+
 class SavedSecurity(Saved, frozen=True):
     symbol: str
     round_lot: int
@@ -139,6 +148,8 @@ class SavedSecurity(Saved, frozen=True):
     snap_from: int = 0
     awaits_primary: bool = False
     cycle: SavedCycle | None = None
+    routed_buys: dict[str, SavedRoutedQuote] = {}
+    routed_sells: dict[str, SavedRoutedQuote] = {}
 
 
 class SavedGroup(Saved, frozen=True):
@@ -170,6 +181,7 @@ class SavedVenue(Saved, frozen=True):
     review_seconds: int = USUAL_REVIEW_SECONDS
     last_route: int = 0
     routes: list[SavedRoute] = []
+    revision: int | None = None
 
 
 class Envelope(msgspec.Struct):

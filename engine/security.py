@@ -33,9 +33,19 @@ class AwayQuote:
         self.ask = ask
         self.bid_size = bid_size
         self.ask_size = ask_size
-        # Whether the size is what our own routes have left of it.
+        # Only under the first revision: whether the size is what our own routes have left of it.
         self.bid_hit = bid_hit
         self.ask_hit = ask_hit
+
+
+@final
+class RoutedQuote:
+    """What our routes have done to one side of an away quote. It lasts until that market quotes again."""
+
+    def __init__(self, first_route: int, unrouted: i64, unexecuted: i64) -> None:
+        self.first_route = first_route  # a route with a lower number went to an earlier quote
+        self.unrouted = unrouted  # while there are any, the quote is protected
+        self.unexecuted = unexecuted  # while there are any, it counts as published
 
 
 @final
@@ -48,7 +58,10 @@ class BookSide:
         self.displayed = Ladder()  # pools 1 and 2
         self.undisplayed = Ladder()  # pool 3
         self.band: i64 = UNBOUND
+        # The best away quote that this side could take: as published, and less what our routes have taken.
+        self.published: i64 = UNBOUND
         self.away: i64 = UNBOUND  # the rulebook's A
+        self.routed: dict[str, RoutedQuote] = {}  # by market
         # Orders short of their limit, by what can free them, so that no change needs a scan of the book.
         self.slid_by_band: dict[str, Order] = {}
         self.slid_by_quote: dict[str, Order] = {}
@@ -92,7 +105,19 @@ class BookSide:
         order.leaves = leaves
         order.shown = shown
 
-    def set_bounds(self, band: i64, away: i64) -> None:
+    def set_bounds(self, band: i64, far_band: i64) -> None:
+        """Work out the best away quotes. One beyond the far band cannot be executed, so it is left out."""
+        published: i64 = UNBOUND
+        away: i64 = UNBOUND
+        for market, quote in self.security.quotes.items():
+            rank = quote.ask if self.buys else -quote.bid
+            if rank != NO_PRICE and rank >= -far_band:
+                routed = self.routed.get(market)
+                if routed is None or routed.unexecuted:
+                    published = min(published, rank)
+                if routed is None or routed.unrouted:
+                    away = min(away, rank)
+        self.published = published
         self.band_moved = self.band_moved or band != self.band
         self.away_moved = self.away_moved or away != self.away
         self.band = band
@@ -159,21 +184,22 @@ class Security:
         """Work out what binds each side, after a change to the quotes, the bands or the restriction."""
         banded = self.upper != NO_PRICE
         upper: i64 = self.upper if banded else UNBOUND
-        bid: i64 = -UNBOUND
-        ask: i64 = UNBOUND
-        for quote in self.quotes.values():
-            # A quote beyond the far band cannot be executed, so it protects nothing.
-            if quote.bid != NO_PRICE and quote.bid <= upper:
-                bid = max(bid, quote.bid)
-            if quote.ask != NO_PRICE and quote.ask >= self.lower:
-                ask = min(ask, quote.ask)
-        self.bids.set_bounds(upper, ask)
-        self.asks.set_bounds(-self.lower if banded else UNBOUND, -bid)
-        self.away_crossed = bid > ask
+        lower: i64 = -self.lower if banded else UNBOUND
+        self.bids.set_bounds(upper, lower)
+        self.asks.set_bounds(lower, upper)
+        self.away_crossed = -self.asks.away > self.bids.away
         self.watched = banded or self.short_restriction
 
+    def is_quoted_both_sides(self) -> bool:
+        """Whether other markets publish both a bid and an offer."""
+        return self.bids.published != UNBOUND and self.asks.published != UNBOUND
+
+    def is_within_quotes(self, price: i64) -> bool:
+        """Whether a trade at this price passes no published quote of another market."""
+        return -self.asks.published <= price <= self.bids.published
+
     def national_best(self, side: BookSide) -> i64:
-        """The NBB or NBO as a rank of its side, or NOTHING."""
-        away = self.asks.away if side.buys else self.bids.away
+        """The NBB or NBO as a rank of its side, or NOTHING. A route that is pending does not move it."""
+        away = self.asks.published if side.buys else self.bids.published
         ours = side.displayed.quoted(self.round_lot)
         return ours if away == UNBOUND else max(ours, -away)

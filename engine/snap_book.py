@@ -38,7 +38,7 @@ def enqueue(venue: Venue, cycle: Cycle, message: Message) -> None:
 
 
 def working_price(order: Order) -> i64:
-    """Its rank in an auction on the away quote as it is now, which must have two sides; or NOTHING.
+    """Its rank in an auction on the away quote as now published, which must have two sides; or NOTHING.
 
     CHX Only is switched off, so only the limit, a peg, the band and the short sale test count.
     """
@@ -47,14 +47,14 @@ def working_price(order: Order) -> i64:
     working = min(order.limit, side.band)
     if instructions.peg is not None:
         working = min(working, _pegged(side, instructions.peg, instructions.peg_offset))
-    if instructions.short and security.short_restriction and working >= side.away:
-        working = tick_behind(side.away)
+    if instructions.short and security.short_restriction and working >= side.published:
+        working = tick_behind(side.published)
     return working
 
 
 def _pegged(side: BookSide, peg: Peg, offset: i64) -> i64:
     security = side.security
-    bid, offer = price_of(security.asks.away), security.bids.away
+    bid, offer = price_of(security.asks.published), security.bids.published
     if peg is Peg.MIDPOINT:
         midpoint = (bid + offer) // 2
         return i64(NOTHING) if bid > offer else midpoint if side.buys else -midpoint

@@ -5,8 +5,9 @@ from mypy_extensions import i64
 from engine import routing, snap_book, snap_price
 from engine.book import Order
 from engine.detours import Cycle
+from engine.last_sales import note_trade
 from engine.prices import format_price
-from engine.ranks import NOTHING, UNBOUND, on_tick, price_of
+from engine.ranks import NOTHING, on_tick, price_of
 from engine.security import BookSide, Security
 from engine.sliding import settle
 from engine.snap_rules import SATISFACTION_PERIOD
@@ -21,7 +22,7 @@ def on_timer(venue: Venue, security: Security) -> None:
     assert cycle is not None, "only a cycle has this timer"
     if not cycle.accepting:
         _match(venue, security, cycle)
-    elif security.bids.away == UNBOUND or security.asks.away == UNBOUND:
+    elif not security.is_quoted_both_sides():
         conclude(venue, security, Outcome.NO_NBBO, 0)
     elif not venue.can_route():
         conclude(venue, security, Outcome.NO_ROUTING, 0)
@@ -37,9 +38,16 @@ def route_answered(venue: Venue, security: Security, number: int) -> None:
             _match(venue, security, cycle)
 
 
+def route_unsent(venue: Venue, security: Security) -> None:
+    """Call off an auction that is already priced: its price counted on every route reaching its market."""
+    cycle = security.cycle
+    if cycle is not None and not cycle.accepting:
+        conclude(venue, security, Outcome.NO_ROUTING, 0)
+
+
 def _price(venue: Venue, security: Security, cycle: Cycle) -> None:
     cycle.accepting = False
-    cycle.national_best_bid = price_of(security.asks.away)
+    cycle.national_best_bid = price_of(security.asks.published)
     for order in snap_book.orders_in(security, Place.AOO_QUEUE):  # only pegged ones are still there
         if snap_book.working_price(order) != NOTHING:
             snap_book.rank_by_arrival(order)
@@ -115,7 +123,7 @@ def _match(venue: Venue, security: Security, cycle: Cycle) -> None:
         _fill(venue, buys, qty)
         _fill(venue, sells, qty)
     if matched:
-        security.eligible_sale = price
+        note_trade(venue, security, price, matched, exempt=False)
     conclude(venue, security, Outcome.PRICED, matched)
 
 

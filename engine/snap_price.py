@@ -71,7 +71,7 @@ class Clearing:
 
 
 def midpoint(security: Security) -> i64:
-    return (price_of(security.asks.away) + security.bids.away) // 2
+    return (price_of(security.asks.published) + security.bids.published) // 2
 
 
 def find(security: Security, buys: Interest, sells: Interest) -> Clearing | None:

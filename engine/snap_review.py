@@ -4,7 +4,7 @@ from typing import Final
 
 from engine import snap_book, snap_price, snap_rules
 from engine.book import Order
-from engine.ranks import NOTHING, UNBOUND
+from engine.ranks import NOTHING
 from engine.security import BookSide, Security
 from engine.sessions import NEVER, REGULAR_START, SECOND
 from engine.snap_entry import begin
@@ -34,7 +34,7 @@ def review(venue: Venue) -> None:
 
 def _has_liquidity(security: Security) -> bool:
     bids, asks = security.bids, security.asks
-    if bids.away == UNBOUND or asks.away == UNBOUND or security.away_crossed:
+    if not security.is_quoted_both_sides() or -asks.published > bids.published:
         return False
     # The book never crosses itself, so a match needs an order that would work at another price than there.
     movers = snap_book.orders_in(security, Place.AOO_QUEUE)

@@ -15,6 +15,7 @@ from engine.instructions import Instructions
 from engine.live_orders import key_of
 from engine.protection import permitted_price
 from engine.ranks import UNBOUND, price_of
+from engine.revisions import REVISION
 from engine.saved import (
     Envelope,
     SavedConfiguration,
@@ -25,10 +26,11 @@ from engine.saved import (
     SavedOrder,
     SavedQuote,
     SavedRoute,
+    SavedRoutedQuote,
     SavedSecurity,
     SavedVenue,
 )
-from engine.security import AwayQuote, Security
+from engine.security import AwayQuote, RoutedQuote, Security
 from engine.states import set_timer
 from engine.terms import (
     Place,
@@ -41,7 +43,7 @@ FORMAT: Final = 1
 _AS_THEY_ARE: Final = [
     name
     for name in SavedSecurity.__struct_fields__
-    if name not in ("symbol", "instructions", "orders", "quotes", "cycle")
+    if name not in ("symbol", "instructions", "orders", "quotes", "cycle", "routed_buys", "routed_sells")
 ]
 
 
@@ -63,6 +65,7 @@ def save(venue: Venue) -> bytes:
     state = msgspec.json.encode(
         SavedVenue(
             **{name: getattr(venue, name) for name in _VENUE_AS_THEY_ARE},
+            revision=venue.revision,
             day=venue.clock.day,
             close=venue.clock.close,
             time=venue.clock.time,
@@ -70,7 +73,15 @@ def save(venue: Venue) -> bytes:
             staged=[_save_configuration(groups.staged[day]) for day in sorted(groups.staged)],
             securities=[_save_security(security) for security in venue.securities.values()],
             routes=[
-                SavedRoute(each.number, each.order.id, each.market, each.price, each.qty)
+                SavedRoute(
+                    each.number,
+                    each.order.id,
+                    each.market,
+                    each.price,
+                    each.qty,
+                    each.filled,
+                    each.total_filled,
+                )
                 for each in venue.routes.values()
             ],
         )
@@ -78,9 +89,11 @@ def save(venue: Venue) -> bytes:
     return msgspec.json.encode(Envelope(FORMAT, zlib.crc32(state), msgspec.Raw(state)))
 
 
-def restore(data: bytes) -> Venue:
+def restore(data: bytes, revision_if_unnumbered: int) -> Venue:
     saved = _read(data)
-    venue = Venue()
+    venue = Venue(saved.revision or revision_if_unnumbered)
+    if venue.revision > REVISION:
+        raise ValueError(f"The snapshot is from a later release: its rules are of revision {venue.revision}.")
     for name in _VENUE_AS_THEY_ARE:
         setattr(venue, name, getattr(saved, name))
     venue.clock.set(saved.day, saved.close, saved.time)
@@ -93,7 +106,10 @@ def restore(data: bytes) -> Venue:
     for route in saved.routes:
         order = venue.orders.find(route.id, key_of(route.id))
         assert order is not None, "an order lives while it has shares away"
-        venue.routes[route.number] = Route(route.number, order, route.market, route.price, route.qty)
+        pending = venue.routes[route.number] = Route(
+            route.number, order, route.market, route.price, route.qty
+        )
+        pending.filled, pending.total_filled = route.filled, route.total_filled
     snap_review.schedule(venue)
     return venue
 
@@ -140,6 +156,8 @@ def _save_security(security: Security) -> SavedSecurity:
         orders=orders,
         quotes=msgspec.convert(security.quotes, dict[str, SavedQuote], from_attributes=True),
         cycle=msgspec.convert(security.cycle, SavedCycle | None, from_attributes=True),
+        routed_buys=msgspec.convert(security.bids.routed, dict[str, SavedRoutedQuote], from_attributes=True),
+        routed_sells=msgspec.convert(security.asks.routed, dict[str, SavedRoutedQuote], from_attributes=True),
     )
 
 
@@ -149,6 +167,8 @@ def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
     for name in _AS_THEY_ARE:
         setattr(security, name, getattr(saved, name))
     security.quotes = {name: AwayQuote(**asdict(quote)) for name, quote in saved.quotes.items()}
+    for side, routed in ((security.bids, saved.routed_buys), (security.asks, saved.routed_sells)):
+        side.routed = {name: RoutedQuote(**asdict(quote)) for name, quote in routed.items()}
     instructions = [Instructions(**asdict(each)) for each in saved.instructions]
     orders = [_restore_order(security, order, instructions[order.instructions]) for order in saved.orders]
     # Worst price first, so that each new level joins its ladder at the cheap end. The sort is stable.

@@ -9,7 +9,7 @@ from engine.ranks import NOTHING
 from engine.security import NO_PRICE, Security
 from engine.sessions import MINUTE, NEVER, SECOND
 from engine.snap_rules import QUIET_TIME
-from engine.terms import CancelReason, Place, State
+from engine.terms import CancelReason, Place, RejectReason, State
 from engine.venue import Venue, detour_of
 
 LONGEST_LIMIT_STATE: Final = 15 * SECOND
@@ -25,6 +25,18 @@ def update_state(venue: Venue, security: Security) -> None:
 def halt(venue: Venue, security: Security) -> None:
     """Lasts until `resume`, even if a pause was under way."""
     _stop_trading(venue, security, False)
+
+
+def pause(venue: Venue, security: Security) -> None:
+    """Declare the five-minute pause, as a primary market may in a straddle state. Emits `rejected` if not."""
+    if not security.listed:
+        text = f"{security.symbol} is not listed here, so only its primary market can declare a pause."
+    elif security.state is not State.STRADDLE:
+        text = f"A pause can be declared only in a straddle state, and {security.symbol} is not in one."
+    else:
+        _stop_trading(venue, security, True)
+        return
+    venue.reject(RejectReason.INCOMPATIBLE, text)
 
 
 def resume(venue: Venue, security: Security) -> None:

@@ -28,11 +28,15 @@ class Route:
         self.market = market
         self.price = price
         self.qty = qty
+        self.filled: i64 = 0
+        # The broker's highest count of its fills. It is above `filled` while the report of one is missing.
+        self.total_filled: i64 = 0
 
 
 @final
 class Venue:
-    def __init__(self) -> None:
+    def __init__(self, revision: i64) -> None:
+        self.revision = revision
         self.seq: i64 = 0
         self.last_turn: i64 = 0
         self.clock = Clock()
@@ -153,7 +157,7 @@ def detour_of(order: Order) -> Detour:
 
 def end_detour_if_over(order: Order) -> None:
     detour = order.detour
-    if detour is not None and detour.place is Place.OPEN_TRADING and detour.away == 0:
+    if detour is not None and detour.place is Place.OPEN_TRADING and not (detour.away or detour.returned_by):
         order.detour = None
         del order.side.security.detoured[order.id]
 

@@ -5,8 +5,9 @@ from datetime import date
 
 import msgspec
 
+import engine
 from core.errors import NotFound
-from market import journal
+from market import journal, wire
 from market.models import Batch
 
 
@@ -16,6 +17,8 @@ def lines(shard: int, day: date) -> Iterator[bytes]:
     if first is None:
         raise NotFound(f"Shard {shard} did not open on {day}.")
     yield f"# Shard {shard}, {day}. First, what earlier days left in force.".encode()
+    # A journal starts under the first revision of the rules, and a new engine under the latest.
+    yield bytes(wire.entry({"op": "rules", "revision": engine.FIRST_REVISION}).command)
     yield from _left_in_force(lasting.filter(day__lt=day).iterator(chunk_size=20), day)
     yield f"# The day itself, from journal row {first}.".encode()
     for batch in journal.batches_after(shard, first - 1):

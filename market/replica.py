@@ -37,12 +37,8 @@ class Replica:
             engine.encode(event) for entry in entries for event in apply(engine.decode(bytes(entry.command)))
         ]
         if batch.first_seq != self.seq + 1 or journal.json_array(events) != bytes(batch.events):
-            raise journal.fault(
-                self.shard,
-                batch.number,
-                "no longer gives the events that it recorded. "
-                "Start the release that wrote it and stop it cleanly, then upgrade.",
-            )
+            what = "no longer gives the events that it recorded, even under the rules that it was made by"
+            raise journal.damage(self.shard, batch.number, what)
         self.batch_number = batch.number
         self.seq += len(entries)
         self.replayed += len(entries)

@@ -51,9 +51,14 @@ def load(shard: int, batch_number: int) -> engine.Engine:
             raise ValueError(f"it has format {snapshot.format}, of a later release.")
         if snapshot.digest != _digest(shard, batch_number, bytes(snapshot.state)):
             raise ValueError("it is damaged, or is not of this journal.")
-        return engine.Engine.restore(zlib.decompress(snapshot.state))
+        return engine.Engine.restore(zlib.decompress(snapshot.state), engine.FIRST_REVISION)
     except (zlib.error, ValueError) as error:
         raise Unusable(f"The snapshot of shard {shard} at row {batch_number} is unusable: {error}") from error
+
+
+def before_first_row() -> engine.Engine:
+    """The engine that a journal starts from. The journal itself says where each later revision begins."""
+    return engine.Engine(engine.FIRST_REVISION)
 
 
 def sound_ones(shard: int) -> Iterator[tuple[engine.Engine, int]]:
@@ -63,4 +68,4 @@ def sound_ones(shard: int) -> Iterator[tuple[engine.Engine, int]]:
             yield load(shard, number), number
         except Unusable as error:
             log.error("%s An older one will be used.", error)
-    yield engine.Engine(), 0
+    yield before_first_row(), 0

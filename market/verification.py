@@ -14,6 +14,7 @@ class Verified:
     replayed: int
     resting: int
     reports_compared: bool
+    earlier_rules: int  # of the rows that were replayed, those made under an earlier revision
 
 
 def verify(shard: int, *, from_snapshot: bool = False) -> Verified:
@@ -21,10 +22,12 @@ def verify(shard: int, *, from_snapshot: bool = False) -> Verified:
     projections.catch_up()
     saved = set(snapshots.numbers(shard))
     start = min(saved) if from_snapshot and saved else 0
-    replica = Replica(shard, snapshots.load(shard, start) if start else engine.Engine(), start)
+    replica = Replica(shard, snapshots.load(shard, start) if start else snapshots.before_first_row(), start)
+    earlier_rules = 0
     for batch in journal.batches_after(shard, 0):
         if batch.number > start:
             replica.replay(batch)
+            earlier_rules += replica.engine.revision < engine.REVISION
             if batch.number in saved and batch.number in snapshots.numbers(shard):
                 _compare_snapshot(replica)
     if replica.batch_number < max([*saved, _projected(shard) if not _is_growing(replica) else 0]):
@@ -34,6 +37,7 @@ def verify(shard: int, *, from_snapshot: bool = False) -> Verified:
         replica.replayed,
         replica.engine.summary(False)["orders"],
         _compare_reports(replica),
+        earlier_rules,
     )
 
 

@@ -49,6 +49,9 @@ class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     # For a cancel or replace by FIX, `client_order_id` is the request's own, and this is the order's.
     amends: str = ""
     away: AwayExecution | None = None
+    # For reports by FIX: the header fields that address them, and the symbol and suffix if sent apart.
+    reply_address: str = ""
+    symbol_parts: tuple[str, str] | None = None
 
 
 class Query(msgspec.Struct, frozen=True):

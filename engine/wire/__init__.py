@@ -23,6 +23,7 @@ AnyLine = (
     | operations.GroupsLine
     | operations.DayLine
     | operations.HaltLine
+    | operations.PauseLine
     | operations.ResumeLine
     | operations.MassCancelLine
     | operations.BookLine

@@ -60,7 +60,8 @@ class PrimaryOpenLine(Line, tag="primary_open"):
 class LastSaleLine(Line, tag="last_sale"):
     symbol: Name
     price: Raw
+    eligible: bool = True
 
     def command(self, at: int) -> commands.Command:
         # Trades elsewhere, at a midpoint for instance, need not be on a tick.
-        return commands.LastSale(at, self.symbol, read_price(self.price, on_tick=False))
+        return commands.LastSale(at, self.symbol, read_price(self.price, on_tick=False), self.eligible)

@@ -9,6 +9,7 @@ from msgspec import UNSET, Meta, UnsetType
 from engine import commands
 from engine.groups import Configuration, Group
 from engine.instructions import MAX_QTY
+from engine.revisions import FIRST_REVISION, REVISION
 from engine.sessions import USUAL_CLOSE, is_valid_close
 from engine.terms import Action, FokMtp
 from engine.wire.fields import Line, Name, given, read_time
@@ -25,6 +26,8 @@ class RulesLine(Line, tag="rules"):
     broker_up: bool | UnsetType = UNSET
     seed: Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)] | UnsetType = UNSET
     review_seconds: Annotated[int, Meta(ge=1, le=3600)] | UnsetType = UNSET
+    revision: Annotated[int, Meta(ge=FIRST_REVISION, le=REVISION)] | UnsetType = UNSET
+    next_route: Annotated[int, Meta(ge=1, le=10**15)] | UnsetType = UNSET
 
     def command(self, at: int) -> commands.Command:
         return commands.SetRules(
@@ -35,6 +38,8 @@ class RulesLine(Line, tag="rules"):
             given(self.broker_up),
             given(self.seed),
             given(self.review_seconds),
+            given(self.revision),
+            given(self.next_route),
         )
 
 
@@ -93,6 +98,13 @@ class HaltLine(Line, tag="halt"):
 
     def command(self, at: int) -> commands.Command:
         return commands.Halt(at, self.symbol)
+
+
+class PauseLine(Line, tag="pause"):
+    symbol: Name
+
+    def command(self, at: int) -> commands.Command:
+        return commands.Pause(at, self.symbol)
 
 
 class ResumeLine(Line, tag="resume"):

@@ -23,8 +23,12 @@ class RouteResultLine(Line, tag="route_result"):
     day: datetime.date | UnsetType = UNSET
     symbol: Name | UnsetType = UNSET
     side: Side | UnsetType = UNSET
+    total_filled: Shares | UnsetType = UNSET
+    sent: bool = True
 
     def command(self, at: int) -> commands.Command:
+        if not self.sent and (self.filled or self.total_filled or self.returned is not UNSET):
+            raise ValueError("A route that was not sent returns whole: give no fill, and leave out returned.")
         return commands.RouteResult(
             at,
             self.route,
@@ -35,6 +39,8 @@ class RouteResultLine(Line, tag="route_result"):
             None if self.day is UNSET else self.day.isoformat(),
             given(self.symbol),
             None if self.side is UNSET else self.side is Side.BUY,
+            given(self.total_filled),
+            self.sent,
         )
 
 

@@ -26,15 +26,20 @@ _SECURITY = wire.prefixes("security")
 
 
 class Host:
-    def __init__(self, shard: int = shards.FIRST, replica: Replica | None = None) -> None:
-        """Takes the shard over from whoever had it. A standby brings its replica."""
+    def __init__(
+        self, shard: int = shards.FIRST, replica: Replica | None = None, *, may_be_restored: bool = False
+    ) -> None:
+        """Takes the shard over from whoever had it. A standby brings its replica.
+
+        `may_be_restored` says that the journal could be an earlier copy, which lacks what came after it.
+        """
         shards.require_same_split()
         self.shard, self.term = shard, journal.begin_term(shard)
         replica = replica or Replica.recovered(shard)
         replica.follow()
         self.engine, self.batch_number, self._seq = replica.engine, replica.batch_number, replica.seq
         self._since_snapshot = replica.replayed
-        self._timetable = Timetable(shard, self.engine)
+        self._timetable = Timetable(shard, self.engine, may_be_restored)
         self._keys = RecentKeys(shard)
         self._answers: dict[wire.Query, Any] = {}
         self._entries: list[wire.Entry] = []
@@ -50,6 +55,7 @@ class Host:
     ) -> dict[str, wire.Reply]:
         """Returns replies by envelope id, and only once all that they report is committed."""
         now = clock.now()
+        self._apply_own(self._timetable.latest_rules())
         self._apply_own(self._timetable.opening(now))
         self._apply_own(self._timetable.broker_news(broker_is_up))
         self._apply_own(self._timetable.primary_opens(now))
@@ -150,6 +156,7 @@ class Host:
 
     def answer(self, query: wire.Query) -> Any:
         if query not in self._answers:
+            answer: Any
             match query.view:
                 case "depth":
                     answer = self.engine.depth(query.symbol, query.levels)
@@ -157,6 +164,8 @@ class Host:
                     answer = self.engine.levels(query.symbol, query.levels, query.orders)
                 case "status":
                     answer = self.engine.status(query.symbol)
+                case "paused":
+                    answer = self.engine.is_paused(query.symbol)
                 case view:
                     answer = self.engine.summary(view == "securities") | {"batch_number": self.batch_number}
             self._answers[query] = answer

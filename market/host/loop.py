@@ -36,7 +36,9 @@ def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
             replica = Replica.recovered(shard)
             with closing(leadership.lock_of(shard)) as lock:
                 if _stand_by(replica, lock, stop):
-                    Loop(Host(shard, replica), lock, stop).run()
+                    # Nothing in a database says whether it is a copy, so any journal might be.
+                    host = Host(shard, replica, may_be_restored=replica.batch_number > 0)
+                    Loop(host, lock, stop).run()
         except journal.Deposed:
             log.error("This host no longer leads shard %s. It will rebuild its books and stand by.", shard)
             db.connection.close()
@@ -72,7 +74,7 @@ class Loop:
                 self._turn()
         finally:
             self._go_down()
-        # The next release then has nothing to replay under its own rules.
+        # The next start then has nothing to replay.
         host.snapshot()
 
     def _turn(self) -> None:

@@ -6,9 +6,10 @@ from math import inf
 from typing import Any
 
 from django.conf import settings
+from django.utils import timezone
 
 import engine
-from core import calendar
+from core import calendar, clock
 from market import commands
 from market.models import EngineAlert
 from mtp import staging
@@ -22,14 +23,20 @@ def _nanoseconds(moment: datetime) -> int:
 
 
 class Timetable:
-    def __init__(self, shard: int, matcher: engine.Engine) -> None:
-        self._shard, self._matcher = shard, matcher
+    def __init__(self, shard: int, matcher: engine.Engine, may_be_restored: bool = False) -> None:
+        self._shard, self._matcher, self._may_be_restored = shard, matcher, may_be_restored
         summary = matcher.summary(False)
         self._routing, self._broker_up = summary["routing"]["on"], summary["routing"]["broker_up"]
         day = summary["day"]
         self.day = date.fromisoformat(day) if day else None
         self._last_day_begun: date | None = None
         self.securities_unopened = True
+
+    def latest_rules(self) -> list[Command]:
+        """Moves the engine to this release's revision of the rules, and so marks the place in the journal."""
+        if self._matcher.revision == engine.REVISION:
+            return []
+        return [{"op": "rules", "revision": engine.REVISION}]
 
     def tick(self, now: datetime) -> Command:
         """Leads each batch, and gives all of its commands their time."""
@@ -65,7 +72,7 @@ class Timetable:
         summary = self._matcher.summary()
         self.securities_unopened = True
         if self.day and day <= self.day:
-            return commands.missing_securities(self._shard, self.day, summary)
+            return [*commands.missing_securities(self._shard, self.day, summary), *self._unused_routes()]
         rules = commands.routing_rules(day, summary)
         opening = [
             *commands.reference_prices(day, summary),
@@ -75,7 +82,19 @@ class Timetable:
             *rules,
         ]
         self.day, self._routing = day, any(each["routing"] for each in rules)
-        return opening
+        return [*opening, *self._unused_routes()]
+
+    def _unused_routes(self) -> list[Command]:
+        """Skips the route numbers that a history lost in a restore may have sent to the broker today.
+
+        No shard averages a route a millisecond, so the real time of day is past them all. Only the day
+        in which a host starts is at risk, but in the demo, whose clock goes back with a restore.
+        """
+        at_risk, self._may_be_restored = self._may_be_restored, self._may_be_restored and settings.DEMO
+        if not (at_risk and self._routing):
+            return []
+        milliseconds = _nanoseconds(timezone.now().astimezone(clock.CHICAGO)) // 10**6
+        return [{"op": "rules", "next_route": milliseconds + 1}]
 
     def _groups_if_stale(self, day: date, summary: dict[str, Any], now: datetime) -> list[Command]:
         staging.settle()

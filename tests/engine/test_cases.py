@@ -12,14 +12,21 @@ from .support import Desk
 CHECKED = ("trade", "route", "cancelled", "rejected", "book")
 
 
-def read_cases():
-    for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl")):
+def expected_event(line):
+    event = json.loads(line.removeprefix("#>"))
+    if event.get("event") not in CHECKED:
+        raise ValueError(f"Only {', '.join(CHECKED)} are compared, so this could never fail: {line}")
+    return event
+
+
+def read_cases(folder=Path(__file__).parent / "cases"):
+    for path in sorted(folder.glob("*.jsonl")):
         for block in ("\n" + path.read_text(encoding="utf-8")).split("\n# case: ")[1:]:
             name, *lines = block.splitlines()
             script = []
             for line in lines:
                 if line.startswith("#>"):
-                    script[-1][1].append(json.loads(line[2:]))
+                    script[-1][1].append(expected_event(line))
                 elif line.strip() and not line.startswith("#"):
                     script.append((line, []))
             yield pytest.param(script, id=f"{path.stem}: {name}")
@@ -49,3 +56,12 @@ def test_case_holds(script, restarting):
         assert all(event["seq"] == seq for event in events)
         if restarting:
             desk.engine = Engine.restore(desk.engine.save())
+
+
+@pytest.mark.parametrize(
+    "event", ['{"event": "status", "state": "halted"}', '{"event": "trades"}', '{"id": "a"}']
+)
+def test_a_case_cannot_expect_an_event_that_is_not_compared(tmp_path, event):
+    (tmp_path / "bad.jsonl").write_text(f'# case: bad\n{{"op": "tick"}}\n#> {event}\n')
+    with pytest.raises(ValueError, match="could never fail"):
+        list(read_cases(tmp_path))

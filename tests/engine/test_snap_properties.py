@@ -157,6 +157,8 @@ class SnapFlow(Flow):
 
     def route_result(self):
         route, qty = self.rng.choice(list(self.routes.items()) or [(0, 1)])
+        if self.rng.random() < 0.15:
+            return {"route": route, "filled": 0, "sent": False}
         return {"route": route, "filled": self.rng.randint(0, qty)} | self.maybe(0.3, "returned", [0, 1])
 
 

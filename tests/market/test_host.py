@@ -174,6 +174,23 @@ def test_a_journal_that_cannot_be_trusted_stops_the_host(harm, message):
         Host()
 
 
+@pytest.mark.parametrize(
+    ("column", "harm"),
+    [
+        ("events", lambda was: bytes(was).decode()),
+        ("keys", lambda was: 5),
+        ("format", lambda was: "x"),
+        ("at", lambda was: None),  # as Django reads a time that it cannot parse
+    ],
+)
+def test_a_row_with_a_value_of_the_wrong_type_is_named_as_damaged(column, harm):
+    send(Host(), sell("a"))
+    row = Batch.objects.get(number=1)
+    setattr(row, column, harm(getattr(row, column)))
+    with pytest.raises(journal.JournalError, match="row 1 is damaged"):
+        journal.checked(row)
+
+
 def test_commands_that_no_longer_give_their_events_stop_the_host(monkeypatch):
     send(Host(), sell("a"), sell("b", side="buy"))
     monkeypatch.setattr("engine.matching.is_prevented", lambda *_: True)

@@ -197,6 +197,14 @@ def test_all_pending_routes_are_released_by_operations_or_by_the_next_day(routin
     assert listed(cast.ops, "error-positions/", "qty") == [(70,)]
 
 
+@pytest.mark.parametrize("name", ["symbol", "status", "id", "order"])
+def test_releasing_all_routes_refuses_what_looks_like_a_filter(routing, cast, name):
+    order(cast.alpha, "AAAA", "buy", 100, "100.02")
+    refused = cast.ops.api.post(f"/api/v1/routes/release/?{name}=ABC", REASON)
+    assert (refused.status_code, list(refused.json())) == (400, [name])
+    assert listed(cast.ops, "routes/", "pending") == [(100,)]
+
+
 def test_a_halt_holds_its_cancel_for_the_shares_away(routing, cast):
     placed = order(cast.alpha, "AAAA", "buy", 300, "100.02")
     control(cast, "halt", **REASON)

@@ -33,3 +33,8 @@ class Command(BaseCommand):
                 f"The journal of shard {shard} is whole: {found.rows:,} rows, {found.replayed:,} commands "
                 f"replayed. Open orders: {found.resting:,}, {reports}."
             )
+            if found.earlier_rules:
+                self.stdout.write(
+                    f"Rows made under earlier rules: {found.earlier_rules:,}. "
+                    "They were replayed under those rules, and gave the events that they recorded."
+                )
