@@ -20,6 +20,11 @@ FIELDS = [
     "reset",
     "cancel_on_disconnect",
     "enabled",
+    "own_tags",
+    "any_sublevel",
+    "ignores_instructions",
+    "joins_suffix",
+    "iso_mark",
 ]
 
 
@@ -34,6 +39,8 @@ class ConnectionForm(forms.ModelForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.initial.setdefault("password", "" if self.instance.pk else "new")
+        if "iso_mark" in self.fields:
+            self.fields["iso_mark"].required = False  # left out, it stays as it is
 
     def clean_password(self) -> None:
         if self.cleaned_data["password"] == "new":

@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from gateway import reports
+from gateway import exec_ids, reports
 from gateway.fix import tags
 from gateway.fix.framing import name_field, text_field, timestamp
 from gateway.reports import FixOrder
@@ -28,6 +28,8 @@ class Report(msgspec.Struct, gc=False):
     kind: str
     body: str
     answers: str = ""  # the ClOrdID of the request that it settles
+    address: str = ""
+    own_tags: str = ""
 
 
 class Blotter:
@@ -70,94 +72,123 @@ class Blotter:
         self._reports: list[Report] = []
         if self.since or b'"connection":' in bytes(batch.entries):
             self._at, entries = timestamp(batch.at.timestamp()), journal.entries_of(batch)
-            dequeued = None
+            dequeued, prefix = None, exec_ids.row_prefix(batch)
             for place, event in enumerate(journal.events_of(batch)):
                 if taker := self._takers.get(event["event"]):
                     self._is_deferred = dequeued is not None
                     entry = dequeued or entries[event["seq"] - batch.first_seq]
-                    taker(event, entry, f"{self.shard}-{batch.number}-{place}")
+                    taker(event, entry, f"{prefix}-{place}")
                 dequeued = self._dequeue(event) if event["event"] == "dequeued" else None
             if self.by_client_id and not self.since:
                 self.since = batch.number
         return self._reports
 
     def _report(
-        self, order: FixOrder, exec_id: str, exec_type: str, more: str, answers: str = "", status: str = ""
+        self,
+        order: FixOrder,
+        exec_id: str,
+        exec_type: str,
+        more: str,
+        request: wire.Entry = _NOT_BY_FIX,
+        status: str = "",
     ) -> None:
+        """`request` is the one that the report answers, if any."""
         body = reports.execution(order, exec_id, exec_type, self._at, more, status)
-        self._add(order.connection, tags.EXECUTION_REPORT, body, answers)
+        address = request.reply_address or order.address
+        self._reports.append(
+            Report(
+                order.connection,
+                tags.EXECUTION_REPORT,
+                body,
+                self._settled(request),
+                address,
+                order.own_tags(),
+            )
+        )
         if not order.leaves:
             self.open.pop(order.id, None)
 
-    def _add(self, connection: int, kind: str, body: str, answers: str = "") -> None:
-        self._reports.append(Report(connection, kind, body, "" if self._is_deferred else answers))
+    def _settled(self, request: wire.Entry) -> str:
+        return "" if self._is_deferred else request.client_order_id
+
+    def _refuse_change(self, request: wire.Entry, reason: str, text: str, order: FixOrder | None) -> None:
+        self.by_client_id[request.connection, request.client_order_id] = None
+        is_replace = bytes(request.command).startswith(_REPLACE)
+        body = reports.refused_change(
+            request.client_order_id, request.amends, is_replace, reason, text, order
+        )
+        self._reports.append(
+            Report(
+                request.connection,
+                tags.ORDER_CANCEL_REJECT,
+                body,
+                self._settled(request),
+                request.reply_address,
+            )
+        )
 
     def _report_pending(self, order: FixOrder, entry: wire.Entry, exec_id: str, kind: str, more: str) -> None:
         """Under the request's ClOrdID, which the order does not take until the request is carried out."""
         self.by_client_id[order.connection, entry.client_order_id] = order
         asked = msgspec.structs.replace(order, client_id=entry.client_order_id)
-        self._report(asked, exec_id, kind, f"{more}41={order.client_id}\x01", asked.client_id, kind)
+        self._report(asked, exec_id, kind, f"{more}41={order.client_id}\x01", entry)
 
     def _on_queued(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
         if not entry.connection:
             return
+        if entry.amends and self.open[event["id"]].pending() == reports.PENDING_CANCEL:
+            # The cancel ahead of it ends the order, so the engine's own answer to it will be no news.
+            text = "A cancel of the order is already waiting for the SNAP auction to end."
+            return self._refuse_change(entry, "pending", text, self.open[event["id"]])
         self._queued[event["seq"]] = entry
         if event["op"] == "order":
             order = self.open[event["id"]] = self._entered(entry)
             order.status = reports.PENDING_NEW
-            self._report(order, exec_id, order.status, QUEUED, order.client_id)
+            self._report(order, exec_id, order.status, QUEUED, entry)
         elif entry.amends:
             order = self.open[event["id"]]
-            order.queued += (entry.client_order_id,)
             kind = reports.PENDING_CANCEL if event["op"] == "cancel" else reports.PENDING_REPLACE
+            order.queued[entry.client_order_id] = kind
             self._report_pending(order, entry, exec_id, kind, QUEUED)
 
     def _dequeue(self, event: Event) -> wire.Entry:
+        entry = self._queued.pop(event["queued_seq"], _NOT_BY_FIX)
         if order := self.open.get(event["id"]):
-            order.queued = ()
-        return self._queued.pop(event["queued_seq"], _NOT_BY_FIX)
+            order.queued.pop(entry.client_order_id, None)
+        return entry
 
     def _new_day(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
         self.by_client_id, self._queued, self.since = {}, {}, 0
 
     def _entered(self, entry: wire.Entry) -> FixOrder:
         terms = msgspec.json.decode(entry.command)
-        order = FixOrder(
-            terms["id"],
-            entry.connection,
-            entry.client_order_id,
-            terms,
-            terms["qty"],
-            terms["qty"],
-            terms.get("price"),
+        # One that waited for an auction is the same order, and may have changes waiting behind it.
+        order = (self._is_deferred and self.open.get(terms["id"])) or FixOrder.entered(
+            terms["id"], terms, entry, self.day
         )
+        order.status = reports.NEW
         self.by_client_id[entry.connection, entry.client_order_id] = order
         return order
 
     def _accepted(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
         if entry.connection:
             order = self.open[event["id"]] = self._entered(entry)
-            self._report(order, exec_id, reports.NEW, reports.NO_FILL, order.client_id)
+            self._report(order, exec_id, reports.NEW, reports.NO_FILL, entry)
 
     def _rejected(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
-        client_id, command = entry.client_order_id, bytes(entry.command)
-        if not (entry.connection and client_id):
+        if not (entry.connection and entry.client_order_id):
             return
-        if command.startswith(_NEW_ORDER):
+        if bytes(entry.command).startswith(_NEW_ORDER):
             order = self._entered(entry)
             order.status, order.leaves = reports.REJECTED, 0
             if not self._is_deferred:
                 order.id = reports.NO_ORDER
             self._report(
-                order, exec_id, reports.REJECTED, reports.rejection(event["reason"], event["text"]), client_id
+                order, exec_id, reports.REJECTED, reports.rejection(event["reason"], event["text"]), entry
             )
-            return
-        target = self.open.get(event["id"]) or self.by_client_id.get((entry.connection, entry.amends))
-        self.by_client_id[entry.connection, client_id] = None
-        body = reports.refused_change(
-            client_id, entry.amends, command.startswith(_REPLACE), event["reason"], event["text"], target
-        )
-        self._add(entry.connection, tags.ORDER_CANCEL_REJECT, body, client_id)
+        else:
+            target = self.open.get(event["id"]) or self.by_client_id.get((entry.connection, entry.amends))
+            self._refuse_change(entry, event["reason"], event["text"], target)
 
     def _trade(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
         for role in ("incoming", "resting") if "incoming" in event else ("buy", "sell"):
@@ -181,6 +212,7 @@ class Blotter:
     def _chained(self, order: FixOrder, entry: wire.Entry) -> str:
         """Gives the order its request's ClOrdID, and returns the field for the one before."""
         before, order.client_id = order.client_id, entry.client_order_id
+        order.address = entry.reply_address or order.address
         self.by_client_id[order.connection, order.client_id] = order
         return f"41={before}\x01"
 
@@ -200,7 +232,7 @@ class Blotter:
         order.status = reports.EXPIRED if event["reason"] == "expired" else reports.CANCELLED
         if _was_asked_for(order, event, entry):
             more = reports.NO_FILL + self._chained(order, entry)
-            self._report(order, exec_id, order.status, more, entry.client_order_id)
+            self._report(order, exec_id, order.status, more, entry)
         else:
             self._report(order, exec_id, order.status, self._cancellation(order, event, entry))
 
@@ -217,23 +249,26 @@ class Blotter:
         order.expired = event["reason"] == "expired"
         text = f"{event['reason']}: The cancel waits for {event['qty']} shares at another market."
         if _was_asked_for(order, event, entry):
-            order.ending, order.ended_by = (
-                reports.NO_FILL + f"41={order.client_id}\x01",
-                entry.client_order_id,
-            )
+            order.ending, order.ended_by = reports.NO_FILL + f"41={order.client_id}\x01", entry
             self._report_pending(order, entry, exec_id, order.status, reports.NO_FILL + text_field(text))
         else:
             order.ending = self._cancellation(order, event, entry)
             self._report(order, exec_id, order.status, reports.NO_FILL + text_field(text))
 
     def _end_held(self, order: FixOrder, exec_id: str) -> None:
+        asked = order.ended_by
         if order.status != reports.FILLED:
             order.status = reports.EXPIRED if order.expired else reports.CANCELLED
-            order.client_id = order.ended_by or order.client_id
+            if asked:
+                order.client_id, order.address = asked.client_order_id, asked.reply_address or order.address
             self._report(order, exec_id, order.status, order.ending)
-        elif order.ended_by:
-            body = reports.refused_change(order.ended_by, order.client_id, False, "unknown_order", "", order)
-            self._add(order.connection, tags.ORDER_CANCEL_REJECT, body)
+        elif asked:
+            body = reports.refused_change(
+                asked.client_order_id, order.client_id, False, "unknown_order", "", order
+            )
+            self._reports.append(
+                Report(order.connection, tags.ORDER_CANCEL_REJECT, body, "", asked.reply_address)
+            )
 
     def _replaced(self, event: Event, entry: wire.Entry, exec_id: str) -> None:
         order = self.open.get(event["id"])
@@ -245,12 +280,7 @@ class Blotter:
         if entry.connection:
             more = reports.NO_FILL + self._chained(order, entry)
             self._report(
-                order,
-                exec_id,
-                reports.REPLACED,
-                more,
-                order.client_id,
-                "" if order.filled else reports.REPLACED,
+                order, exec_id, reports.REPLACED, more, entry, "" if order.filled else reports.REPLACED
             )
         else:
             self._report(order, exec_id, reports.RESTATED, reports.NO_FILL + reports.CHANGED_ELSEWHERE)

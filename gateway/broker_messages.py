@@ -1,29 +1,43 @@
 """What is said to the routing broker, and its reports as entries for a host."""
 
 import re
+from collections import Counter
 from typing import Any
 
+from gateway import order_fields
 from gateway.fix import tags
 from gateway.fix.framing import Message, name_field
-from gateway.reports import SIDE_CODES
+from gateway.models import IsoMark
+from gateway.reports import PARTLY_FILLED, REJECTED, SIDE_CODES
 from gateway.translation import SIDES, Refused, symbol_of
 from market import error_positions, routing_records, shards, wire, words
 from market.models import Route
 
 # Done for day, cancelled, rejected and expired. An order that is filled has nothing to return.
 ENDED = frozenset("348C")
+# ExecTypes. F to I are those of later versions, which some brokers use in 4.2.
+FILLS, CANCELS, CORRECTIONS = frozenset("12F"), frozenset("34C"), frozenset("GH")
+EXEC_TYPES = frozenset("0123456789ABCDEFI")
+ISO_FIELDS: dict[str, str] = {IsoMark.EXEC_INST: "18=f\x01", IsoMark.TEXT: "58=ISO\x01", IsoMark.NONE: ""}
+_READ = frozenset(
+    [
+        *(tags.CL_ORD_ID, tags.EXEC_ID, tags.EXEC_TRANS_TYPE, tags.EXEC_TYPE, tags.ORD_STATUS, tags.SIDE),
+        *(tags.SYMBOL, tags.SYMBOL_SFX, tags.LAST_MKT, tags.LAST_PX, tags.LAST_SHARES),
+        *(tags.CUM_QTY, tags.LEAVES_QTY),
+    ]
+)
 NEW, STATUS = "0", "3"  # ExecTransType
 _SHARES = re.compile(r"([0-9]{1,8})(\.0*)?")
 Addressed = tuple[int, wire.Entry]  # to a shard
 
 
-def new_order(route_id: str, event: dict[str, Any], at: str) -> str:
-    """It names neither the firm nor its order."""
+def new_order(route_id: str, event: dict[str, Any], at: str, iso_mark: str) -> str:
+    """It names neither the firm nor its order. It is an ISO: we may trade through its quote meanwhile."""
     locate = "114=N\x01" if event["side"].startswith("short") else ""
     return (
         f"11={route_id}\x0121=1\x01{name_field(tags.EX_DESTINATION, event['venue'])}55={event['symbol']}\x01"
         f"54={SIDE_CODES[event['side']]}\x01{locate}60={at}\x0138={event['qty']}\x0140=2\x01"
-        f"44={event['price']}\x0159=3\x01"
+        f"44={event['price']}\x0159=3\x01{ISO_FIELDS[iso_mark]}"
     )
 
 
@@ -42,11 +56,15 @@ def _result(route_id: str) -> tuple[int, dict[str, Any]]:
     return shard, {"op": "route_result", "route": number, "day": day.isoformat()}
 
 
-def returned(route_id: str, qty: int | None = None) -> Addressed:
-    """With no `qty`, all that is still away. A route ends once, so all such entries for it share a key."""
+def unsent(route_id: str) -> Addressed:
+    """The end of a route that never reached its market."""
+    return _end(route_id, sent=False)
+
+
+def _end(route_id: str, **keys: object) -> Addressed:
+    """Returns what has not executed. A route ends once, so all such entries for it share a key."""
     shard, command = _result(route_id)
-    command |= {"filled": 0} | ({} if qty is None else {"returned": qty})
-    return shard, wire.entry(command, key=f"returned:{route_id}")
+    return shard, wire.entry(command | {"filled": 0} | keys, key=f"returned:{route_id}")
 
 
 def _field(message: Message, tag: str) -> str:
@@ -54,6 +72,11 @@ def _field(message: Message, tag: str) -> str:
     if not (0 < len(value) <= 64 and value.isprintable()):
         raise Refused(f"Tag {tag} is required, and is 1 to 64 printable characters.")
     return value
+
+
+def printable(text: str, most: int) -> str:
+    """The broker's free text, made fit to store and show."""
+    return "".join(filter(str.isprintable, text))[:most]
 
 
 def _shares(message: Message, tag: str) -> int:
@@ -65,22 +88,54 @@ def _shares(message: Message, tag: str) -> int:
 
 def read_report(message: Message, connection: int) -> list[Addressed]:
     """An execution, the end of its route, both or neither."""
+    counts = Counter(tag for tag, _ in message.pairs if tag in _READ)
+    if repeated := next((tag for tag, count in counts.items() if count > 1), None):
+        raise Refused(f"Tag {repeated} appears more than once.")
     route_id, status = _field(message, tags.CL_ORD_ID), _field(message, tags.ORD_STATUS)
     kind, entries = message.get(tags.EXEC_TRANS_TYPE, NEW), []
-    if kind not in (NEW, STATUS):
+    exec_type = message.get(tags.EXEC_TYPE) or _implied_exec_type(message, status)
+    if kind not in (NEW, STATUS) or exec_type in CORRECTIONS:
         raise Refused("A bust or correction cannot be applied. It must be settled outside this session.")
-    if kind == NEW and tags.LAST_SHARES in message and (qty := _shares(message, tags.LAST_SHARES)):
-        entries.append(_execution(message, route_id, qty, connection))
-    if status in ENDED:
-        # Only what the broker says is unexecuted: shares whose report is missing must not trade here too.
+    if exec_type not in EXEC_TYPES:
+        raise Refused(f"Tag {tags.EXEC_TYPE} is not an ExecType of FIX 4.2.")
+    if kind == NEW and exec_type in FILLS:
+        entries.append(_execution(message, route_id, connection))
+    if status in ENDED or (exec_type in CANCELS and _is_zero(message, tags.LEAVES_QTY)):
         filled = _shares(message, tags.CUM_QTY)
-        rest = _shares(message, tags.ORDER_QTY) - filled if filled else None
-        if rest is None or rest > 0:
-            entries.append(returned(route_id, rest))
+        entries.append(unsent(route_id) if is_rejection(message) else _end(route_id, total_filled=filled))
     return entries
 
 
-def _execution(message: Message, route_id: str, qty: int, connection: int) -> Addressed:
+def is_rejection(report: Message) -> bool:
+    """Whether the broker turned the route down, or in a status report has never heard of it."""
+    return report.get(tags.ORD_STATUS) == REJECTED and not counts_fills(report)
+
+
+def counts_fills(report: Message) -> bool:
+    return not _is_zero(report, tags.CUM_QTY)
+
+
+def is_status(report: Message) -> bool:
+    return report.get(tags.EXEC_TRANS_TYPE) == STATUS or report.get(tags.EXEC_TYPE) == "I"
+
+
+def _is_zero(message: Message, tag: str) -> bool:
+    return not message.get(tag, "").strip("0.")
+
+
+def _implied_exec_type(message: Message, status: str) -> str:
+    """For a report with no ExecType: LastShares is an execution, unless CumQty says that there was none."""
+    denied = tags.CUM_QTY in message and _is_zero(message, tags.CUM_QTY)
+    return status if denied or _is_zero(message, tags.LAST_SHARES) else PARTLY_FILLED
+
+
+def _execution(message: Message, route_id: str, connection: int) -> Addressed:
+    order_fields.check(message, order_fields.OTHER_INSTRUMENT)
+    if not (qty := _shares(message, tags.LAST_SHARES)):
+        raise Refused("It reports a fill, but its LastShares (32) is 0.")
+    total_filled = _shares(message, tags.CUM_QTY) if tags.CUM_QTY in message else None
+    if message[tags.ORD_STATUS] == REJECTED or (total_filled is not None and total_filled < qty):
+        raise Refused("It reports a fill, but its OrdStatus (39) or CumQty (14) denies it.")
     exec_id, price, side = (_field(message, tag) for tag in (tags.EXEC_ID, tags.LAST_PX, tags.SIDE))
     _field(message, tags.SYMBOL)
     if side not in SIDES or error_positions.execution_price(price) is None:
@@ -88,7 +143,9 @@ def _execution(message: Message, route_id: str, qty: int, connection: int) -> Ad
     shard, command = _result(route_id)
     command |= {"filled": qty, "price": price, "returned": 0}
     command |= {"symbol": symbol_of(message)[:64], "side": SIDES[side]}
-    venue = "".join(filter(str.isprintable, message.get(tags.LAST_MKT, "")))[:64]
+    if total_filled is not None:
+        command["total_filled"] = total_filled
+    venue = printable(message.get(tags.LAST_MKT, ""), 64)
     return shard, wire.entry(
         command,
         key=f"away{connection}:{route_id}:{exec_id}",

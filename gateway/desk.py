@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from datetime import date
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from accounts.models import TradingAccount
+from accounts.models import SublevelNote, TradingAccount
 from core import clock
 from core.errors import Conflict, FateUnknown
-from gateway import reports, translation
+from gateway import exec_ids, order_fields, reports, translation
 from gateway.blotter import Blotter, Report
 from gateway.fix import tags
+from gateway.fix.addressing import reply_address
 from gateway.fix.framing import Message, read_timestamp, timestamp
 from gateway.peer import Peer, Request
 from gateway.reports import FixOrder
@@ -24,8 +26,10 @@ from market import client, journal, orders, shards, wire
 from market.models import Shard
 
 ROWS_A_TURN = 20
-# A request that comes only in a resend, this long after it was first sent, is refused.
+# A request that comes only in a resend, this long after it was first sent, is refused. A late cancel or
+# replace is still wanted, unless it is from an earlier day, whose ClOrdIDs may be in use again.
 STALE_SECONDS = 120
+STALE_CHANGE_SECONDS = 12 * 3600
 REQUESTS = (tags.NEW_ORDER, tags.CANCEL_REQUEST, tags.REPLACE_REQUEST)
 
 
@@ -38,6 +42,7 @@ class Desk:
         }
         self._entries: dict[int, list[wire.Entry]] = defaultdict(list)
         self._accounts: dict[str, TradingAccount | None] = {}
+        self._recorded: set[tuple[int | None, str]] = set()  # sublevels, with their firm
         self._is_up: dict[int, bool] = {}
         self._shard_of = lru_cache(maxsize=10_000)(shards.of)
         self._probes: dict[int, tuple[str, float]] = {}
@@ -68,7 +73,7 @@ class Desk:
 
     def _deliver(self, report: Report, now: float) -> None:
         peer = self._peers[report.connection]
-        peer.session.send(report.kind, report.body, now)
+        peer.send_report(report.kind, report.body, report.own_tags, report.address, now)
         if report.answers:
             request = peer.requests.pop(report.answers, None)
             if peer.connection.cancel_on_disconnect and not (
@@ -91,8 +96,8 @@ class Desk:
                 self._refuse(peer, message, "barred", str(error), now)
         elif kind == tags.STATUS_REQUEST:
             self._status(peer, message, now)
-        elif kind != tags.BUSINESS_REJECT:
-            peer.session.send(tags.BUSINESS_REJECT, reports.unsupported(message), now)
+        elif kind not in (tags.REJECT, tags.BUSINESS_REJECT):
+            peer.session.answer(message, tags.BUSINESS_REJECT, reports.unsupported(message), now)
 
     def _find(self, peer: Peer, client_id: str) -> tuple[bool, FixOrder | None]:
         """Whether the id is used up, and its order."""
@@ -106,11 +111,11 @@ class Desk:
     def _status(self, peer: Peer, message: Message, now: float) -> None:
         order = self._find(peer, message[tags.CL_ORD_ID])[1]
         if order:
-            body = reports.status(order, _exchange_time())
+            body, address = reports.status(order, _exchange_time()), reply_address(message) or order.address
+            peer.send_report(tags.EXECUTION_REPORT, body, order.own_tags(), address, now)
         else:
             text = "This connection has no order with that ClOrdID today."
-            body = reports.refused_order(message, "0", "unknown_order", text, _exchange_time(), None)
-        peer.session.send(tags.EXECUTION_REPORT, body, now)
+            _reject_order(peer, message, exec_ids.STATUS, "unknown_order", text, None, now)
 
     def _request(self, peer: Peer, message: Message, now: float) -> None:
         client_id, is_new = message[tags.CL_ORD_ID], message[tags.MSG_TYPE] == tags.NEW_ORDER
@@ -121,12 +126,17 @@ class Desk:
             if message.get(tags.POSS_RESEND) == "Y":
                 return self._status(peer, message, now)
             raise Refused("This connection has already used that ClOrdID today.", "duplicate")
-        if (
-            is_repeat
-            and is_new
-            and now - (read_timestamp(message[tags.ORIG_SENDING_TIME]) or 0) > STALE_SECONDS
-        ):
-            raise Refused(f"It was first sent more than {STALE_SECONDS} seconds ago.", "stale")
+        if peer.session.predates_reset(message):
+            # It never reached the engine, so it was rejected here, and the firm has gone on without it.
+            raise Refused("Its MsgSeqNum had been read before the sequence numbers were reset.", "stale")
+        stale_after = STALE_SECONDS if is_new else STALE_CHANGE_SECONDS
+        if is_repeat and now - (read_timestamp(message[tags.ORIG_SENDING_TIME]) or 0) > stale_after:
+            raise Refused(f"It was first sent more than {stale_after:,} seconds ago.", "stale")
+        if message[tags.MSG_TYPE] != tags.CANCEL_REQUEST:
+            is_lenient = peer.connection.ignores_instructions
+            order_fields.check(
+                message, order_fields.ALWAYS_REFUSED if is_lenient else order_fields.ALL_REFUSED
+            )
         shard = self._shard_of(translation.symbol_of(message))
         day = self.blotters[shard].day_text
         origin = {
@@ -134,6 +144,7 @@ class Desk:
             "client_order_id": client_id,
             "connection": peer.id,
             "user": peer.user,
+            "reply_address": reply_address(message),
         }
         entry, order = (self._new_order if is_new else self._amendment)(peer, message, shard, origin)
         if (
@@ -152,11 +163,26 @@ class Desk:
         if "account" not in terms and len(peer.accounts) == 1:
             (terms["account"],) = peer.accounts
         terms = orders.normal_terms(terms)
-        qty, order_id = terms["qty"], orders.new_id()
-        entry = orders.order_entry(self._account(peer, terms.get("account", "")), order_id, terms, **origin)
-        return entry, FixOrder(
-            order_id, peer.id, entry.client_order_id, terms, qty, qty, terms.get("price"), reports.PENDING_NEW
-        )
+        account, order_id = self._account(peer, terms.get("account", "")), orders.new_id()
+        if "sublevel" in terms and not peer.connection.any_sublevel:
+            self._require_recorded(peer.connection.firm_id, terms["mtp"], terms["sublevel"])
+        parts = None if peer.connection.joins_suffix else translation.symbol_parts(message)
+        entry = orders.order_entry(account, order_id, terms, symbol_parts=parts, **origin)
+        order = FixOrder.entered(order_id, terms, entry, self.blotters[shard].day)
+        order.status = reports.PENDING_NEW
+        return entry, order
+
+    def _require_recorded(self, firm_id: int | None, action: str, sublevel: str) -> None:
+        """A sublevel narrows MTP, and at other venues the same characters widen it to the whole firm."""
+        if (firm_id, sublevel) in self._recorded:
+            return
+        if not SublevelNote.objects.filter(account__permit__firm=firm_id, sublevel=sublevel).exists():
+            raise Refused(
+                f"Tag {tags.MTP} gives the sublevel {sublevel}, which the firm has not recorded under "
+                "Sublevels in the portal. A sublevel narrows MTP to orders that have it too. "
+                f"For the whole group, send {tags.MTP}={action}."
+            )
+        self._recorded.add((firm_id, sublevel))
 
     def _amendment(
         self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
@@ -166,7 +192,11 @@ class Desk:
         if order is None or not order.leaves:
             raise Refused("This connection has no open order with that OrigClOrdID.", "unknown_order")
         if amends != order.client_id and amends not in peer.requests and amends not in order.queued:
-            raise Refused(f"The order has been replaced. Its ClOrdID is now {order.client_id}.")
+            text = f"The order has been replaced. Its ClOrdID is now {order.client_id}."
+            raise Refused(text, "unknown_order" if order.ending else "invalid")
+        # A firm that has had no report yet fills tag 37 with anything, so only an id of our own form counts.
+        if orders.has_form_of_id(named := message.get(tags.ORDER_ID, "")) and named != order.id:
+            raise Refused("OrderID (37) and OrigClOrdID (41) name different orders.")
         terms = order.terms
         if (translation.symbol_of(message), message[tags.SIDE]) != (
             terms["symbol"],
@@ -176,7 +206,7 @@ class Desk:
         if message[tags.MSG_TYPE] == tags.CANCEL_REQUEST:
             changes, account = None, self._load(terms["account"])
         else:
-            changes = _changes(translation.terms_of(message, self.blotters[shard].day), terms)
+            changes = _changes(message, order, self.blotters[shard].day)
             account = self._account(peer, terms["account"])
         return orders.amending_entry(account, order.id, changes, amends=amends, **origin), order
 
@@ -202,19 +232,15 @@ class Desk:
     def _refuse(self, peer: Peer, message: Message, reason: str, text: str, now: float) -> None:
         kind, client_id = message[tags.MSG_TYPE], message[tags.CL_ORD_ID]
         if kind == tags.NEW_ORDER:
-            exec_id = f"R{peer.id}-{peer.standing.epoch}-{peer.session.next_out}"
+            exec_id = exec_ids.of_refusal(peer.id, peer.standing.epoch, peer.session.next_out, now)
             known = self._find(peer, client_id)[1] if reason == "duplicate" else None
-            peer.session.send(
-                tags.EXECUTION_REPORT,
-                reports.refused_order(message, exec_id, reason, text, _exchange_time(), known),
-                now,
-            )
+            _reject_order(peer, message, exec_id, reason, text, known, now)
         else:
             amends = message[tags.ORIG_CL_ORD_ID]
             body = reports.refused_change(
                 client_id, amends, kind == tags.REPLACE_REQUEST, reason, text, self._find(peer, amends)[1]
             )
-            peer.session.send(tags.ORDER_CANCEL_REJECT, body, now)
+            peer.session.answer(message, tags.ORDER_CANCEL_REJECT, body, now)
 
     def dispatch(self, now: float) -> None:
         """Ends a turn. What fails to arrive is found by `settle_overdue`."""
@@ -223,6 +249,7 @@ class Desk:
                 client.post(shard, entries, deadline=now + client.WAIT_SECONDS)
         self._entries.clear()
         self._accounts.clear()
+        self._recorded.clear()
         self._is_up.clear()
 
     def settle_overdue(self, now: float) -> None:
@@ -287,20 +314,32 @@ def _exchange_time() -> str:
     return timestamp(clock.now().timestamp())
 
 
-def _changes(given: dict[str, Any], terms: dict[str, Any]) -> dict[str, Any]:
+def _reject_order(
+    peer: Peer, message: Message, exec_id: str, reason: str, text: str, known: FixOrder | None, now: float
+) -> None:
+    body = reports.refused_order(
+        message, exec_id, reason, text, _exchange_time(), known, joins_suffix=peer.connection.joins_suffix
+    )
+    peer.session.answer(message, tags.EXECUTION_REPORT, body, now)
+
+
+def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str, Any]:
     """The engine replaces only size and price, so any other term that is repeated must be as it was."""
+    given, terms = translation.terms_of(replace, today), order.terms
     changes = orders.normal_terms({key: given.pop(key) for key in ("qty", "price") if key in given})
     if "price" not in changes and ("price" in terms or "peg" not in given):
         raise Refused("An order cannot be replaced by a market order, or lose its limit.")
-    wanted = orders.normal_terms(given | {"qty": terms["qty"]})
-    for key in given:
-        same = (
-            set(wanted[key]) <= set(terms.get(key, []))
-            if key == "flags"
-            else wanted.get(key) == terms.get(key)
+    # An order with no display size shows all its shares, so a MaxFloor must cover its new size.
+    qty = terms["qty"] if "display" in terms else changes.get("qty", order.qty)
+    wanted, flags = orders.normal_terms(given | {"qty": qty}), set(terms.get("flags", []))
+    differing = [key for key in given if key != "flags" and wanted.get(key) != terms.get(key)]
+    differing += sorted(set(wanted.get("flags", [])) - flags)
+    # The account's default applies whatever tag 7929 says, so an N there is as it was.
+    asked_for = flags - {"chx_only"} if order.chx_only_by_default else flags
+    differing += sorted(asked_for & translation.flags_denied(replace))
+    if differing:
+        key = differing[0]
+        raise Refused(
+            f"A replace changes only OrderQty and Price, and this one's {key} differs from the order's."
         )
-        if not same:
-            raise Refused(
-                f"A replace changes only OrderQty and Price, and this one's {key} differs from the order's."
-            )
     return changes

@@ -69,6 +69,11 @@ class Link:
                 self._queue.append(item)
                 self._resends += 1
 
+    def drop_resends(self) -> None:
+        """After a reset, when the numbers that they stand for mean other messages."""
+        self._queue = deque(item for item in self._queue if not isinstance(item, Resend))
+        self._resends = 0
+
     def write(self, resent: Callable[[Resend], bytes], now: float) -> None:
         """As much as the socket takes, and at most one part of a resend. Raises OSError."""
         has_resent = False

@@ -18,6 +18,18 @@ class Reset(models.TextChoices):
     NEVER = "never", "Never"
 
 
+class IsoMark(models.TextChoices):
+    EXEC_INST = "exec_inst", "ExecInst f (18=f), as US brokers expect"
+    TEXT = "text", "Text (58=ISO), for a broker whose dictionary lacks 18=f"
+    NONE = "none", "No mark: the broker marks every route itself"
+
+
+# The settings with which a firm's connection behaves as in the first release. The demo's has them.
+FIRST_RELEASE_SETTINGS = dict.fromkeys(
+    ("own_tags", "any_sublevel", "ignores_instructions", "joins_suffix"), True
+)
+
+
 class Connection(models.Model):
     """A FIX session, as Trading Operations set it up. The CompIDs are as the firm sends them."""
 
@@ -40,6 +52,33 @@ class Connection(models.Model):
     reset = models.CharField("sequence numbers reset", max_length=10, choices=Reset, default=Reset.ON_REQUEST)
     cancel_on_disconnect = models.BooleanField(default=False)
     enabled = models.BooleanField(default=True)
+    own_tags = models.BooleanField(
+        "send our own tags",
+        default=False,
+        help_text="Reports of a slid order carry 7940 and 7941. A stock FIX 4.2 dictionary rejects them.",
+    )
+    any_sublevel = models.BooleanField(
+        "take any sublevel",
+        default=False,
+        help_text="Even one that the firm has not recorded. 7928=NF is then sublevel F, not the whole firm.",
+    )
+    ignores_instructions = models.BooleanField(
+        "ignore instructions that we cannot follow",
+        default=False,
+        help_text="Such as another market, one trading session or allocations. Otherwise it is rejected.",
+    )
+    joins_suffix = models.BooleanField(
+        "join the suffix to the symbol",
+        default=False,
+        help_text="Reports say 55=BRK.B, even for an order that said 55=BRK and 65=B.",
+    )
+    iso_mark = models.CharField(
+        "ISO mark on routes",
+        max_length=10,
+        choices=IsoMark,
+        default=IsoMark.EXEC_INST,
+        help_text="Only for the routing broker.",
+    )
 
     class Meta:
         ordering = ["sender", "target"]

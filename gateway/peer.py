@@ -9,7 +9,7 @@ import msgspec
 from accounts.tokens import digest_of
 from gateway import store
 from gateway.fix import tags
-from gateway.fix.framing import Framer, Message
+from gateway.fix.framing import Framer, Message, is_number
 from gateway.fix.session import Session, State
 from gateway.link import Link
 from gateway.models import Connection, Standing, Transcript
@@ -44,6 +44,16 @@ class Peer:
         self.connection, self.accounts = connection, frozenset(connection.accounts.split())
         self.user = f"FIX {connection.sender}"
 
+    def send_report(self, kind: str, body: str, own_tags: str, address: str, now: float) -> None:
+        self.session.send(kind, body + own_tags if self.connection.own_tags else body, now, address)
+
+    def sent_message(self, number: str) -> Message | None:
+        """What went out under that sequence number, if anything did."""
+        stored = (
+            store.sent(self.id, self.standing.epoch, int(number), int(number)) if is_number(number) else ()
+        )
+        return next((Message(raw) for _, raw in stored), None)
+
     def unanswered_before_restart(self) -> list[Message]:
         return list(Framer().feed(bytes(self.standing.unanswered)))
 
@@ -70,10 +80,15 @@ class Peer:
             self.standing.delivered = max(self.standing.delivered, self._mark[1])
             self._mark = (now, self.link.handed_up_to)
 
+    def count_as_read(self) -> None:
+        """Takes all that the link has written as delivered, if nothing is still waiting on it."""
+        if self.link and self.link.is_drained and self.link.is_logged_on:
+            self.standing.delivered = max(self.standing.delivered, self.link.handed_up_to)
+
     def detach(self, why: str, *, has_read_all: bool) -> None:
         assert self.link is not None
-        if has_read_all and self.link.is_drained and self.link.is_logged_on:
-            self.standing.delivered = max(self.standing.delivered, self.link.handed_up_to)
+        if has_read_all:
+            self.count_as_read()
         self.link = None
         self.session.disconnected()
         self.session.note(f"Disconnected: {why}.")
@@ -89,6 +104,10 @@ class Peer:
     def begin_epoch(self) -> None:
         self.standing.epoch += 1
         self.standing.delivered = 0
+        self._mark = (self._mark[0], 0)
+        if self.link:
+            self.link.handed_up_to = 0
+            self.link.drop_resends()
 
     def checkpoint(self, now: float) -> Transcript:
         """Brings `standing` up to date, and gives what has passed since the last time."""

@@ -75,10 +75,12 @@ class Router:
             if event["event"] == "route":
                 route_id = routing_records.route_id(batch, event)
                 if broker:
-                    body = broker_messages.new_order(route_id, event, timestamp(batch.at.timestamp()))
+                    body = broker_messages.new_order(
+                        route_id, event, timestamp(batch.at.timestamp()), broker.connection.iso_mark
+                    )
                     broker.session.send(tags.NEW_ORDER, body, now)
                 else:
-                    self._keep(*broker_messages.returned(route_id))
+                    self._keep(*broker_messages.unsent(route_id))
 
     def take(self, broker: Peer, message: Message, now: float) -> None:
         kind = message[tags.MSG_TYPE]
@@ -87,23 +89,32 @@ class Router:
                 for shard, entry in broker_messages.read_report(message, broker.id):
                     self._keep(shard, entry)
                 self._check_status(broker, message, now)
+                if broker_messages.is_rejection(message) and not broker_messages.is_status(message):
+                    self._alert_to_rejection(broker, message[tags.CL_ORD_ID], message, now)
             except Refused as refusal:
-                broker.session.send(
-                    tags.BUSINESS_REJECT, reports.business_reject(message, "0", str(refusal)), now
+                broker.session.answer(
+                    message, tags.BUSINESS_REJECT, reports.business_reject(message, "0", str(refusal)), now
                 )
                 number = int(message[tags.MSG_SEQ_NUM])
                 self._alert(broker, f"The routing broker's message {number} was refused: {refusal}", now)
-        elif kind != tags.BUSINESS_REJECT:
-            broker.session.send(tags.BUSINESS_REJECT, reports.unsupported(message, "8 and j"), now)
-        elif message.get(tags.REF_MSG_TYPE) == tags.NEW_ORDER:
-            with suppress(ValueError):
-                routing_records.read_route_id(route_id := message.get(tags.BUSINESS_REJECT_REF_ID, ""))
-                self._keep(*broker_messages.returned(route_id))
+        elif kind not in (tags.REJECT, tags.BUSINESS_REJECT):
+            broker.session.answer(message, tags.BUSINESS_REJECT, reports.unsupported(message, "8 and j"), now)
+        elif route_id := _rejected_route(broker, message):
+            self._keep(*broker_messages.unsent(route_id))
+            self._alert_to_rejection(broker, route_id, message, now)
+
+    def _alert_to_rejection(self, broker: Peer, route_id: str, rejection: Message, now: float) -> None:
+        """The broker may well reject the next route too, and each one costs a firm its order."""
+        cause = broker_messages.printable(rejection.get(tags.TEXT, "no cause given"), 200)
+        text = f"The routing broker rejected route {route_id} ({cause}), so its shares returned."
+        if rejection[tags.MSG_TYPE] == tags.REJECT:
+            text += " If it refuses 18=f, change the connection's ISO mark."
+        self._alert(broker, text, now)
 
     def _check_status(self, broker: Peer, report: Message, now: float) -> None:
         """By the second asking, an execution that was only on its way would have ended the route."""
-        route_id, filled = report[tags.CL_ORD_ID], report.get(tags.CUM_QTY, "0")
-        if report.get(tags.EXEC_TRANS_TYPE) == broker_messages.STATUS and filled.strip("0."):
+        if broker_messages.is_status(report) and broker_messages.counts_fills(report):
+            route_id, filled = report[tags.CL_ORD_ID], report[tags.CUM_QTY]
             if len(self._told_filled) > MOST_POSTED:
                 self._told_filled.clear()
             self._told_filled[route_id] += 1
@@ -169,3 +180,15 @@ class Router:
                     wire.connection().set(wire.broker_key(), 1, ex=MARK_LIFE_SECONDS)
                 else:
                     wire.connection().delete(wire.broker_key())
+
+
+def _rejected_route(broker: Peer, reject: Message) -> str:
+    """The ClOrdID of the route that a Reject or BusinessMessageReject turns down, or nothing."""
+    if reject.get(tags.REF_MSG_TYPE) == tags.NEW_ORDER:
+        with suppress(ValueError):
+            routing_records.read_route_id(route_id := reject.get(tags.BUSINESS_REJECT_REF_ID, ""))
+            return route_id
+    if broker.session.predates_reset(reject):  # the number that it names is now another message's
+        return ""
+    sent = broker.sent_message(reject.get(tags.REF_SEQ_NUM, ""))
+    return sent[tags.CL_ORD_ID] if sent and sent[tags.MSG_TYPE] == tags.NEW_ORDER else ""

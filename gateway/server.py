@@ -14,8 +14,9 @@ from gateway import store
 from gateway.desk import Desk
 from gateway.fix import tags
 from gateway.fix.framing import Message, OverLimit
+from gateway.fix.header import asks_for_reset
 from gateway.fix.session import LOGOUT_SECONDS, Resend, State
-from gateway.link import Link
+from gateway.link import MOST_UNREAD_BYTES, Link
 from gateway.models import Connection, Reset, Standing
 from gateway.peer import Peer
 from gateway.router import Router
@@ -205,7 +206,10 @@ class Gateway:
             return self._close(link, "the firm closed the link", has_read_all=True)
         try:
             for message in link.framer.feed(data or b""):
-                if peer := self._links[link]:
+                if (peer := self._links[link]) and peer.session.is_reset(message):
+                    self._read_settings(now, pk=peer.id)
+                    self._log_on(peer, link, message, now)
+                elif peer:
                     taker = self._router if peer.connection.is_broker else self._desk
                     for business in peer.session.receive(message, now):
                         taker.take(peer, business, now)
@@ -244,21 +248,26 @@ class Gateway:
         return True
 
     def _log_on(self, peer: Peer, link: Link, logon: Message, now: float) -> None:
-        session, asked = peer.session, logon.get(tags.RESET_SEQ_NUM) == "Y"
+        """Answers the Logon that starts a session, or one that resets the numbers within it."""
+        session, asked = peer.session, asks_for_reset(logon)
         reset = asked or peer.connection.reset == Reset.ALWAYS
         fault = session.logon_fault(logon, now, reset=reset)
         if asked and peer.connection.reset == Reset.NEVER:
             fault = "This connection does not reset its sequence numbers. Log on without ResetSeqNumFlag."
         missed = []
         if reset and not fault:
+            # What has not been written yet follows the Logon, under new numbers.
+            session.output = []
+            peer.count_as_read()
             self._commit(now)
             missed = [] if peer.connection.is_broker else peer.undelivered()
             peer.begin_epoch()
-        peer.attach(link, now)
+        if peer.link is None:
+            peer.attach(link, now)
         if fault:
             return session.refuse_logon(logon, fault, now)
         link.is_logged_on = True
-        link.allowance += 2 * sum(map(len, missed))
+        link.allowance = max(link.allowance, MOST_UNREAD_BYTES + 2 * sum(map(len, missed)))
         session.accept_logon(logon, now, reset=reset)
         session.send_again(missed, now)
 

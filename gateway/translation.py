@@ -24,8 +24,6 @@ FLAGS = {
 SNAP_ROLES = {"S": "start_snap", "D": "aoo_day", "O": "aoo_once"}
 PEGS = {"M": "midpoint", "P": "market", "R": "primary"}
 MARKET, LIMIT, PEGGED = "1", "2", "P"
-# Each would change what the order means, so none can be passed over as the other standard tags are.
-UNSUPPORTED = frozenset(["99", "110", "152", "168", "210", "388", "389", "432"])
 _MTP = re.compile(r"([NOBI])([A-Za-z0-9]{0,8})")
 _SHARES = re.compile(r"([0-9]+)(\.0*)?")
 
@@ -41,6 +39,11 @@ class Refused(Exception):
 def symbol_of(message: Message) -> str:
     symbol = message[tags.SYMBOL].upper()
     return f"{symbol}.{message[tags.SYMBOL_SFX].upper()}" if tags.SYMBOL_SFX in message else symbol
+
+
+def symbol_parts(message: Message) -> tuple[str, str] | None:
+    """Symbol and SymbolSfx as they were sent, if there is a suffix."""
+    return (message[tags.SYMBOL], message[tags.SYMBOL_SFX]) if tags.SYMBOL_SFX in message else None
 
 
 def _choice(tag: str, value: str, choices: dict[str, str]) -> str:
@@ -60,8 +63,6 @@ def _shares(message: Message, tag: str, least: int = 1) -> int:
 
 def terms_of(message: Message, today: date | None) -> dict[str, Any]:
     """Only what the message gives, since in a replace what is left out stays as it was."""
-    if not UNSUPPORTED.isdisjoint(message):
-        raise Refused(f"Tag {min(UNSUPPORTED.intersection(message))} is not supported.")
     terms: dict[str, Any] = {
         "symbol": symbol_of(message),
         "side": _choice(tags.SIDE, message[tags.SIDE], SIDES),
@@ -108,6 +109,15 @@ def terms_of(message: Message, today: date | None) -> dict[str, Any]:
     if flags:
         terms["flags"] = flags
     return terms
+
+
+def flags_denied(message: Message) -> set[str]:
+    """The flags that the message says are off: by an N, or by an ExecInst that leaves them out."""
+    denied = {flag for tag, flag in FLAGS.items() if message.get(tag) == "N"}
+    if tags.EXEC_INST in message:
+        given = message[tags.EXEC_INST].split(" ")
+        denied.update(flag for code, flag in INSTRUCTIONS.items() if code not in given)
+    return denied
 
 
 _READ = {

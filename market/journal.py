@@ -15,7 +15,8 @@ from core.errors import Unavailable
 from market import wire
 from market.models import Batch, Shard
 
-FORMAT = 1
+# Format 2 is laid out as 1 is. Its ExecIDs differ, and a release that reads only 1 must stop at it.
+FORMAT = 2
 ROWS_A_READ = 50
 LASTING = wire.prefixes("rules", "security", "groups", "day", "halt", "resume", "short_restriction")
 _FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
@@ -88,10 +89,13 @@ def last_number(shard: int) -> int:
 
 
 def checked(batch: Batch) -> Batch:
-    if batch.format > FORMAT:
-        raise fault(batch.shard, batch.number, f"has format {batch.format}, of a later release.")
-    if batch.digest != _digest(batch):
-        raise damage(batch.shard, batch.number)
+    try:
+        if batch.format > FORMAT:
+            raise fault(batch.shard, batch.number, f"has format {batch.format}, of a later release.")
+        if batch.digest != _digest(batch):
+            raise damage(batch.shard, batch.number)
+    except (TypeError, AttributeError) as error:  # SQLite lets a column hold a value of any type
+        raise damage(batch.shard, batch.number) from error
     return batch
 
 

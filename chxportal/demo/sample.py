@@ -14,7 +14,7 @@ from chxportal.demo.notices import BULLETINS, CIRCULAR
 from core import calendar, clock
 from core.services import save_reference
 from gateway import services as gateway
-from gateway.models import Connection
+from gateway.models import FIRST_RELEASE_SETTINGS, Connection
 from market.models import Security
 from mtp import services as mtp
 
@@ -84,7 +84,12 @@ def load(start: datetime) -> None:
     regulator = Actor(_user("regulator", "Regulation Desk", StaffRole.REGULATION), StaffRole.REGULATION)
     for symbol, name in SECURITIES.items():
         _add(Security(symbol=symbol, name=name))
-    connection = Connection(firm_id=alpha.firm_id or 0, sender="ALPHA", accounts=" ".join(FIRMS["Alpha"]))
+    connection = Connection(
+        firm_id=alpha.firm_id or 0,
+        sender="ALPHA",
+        accounts=" ".join(FIRMS["Alpha"]),
+        **FIRST_RELEASE_SETTINGS,
+    )
     gateway.new_password(connection)
     gateway.save(ops, connection)
 

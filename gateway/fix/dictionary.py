@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from enum import Enum
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from gateway.fix import tags
@@ -64,9 +65,11 @@ BODIES = {
     }.items()
 }
 TYPES = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
-IN_GROUPS = _set("79 80 336 372 385")
+# Repeating groups, by the tag that counts their entries. An entry starts with the first of its tags.
+GROUPS = {"78": ("79", "80"), "386": ("336",), "384": ("372", "385")}
 LAST_STANDARD_TAG = 446
 FIRST_USER_TAG = 5000
+MAX_TAG_DIGITS = 9  # a longer one, given back in RefTagID, would overflow the firm's parser
 
 _DECIMAL = re.compile(r"-?(?=\.?[0-9])[0-9]{0,18}\.?[0-9]{0,18}").fullmatch
 _ID = re.compile(r"[ -~]{1,64}").fullmatch
@@ -82,7 +85,12 @@ def _one_of(number: str, values: str) -> dict[str, Check]:
 
 
 FORMS: dict[str, Check] = {
-    **_each(f"7 16 34 36 45 98 108 {tags.REFRESH_BELOW}", is_number, Reason.WRONG_FORMAT, "a whole number"),
+    **_each(
+        f"7 16 34 36 45 78 98 108 384 386 {tags.REFRESH_BELOW}",
+        is_number,
+        Reason.WRONG_FORMAT,
+        "a whole number",
+    ),
     **_each("38 44 111 31 32 14 211", _DECIMAL, Reason.WRONG_FORMAT, "a decimal number"),
     **_each(
         "52 60 122 126",
@@ -113,12 +121,26 @@ def fault_in(message: Message) -> Fault | None:
     fault, checks = _examine(kind[:1], layout)
     if fault:
         return fault
-    if "" in message.values():
-        tag = next(tag for tag, value in message.items() if not value)
+    if "" in message.values() or (len(message) < len(message.pairs) and not all(map(all, message.pairs))):
+        tag = next(tag for tag, value in message.pairs if not value)
         return Fault(Reason.NO_VALUE, tag, f"Tag {tag} has no value.")
     for tag, (is_right, reason, form) in checks:
         if not is_right(message[tag]):
             return Fault(reason, tag, f"Tag {tag} must be {form}.")
+    return None if kind not in BODIES or GROUPS.keys().isdisjoint(message) else _miscounted(message, layout)
+
+
+def _miscounted(message: Message, layout: tuple[str, ...]) -> Fault | None:
+    """The fault in a repeating group whose entries do not follow their count, or are not as many."""
+    for count, members in GROUPS.items():
+        if count in message:
+            entries = list(takewhile(members.__contains__, layout[layout.index(count) + 1 :]))
+            if entries[:1] not in ([], [members[0]]) or len(entries) < sum(map(layout.count, members)):
+                text = f"The entries of group {count} must follow that tag, each starting with {members[0]}."
+                return Fault(None, count, text)
+            if (found := entries.count(members[0])) != int(message[count]):
+                text = f"Tag {count} counts {int(message[count])} entries, but the group has {found}."
+                return Fault(Reason.WRONG_VALUE, count, text)
     return None
 
 
@@ -126,6 +148,7 @@ def fault_in(message: Message) -> Fault | None:
 def _examine(kind: str, layout: tuple[str, ...]) -> tuple[Fault | None, list[tuple[str, Check]]]:
     required, allowed = BODIES.get(kind, (["49", "56", "34", "52"], None))
     seen: set[str] = set()
+    in_groups = {tag for count, members in GROUPS.items() if count in layout for tag in members}
     in_body = False
     for tag in layout:
         if allowed is None and tag not in HEADER and is_number(tag):
@@ -133,7 +156,7 @@ def _examine(kind: str, layout: tuple[str, ...]) -> tuple[Fault | None, list[tup
             continue
         if tag not in (allowed or HEADER):
             return _stranger(tag), []
-        if tag in seen and tag not in IN_GROUPS:
+        if tag in seen and tag not in in_groups:
             return Fault(None, tag, f"Tag {tag} appears more than once."), []
         if in_body and tag in HEADER:
             return Fault(None, tag, f"Tag {tag} belongs in the header, before the body."), []
@@ -145,8 +168,12 @@ def _examine(kind: str, layout: tuple[str, ...]) -> tuple[Fault | None, list[tup
 
 
 def _stranger(tag: str) -> Fault:
-    if not is_number(tag) or tag.startswith("0"):
-        return Fault(Reason.INVALID_TAG, "0" if tag == "0" else "", "A tag must be a number from 1 up.")
+    if not is_number(tag) or tag.startswith("0") or len(tag) > MAX_TAG_DIGITS:
+        return Fault(
+            Reason.INVALID_TAG,
+            "0" if tag == "0" else "",
+            "A tag must be a number from 1 up, of at most nine digits.",
+        )
     if int(tag) <= LAST_STANDARD_TAG or tag in _OURS.split():
         return Fault(Reason.NOT_FOR_THIS_TYPE, tag, f"Tag {tag} does not belong in this type of message.")
     reason = Reason.UNDEFINED_TAG if int(tag) >= FIRST_USER_TAG else Reason.INVALID_TAG

@@ -8,10 +8,11 @@ from enum import Enum
 from typing import NamedTuple
 
 from gateway.fix import tags
+from gateway.fix.addressing import address_of, reply_address
 from gateway.fix.dictionary import HEADER, TRAILER, Fault, Reason, fault_in
-from gateway.fix.framing import VERSION, Message, frame, is_number, read_timestamp, text_field, timestamp
+from gateway.fix.framing import VERSION, Message, frame, is_number, text_field, timestamp
+from gateway.fix.header import asks_for_reset, grave_fault, lacks_original_time, restarts_numbers
 
-CLOCK_TOLERANCE_SECONDS = 120
 HEARTBEAT_SECONDS = range(1, 301)
 # Multiples of the heartbeat interval: silence before a test request, and before giving up.
 TEST_AFTER, DROP_AFTER = 1.2, 2.4
@@ -61,14 +62,26 @@ class Session:
         # Messages beyond a gap. None marks one that was acted on early, and only has to be counted.
         self._queued: dict[int, Message | None] = {}
         self._gap_ends = 0
+        self._logon_address = ""  # for session messages that answer nothing
+        # These follow a reset that the other end did not ask for. It may confirm with a Logon of its own, or
+        # keep its numbers and resend from 1.
+        self._reset_unanswered = False
+        self._kept_number = 0  # its Logon's
+        self._old_next_in = 0  # the number that was expected before
 
     def send(self, kind: str, body: str, now: float, header: str = "") -> None:
+        if kind in tags.ADMINISTRATIVE:
+            header = header or self._logon_address
         message = self._frame(kind, self.next_out, header, body, now)
         self.record.append((self.next_out, message))
         self.next_out += 1
         if self.state not in (State.DISCONNECTED, State.CLOSING):
             self.output.append(message)
             self._spoke_at, self.last_output = now, self.next_out - 1
+
+    def answer(self, request: Message, kind: str, body: str, now: float) -> None:
+        """Sends a message to whoever, behind the other end, sent `request`."""
+        self.send(kind, body, now, reply_address(request))
 
     def _frame(self, kind: str, number: int, header: str, body: str, now: float) -> bytes:
         return frame(
@@ -82,7 +95,7 @@ class Session:
         """After a reset: under new numbers, and marked PossResend."""
         for message in map(Message, stored):
             if message[tags.MSG_TYPE] not in tags.ADMINISTRATIVE:
-                self.send(message[tags.MSG_TYPE], body_of(message), now, "97=Y\x01")
+                self.send(message[tags.MSG_TYPE], body_of(message), now, f"97=Y\x01{address_of(message)}")
 
     def resent(self, first: int, last: int, stored: dict[int, bytes], now: float) -> bytes:
         """Each business message again, with a gap fill for each run of the rest."""
@@ -92,13 +105,13 @@ class Session:
             if message is not None and not _is_repeatable(message):
                 continue
             if unsent < number:
-                header = f"43=Y\x01122={timestamp(now)}\x01"
+                header = f"43=Y\x01122={timestamp(now)}\x01{self._logon_address}"
                 parts.append(
                     self._frame(tags.SEQUENCE_RESET, unsent, header, f"123=Y\x0136={number}\x01", now)
                 )
             if message is not None:
                 again = "97=Y\x01" if tags.POSS_RESEND in message else ""
-                header = f"43=Y\x01{again}122={message[tags.SENDING_TIME]}\x01"
+                header = f"43=Y\x01{again}122={message[tags.SENDING_TIME]}\x01{address_of(message)}"
                 parts.append(self._frame(message[tags.MSG_TYPE], number, header, body_of(message), now))
             unsent = number + 1
         return b"".join(parts)
@@ -113,33 +126,49 @@ class Session:
         """Why a Logon cannot be taken, or nothing."""
         if logon[tags.BEGIN_STRING] != VERSION:
             return f"BeginString must be {VERSION}."
-        if fault := fault_in(logon) or self._fault_in_header(logon, now):
+        if fault := fault_in(logon) or grave_fault(logon, self.ours, self.theirs, now):
             return fault.text
         if int(logon[tags.ENCRYPT_METHOD]):
             return "EncryptMethod must be 0."
         if int(logon[tags.HEART_BT_INT]) not in HEARTBEAT_SECONDS:
             return f"HeartBtInt must be from {HEARTBEAT_SECONDS[0]} to {HEARTBEAT_SECONDS[-1]}."
         number = int(logon[tags.MSG_SEQ_NUM])
-        if reset:
-            return "" if number == 1 else "A Logon that resets the sequence numbers must have MsgSeqNum 1."
-        return self._too_low(number) if number < self.next_in else ""
+        if reset and asks_for_reset(logon) and number != 1:
+            return "A Logon that resets the sequence numbers must have MsgSeqNum 1."
+        expected = 1 if reset else self.next_in
+        return self._too_low(number, expected) if number < expected else ""
 
     def refuse_logon(self, logon: Message, text: str, now: float) -> None:
         """Only for a sender who is known: the Logout uses up a number."""
         self._connected(State.ACTIVE, now)
         self.record.append((RECEIVED, logon.masked()))
+        self._logon_address = reply_address(logon)
         self.drop(text, now)
 
     def accept_logon(self, logon: Message, now: float, *, reset: bool) -> None:
         """Takes one that `logon_fault` has passed."""
+        number = int(logon[tags.MSG_SEQ_NUM])
         if reset:
+            old_next_in = max(self._old_next_in, self.next_in)
+            self._old_next_in = old_next_in if number >= old_next_in else 0
             self.next_in = self.next_out = 1
+        self._kept_number = number if reset else 0
         self._connected(State.ACTIVE, now)
+        self._reset_unanswered = reset and not asks_for_reset(logon)
+        self._logon_address = reply_address(logon)
         self._interval = int(logon[tags.HEART_BT_INT])
         self.record.append((RECEIVED, logon.masked()))
-        confirmed = "141=Y\x01" if logon.get(tags.RESET_SEQ_NUM) == "Y" else ""
+        confirmed = "141=Y\x01" if reset else ""
         self.send(tags.LOGON, f"98=0\x01108={self._interval}\x01{confirmed}", now)
-        self._count_early(int(logon[tags.MSG_SEQ_NUM]), now)
+        self._count_early(number, now)
+
+    def is_reset(self, message: Message) -> bool:
+        """Whether it is a Logon that restarts the numbers of a session that is logged on."""
+        return self.state is State.ACTIVE and not self._reset_unanswered and restarts_numbers(message)
+
+    def predates_reset(self, message: Message) -> bool:
+        """Whether it is resent under a number that had been read before our own reset."""
+        return message.get(tags.POSS_DUP) == "Y" and int(message[tags.MSG_SEQ_NUM]) < self._old_next_in
 
     def _connected(self, state: State, now: float) -> None:
         self.state, self.ended_in_order = state, False
@@ -185,42 +214,33 @@ class Session:
             self.send(tags.HEARTBEAT, "", now)
 
     def receive(self, message: Message, now: float) -> list[Message]:
-        """Returns the business messages that are now next in sequence."""
+        """Returns the business messages and Rejects that are now next in sequence."""
         if self.state in (State.DISCONNECTED, State.CLOSING):
+            return []
+        if self.is_reset(message):
+            if objection := self.logon_fault(message, now, reset=True):
+                self.refuse_logon(message, objection, now)
+            else:
+                self.accept_logon(message, now, reset=True)
             return []
         self._heard_at, self._tested = now, False
         self.record.append((RECEIVED, message.masked()))
+        answers_reset, self._reset_unanswered = self._reset_unanswered and restarts_numbers(message), False
         if message[tags.BEGIN_STRING] != VERSION:
             self.drop(f"BeginString must be {VERSION}.", now)
         elif not is_number(message.get(tags.MSG_SEQ_NUM, "")):
             self.drop("MsgSeqNum is missing, or is not a number.", now)
-        elif fault := self._fault_in_header(message, now):
+        elif fault := grave_fault(message, self.ours, self.theirs, now):
             self._reject(message, fault, now)
             self.next_in += int(message[tags.MSG_SEQ_NUM]) == self.next_in
             self.drop(fault.text, now)
+        elif answers_reset:
+            # Its Logon confirms ours. Answering that one too would go on for ever.
+            self._end_old_numbers(1)
+            self.next_in = 2
         else:
             return self._sequence(message, now)
         return []
-
-    def _fault_in_header(self, message: Message, now: float) -> Fault | None:
-        """These end the session. A field that is absent or misshapen earns only a Reject, later."""
-        for tag, expected in ((tags.SENDER_COMP_ID, self.theirs), (tags.TARGET_COMP_ID, self.ours)):
-            if (message.get(tag) or expected) != expected:
-                return Fault(Reason.COMP_ID, tag, f"CompID problem: tag {tag} must be {expected}.")
-        sent = read_timestamp(message.get(tags.SENDING_TIME, ""))
-        if sent is None:
-            return None
-        if abs(sent - now) > CLOCK_TOLERANCE_SECONDS:
-            text = f"SendingTime accuracy problem: it is now {timestamp(now)} UTC."
-            return Fault(Reason.SENDING_TIME, tags.SENDING_TIME, text)
-        if (
-            message.get(tags.POSS_DUP) == "Y"
-            and (read_timestamp(message.get(tags.ORIG_SENDING_TIME, "")) or 0) > sent
-        ):
-            return Fault(
-                Reason.SENDING_TIME, tags.ORIG_SENDING_TIME, "OrigSendingTime is later than SendingTime."
-            )
-        return None
 
     def _sequence(self, message: Message, now: float) -> list[Message]:
         number, kind = int(message[tags.MSG_SEQ_NUM]), message[tags.MSG_TYPE]
@@ -228,11 +248,13 @@ class Session:
         if kind == tags.SEQUENCE_RESET and message.get(tags.GAP_FILL) != "Y":
             self._act(message, now)  # a reset's own number does not count
         elif number == self.next_in:
+            if self._kept_number and message.get(tags.POSS_DUP) != "Y" and kind != tags.SEQUENCE_RESET:
+                self._end_old_numbers(number)
             self._queued[number] = message
         elif number < self.next_in:
             if message.get(tags.POSS_DUP) != "Y":
-                self.drop(self._too_low(number), now)
-            elif fault := _lacks_original_time(message):
+                self.drop(self._too_low(number, self.next_in), now)
+            elif fault := lacks_original_time(message):
                 self._reject(message, fault, now)
         elif kind in (tags.RESEND_REQUEST, tags.LOGOUT, tags.LOGON):
             # If each end waited for its own gap to be filled first, neither would answer.
@@ -254,8 +276,14 @@ class Session:
                 self._ask_again(max(self._queued), now)
         return business
 
-    def _too_low(self, number: int) -> str:
-        return f"MsgSeqNum too low, expecting {self.next_in} but received {number}"
+    def _end_old_numbers(self, first_new: int) -> None:
+        """The other end has sent something new since our reset, so it has no more to resend."""
+        if first_new <= self._kept_number:  # it has started again, and the gap that its Logon showed is none
+            self._queued, self._gap_ends = {}, 0
+        self._kept_number = self._old_next_in = 0
+
+    def _too_low(self, number: int, expected: int) -> str:
+        return f"MsgSeqNum too low, expecting {expected} but received {number}"
 
     def _count_early(self, number: int, now: float) -> None:
         if number == self.next_in:
@@ -276,10 +304,10 @@ class Session:
             self.send(tags.RESEND_REQUEST, f"7={self.next_in}\x0116=0\x01", now)
 
     def _act(self, message: Message, now: float) -> bool:
-        """Returns whether it is a sound business message."""
+        """Returns whether it is for the caller: a sound business message, or a Reject of one of ours."""
         kind = message[tags.MSG_TYPE]
-        fault = fault_in(message) or _lacks_original_time(message)
-        if not fault and kind not in tags.ADMINISTRATIVE:
+        fault = fault_in(message) or lacks_original_time(message)
+        if not fault and _is_repeatable(message):
             return True
         if fault := fault or self._administer(kind, message, now):
             self._reject(message, fault, now)
@@ -287,7 +315,7 @@ class Session:
 
     def _administer(self, kind: str, message: Message, now: float) -> Fault | None:
         if kind == tags.TEST_REQUEST:
-            self.send(tags.HEARTBEAT, f"112={message[tags.TEST_REQ_ID]}\x01", now)
+            self.answer(message, tags.HEARTBEAT, f"112={message[tags.TEST_REQ_ID]}\x01", now)
         elif kind == tags.RESEND_REQUEST:
             first, end = int(message[tags.BEGIN_SEQ_NO]), int(message[tags.END_SEQ_NO])
             last = min(end or self.next_out, self.next_out - 1)
@@ -313,7 +341,7 @@ class Session:
             self.next_in = int(message[tags.NEW_SEQ_NO])
         elif kind == tags.LOGOUT:
             if self.state is State.ACTIVE:
-                self.send(tags.LOGOUT, "", now)
+                self.answer(message, tags.LOGOUT, "", now)
             self.state, self.ended_in_order = State.CLOSING, True
         elif kind == tags.LOGON:
             if self.state is not State.LOGGING_ON:
@@ -329,12 +357,4 @@ class Session:
             ("373", fault.reason and fault.reason.value),
         ):
             body += f"{tag}={value}\x01" if value else ""
-        self.send(tags.REJECT, body + text_field(fault.text), now)
-
-
-def _lacks_original_time(message: Message) -> Fault | None:
-    if message.get(tags.POSS_DUP) != "Y" or tags.ORIG_SENDING_TIME in message:
-        return None
-    if message[tags.MSG_TYPE] == tags.SEQUENCE_RESET:  # a gap fill had no first sending
-        return None
-    return Fault(Reason.MISSING, tags.ORIG_SENDING_TIME, "PossDupFlag needs OrigSendingTime.")
+        self.answer(message, tags.REJECT, body + text_field(fault.text), now)

@@ -7,7 +7,10 @@ from pathlib import Path
 
 import quickfix
 
+from tests.gateway.support import HEADER
 from tests.servers import wait_until
+
+DICTIONARY = Path(sys.prefix, "share/quickfix/FIX42.xml")
 
 EXAMPLE = re.search(r"```ini\n(.*?)```", (Path(__file__).parents[2] / "docs/fix.md").read_text(), re.DOTALL)[
     1
@@ -51,7 +54,7 @@ class Client(quickfix.Application):
         message.getHeader().setField(35, kind)
         for tag, value in fields.items():
             if value is not None:
-                message.setField(tag, str(value))
+                (message.getHeader() if tag in HEADER else message).setField(tag, str(value))
         quickfix.Session.sendToTarget(message, self.session)
 
     def about(self, client_id):
@@ -59,14 +62,15 @@ class Client(quickfix.Application):
 
 
 @contextmanager
-def quickfix_client(folder, port, sender, password=None):
-    config = EXAMPLE
+def quickfix_client(folder, port, sender, password=None, **more):
+    """`more` are further lines of its configuration."""
+    config = EXAMPLE + "".join(f"{name}={value}\n" for name, value in more.items())
     for name, value in {
         "SocketConnectPort": port,
         "SenderCompID": sender,
         "FileStorePath": folder,
         "ReconnectInterval": 1,
-        "DataDictionary": Path(sys.prefix, "share/quickfix/FIX42.xml"),
+        "DataDictionary": DICTIONARY,
     }.items():
         config, count = re.subn(f"(?m)^{name}=.*", f"{name}={value}", config)
         assert count == 1, name
@@ -81,6 +85,13 @@ def quickfix_client(folder, port, sender, password=None):
     finally:
         initiator.stop()
     assert client.complaints == []
+
+
+def check_against_stock_dictionary(fields):
+    """Raises what QuickFIX would reject the message for."""
+    dictionary = quickfix.DataDictionary(str(DICTIONARY))
+    text = "".join(f"{tag}={value}\x01" for tag, value in fields.items())
+    dictionary.validate(quickfix.Message(text, dictionary))
 
 
 def reconcile(reports, orders):

@@ -10,14 +10,16 @@ import simplefix
 from django import db
 
 from gateway import server
+from gateway.models import Connection
 from market import pulse, wire
 from tests.servers import wait_until
 
+HEADER = (49, 56, 34, 52, 43, 97, 122, 50, 57, 115, 116, 128, 129, 142, 143, 144, 145)
 _ids = count()
 
 
-def stamp(moment):
-    return f"{datetime.fromtimestamp(moment, UTC):%Y%m%d-%H:%M:%S}"
+def stamp(moment=None):
+    return f"{datetime.fromtimestamp(moment or time.time(), UTC):%Y%m%d-%H:%M:%S}"
 
 
 def encode(kind, number, fields=None, *, now=None, version="FIX.4.2", sender="ALPHA"):
@@ -27,7 +29,7 @@ def encode(kind, number, fields=None, *, now=None, version="FIX.4.2", sender="AL
     for tag, value in {8: version, 35: kind}.items():
         message.append_pair(tag, value)
     for tag, value in fields.items():
-        message.append_pair(tag, value, header=tag in (49, 56, 34, 52, 43, 97, 122))
+        message.append_pair(tag, value, header=tag in HEADER)
     return message.encode()
 
 
@@ -96,6 +98,13 @@ class Firm:
 
     def is_quiet(self):
         return self.ask("1", {112: "quiet"}).get(112) == "quiet"
+
+
+def configure(firm, **settings):
+    """Changes the connection's settings. The gateway reads them at a Logon, here one within the session."""
+    Connection.objects.filter(sender=firm.sender).update(**settings)
+    firm.number = 1
+    assert firm.ask("A", {98: 0, 108: 30, 141: "Y"})[35] == "A"
 
 
 def new_order(side=1, qty=100, price="10.00", more=None):

@@ -6,7 +6,7 @@ from accounts import services as accounts
 from accounts.actors import SYSTEM
 from market import client, push, wire
 from market.models import Order
-from tests.gateway.support import new_order, pick, stamp
+from tests.gateway.support import configure, new_order, pick, stamp
 from tests.market.trading import approve_group, control, order, read
 from tests.servers import wait_until
 
@@ -81,6 +81,7 @@ def test_a_replace_down_to_what_is_filled_ends_the_order(firm, cast):
     ],
 )
 def test_each_feature_has_a_tag(firm, cast, fields, terms):
+    accounts.note_sublevel(cast.alpha.actor, account="AAAA", sublevel="desk1", meaning="The first desk")
     report = firm.order(more=fields)
     assert report[150] == "0", report
     assert terms.items() <= read(cast.alpha, {"id": report[37]}).items()
@@ -177,6 +178,7 @@ def test_an_mtp_cancel_names_the_other_order_and_the_trade(firm, cast, set_time)
 
 
 def test_a_slid_order_reports_its_prices_until_it_is_back_at_its_limit(firm, cast):
+    configure(firm, own_tags=True)
     control(cast, "quote", bid="9.90", ask="10.00")
     accounts.set_chx_only_default(SYSTEM, "AAAA", on=True)
     firm.order(1, 100, "10.05", {11: "a"})

@@ -10,7 +10,8 @@ from gateway.models import Answer, Connection
 from gateway.simulated_market import SENDER, SimulatedMarket
 from market import projections, wire
 from market.models import EngineAlert, ErrorPosition
-from tests.gateway.support import Firm, new_order, pick
+from tests.gateway.quickfix_client import check_against_stock_dictionary
+from tests.gateway.support import Firm, configure, new_order, pick
 from tests.market.trading import order, read
 from tests.routing import quote, wait_for_broker
 from tests.servers import wait_until
@@ -80,6 +81,7 @@ def test_a_cancel_is_pending_until_the_other_market_answers(broker, firm, qty, f
     route, cancel = broker.read(), {41: "first", 55: "XYZ", 54: 1}
     assert pick(firm.ask("F", cancel | {11: "stop"}), 150, 39, 11, 41) == ("6", "6", "stop", "first")
     assert pick(firm.ask("F", cancel | {11: "again"}), 35, 102) == ("9", "3")
+    assert pick(firm.ask("G", new_order(1, 50, "100.02", {41: "stop"})), 35, 102) == ("9", "3")
     report(broker, route, 2 if filled else 4, filled, filled)
     assert [pick(firm.read(), 35, 150, 39, 11, 14) for _ in expected] == expected
 
@@ -96,7 +98,7 @@ def test_a_route_is_never_sent_again_but_asked_about(broker, gateway, cast, rese
     assert broker.is_quiet()
     broker.send("8", {11: route[11], 17: 0, 20: 3, 39: 8, 14: 0})
     wait_until(lambda: read(cast.alpha, placed)["away"] == 0)
-    assert read(cast.alpha, placed)["leaves"] == 100
+    assert pick(read(cast.alpha, placed), "status", "reason") == ("cancelled", "away_market")
 
 
 def test_a_route_made_while_the_gateway_was_down_comes_back_unsent(broker, gateway, cast):
@@ -107,6 +109,7 @@ def test_a_route_made_while_the_gateway_was_down_comes_back_unsent(broker, gatew
     assert placed["away"] == 100
     gateway.start()
     wait_until(lambda: read(cast.alpha, placed)["away"] == 0)
+    assert read(cast.alpha, placed)["reason"] == "away_market"
     assert broker.log_on()[35] == "A"
     assert pick(broker.ask("2", {7: 1, 16: 0}), 35, 123) == ("4", "Y")
 
@@ -167,7 +170,13 @@ def test_executions_that_pair_with_no_order_become_error_positions(broker, cast)
     assert read(cast.alpha, placed)["away"] == 100
 
 
-@pytest.mark.parametrize("wrong", [{20: 1}, {31: "0"}, {32: "1.5"}, {17: None}])
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        *({20: 1}, {31: "0"}, {32: "1.5"}, {17: None}, {150: "H"}, {150: "?"}, {150: 2, 32: 0}, {15: "EUR"}),
+        *({150: 2, 39: 8}, {150: 1, 14: 0}, {150: 2, 14: 99}),
+    ],
+)
 def test_a_report_that_cannot_be_applied_is_refused_and_staff_are_alerted(broker, cast, wrong):
     order(cast.alpha, "AAAA", "buy", 100, "100.02")
     route = broker.read()
@@ -259,3 +268,106 @@ def test_a_queued_order_is_pending_new_and_survives_cancel_on_disconnect(broker,
 def test_bad_snap_terms_are_rejected_with_their_cause(firm, more, text):
     rejected = firm.order(more=more)
     assert (rejected[150], text in rejected[58]) == ("8", True)
+
+
+@pytest.mark.parametrize(
+    ("mark", "fields"), [(None, ("f", None)), ("text", (None, "ISO")), ("none", (None, None))]
+)
+def test_a_route_is_marked_as_an_iso_in_the_way_that_its_broker_reads(broker, cast, mark, fields):
+    configure(broker, **({"iso_mark": mark} if mark else {}))
+    order(cast.alpha, "AAAA", "buy", 100, "100.02")
+    route = broker.read()
+    assert pick(route, 18, 58, 59) == (*fields, "3")
+    if mark:
+        check_against_stock_dictionary(route)
+
+
+@pytest.mark.parametrize(
+    ("status", "filled", "last", "exec_type", "expected"),
+    [
+        (4, 0, 100, 4, (0, 0)),
+        (4, 0, 100, None, (0, 0)),
+        (8, 0, 100, 8, (0, 0)),
+        ("C", 0, 100, "C", (0, 0)),
+        (0, 0, 100, 4, (0, 0)),
+        (0, 0, 100, 0, (0, 100)),
+        (6, 0, 100, 6, (0, 100)),
+        (0, 0, 100, "D", (0, 100)),
+        (4, 60, 60, 4, (0, 60)),
+        (4, 60, 60, 1, (60, 0)),
+        (2, 100, 100, "F", (100, 0)),
+    ],
+)
+def test_exec_type_decides_what_a_report_is(broker, cast, status, filled, last, exec_type, expected):
+    placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
+    report(broker, broker.read(), status, filled, last, {150: exec_type})
+    assert broker.is_quiet()
+    wait_until(lambda: not Answer.objects.filter(journaled=False))
+    assert (pick(read(cast.alpha, placed), "filled", "away"), positions()) == (expected, [])
+
+
+@pytest.mark.parametrize("kind", ["3", "j", "8"])
+def test_a_route_that_the_broker_rejects_leaves_its_quote_protected(broker, cast, kind):
+    order(cast.delta, "DDDD", "sell", 100, "100.40")
+    placed = order(cast.alpha, "AAAA", "buy", 100, "100.50")
+    route = broker.read()
+    fields = {
+        "3": {45: route[34], 371: 18, 373: 5},
+        "j": {45: route[34], 372: "D", 380: 0},
+        "8": {11: route[11], 150: 8, 39: 8, 14: 0},
+    }
+    broker.send(kind, fields[kind] | {58: "Bad value"})
+    wait_until(lambda: read(cast.alpha, placed)["away"] == 0)
+    assert pick(read(cast.alpha, placed), "filled", "reason") == (0, "away_market")
+    assert EngineAlert.objects.filter(text__contains="(Bad value)").count() == 1
+    assert pick(order(cast.alpha, "AAAA", "buy", 100, "100.50"), "filled", "away") == (0, 100)
+
+
+@pytest.mark.parametrize("order_qty", [100, 40, None])
+def test_a_fill_that_is_reported_twice_under_two_exec_ids_is_booked_once(broker, cast, order_qty):
+    placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
+    route = broker.read()
+    for exec_id in ("one", "two"):
+        report(broker, route, 1, 40, 40, {17: exec_id, 150: 1})
+    report(broker, route, 4, 40, more={150: 4, 38: order_qty})
+    wait_until(lambda: read(cast.alpha, placed)["away"] == 0)
+    assert pick(read(cast.alpha, placed), "filled", "leaves") == (40, 60)
+    assert positions() == [(40, route[11])]
+
+
+def test_a_queued_cancel_is_pending_on_every_report_and_a_second_is_refused(broker, firm, cast, clock_at):
+    firm.order(2, 5000, "100.00", {11: "a"})
+    order(cast.omega, "WXYZ", "buy", 3000, "100.02", flags=["start_snap"])
+    about = {55: "XYZ", 54: 2, 41: "a"}
+    reports = [firm.ask("G", new_order(2, 4000, "100.00", {11: "b", 41: "a"}))]
+    reports.append(firm.ask("H", {11: "a", 55: "XYZ", 54: 2}))
+    firm.socket.sendall(firm.bytes_of("F", about | {11: "c"}) + firm.bytes_of("F", about | {11: "d"}))
+    reports += [firm.read(), firm.read(), firm.ask("H", {11: "a", 55: "XYZ", 54: 2})]
+    reports.append(firm.ask("G", new_order(2, 9000, "100.00", {11: "e", 41: "a"})))
+    clock_at("10:00:00.6")
+    reports += [firm.read() for _ in range(3)]
+    assert [pick(each, 11, 150, 39, 102) for each in reports] == [
+        ("b", "E", "E", None),
+        ("a", "E", "E", None),
+        ("c", "6", "6", None),
+        ("d", None, "6", "3"),
+        ("a", "6", "6", None),
+        ("e", None, "6", "3"),
+        ("a", "1", "6", None),
+        ("b", "5", "6", None),
+        ("c", "4", "4", None),
+    ]
+    assert firm.is_quiet()
+
+
+def test_a_cancel_queued_behind_its_own_order_stays_pending_when_the_order_is_taken(
+    broker, firm, cast, clock_at
+):
+    order(cast.delta, "DDDD", "sell", 2900, "100.02")
+    order(cast.omega, "WXYZ", "buy", 3000, "100.02", flags=["start_snap"])
+    clock_at("10:00:00.6")
+    route = broker.read()
+    reports = [firm.order(1, 100, "99.00", {11: "a"}), firm.ask("F", {11: "b", 41: "a", 55: "XYZ", 54: 1})]
+    report(broker, route, 2, 100, 100)
+    reports += [firm.read(), firm.read()]
+    assert [pick(each, 150, 39) for each in reports] == [("A", "A"), ("6", "6"), ("0", "6"), ("4", "4")]

@@ -14,7 +14,8 @@ from pathlib import Path
 from benchmarks.servers import empty_database
 from tests.servers import wait_until
 
-MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
+CHECKOUT = Path(__file__).parents[2]
+MANAGE = [sys.executable, str(CHECKOUT / "manage.py")]
 WEDNESDAY = "2013-11-27T10:00"
 _ids = count()
 
@@ -31,19 +32,29 @@ def is_gone(process_group):
 
 
 class Demo:
-    def __init__(self, folder, **changes):
-        self.folder = folder
+    def __init__(self, folder, tree=CHECKOUT, **changes):
+        """`tree` holds the code to run, and `changes` are environment variables."""
+        self.folder, self.tree = folder, tree
         self.environment = environment(**changes)
         self.log = folder.with_suffix(".log")
 
+    def _command(self, *arguments):
+        return [sys.executable, self.tree / "manage.py", *arguments, "--data", self.folder]
+
+    def manage(self, *arguments, status=0):
+        """Runs a command on the demo's data, checks its exit status, and returns its output or its error."""
+        done = subprocess.run(self._command(*arguments), env=self.environment, capture_output=True, text=True)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stderr if status else done.stdout
+
     def start(self, now=WEDNESDAY):
-        command = [*MANAGE, "demo", "--data", self.folder, "--port", "0", "--now", now]
+        command = self._command("demo", "--port", "0", "--now", now)
         with self.log.open("w") as log:
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
         wait_until(lambda: "Ctrl-C" in self.log.read_text() or self.process.poll() is not None, 180)
         assert self.process.poll() is None, self.log.read_text()
         described = json.loads((self.folder / "demo.json").read_text())
-        self.url, self.users = described["url"], described["users"]
+        self.url, self.users, self.fix = described["url"], described["users"], described["fix"]
 
     def stop(self, with_signal=signal.SIGTERM):
         self.process.send_signal(with_signal)

@@ -19,7 +19,8 @@ MORE_CONNECTIONS = """
 from gateway.models import *
 for name, account in [("Delta", "DDDD"), ("Omega", "WXYZ")]:
     Connection.objects.create(
-        firm=Firm.objects.get(name=name), sender=name.upper(), accounts=account, addresses="127.0.0.1"
+        firm=Firm.objects.get(name=name), sender=name.upper(), accounts=account, addresses="127.0.0.1",
+        any_sublevel=True,
     )
 """
 

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
-from chxportal import backups
+from chxportal import backups, restored_ids
 from core.models import DemoClock
 from market import shards, snapshots, verification
 from market.journal import JournalError
@@ -24,6 +24,7 @@ class Command(BaseCommand):
         try:
             backups.restore(file)
             call_command("migrate", verbosity=0)
+            restored_ids.skip()
             if DemoClock.objects.exists():
                 settings.DATA.create()
                 settings.DATA.demo_marker.touch()

@@ -1,0 +1,52 @@
+"""Moves ids past any that a history lost in a restore may have handed out.
+
+A link, a PDF or a program may still hold such an id, and must find nothing rather than another record. How
+many were handed out is lost too, so each table skips more than it could have used in the time since.
+"""
+
+from datetime import datetime
+
+from django.db import connection, transaction
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.models import Max, Model
+from django.utils import timezone
+
+from accounts.models import AccountRequest
+from bulletins.models import Bulletin, Exhibit
+from market.models import Auction, Batch, ErrorPosition, PreventedMatch
+from mtp.models import Group, Request
+from surveillance.models import Alert
+
+# The tables whose ids leave the venue, and a number of new rows a second that each cannot average.
+ROWS_A_SECOND: dict[type[Model], int] = {
+    **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert), 10),
+    **dict.fromkeys((Group, Auction, ErrorPosition), 1000),
+    PreventedMatch: 100_000,
+}
+
+
+@transaction.atomic
+def skip() -> None:
+    seconds = max(0, int((timezone.now() - _last_known_moment()).total_seconds())) + 1
+    for model, rate in ROWS_A_SECOND.items():
+        _advance(model, seconds * rate)
+
+
+def _last_known_moment() -> datetime:
+    """A real time at which the database still had all that the venue had."""
+    committed = Batch.objects.aggregate(at=Max("committed_at"))["at"]
+    return committed or MigrationRecorder(connection).migration_qs.earliest("applied").applied
+
+
+def _advance(model: type[Model], count: int) -> None:
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT setval(name, nextval(name) + %s) FROM pg_get_serial_sequence(%s, 'id') AS name",
+                [count, table],
+            )
+            return
+        cursor.execute("UPDATE sqlite_sequence SET seq = seq + %s WHERE name = %s", [count, table])
+        if not cursor.rowcount:  # the table has never had a row
+            cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, count])
