@@ -27,9 +27,14 @@ def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
 
 
 def intervene(actor: Actor, op: str, symbol: str, *, reason: str = "", **values: Any) -> dict[str, Any]:
-    """A halt, resumption or short sale restriction, which is audited. Returns the status."""
+    """A halt, pause, resumption or short sale restriction, which is audited. Returns the status."""
     symbol = symbol.upper()
-    _intervene(actor, reason, shards.of(symbol), {"op": op, "symbol": symbol, **values})
+    try:
+        _intervene(actor, reason, shards.of(symbol), {"op": op, "symbol": symbol, **values})
+    except Rejected as rejection:
+        if rejection.reason == "incompatible":  # with the security's state
+            raise Conflict(*rejection.messages) from rejection
+        raise
     with client.after_sending():
         return selectors.status(symbol)
 

@@ -13,6 +13,8 @@ from market.api import EngineView
 from market.serializers import PriceInput, Symbol
 
 FOK_MTP = ["reject", "prematch"]
+# An empty quote withdraws both sides, so values in the query string are refused under any name.
+QUOTE_IN_QUERY = "Send the quote as a JSON body, not in the query string. To withdraw it, send {}."
 
 
 def _size() -> serializers.IntegerField:
@@ -60,6 +62,9 @@ class BandsSerializer(StrictSerializer):
 
 class LastSaleSerializer(StrictSerializer):
     price = PriceInput()
+    eligible = serializers.BooleanField(
+        required=False, help_text="False for an odd lot, or a sale that was allowed to trade through."
+    )
 
 
 class ReasonSerializer(StrictSerializer):
@@ -117,6 +122,8 @@ def _control(op: str, body: type[StrictSerializer], service: Any, description: s
             selectors.status(symbol)
             self.actor.require_operations()
             values = {key: value for key, value in validated(body, request.data).items() if value is not None}
+            if op == "quote" and request.query_params and request.stream is None:
+                raise serializers.ValidationError({"non_field_errors": [QUOTE_IN_QUERY]})
             return Response(service(self.actor, op, symbol, **values))
 
     return Control.as_view()
@@ -131,6 +138,7 @@ CONTROLS = {
         ("primary_open", StrictSerializer, controls.feed, "Records that the primary market has opened."),
         ("short_restriction", ShortRestrictionSerializer, controls.intervene, "Switches the price test."),
         ("halt", ReasonSerializer, controls.intervene, "Halts trading, and cancels the resting orders."),
+        ("pause", ReasonSerializer, controls.intervene, "Pauses a listed security in a straddle state."),
         ("resume", ResumeSerializer, controls.intervene, "Ends a halt or pause."),
     ]
 }

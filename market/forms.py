@@ -8,6 +8,7 @@ from accounts.selectors import accounts_of
 from core import calendar
 from core.forms import DayField
 from core.lists import ListForm, choice_filter
+from core.number_fields import PriceField, WholeNumberField
 from market import words
 from market.models import Order
 
@@ -24,21 +25,12 @@ FLAG_MEANINGS = {
 
 def shares_field(least: int = 1, **options: Any) -> forms.IntegerField:
     rule = f"Enter a whole number of shares, from {least} to {words.MOST_SHARES:,}."
-    return forms.IntegerField(
+    return WholeNumberField(
         min_value=least,
         max_value=words.MOST_SHARES,
-        widget=forms.TextInput(attrs={"inputmode": "numeric"}),
         error_messages=dict.fromkeys(("required", "invalid", "min_value", "max_value"), rule),
         **options,
     )
-
-
-class PriceField(forms.CharField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=32, widget=forms.TextInput(attrs={"inputmode": "decimal"}), **options)
-
-    def to_python(self, value: Any) -> str:
-        return (super().to_python(value) or "").removeprefix("$")
 
 
 class AccountField(forms.ChoiceField):
@@ -166,13 +158,21 @@ class TicketForm(OrderEntryForm):
 
 
 class ReplaceForm(forms.Form):
-    qty = shares_field(label="Total shares, filled ones included")
-    price = PriceField(label="Limit price, in dollars", error_messages={"required": "Enter a limit price."})
+    qty = shares_field(label="Total shares, filled ones included", show_hidden_initial=True)
+    price = PriceField(
+        label="Limit price, in dollars",
+        error_messages={"required": "Enter a limit price."},
+        show_hidden_initial=True,
+    )
 
     def __init__(self, order: Order, data: Any = None) -> None:
         price = order.price and engine.format_price(order.price)
         super().__init__(data, initial={"qty": order.qty, "price": price})
         self.fields["price"].required = price is not None  # a pegged order may have no limit
+
+    def changes(self) -> dict[str, Any]:
+        """Only what the user altered, so that a page left open does not undo a change made elsewhere."""
+        return {name: self.cleaned_data[name] for name in self.changed_data}
 
 
 class OrderFilterForm(ListForm):

@@ -4,9 +4,11 @@ They are made from the journal, with the projections, so each is made once and n
 """
 
 from collections import defaultdict
+from datetime import timedelta
 from typing import Any
 
 import msgspec
+from django.db.models import Q
 
 from accounts import notices
 from accounts.models import Firm
@@ -18,6 +20,7 @@ from market.wire import Entry
 
 Event = dict[str, Any]
 ORDERS_LISTED = 20
+PAUSE = timedelta(minutes=5)
 CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause", "released": "by the exchange"}
 
 
@@ -35,7 +38,7 @@ def record(
             cancelled = ended.get(seq, {})
             firm_ids = [order.firm_id for order in cancelled if order.firm_id]
             if op == "resume" and any(event["event"] == "status" and event["seq"] == seq for event in events):
-                firm_ids = _tell_of_resumption(command["symbol"], entry.intervention.why)
+                firm_ids = _tell_of_resumption(batch, command["symbol"], entry.intervention.why)
             audit.record(
                 entry.intervention,
                 f"market.{op}",
@@ -70,11 +73,12 @@ def _tell_of_cancels(batch: Batch, orders: dict[Order, str], why: str) -> None:
         )
 
 
-def _tell_of_resumption(symbol: str, why: str) -> list[int]:
-    """Tells the firms whose orders the halt cancelled, and returns them."""
+def _tell_of_resumption(batch: Batch, symbol: str, why: str) -> list[int]:
+    """Tells the firms whose orders the halt or declared pause cancelled, and returns them."""
     rows = AuditRow.objects.filter(subject=f"security {symbol}")
     resumed = rows.filter(action="market.resume").values_list("id", flat=True).first() or 0
-    halts = rows.filter(action="market.halt", id__gt=resumed, firms__isnull=False)
+    in_force = Q(action="market.halt") | Q(action="market.pause", at__gt=batch.at - PAUSE)
+    halts = rows.filter(in_force, id__gt=resumed, firms__isnull=False)
     firm_ids = list(halts.values_list("firms__firm_id", flat=True))
     body = "Orders that the halt cancelled do not come back." + (f" The reason given: {why}" if why else "")
     notices.tell(firm_ids, subject=f"Trading in {symbol} has resumed", body=body)

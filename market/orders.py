@@ -34,6 +34,7 @@ FIELD_OF_REASON = {
     "fok_disabled": "tif",
 }
 NOT_CHX_ONLY = SNAP_ROLES | {"iso", "chx_only"}
+_ID_LENGTH = 16
 _ID_CHARACTER_OF_BYTE = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ" * 8
 
 
@@ -50,7 +51,12 @@ class Rejected(ValidationError):
 
 def new_id() -> str:
     """Random, because other firms see the id of an order that they met."""
-    return secrets.token_bytes(16).translate(_ID_CHARACTER_OF_BYTE).decode()
+    return secrets.token_bytes(_ID_LENGTH).translate(_ID_CHARACTER_OF_BYTE).decode()
+
+
+def has_form_of_id(text: str) -> bool:
+    """Whether `new_id` could have made it."""
+    return len(text) == _ID_LENGTH and set(text.encode()) <= set(_ID_CHARACTER_OF_BYTE)
 
 
 @lru_cache(maxsize=8192)

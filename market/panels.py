@@ -13,7 +13,7 @@ from accounts.actors import SYSTEM
 from core import clock
 from core.errors import Unavailable
 from core.lists import matching
-from market import charts, client, health, selectors, shards, wire
+from market import charts, client, halts, health, selectors, shards, wire
 from market.ladder import Ladder
 from market.live import Panel
 from market.models import DayTotal, EngineAlert, Order, Security
@@ -49,12 +49,20 @@ def for_staff(symbol: str, level: str, q: str, page: int) -> list[Panel]:
     ]
 
 
+def for_operations(symbol: str) -> list[Panel]:
+    return [_panel("controls", 0.5, _controls, symbol)] if symbol else []
+
+
 def for_firm(firm_id: int, symbol: str, q: str, page: int) -> list[Panel]:
     return [
         _panel("symbols", 0.5, _symbols, False, q, page, symbol),
         _panel("depth", 0.2, _displayed_book, symbol),
         _panel("own", 0.5, _own_orders, firm_id, symbol),
     ]
+
+
+def _controls(read: Read, symbol: str) -> Context:
+    return {"symbol": symbol, "ops": halts.choices(symbol, read).ops}
 
 
 def _health(read: Read) -> Context:

@@ -7,6 +7,7 @@ urlpatterns = [
     path("console/", console.console, name="console"),
     path("console/stream/", console.stream, {"for_staff": True}, name="console_stream"),
     path("console/halt/<str:symbol>/", console.halt, {"op": "halt"}, name="halt"),
+    path("console/pause/<str:symbol>/", console.halt, {"op": "pause"}, name="pause"),
     path("console/resume/<str:symbol>/", console.halt, {"op": "resume"}, name="resume"),
     path("console/cancel/", console.cancel, name="cancel"),
     path("market/", console.market, name="market"),

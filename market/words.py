@@ -92,7 +92,7 @@ RELEASED = (
 )
 UNPAIRED = {
     "unknown_order": "No pending route has that id, symbol and side.",
-    "bad_qty": "It is for more shares than its route had left.",
+    "bad_qty": "It is for more shares than its route had left, or than the broker's own CumQty allows.",
     "bad_price": "Its price is beyond its route's limit.",
 }
 

@@ -43,7 +43,7 @@ function connect() {
   source.addEventListener("fresh", heard);
   source.onmessage = ({ data }) => {
     const end = data.indexOf("\n");
-    const panel = board.querySelector(`[data-panel="${data.slice(0, end)}"]`);
+    const panel = document.querySelector(`[data-panel="${data.slice(0, end)}"]`);
     const fresh = document.createElement("template");
     fresh.innerHTML = data.slice(end + 1);
     if (panel) morphChildren(panel, fresh.content);

@@ -14,10 +14,10 @@ from accounts.access import page, still_signed_in
 from accounts.actors import SYSTEM, Actor
 from accounts.models import Firm
 from accounts.selectors import accounts_of
-from core.errors import NotFound
+from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, errors_into, posted
 from core.lists import ListForm
-from market import controls, live, panels, selectors
+from market import controls, halts, live, panels, selectors
 from market.models import Security
 
 
@@ -77,6 +77,7 @@ def _view(request: HttpRequest, actor: Actor) -> tuple[dict[str, Any], list[live
         shown = panels.for_firm(actor.firm_id, symbol, q, number or 1)
     else:
         shown = panels.for_staff(symbol, level, q, number or 1)
+        shown += panels.for_operations(symbol) if actor.is_operations else []
     return {
         "security": security,
         "q": q,
@@ -115,27 +116,24 @@ def _console_of(symbol: str) -> str:
 def halt(request: HttpRequest, actor: Actor, symbol: str, op: str) -> HttpResponse:
     actor.require_operations()
     symbol = _security(symbol).symbol
-    if op == "halt":
-        count = selectors.orders(actor, symbol=symbol, status="open").count()
-        effects = [
-            f"Its resting orders, now {count:,}, are cancelled, and their firms are told.",
-            "New orders are rejected until you resume it, even on a later day.",
-        ]
-    else:
-        effects = [
-            "It takes orders again at once. Cancelled orders do not come back.",
-            "The firms whose orders the halt cancelled are told.",
-        ]
+    choices = halts.choices(symbol)
+    if op not in choices.ops:
+        context = {"symbol": symbol, "title": choices.objection(op), "ops": choices.ops}
+        context["back"] = _console_of(symbol)
+        status = Conflict.status if request.method == "POST" else 200
+        return render(request, "market/does_not_apply.html", context, status=status)
+    count = selectors.orders(actor, symbol=symbol, status="open").count()
+    effects = [effect.format(count=count) for effect in halts.EFFECTS[op]]
     return ask(
         request,
         ReasonForm(**posted(request)),
         partial(controls.intervene, actor, op, symbol),
-        f"Trading in {symbol} {'is halted' if op == 'halt' else 'has resumed'}.",
+        f"Trading in {symbol} {halts.OUTCOMES[op]}.",
         _console_of(symbol),
         title=f"{op.capitalize()} trading in {symbol}?",
         effects=effects,
         button=f"{op.capitalize()} {symbol}",
-        danger=op == "halt",
+        danger=op != "resume",
     )
 
 
@@ -156,7 +154,8 @@ def cancel(request: HttpRequest, actor: Actor) -> HttpResponse:
             count = controls.mass_cancel(
                 actor, reason=reason, symbol=symbol, account=account, firm=firm.name if firm else ""
             )
-            messages.success(request, f"Orders cancelled: {count:,}. Their firms have been told.")
+            done = f"Orders cancelled: {count:,}. Their firms have been told."
+            messages.success(request, done if count else "No open order matched, so none was cancelled.")
             return redirect(_console_of(symbol))
     context |= {
         "title": "Cancel orders",

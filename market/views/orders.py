@@ -95,7 +95,7 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
         form = ReplaceForm(order, request.POST)
         if form.is_valid():
             with errors_into(form):
-                waits = orders.replace(actor, order_id, **form.cleaned_data).change_waits
+                waits = orders.replace(actor, order_id, **form.changes()).change_waits
                 messages.success(request, "Your change is waiting." if waits else "The order is changed.")
                 return redirect("market:order", order_id)
     context = {"order": order, "form": form, "trades": page_of(request, selectors.executions_of(order))}

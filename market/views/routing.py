@@ -17,11 +17,12 @@ from accounts.access import page
 from accounts.actors import Actor
 from accounts.selectors import one
 from core import calendar, clock, wording
-from core.errors import NotFound
+from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, show_list
+from core.number_fields import PriceField
 from market import controls, error_positions, pulse, selectors, services, switches, words
-from market.forms import PriceField, shares_field
+from market.forms import shares_field
 from market.models import ErrorPosition
 from market.views.calendar import DEMO_MORNING
 
@@ -90,10 +91,17 @@ def _ask_to_switch(
     request: HttpRequest, form: forms.Form, act: Callable[..., object], what: str, on: bool, *effects: str
 ) -> HttpResponse:
     day, state = wording.long_day(calendar.trading_day_after(clock.today())), "on" if on else "off"
+
+    def switch(**values: Any) -> None:
+        before = switches.outlooks()
+        act(on=on, **values)
+        if switches.outlooks() == before:
+            raise Conflict(f"Nothing has changed, since {what} is already {state} for {day}.")
+
     return ask(
         request,
         form,
-        partial(act, on=on),
+        switch,
         f"{what[0].upper()}{what[1:]} is {state} from {day}. Every firm has been told.",
         reverse("market:routing"),
         title=f"Switch {what} {state}?",
@@ -170,10 +178,16 @@ def route_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 def release(request: HttpRequest, actor: Actor, route_id: str | None = None) -> HttpResponse:
     actor.require_operations()
     what = f"route {selectors.route(actor, route_id).id}" if route_id else "every pending route"
+
+    def release_pending(reason: str) -> None:
+        if not (route_id or selectors.routes(actor, status="pending").exists()):
+            raise Conflict("No route is waiting for an answer, so there is nothing to release.")
+        controls.release(actor, route_id, reason=reason)
+
     return ask(
         request,
         ReasonForm(**posted(request)),
-        partial(controls.release, actor, route_id),
+        release_pending,
         f"Released {what}.",
         reverse("market:routes"),
         title=f"Release {what}?",

@@ -14,6 +14,7 @@ from accounts.actors import Actor
 from accounts.selectors import one
 from core.forms import ask, errors_into, posted
 from core.lists import DatedListForm, ListForm, choice_filter, show_list
+from core.number_fields import WholeNumberField
 from market.words import MOST_SHARES
 from surveillance import selectors, services
 from surveillance.models import Reason, Relation, Watch
@@ -43,9 +44,9 @@ class AlertFilters(ListForm):
 
 
 class ThresholdForm(forms.Form):
-    trades = forms.IntegerField(label="Raise an alert at this many trades", min_value=1, max_value=100_000)
-    trading_days = forms.IntegerField(label="Within this many trading days", min_value=1, max_value=250)
-    least_shares = forms.IntegerField(
+    trades = WholeNumberField(label="Raise an alert at this many trades", min_value=1, max_value=100_000)
+    trading_days = WholeNumberField(label="Within this many trading days", min_value=1, max_value=250)
+    least_shares = WholeNumberField(
         label="Counting trades of at least this many shares", min_value=1, max_value=MOST_SHARES
     )
 

@@ -22,6 +22,12 @@ BODIES = {
 }
 
 
+def test_a_last_sale_that_is_not_eligible_leaves_the_reference_price(host, cast):
+    control(cast, "last-sale", price="10.00")
+    status = control(cast, "last-sale", price="11.00", eligible=False)
+    assert (status["last_sale"], status["reference_price"]) == ("11.00", "10.00")
+
+
 def test_only_operations_feeds_and_controls_and_all_may_read(host, cast):
     people = (cast.nobody, cast.alpha, cast.regulator, cast.ops)
     for route, body in BODIES.items():
