@@ -1,0 +1,96 @@
+"""The portal's real web server, in a thread, and nginx in front of it. Both listen on loopback only."""
+
+import os
+import shutil
+import socket
+import subprocess
+import threading
+from contextlib import contextmanager, suppress
+
+import pytest
+import uvicorn
+from django.conf import settings
+
+from chxportal import web
+from tests.servers import wait_until
+
+NGINX_MAIN = """
+daemon off;
+master_process off;
+pid nginx.pid;
+events {}
+http {
+    access_log off;
+    client_body_temp_path body;
+    proxy_temp_path proxy;
+    fastcgi_temp_path fastcgi;
+    uwsgi_temp_path uwsgi;
+    scgi_temp_path scgi;
+    include portal.conf;
+}
+"""
+
+
+def program(name):
+    """The path of a program that the test needs. Without it the test is skipped, or in CI fails."""
+    path = shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
+    if not path:
+        (pytest.fail if os.environ.get("CHX_REQUIRE_NGINX") else pytest.skip)(f"no {name} on PATH")
+    return path
+
+
+@contextmanager
+def running_portal():
+    """Yields the port. In a thread, the server shares the test's database and stopped clock."""
+    with socket.create_server(("127.0.0.1", 0)) as listener, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CHX_DATABASE_POOL", "false")  # or importing the application would leave it set
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        server = uvicorn.Server(uvicorn.Config("chxportal.asgi:application", **web.SERVER_OPTIONS))
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            wait_until(lambda: server.started)
+            yield listener.getsockname()[1]
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+@contextmanager
+def running_nginx(folder, portal_port):
+    """Yields the port. It runs deploy/nginx.conf, with only the addresses and the certificate changed."""
+    nginx = program("nginx")
+    _make_certificate(folder)
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    site = (settings.ROOT / "deploy/nginx.conf").read_text()
+    assert site.count("listen ") == 1, "move every listener to loopback"
+    for shipped, here in {
+        "listen 443": f"listen 127.0.0.1:{port}",
+        "127.0.0.1:8000": f"127.0.0.1:{portal_port}",
+        "/etc/ssl/chxportal": str(folder),
+    }.items():
+        assert shipped in site
+        site = site.replace(shipped, here)
+    (folder / "portal.conf").write_text(site)
+    (folder / "nginx.conf").write_text(NGINX_MAIN)
+    process = subprocess.Popen([nginx, "-p", folder, "-c", "nginx.conf", "-e", "stderr"])
+    try:
+        wait_until(lambda: process.poll() is not None or _listens(port))
+        assert process.poll() is None, "nginx did not start"
+        yield port
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def _make_certificate(folder):
+    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-keyout", "key.pem"]
+    names = ["-subj", "/CN=portal", "-addext", "subjectAltName=IP:127.0.0.1"]
+    command = [program("openssl"), "req", "-x509", *key, *names, "-out", "chain.pem"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+
+def _listens(port):
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+        return True
