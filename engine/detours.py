@@ -22,7 +22,7 @@ class Detour:
         self.place = Place.OPEN_TRADING
         self.away: i64 = 0
         self.owed: i64 = 0  # of the shares away, those that a part cancel waits for
-        # The quotes that returned its shares and are still protected, each by its `first_route`.
+        # The quotes that returned its shares, each by its `first_route`.
         self.returned_by: list[int] = []
         # Set once the whole order is cancelled, and it lives on only for the shares away.
         self.cancelled: CancelReason | None = None

@@ -3,6 +3,9 @@
 from typing import Final
 
 from engine.commands import Quote, SetBands
+from engine.matching import execute
+from engine.protection import permitted_for
+from engine.routing import relying_on_routes
 from engine.security import NO_PRICE, Security
 from engine.sessions import REGULAR_START
 from engine.sliding import settle
@@ -38,7 +41,22 @@ def set_bands(venue: Venue, security: Security, command: SetBands) -> None:
 
 def set_short_restriction(venue: Venue, security: Security, on: bool) -> None:
     security.short_restriction = on
+    _retest_short_sales(venue, security)
     _follow(venue, security)
+
+
+def _retest_short_sales(venue: Venue, security: Security) -> None:
+    """Put to the price test each short sale that a route let in at or under a bid that is still published.
+
+    A displayed short sale is exempt only if it was above the NBB when first displayed, and these were not.
+    """
+    asks = security.asks
+    for market in sorted(asks.routed):
+        if asks.routed[market].unexecuted:
+            for order in relying_on_routes(asks, market):
+                if order.level is not None and order.display > permitted_for(order):
+                    asks.remove(order)
+                    execute(venue, order, asks.away)
 
 
 def set_primary_open(venue: Venue, security: Security) -> None:

@@ -8,7 +8,7 @@ from engine.detours import RETURN, Message
 from engine.prices import format_price
 from engine.returns import enter_again_if_locking, take_back, tidy
 from engine.revisions import PUBLISHED_QUOTES
-from engine.routing import note_filled, note_unfilled, note_unsent
+from engine.routing import note_filled, note_unfilled, note_unsent, relying_on_routes
 from engine.security import NO_PRICE
 from engine.sliding import settle
 from engine.terms import CancelReason, RejectReason
@@ -93,9 +93,13 @@ def _return_unsent(venue: Venue, route: Route) -> None:
     """The route never reached its market, so that quote is protected again, and nothing may rely on it."""
     order = route.order
     security = order.side.security
-    note_unsent(route)
+    protected_again = note_unsent(route)
     _return(venue, route, route.qty)
     enter_again_if_locking(venue, order)
+    if protected_again:
+        for other in relying_on_routes(order.side, route.market):
+            if not other.instructions.iso:  # whose own firm took the quote
+                enter_again_if_locking(venue, other)
     snap_cycle.route_unsent(venue, security)
     _carry_on(venue, route)
 

@@ -9,7 +9,7 @@ from typing import final
 
 from mypy_extensions import i64
 
-from engine.book import Order
+from engine.book import Order, oldest_first
 from engine.prices import format_price
 from engine.protection import cap_of
 from engine.ranks import price_of
@@ -106,12 +106,13 @@ def note_filled(route: Route, qty: i64) -> None:
         _update_bounds(route.order.side)
 
 
-def note_unsent(route: Route) -> None:
-    """Shares that never reached the market have taken nothing of its quote. The caller settles."""
+def note_unsent(route: Route) -> bool:
+    """Give the quote back the shares that never reached it. Returns whether it stands. The caller settles."""
     routed = _quote_of(route)
     if routed is not None:
         routed.unrouted += route.qty
         _update_bounds(route.order.side)
+    return routed is not None
 
 
 def note_unfilled(venue: Venue, route: Route) -> None:
@@ -123,8 +124,23 @@ def note_unfilled(venue: Venue, route: Route) -> None:
             _shrink_published(side, route.market, 0)
         return
     routed, returned_by = _quote_of(route), detour_of(route.order).returned_by
-    if routed is not None and routed.unrouted and routed.first_route not in returned_by:
+    if routed is not None and routed.first_route not in returned_by:
         returned_by.append(routed.first_route)
+
+
+def relying_on_routes(side: BookSide, market: str) -> list[Order]:
+    """The orders that came to lock or cross that market's quote after it was routed to, oldest first."""
+    routed = side.routed.get(market)
+    if routed is None:
+        return []
+    quote = side.security.quotes[market]
+    through = _displayed_through(side, quote.ask if side.buys else -quote.bid)
+    return oldest_first([order for order in through if routed.standing.get(order.id) != order.display])
+
+
+def _displayed_through(side: BookSide, rank: i64) -> list[Order]:
+    """The orders that are displayed at that price or a more aggressive one."""
+    return [order for order in side.displayed.beyond(rank - 1) if order.display >= rank]
 
 
 def _has_returned(order: Order, market: str) -> bool:
@@ -147,7 +163,10 @@ def _take(venue: Venue, side: BookSide, target: Target, qty: i64) -> None:
         _shrink_published(side, target.market, target.size)
         return
     if target.market not in side.routed:
-        side.routed[target.market] = RoutedQuote(venue.last_route, size, size)
+        standing: dict[str, int] = {
+            order.id: order.display for order in _displayed_through(side, target.rank)
+        }
+        side.routed[target.market] = RoutedQuote(venue.last_route, size, size, standing)
     side.routed[target.market].unrouted = target.size
     _update_bounds(side)
 

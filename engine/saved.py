@@ -123,6 +123,7 @@ class SavedRoutedQuote(Saved, frozen=True):
     first_route: int
     unrouted: int
     unexecuted: int
+    standing: dict[str, int]
 
 
 class SavedSecurity(Saved, frozen=True):

@@ -42,10 +42,12 @@ class AwayQuote:
 class RoutedQuote:
     """What our routes have done to one side of an away quote. It lasts until that market quotes again."""
 
-    def __init__(self, first_route: int, unrouted: i64, unexecuted: i64) -> None:
+    def __init__(self, first_route: int, unrouted: i64, unexecuted: i64, standing: dict[str, int]) -> None:
         self.first_route = first_route  # a route with a lower number went to an earlier quote
         self.unrouted = unrouted  # while there are any, the quote is protected
         self.unexecuted = unexecuted  # while there are any, it counts as published
+        # The orders that it locked or crossed before any route, each with its display price as a rank.
+        self.standing = standing
 
 
 @final

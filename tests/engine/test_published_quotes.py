@@ -166,6 +166,7 @@ def test_an_engine_keeps_its_revision_and_refuses_one_that_it_lacks(desk):
 @pytest.mark.parametrize(("bid", "reasons"), [("99.90", [("short", 101, "short_sale")]), ("99.00", [])])
 def test_short_shares_that_return_to_a_displayed_balance_meet_the_price_test(desk, bid, reasons):
     desk.order("short", "short", 101, "99.50")
+    desk.quote("99.00", "100.10")
     desk.tell("short_restriction", on=True)
     desk.quote(bid, "100.10")
     assert cancels(desk.answer(1)) == reasons

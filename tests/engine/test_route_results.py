@@ -72,3 +72,63 @@ def test_fills_may_come_in_any_order_and_shares_wait_for_one_that_is_missing(des
     assert pick(desk.answer(1), "returned", "qty") == [(30,)]
     assert pick(desk.answer(1, 40, returned=0, total_filled=40), "away_trade", "qty") == [(40,)]
     assert desk.engine.summary()["routing"]["pending"] == 0
+
+
+@pytest.mark.parametrize(
+    ("side", "other", "quoted", "limit"),
+    [("buy", "sell", "100.10", "100.50"), ("sell", "buy", "99.90", "99.50")],
+)
+def test_an_order_that_slid_forward_behind_an_unsent_route_slides_back(desk, side, other, quoted, limit):
+    desk.order("slid", side, 100, limit, flags=["chx_only"])
+    desk.order("routed", side, 100, quoted)
+    desk.answer(1, sent=False)
+    assert pick(desk.order("in", other, 100, "100.00"), "trade", "resting", "price") == [("slid", quoted)]
+
+
+def test_another_order_that_was_displayed_behind_an_unsent_route_is_routed_itself(desk):
+    desk.order("first", "buy", 100, "100.10")
+    desk.order("second", "buy", 100, "100.50")
+    desk.order("kept here", "buy", 100, "100.40", flags=["do_not_route"])
+    assert routes(desk.answer(1, sent=False)) == [("second", "AWAY", 100, "100.10", 1)]
+    assert cancels(desk.answer(2, sent=False)) == [
+        ("second", 100, "away_market"),
+        ("kept here", 100, "away_market"),
+    ]
+
+
+def test_orders_that_did_not_rely_on_an_unsent_route_hold_their_ground(desk):
+    desk.order("earlier", "buy", 100, "100.05")
+    desk.quote("99.90", "100.00")
+    desk.order("routed", "buy", 100, "100.00")
+    desk.order("iso", "buy", 100, "100.06", flags=["iso"])
+    events = desk.answer(1, sent=False)
+    assert (routes(events), cancels(events)) == ([], [("routed", 100, "away_market")])
+
+
+@pytest.mark.parametrize("keys", [{}, {"display": 100}])
+def test_a_short_sale_that_a_route_let_in_under_the_bid_meets_a_later_restriction(desk, keys):
+    desk.order("short", "short", 300, "99.50", **keys)
+    desk.order("slides", "short", 100, "99.60", flags=["chx_only"])
+    desk.order("long", "sell", 100, "99.70")
+    desk.send("short_restriction", symbol="XYZ", on=True)
+    trades = pick(desk.order("in", "buy", 500, "99.95"), "trade", "resting", "price")
+    assert trades == [("long", "99.70"), ("slides", "99.91")]
+
+
+def test_a_short_sale_that_was_displayed_above_the_bid_outlasts_a_route_and_a_restriction(desk):
+    desk.order("short", "short", 100, "99.95")
+    desk.quote("100.00", "100.10")
+    desk.order("routed", "sell", 100, "100.00")
+    desk.send("short_restriction", symbol="XYZ", on=True)
+    assert pick(desk.order("in", "buy", 100, "99.95"), "trade", "resting") == [("short",)]
+
+
+def test_shares_that_a_quote_returned_do_not_go_back_when_another_route_to_it_fails(desk):
+    desk.order("first", "buy", 60, "100.10")
+    desk.order("second", "buy", 40, "100.10")
+    desk.answer(2)
+    events = desk.answer(1, sent=False)
+    assert (routes(events), cancels(events)) == (
+        [],
+        [("first", 60, "away_market"), ("second", 40, "away_market")],
+    )

@@ -26,6 +26,7 @@ class Quote:
     routed: int = 0
     executed: int = 0
     returned: set = field(default_factory=set)
+    followers: set = field(default_factory=set)  # the orders that arrived while it was routed to in full
 
 
 class Oracle:
@@ -55,6 +56,12 @@ class Oracle:
         self.take_command(command)
         for event in events:
             getattr(self, f"on_{event['event']}", lambda event: None)(event)
+        published = self.published()
+        for quote in self.quotes.values():
+            if not any(quote is each for each in published):  # orders may now pass it freely
+                quote.followers.clear()
+            elif self.entering and quote.routed == quote.size:
+                quote.followers.add(self.entering)
         at_band = [q for q in self.published() if q.price == self.far_band[q.taker]]
         if at_band:
             self.expect("limit state", status["state"] in ("limit", "halted", "auction"))
@@ -121,6 +128,7 @@ class Oracle:
         self.judge_short_sale(incoming, price, quotes)
         if resting.get("display") == 0:  # one that was displayed may trade whatever the NBB does
             self.judge_short_sale(resting, price, quotes)
+        self.judge_follower(resting, price, quotes)
         is_iso = "iso" in incoming.get("flags", [])
         unrouted = [quote for quote in quotes if quote.routed < quote.size]
         is_crossed = any(
@@ -131,6 +139,14 @@ class Oracle:
             self.judge_trade_through("open trading", price, quotes, takers)
         if not is_iso:
             self.note_sale(price, event["qty"])
+
+    def judge_follower(self, resting, price, quotes):
+        """A resting order may hold its ground against a later quote, but not against one that it passed."""
+        taker = BUY if resting.get("side") == "buy" else SELL
+        passed = [quote for quote in quotes if quote.taker == taker and resting["id"] in quote.followers]
+        if passed and "iso" not in resting.get("flags", []):
+            self.judge_short_sale(resting, price, passed)
+            self.judge_trade_through("open trading", price, passed, [taker])
 
     def judge_short_sale(self, order, price, quotes):
         if self.restricted and order.get("side") == "short":
