@@ -15,6 +15,7 @@ from market.models import Route
 
 # Done for day, cancelled, rejected and expired. An order that is filled has nothing to return.
 ENDED = frozenset("348C")
+UNFILLED = frozenset("0A")  # new, and pending new
 # ExecTypes. F to I are those of later versions, which some brokers use in 4.2.
 FILLS, CANCELS, CORRECTIONS = frozenset("12F"), frozenset("34C"), frozenset("GH")
 EXEC_TYPES = frozenset("0123456789ABCDEFI")
@@ -62,9 +63,13 @@ def unsent(route_id: str) -> Addressed:
 
 
 def _end(route_id: str, **keys: object) -> Addressed:
-    """Returns what has not executed. A route ends once, so all such entries for it share a key."""
+    """Returns what has not executed.
+
+    Repeats share a key. Each count of fills has its own, so a wrong report cannot shut out the right one.
+    """
     shard, command = _result(route_id)
-    return shard, wire.entry(command | {"filled": 0} | keys, key=f"returned:{route_id}")
+    count = f":{keys['total_filled']}" if keys.get("total_filled") else ""
+    return shard, wire.entry(command | {"filled": 0} | keys, key=f"returned:{route_id}{count}")
 
 
 def _field(message: Message, tag: str) -> str:
@@ -100,10 +105,20 @@ def read_report(message: Message, connection: int) -> list[Addressed]:
         raise Refused(f"Tag {tags.EXEC_TYPE} is not an ExecType of FIX 4.2.")
     if kind == NEW and exec_type in FILLS:
         entries.append(_execution(message, route_id, connection))
-    if status in ENDED or (exec_type in CANCELS and _is_zero(message, tags.LEAVES_QTY)):
+    if _ends_route(message):
         filled = _shares(message, tags.CUM_QTY)
         entries.append(unsent(route_id) if is_rejection(message) else _end(route_id, total_filled=filled))
     return entries
+
+
+def _ends_route(report: Message) -> bool:
+    is_cancel = report.get(tags.EXEC_TYPE) in CANCELS and _is_zero(report, tags.LEAVES_QTY)
+    return is_cancel or report[tags.ORD_STATUS] in ENDED
+
+
+def filled_at_end(report: Message) -> int:
+    """The shares that a report counts as executed, if it ends its route; otherwise 0."""
+    return _shares(report, tags.CUM_QTY) if _ends_route(report) else 0
 
 
 def is_rejection(report: Message) -> bool:
@@ -129,6 +144,12 @@ def _implied_exec_type(message: Message, status: str) -> str:
     return status if denied or _is_zero(message, tags.LAST_SHARES) else PARTLY_FILLED
 
 
+def _status_allows_fill(message: Message) -> bool:
+    """A pending or stopped status can hide a fill, but only ExecType can then say that there was one."""
+    status = message[tags.ORD_STATUS]
+    return status in FILLS or (tags.EXEC_TYPE in message and status not in UNFILLED)
+
+
 def _execution(message: Message, route_id: str, connection: int) -> Addressed:
     order_fields.check(message, order_fields.OTHER_INSTRUMENT)
     if not (qty := _shares(message, tags.LAST_SHARES)):
@@ -136,6 +157,8 @@ def _execution(message: Message, route_id: str, connection: int) -> Addressed:
     total_filled = _shares(message, tags.CUM_QTY) if tags.CUM_QTY in message else None
     if message[tags.ORD_STATUS] == REJECTED or (total_filled is not None and total_filled < qty):
         raise Refused("It reports a fill, but its OrdStatus (39) or CumQty (14) denies it.")
+    if total_filled is None and not _status_allows_fill(message):
+        raise Refused("It has LastShares (32), but no CumQty (14), and its OrdStatus (39) shows no fill.")
     exec_id, price, side = (_field(message, tag) for tag in (tags.EXEC_ID, tags.LAST_PX, tags.SIDE))
     _field(message, tags.SYMBOL)
     if side not in SIDES or error_positions.execution_price(price) is None:

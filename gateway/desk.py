@@ -162,7 +162,10 @@ class Desk:
             raise Refused("OrderQty (38) is required.")
         if "account" not in terms and len(peer.accounts) == 1:
             (terms["account"],) = peer.accounts
+        max_floor = terms.get("display", 0)
         terms = orders.normal_terms(terms)
+        if "display" not in terms and not peer.connection.ignores_instructions:
+            origin = origin | {"max_floor": max_floor}
         account, order_id = self._account(peer, terms.get("account", "")), orders.new_id()
         if "sublevel" in terms and not peer.connection.any_sublevel:
             self._require_recorded(peer.connection.firm_id, terms["mtp"], terms["sublevel"])
@@ -333,6 +336,8 @@ def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str,
     qty = terms["qty"] if "display" in terms else changes.get("qty", order.qty)
     wanted, flags = orders.normal_terms(given | {"qty": qty}), set(terms.get("flags", []))
     differing = [key for key in given if key != "flags" and wanted.get(key) != terms.get(key)]
+    if "peg" in terms and "peg" not in given:  # its OrdType asks for a plain limit order
+        differing.append("peg")
     differing += sorted(set(wanted.get("flags", [])) - flags)
     # The account's default applies whatever tag 7929 says, so an N there is as it was.
     asked_for = flags - {"chx_only"} if order.chx_only_by_default else flags
@@ -341,5 +346,10 @@ def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str,
         key = differing[0]
         raise Refused(
             f"A replace changes only OrderQty and Price, and this one's {key} differs from the order's."
+        )
+    if order.max_floor and "display" not in given and changes.get("qty", 0) > order.max_floor:
+        raise Refused(
+            f"The order shows all its shares, so this size would show more than its MaxFloor (111) of "
+            f"{order.max_floor:,}. Cancel it, and enter a reserve order."
         )
     return changes

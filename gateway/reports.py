@@ -59,6 +59,7 @@ class FixOrder(msgspec.Struct, gc=False):
     symbol_parts: tuple[str, str] | None = None
     expire_time: str = ""
     chx_only_by_default: bool = False
+    max_floor: int = 0
 
     @classmethod
     def entered(cls, order_id: str, terms: dict[str, Any], entry: wire.Entry, day: date | None) -> "FixOrder":
@@ -72,7 +73,7 @@ class FixOrder(msgspec.Struct, gc=False):
             terms.get("price"),
         )
         order.address, order.symbol_parts = entry.reply_address, entry.symbol_parts
-        order.chx_only_by_default = entry.chx_only_by_default
+        order.chx_only_by_default, order.max_floor = entry.chx_only_by_default, entry.max_floor
         if day and "expires" in terms:
             moment = calendar.at(day, time.fromisoformat(terms["expires"]))
             order.expire_time = timestamp(moment.timestamp()).removesuffix(".000")

@@ -89,6 +89,7 @@ class Router:
                 for shard, entry in broker_messages.read_report(message, broker.id):
                     self._keep(shard, entry)
                 self._check_status(broker, message, now)
+                self._check_count(broker, message, now)
                 if broker_messages.is_rejection(message) and not broker_messages.is_status(message):
                     self._alert_to_rejection(broker, message[tags.CL_ORD_ID], message, now)
             except Refused as refusal:
@@ -123,6 +124,13 @@ class Router:
                     f"The routing broker says that {filled} shares of route {route_id} executed, but has not "
                 )
                 self._alert(broker, f"{text}reported them all. Ask for the reports; do not release it.", now)
+
+    def _check_count(self, broker: Peer, report: Message, now: float) -> None:
+        """The engine rejects an end that counts more shares than were routed, and the route stays pending."""
+        route_id, filled = report[tags.CL_ORD_ID], broker_messages.filled_at_end(report)
+        if filled and Route.objects.filter(pk=route_id, qty__lt=filled).exists():
+            text = f"The routing broker says that {filled} shares of route {route_id} executed"
+            self._alert(broker, f"{text}, which is more than it had. Ask for a correct report.", now)
 
     @transaction.atomic
     def _alert(self, broker: Peer, text: str, now: float) -> None:

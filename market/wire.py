@@ -52,6 +52,8 @@ class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     # For reports by FIX: the header fields that address them, and the symbol and suffix if sent apart.
     reply_address: str = ""
     symbol_parts: tuple[str, str] | None = None
+    # A MaxFloor that covered the whole order, so that the engine has none. A replace may not outgrow it.
+    max_floor: int = 0
 
 
 class Query(msgspec.Struct, frozen=True):

@@ -169,3 +169,12 @@ def test_a_replace_may_repeat_the_n_that_the_accounts_default_overrode(firm):
     TradingAccount.objects.update(chx_only_default=True)
     firm.order(1, 100, "10.00", {11: "a", 7929: "N"})
     assert firm.ask("G", new_order(1, 100, "10.01", {41: "a", 7929: "N"}))[150] == "5"
+
+
+@pytest.mark.parametrize(
+    ("lenient", "qty", "answer"), [(False, 200, "8"), (False, 201, "9"), (True, 201, "8")]
+)
+def test_a_replace_does_not_outgrow_a_max_floor_that_covered_the_order(firm, lenient, qty, answer):
+    configure(firm, ignores_instructions=lenient)
+    firm.order(1, 100, "10.00", {11: "a", 111: 200})
+    assert firm.ask("G", new_order(1, qty, "10.00", {41: "a"}))[35] == answer

@@ -175,6 +175,7 @@ def test_executions_that_pair_with_no_order_become_error_positions(broker, cast)
     [
         *({20: 1}, {31: "0"}, {32: "1.5"}, {17: None}, {150: "H"}, {150: "?"}, {150: 2, 32: 0}, {15: "EUR"}),
         *({150: 2, 39: 8}, {150: 1, 14: 0}, {150: 2, 14: 99}),
+        *({39: 0, 14: None}, {39: 6, 14: None}, {39: 7, 14: None}, {150: 2, 39: 0, 14: None}),
     ],
 )
 def test_a_report_that_cannot_be_applied_is_refused_and_staff_are_alerted(broker, cast, wrong):
@@ -371,3 +372,28 @@ def test_a_cancel_queued_behind_its_own_order_stays_pending_when_the_order_is_ta
     report(broker, route, 2, 100, 100)
     reports += [firm.read(), firm.read()]
     assert [pick(each, 150, 39) for each in reports] == [("A", "A"), ("6", "6"), ("0", "6"), ("4", "4")]
+
+
+@pytest.mark.parametrize("more", [{}, {150: 2}, {150: 2, 39: 6}])
+def test_a_fill_needs_no_cum_qty(broker, cast, more):
+    placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
+    report(broker, broker.read(), 2, 100, 100, {14: None} | more)
+    wait_until(lambda: read(cast.alpha, placed)["status"] == "filled")
+
+
+def test_an_impossible_end_raises_an_alert_and_does_not_shut_out_the_right_one(broker, cast):
+    placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
+    route = broker.read()
+    report(broker, route, 4, filled=200)
+    wait_until(lambda: EngineAlert.objects.filter(text__contains="more than it had").exists())
+    assert read(cast.alpha, placed)["away"] == 100
+    report(broker, route, 4)
+    wait_until(lambda: read(cast.alpha, placed)["away"] == 0)
+
+
+def test_a_replace_cannot_turn_a_pegged_order_into_a_limit_order(broker, firm):
+    peg = {40: "P", 18: "M", 7934: "D"}
+    assert firm.order(1, 3000, "99.50", {11: "a"} | peg)[150] == "0"
+    refused = firm.ask("G", new_order(1, 3000, "99.60", {41: "a"}))
+    assert (refused[35], "peg differs" in refused[58]) == ("9", True)
+    assert pick(firm.ask("G", new_order(1, 3000, "99.60", {41: "a"} | peg)), 150, 44) == ("5", "99.60")
