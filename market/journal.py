@@ -15,7 +15,7 @@ from core.errors import Unavailable
 from market import wire
 from market.models import Batch, Shard
 
-# Format 2 is laid out as 1 is. Its ExecIDs differ, and a release that reads only 1 must stop at it.
+# Format 2 is laid out as 1 is. Its ExecIDs and digest differ, so a release that reads only 1 stops at it.
 FORMAT = 2
 ROWS_A_READ = 50
 LASTING = wire.prefixes("rules", "security", "groups", "day", "halt", "resume", "short_restriction")
@@ -42,6 +42,8 @@ def damage(shard: int, number: int, what: str = "is damaged") -> JournalError:
 
 def _digest(batch: Batch) -> str:
     head = f"{batch.shard} {batch.number} {batch.first_seq} {batch.day} {batch.at.timestamp():.6f}"
+    if batch.format != 1:  # ExecIDs are made from these two
+        head += f" {batch.format} {batch.committed_at.timestamp():.6f}"
     digest = hashlib.sha256(f"{head} {batch.lasting}".encode())
     for part in (batch.entries, batch.events, batch.keys):
         digest.update(part)

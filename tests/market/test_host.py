@@ -163,6 +163,8 @@ def test_a_damaged_snapshot_falls_back_to_an_older_one():
             "row 2 is damaged",
         ),
         (lambda row: row.update(format=99), "a later release"),
+        (lambda row: row.update(format=1), "row 2 is damaged"),
+        (lambda row: row.update(committed_at=row.get().committed_at.replace(year=2001)), "row 2 is damaged"),
     ],
 )
 def test_a_journal_that_cannot_be_trusted_stops_the_host(harm, message):
