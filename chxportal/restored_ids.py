@@ -11,8 +11,10 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Max, Model
 from django.utils import timezone
 
-from accounts.models import AccountRequest
+from accounts.models import AccountRequest, Appointment, Invitation, Permit, SublevelNote, Token
 from bulletins.models import Bulletin, Exhibit
+from core.models import Closure
+from gateway.models import Connection
 from market.models import Auction, Batch, ErrorPosition, PreventedMatch
 from mtp.models import Group, Request
 from surveillance.models import Alert
@@ -20,7 +22,8 @@ from surveillance.models import Alert
 # The tables whose ids leave the venue, and a number of new rows a second that each cannot average.
 ROWS_A_SECOND: dict[type[Model], int] = {
     **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert), 10),
-    **dict.fromkeys((Group, Auction, ErrorPosition), 1000),
+    **dict.fromkeys((Connection, Appointment, Invitation, Token, SublevelNote, Closure), 10),
+    **dict.fromkeys((Group, Auction, ErrorPosition, Permit), 1000),
     PreventedMatch: 100_000,
 }
 

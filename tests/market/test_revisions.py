@@ -9,6 +9,7 @@ from django.utils import timezone
 
 import engine
 from gateway import exec_ids
+from gateway.models import Connection
 from market import journal, verification
 from market.host.core import Host
 from market.models import Batch, Security
@@ -81,3 +82,9 @@ def test_ids_can_be_skipped_after_a_restore_by_another_tool(cast):
     Batch.objects.update(committed_at=timezone.now() - timedelta(hours=1))
     call_command("skip_ids")
     assert file_group(cast, "BBBB") > first + 36_000
+
+
+def test_the_ids_in_page_addresses_are_skipped_too(cast):
+    first = Connection.objects.create(sender="FIRST", firm=cast.alpha.firm, accounts="AAAA")
+    call_command("skip_ids")
+    assert Connection.objects.create(sender="NEXT", firm=cast.alpha.firm, accounts="AAAA").pk > first.pk + 1
