@@ -11,6 +11,7 @@ from accounts.api import ActorView
 from accounts.models import Scope
 from core import calendar, clock
 from core.api import refusals, validated
+from core.api.bodies import ApiRequest
 from core.errors import NotFound
 from market import client, mtp_check, orders, selectors, serializers, services
 
@@ -37,6 +38,8 @@ AMENDED = {
 
 
 class OrderList(OrderView):
+    limiting_keys = frozenset({"price"})
+
     @extend_schema(
         operation_id="orders_list",
         parameters=[serializers.OrderFilterSerializer],
@@ -91,11 +94,11 @@ class OrderDetail(OrderView):
         return Response(self.get_serializer(order).data, 202 if order.change_waits else 200)
 
     @extend_schema(responses=AMENDED)
-    def delete(self, request: Request, id: str) -> Response:
+    def delete(self, request: ApiRequest, id: str) -> Response:
         """Cancels all that is left of the order."""
         selectors.order(self.actor, id)
         self.actor.require_trader()
-        if request.query_params or request.data:
+        if self.ignored_parameters or not request.has_empty_body:
             raise ValidationError(
                 "DELETE cancels the whole order. To take some shares off, PATCH a lower qty."
             )

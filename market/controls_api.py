@@ -13,8 +13,7 @@ from market.api import EngineView
 from market.serializers import PriceInput, Symbol
 
 FOK_MTP = ["reject", "prematch"]
-# An empty quote withdraws both sides, so values in the query string are refused under any name.
-QUOTE_IN_QUERY = "Send the quote as a JSON body, not in the query string. To withdraw it, send {}."
+QUOTE_NOT_IN_BODY = "This call has no body. Send the quote as a JSON body. To withdraw it, send {}."
 
 
 def _size() -> serializers.IntegerField:
@@ -53,6 +52,13 @@ class QuoteSerializer(StrictSerializer):
     ask = PriceInput(required=False)
     bid_size = _size()
     ask_size = _size()
+
+    def validate(self, quote: dict[str, Any]) -> dict[str, Any]:
+        if quote.keys().isdisjoint(("bid", "ask")) and (quote.get("bid_size") or quote.get("ask_size")):
+            raise serializers.ValidationError(
+                "A quote replaces the last one whole, so send its prices too. To withdraw it, send {}."
+            )
+        return quote
 
 
 class BandsSerializer(StrictSerializer):
@@ -113,6 +119,8 @@ def _control(op: str, body: type[StrictSerializer], service: Any, description: s
     """The view that sends `op` for one security."""
 
     class Control(EngineView):
+        limiting_keys = frozenset({"bid", "ask", "venue"})  # a quote's
+
         @extend_schema(
             request=body,
             description=f"{description} For Trading Operations.",
@@ -122,8 +130,11 @@ def _control(op: str, body: type[StrictSerializer], service: Any, description: s
             selectors.status(symbol)
             self.actor.require_operations()
             values = {key: value for key, value in validated(body, request.data).items() if value is not None}
-            if op == "quote" and request.query_params and request.stream is None:
-                raise serializers.ValidationError({"non_field_errors": [QUOTE_IN_QUERY]})
+            # No body withdraws the quote, so it is refused where the client seems to have meant one: its
+            # values are in the query string, or it streamed a body that an earlier try had used up.
+            meant_one = self.ignored_parameters or "Transfer-Encoding" in request.headers
+            if op == "quote" and request.stream is None and meant_one:
+                raise serializers.ValidationError({"non_field_errors": [QUOTE_NOT_IN_BODY]})
             return Response(service(self.actor, op, symbol, **values))
 
     return Control.as_view()
@@ -145,6 +156,8 @@ CONTROLS = {
 
 
 class MassCancel(EngineView):
+    limiting_keys = frozenset({"symbol", "account", "firm"})
+
     @extend_schema(
         request=MassCancelSerializer,
         responses={200: CancelledSerializer, **refusals(400, 403, 404, 503, 504)},

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 
 from accounts.selectors import one
 from core.api import refusals, validated
+from core.api.bodies import resembled_key
 from market import controls, error_positions, pulse, selectors, switches, words
 from market.api import EngineView
 from market.controls_api import ReasonSerializer
@@ -16,6 +17,7 @@ from market.models import Auction, ErrorPosition, Route
 from market.serializers import OptionalText, PriceInput, PriceOutput, Symbol, shares_field
 
 RELEASES_ALL = "This releases every pending route, and takes no filter. For one, use routes/{id}/release/."
+ROUTE_FILTERS = frozenset({"route", "order", "symbol", "venue", "account", "firm"})
 
 
 class RoutingSerializer(serializers.Serializer):
@@ -183,7 +185,9 @@ class ReleaseAll(EngineView):
     def post(self, request: Request) -> Response:
         """Releases every pending route. For Trading Operations."""
         self.actor.require_operations()
-        if narrowing := self.ignored_parameters & {"route", "status", *RouteSerializer.Meta.fields}:
+        narrowing = self.ignored_parameters & {"status", *RouteSerializer.Meta.fields}
+        narrowing |= {name for name in self.ignored_parameters if resembled_key(name, ROUTE_FILTERS)}
+        if narrowing:
             raise serializers.ValidationError({name: [RELEASES_ALL] for name in sorted(narrowing)})
         controls.release(self.actor, **validated(ReasonSerializer, request.data))
         return Response(status=204)

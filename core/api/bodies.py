@@ -1,8 +1,10 @@
 """Reads a request's JSON body. A body that cannot be read is an error, and never an empty one."""
 
 import json
+import re
 from collections.abc import Mapping, Set
 from decimal import Decimal
+from difflib import SequenceMatcher
 from functools import cached_property
 from typing import IO, Any
 
@@ -11,6 +13,9 @@ from rest_framework import exceptions, parsers
 from rest_framework.request import Request
 
 MAX_NAME_LENGTH = 80
+# What a client that always sends a body sends when it has nothing to say.
+_EMPTY_BODY = re.compile(rb'\s*+(\{\s*+\}|\[\s*+\]|null|"")?\s*+')
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
 
 
 class JSONParser(parsers.JSONParser):
@@ -55,6 +60,24 @@ class ApiRequest(Request):
 
     # The keys that the route takes in its body. The view sets them.
     body_keys: Set[str] = frozenset()
+    # Those of them without which the call does more. The view sets these too.
+    limiting_keys: Set[str] = frozenset()
+
+    @property
+    def has_empty_body(self) -> bool:
+        return _EMPTY_BODY.fullmatch(self.body) is not None
+
+    def body_only_repeats_query(self) -> bool:
+        """Whether the body adds nothing to the query string, as when a client sends its values in both."""
+        if self.has_empty_body:
+            return True
+        try:
+            body = self._parsed()
+        except exceptions.APIException:
+            return False
+        return isinstance(body, dict) and all(
+            value is None or _repeats(self.query_params.getlist(key), value) for key, value in body.items()
+        )
 
     @cached_property
     def data(self) -> Any:
@@ -77,18 +100,37 @@ class ApiRequest(Request):
 
     def _refuse_keys_in_query(self, body: dict[str, Any]) -> None:
         """Refuses a value that is only in the query string: with no `price`, an order is a market order."""
-        misplaced = {
-            name: ["Send this in the JSON body, not in the query string."]
-            for name, texts in self.query_params.lists()
-            if name.lower() in self.body_keys and not _repeats(texts, body.get(name.lower()))
-        }
+        misplaced = {}
+        left_out = {key for key in self.limiting_keys if body.get(key) is None}
+        for name, texts in self.query_params.lists():
+            if name.lower() in self.body_keys:
+                if not _repeats(texts, body.get(name.lower())):
+                    misplaced[name] = ["Send this in the JSON body, not in the query string."]
+            elif key := resembled_key(name, left_out):
+                advice = (
+                    f"If this means {key}, send it in the JSON body under that name. If not, leave it out."
+                )
+                misplaced[name[:MAX_NAME_LENGTH]] = [advice]
         if misplaced:
             raise exceptions.ValidationError(misplaced)
 
 
+def resembled_key(name: str, keys: Set[str]) -> str | None:
+    """The key that a parameter was probably meant as: `price` for `limitPrice`, `symbol` for `symbls`."""
+    for word in map(str.lower, _WORD.findall(name[:MAX_NAME_LENGTH])):
+        for key in sorted(keys):
+            if word[0] == key[0] and SequenceMatcher(None, word, key).ratio() >= 0.8:
+                return key
+    return None
+
+
 def _repeats(texts: list[str], value: Any) -> bool:
     """Whether a query parameter says only what the body's value does."""
-    if isinstance(value, bool):
-        return {text.lower() for text in texts} == {json.dumps(value)}
     items = value if isinstance(value, list) else [value]
-    return value is not None and set(texts) == {str(item) for item in items}
+    return value is not None and set(map(_meaning, texts)) == set(map(_meaning, items))
+
+
+def _meaning(value: Any) -> Decimal | str:
+    """A value in a form in which 5.0 equals 5.00, and xyz equals XYZ."""
+    text = str(value).strip().lower()
+    return Decimal(text) if re.fullmatch(r"[+-]?\d{1,32}(\.\d{0,32})?", text) else text

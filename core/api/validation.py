@@ -22,9 +22,20 @@ class StrictSerializer(serializers.Serializer):
 def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict[str, Any]:
     serializer = serializer_class(data=data)
     if isinstance(data, QueryDict):
-        refuse_repeated(data, serializer.fields)
+        fields = serializer.fields
+        refuse_repeated(
+            data, [name for name, field in fields.items() if not _read_alike(field, data.getlist(name))]
+        )
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
+
+
+def _read_alike(field: serializers.Field, texts: list[str]) -> bool:
+    """Whether the field takes every one of the texts as the same value, as it may xyz and XYZ."""
+    try:
+        return len(texts) < 2 or len({field.run_validation(text) for text in texts}) == 1
+    except serializers.ValidationError:
+        return False
 
 
 def refuse_repeated(query: QueryDict, names: Iterable[str]) -> None:

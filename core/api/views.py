@@ -17,8 +17,6 @@ from core.api.schema import IGNORED_HEADER, Inputs
 MAX_IGNORED_NAMES = 20
 MAX_IGNORED_NAME_LENGTH = 64
 METHOD_OVERRIDE_HEADERS = ("X-HTTP-Method-Override", "X-HTTP-Method", "X-Method-Override")
-# What a client that always sends a body sends when it has nothing to say.
-EMPTY_BODIES = (b"", b"{}", b"[]", b"null", b'""')
 
 _inputs: dict[tuple[type, str], Inputs] = {}
 
@@ -26,6 +24,8 @@ _inputs: dict[tuple[type, str], Inputs] = {}
 class ApiView(generics.GenericAPIView):
     # The fields that order a list with no ties. By default, the rows' own ordering and then the primary key.
     ordering: Sequence[str] = ()
+    # The body's keys without which a call does more. A query parameter that looks like one is refused.
+    limiting_keys: Set[str] = frozenset()
 
     def initialize_request(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Request:
         self.ignored_parameters: set[str] = set()
@@ -39,11 +39,11 @@ class ApiView(generics.GenericAPIView):
 
     def initial(self, request: Any, *args: Any, **kwargs: Any) -> None:
         inputs = self._declared_inputs()
-        request.body_keys = inputs.body
+        request.body_keys, request.limiting_keys = inputs.body, self.limiting_keys & inputs.body
         self.ignored_parameters |= request.query_params.keys() - inputs.query - {"format"}
         super().initial(request, *args, **kwargs)
         _refuse_method_override(request)
-        if request.method in ("GET", "HEAD") and request.body.strip() not in EMPTY_BODIES:
+        if request.method in ("GET", "HEAD") and not request.body_only_repeats_query():
             raise exceptions.ParseError(
                 "A GET takes no body. Send filters in the query string, or use POST to make a change."
             )

@@ -36,6 +36,11 @@ def test_a_quote_that_cannot_be_read_leaves_the_old_one(host, cast):
         ("?bid=9.60&bid_size=100", b"{}", JSON, {}, 400, "JSON body"),
         ("?venue=ARCA", BID, JSON, {}, 400, "JSON body"),
         ("?bid_price=9.60", b"", "", {}, 400, "JSON body"),
+        ("?bid_price=9.60", b"{}", JSON, {}, 400, "If this means bid"),
+        ("?askPx=9.70", BID, JSON, {}, 400, "If this means ask"),
+        ("?b=9.60", b"", "", {}, 400, "has no body"),
+        ("", b"", JSON, {"Transfer-Encoding": "chunked"}, 400, "has no body"),
+        ("", b'{"bid_size": 500}', JSON, {}, 400, "send its prices too"),
         ("", b"{}", JSON, {"X-HTTP-Method-Override": "GET"}, 400, "cannot be overridden"),
     ]:
         answer = cast.ops.api.generic("POST", QUOTE + query, body, content_type, headers=headers)
@@ -49,7 +54,10 @@ def test_harmless_oddities_still_work(host, cast):
         ("?bid=9.60&trace=1", BID, {}, "9.60"),
         ("", b"", {}, None),
         ("", BID, {"Content-Encoding": "utf-8", "X-HTTP-Method-Override": "post"}, "9.60"),
-        ("?trace=1", b"{}", {}, None),
+        ("?trace=1&task_id=2", b"{}", {}, None),
+        ("?bid=9.6&bid_source=x", BID, {}, "9.60"),
+        ("?format=json", b"", {}, None),
+        ("", b'{"bid": null, "bid_size": 100}', {}, None),
     ]:
         answer = cast.ops.api.generic("POST", QUOTE + query, body, JSON, headers=headers)
         assert (answer.status_code, answer.json()["away_bid"]) == (200, bid)
@@ -87,5 +95,34 @@ def test_a_get_that_holds_a_body_or_another_method_is_refused(host, cast):
 
     assert status(body='{"qty": 50}') == status("?_method=DELETE") == 400
     assert status(HTTP_X_HTTP_METHOD_OVERRIDE="DELETE") == status(HTTP_X_HTTP_METHOD="DELETE") == 400
-    assert status(body="{}") == status(body="null") == 200
+    assert status(body="{}") == status(body="null") == status(body=" { } ") == 200
     assert read(cast.trader, placed)["leaves"] == 100
+
+
+def test_a_get_may_repeat_its_filters_in_a_body(cast):
+    def status(body):
+        return cast.trader.api.generic("GET", "/api/v1/orders/?symbol=xyz", body, JSON).status_code
+
+    assert (status('{"symbol": "XYZ"}'), status('{"symbol": "XYZ", "status": "open"}')) == (200, 400)
+
+
+@pytest.mark.parametrize("name", ["limit_price", "limitPrice", "prices", "prcie"])
+def test_a_misnamed_price_in_the_query_string_does_not_make_a_market_order(host, cast, name):
+    answer = cast.trader.api.post(f"/api/v1/orders/?{name}=10.00", MARKET_ORDER)
+    assert (answer.status_code, list(answer.json())) == (400, [name])
+    answer = cast.trader.api.post(f"/api/v1/orders/?{name}=1&symbol=xyz", MARKET_ORDER | {"price": "10.00"})
+    assert (answer.status_code, answer.json()["price"]) == (201, "10.00")
+
+
+def test_a_misnamed_filter_does_not_widen_a_mass_cancel(host, cast):
+    order(cast.trader, "AAAA", "buy")
+    body = {"symbol": "XYZ", "reason": "Runaway"}
+    for name in ("accounts", "account_id", "firmName"):
+        assert cast.ops.api.post(f"/api/v1/mass-cancel/?{name}=DDDD", body).status_code == 400
+    assert cast.ops.api.post("/api/v1/mass-cancel/?confirm=1", body).json() == {"cancelled": 1}
+
+
+def test_a_delete_may_have_an_empty_body_of_any_type(host, cast):
+    url = f"/api/v1/orders/{order(cast.trader, 'AAAA', 'buy')['id']}/?format=json"
+    assert cast.trader.api.generic("DELETE", url, "qty=50", FORM).status_code == 400
+    assert cast.trader.api.generic("DELETE", url, "{}", FORM).json()["status"] == "cancelled"

@@ -50,7 +50,8 @@ def test_a_parameter_with_two_values_is_refused(cast):
     for name, query in [("status", "status=open&status=filled"), ("page", "page=1&page=2")]:
         answer = cast.alpha.api.get(f"/api/v1/orders/?{query}")
         assert (answer.status_code, list(answer.json())) == (400, [name])
-    assert cast.alpha.api.get("/api/v1/orders/?status=open&status=open").status_code == 200
+    for query in ("status=open&status=open", "symbol=xyz&symbol=XYZ"):
+        assert cast.alpha.api.get(f"/api/v1/orders/?{query}").status_code == 200
 
 
 def test_date_means_on_wherever_on_is_taken(cast):

@@ -197,7 +197,7 @@ def test_all_pending_routes_are_released_by_operations_or_by_the_next_day(routin
     assert listed(cast.ops, "error-positions/", "qty") == [(70,)]
 
 
-@pytest.mark.parametrize("name", ["symbol", "status", "id", "order"])
+@pytest.mark.parametrize("name", ["symbol", "status", "id", "order", "route_id", "symbl", "firm"])
 def test_releasing_all_routes_refuses_what_looks_like_a_filter(routing, cast, name):
     order(cast.alpha, "AAAA", "buy", 100, "100.02")
     refused = cast.ops.api.post(f"/api/v1/routes/release/?{name}=ABC", REASON)
