@@ -169,9 +169,26 @@ class ReplaceForm(forms.Form):
         price = order.price and engine.format_price(order.price)
         super().__init__(data, initial={"qty": order.qty, "price": price})
         self.fields["price"].required = price is not None  # a pegged order may have no limit
+        if self.is_bound:
+            self._bring_up_to_date()
+
+    def _bring_up_to_date(self) -> None:
+        """Puts the order's present values in the boxes that the user left alone.
+
+        The order may have changed since the page was drawn. The user must not undo that unawares, and a page
+        that is drawn again for an error must start from the order that its heading shows.
+        """
+        fresh = self.data.copy()  # type: ignore[attr-defined]
+        for name in self.fields:
+            present = self.initial[name] or ""
+            fresh[self.add_initial_prefix(name)] = present
+            if name not in self.changed_data and self.add_initial_prefix(name) in self.data:
+                fresh[name] = present
+        self.data = fresh
+        self.__dict__.pop("changed_data", None)  # Django caches it
 
     def changes(self) -> dict[str, Any]:
-        """Only what the user altered, so that a page left open does not undo a change made elsewhere."""
+        """Only what the user altered."""
         return {name: self.cleaned_data[name] for name in self.changed_data}
 
 
@@ -182,7 +199,7 @@ class OrderFilterForm(ListForm):
 
 
 class ClosureFilterForm(ListForm):
-    year = forms.IntegerField(
+    year = WholeNumberField(
         required=False, min_value=calendar.FIRST_DAY.year, max_value=calendar.LAST_DAY.year
     )
 

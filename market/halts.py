@@ -27,6 +27,8 @@ class Choices:
 
     def objection(self, op: str) -> str:
         """Why an op that is not among the choices does not apply."""
+        if not self.ops:
+            return f"{self.symbol} is not traded yet"
         if op == "resume":
             return f"{self.symbol} is not halted"
         if "resume" in self.ops:
@@ -42,7 +44,9 @@ def choices(symbol: str, read: Callable[..., list[Any]] = client.ask) -> Choices
     except Unavailable:
         # The state is not known. The form then says that the engine is down, and keeps what was typed.
         return Choices(symbol, list(EFFECTS))
-    state, listed = (status["state"], status["listed"]) if status else ("open", False)
+    if status is None:
+        return Choices(symbol, [])
+    state, listed = status["state"], status["listed"]
     if state == "halted":
         return Choices(symbol, ["halt", "resume"] if paused else ["resume"])
     return Choices(symbol, ["halt", "pause"] if listed and state == "straddle" else ["halt"], listed)

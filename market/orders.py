@@ -70,7 +70,7 @@ def _normal_price(text: str) -> str:
 
 def _normal_offset(text: str) -> str:
     try:
-        return engine.format_price(engine.parse_price(text))
+        return engine.format_price(engine.parse_price(text if text[1:2] == "-" else text.removeprefix("+")))
     except ValueError:
         raise ValidationError({"peg_offset": "Give dollars to add, such as 0.01 or -0.02."}) from None
 

@@ -17,6 +17,7 @@ from accounts.models import Scope, Token
 from core.errors import NotFound
 from core.forms import errors_into, posted
 from core.lists import ListForm, choice_filter, matching, show_list
+from core.number_fields import WholeNumberField
 
 
 class TokenForm(forms.Form):
@@ -25,7 +26,7 @@ class TokenForm(forms.Form):
         label="What is it for?",
         error_messages={"required": "Say what the token is for, such as the name of the program."},
     )
-    days = forms.IntegerField(
+    days = WholeNumberField(
         label="Days until it expires", min_value=1, max_value=tokens.LONGEST_DAYS, initial=90
     )
 

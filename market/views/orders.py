@@ -82,6 +82,14 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(request, "market/orders.html", filters, find, name="orders", columns=columns)
 
 
+def _outcome_of_change(order: Order) -> str:
+    if order.change_waits:
+        return "Your change is waiting."
+    if order.status == Order.Status.CANCELLED:
+        return "After your change, what was left of the order is cancelled."
+    return "The order is changed."
+
+
 @page
 def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpResponse:
     order = selectors.order(actor, order_id)
@@ -95,8 +103,8 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
         form = ReplaceForm(order, request.POST)
         if form.is_valid():
             with errors_into(form):
-                waits = orders.replace(actor, order_id, **form.changes()).change_waits
-                messages.success(request, "Your change is waiting." if waits else "The order is changed.")
+                changed = orders.replace(actor, order_id, **form.changes())
+                messages.success(request, _outcome_of_change(changed))
                 return redirect("market:order", order_id)
     context = {"order": order, "form": form, "trades": page_of(request, selectors.executions_of(order))}
     context |= {"routes": order.routes.order_by("number")[:50], "auction": order.auction_set.first()}

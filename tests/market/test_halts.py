@@ -1,12 +1,14 @@
 """The console's halt, pause and resume: each is offered, and reported as done, only where it applies."""
 
 import re
+from datetime import date
 
 import pytest
 
 from accounts.models import Notice
 from core.models import AuditRow
 from market import client, wire
+from market.models import Security
 from tests.market.trading import control, order, read
 
 REASON = {"reason": "Disorderly trading"}
@@ -78,3 +80,9 @@ def test_a_pause_by_rest_is_a_conflict_outside_a_straddle_state(straddle, cast):
 def test_no_other_control_says_that_it_did_what_it_did_not(host, cast, path, text):
     page = cast.ops.web.post(path, REASON | {"symbol": "XYZ", "confirm": ""}, follow=True).text
     assert (text in page, "been told" in page) == (True, False)
+
+
+def test_a_security_that_is_not_traded_yet_has_no_controls(host, cast):
+    Security.objects.create(symbol="SOON", name="Soon", first_trading_day=date(2013, 12, 2))
+    assert "/console/halt/SOON/" not in cast.ops.web.get("/console/?symbol=SOON").text
+    assert "SOON is not traded yet" in cast.ops.web.get("/console/halt/SOON/").text

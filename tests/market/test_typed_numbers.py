@@ -3,11 +3,14 @@
 import re
 
 import pytest
+from django import forms
 from django.core.exceptions import ValidationError
+from django.urls import get_resolver
 
 from core.number_fields import PriceField
 from market.forms import shares_field
 from market.models import Order, Security
+from market.orders import normal_terms
 from market.views.routing import LiquidationForm, SnapForm
 from surveillance.views.regulation import ThresholdForm
 from tests.market.trading import order
@@ -93,10 +96,53 @@ def test_the_ticket_the_cross_and_the_replace_form_read_them_so(host, cast):
     assert Order.objects.values_list("qty", "price").get(side="cross") == (1000, 105_000_000)
 
 
+def boxes(page):
+    return dict(re.findall(r'name="((?:initial-)?(?:qty|price))" value="([^"]*)"', page.text))
+
+
+def test_a_page_that_is_drawn_again_for_an_error_starts_from_the_order_as_it_is(host, cast):
+    web = cast.trader.web
+    url = web.post("/ticket/", TICKET).url
+    shown = boxes(web.get(url))
+    web.post(url, shown | {"qty": "5000"})
+    assert boxes(web.post(url, shown | {"price": "4,10"}))["qty"] == "5000"
+    again = boxes(web.post(url, shown | {"qty": "1.000"}))
+    assert again["qty"] == "1.000"
+    page = web.post(url, again | {"qty": "1000", "price": "1051"}, follow=True)
+    assert "Buy 1,000 XYZ at $1051.00" in page.text
+
+
+def test_a_cut_to_the_filled_shares_says_that_it_cancelled_the_rest(host, cast):
+    web = cast.trader.web
+    url = web.post("/ticket/", TICKET).url
+    order(cast.delta, "DDDD", "sell", 200, "1050.00")
+    page = web.post(url, boxes(web.get(url)) | {"qty": "200"}, follow=True)
+    assert "what was left of the order is cancelled" in page.text
+
+
+def test_no_form_leaves_a_typed_number_to_the_browser():
+    def descendants(kind):
+        return [kind, *(each for child in kind.__subclasses__() for each in descendants(child))]
+
+    get_resolver().url_patterns  # noqa: B018  # imports every view
+    number_boxes = {
+        f"{form.__name__}.{name}"
+        for form in descendants(forms.BaseForm)
+        for name, field in getattr(form, "base_fields", {}).items()
+        if isinstance(field.widget, forms.NumberInput)
+    }
+    assert number_boxes == {"ViewForm.page"}  # read from a link, and never typed
+
+
+@pytest.mark.parametrize(("typed", "offset"), [("+.02", "0.02"), ("-0.02", "-0.02")])
+def test_a_peg_offset_may_have_either_sign(typed, offset):
+    assert normal_terms({"peg_offset": typed}) == {"peg_offset": offset}
+
+
 def test_a_page_left_open_changes_only_what_its_user_altered(host, cast):
     web = cast.trader.web
     url = web.post("/ticket/", TICKET).url
-    shown = dict(re.findall(r'name="((?:initial-)?(?:qty|price))" value="([^"]*)"', web.get(url).text))
+    shown = boxes(web.get(url))
     web.post(url, shown | {"qty": "100"})
     assert "Buy 100 XYZ at $1049.00" in web.post(url, shown | {"price": "1049"}, follow=True).text
     assert "Give a new number of shares, a new price, or both." in web.post(url, shown).text
