@@ -86,5 +86,8 @@ def test_ids_can_be_skipped_after_a_restore_by_another_tool(cast):
 
 def test_the_ids_in_page_addresses_are_skipped_too(cast):
     first = Connection.objects.create(sender="FIRST", firm=cast.alpha.firm, accounts="AAAA")
+    run(Host(), envelope(QUOTE))
+    Batch.objects.update(committed_at=timezone.now() - timedelta(days=365))
     call_command("skip_ids")
-    assert Connection.objects.create(sender="NEXT", firm=cast.alpha.firm, accounts="AAAA").pk > first.pk + 1
+    second = Connection.objects.create(sender="NEXT", firm=cast.alpha.firm, accounts="AAAA")
+    assert first.pk + 3650 < second.pk < 2**31 // 50  # so the column lasts fifty years

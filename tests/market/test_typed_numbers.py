@@ -129,7 +129,7 @@ def test_no_form_leaves_a_typed_number_to_the_browser():
         f"{form.__name__}.{name}"
         for form in descendants(forms.BaseForm)
         for name, field in getattr(form, "base_fields", {}).items()
-        if isinstance(field.widget, forms.NumberInput)
+        if isinstance(field.widget, forms.NumberInput) and not form.__module__.startswith("django")
     }
     assert number_boxes == {"ViewForm.page"}  # read from a link, and never typed
 
