@@ -347,9 +347,11 @@ def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str,
         raise Refused(
             f"A replace changes only OrderQty and Price, and this one's {key} differs from the order's."
         )
-    if order.max_floor and "display" not in given and changes.get("qty", 0) > order.max_floor:
+    # The order is already above its first MaxFloor if an earlier replace gave a higher one.
+    outgrows_floor = order.max_floor and changes.get("qty", 0) > max(order.max_floor, order.qty)
+    if outgrows_floor and "display" not in given:
         raise Refused(
-            f"The order shows all its shares, so this size would show more than its MaxFloor (111) of "
-            f"{order.max_floor:,}. Cancel it, and enter a reserve order."
+            "The order shows all its shares, so this size would show more than its MaxFloor (111). "
+            "Give a MaxFloor that covers it, or cancel it and enter a reserve order."
         )
     return changes

@@ -178,3 +178,10 @@ def test_a_replace_does_not_outgrow_a_max_floor_that_covered_the_order(firm, len
     configure(firm, ignores_instructions=lenient)
     firm.order(1, 100, "10.00", {11: "a", 111: 200})
     assert firm.ask("G", new_order(1, qty, "10.00", {41: "a"}))[35] == answer
+
+
+def test_an_order_whose_max_floor_was_raised_can_still_be_repriced_and_cut(firm):
+    firm.order(1, 100, "10.00", {11: "a", 111: 200})
+    replaces = [(300, {41: "a", 11: "b", 111: 300}), (300, {41: "b", 11: "c"}), (250, {41: "c", 11: "d"})]
+    assert [firm.ask("G", new_order(1, qty, "10.01", more))[35] for qty, more in replaces] == ["8"] * 3
+    assert firm.ask("G", new_order(1, 301, "10.01", {41: "d"}))[35] == "9"
