@@ -3,7 +3,7 @@
 from typing import Final
 
 from engine.commands import Quote, SetBands
-from engine.matching import execute
+from engine.matching import enter_again
 from engine.protection import permitted_for
 from engine.routing import relying_on_routes
 from engine.security import NO_PRICE, Security
@@ -55,8 +55,7 @@ def _retest_short_sales(venue: Venue, security: Security) -> None:
         if asks.routed[market].unexecuted:
             for order in relying_on_routes(asks, market):
                 if order.level is not None and order.display > permitted_for(order):
-                    asks.remove(order)
-                    execute(venue, order, asks.away)
+                    enter_again(venue, order)
 
 
 def set_primary_open(venue: Venue, security: Security) -> None:

@@ -51,6 +51,12 @@ def execute(venue: Venue, incoming: Order, away: i64) -> None:
         execute(venue, incoming, side.away)
 
 
+def enter_again(venue: Venue, order: Order) -> None:
+    """Take a resting order off the book and make it incoming. It keeps its place in time."""
+    order.side.remove(order)
+    execute(venue, order, order.side.away)
+
+
 def report_prices(venue: Venue, order: Order) -> None:
     """Emits `repriced`."""
     display = None if order.instructions.kind is Kind.DO_NOT_DISPLAY else price_of(order.display)

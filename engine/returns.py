@@ -4,7 +4,7 @@ from mypy_extensions import i64
 
 from engine.book import Order
 from engine.events import Cancelled
-from engine.matching import execute
+from engine.matching import enter_again, execute
 from engine.protection import permitted_for
 from engine.revisions import PUBLISHED_QUOTES
 from engine.snap_book import rank_by_arrival
@@ -43,14 +43,12 @@ def tidy(venue: Venue, order: Order) -> None:
 
 def enter_again_if_locking(venue: Venue, order: Order) -> None:
     """Make an order incoming again if it is displayed at or through the away quote. The caller settles."""
-    side = order.side
     if (
         order.level is not None
         and order.instructions.kind is not Kind.DO_NOT_DISPLAY
-        and order.display >= side.away
+        and order.display >= order.side.away
     ):
-        side.remove(order)
-        execute(venue, order, side.away)
+        enter_again(venue, order)
 
 
 def _rejoin(venue: Venue, order: Order, qty: i64) -> None:

@@ -3,7 +3,7 @@
 from mypy_extensions import i64
 
 from engine.book import Order, oldest_first
-from engine.matching import execute, report_prices
+from engine.matching import enter_again, report_prices
 from engine.protection import cap_of, display_price, obstacle, permitted_for, permitted_price, working_price
 from engine.ranks import UNBOUND
 from engine.security import BookSide, Security
@@ -87,8 +87,7 @@ def _advance_all(venue: Venue, orders: list[Order]) -> bool:
         side = order.side
         if order.leaves and working_price(order, side.away, permitted_for(order)) > order.working:
             advanced = True
-            side.remove(order)
-            execute(venue, order, side.away)
-            if order.leaves and order.display == order.limit:  # `execute` reports only an order still slid
+            enter_again(venue, order)
+            if order.leaves and order.display == order.limit:  # entering reports only an order still slid
                 report_prices(venue, order)
     return advanced
