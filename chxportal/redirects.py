@@ -6,11 +6,10 @@ A client follows a 301 with a GET, or without the body, and then takes that answ
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from rest_framework.permissions import SAFE_METHODS
 
 from core.errors import Forbidden
 from core.middleware import plain_refusal
-
-SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
 def keep_method(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:

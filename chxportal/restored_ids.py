@@ -21,8 +21,8 @@ from surveillance.models import Alert
 
 # The tables whose ids leave the venue, and a number of new rows a second that each cannot average.
 ROWS_A_SECOND: dict[type[Model], int] = {
-    **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert), 10),
     Connection: 1,  # an order keeps its connection's id in 32 bits
+    **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert), 10),
     **dict.fromkeys((Appointment, Invitation, Token, SublevelNote, Closure), 10),
     **dict.fromkeys((Group, Auction, ErrorPosition, Permit), 1000),
     PreventedMatch: 100_000,

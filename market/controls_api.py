@@ -115,12 +115,31 @@ class SecurityStatus(EngineView):
         return Response(selectors.status(symbol))
 
 
+class ControlView(EngineView):
+    def values(self, body: type[StrictSerializer]) -> dict[str, Any]:
+        return {key: value for key, value in validated(body, self.request.data).items() if value is not None}
+
+
+class QuoteView(ControlView):
+    """What a quote leaves out is withdrawn, so a call that seems to have lost its values is refused."""
+
+    limiting_keys = frozenset({"bid", "ask", "venue"})
+
+    def values(self, body: type[StrictSerializer]) -> dict[str, Any]:
+        values = super().values(body)
+        # Its values are in the query string, or it streamed a body that an earlier try had used up.
+        meant_a_body = self.ignored_parameters or "Transfer-Encoding" in self.request.headers
+        if self.request.stream is None and meant_a_body:
+            raise serializers.ValidationError({"non_field_errors": [QUOTE_NOT_IN_BODY]})
+        return values
+
+
 def _control(op: str, body: type[StrictSerializer], service: Any, description: str) -> Any:
     """The view that sends `op` for one security."""
 
-    class Control(EngineView):
-        limiting_keys = frozenset({"bid", "ask", "venue"})  # a quote's
+    base: Any = QuoteView if op == "quote" else ControlView
 
+    class Control(base):
         @extend_schema(
             request=body,
             description=f"{description} For Trading Operations.",
@@ -129,13 +148,7 @@ def _control(op: str, body: type[StrictSerializer], service: Any, description: s
         def post(self, request: Request, symbol: str) -> Response:
             selectors.status(symbol)
             self.actor.require_operations()
-            values = {key: value for key, value in validated(body, request.data).items() if value is not None}
-            # No body withdraws the quote, so it is refused where the client seems to have meant one: its
-            # values are in the query string, or it streamed a body that an earlier try had used up.
-            meant_one = self.ignored_parameters or "Transfer-Encoding" in request.headers
-            if op == "quote" and request.stream is None and meant_one:
-                raise serializers.ValidationError({"non_field_errors": [QUOTE_NOT_IN_BODY]})
-            return Response(service(self.actor, op, symbol, **values))
+            return Response(service(self.actor, op, symbol, **self.values(body)))
 
     return Control.as_view()
 

@@ -6,6 +6,8 @@ from typing import Any
 from django.http import QueryDict
 from rest_framework import serializers
 
+from core.api.bodies import MAX_NAME_LENGTH
+
 
 class StrictSerializer(serializers.Serializer):
     """Refuses unknown keys: a misspelt one would otherwise be dropped unnoticed."""
@@ -14,7 +16,7 @@ class StrictSerializer(serializers.Serializer):
         if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
             known = ", ".join(self.fields)
             raise serializers.ValidationError(
-                {key[:80]: [f"Unknown key. The keys are: {known}."] for key in unknown[:20]}
+                {key[:MAX_NAME_LENGTH]: [f"Unknown key. The keys are: {known}."] for key in unknown[:20]}
             )
         return super().to_internal_value(data)
 

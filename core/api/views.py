@@ -39,7 +39,7 @@ class ApiView(generics.GenericAPIView):
 
     def initial(self, request: Any, *args: Any, **kwargs: Any) -> None:
         inputs = self._declared_inputs()
-        request.body_keys, request.limiting_keys = inputs.body, self.limiting_keys & inputs.body
+        request.body_keys, request.limiting_keys = inputs.body, self.limiting_keys
         self.ignored_parameters |= request.query_params.keys() - inputs.query - {"format"}
         super().initial(request, *args, **kwargs)
         _refuse_method_override(request)
