@@ -1,0 +1,47 @@
+"""The connection to SQLite or PostgreSQL."""
+
+from typing import Any
+from urllib.parse import unquote
+
+from chxportal.settings.environment import DATA, env
+
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+database: dict[str, Any] = (
+    env.db("DATABASE_URL")
+    if env.str("DATABASE_URL", "")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA.database}
+)
+if database["ENGINE"].endswith("sqlite3"):
+    database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 20,
+        # FULL, because an acknowledged commit must survive a power cut.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    }
+else:
+    # PostgreSQL's own URLs name a socket folder as %2Fvar%2Frun.
+    database["HOST"] = unquote(database["HOST"])
+    database["OPTIONS"] = {
+        "connect_timeout": 3,
+        # A server that has vanished is noticed in seconds, and a frozen client cannot hold a lock for good.
+        "tcp_user_timeout": 10_000,
+        "keepalives_idle": 5,
+        "options": "-c idle_in_transaction_session_timeout=60s",
+        **database.get("OPTIONS", {}),
+    }
+    if env.bool("CHX_DATABASE_POOL", False):
+        # It soon gives up reconnecting, and starts again on demand, so that its back-off never grows long.
+        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 20, "timeout": 3, "reconnect_timeout": 2}
+    else:
+        database["CONN_MAX_AGE"] = 600  # or a worker would connect for each task
+    database["CONN_HEALTH_CHECKS"] = True
+DATABASES = {"default": database}
+# In the database, so that people can sign in while Redis is down. Large, because culling would forget
+# failed sign-ins.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "core_cache",
+        "OPTIONS": {"MAX_ENTRIES": 1_000_000},
+    }
+}
