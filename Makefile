@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 COMPILED := build/compiled
 PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine gateway market mtp surveillance static templates
 
-.PHONY: install demo test test-compiled test-installed test-release chaos bench check pins
+.PHONY: install demo test test-compiled test-installed test-production test-release chaos bench check pins
 
 install: $(INSTALLED)
 
@@ -42,6 +42,10 @@ test-compiled: $(COMPILED)
 # It installs the last commit, and not the working files.
 test-installed: $(INSTALLED)
 	$(BIN)/python -m pytest --quiet tests/installed $(ARGS)
+
+# It starts PgBouncer, Redis, nginx and a mail server on loopback, and needs promtool.
+test-production: $(INSTALLED)
+	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile tests/production $(ARGS)
 
 # It runs each released commit from the repository's history, and then the working files on its data.
 test-release: $(INSTALLED)
