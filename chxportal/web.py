@@ -7,7 +7,7 @@ import uvicorn
 from django import db
 from django.conf import settings
 
-from market import startup
+from market import pulse, startup
 
 SERVER_OPTIONS: dict[str, Any] = {
     # Not httptools, which drops the body of a request that offers an upgrade, as `curl --http2` and Java do.
@@ -27,6 +27,8 @@ def run(listener: socket.socket, *, workers: int) -> None:
     if not settings.HAS_SECRET_KEY:
         raise startup.refusal("Set SECRET_KEY, to the same 50 or more random characters for every process.")
     startup.wait_for_database()
+    startup.log_start("web server at {}:{}".format(*listener.getsockname()))
+    pulse.keep_marking("web")
     if workers > 1 and db.connection.vendor == "postgresql":
         db.connection.close_pool()  # type: ignore[attr-defined]
     uvicorn.run("chxportal.asgi:application", fd=listener.fileno(), workers=workers, **SERVER_OPTIONS)

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.core.management.base import CommandError
 from django.db.migrations.executor import MigrationExecutor
 
-from core import process
+from core import database_name, process
 from core.models import DemoClock
 from market import shards
 
@@ -23,7 +23,9 @@ def check_release() -> None:
     executor = MigrationExecutor(db.connection)
     loader = executor.loader
     if executor.migration_plan(loader.graph.leaf_nodes()):
-        raise refusal("The database is not set up for this release. Run `chxportal migrate`.")
+        raise refusal(
+            f"The {database_name.describe()} is not set up for this release. Run `chxportal migrate`."
+        )
     if loader.applied_migrations.keys() - loader.graph.nodes.keys():
         raise refusal("The database belongs to a later release. Install that, or restore a backup.")
     if DemoClock.objects.exists() != settings.DEMO:
@@ -40,6 +42,11 @@ def check_database() -> None:
         raise refusal(error) from error
 
 
+def log_start(name: str) -> None:
+    """A process's first line, which shows that it runs and on whose data."""
+    log.info("The %s has started, on the %s.", name, database_name.describe())
+
+
 def wait_for_database(stop: threading.Event | None = None) -> None:
     """Processes may start in any order, so one that is early waits."""
     stop, told = stop or threading.Event(), False
@@ -50,7 +57,7 @@ def wait_for_database(stop: threading.Event | None = None) -> None:
             return
         except db.OperationalError as error:
             if not told:
-                log.error("Waiting for the database: %s", error)
+                log.error("Waiting for the database, the %s: %s", database_name.describe(), error)
             told = True
             stop.wait(1)
         finally:

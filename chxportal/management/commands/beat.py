@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 
 from chxportal.celery import app
+from market import startup
 
 
 class Command(BaseCommand):
@@ -11,6 +12,7 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, **options: Any) -> None:
+        startup.log_start("beat")
         os.environ["CELERY_SKIP_CHECKS"] = "1"
         # Sweeps need no memory of when they last ran, so there is no schedule file to corrupt.
         app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler"])

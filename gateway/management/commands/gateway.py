@@ -22,6 +22,7 @@ class Command(BaseCommand):
         stop, tls = process.stop_event(), listening.tls()
         with socket.socket(fileno=fd) if fd else listening.listen(settings.FIX_PORT) as listener:
             startup.wait_for_database(stop)
+            startup.log_start("FIX gateway at {}:{}".format(*listener.getsockname()))
             try:
                 server.run(listener, tls, stop)
             except JournalError as error:

@@ -25,6 +25,7 @@ class Command(BaseCommand):
             self.stderr.write("The engine is interpreted, and slower: install again with a C compiler.")
         stop = process.stop_event()
         startup.wait_for_database(stop)
+        startup.log_start(f"engine host of shard {shard}")
         try:
             loop.run(stop, shard)
         except (JournalError, shards.WrongSplit) as error:

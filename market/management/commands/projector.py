@@ -19,6 +19,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         stop = process.stop_event()
         startup.wait_for_database(stop)
+        startup.log_start("projector")
         pulse.keep_marking("projector")
         while not stop.wait(PAUSE_SECONDS):
             try:
