@@ -1,6 +1,7 @@
 """Users and their roles. Whoever loses a role loses what they did with it: sign-ins, tokens, invitations."""
 
 from allauth.mfa.models import Authenticator
+from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F
@@ -65,6 +66,15 @@ def save_user(actor: Actor, user: User) -> None:
     if stored.staff_role == StaffRole.OPERATIONS or not user.is_active:
         Invitation.objects.filter(invited_by=user).delete()
     end_sign_ins(user)
+
+
+def create_operator(actor: Actor, *, username: str, password: str, email: str = "") -> User:
+    """Makes a Trading Operations user. With no `email` they get no notices and cannot reset a password."""
+    user = User(username=username, email=email, staff_role=StaffRole.OPERATIONS)
+    validate_password(password, user)
+    user.set_password(password)
+    save_user(actor, user)
+    return user
 
 
 @transaction.atomic
