@@ -21,7 +21,8 @@ def read(path: Path) -> dict[str, str]:
     variables = {}
     for number, line in enumerate(re.split(r"\r\n|\r|\n", _text(path)), start=1):
         line = line.strip(" \t")
-        if not line or line.startswith(("#", ";")):
+        # Some versions of systemd carry a comment that ends in a backslash on to the next line.
+        if not line or (line.startswith(("#", ";")) and not line.endswith("\\")):
             continue
         assignment = ASSIGNMENT.fullmatch(line)
         value = _value(assignment[2]) if assignment else None
@@ -29,7 +30,7 @@ def read(path: Path) -> dict[str, str]:
             # The line is not shown, because it may hold a secret.
             raise CannotRun(
                 f"Line {number} of {path} is not NAME=value. Put each setting on one line, "
-                "with no `export`, and nothing after a closing quote."
+                "with no `export`, no backslash at its end, and nothing after a closing quote."
             )
         variables[assignment[1]] = value
     return variables
