@@ -14,7 +14,8 @@ MAX_BYTES = 65_536
 ASSIGNMENT = re.compile(r"([A-Za-z_][A-Za-z0-9_]*)[ \t]*=[ \t]*(.*)")
 SINGLE_QUOTED = re.compile(r"'([^']*)'")
 DOUBLE_QUOTED = re.compile(r'"((?:[^"\\]|\\.)*)"')
-UNQUOTED = re.compile(r"""(?!['"])(?:[^\\]|\\.)*""")
+# To systemd a # after a value is part of it, which is seldom what the writer meant.
+UNQUOTED = re.compile(r"""(?!['"]|.*[ \t]#)(?:[^\\]|\\.)*""")
 
 
 def read(path: Path) -> dict[str, str]:
@@ -30,7 +31,7 @@ def read(path: Path) -> dict[str, str]:
             # The line is not shown, because it may hold a secret.
             raise CannotRun(
                 f"Line {number} of {path} is not NAME=value. Put each setting on one line, "
-                "with no `export`, no backslash at its end, and nothing after a closing quote."
+                "with no `export`, no comment or backslash at its end, and nothing after a closing quote."
             )
         variables[assignment[1]] = value
     return variables
