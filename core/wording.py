@@ -30,3 +30,8 @@ def short_moment(moment: datetime) -> str:
 def time_of_day(moment: datetime) -> str:
     """06:00:00 CT"""
     return f"{moment.astimezone(CHICAGO):%H:%M:%S} CT"
+
+
+def shortened(text: str, length: int) -> str:
+    """Cuts out the middle of a long text. A message that quotes a value says at its end what is wrong."""
+    return text if len(text) <= length else f"{text[: length // 2]}…{text[1 - length // 2 :]}"

@@ -48,7 +48,7 @@ class ListedGroupSerializer(StrictSerializer):
         allow_null=True,
         help_text="An existing group to change. Then give its whole new membership.",
     )
-    accounts = _symbols()
+    accounts = _symbols(help_text=f"At most {inputs.MOST_ACCOUNTS:,} in all the groups together.")
     default_action = ActionField(Action.choices)
 
 

@@ -2,17 +2,23 @@
 
 import json
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from difflib import SequenceMatcher
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
+from itertools import count
 from typing import IO, Any
 
 from django.conf import settings
 from rest_framework import exceptions, parsers
 from rest_framework.request import Request
 
-MAX_NAME_LENGTH = 80
+from core.api.limits import MAX_NAME_LENGTH
+
+# Twice the groups of the largest request. Each object costs a call to Python, where other values do not.
+MAX_OBJECTS = 10_000
+MAX_QUERY_PARAMETERS = 1_000
+_ESCAPED_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 # What a client that always sends a body sends when it has nothing to say.
 _EMPTY_BODY = re.compile(rb'\s*+(\{\s*+\}|\[\s*+\]|null|"")?\s*+')
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
@@ -29,11 +35,14 @@ class JSONParser(parsers.JSONParser):
         if len(body) > limit:
             raise exceptions.ParseError(f"The body is over the limit of {limit:,} bytes.")
         try:
+            text = body.decode(json.detect_encoding(body))
+            build = partial(_object, count(1))
             data = json.loads(
-                body, parse_float=Decimal, parse_constant=_refuse_constant, object_pairs_hook=_object
+                text, parse_float=Decimal, parse_constant=_refuse_constant, object_pairs_hook=build
             )
             # Half of a surrogate pair is valid JSON, but can be neither stored nor echoed in an error.
-            json.dumps(data, default=str, ensure_ascii=False).encode()
+            if _ESCAPED_SURROGATE.search(text):
+                json.dumps(data, default=str, ensure_ascii=False).encode()
         except (ValueError, ArithmeticError, RecursionError) as error:
             raise exceptions.ParseError(f"The body is not valid JSON: {error}") from error
         return data
@@ -43,8 +52,10 @@ def _refuse_constant(name: str) -> None:
     raise ValueError(f"{name} is not a number")
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(numbers: Iterator[int], pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Builds a JSON object, refusing a key with two values. `json` alone would keep the last."""
+    if next(numbers) > MAX_OBJECTS:
+        raise exceptions.ParseError(f"The body is over the limit of {MAX_OBJECTS:,} objects.")
     built: dict[str, Any] = {}
     for key, value in pairs:
         if built.setdefault(key, value) is not value and built[key] != value:
@@ -119,14 +130,21 @@ def resembled_key(name: str, keys: Set[str]) -> str | None:
     """The key that a parameter was probably meant as: `price` for `limitPrice`, `symbol` for `symbls`."""
     for word in map(str.lower, _WORD.findall(name[:MAX_NAME_LENGTH])):
         for key in sorted(keys):
-            if word[0] == key[0] and SequenceMatcher(None, word, key).ratio() >= 0.8:
+            if word[0] == key[0] and _is_close(word, key):
                 return key
     return None
+
+
+@lru_cache(maxsize=1024)
+def _is_close(word: str, key: str) -> bool:
+    return SequenceMatcher(None, word, key).ratio() >= 0.8
 
 
 def _repeats(texts: list[str], value: Any) -> bool:
     """Whether a query parameter says only what the body's value does."""
     items = value if isinstance(value, list) else [value]
+    if len(items) > MAX_QUERY_PARAMETERS or any(isinstance(item, list | dict) for item in items):
+        return False
     return value is not None and set(map(_meaning, texts)) == set(map(_meaning, items))
 
 

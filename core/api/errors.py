@@ -1,5 +1,6 @@
 """The shape of the API's errors, in answers and in the OpenAPI schema."""
 
+from itertools import takewhile
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -8,6 +9,11 @@ from rest_framework import serializers, views
 from rest_framework.response import Response
 
 from core.errors import Refusal
+from core.wording import shortened
+
+MAX_MESSAGES = 100
+MAX_MESSAGE_LENGTH = 500
+MORE_ERRORS = f"There are more errors. Only the first {MAX_MESSAGES} are listed."
 
 
 class DetailSerializer(serializers.Serializer):
@@ -37,6 +43,37 @@ def refusals(*statuses: int) -> dict[int, OpenApiResponse]:
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Answers any refusal, at a length that does not depend on what was sent."""
+    response = _response(error, context)
+    if response is not None:
+        report = _Report()
+        response.data = report.take(response.data)
+        if report.is_cut and isinstance(response.data, dict):
+            response.data.setdefault("non_field_errors", []).append(MORE_ERRORS)
+    return response
+
+
+class _Report:
+    """Copies the first messages of a tree of errors, and keeps its shape."""
+
+    def __init__(self) -> None:
+        self._room = MAX_MESSAGES
+        self.is_cut = False
+
+    def take(self, errors: Any) -> Any:
+        if isinstance(errors, dict):
+            return {key: self.take(errors[key]) for key in takewhile(self._has_room, errors)}
+        if isinstance(errors, list):
+            return [self.take(each) for each in takewhile(self._has_room, errors)]
+        self._room -= 1
+        return shortened(errors, MAX_MESSAGE_LENGTH) if isinstance(errors, str) else errors
+
+    def _has_room(self, _: object) -> bool:
+        self.is_cut = self._room <= 0
+        return not self.is_cut
+
+
+def _response(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal):
         return Response({"detail": str(error)}, status=error.status, headers=error.headers)
     if isinstance(error, ValidationError):

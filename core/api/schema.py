@@ -7,6 +7,7 @@ from drf_spectacular import openapi
 from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer
 from rest_framework import serializers
 
+from core.api.limits import limit_of
 from core.api.pagination import PAGING_PARAMETERS
 
 IGNORED_HEADER = "X-Ignored-Parameters"
@@ -45,6 +46,16 @@ class AutoSchema(openapi.AutoSchema):
                 },
             }
         return operation
+
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        """Adds the limit that `core.api.limits` holds each list and text of a request to."""
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        if schema and direction == "request":
+            if schema.get("type") == "array":
+                schema["maxItems"] = limit_of(field)
+            elif schema.get("type") == "string" and "enum" not in schema:
+                schema.setdefault("maxLength", limit_of(field))
+        return schema
 
     def inputs(self) -> Inputs:
         """What the handler's `extend_schema` declares, so that the schema and the checks cannot disagree."""

@@ -6,23 +6,14 @@ from typing import Any
 from django.http import QueryDict
 from rest_framework import serializers
 
-from core.api.bodies import MAX_NAME_LENGTH
-
-
-class StrictSerializer(serializers.Serializer):
-    """Refuses unknown keys: a misspelt one would otherwise be dropped unnoticed."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
-            known = ", ".join(self.fields)
-            raise serializers.ValidationError(
-                {key[:MAX_NAME_LENGTH]: [f"Unknown key. The keys are: {known}."] for key in unknown[:20]}
-            )
-        return super().to_internal_value(data)
+from core.api.limits import StrictSerializer as StrictSerializer
+from core.api.limits import size_errors
 
 
 def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict[str, Any]:
     serializer = serializer_class(data=data)
+    if isinstance(data, Mapping):
+        _refuse_oversized(serializer, data)
     if isinstance(data, QueryDict):
         fields = serializer.fields
         refuse_repeated(
@@ -30,6 +21,19 @@ def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict
         )
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
+
+
+def _refuse_oversized(serializer: serializers.Serializer, data: Any) -> None:
+    """Refuses values that are too large, and names the faults of the other values with them."""
+    if errors := size_errors(serializer, data):
+        rest = data.copy()
+        for name in errors:
+            del rest[name]
+        try:
+            serializer.to_internal_value(rest)
+        except serializers.ValidationError as others:
+            errors |= {name: each for name, each in dict(others.detail).items() if name not in errors}  # type: ignore[arg-type]
+        raise serializers.ValidationError(errors)
 
 
 def _read_alike(field: serializers.Field, texts: list[str]) -> bool:

@@ -10,7 +10,7 @@ from rest_framework import exceptions, generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.bodies import ApiRequest
+from core.api.bodies import MAX_QUERY_PARAMETERS, ApiRequest
 from core.api.schema import IGNORED_HEADER, Inputs
 
 # A proxy gives all of an answer's headers about 4 KB.
@@ -42,6 +42,8 @@ class ApiView(generics.GenericAPIView):
         request.body_keys, request.limiting_keys = inputs.body, self.limiting_keys
         self.ignored_parameters |= request.query_params.keys() - inputs.query - {"format"}
         super().initial(request, *args, **kwargs)
+        if sum(len(texts) for _, texts in request.query_params.lists()) > MAX_QUERY_PARAMETERS:
+            raise exceptions.ParseError(f"The query is over the limit of {MAX_QUERY_PARAMETERS:,} parameters.")
         _refuse_method_override(request)
         if request.method in ("GET", "HEAD") and not request.body_only_repeats_query():
             raise exceptions.ParseError(
