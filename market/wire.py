@@ -9,6 +9,8 @@ from django.conf import settings
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from core import redis_url
+
 # No deadline lies further than this from the sender's last look at the journal,
 # so the host need remember a key for little longer.
 LONGEST_DEADLINE_SECONDS = 30
@@ -147,12 +149,11 @@ def connection() -> Any:
 
 @cache
 def _connection(url: str) -> redis.Redis:
+    defaults = {
+        "socket_connect_timeout": 1,
+        "socket_timeout": SOCKET_TIMEOUT_SECONDS,
+        "max_connections": 1000,
+    }
+    options: dict[str, Any] = defaults | redis_url.parse(url).client_options()
     # The caller decides what a failure means, so the library must not retry behind its back.
-    return redis.Redis.from_url(
-        url,
-        socket_connect_timeout=1,
-        socket_timeout=SOCKET_TIMEOUT_SECONDS,
-        retry=Retry(NoBackoff(), 0),
-        protocol=2,
-        max_connections=1000,
-    )
+    return redis.Redis(**options, retry=Retry(NoBackoff(), 0), protocol=2)
