@@ -16,7 +16,7 @@ class AccountAdapter(DefaultAccountAdapter):
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         message = self.render_mail(template_prefix, email, context)
         with transaction.atomic():
-            mail.send([email], subject=message.subject, body=message.body)
+            mail.send([email], subject=message.subject, body=message.body, secret=True)
 
     def get_reset_password_from_key_url(self, key: str) -> str:
         return mail.link(urlsplit(super().get_reset_password_from_key_url(key)).path)

@@ -7,6 +7,7 @@ import uvicorn
 from django import db
 from django.conf import settings
 
+from accounts import stored_secrets
 from market import pulse, startup
 
 SERVER_OPTIONS: dict[str, Any] = {
@@ -28,6 +29,7 @@ def run(listener: socket.socket, *, workers: int) -> None:
         raise startup.refusal("Set SECRET_KEY, to the same 50 or more random characters for every process.")
     startup.wait_for_database()
     startup.log_start("web server at {}:{}".format(*listener.getsockname()))
+    stored_secrets.secure_at_start()
     pulse.keep_marking("web")
     if workers > 1 and db.connection.vendor == "postgresql":
         db.connection.close_pool()  # type: ignore[attr-defined]

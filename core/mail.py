@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.utils import timezone
 
-from core import clock, outbox
+from core import clock, encryption, outbox
 from core.models import Mail
 
 TOPIC = "core.mail"
@@ -26,15 +26,22 @@ def send(
     body: str,
     firm_id: int | None = None,
     headers: dict[str, str] | None = None,
+    secret: bool = False,
+    about: str = "",
 ) -> None:
-    """Call it in the change's transaction. Each address gets its own copy, and sees no other."""
+    """Call it in the change's transaction. Each address gets its own copy, and sees no other.
+
+    Pass `secret` if the text holds a link that gives access: it is then stored encrypted.
+    `about` is a kind and a key, such as "invitation 1f3a", by which the sender finds the mail again.
+    """
     for address in sorted(set(addresses) - {""}):
         mail = Mail.objects.create(
             at=clock.now(),
             to=address,
             firm_id=firm_id,
             subject=" ".join(subject.split())[:200],  # a line break would start another header
-            body=body,
+            body=encryption.encrypt(body) if secret else body,
+            about=about,
             headers={
                 "Message-ID": make_msgid(domain=urlsplit(settings.PUBLIC_URL).hostname),
                 **(headers or {}),

@@ -1,5 +1,8 @@
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.utils import timezone
+
+from core.encryption import EncryptableTextField
 
 
 class DemoClock(models.Model):
@@ -70,6 +73,14 @@ class OutboxRow(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
     request_id = models.CharField(max_length=64, blank=True, help_text="For the worker's log.")
+    claimed_at = models.DateTimeField(
+        null=True, help_text="When a worker began the attempt that it is making."
+    )
+
+    @property
+    def is_running(self) -> bool:
+        """A worker that died leaves its claim behind, but stops moving the due time."""
+        return self.claimed_at is not None and self.due_at > timezone.now()
 
 
 class Mail(models.Model):
@@ -79,9 +90,17 @@ class Mail(models.Model):
     to = models.EmailField()
     firm_id = models.BigIntegerField(null=True, db_index=True, help_text="The firm that it was written for.")
     subject = models.CharField(max_length=200)
-    body = models.TextField()
+    body = EncryptableTextField()
     headers = models.JSONField()
+    about = models.CharField(
+        max_length=100, blank=True, db_index=True, help_text="Its kind and key, for the sender to find it by."
+    )
+    queued_at = models.DateTimeField(default=timezone.now, help_text="Real time.")
     sent_at = models.DateTimeField(null=True, help_text="Real time.")
+    failure = models.TextField(blank=True, help_text="Why it will not be sent.")
+    kept_until = models.DateTimeField(
+        null=True, db_index=True, help_text="If it was refused: staff can send it again until this real time."
+    )
 
     class Meta:
         ordering = ["-id"]

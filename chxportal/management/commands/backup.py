@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
+from accounts import stored_secrets
 from chxportal import backups
 from core import database_name
 from market.models import Batch
@@ -38,3 +39,8 @@ class Command(BaseCommand):
         except backups.BackupError as error:
             raise CommandError(str(error)) from error
         self.stdout.write(f"Backed up to {file}: {file.stat().st_size:,} bytes, from the {database}.")
+        if clear := stored_secrets.count().clear:
+            self.stderr.write(
+                f"The backup holds {clear:,} secrets that are not encrypted, so guard it as you would "
+                "passwords. They are encrypted when the web process next starts."
+            )

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
+from accounts import stored_secrets
 from chxportal import backups, restored_ids
 from core.models import DemoClock
 from market import shards, snapshots, verification
@@ -38,3 +39,5 @@ class Command(BaseCommand):
         self.stdout.write(
             f"Restored, with every journal whole. Start with CHX_SHARDS={shards.count_in_database() or 1}."
         )
+        if unreadable := stored_secrets.count().unreadable:
+            self.stderr.write(stored_secrets.describe_unreadable(unreadable))

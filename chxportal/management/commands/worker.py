@@ -19,6 +19,7 @@ class Command(BaseCommand):
 
     def handle(self, *, concurrency: int, **options: Any) -> None:
         startup.wait_for_database()
+        startup.log_start("worker")
         os.environ["CELERY_SKIP_CHECKS"] = "1"
         warnings.filterwarnings("ignore", "You're running the worker with superuser")
         app.steps["consumer"].add(Watchdog)
