@@ -89,7 +89,9 @@ class Venue:
 def demo() -> Iterator[Venue]:
     with tempfile.TemporaryDirectory(prefix="chx-bench-") as folder:
         command = [*PORTAL, "demo", "--data", folder, "--port", "0", "--now", "2013-12-02T09:00"]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        # One user's consoles stand for those of many.
+        environment = os.environ | {"CHX_MAX_STREAMS": "0"}
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
             try:
                 while not (ready := Path(folder, "demo.json")).exists():
                     if process.poll() is not None:

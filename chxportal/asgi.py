@@ -1,4 +1,5 @@
 import os
+import sys
 import warnings
 
 import django
@@ -11,6 +12,9 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chxportal.settings")
 os.environ.setdefault("CHX_DATABASE_POOL", "true")
 # WhiteNoise's small static files are read in one piece, which is harmless.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
+
+# An order gives up the interpreter at each query, and by default waits 5 ms to get it back from heavy work.
+sys.setswitchinterval(0.0005)
 
 django.setup(set_prefix=False)
 application = BodyLimit(Handler())

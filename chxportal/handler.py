@@ -1,12 +1,66 @@
-"""Django's ASGI handler, made to read a body that comes without a Content-Length."""
+"""Django's ASGI handler, made to read a body that has no Content-Length, and to keep to the quotas."""
 
+import asyncio
 import os
 from typing import IO, Any
 
+from asgiref.sync import sync_to_async
+from django import db
 from django.core.handlers.asgi import ASGIHandler
+
+from core.errors import TooMany
+from core.quotas import pacing
+from core.quotas.middleware import SCOPE_KEY, Usage
+
+# Roughly what it costs to turn a request away, and to receive and store a byte.
+REFUSAL_SECONDS = 0.005
+BYTE_SECONDS = 5e-9
+# An order is far smaller than this, so its body is never slowed.
+UNPACED_BYTES = 256_000
 
 
 class Handler(ASGIHandler):
+    async def handle(self, scope: Any, receive: Any, send: Any) -> None:
+        """Gives a request's slots back however it ends.
+
+        It also slows an address that keeps being refused, or keeps sending large bodies. Both cost time
+        before any cap can apply.
+        """
+        usage = Usage()
+        address = (scope.get("client") or [""])[0]
+        received = 0
+
+        async def rest(account: str, work_seconds: float) -> None:
+            await asyncio.sleep(
+                pacing.pacer(f"{account}:{address}", pacing.ADDRESS_SHARE).charge(work_seconds)
+            )
+
+        async def release() -> None:
+            if usage.slots:
+                await sync_to_async(usage.release)()
+
+        async def paced_receive() -> Any:
+            nonlocal received
+            message = await receive()
+            size = len(message.get("body", b""))
+            received += size
+            if size and received > UNPACED_BYTES:
+                await rest("bodies", size * BYTE_SECONDS)
+            return message
+
+        async def paced_send(message: Any) -> None:
+            if message.get("status") == TooMany.status:
+                await sync_to_async(db.close_old_connections)()  # back to the pool, for the wait
+                await rest("refusals", REFUSAL_SECONDS)
+            elif message["type"] == "http.response.body" and not message.get("more_body"):
+                await release()  # first, so that a client's next request finds the slot free
+            await send(message)
+
+        try:
+            await super().handle({**scope, SCOPE_KEY: usage}, paced_receive, paced_send)
+        finally:
+            await release()
+
     def create_request(self, scope: Any, body_file: IO[bytes]) -> Any:
         """States the length of the body, which is all here by now.
 

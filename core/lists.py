@@ -8,15 +8,15 @@ from typing import Any
 from django import forms
 from django.core.paginator import Page, Paginator
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.shortcuts import render
 
-from core import calendar
+from core import calendar, quotas
+from core.batches import batches_of
 from core.forms import DayField
 from core.tables import export
 
 PAGE_SIZE = 50
-EXPORT_BATCH = 2000
 
 # By title: the dotted name of a row's attribute, or a function of the row.
 Columns = Mapping[str, Any]
@@ -50,6 +50,10 @@ def page_of(request: HttpRequest, rows: Any) -> Page:
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
 
 
+def asks_for_export(request: HttpRequest) -> bool:
+    return request.GET.get("format") == "csv"
+
+
 def show_list(
     request: HttpRequest,
     template: str,
@@ -60,13 +64,15 @@ def show_list(
     columns: Columns,
     enrich: Callable[[list[Any]], Sequence[Any]] = list,
     context: Mapping[str, Any] | None = None,
-) -> HttpResponse:
+) -> Any:
     """`find` takes the filters' values. `enrich` turns a batch of what it finds into `rows`."""
+    exporting = asks_for_export(request) and filters.is_valid()
+    if exporting:
+        quotas.take("exports")  # before the search and the count, which can be heavy too
     found = find(**filters.cleaned_data) if filters.is_valid() else []
-    if request.GET.get("format") == "csv" and filters.is_valid():
-        batches = Paginator(found, EXPORT_BATCH)
-        if batches.count <= export.MOST_ROWS:
-            rows = (row for batch in batches for row in enrich(list(batch)))
+    if exporting:
+        if Paginator(found, PAGE_SIZE).count <= export.MOST_ROWS:
+            rows = (row for batch in batches_of(found, export.BATCH_ROWS) for row in enrich(batch))
             cells = [attrgetter(cell) if isinstance(cell, str) else cell for cell in columns.values()]
             return export.download(name, list(columns), ([cell(row) for cell in cells] for row in rows))
         filters.add_error(None, f"An export holds at most {export.MOST_ROWS:,} rows. Narrow the filters.")

@@ -14,6 +14,8 @@ from typing import Any
 import typst
 from django.conf import settings
 
+from core import quotas
+
 FONT_PACKAGES = [
     "fontpkg_noto_sans",
     *(f"justmytype_intl_{region}" for region in ("africa", "cjk", "rtl", "sea", "south_asia")),
@@ -32,7 +34,11 @@ def _fonts() -> typst.Fonts:
 
 
 def render(template: str, data: dict[str, Any]) -> bytes:
-    """A character that cannot be printed appears as its code point, such as [U+0A97]."""
+    """Typesets a PDF, which counts against the cap of the user who asked for it.
+
+    A character that cannot be printed appears as its code point, such as [U+0A97].
+    """
+    quotas.take("pdfs")
     folder = settings.ROOT / "templates" / "pdf"
     text = json.dumps(data, ensure_ascii=False)
     unusable = {c for c in set(text) if unicodedata.category(c) in ("Cc", "Cn", "Co") or c == "\ufeff"}

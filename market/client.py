@@ -12,6 +12,7 @@ from django import db
 from redis import RedisError
 
 from core.errors import FateUnknown, Unavailable
+from core.quotas import pacing
 from market import shards, wire
 
 WAIT_SECONDS = 5.0
@@ -37,6 +38,7 @@ def send(shard: int, entries: Sequence[wire.Entry], *, checked_at: float | None 
 
     `checked_at` is when the sender began to look for the entries' keys in the projections.
     """
+    pacing.note_order()
     now = time.time()
     deadline = min(now + WAIT_SECONDS, (checked_at or now) + wire.LONGEST_DEADLINE_SECONDS)
     return _exchange(shard, wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))

@@ -16,6 +16,9 @@ from typing import TypeVar
 from django import db
 from django.http import StreamingHttpResponse
 
+from core import quotas
+from core.quotas.pacing import Pacer
+
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
@@ -23,6 +26,8 @@ SIGN_OF_LIFE_SECONDS = 1
 # A panel that has not been rendered for this long is no longer vouched for.
 STALE_SECONDS = 2.5
 SIGN_IN_CHECK_SECONDS = 3
+# Pacing never holds a panel back for so long that it goes stale.
+MAX_REST_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
@@ -39,14 +44,14 @@ class _Feed:
     def __init__(self, panel: Panel) -> None:
         self.message = b""
         self.rendered_at = time.monotonic()
-        self.watchers: set[asyncio.Event] = set()
+        self.watchers: dict[asyncio.Event, Pacer | None] = {}
         self.task = asyncio.create_task(self._refresh(panel))
 
     async def _refresh(self, panel: Panel) -> None:
         while True:
             started = time.monotonic()
             try:
-                html = await _in_thread(partial(panel.render, live=True))
+                html, cpu_seconds = await _in_thread(partial(_timed_render, panel))
             except Exception:
                 log.exception("The %s panel could not be rendered", panel.name)
                 await asyncio.sleep(1)
@@ -58,9 +63,19 @@ class _Feed:
                 self.message = message
                 for changed in self.watchers:
                     changed.set()
-            await asyncio.sleep(
-                max(panel.every_seconds - (self.rendered_at - started), panel.every_seconds / 4)
-            )
+            due_in = panel.every_seconds - (self.rendered_at - started)
+            await asyncio.sleep(max(due_in, panel.every_seconds / 4, self._rest(cpu_seconds)))
+
+    def _rest(self, cpu_seconds: float) -> float:
+        """Splits a rendering's cost among the users who watch. The least busy of them sets the pace."""
+        pacers = set(self.watchers.values())
+        rests = [pacer.charge(cpu_seconds / len(pacers)) if pacer else 0 for pacer in pacers]
+        return min([*rests, MAX_REST_SECONDS])
+
+
+def _timed_render(panel: Panel) -> tuple[str, float]:
+    started = time.thread_time()
+    return panel.render(live=True), time.thread_time() - started
 
 
 _feeds: dict[Panel, _Feed] = {}
@@ -76,11 +91,13 @@ async def _in_thread(work: Callable[[], Result]) -> Result:
     return await asyncio.to_thread(run)
 
 
-async def messages(panels: list[Panel], still_allowed: Callable[[], bool]) -> AsyncIterator[bytes]:
+async def messages(
+    panels: list[Panel], still_allowed: Callable[[], bool], pacer: Pacer | None = None
+) -> AsyncIterator[bytes]:
     changed = asyncio.Event()
     feeds = [_feeds.get(panel) or _feeds.setdefault(panel, _Feed(panel)) for panel in panels]
     for feed in feeds:
-        feed.watchers.add(changed)
+        feed.watchers[changed] = pacer
     sent = dict.fromkeys(feeds, b"")
     checked_at = time.monotonic()
     try:
@@ -101,15 +118,19 @@ async def messages(panels: list[Panel], still_allowed: Callable[[], bool]) -> As
                 await asyncio.wait_for(changed.wait(), SIGN_OF_LIFE_SECONDS)
     finally:
         for panel, feed in zip(panels, feeds, strict=True):
-            feed.watchers.discard(changed)
+            del feed.watchers[changed]
             if not feed.watchers:
                 del _feeds[panel]
                 feed.task.cancel()
 
 
 def stream(panels: list[Panel], still_allowed: Callable[[], bool]) -> StreamingHttpResponse:
+    """The response for a live page, which counts against the user's cap."""
+    quotas.take("streams")
     # Or it would be held, out of the pool, for as long as the browser listens.
     db.close_old_connections()
     return StreamingHttpResponse(
-        messages(panels, still_allowed), content_type="text/event-stream", headers={"X-Accel-Buffering": "no"}
+        messages(panels, still_allowed, quotas.current_pacer()),
+        content_type="text/event-stream",
+        headers={"X-Accel-Buffering": "no"},
     )

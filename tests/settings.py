@@ -10,7 +10,7 @@ os.environ.setdefault("CHX_LOG_LEVEL", "WARNING")
 atexit.register(shutil.rmtree, folder, ignore_errors=True)
 
 from chxportal.settings import *  # noqa: E402, F403
-from chxportal.settings import DATABASES  # noqa: E402
+from chxportal.settings import DATABASES, QUOTAS  # noqa: E402
 
 SECRET_KEY = "for tests only"
 ALLOWED_HOSTS = ["testserver", "127.0.0.1", "localhost"]
@@ -29,3 +29,6 @@ else:
 STRICT_SIGN_IN = False
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = False
 RATE_LIMITS = {"address": "", "user": "", "pdf": ""}
+# The WSGI server of the browser tests never learns that a stream's reader has gone.
+QUOTAS = QUOTAS | {"streams": 0}
+PACING = False

@@ -86,6 +86,7 @@ MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "accounts.sign_in.SecondFactorMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "core.quotas.middleware.enforce",
     "core.middleware.RefusalMiddleware",
 ]
 ROOT_URLCONF = "chxportal.urls"

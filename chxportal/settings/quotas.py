@@ -14,3 +14,14 @@ RATE_LIMITS = {
 }
 for limit in filter(None, RATE_LIMITS.values()):
     limits.parse(limit)
+
+# How many of each one user may have under way at once, over all web processes. 0 is no cap.
+QUOTAS = {
+    kind: env.int(f"CHX_MAX_{kind.upper()}", default)
+    for kind, default in (("exports", 2), ("streams", 10), ("pdfs", 2), ("uploads", 2))
+}
+for kind, cap in QUOTAS.items():
+    if cap < 0:
+        raise ValueError(f"CHX_MAX_{kind.upper()} must be 1 or more, or 0 for no cap.")
+# Whether that work rests between steps while the process is taking orders.
+PACING = env.bool("CHX_PACING", True)
