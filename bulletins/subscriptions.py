@@ -11,6 +11,8 @@ from core import mail
 from core.errors import NotFound
 
 ISSUE_RELEASED = "bulletins.issue_released"
+# The kinds of mail.
+CONFIRMATION, ISSUE = "subscription", "issue"
 SUBSCRIBERS_A_TRANSACTION = 100
 
 
@@ -22,7 +24,8 @@ def ask_to_confirm(email: str) -> None:
     if not subscriber.active:
         link = mail.link(f"/bulletins/subscription/{subscriber.key}/confirm/")
         body = f"To get the weekly bulletin, open this link and confirm:\n\n{link}\n\nOr else do nothing.\n"
-        mail.send([subscriber.email], subject="Confirm your subscription to the weekly bulletin", body=body)
+        subject = "Confirm your subscription to the weekly bulletin"
+        mail.send([subscriber.email], subject=subject, body=body, about=CONFIRMATION)
 
 
 def find(key: str) -> Subscriber:
@@ -40,6 +43,10 @@ def confirm(key: str) -> None:
 
 def leave(key: str) -> None:
     Subscriber.objects.filter(pk=find(key).pk).update(active=False)
+
+
+def is_subscribed(subscriber_id: str) -> bool:
+    return Subscriber.objects.filter(pk=subscriber_id, active=True).exists()
 
 
 def send_issues(payload: dict[str, Any]) -> None:
@@ -62,4 +69,6 @@ def _send(issue: Bulletin, subscriber: Subscriber) -> None:
     )
     # RFC 8058: a mail program's own unsubscribe button.
     headers = {"List-Unsubscribe": f"<{leave_link}>", "List-Unsubscribe-Post": "List-Unsubscribe=One-Click"}
-    mail.send([subscriber.email], subject=str(issue), body=body, headers=headers)
+    mail.send(
+        [subscriber.email], subject=str(issue), body=body, headers=headers, about=f"{ISSUE} {subscriber.pk}"
+    )

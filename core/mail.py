@@ -1,18 +1,33 @@
-"""E-mail, as plain text. It is stored with the change that caused it, and retried until a server takes it."""
+"""E-mail, as plain text. It is stored with the change that caused it, and sent through the outbox.
 
-from collections.abc import Iterable
+A message waits, and is retried, until it is sent (`sent_at`) or never will be (`failure`). If the server
+refused it, its text is kept for a while, so that staff can send it again.
+"""
+
+import logging
+from collections.abc import Callable, Iterable
+from datetime import timedelta
 from email.utils import make_msgid
 from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from core import clock, encryption, outbox
-from core.models import Mail
+from core import clock, encryption, outbox, smtp
+from core.models import Mail, OutboxRow
+
+log = logging.getLogger(__name__)
 
 TOPIC = "core.mail"
+GIVE_UP_AFTER = timedelta(days=5)  # RFC 5321, 4.5.4.1
+KEEP_REFUSED = timedelta(days=7)
+# By the kind in `about`: takes its key, and says whether the mail should still go.
+STILL_WANTED: dict[str, Callable[[str], bool]] = {}
+# The kinds of mail that go to an address which anyone may have typed.
+PUBLIC_KINDS: set[str] = set()
 
 
 def link(path: str) -> str:
@@ -51,15 +66,80 @@ def send(
 
 
 def deliver(payload: dict[str, Any]) -> None:
-    unsent = Mail.objects.filter(pk=payload["id"], sent_at=None)
-    mail = unsent.first()
+    """Makes one attempt. It returns if the mail is sent or never will be, and raises to be tried again."""
+    mail = _waiting().filter(pk=payload["id"]).first()
     if mail is None:
         return
+    row = Mail.objects.filter(pk=mail.pk)
+    if not _is_wanted(mail):
+        cancel(row, "It was no longer needed.")
+        return
     if settings.DEMO:
-        unsent.update(sent_at=timezone.now())
+        row.update(sent_at=timezone.now())
         return
     # A crash just after sending sends it again, and the same id lets a mail program drop the copy.
     headers = mail.headers | {"Auto-Submitted": "auto-generated"}
-    EmailMessage(mail.subject, mail.body, to=[mail.to], headers=headers).send()
-    # The text may hold a link that sets a password, so it is not kept.
-    unsent.update(sent_at=timezone.now(), body="")
+    try:
+        with smtp.sent(EmailMessage(mail.subject, mail.body, to=[mail.to], headers=headers)):
+            # The text may hold a link that sets a password, so it is not kept.
+            row.update(sent_at=timezone.now(), body="", failure="")
+    except smtp.NotSent as error:
+        _after_failure(mail, error)
+
+
+def _after_failure(mail: Mail, error: smtp.NotSent) -> None:
+    # Anyone can have mail sent to an address of their choice, so an answer about that must raise no alert.
+    is_strangers = _kind(mail) in PUBLIC_KINDS and error.about_message
+    age = timezone.now() - mail.queued_at
+    if error.blames_venue and not is_strangers:
+        raise outbox.Failed(str(error))
+    if error.is_permanent or age > GIVE_UP_AFTER:
+        log.warning("Mail %s was refused, and will not be retried: %s", mail.pk, error)
+        _waiting().filter(pk=mail.pk).update(failure=str(error), kept_until=timezone.now() + KEEP_REFUSED)
+    elif is_strangers:
+        raise outbox.Postponed(str(error), min(age, timedelta(seconds=outbox.LONGEST_BACKOFF_SECONDS)))
+    else:
+        raise outbox.Failed(str(error))
+
+
+def cancel(mails: QuerySet[Mail], why: str) -> None:
+    """Those that are not yet sent never will be, and their text is erased."""
+    ids = list(mails.filter(sent_at=None).values_list("pk", flat=True))
+    Mail.objects.filter(pk__in=ids, sent_at=None).update(failure=why, body="", kept_until=None)
+    if ids:
+        OutboxRow.objects.filter(topic=TOPIC, payload__id__in=ids).delete()
+
+
+def drop(payload: dict[str, Any]) -> None:
+    cancel(Mail.objects.filter(pk=payload["id"]), "Trading Operations dropped it.")
+
+
+def refused() -> QuerySet[Mail]:
+    """Mail that was refused for good, and whose text is still kept."""
+    return Mail.objects.filter(kept_until__gt=timezone.now())
+
+
+def send_again(mail: Mail) -> None:
+    """Queues refused mail afresh, under the same Message-ID. Call it in a transaction."""
+    if refused().filter(pk=mail.pk).update(failure="", kept_until=None, queued_at=timezone.now()):
+        outbox.put(TOPIC, {"id": mail.pk})
+
+
+def erase_refused() -> None:
+    """Erases the text of refused mail that has been kept long enough."""
+    lapsed = Mail.objects.filter(kept_until__lte=timezone.now())
+    if lapsed.exists():  # a sweep with nothing to do should not wait for SQLite's one writer
+        lapsed.update(body="", kept_until=None)
+
+
+def _waiting() -> QuerySet[Mail]:
+    return Mail.objects.filter(sent_at=None, failure="")
+
+
+def _kind(mail: Mail) -> str:
+    return mail.about.partition(" ")[0]
+
+
+def _is_wanted(mail: Mail) -> bool:
+    check = STILL_WANTED.get(_kind(mail))
+    return check is None or check(mail.about.partition(" ")[2])

@@ -5,31 +5,52 @@ what Redis lost or a killed worker dropped.
 """
 
 import logging
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from functools import partial
 from typing import Any
 
 from celery import current_app
+from django import db
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core import logs
+from core.errors import Refusal
 from core.models import OutboxRow
 
 log = logging.getLogger(__name__)
 
 Handler = Callable[[dict[str, Any]], None]
 HANDLERS: dict[str, Handler] = {}
+# Topics that can wait minutes for another server. A worker leaves them to core.outbox_threads.
+SLOW_TOPICS: set[str] = set()
+# Topics whose rows staff may drop, each with what records that the work was not done.
+ON_DROP: dict[str, Handler] = {}
 LEASE = timedelta(seconds=60)
 LONGEST_BACKOFF_SECONDS = 900
 SWEEP_LIMIT = 500
-# A mail server that hangs must not keep a worker from other work for long.
+# Rows that fail slowly must not keep a worker from other work for long.
 SWEEP_SECONDS = 5
 # After the broker fails, so that a change with many rows waits for it only once.
 QUIET_SECONDS = 2
 _broker_failed_at = -QUIET_SECONDS - 1.0
+
+
+class Failed(Exception):
+    """From a handler: the attempt failed, and the text says why in words that staff can read."""
+
+
+class Postponed(Exception):
+    """From a handler: try again after `wait`. Nothing is wrong with the venue, so no attempt is counted."""
+
+    def __init__(self, text: str, wait: timedelta) -> None:
+        super().__init__(text)
+        self.wait = wait
 
 
 def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
@@ -38,6 +59,12 @@ def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
     )
     transaction.on_commit(partial(_wake_worker, row.pk))
     return row
+
+
+def hasten(row: OutboxRow) -> None:
+    """Makes a row due at once, in place of its back-off."""
+    OutboxRow.objects.filter(pk=row.pk).update(due_at=timezone.now(), claimed_at=None)
+    transaction.on_commit(partial(_wake_worker, row.pk))
 
 
 def _wake_worker(row_id: int) -> None:
@@ -52,29 +79,66 @@ def _wake_worker(row_id: int) -> None:
 
 
 def deliver(row_id: int) -> None:
+    """Makes one attempt at a row, if it is due and no other worker has it."""
     now = timezone.now()
     rows = OutboxRow.objects.filter(pk=row_id)
     # Moving the due time is the claim: of several workers, one wins.
-    if not rows.filter(due_at__lte=now).update(due_at=now + LEASE):
+    if not rows.filter(due_at__lte=now).update(due_at=now + LEASE, claimed_at=now):
         return
-    row = rows.get()
+    row = rows.first()
+    if row is None:
+        return
     outer = logs.request_id.set(row.request_id)
     try:
-        HANDLERS[row.topic](row.payload)
+        with _renewing(rows) if row.topic in SLOW_TOPICS else nullcontext():
+            HANDLERS[row.topic](row.payload)
+    except Postponed as delay:
+        rows.update(last_error=str(delay), due_at=timezone.now() + delay.wait, claimed_at=None)
     except Exception as error:
-        log.warning("Outbox row %s (%s) failed and will be retried: %r", row_id, row.topic, error)
-        backoff = timedelta(seconds=min(2 ** min(row.attempts, 20), LONGEST_BACKOFF_SECONDS))
-        rows.update(attempts=row.attempts + 1, last_error=repr(error), due_at=timezone.now() + backoff)
+        cause = str(error) if isinstance(error, Refusal | Failed) else repr(error)
+        log.warning("Outbox row %s (%s) failed and will be retried: %s", row_id, row.topic, cause)
+        due_at = timezone.now() + timedelta(seconds=min(2 ** min(row.attempts, 20), LONGEST_BACKOFF_SECONDS))
+        rows.update(attempts=row.attempts + 1, last_error=cause, due_at=due_at, claimed_at=None)
     else:
         rows.delete()
     finally:
         logs.request_id.reset(outer)
 
 
-def sweep() -> None:
-    due = OutboxRow.objects.filter(due_at__lte=timezone.now()).order_by("due_at")
+@contextmanager
+def _renewing(rows: QuerySet[OutboxRow]) -> Iterator[None]:
+    """Keeps the claim on a row for as long as the work takes, so that no other worker starts it again.
+
+    A lease as long as the slowest attempt would do that too, but would leave a killed worker's row waiting.
+    """
+    done = threading.Event()
+
+    def renew() -> None:
+        while not done.wait(LEASE.total_seconds() / 4):
+            try:
+                rows.update(due_at=timezone.now() + LEASE)
+            except db.Error as error:
+                log.warning("The claim on an outbox row was not renewed: %s", error)
+            finally:
+                db.connection.close()
+
+    renewer = threading.Thread(target=renew, name="outbox-lease", daemon=True)
+    renewer.start()
+    try:
+        yield
+    finally:
+        done.set()
+        renewer.join()
+
+
+def due() -> QuerySet[OutboxRow]:
+    return OutboxRow.objects.filter(due_at__lte=timezone.now()).order_by("due_at")
+
+
+def sweep(*, skip: Collection[str] = ()) -> None:
+    """Delivers the rows that are due, other than those of the topics in `skip`."""
     end = time.monotonic() + SWEEP_SECONDS
-    for row_id in list(due.values_list("pk", flat=True)[:SWEEP_LIMIT]):
+    for row_id in list(due().exclude(topic__in=skip).values_list("pk", flat=True)[:SWEEP_LIMIT]):
         if time.monotonic() > end:
             return
         deliver(row_id)

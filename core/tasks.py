@@ -1,13 +1,19 @@
 from celery import shared_task
 
-from core import outbox
+from core import mail, outbox, outbox_threads
+from core.models import OutboxRow
 
 
 @shared_task(name="core.deliver")
 def deliver(row_id: int) -> None:
-    outbox.deliver(row_id)
+    if OutboxRow.objects.filter(pk=row_id, topic__in=outbox.SLOW_TOPICS).exists():
+        outbox_threads.wake()
+    else:
+        outbox.deliver(row_id)
 
 
 @shared_task(name="core.sweep_outbox")
 def sweep_outbox() -> None:
-    outbox.sweep()
+    outbox_threads.wake()
+    outbox.sweep(skip=outbox.SLOW_TOPICS)
+    mail.erase_refused()

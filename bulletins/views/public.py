@@ -131,7 +131,19 @@ def confirm(request: HttpRequest, key: str) -> HttpResponse:
 
 @csrf_exempt
 def leave(request: HttpRequest, key: str) -> HttpResponse:
-    """One click, from the link or from a mail program's own button. The key is the proof."""
-    if request.method != "HEAD":
+    """A GET only asks, because mail scanners open links. A POST acts, as RFC 8058 has it.
+
+    A mail program's own button sends no cookie or token and follows no redirect, so the key is the proof.
+    """
+    subscriber = subscriptions.find(key)
+    if request.method == "POST":
         subscriptions.leave(key)
+    elif subscriber.active:
+        wording = {
+            "title": "Unsubscribe from the weekly bulletin",
+            "lead": f"We will send no more weekly bulletins to {subscriber.email}.",
+            "button": "Unsubscribe",
+            "back": reverse("bulletins:list"),
+        }
+        return render(request, "components/form_page.html", {"form": forms.Form(), **wording})
     return render(request, "bulletins/left.html", {"key": key})

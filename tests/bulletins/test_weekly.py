@@ -80,11 +80,18 @@ def test_a_subscriber_confirms_gets_each_issue_once_and_leaves_with_one_click(ca
 
     leave = issues.first().headers["List-Unsubscribe"].strip("<>")
     assert leave in issues.first().body
+    assert issues.first().headers["List-Unsubscribe-Post"] == "List-Unsubscribe=One-Click"
+    scanner = Client(enforce_csrf_checks=True)
+    assert "<button>Unsubscribe</button>" in scanner.get(leave).text
+    assert [scanner.generic(method, leave).status_code for method in ("HEAD", "OPTIONS")] == [200, 200]
+    assert Subscriber.objects.get(email="reader@example.com").active
     assert Client(enforce_csrf_checks=True).post(leave, {"List-Unsubscribe": "One-Click"}).status_code == 200
+    assert "You have left the list" in scanner.get(leave).text
     set_time("2013-12-13T10:00")
     release(cast)
     outbox.sweep()
     assert issues.count() == 2
+    assert not issues.filter(sent_at__isnull=False).exists()  # they were still waiting when the reader left
 
 
 def test_one_address_cannot_be_flooded(cast, client):
