@@ -22,7 +22,7 @@ from chxportal.supervisor import Child, Supervisor
 from core import clock, outbox
 from core.models import OutboxRow
 from gateway import listening
-from market import client, projections, pulse, shards, startup, wire
+from market import client, projections, pulse, redis_check, shards, startup, wire
 from mtp import staging
 
 log = logging.getLogger(__name__)
@@ -34,10 +34,6 @@ HOSTS = {"host" if shard == shards.FIRST else f"host{shard}": shard for shard in
 
 class Stopped(Exception):
     pass
-
-
-def _first_line(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0]
 
 
 class Exchange:
@@ -102,10 +98,8 @@ class Exchange:
         if not os.environ.get("REDIS_URL"):
             self._supervisor.start("redis", Child(embedded_redis.command(self._folder.redis_socket)))
             self._wait_for("embedded Redis server", answers)
-        try:
-            wire.connection().ping()
-        except (RedisError, ValueError) as error:
-            raise CannotRun(f"Cannot use the server in REDIS_URL: {_first_line(error)}") from error
+        if faults := [str(problem) for problem in redis_check.problems() if problem.stops_trading]:
+            raise CannotRun(f"Cannot use the server in REDIS_URL: {' '.join(faults)}")
 
     def _start_processes(self) -> None:
         # -P keeps the working directory off the import path.

@@ -24,5 +24,6 @@ urlpatterns = [
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
 ]
+handler400 = "core.middleware.bad_request"
 handler404 = "core.middleware.not_found"
 handler500 = "core.middleware.server_error"

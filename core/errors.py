@@ -55,5 +55,5 @@ class DatabaseDown(Refusal):
     status = 503
     title = "The portal is not available"
 
-    def __init__(self) -> None:
-        super().__init__("The database is not available. Try again shortly, and first check what was done.")
+    def __init__(self, cause: str = "The database is not available.") -> None:
+        super().__init__(f"{cause} Try again shortly, and first check what was done.")

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 
 request_id: ContextVar[str] = ContextVar("request_id", default="")
 # The path of an invitation, a password reset or a subscription is a secret.
-_KEY = re.compile(r"(?<=/)[\w.:-]{32,}(?=/|$)")
+_KEY = re.compile(r"(?:(?<=/)|(?<=%2F))[\w.:-]{32,}")
 
 
 def id_from(offered: str) -> str:

@@ -1,17 +1,16 @@
 import logging
 import sys
 
-from django import db
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
+from core.database_check import outage_behind
 from core.errors import DatabaseDown, NotFound, Refusal
 
 log = logging.getLogger(__name__)
-OUTAGES = (db.OperationalError, db.InterfaceError)
 
 
 def refusal_page(request: HttpRequest, refusal: Refusal) -> HttpResponse:
@@ -33,9 +32,21 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return refusal_page(request, NotFound("There is no page at this address."))
 
 
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return _outage_answer(request, exception) or defaults.bad_request(request, exception)
+
+
+def _outage_answer(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
+    """A 503 that names the cause, if the database is to blame."""
+    if (outage := outage_behind(error)) is None:
+        return None
+    log.error("The database failed: %s", error)
+    return plain_refusal(request, DatabaseDown(outage.cause))
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
-    if isinstance(sys.exception(), OUTAGES):  # met in middleware, before any view
-        return plain_refusal(request, DatabaseDown())
+    if answer := _outage_answer(request, sys.exception()):  # met in middleware, outside any view
+        return answer
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": "The server failed. Check what was done, then try again."}, status=500)
     return defaults.server_error(request)
@@ -48,7 +59,6 @@ class RefusalMiddleware(MiddlewareMixin):
     async_capable = False
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
-        if isinstance(exception, OUTAGES):
-            log.error("The database failed: %s", exception)
-            return plain_refusal(request, DatabaseDown())
-        return refusal_page(request, exception) if isinstance(exception, Refusal) else None
+        if isinstance(exception, Refusal):
+            return refusal_page(request, exception)
+        return _outage_answer(request, exception)

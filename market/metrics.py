@@ -9,9 +9,9 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from redis import RedisError
 
-from core import clock
+from core import clock, database_check
 from core.models import OutboxRow
-from market import client, health, meters, projections, pulse, shards, wire
+from market import client, health, meters, projections, pulse, redis_check, shards, wire
 from market.models import EngineAlert, Shard
 
 HISTOGRAMS = {
@@ -20,19 +20,8 @@ HISTOGRAMS = {
 }
 
 
-def database_is_up() -> bool:
-    try:
-        Shard.objects.exists()
-    except db.Error:
-        return False
-    return True
-
-
 def redis_is_up() -> bool:
-    try:
-        return bool(wire.connection().ping())
-    except RedisError:
-        return False
+    return not any(problem.stops_trading for problem in redis_check.problems())
 
 
 def _family(name: str, text: str, label: str, values: Iterable[tuple[object, float]]) -> Metric:
@@ -46,8 +35,8 @@ def _family(name: str, text: str, label: str, values: Iterable[tuple[object, flo
 class VenueCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         """A server that is down costs only the figures that it holds."""
-        database, redis = database_is_up(), redis_is_up()
-        parts = {"database": database, "redis": redis}
+        fault, redis = database_check.problem(), redis_is_up()
+        parts = {"database": fault is None, "redis": redis}
         parts |= {name: redis and pulse.is_alive(name) for name in pulse.PROCESSES}
         summaries = health.summaries(client.ask) if redis else {}
         if any(summary["routing"]["on"] for summary in summaries.values()):
@@ -67,18 +56,23 @@ class VenueCollector(Collector):
         with suppress(RedisError):
             yield from _from_redis() if redis else ()
         with suppress(db.Error):
-            yield from _from_database(summaries) if database else ()
+            # One that only cannot write still has its figures.
+            yield from _from_database(summaries) if fault != database_check.NO_ANSWER else ()
 
 
 def _from_redis() -> Iterator[Metric]:
     waiting = ((n, wire.connection().xlen(wire.stream_key(n))) for n in shards.numbers())
     yield _family("chx_waiting_envelopes", "Messages that a host has yet to answer.", "shard", waiting)
     meters.flush()
+    timings = {meter: meters.histograms(meter) for meter in HISTOGRAMS}
     for meter, (name, text, labels) in HISTOGRAMS.items():
         family = HistogramMetricFamily(name, text, labels=labels)
-        for values, (buckets, seconds) in meters.histograms(meter).items():
+        for values, (buckets, seconds) in timings[meter].items():
             family.add_metric(values, buckets, seconds)
         yield family
+    # A route's series begins only with its first 500. This one is there from zero, so every rise shows.
+    errors = sum(buckets[-1][1] for labels, (buckets, _) in timings["request"].items() if labels[-1] == "500")
+    yield CounterMetricFamily("chx_http_server_errors_total", "Requests that were answered with 500.", errors)
 
 
 def _from_database(summaries: dict[int, dict]) -> Iterator[Metric]:

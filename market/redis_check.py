@@ -11,6 +11,7 @@ from redis import exceptions
 from core import redis_url
 from market import wire
 
+NO_ANSWER = "Redis is not answering."
 # Each command that the portal or Celery sends, with arguments that make it valid.
 NEEDED = (
     "blpop {key} 1",
@@ -171,7 +172,7 @@ def explain(error: Exception) -> Problem:
     elif isinstance(error, exceptions.ResponseError):
         cause, remedy = "Redis refuses a command.", "Read its log"
     else:
-        cause, remedy = "Redis is not answering.", "Start it, or correct REDIS_URL"
+        cause, remedy = NO_ANSWER, "Start it, or correct REDIS_URL"
         if not address.socket_path and ("reset by peer" in said or "closed by server" in said):
             remedy += ": a port that speaks TLS needs rediss://, and may need ssl_certfile"
     return Problem(cause, f"{remedy}. The server is {address}, and the error: {said}.")

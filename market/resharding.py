@@ -9,7 +9,7 @@ from django import db
 from django.db import transaction
 
 from accounts.actors import SYSTEM
-from core import audit
+from core import audit, database_session
 from core.errors import Conflict
 from market import commands, projections, shards, wire
 from market.host import leadership
@@ -26,7 +26,7 @@ def reshard() -> int:
                 raise Conflict(f"The host of shard {shard} is running. Stop every process first.")
         if db.connection.vendor == "postgresql":
             # A leader's limit, which would cut this long transaction short.
-            db.connection.cursor().execute("RESET idle_in_transaction_session_timeout")
+            database_session.limit_idle_transactions(db.connection)
         old = [Replica.recovered(shards.FIRST + n).engine.summary() for n in range(before)]
         if resting := sum(summary["orders"] for summary in old):
             raise Conflict(f"Orders are open ({resting:,}). Let the hosts run until the day has closed.")

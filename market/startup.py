@@ -8,9 +8,9 @@ from django.conf import settings
 from django.core.management.base import CommandError
 from django.db.migrations.executor import MigrationExecutor
 
-from core import database_name, process
+from core import database_name, database_session, process
 from core.models import DemoClock
-from market import shards
+from market import redis_check, shards
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +36,8 @@ def check_release() -> None:
 def check_database() -> None:
     """Raises CommandError unless this release and these settings fit the database."""
     check_release()
+    if database_session.is_shared():
+        raise refusal(database_session.SHARED)
     try:
         shards.require_same_split()
     except shards.WrongSplit as error:
@@ -43,8 +45,10 @@ def check_database() -> None:
 
 
 def log_start(name: str) -> None:
-    """A process's first line, which shows that it runs and on whose data."""
+    """A process's first line, which shows that it runs and on whose data. Then any fault of Redis."""
     log.info("The %s has started, on the %s.", name, database_name.describe())
+    for problem in redis_check.problems():
+        log.log(logging.ERROR if problem.stops_trading else logging.WARNING, "%s", problem)
 
 
 def wait_for_database(stop: threading.Event | None = None) -> None:

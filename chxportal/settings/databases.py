@@ -23,10 +23,9 @@ else:
     database["HOST"] = unquote(database["HOST"])
     database["OPTIONS"] = {
         "connect_timeout": 3,
-        # A server that has vanished is noticed in seconds, and a frozen client cannot hold a lock for good.
+        # A server that has vanished is noticed in seconds. core.database_session sets the server's side.
         "tcp_user_timeout": 10_000,
         "keepalives_idle": 5,
-        "options": "-c idle_in_transaction_session_timeout=60s",
         **database.get("OPTIONS", {}),
     }
     if env.bool("CHX_DATABASE_POOL", False):
@@ -36,12 +35,6 @@ else:
         database["CONN_MAX_AGE"] = 600  # or a worker would connect for each task
     database["CONN_HEALTH_CHECKS"] = True
 DATABASES = {"default": database}
-# In the database, so that people can sign in while Redis is down. Large, because culling would forget
+# In the database, so that people can sign in while Redis is down. It is never culled, which would forget
 # failed sign-ins.
-CACHES = {
-    "default": {
-        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
-        "LOCATION": "core_cache",
-        "OPTIONS": {"MAX_ENTRIES": 1_000_000},
-    }
-}
+CACHES = {"default": {"BACKEND": "core.cache.DatabaseCache", "LOCATION": "core_cache"}}

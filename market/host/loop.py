@@ -8,8 +8,9 @@ from contextlib import closing, suppress
 import msgspec
 from django import db
 from redis import RedisError
+from redis.exceptions import NoPermissionError
 
-from market import journal, meters, pulse, shards, wire
+from market import journal, meters, pulse, redis_check, shards, wire
 from market.host import leadership
 from market.host.core import Host
 from market.host.views import Views
@@ -64,7 +65,7 @@ class Loop:
         self._stream, self._heartbeat = wire.stream_key(host.shard), wire.heartbeat_key(host.shard)
         self._redis = wire.connection()
         self._views = Views(host.shard, self._redis, host.answer)
-        self._redis_is_up = True
+        self._redis_is_up = self._may_publish = True
 
     def run(self) -> None:
         host = self._host
@@ -131,14 +132,30 @@ class Loop:
         pipeline.set(self._heartbeat, self._host.term, px=HEARTBEAT_MILLISECONDS)
         try:
             self._views.post(pipeline, self._host.batch_number)
-            pipeline.execute()
+            results = pipeline.execute(raise_on_error=False)
+            if has_committed:
+                self._note_publishing(results.pop(0))
+            for result in results:
+                if isinstance(result, RedisError):
+                    raise result
         except RedisError as error:
             self._redis_failed(error)
         else:
             self._redis_is_up = True
 
+    def _note_publishing(self, result: object) -> None:
+        """Word of a commit only hurries the gateway, so orders go on at full speed if it is forbidden."""
+        is_forbidden = isinstance(result, NoPermissionError)
+        if is_forbidden and self._may_publish:
+            log.warning(
+                "The Redis user lacks permission to publish on the channel %s, so FIX reports are late. "
+                "Give it the ACL rules in docs/services.md.",
+                wire.commits_channel(),
+            )
+        self._may_publish = not is_forbidden
+
     def _redis_failed(self, error: RedisError) -> None:
         if self._redis_is_up:
-            log.error("Redis is not answering: %s", error)
+            log.error("%s", redis_check.explain(error))
         self._redis_is_up = False
         self._stop.wait(RETRY_SECONDS)

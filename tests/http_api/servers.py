@@ -11,6 +11,7 @@ import pytest
 import uvicorn
 from django.conf import settings
 
+from benchmarks.cluster import free_port
 from chxportal import web
 from tests.servers import wait_until
 
@@ -20,7 +21,7 @@ master_process off;
 pid nginx.pid;
 events {}
 http {
-    access_log off;
+    access_log other.log;
     client_body_temp_path body;
     proxy_temp_path proxy;
     fastcgi_temp_path fastcgi;
@@ -35,7 +36,8 @@ def program(name):
     """The path of a program that the test needs. Without it the test is skipped, or in CI fails."""
     path = shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
     if not path:
-        (pytest.fail if os.environ.get("CHX_REQUIRE_NGINX") else pytest.skip)(f"no {name} on PATH")
+        is_required = os.environ.get("CHX_REQUIRE_NGINX") or os.environ.get("CHX_REQUIRE_NEIGHBOURS")
+        (pytest.fail if is_required else pytest.skip)(f"no {name} on PATH")
     return path
 
 
@@ -57,16 +59,18 @@ def running_portal():
 
 
 @contextmanager
-def running_nginx(folder, portal_port):
-    """Yields the port. It runs deploy/nginx.conf, with only the addresses and the certificate changed."""
+def running_nginx(folder, portal_port, plain_port=None):
+    """Yields the port. It runs deploy/nginx.conf, with only the addresses and the files' places changed."""
     nginx = program("nginx")
     _make_certificate(folder)
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
+    port = free_port()
     site = (settings.ROOT / "deploy/nginx.conf").read_text()
-    assert site.count("listen ") == 1, "move every listener to loopback"
+    assert site.count("listen ") == 2, "move every listener to loopback"
     for shipped, here in {
         "listen 443": f"listen 127.0.0.1:{port}",
+        "listen 80;": f"listen 127.0.0.1:{plain_port or free_port()};",
+        "https://$host;": f"https://$host:{port};",
+        "/var/log/nginx": str(folder),
         "127.0.0.1:8000": f"127.0.0.1:{portal_port}",
         "/etc/ssl/chxportal": str(folder),
     }.items():
@@ -74,10 +78,11 @@ def running_nginx(folder, portal_port):
         site = site.replace(shipped, here)
     (folder / "portal.conf").write_text(site)
     (folder / "nginx.conf").write_text(NGINX_MAIN)
-    process = subprocess.Popen([nginx, "-p", folder, "-c", "nginx.conf", "-e", "stderr"])
+    with (folder / "error.log").open("a") as errors:
+        process = subprocess.Popen([nginx, "-p", folder, "-c", "nginx.conf", "-e", "stderr"], stderr=errors)
     try:
         wait_until(lambda: process.poll() is not None or _listens(port))
-        assert process.poll() is None, "nginx did not start"
+        assert process.poll() is None, (folder / "error.log").read_text()
         yield port
     finally:
         process.terminate()
