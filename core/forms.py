@@ -6,14 +6,40 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import ErrorList
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from core import calendar
 from core.errors import Conflict, FateUnknown, Unavailable
+from core.wording import MAX_MESSAGE_LENGTH, shortened
+
+# A refused value is shown again up to twice its field's limit and this much more.
+SPARE_CHARACTERS = 1_000
+
+
+class BoundedField(forms.BoundField):
+    """Keeps a refused form small: it would otherwise repeat a huge value in its box and in its errors."""
+
+    def value(self) -> Any:
+        value = super().value()
+        room = 2 * (getattr(self.field, "max_length", None) or 0) + SPARE_CHARACTERS
+        if not isinstance(value, str) or len(value) <= room:
+            return value
+        is_refused = self.errors if self.is_hidden else self.form.errors
+        return value.strip()[:room] if is_refused else value
+
+    @property
+    def errors(self) -> ErrorList:
+        errors = super().errors
+        if all(len(error) <= MAX_MESSAGE_LENGTH for error in errors):
+            return errors
+        texts = [shortened(str(error), MAX_MESSAGE_LENGTH) for error in errors]
+        return self.form.error_class(texts, renderer=self.form.renderer, field_id=self.auto_id)
 
 
 class Renderer(TemplatesSetting):
+    bound_field_class = BoundedField
     form_template_name = "components/form.html"
     field_template_name = "components/field.html"
 

@@ -4,6 +4,8 @@ from datetime import date, datetime
 
 from core.clock import CHICAGO
 
+MAX_MESSAGE_LENGTH = 500
+
 
 def long_day(day: date) -> str:
     """Friday 29 November 2013"""

@@ -1,17 +1,20 @@
+from functools import cached_property
 from typing import Any
 
 from django import forms
 
 import engine
 from accounts.actors import Actor
+from accounts.models import TradingAccount
 from accounts.selectors import accounts_of
-from core import calendar
+from core import calendar, pickers
 from core.forms import DayField
 from core.lists import ListForm, choice_filter
 from core.number_fields import PriceField, WholeNumberField
 from market import words
 from market.models import Order
 
+MAX_ACCOUNTS_NAMED = 10
 FLAG_MEANINGS = {
     "chx_only": "slide rather than lock or cross another market",
     "post_only": "cancel rather than trade with an order in the book",
@@ -33,8 +36,20 @@ def shares_field(least: int = 1, **options: Any) -> forms.IntegerField:
     )
 
 
-class AccountField(forms.ChoiceField):
+class AccountField(forms.CharField):
+    """One of the firm's open accounts: chosen from a list, or typed if the firm has many."""
+
     default_error_messages = {"required": "Choose an account."}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=12, **options)
+        self.open_accounts = TradingAccount.objects.none()
+
+    def clean(self, value: Any) -> str:
+        symbol = super().clean(value).upper()
+        if not self.open_accounts.filter(symbol=symbol).exists():
+            raise forms.ValidationError(f"{symbol} is not one of the firm's open accounts.")
+        return symbol
 
 
 def sublevel_field() -> forms.RegexField:
@@ -65,11 +80,19 @@ class OrderEntryForm(forms.Form):
 
     def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        accounts = list(accounts_of(actor).filter(closed_at=None))
-        self.chx_only_accounts = [account.symbol for account in accounts if account.chx_only_default]
+        self.accounts = accounts_of(actor).filter(closed_at=None)
+        symbols = pickers.if_few(self.accounts.values_list("symbol", flat=True))
         for field in self.fields.values():
             if isinstance(field, AccountField):
-                field.choices = [(account.symbol, account.symbol) for account in accounts]
+                field.open_accounts, field.widget = self.accounts, pickers.code_widget(symbols)
+
+    @cached_property
+    def chx_only_accounts(self) -> list[str]:
+        """The first few whose limit orders default to CHX Only, and then a count of the rest."""
+        symbols = self.accounts.filter(chx_only_default=True).values_list("symbol", flat=True)
+        first = list(symbols[:MAX_ACCOUNTS_NAMED])
+        more = symbols.count() - len(first) if len(first) == MAX_ACCOUNTS_NAMED else 0
+        return [*first, f"and {more:,} more"] if more else first
 
     def clean_symbol(self) -> str:
         return self.cleaned_data["symbol"].upper()

@@ -14,6 +14,10 @@ from mtp.lookups import Account
 from mtp.models import Action
 from mtp.pictures import Change, Grouping, Picture
 
+# Stands for every firm that the reader may not know of yet.
+UNNAMED_FIRM_ID = 0
+UNNAMED_FIRMS = "Other firms"
+
 
 class Member(NamedTuple):
     symbol: str
@@ -29,6 +33,15 @@ class Shown:
     default_action: Action
     accounts: list[str]
     by_firm: list[tuple[str, list[Member]]]
+
+    def in_words(self, verb: str) -> str:
+        """Its accounts as plain text, for when there are too many to draw. `verb` marks those that move."""
+        parts = []
+        for firm_name, members in self.by_firm:
+            for moves, label in ((False, firm_name), (True, f"{firm_name} ({verb})")):
+                if symbols := [member.symbol for member in members if member.moves == moves]:
+                    parts.append(f"{label}: {' '.join(symbols)}")
+        return "; ".join(parts)
 
 
 def show(group: Grouping, accounts: Mapping[str, Account], other_side: Grouping | None = None) -> Shown:
@@ -51,6 +64,22 @@ class Comparison:
     @property
     def action_changes(self) -> bool:
         return bool(self.before and self.after and self.before.default_action != self.after.default_action)
+
+
+def before_filing(actor: Actor, before: Picture, accounts: Mapping[str, Account]) -> dict[str, Account]:
+    """The accounts with their owners hidden, but for the firm's own and those that share a group with them.
+
+    Checking a form leaves no record, so it must not be a way to look up who owns a symbol. The hidden owners
+    are made one, since which accounts belong together is as private as the name.
+    """
+    own = {symbol for symbol, account in accounts.items() if account.firm_id == actor.firm_id}
+    known = own.union(*(group.accounts for group in before if group.accounts & own))
+    return {
+        symbol: account
+        if symbol in known
+        else account._replace(firm_id=UNNAMED_FIRM_ID, firm_name=UNNAMED_FIRMS)
+        for symbol, account in accounts.items()
+    }
 
 
 def compare(

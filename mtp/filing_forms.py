@@ -5,7 +5,7 @@ or returning from check-your-answers needs no JavaScript, and two tabs cannot di
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, ClassVar
 
@@ -15,16 +15,18 @@ from django.http import QueryDict
 
 from accounts.actors import Actor
 from accounts.selectors import accounts_of
+from core import pickers
 from core.forms import DateInput
 from mtp import inputs, proposals, selectors
+from mtp.entries import MOST_GROUPS, Entry, pack, unpack, within_limits
 from mtp.models import Action, Kind
-from mtp.pictures import Grouping
 from mtp.proposals import Proposal
 
-# Each group posts up to three fields besides its accounts, and Django bounds the fields of one post.
-MOST_GROUPS = inputs.MOST_ACCOUNTS // 2
+GROUPS_A_PAGE = 20
 # Beyond this many tick boxes on a page, accounts are typed or pasted instead.
-MOST_TICK_BOXES = 4_000
+MOST_TICK_BOXES = 1_000
+# Of a permit or a date, as it is shown again.
+LONGEST_WORD = 100
 LONGEST_PASTE = inputs.MOST_ACCOUNTS * 16
 
 
@@ -70,63 +72,58 @@ def _typed_field(label: str, help_text: str) -> forms.CharField:
     )
 
 
-@dataclass
-class Entry:
-    """What has been typed for one group, or for a disable request's accounts."""
-
-    id: str = ""
-    own: list[str] = field(default_factory=list)
-    typed: str = ""
-    default_action: str = ""
-
-    @classmethod
-    def posted(cls, data: QueryDict, prefix: str) -> "Entry":
-        return cls(
-            id=data.get(f"{prefix}id", ""),
-            own=data.getlist(f"{prefix}own"),
-            typed=data.get(f"{prefix}typed", ""),
-            default_action=data.get(f"{prefix}default_action", ""),
-        )
-
-    @classmethod
-    def of(cls, group: Grouping) -> "Entry":
-        return cls(id=str(group.id), own=group.symbols, default_action=group.default_action)
-
-    def values(self, prefix: str, tickable: set[str]) -> dict[str, Any]:
-        """A symbol with no tick box goes into the text box, so that none is lost."""
-        boxless = " ".join(symbol for symbol in self.own if symbol not in tickable)
-        return {
-            f"{prefix}id": self.id,
-            f"{prefix}own": [symbol for symbol in self.own if symbol in tickable],
-            f"{prefix}typed": f"{boxless} {self.typed}".strip(),
-            f"{prefix}default_action": self.default_action,
-        }
-
-
 class FilingForm(forms.Form):
+    """`entries` are the whole form. Those on the page have fields, and the rest ride in two hidden ones."""
+
     kind: ClassVar[Kind]
 
     def __init__(
-        self, actor: Actor, now: datetime, entries: list[Entry], posted: QueryDict, *, judged: bool
+        self,
+        actor: Actor,
+        now: datetime,
+        entries: list[Entry],
+        posted: QueryDict,
+        *,
+        judged: bool,
+        showing: int = 0,
     ) -> None:
-        """Only a form that is `judged` shows errors: not one that is still being filled in."""
-        self.firm, self.now, self.entries = actor.require_principal(), now, entries
-        self.permits = list(self.firm.permits.values_list("number", flat=True))
+        """Only a form that is `judged` shows errors: not one that is still being filled in.
+
+        `showing` is the index of an entry that must be on the page.
+        """
+        self.firm, self.now = actor.require_principal(), now
+        self.entries, self._is_cut = within_limits(entries)
+        self.permits = list(self.firm.permits.values_list("number", flat=True)[: pickers.MAX_OPTIONS + 1])
         self.offered = self.worth_offering(own_accounts(actor, now))
-        self.tickable = self.offered if len(self.offered) * len(entries) <= MOST_TICK_BOXES else []
+        boxes = len(self.offered) * min(len(entries), GROUPS_A_PAGE)
+        self.tickable = self.offered if boxes <= MOST_TICK_BOXES else []
+        self._common = {
+            name: posted.get(name, "").strip()[:LONGEST_WORD] for name in ("permit", "start_date")
+        }
+        self._judged = judged or self._is_cut
+        self._lay_out(showing)
+
+    def _lay_out(self, showing: int) -> None:
+        """Makes the form afresh, with fields for the page that holds this entry."""
+        first = min(max(showing, 0), len(self.entries) - 1) // GROUPS_A_PAGE * GROUPS_A_PAGE
+        self.on_page = range(first, min(first + GROUPS_A_PAGE, len(self.entries)))
+        carried = {"earlier": pack(self.entries[:first]), "later": pack(self.entries[self.on_page.stop :])}
+        values: dict[str, Any] = self._common | carried
         symbols = {account.symbol for account in self.tickable}
-        values = {name: posted.get(name, "") for name in ("permit", "start_date")}
-        for index, entry in enumerate(entries):
-            values |= entry.values(self.prefix_of(index), symbols)
-        super().__init__(values if judged else None, initial=values)
+        for index in self.on_page:
+            values |= self.entries[index].values(self.prefix_of(index), symbols)
+        super().__init__(values if self._judged else None, initial=values)
         if len(self.permits) > 1:
-            self.fields["permit"] = forms.ChoiceField(
+            listed = self.permits if len(self.permits) <= pickers.MAX_OPTIONS else None
+            self.fields["permit"] = forms.CharField(
                 label="Trading permit",
-                choices=[("", "Choose a permit"), *((number, number) for number in self.permits)],
+                widget=pickers.code_widget(listed, "Choose a permit"),
                 error_messages={"required": "Choose the trading permit that this request is made under."},
             )
-        for index in range(len(entries)):
+        for index in self.on_page:
             self.fields |= {self.prefix_of(index) + name: each for name, each in self.entry_fields().items()}
+        if self.has_pages:
+            self.fields |= {name: forms.Field(required=False, widget=forms.HiddenInput) for name in carried}
         self.fields["start_date"] = forms.DateField(
             label="Later start date (optional)",
             help_text="Leave this empty to start as soon as possible. "
@@ -136,16 +133,28 @@ class FilingForm(forms.Form):
             error_messages={"invalid": "Enter a real start date, or leave it empty."},
         )
 
+    @property
+    def has_pages(self) -> bool:
+        return len(self.entries) > GROUPS_A_PAGE
+
     @staticmethod
     def prefix_of(index: int) -> str:
         return f"g{index}-"
 
     @classmethod
     def entries_in(cls, posted: QueryDict) -> list[Entry]:
-        count = 1
-        while count < MOST_GROUPS and f"{cls.prefix_of(count)}typed" in posted:
-            count += 1
-        return [Entry.posted(posted, cls.prefix_of(index)) for index in range(count)]
+        entries = unpack(posted.get("earlier", ""))
+        entries.append(Entry.posted(posted, cls.prefix_of(len(entries))))
+        while f"{cls.prefix_of(len(entries))}typed" in posted:
+            entries.append(Entry.posted(posted, cls.prefix_of(len(entries))))
+        return entries + unpack(posted.get("later", ""))
+
+    def clean(self) -> None:
+        limit = f"A request lists at most {inputs.MOST_ACCOUNTS:,} accounts in {MOST_GROUPS:,} groups."
+        if self._is_cut:
+            self.add_error(None, f"{limit} This form was longer, so its end is cut off. Split it into parts.")
+        elif len(self.entries) > MOST_GROUPS:
+            self.add_error(None, f"{limit} Remove a group, and file it in another request.")
 
     def worth_offering(self, accounts: list[OwnAccount]) -> list[OwnAccount]:
         return accounts
@@ -160,13 +169,10 @@ class FilingForm(forms.Form):
     def blocks(self) -> Iterator[dict[str, Any]]:
         """Each entry's fields, for the template."""
         names = list(self.entry_fields())
-        for index, entry in enumerate(self.entries):
+        for index in self.on_page:
             fields = {name: self[self.prefix_of(index) + name] for name in names}
-            yield fields | {"index": index, "place": inputs.ordinal(index + 1), "ticked": set(entry.own)}
-
-    def symbols(self, index: int) -> list[str]:
-        prefix = self.prefix_of(index)
-        return self.cleaned_data[f"{prefix}own"] + inputs.split_symbols(self.cleaned_data[f"{prefix}typed"])
+            ticked = set(self.entries[index].own)
+            yield fields | {"index": index, "place": inputs.ordinal(index + 1), "ticked": ticked}
 
     def arguments(self) -> dict[str, Any]:
         return self.listing() | {name: self.cleaned_data.get(name) for name in ("start_date", "permit")}
@@ -179,9 +185,12 @@ class FilingForm(forms.Form):
             answers = proposals.read_answers(inputs.Problems(), self.firm, self.kind, **self.arguments())
             return proposals.propose(answers, self.now)
         except ValidationError as refusal:
-            for name, errors in refusal.error_dict.items():
-                for error in errors:
-                    self.add_error(self._field_at_fault(name, error.code), error)
+            faults = [(name, error) for name, errors in refusal.error_dict.items() for error in errors]
+            at_fault = [int(error.code.split("-")[0]) for _, error in faults if error.code]
+            if at_fault and not any(index in self.on_page for index in at_fault):
+                self._lay_out(at_fault[0])
+            for name, error in faults:
+                self.add_error(self._field_at_fault(name, error.code), error)
             return None
 
     def _field_at_fault(self, name: str, code: str | None) -> str | None:
@@ -190,6 +199,8 @@ class FilingForm(forms.Form):
         if code is None:
             return name if name in self.fields else None
         index, part = code.split("-")
+        if int(index) not in self.on_page:
+            return None
         if part != "default_action":
             about_typing = part == "accounts" and self.entries[int(index)].typed.strip()
             part = "typed" if about_typing or not self.tickable else "own"
@@ -217,12 +228,8 @@ class EnableForm(FilingForm):
     def listing(self) -> dict[str, Any]:
         return {
             "groups": [
-                {
-                    "id": self.cleaned_data[f"{self.prefix_of(index)}id"],
-                    "accounts": self.symbols(index),
-                    "default_action": self.cleaned_data[f"{self.prefix_of(index)}default_action"],
-                }
-                for index in range(len(self.entries))
+                {"id": entry.id, "accounts": entry.symbols, "default_action": entry.default_action}
+                for entry in self.entries
             ]
         }
 
@@ -232,7 +239,7 @@ class DisableForm(FilingForm):
 
     @classmethod
     def entries_in(cls, posted: QueryDict) -> list[Entry]:
-        return super().entries_in(posted)[:1]
+        return [Entry.posted(posted, cls.prefix_of(0))]
 
     def worth_offering(self, accounts: list[OwnAccount]) -> list[OwnAccount]:
         return [account for account in accounts if account.group_id or account.eventual_group_id]
@@ -245,4 +252,4 @@ class DisableForm(FilingForm):
         }
 
     def listing(self) -> dict[str, Any]:
-        return {"accounts": self.symbols(0)}
+        return {"accounts": self.entries[0].symbols}

@@ -5,6 +5,7 @@ from django import forms
 from accounts.models import Firm
 from core.forms import DayField, MomentField
 from core.lists import ListForm, choice_filter
+from core.pickers import RecordField
 from core.tables.uploads import BytesField
 from mtp import inputs
 from mtp.models import Action, Kind, Status
@@ -62,8 +63,11 @@ class PaperSignatureForm(forms.Form):
 
 
 class PaperStartForm(forms.Form):
-    firm = forms.ModelChoiceField(
-        Firm.objects.all(), empty_label="Choose a firm", error_messages={"required": "Choose the firm."}
+    firm = RecordField(
+        Firm.objects.all(),
+        named_by="name",
+        empty_label="Choose a firm",
+        error_messages={"required": "Choose the firm."},
     )
     kind = forms.ChoiceField(
         label="Which form is it?",

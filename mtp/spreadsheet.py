@@ -10,7 +10,7 @@ from core.tables import table as tables
 from core.tables.cells import Unreadable
 from core.tables.table import Column, Row, Table, plain, quoted
 from mtp import inputs
-from mtp.filing_forms import MOST_GROUPS, Entry
+from mtp.entries import MOST_GROUPS, Entry
 from mtp.lookups import accounts_by_symbol
 from mtp.models import Action
 

@@ -15,6 +15,7 @@ from accounts.models import Firm
 from core.errors import NotFound
 from core.lists import DatedListForm, ListForm, choice_filter, in_days, matching, show_list
 from core.models import Mail
+from core.pickers import RecordField
 
 SUBJECTS = {
     "request": "MTP requests",
@@ -32,6 +33,10 @@ SUBJECTS = {
 
 class AuditFilters(DatedListForm):
     about = choice_filter(SUBJECTS.items())
+
+    def clean_firm(self) -> int | None:
+        firm = self.cleaned_data["firm"]
+        return firm.pk if firm else None
 
 
 class MailFilters(ListForm):
@@ -55,8 +60,9 @@ def notice_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 def audit_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     filters = AuditFilters(request.GET)
     if actor.is_staff:
-        firms = [("", "Any"), *Firm.objects.values_list("pk", "name")]
-        filters.fields["firm"] = forms.TypedChoiceField(choices=firms, coerce=int, required=False)
+        filters.fields["firm"] = RecordField(
+            Firm.objects.all(), named_by="name", required=False, empty_label="Any"
+        )
     columns = {"Row": "id", "When": "at", "Who": "actor", "Action": "action", "Subject": "subject"}
     columns |= {"Before": "before", "After": "after", "Why": "why", "Digest": "digest"}
     find, enrich = partial(audit_trail.search, actor), partial(audit_trail.masked, actor)

@@ -17,6 +17,7 @@ from accounts.actors import Actor
 from accounts.models import AccountRequest
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, matching, show_list
+from core.pickers import RecordField
 
 STANDINGS = {
     "": Q(),
@@ -72,8 +73,8 @@ class AccountRequestForm(forms.Form):
 
     def __init__(self, actor: Actor, **options: Any) -> None:
         super().__init__(**options)
-        self.fields["permit"] = forms.ModelChoiceField(
-            selectors.permits_of(actor), label="Trading permit", empty_label=None
+        self.fields["permit"] = RecordField(
+            selectors.permits_of(actor), named_by="number", label="Trading permit", empty_label=None
         )
 
 

@@ -9,10 +9,9 @@ from rest_framework import serializers, views
 from rest_framework.response import Response
 
 from core.errors import Refusal
-from core.wording import shortened
+from core.wording import MAX_MESSAGE_LENGTH, shortened
 
 MAX_MESSAGES = 100
-MAX_MESSAGE_LENGTH = 500
 MORE_ERRORS = f"There are more errors. Only the first {MAX_MESSAGES} are listed."
 
 
@@ -62,15 +61,19 @@ class _Report:
 
     def take(self, errors: Any) -> Any:
         if isinstance(errors, dict):
-            return {key: self.take(errors[key]) for key in takewhile(self._has_room, errors)}
+            return {_short(key): self.take(errors[key]) for key in takewhile(self._has_room, errors)}
         if isinstance(errors, list):
             return [self.take(each) for each in takewhile(self._has_room, errors)]
         self._room -= 1
-        return shortened(errors, MAX_MESSAGE_LENGTH) if isinstance(errors, str) else errors
+        return _short(errors)
 
     def _has_room(self, _: object) -> bool:
         self.is_cut = self._room <= 0
         return not self.is_cut
+
+
+def _short(value: Any) -> Any:
+    return shortened(value, MAX_MESSAGE_LENGTH) if isinstance(value, str) else value
 
 
 def _response(error: Exception, context: dict[str, Any]) -> Response | None:

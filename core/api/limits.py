@@ -1,8 +1,8 @@
 """Checks the size of a body against its serializer, before any item of it is validated.
 
-REST framework validates every item of a list, and makes an error for each, before it looks at the list's length.
-Here every field has a limit, its own or a default, so a new serializer is bounded without saying so. The schema
-states the same limits.
+REST framework validates every item of a list, and makes an error for each, before it looks at the length.
+Here every field has a limit, its own or a default, so a new serializer is bounded without saying so. The
+schema states the same limits.
 """
 
 from collections import Counter

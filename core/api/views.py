@@ -43,7 +43,9 @@ class ApiView(generics.GenericAPIView):
         self.ignored_parameters |= request.query_params.keys() - inputs.query - {"format"}
         super().initial(request, *args, **kwargs)
         if sum(len(texts) for _, texts in request.query_params.lists()) > MAX_QUERY_PARAMETERS:
-            raise exceptions.ParseError(f"The query is over the limit of {MAX_QUERY_PARAMETERS:,} parameters.")
+            raise exceptions.ParseError(
+                f"The query is over the limit of {MAX_QUERY_PARAMETERS:,} parameters."
+            )
         _refuse_method_override(request)
         if request.method in ("GET", "HEAD") and not request.body_only_repeats_query():
             raise exceptions.ParseError(

@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from django import template
+from django import forms, template
 from django.conf import settings
 from django.urls import reverse
 from django.utils.html import escape, format_html
@@ -14,6 +14,9 @@ from core import wording
 
 register = template.Library()
 
+# Room for a spreadsheet's 100 faults, and for its own count of the rest.
+MAX_PROBLEMS = 120
+
 for spell in (
     wording.long_day,
     wording.short_day,
@@ -22,6 +25,18 @@ for spell in (
     wording.time_of_day,
 ):
     register.filter(spell)
+
+
+@register.filter
+def problems(form: forms.BaseForm) -> list[tuple[str, str]]:
+    """The first errors of a form, each with the id of its field if it has one."""
+    found = [
+        ("", wording.shortened(str(text), wording.MAX_MESSAGE_LENGTH)) for text in form.non_field_errors()
+    ]
+    found += [(field.auto_id, str(text)) for field in form for text in field.errors]
+    if len(found) > MAX_PROBLEMS:
+        found[MAX_PROBLEMS:] = [("", f"There are {len(found) - MAX_PROBLEMS:,} more.")]
+    return found
 
 
 @register.filter

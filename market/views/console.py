@@ -17,6 +17,7 @@ from accounts.selectors import accounts_of
 from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, errors_into, posted
 from core.lists import ListForm
+from core.pickers import RecordField
 from market import controls, halts, live, panels, selectors
 from market.models import Security
 
@@ -30,8 +31,12 @@ class ViewForm(ListForm):
 class CancelForm(ReasonForm):
     symbol = forms.CharField(label="Symbol (optional)", required=False, max_length=12)
     account = forms.CharField(label="Account (optional)", required=False, max_length=12)
-    firm = forms.ModelChoiceField(
-        Firm.objects.all(), label="Or a whole firm (optional)", required=False, empty_label="No firm"
+    firm = RecordField(
+        Firm.objects.all(),
+        named_by="name",
+        label="Or a whole firm (optional)",
+        required=False,
+        empty_label="No firm",
     )
     field_order = ["symbol", "account", "firm"]
 

@@ -18,6 +18,7 @@ from market.ladder import Ladder
 from market.models import Order, Security
 
 TICKET_LEVELS = 8
+MAX_SUGGESTIONS = 500
 
 
 def _book(symbol: str) -> dict[str, object]:
@@ -56,7 +57,10 @@ def _enter(
         with errors_into(form):
             order = place(actor, client_order_id=form.cleaned_data["client_order_id"], terms=form.terms())
             return redirect("market:order", order.id)
-    context = {"form": form, "securities": Security.objects.all(), **_book(form["symbol"].value() or "")}
+    securities = Security.objects.values("symbol", "name")[: MAX_SUGGESTIONS + 1]
+    # A part of the list would suggest that the rest do not trade here.
+    suggested = securities if len(securities) <= MAX_SUGGESTIONS else []
+    context = {"form": form, "securities": suggested, **_book(form["symbol"].value() or "")}
     return render(request, template, context)
 
 

@@ -1,10 +1,12 @@
 from django import template
 
 from mtp import inputs
+from mtp.comparisons import Shown
 from mtp.models import Status
 
 register = template.Library()
 register.filter(inputs.some_of)
+register.filter(Shown.in_words)
 
 TONES: dict[str, str] = {
     Status.AWAITING_SIGNATURES: "warn",

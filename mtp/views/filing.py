@@ -1,5 +1,6 @@
 """Form, check your answers, receipt."""
 
+import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,20 +18,22 @@ from accounts.access import page
 from accounts.actors import Actor
 from accounts.models import Firm, FirmRole
 from accounts.selectors import one
-from core import calendar, clock
+from core import calendar, clock, pickers
 from core.errors import NotFound
 from core.forms import errors_into, posted
 from core.tables.uploads import TableForm, template_if_asked
 from mtp import advice, inputs, reviews, selectors, services, spreadsheet
-from mtp.comparisons import compare, firms_shown
+from mtp.comparisons import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
+from mtp.entries import MOST_GROUPS, Entry, unpack
 from mtp.exhibits import WORDING
-from mtp.filing_forms import MOST_GROUPS, DisableForm, EnableForm, Entry, FilingForm
+from mtp.filing_forms import DisableForm, EnableForm, FilingForm
 from mtp.forms import PaperSignatureForm, PaperStartForm, SignatureForm
 from mtp.models import UNDECIDED, Kind, Request
 from mtp.pictures import Picture
 from mtp.proposals import Proposal
 
 JUDGED_STEPS = ("check", "file")
+NOT_OWN_GROUP = "That is not one of the firm's groups, or it is scheduled to stop being one."
 
 
 def _step(request: HttpRequest) -> str:
@@ -81,7 +84,8 @@ def enable_from_file(request: HttpRequest, actor: Actor) -> HttpResponse:
             for note in notes[:10]:
                 messages.warning(request, note)
             form = EnableForm(actor, clock.now(), entries, QueryDict(), judged=False)
-            return render(request, "mtp/enable.html", {"form": form, "action": reverse("mtp:enable")})
+            filled = {"form": form, "action": reverse("mtp:enable")} | _offering(existing, entries)
+            return render(request, "mtp/enable.html", filled)
     context = {
         "title": "Fill in a request from a spreadsheet",
         "form": upload,
@@ -126,28 +130,40 @@ def paper(request: HttpRequest, actor: Actor, firm_id: int, kind: str) -> HttpRe
 def _enable(request: HttpRequest, intake: Intake) -> HttpResponse:
     step, existing = _step(request), _groups_to_change(intake.filer)
     entries = EnableForm.entries_in(request.POST)
+    showing = len(unpack(request.POST.get("earlier", "")))
     if step == "start" and "group" in request.GET:
-        entries = [_entry_for(request.GET["group"], existing)]
+        if not (entry := _entry_for(request.GET["group"], existing)):
+            raise NotFound(NOT_OWN_GROUP)
+        entries = [entry]
     elif step == "add":
+        showing = len(entries)
         entries.append(Entry())
     elif step == "add-existing" and request.POST.get("existing"):
-        entries = [each for each in entries if each != Entry()]
-        entries.append(_entry_for(request.POST["existing"], existing))
+        if entry := _entry_for(request.POST["existing"], existing):
+            entries = [*(each for each in entries if each != Entry()), entry]
+            showing = len(entries) - 1
+        else:
+            messages.warning(request, NOT_OWN_GROUP)
     elif step.startswith("remove-"):
         entries = [each for index, each in enumerate(entries) if step != f"remove-{index}"] or [Entry()]
-    form = EnableForm(
-        intake.filer, clock.now(), entries[:MOST_GROUPS], request.POST, judged=step in JUDGED_STEPS
-    )
+    elif step.startswith("show-"):
+        place = step.removeprefix("show-") or request.POST.get("place", "").strip().replace(",", "")
+        showing = int(place) - 1 if re.fullmatch(r"[0-9]{1,9}", place) else showing
+    judged = step in JUDGED_STEPS or len(entries) > MOST_GROUPS
+    form = EnableForm(intake.filer, clock.now(), entries, request.POST, judged=judged, showing=showing)
+    return _carry_on(request, intake, form, _offering(existing, entries))
+
+
+def _offering(existing: Picture, entries: list[Entry]) -> dict[str, Any]:
+    """The template's context for the groups that can still be added to the form."""
     listed = {entry.id for entry in entries}
-    context = {"existing": [group for group in existing if str(group.id) not in listed]}
-    return _carry_on(request, intake, form, context)
+    others = [group for group in existing if str(group.id) not in listed]
+    return {"existing": others, "existing_are_listed": len(others) <= pickers.MAX_OPTIONS}
 
 
-def _entry_for(group_id: str, existing: Picture) -> Entry:
-    for group in existing:
-        if str(group.id) == group_id:
-            return Entry.of(group)
-    raise NotFound("That is not one of the firm's groups, or it is scheduled to stop being one.")
+def _entry_for(group_id: str, existing: Picture) -> Entry | None:
+    wanted = group_id.lower().strip().removeprefix("group").strip()
+    return next((Entry.of(group) for group in existing if str(group.id) == wanted), None)
 
 
 def _disable(request: HttpRequest, intake: Intake) -> HttpResponse:
@@ -179,19 +195,26 @@ def _carry_on(
             return redirect("mtp:receipt", filed.pk)
     context |= {"action": request.path, "on_paper": intake.on_paper}
     if proposal := form.propose():
-        checking = _checking(intake.filer, proposal) | {"answers": form, "form": signature}
+        checking = _checking(intake, proposal) | {"answers": form, "form": signature}
         return render(request, "mtp/check.html", context | checking)
     return render(request, f"mtp/{form.kind}.html", context | {"form": form})
 
 
-def _checking(actor: Actor, proposal: Proposal) -> dict[str, Any]:
-    answers = proposal.answers
-    changes = compare(actor, answers.change, proposal.before, proposal.accounts)
-    others = [name for pk, name in firms_shown(changes, proposal.accounts).items() if pk != actor.firm_id]
+def _checking(intake: Intake, proposal: Proposal) -> dict[str, Any]:
+    actor, answers = intake.filer, proposal.answers
+    # The reader of a paper form is an operator, who may look up any account.
+    accounts = (
+        proposal.accounts if intake.on_paper else before_filing(actor, proposal.before, proposal.accounts)
+    )
+    changes = compare(actor, answers.change, proposal.before, accounts)
+    firms = firms_shown(changes, accounts)
+    others = [name for pk, name in firms.items() if pk not in (actor.firm_id, UNNAMED_FIRM_ID)]
+    unnamed = [symbol for symbol in answers.change.accounts if accounts[symbol].firm_id == UNNAMED_FIRM_ID]
     return {
         "proposal": proposal,
         "changes": changes,
         "other_firms": inputs.some_of(others),
+        "unnamed_accounts": inputs.some_of(unnamed),
         "names_other_firms": not all(map(proposal.is_own, answers.change.accounts)),
         "obstacles": reviews.obstacles(proposal.in_the_way, reviews.readable(actor, proposal.in_the_way)),
         "starts": calendar.opens_at(proposal.effective_date),
