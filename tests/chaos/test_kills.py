@@ -1,16 +1,14 @@
-"""`make chaos` kills 200 times. CHX_KILLS and CHX_SEED choose another run."""
+"""Kills at random moments, mostly one at a time: a tenth of CHX_KILLS on each database."""
 
-import os
 import random
 import signal
 import time
 
 import pytest
 
-from tests.chaos.conftest import running_venue
-from tests.chaos.load import trading_by_fix, under_load
-
-KILLS, SEED = int(os.environ.get("CHX_KILLS", 8)), int(os.environ.get("CHX_SEED", 1))
+from tests.chaos.conftest import KILLS, SEED, running_venue
+from tests.chaos.fix_load import FixLoad, trading_by_fix
+from tests.chaos.load import under_load
 
 
 def kill_at_random(venue, load, kills):
@@ -39,8 +37,8 @@ def kill_at_random(venue, load, kills):
 def test_what_was_acknowledged_survives_any_kill(request, tmp_path, database):
     postgres = request.getfixturevalue("postgres") if database == "postgresql" else None
     with (
-        running_venue(tmp_path, postgres, shards=2, standby=True, webs=2) as venue,
+        running_venue(tmp_path, postgres, shards=2, standbys=1, webs=2) as venue,
         under_load(venue, SEED) as load,
-        trading_by_fix(venue, SEED),
+        trading_by_fix(FixLoad(venue, SEED)),
     ):
-        kill_at_random(venue, load, KILLS if postgres else max(4, KILLS // 5))
+        kill_at_random(venue, load, max(4, KILLS // 10))

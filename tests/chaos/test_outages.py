@@ -16,7 +16,7 @@ from tests.chaos.load import check_history, enable_body, live_books, order_body,
 
 @pytest.fixture(scope="module")
 def venue(tmp_path_factory, postgres):
-    with running_venue(tmp_path_factory.mktemp("outages"), postgres, shards=2, standby=True) as venue:
+    with running_venue(tmp_path_factory.mktemp("outages"), postgres, shards=2, standbys=1) as venue:
         yield venue
 
 

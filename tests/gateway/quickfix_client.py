@@ -108,4 +108,4 @@ def reconcile(reports, orders):
         assert (first[150], first[11]) == ("0", client_id)
         last = told[order_id][-1]
         assert sum(int(each[32]) for each in later if each[150] in "12") == int(last[14]) == filled
-        assert {"2": "filled", "4": "cancelled"}.get(last[39], "open") == status
+        assert {"2": "filled", "4": "cancelled", "C": "cancelled"}.get(last[39], "open") == status
