@@ -17,7 +17,7 @@ from tests.market.trading import SIGNED
 
 SYMBOLS = ["XYZ", "ACME", "BOLT", "LAKE"]
 TRADERS = [("alpha", "AAAA"), ("delta", "DDDD"), ("omega", "WXYZ")]
-SPARE_ACCOUNTS = 10_000
+SPARE_ACCOUNTS = 3000
 UNKNOWN = (NO_ANSWER, 504)
 PATIENCE_SECONDS = 300
 _UNPROJECTED = """

@@ -112,7 +112,8 @@ class Nights:
         return next(
             day
             for day in self.days
-            if day > received.astimezone(CHICAGO).date() and approved < datetime.combine(day, CUT_OFF, CHICAGO)
+            if day > received.astimezone(CHICAGO).date()
+            and approved < datetime.combine(day, CUT_OFF, CHICAGO)
         )
 
     def _grouped_by_day(self, shard):
