@@ -34,6 +34,10 @@ class DatabaseCache(django_cache.DatabaseCache):
             cursor.execute(f"{UPSERT} WHERE {TABLE}.expires < %s", [*row, _stored(timezone.now())])
             return cursor.rowcount == 1
 
+    def delete_expired(self) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(f"DELETE FROM {TABLE} WHERE expires < %s", [_stored(timezone.now())])
+
     def _row(self, key: Any, value: Any, timeout: Any, version: int | None) -> list[Any]:
         until = self.get_backend_timeout(timeout)
         expires = datetime.max.replace(tzinfo=UTC) if until is None else datetime.fromtimestamp(until, UTC)

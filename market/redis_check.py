@@ -48,6 +48,7 @@ USEFUL = {
     "hincrby {key} a 1": "/metrics lacks figures",
     "xlen {key}": "/metrics lacks figures",
     "hget {key} a": "a stopping worker leaves its tasks to a sweep",
+    "zcard {key}": "each web process counts the caps by itself",
     "time": "clocks cannot be compared",
 }
 # These set up a connection or a transaction, so they cannot be tried inside one.
