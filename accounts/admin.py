@@ -6,16 +6,19 @@ from django.contrib.auth.password_validation import validate_password
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 
-from accounts import people
+from accounts import people, sign_in
 from accounts.actors import Actor
 from accounts.models import Appointment, Firm, Permit, TradingAccount, User
-from core import services
+from core import audit, services
 from core.admin import site
+from core.batches import batches_of
 from core.tables import export
 
 
 def staff_actor(request: HttpRequest) -> Actor:
+    """The actor for a write. Every write in the admin needs one, and so needs a recent sign-in."""
     assert isinstance(request.user, User)
+    sign_in.require_recent(request)
     return Actor(request.user, request.user.staff_role)
 
 
@@ -31,7 +34,8 @@ class ReferenceAdmin(admin.ModelAdmin):
     def export_csv(self, request: HttpRequest, chosen: QuerySet) -> HttpResponse:
         fields = [field for field in self.opts.concrete_fields if field.name not in services.SECRET_FIELDS]
         records = chosen.select_related(*(field.name for field in fields if field.is_relation))
-        rows = ([getattr(record, field.name) for field in fields] for record in records.iterator())
+        batches = batches_of(records, export.BATCH_ROWS)
+        rows = ([getattr(record, field.name) for field in fields] for batch in batches for record in batch)
         return export.download(
             str(self.opts.verbose_name_plural), [str(field.verbose_name) for field in fields], rows
         )
@@ -101,11 +105,15 @@ class UserAdmin(ReferenceAdmin):
         return [*UserForm.Meta.fields, *(["new_password", "reset_second_factor"] if writable else [])]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        if form.cleaned_data["new_password"] or not change:
-            obj.set_password(form.cleaned_data["new_password"] or None)
-        people.save_user(staff_actor(request), obj)
+        actor, typed = staff_actor(request), form.cleaned_data["new_password"]
+        if typed or not change:
+            obj.set_password(typed or None)
+        audit.lock()
+        if change and not typed:
+            obj.refresh_from_db(fields=["password"])  # or saving could put back one that was just changed
+        people.save_user(actor, obj)
         if form.cleaned_data["reset_second_factor"]:
-            people.reset_second_factor(staff_actor(request), obj)
+            people.reset_second_factor(actor, obj, also_tell=form.initial.get("email", ""))
 
 
 @admin.register(Appointment, site=site)

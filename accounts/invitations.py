@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from accounts import people, selectors
+from accounts import access_changes, confirmations, invitation_mail, people, selectors
 from accounts.actors import Actor
 from accounts.models import Appointment, Firm, Invitation, StaffRole, User
 from accounts.tokens import digest_of
@@ -31,7 +31,10 @@ def invite(actor: Actor, *, email: str, role: str, firm: Firm | None = None) -> 
     elif role not in StaffRole.values:
         raise ValidationError({"firm": "Choose the firm, or a role at the exchange."})
     others = Invitation.objects.filter(firm=firm)
-    others.filter(email=email).delete()
+    replaced = others.filter(email=email)
+    # Whoever first chose the address still answers for it when a colleague sends it again.
+    behind = confirmations.operators_behind(actor.user).union(*map(_operators_behind, replaced))
+    replaced.delete()
     if others.filter(expires_at__gt=timezone.now()).count() >= MOST_OPEN_A_FIRM:
         raise Conflict(f"{MOST_OPEN_A_FIRM} invitations are already open. Withdraw some first.")
     secret = secrets.token_urlsafe(32)
@@ -39,6 +42,7 @@ def invite(actor: Actor, *, email: str, role: str, firm: Firm | None = None) -> 
         email=email, firm=firm, role=role, invited_by=actor.user, digest=digest_of(secret)
     )
     invitation.expires_at = timezone.now() + LIFE
+    invitation.operator_ids = sorted(behind)
     invitation.full_clean()
     invitation.save()
     _audit(actor, "sent", invitation)
@@ -46,7 +50,14 @@ def invite(actor: Actor, *, email: str, role: str, firm: Firm | None = None) -> 
         f"You are invited to CHX Portal for {firm or 'the exchange'}, as {invitation.get_role_display()}.\n\n"
         f"{mail.link(f'/invitation/{secret}/')}\n\nThe link works once, for {LIFE.days} days.\n"
     )
-    mail.send([email], subject="Your invitation to CHX Portal", body=body, firm_id=invitation.firm_id)
+    mail.send(
+        [email],
+        subject="Your invitation to CHX Portal",
+        body=body,
+        firm_id=invitation.firm_id,
+        secret=True,
+        about=invitation_mail.about(invitation),
+    )
     return invitation
 
 
@@ -73,19 +84,35 @@ def accept(secret: str, user: User) -> Invitation:
     """`user` is the one with the invited address: signed in, or new and not yet saved."""
     audit.lock()
     invitation = find(secret)
+    if user.pk:
+        user.refresh_from_db()  # or saving it could undo what an operator has just done
     if user.email != invitation.email:
         raise Forbidden("This invitation is for another e-mail address. Sign out, and open the link again.")
+    stored = User.objects.filter(pk=user.pk).first()
     if invitation.firm is None:
         user.staff_role = invitation.role
     user.full_clean()
     user.save()
+    actor, behind = Actor(user, invitation.role, invitation.firm), _operators_behind(invitation)
+    _audit(actor, "accepted", invitation)
+    invitation.delete()
+    if stored is None:
+        access_changes.user_added(user, behind)
+    elif invitation.firm is None:
+        access_changes.staff_role_saved(actor, stored, user, behind)
     if invitation.firm:
-        Appointment.objects.update_or_create(
+        held = invitation.firm.appointments.filter(user=user).first()
+        appointment, _ = Appointment.objects.update_or_create(
             user=user, firm=invitation.firm, defaults={"role": invitation.role}
         )
-    _audit(Actor(user, invitation.role, invitation.firm), "accepted", invitation)
-    invitation.delete()
+        access_changes.role_saved(appointment, held.role if held else "", behind)
     return invitation
+
+
+def _operators_behind(invitation: Invitation) -> set[int]:
+    """An invitation from an earlier release has only its sender to go by."""
+    sender = invitation.invited_by
+    return {*invitation.operator_ids, *([sender.pk] if sender and sender.is_operator else [])}
 
 
 def _audit(actor: Actor, verb: str, invitation: Invitation) -> None:

@@ -161,6 +161,15 @@ class User(AbstractBaseUser):
         value = f"{self.password} {self.sign_in_epoch}"
         return salted_hmac("accounts.User", value, secret=secret, algorithm="sha256").hexdigest()
 
+    @property
+    def is_operator(self) -> bool:
+        return self.is_active and self.staff_role == StaffRole.OPERATIONS
+
+    @property
+    def firm_ids(self) -> list[int]:
+        """The firms whose audit trails show what happens to this user."""
+        return list(self.appointments.values_list("firm", flat=True))
+
     # The Django admin asks these. Roles answer them, so there are no permission tables to keep in step.
     @property
     def is_staff(self) -> bool:
@@ -196,6 +205,9 @@ class Invitation(models.Model):
     role = models.CharField(max_length=12, choices=[*FirmRole.choices, *StaffRole.choices])
     digest = models.CharField(max_length=64, unique=True)
     invited_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    operator_ids = models.JSONField(
+        default=list, blank=True, help_text="The operators to whom it is put down: see AccessChange."
+    )
     expires_at = models.DateTimeField()
 
     class Meta:
@@ -203,6 +215,72 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.email} to {self.firm or 'the exchange'}"
+
+
+class AccessChange(models.Model):
+    """An operator's step that could let them act as a user. accounts.confirmations says what follows."""
+
+    class Kind(models.TextChoices):
+        SET_UP = "set_up", "set up"
+        MADE_PRINCIPAL = "made_principal", "made a principal"
+        MADE_OPERATOR = "made_operator", "made an operator"
+        REACTIVATED = "reactivated", "reactivated"
+        EMAIL = "email", "e-mail address changed"
+        PASSWORD = "password", "password reset"
+        SECOND_FACTOR = "second_factor", "two-factor sign-in removed"
+        OPERATOR_REMOVED = "operator_removed", "removed from Trading Operations"
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="access_changes")
+    kind = models.CharField(max_length=16, choices=Kind)
+    operator = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+    confirmed_at = models.DateTimeField(null=True)
+    confirmed_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", help_text="None for the server's command."
+    )
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["user", "kind", "operator"],
+                condition=models.Q(confirmed_at=None),
+                name="access_change_open_once",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} by {self.operator}"
+
+
+class SignIn(models.Model):
+    """A sign-in, or a run of like failures from one address. Its times are real time."""
+
+    class Outcome(models.TextChoices):
+        SIGNED_IN = "signed_in", "Signed in"
+        REAUTHENTICATED = "reauthenticated", "Confirmed a sign-in"
+        WRONG_PASSWORD = "wrong_password", "Wrong password"
+        WRONG_CODE = "wrong_code", "Wrong code"
+        LOCKED = "locked", "Too many tries"
+        INACTIVE = "inactive", "Deactivated user"
+        UNKNOWN_USER = "unknown_user", "Unknown username"
+
+    SUCCESSES = (Outcome.SIGNED_IN, Outcome.REAUTHENTICATED)
+
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    outcome = models.CharField(max_length=15, choices=Outcome)
+    first_at = models.DateTimeField()
+    at = models.DateTimeField(db_index=True, help_text="Of the latest attempt.")
+    attempts = models.PositiveBigIntegerField(default=1)
+    address = models.CharField(max_length=45)
+    browser = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["-at", "-id"]
+
+    @property
+    def succeeded(self) -> bool:
+        return self.outcome in self.SUCCESSES
 
 
 class Scope(models.TextChoices):

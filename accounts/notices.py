@@ -6,13 +6,17 @@ from accounts.models import Appointment, FirmRole, Notice, StaffRole, User
 from core import clock, mail
 
 
-def tell(firm_ids: Iterable[int], *, subject: str, body: str, path: str = "") -> None:
-    """The e-mail goes to each firm's principals. `path` is the portal page that says more."""
+def tell(
+    firm_ids: Iterable[int], *, subject: str, body: str, path: str = "", but_not: User | None = None
+) -> None:
+    """The e-mail goes to each firm's principals, `but_not` one. `path` is the portal page that says more."""
     now, firms = clock.now(), sorted(set(firm_ids))
     Notice.objects.bulk_create(
         Notice(firm_id=firm_id, at=now, subject=subject[:200], body=body, path=path) for firm_id in firms
     )
     principals = Appointment.objects.filter(firm__in=firms, role=FirmRole.PRINCIPAL, user__is_active=True)
+    if but_not:
+        principals = principals.exclude(user=but_not)
     for firm_id, firm_name, address in principals.values_list("firm", "firm__name", "user__email"):
         text = _letter(body, path, f"an authorized principal of {firm_name}")
         mail.send([address], subject=subject, body=text, firm_id=firm_id)

@@ -1,15 +1,17 @@
 """Users and their roles. Whoever loses a role loses what they did with it: sign-ins, tokens, invitations."""
 
 from allauth.mfa.models import Authenticator
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F
+from django.db.models import Model
 
-from accounts import selectors, tokens
+from accounts import access_changes, confirmations, selectors, tokens
+from accounts.access_changes import end_sign_ins
 from accounts.actors import Actor
-from accounts.models import Appointment, FirmRole, Invitation, StaffRole, Token, User
-from core import audit, mail, services
+from accounts.models import AccessChange, Appointment, FirmRole, Invitation, StaffRole, Token, User
+from core import audit, services
 from core.errors import Conflict, Forbidden
 
 
@@ -38,6 +40,7 @@ def change_role(actor: Actor, appointment_id: int, *, role: str) -> None:
         "changed", appointment, before=before, after=services.describe(appointment)
     )
     audit.record_all(actor, [change])
+    access_changes.role_saved(appointment, before["role"], confirmations.operators_behind(actor.user))
 
 
 @transaction.atomic
@@ -59,13 +62,19 @@ def save_user(actor: Actor, user: User) -> None:
     stored = User.objects.filter(pk=user.pk).first()
     user.sign_in_epoch = stored.sign_in_epoch if stored else 0
     services.save_reference(actor, user)
-    if stored is None or (user.is_active and stored.staff_role in ("", user.staff_role)):
-        return
-    held = Token.objects.filter(user=user)
-    tokens.revoke_all(actor, held.filter(firm=None) if user.is_active else held)
-    if stored.staff_role == StaffRole.OPERATIONS or not user.is_active:
-        Invitation.objects.filter(invited_by=user).delete()
-    end_sign_ins(user)
+
+
+def follow_save(actor: Actor, stored: Model | None, row: Model) -> None:
+    """Hears of every saved reference row, so that no caller can save a user or a role unnoticed."""
+    if isinstance(row, User):
+        access_changes.user_saved(actor, stored if isinstance(stored, User) else None, row)
+    elif isinstance(row, Appointment):
+        role_before = ""
+        if isinstance(stored, Appointment):
+            if (stored.user_id, stored.firm_id) != (row.user_id, row.firm_id):
+                raise Conflict("A role cannot move to another user or firm. Remove it, and add another.")
+            role_before = stored.role
+        access_changes.role_saved(row, role_before, confirmations.operators_behind(actor.user))
 
 
 def create_operator(actor: Actor, *, username: str, password: str, email: str = "") -> User:
@@ -78,19 +87,25 @@ def create_operator(actor: Actor, *, username: str, password: str, email: str = 
 
 
 @transaction.atomic
-def reset_second_factor(actor: Actor, user: User) -> None:
-    """For someone who has lost both the device and the recovery codes."""
+def reset_second_factor(actor: Actor, user: User, *, also_tell: str = "") -> None:
+    """For someone who has lost both the device and the recovery codes. `also_tell` is a former address."""
     actor.require_operations()
-    audit.record(actor, "user.second_factor_reset", f"user {user}")
+    audit.lock()
     Authenticator.objects.filter(user=user).delete()
     end_sign_ins(user)
-    body = f"Trading Operations removed two-factor sign-in from {user}. If you did not ask, tell them now."
-    mail.send([user.email], subject="Your two-factor sign-in was removed", body=body)
+    access_changes.credential_reset(
+        actor, user, AccessChange.Kind.SECOND_FACTOR, "second_factor_reset", also_tell=also_tell
+    )
 
 
-def end_sign_ins(user: User) -> None:
-    User.objects.filter(pk=user.pk).update(sign_in_epoch=F("sign_in_epoch") + 1)
-    user.refresh_from_db(fields=["sign_in_epoch"])
+def reset_password(actor: Actor, user: User, password: str) -> None:
+    validate_password(password, user)
+    hashed = make_password(password)  # slow, so not under the lock
+    with transaction.atomic():
+        audit.lock()
+        user.refresh_from_db()
+        user.password = hashed
+        save_user(actor, user)
 
 
 def _locked(actor: Actor, appointment_id: int) -> Appointment:

@@ -1,15 +1,18 @@
 from allauth.account import views as allauth
 from django.urls import include, path, re_path
 
-from accounts.views import loading, own, records, users
+from accounts.views import confirmations, loading, outbox, own, records, users
 from accounts.views import trading_accounts as trading
 
 pages = [
     path("act-for/", own.act_for, name="act_for"),
     path("security/", own.security, name="security"),
+    path("security/sign-ins/", own.sign_in_list, name="sign_ins"),
     path("tokens/", own.token_list, name="tokens"),
     path("tokens/<int:token_id>/revoke/", own.revoke_token, name="revoke_token"),
     path("users/", users.user_list, name="users"),
+    path("users/unconfirmed/", confirmations.unconfirmed_list, name="unconfirmed"),
+    path("users/unconfirmed/<int:user_id>/", confirmations.confirm_user, name="confirm_user"),
     path("users/<int:appointment_id>/", users.change_user, name="change_user"),
     path("users/<int:appointment_id>/remove/", users.remove_user, name="remove_user"),
     path("invitations/", users.invitation_list, name="invitations"),
@@ -33,6 +36,12 @@ pages = [
     path("sublevels/<int:note_id>/", trading.note_sublevel, name="sublevel"),
     path("notices/", records.notice_list, name="notices"),
     path("audit/", records.audit_list, name="audit"),
+    path("outbox/", outbox.waiting_list, name="outbox"),
+    path("outbox/<int:row_id>/retry/", outbox.retry, name="retry_outbox_row"),
+    path("outbox/<int:row_id>/drop/", outbox.drop, name="drop_outbox_row"),
+    path("outbox/refused/", outbox.refused_list, name="refused_mail"),
+    path("outbox/refused/send/", outbox.send_again, name="send_all_again"),
+    path("outbox/refused/<int:mail_id>/send/", outbox.send_again, name="send_again"),
     path("demo/mailbox/", records.mailbox, name="mailbox"),
     path("load/<slug:kind>/", loading.load, name="load"),
 ]

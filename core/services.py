@@ -13,6 +13,8 @@ from core.models import Closure, DemoClock
 
 # Runs after a day is closed or opened again, with the actor and that day.
 calendar_changed: Hook[[Acting, date]] = Hook()
+# Runs after `save_reference` saves, with the actor, the row as it was (if it was) and as it is.
+reference_saved: Hook[[Any, Any, models.Model]] = Hook()
 SECRET_FIELDS = {"password", "digest", "sign_in_epoch"}
 
 
@@ -67,10 +69,9 @@ def describe(row: models.Model) -> dict[str, Any]:
 
 def reference_change(verb: str, row: models.Model, **change: Any) -> audit.Change:
     firm_id = getattr(row, "firm_id", None)
+    firm_ids = [firm_id] if firm_id else getattr(row, "firm_ids", [])
     name = f"{row._meta.verbose_name} {row}"
-    return audit.Change(
-        f"{row._meta.model_name}.{verb}", name, firm_ids=[firm_id] if firm_id else [], **change
-    )
+    return audit.Change(f"{row._meta.model_name}.{verb}", name, firm_ids=firm_ids, **change)
 
 
 @transaction.atomic
@@ -85,3 +86,4 @@ def save_reference(actor: Acting, row: models.Model) -> None:
     audit.record_all(
         actor, [reference_change("changed" if stored else "added", row, before=before, after=describe(row))]
     )
+    reference_saved.run(actor, stored, row)

@@ -12,6 +12,7 @@ from mtp.pictures import Change, Grouping, Picture
 # The end of a row that has none. With no NULL, "in force on a day" is one range on an index.
 FOREVER = date.max
 LARGEST_ID = 2**63 - 1
+SOLE_OPERATOR_NOTE = "The venue had only one operator, so no second person checked who signed"
 
 
 class Action(models.TextChoices):
@@ -75,6 +76,9 @@ class Request(models.Model):
     received_at = models.DateTimeField(null=True)
     decided_at = models.DateTimeField(null=True)
     decided_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    approved_by_sole_operator = models.BooleanField(
+        default=False, db_default=False, help_text="The venue had nobody independent of its signers."
+    )
     withdrawn_at = models.DateTimeField(null=True)
     withdrawn_by = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
     reason = models.TextField(blank=True)
@@ -146,10 +150,13 @@ class Request(models.Model):
             return False
         return now < self.cut_off if self.cut_off else self.state in UNDECIDED
 
-    def was_signed_by(self, user_id: int | None) -> bool:
+    @property
+    def signer_ids(self) -> set[int]:
         """Filing counts as signing, and so does entering a paper form."""
-        signers = {signature.user_id for signature in self.signatures.all() if signature.signed_at}
-        return user_id in {self.filed_by_id, *signers}
+        return {self.filed_by_id, *(each.user_id for each in self.signatures.all() if each.user_id)}
+
+    def was_signed_by(self, user_id: int | None) -> bool:
+        return user_id in self.signer_ids
 
     @property
     def engine(self) -> EngineState:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from django.db.models import prefetch_related_objects
 
 from accounts.actors import Actor
+from accounts.models import User
 from core import calendar
 from mtp import pictures, proposals, selectors
 from mtp.comparisons import Comparison, compare, firms_shown
+from mtp.independence import Independence
 from mtp.lookups import Account, accounts_by_symbol
 from mtp.models import UNDECIDED, Request, Signature, Status
 from mtp.outlook import Outlook
@@ -40,6 +42,7 @@ class Review:
     now: datetime
     changes: list[Comparison]
     known_firm_ids: set[int]
+    independence: Independence
     # The rest are set while it is undecided.
     expected_date: date | None = None
     out_of_date: bool = False
@@ -100,9 +103,18 @@ class Review:
         return self.request.was_signed_by(self.actor.user_id)
 
     @property
+    def approver_refusal(self) -> str:
+        """Why this operator may not approve it. Ask only while it is undecided."""
+        return self.independence.refusal(self.request)
+
+    @property
+    def awaited_users(self) -> list[User]:
+        return self.independence.awaited(self.request)
+
+    @property
     def may_approve(self) -> bool:
         return self.may_reject and not (
-            self.is_own_work or self.out_of_date or self.obstacles or self.request.is_held
+            self.approver_refusal or self.out_of_date or self.obstacles or self.request.is_held
         )
 
 
@@ -118,11 +130,12 @@ def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Re
     accounts = accounts_by_symbol(symbols | pictures.accounts_in(outlook.final))
     expected = selectors.expected_dates(undecided, now)
     readable_ids = readable(actor, outlook.scheduled)
+    independence = Independence(actor, undecided)
     made = []
     for request in listed:
         changes = compare(actor, request.change, request.before, accounts)
         known = {request.firm_id, actor.firm_id or 0, *firms_shown(changes, accounts)}
-        review = Review(actor, request, now, changes, known, expected.get(request.pk))
+        review = Review(actor, request, now, changes, known, independence, expected.get(request.pk))
         if review.expected_date:
             _look_ahead(review, outlook, accounts, readable_ids)
         made.append(review)

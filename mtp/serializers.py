@@ -188,6 +188,10 @@ class MtpRequestSerializer(serializers.Serializer):
     filed_at = serializers.DateTimeField(source="request.filed_at")
     received_at = _moment("received_at")
     decided_at = serializers.DateTimeField(allow_null=True)
+    approved_by_sole_operator = serializers.BooleanField(
+        source="request.approved_by_sole_operator",
+        help_text="The venue had one operator, and the approver was not independent of every signer.",
+    )
     withdrawn_at = _moment("withdrawn_at")
     staged_at = _moment("staged_at")
     live_at = _moment("live_at")

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from core.wording import long_day, long_moment
-from mtp.models import Origin, Status
+from mtp.models import SOLE_OPERATOR_NOTE, Origin, Status
 from mtp.reviews import Review
 
 
@@ -63,6 +63,8 @@ def _decision(review: Review) -> Iterator[Step]:
         yield Step("waiting", "Approval by Trading Operations")
     elif review.decided_at == request.cut_off:
         yield Step("done", "Approved", review.decided_at, "Nobody decided it, so it counts as approved")
+    elif request.approved_by_sole_operator:
+        yield Step("done", "Approved", review.decided_at, f"{desk}. {SOLE_OPERATOR_NOTE}")
     else:
         yield Step("done", "Approved", review.decided_at, desk)
 

@@ -10,10 +10,10 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from accounts import sign_in, tokens
+from accounts import sign_in, sign_in_history, tokens
 from accounts.access import ACTING_FOR, capacities_of, page
 from accounts.actors import Actor
-from accounts.models import Scope, Token
+from accounts.models import Scope, SignIn, Token
 from core.errors import NotFound
 from core.forms import errors_into, posted
 from core.lists import ListForm, choice_filter, matching, show_list
@@ -88,8 +88,33 @@ def revoke_token(request: HttpRequest, actor: Actor, token_id: int) -> HttpRespo
 
 @page
 def security(request: HttpRequest, actor: Actor) -> HttpResponse:
-    context = {"has_second_factor": sign_in.has_second_factor(actor.user)}
+    context = {
+        "has_second_factor": sign_in.has_second_factor(actor.user),
+        "rows": sign_in_history.visible_to(actor)[:5],
+    }
     return render(request, "accounts/security.html", context)
+
+
+class SignInFilters(ListForm):
+    outcome = choice_filter(SignIn.Outcome.choices, "What")
+    whose = forms.ChoiceField(required=False, choices=[("", "Mine"), ("all", "Everyone's")])
+
+
+@page
+def sign_in_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    def find(q: str, outcome: str, whose: str = "") -> QuerySet[SignIn]:
+        rows = sign_in_history.visible_to(actor, everyone=whose == "all")
+        return rows.filter(matching(q, "address", "browser", "user__username"), outcome__startswith=outcome)
+
+    filters = SignInFilters(request.GET)
+    if not actor.is_staff:
+        del filters.fields["whose"]
+    columns = {"When": "at", "User": "user", "What": "outcome", "Attempts": "attempts"}
+    columns |= {"Address": "address", "Browser": "browser"}
+    context = {"kept_days": sign_in_history.KEPT_FOR.days}
+    return show_list(
+        request, "accounts/sign_ins.html", filters, find, name="sign-ins", columns=columns, context=context
+    )
 
 
 @require_POST

@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from accounts import invitations, people, selectors, sign_in
+from accounts import confirmations, invitation_mail, invitations, people, selectors, sign_in
 from accounts.access import ACTING_FOR, page
 from accounts.actors import Actor
 from accounts.models import Firm, FirmRole, StaffRole, User
@@ -80,7 +80,10 @@ def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         found = selectors.appointments_of(actor).filter(
             matching(q, "user__username", "user__name", "user__email", "firm__name")
         )
-        return found.filter(role__startswith=role).annotate(second_factor=second_factor)
+        unconfirmed = Exists(confirmations.open_changes().filter(user=OuterRef("user")))
+        return found.filter(role__startswith=role).annotate(
+            second_factor=second_factor, unconfirmed=unconfirmed
+        )
 
     columns = {
         "Username": "user.username",
@@ -124,6 +127,7 @@ def remove_user(request: HttpRequest, actor: Actor, appointment_id: int) -> Http
     actor.require_principal_or_operations()
     form = forms.Form(**posted(request))
     if form.is_valid():
+        sign_in.require_recent(request)
         with errors_into(form):
             people.remove(actor, appointment_id)
             messages.success(request, f"{appointment.user} no longer has a role at {appointment.firm}.")
@@ -157,6 +161,7 @@ def invitation_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         RoleFilters(request.GET),
         find,
         name="invitations",
+        enrich=invitation_mail.with_status,
         columns=columns,
     )
 

@@ -14,6 +14,7 @@ CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS * 6}}
     for task in (
         "core.sweep_outbox",
+        "accounts.sweep",
         "market.push_groups",
         "market.cancel_barred",
         "mtp.warn_of_deadlines",

@@ -2,24 +2,30 @@
 
 from datetime import datetime
 
+from django.db.models import prefetch_related_objects
+
 from accounts.actors import Actor
+from core import audit
 from core.errors import Conflict, Forbidden
 from core.wording import long_day, long_moment
 from mtp import counter, dated_rows, dates, inputs, notices, pictures, proposals, selectors
-from mtp.models import Group, Origin, Request, Status
+from mtp.independence import Independence
+from mtp.models import SOLE_OPERATOR_NOTE, Group, Origin, Request, Status
 from mtp.outlook import Outlook
 from mtp.services import steps
 
 
 def require_approver(actor: Actor, request: Request) -> None:
     actor.require_operations()
-    if request.was_signed_by(actor.user_id):
-        raise Forbidden("You filed, signed or entered this request, so another operator must approve it.")
+    prefetch_related_objects([request], "signatures")
+    if refusal := Independence(actor, [request]).refusal(request):
+        raise Forbidden(refusal)
 
 
 def approve(actor: Actor, request_id: int) -> Request:
     with counter.locked() as now:
         request = selectors.request_of(actor, request_id)
+        audit.lock()  # changes to users take it too, so none comes between the check and the approval
         require_approver(actor, request)
         if request.status_at(now) != Status.PENDING:
             raise steps.wrong_status(request, now)
@@ -31,7 +37,12 @@ def approve(actor: Actor, request_id: int) -> Request:
         if not request.is_disable:
             _schedule_enable(request, now)
         request.state, request.decided_at, request.decided_by = Status.APPROVED, now, actor.user
-        steps.record(actor, "approved", request, before)
+        if Independence(actor, [request]).awaited(request):
+            request.approved_by_sole_operator = True
+            why = f"{SOLE_OPERATOR_NOTE}."
+            steps.record(actor, "approved", request, before, why=why, approved_by_sole_operator=True)
+        else:
+            steps.record(actor, "approved", request, before)
         if not request.is_disable:
             dated_rows.rebuild([request], now)
             steps.record_groups(actor, request)

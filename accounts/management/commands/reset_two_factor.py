@@ -1,11 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand
 
 from accounts import people
 from accounts.actors import SYSTEM
-from accounts.models import User
+from accounts.management.users import user_named
 
 
 class Command(BaseCommand):
@@ -15,8 +15,6 @@ class Command(BaseCommand):
         parser.add_argument("username")
 
     def handle(self, *, username: str, **options: Any) -> None:
-        user = User.objects.filter(username__iexact=username).first()
-        if user is None:
-            raise CommandError(f"There is no user {username}.")
+        user = user_named(username)
         people.reset_second_factor(SYSTEM, user)
         self.stdout.write(f"{user} can sign in with a password, and set up two-factor sign-in again.")

@@ -1,0 +1,8 @@
+from celery import shared_task
+
+from accounts import sweeps
+
+
+@shared_task(name="accounts.sweep")
+def sweep() -> None:
+    sweeps.sweep()
