@@ -13,11 +13,12 @@ from django.core.exceptions import ValidationError
 from accounts.models import SublevelNote, TradingAccount
 from core import clock
 from core.errors import Conflict, FateUnknown
-from gateway import exec_ids, order_fields, reports, translation
+from gateway import exec_ids, order_fields, overnight, reports, translation
 from gateway.blotter import Blotter, Report
 from gateway.fix import tags
 from gateway.fix.addressing import reply_address
 from gateway.fix.framing import Message, read_timestamp, timestamp
+from gateway.fix.header import CLOCK_TOLERANCE_SECONDS
 from gateway.peer import Peer, Request
 from gateway.reports import FixOrder
 from gateway.router import Router
@@ -48,6 +49,7 @@ class Desk:
         self._probes: dict[int, tuple[str, float]] = {}
         self._abandoned: set[str] = set()  # ids of orders to cancel on disconnect
         self._swept_at = 0.0
+        self._late_answers = overnight.LateAnswers(STALE_SECONDS + CLOCK_TOLERANCE_SECONDS)
 
     def positions(self) -> dict[str, list[int]]:
         return {str(shard): [each.since, each.position] for shard, each in self.blotters.items()}
@@ -126,6 +128,8 @@ class Desk:
             if message.get(tags.POSS_RESEND) == "Y":
                 return self._status(peer, message, now)
             raise Refused("This connection has already used that ClOrdID today.", "duplicate")
+        if is_repeat and self._was_answered_before_the_open(peer, message, now):
+            return
         if peer.session.predates_reset(message):
             # It never reached the engine, so it was rejected here, and the firm has gone on without it.
             raise Refused("Its MsgSeqNum had been read before the sequence numbers were reset.", "stale")
@@ -140,7 +144,7 @@ class Desk:
         shard = self._shard_of(translation.symbol_of(message))
         day = self.blotters[shard].day_text
         origin = {
-            "key": f"fix{peer.id}:{day}:{client_id}",
+            "key": overnight.key_of(peer.id, day, client_id),
             "client_order_id": client_id,
             "connection": peer.id,
             "user": peer.user,
@@ -153,6 +157,17 @@ class Desk:
             raise Refused(client.NOT_AVAILABLE, "unavailable")
         self._entries[shard].append(entry)
         peer.requests[client_id] = Request(message.raw, now + client.WAIT_SECONDS, shard, order, peer.link)
+
+    def _was_answered_before_the_open(self, peer: Peer, repeat: Message, now: float) -> bool:
+        shard = self._shard_of(translation.symbol_of(repeat))
+        today = self.blotters[shard].day
+        answered_at = today and self._late_answers.time_of(shard, today, peer.id, repeat[tags.CL_ORD_ID], now)
+        if not answered_at:
+            return False
+        if (read_timestamp(repeat[tags.ORIG_SENDING_TIME]) or 0) > answered_at:
+            # It is a new use of the id, or the firm's clock is fast. It must neither trade nor go unanswered.
+            raise Refused("This connection used that ClOrdID just before today's open.", "duplicate")
+        return True
 
     def _new_order(
         self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
