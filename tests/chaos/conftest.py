@@ -59,6 +59,7 @@ def running_venue(folder, postgres, *, shards=1, standbys=0, webs=1, prepare=Non
         "CHX_FIX_PORT": str(free_port()),
         "CHX_SWEEP_SECONDS": "1",
         "CHX_LOG_LEVEL": "INFO",
+        "PYTHONDONTWRITEBYTECODE": "",  # or each restart would compile the sources again
         "PATH": f"{POSTGRESQL_PROGRAMS}:{os.environ['PATH']}",
     }
     with closing(Venue(folder, **settings)) as venue:
