@@ -1,6 +1,9 @@
 """Firms and trading accounts from a spreadsheet. Nothing is ever removed, or moved to another owner."""
 
+from django.db.models import Model
+
 from accounts.models import Firm, Permit, TradingAccount
+from core import reference_lock
 from core.tables.loading import Loader, Plan
 from core.tables.table import Column
 
@@ -28,7 +31,7 @@ HOLDER = Column("Firm", "If given, it must be the permit's holder.", required=Fa
 def _plan_firms(plan: Plan) -> None:
     firms = {firm.name.casefold(): firm for firm in Firm.objects.all()}
     permits = {permit.number: permit for permit in Permit.objects.select_related("firm")}
-    for row in plan.table.rows:
+    for row in plan.rows():
         name, number = plan.value(row, FIRM, Firm, "name"), plan.value(row, PERMIT, Permit, "number")
         if name is None or number is None or not plan.is_first(row, PERMIT, number):
             continue
@@ -45,7 +48,7 @@ def _plan_firms(plan: Plan) -> None:
 def _plan_accounts(plan: Plan) -> None:
     permits = {permit.number: permit for permit in Permit.objects.select_related("firm")}
     accounts = {account.symbol: account for account in TradingAccount.objects.select_related("permit")}
-    for row in plan.table.rows:
+    for row in plan.rows():
         symbol = plan.value(row, ACCOUNT, TradingAccount, "symbol")
         number = plan.value(row, PERMIT, Permit, "number")
         description = plan.value(row, DESCRIPTION, TradingAccount, "description")
@@ -64,5 +67,11 @@ def _plan_accounts(plan: Plan) -> None:
             plan.put(row, account, description=description or account.description)
 
 
-FIRMS = Loader([FIRM, PERMIT], _plan_firms)
-ACCOUNTS = Loader([ACCOUNT, PERMIT, DESCRIPTION, HOLDER], _plan_accounts)
+_OWNERS: dict[type[Model], list[str]] = {Firm: ["name"], Permit: ["number", "firm_id"]}
+FIRMS = Loader([FIRM, PERMIT], _plan_firms, _OWNERS)
+ACCOUNTS = Loader(
+    [ACCOUNT, PERMIT, DESCRIPTION, HOLDER],
+    _plan_accounts,
+    _OWNERS | {TradingAccount: ["symbol", "permit_id", "description"]},
+)
+reference_lock.guard(*FIRMS.uses, *ACCOUNTS.uses)

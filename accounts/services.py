@@ -6,7 +6,7 @@ from django.db import transaction
 from accounts import notices, selectors
 from accounts.actors import Actor
 from accounts.models import AccountRequest, Permit, SublevelNote, TradingAccount
-from core import audit, clock, outbox, services
+from core import audit, clock, outbox, reference_lock, services
 from core.errors import Conflict
 from core.hook import Hook
 
@@ -22,6 +22,7 @@ MOST_PENDING_REQUESTS = 50
 def set_chx_only_default(actor: Actor, symbol: str, *, on: bool) -> TradingAccount:
     account = selectors.account(actor, symbol)
     actor.require_principal_or_operations()
+    reference_lock.before_changing(TradingAccount)
     audit.lock()
     if TradingAccount.objects.filter(pk=account.pk, chx_only_default=not on).update(chx_only_default=on):
         audit.record(
@@ -39,6 +40,7 @@ def set_chx_only_default(actor: Actor, symbol: str, *, on: bool) -> TradingAccou
 @transaction.atomic
 def close_account(actor: Actor, symbol: str, *, reason: str) -> None:
     """For good. It stops trading at once, and leaves its MTP group on the next trading day."""
+    reference_lock.before_changing(TradingAccount)
     standing_changing.run()
     audit.lock()
     account = selectors.account(actor, symbol)
@@ -116,6 +118,7 @@ def ask_for_account(actor: Actor, *, permit: Permit, symbol: str, purpose: str) 
 
 @transaction.atomic
 def grant_account(actor: Actor, request_id: int, *, symbol: str) -> None:
+    reference_lock.before_changing(TradingAccount)
     request = _undecided(actor, request_id)
     _require_free(symbol)
     services.save_reference(

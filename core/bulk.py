@@ -26,12 +26,20 @@ class Insert:
     """It is made ready before its transaction, and costs a fraction of `bulk_create` inside it."""
 
     def __init__(
-        self, model: type[models.Model], records: Iterable[models.Model], or_update: Sequence[str] = ()
+        self,
+        model: type[models.Model],
+        records: Iterable[models.Model],
+        or_update: Sequence[str] = (),
+        *,
+        with_ids: bool = False,
     ) -> None:
-        """`or_update` are the columns to set in a row whose primary key is already there."""
+        """`or_update` are the columns to set in a row whose primary key is already there.
+
+        With `with_ids` the records bring primary keys that the database would otherwise give.
+        """
         connection = connections["default"]
         quote = connection.ops.quote_name
-        fields = [field for field in model._meta.fields if not field.auto_created]
+        fields = [field for field in model._meta.fields if with_ids or not field.auto_created]
         columns = ", ".join(quote(str(field.column)) for field in fields)
         marks = ", ".join(["%s"] * len(fields))
         self._sql = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({marks})"

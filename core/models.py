@@ -64,6 +64,16 @@ class AuditFirm(models.Model):
         constraints = [models.UniqueConstraint(fields=["firm_id", "row"], name="audit_firm_once")]
 
 
+class AuditBacklog(models.Model):
+    """A batch of changes that are committed, and whose audit rows are not yet in the trail."""
+
+    at = models.DateTimeField(auto_now_add=True, help_text="Real time.")
+    actor = models.CharField(max_length=300)
+    user_id = models.BigIntegerField(null=True)
+    acting_for = models.BigIntegerField(null=True)
+    changes = models.TextField(help_text="A JSON list of the fields of each core.audit.Change.")
+
+
 class OutboxRow(models.Model):
     """Work that must follow a commit. Deleted once done. Its time is real time."""
 

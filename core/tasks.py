@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from core import mail, outbox, outbox_threads
+from core import audit_backlog, mail, outbox, outbox_threads
 from core.models import OutboxRow
 
 
@@ -17,3 +17,4 @@ def sweep_outbox() -> None:
     outbox_threads.wake()
     outbox.sweep(skip=outbox.SLOW_TOPICS)
     mail.erase_refused()
+    audit_backlog.sweep()

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from core import outbox
+from core import outbox, reference_lock
 from core.tables.loading import Loader, Plan
 from core.tables.table import Column, Row, quoted
 from market import push
@@ -40,11 +40,17 @@ def _options(plan: Plan, row: Row) -> dict[str, Any]:
 
 def _plan(plan: Plan) -> None:
     stored = {security.symbol: security for security in Security.objects.all()}
-    for row in plan.table.rows:
+    for row in plan.rows():
         symbol = plan.value(row, SYMBOL, Security, "symbol")
         values = {"symbol": symbol, "name": plan.value(row, NAME, Security, "name"), **_options(plan, row)}
         if None not in values.values() and plan.is_first(row, SYMBOL, symbol):
             plan.put(row, stored.get(symbol) or Security(), **values)
 
 
-SECURITIES = Loader([SYMBOL, NAME, ROUND_LOT, LISTED], _plan, lambda: outbox.put(push.SECURITIES_CHANGED))
+SECURITIES = Loader(
+    [SYMBOL, NAME, ROUND_LOT, LISTED],
+    _plan,
+    {Security: ["symbol", "name", "round_lot", "listed"]},
+    lambda: outbox.put(push.SECURITIES_CHANGED),
+)
+reference_lock.guard(*SECURITIES.uses)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
 
+from core import quotas
 from core.tables import table as tables
 from core.tables.cells import Unreadable
 from core.tables.table import Column, Row, Table, plain, quoted
@@ -36,6 +37,7 @@ EXISTING = Column(
     required=False,
 )
 COLUMNS = [GROUP, ACCOUNT, ACTION, EXISTING]
+LIMIT = f"A request lists at most {inputs.MOST_ACCOUNTS:,} accounts in {MOST_GROUPS:,} groups."
 
 _ACTIONS = {
     plain(spelling): action.value
@@ -56,26 +58,29 @@ class _Group:
 def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
     """The form's entries, and notes for the reader. Raises ValidationError with a message for each fault."""
     try:
-        table = tables.read(data, COLUMNS)
+        # With one row to spare, so that the count below can say where to split.
+        table = tables.read(
+            data, COLUMNS, max_rows=inputs.MOST_ACCOUNTS + 1, too_many=f"{LIMIT} Split the file."
+        )
     except Unreadable as error:
         raise ValidationError({"file": str(error)}) from error
     groups: dict[str, _Group] = {}
     rows: dict[str, Row] = {}
-    label = ""
-    for row in table.rows:
+    label, count = "", 0
+    for row in quotas.paced(table.rows):
         label = unicodedata.normalize("NFKC", row.values[GROUP.title]).casefold() or label
         if not label:
             table.fault(row, GROUP, "It is empty, and there is no group above to continue.")
             continue
         group = groups.setdefault(label, _Group(row))
-        group.symbols += _symbols(table, row, rows)
+        # Faulty symbols count too, or a few cells could hold millions of them.
+        words = inputs.split_symbols(row.values[ACCOUNT.title])
+        count += len(words)
+        if count > inputs.MOST_ACCOUNTS or len(groups) > MOST_GROUPS:
+            raise ValidationError({"file": f"{LIMIT} Split the file before row {row.number}."})
+        group.symbols += _symbols(table, row, words, rows)
         _take_action(table, row, group)
         _take_existing(table, row, group, own_group_ids)
-        if len(rows) > inputs.MOST_ACCOUNTS or len(groups) > MOST_GROUPS:
-            limit = f"{inputs.MOST_ACCOUNTS:,} accounts in {MOST_GROUPS:,} groups"
-            raise ValidationError(
-                {"file": f"A request lists at most {limit}. Split the file before row {row.number}."}
-            )
     _check_accounts(table, rows)
     for group in groups.values():
         if ACTION not in group.said:
@@ -88,8 +93,8 @@ def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
     return entries, table.notes
 
 
-def _symbols(table: Table, row: Row, rows: dict[str, Row]) -> list[str]:
-    symbols = [inputs.symbol(word) for word in inputs.split_symbols(row.values[ACCOUNT.title])]
+def _symbols(table: Table, row: Row, words: list[str], rows: dict[str, Row]) -> list[str]:
+    symbols = [inputs.symbol(word) for word in words]
     if not symbols:
         table.fault(row, ACCOUNT, "It is empty.")
     for symbol in symbols:

@@ -47,6 +47,7 @@ class Cell(NamedTuple):
     is_number: bool = False
 
 
+_EMPTY = Cell("")
 Rows = Iterator[list[Cell]]
 
 
@@ -109,7 +110,7 @@ def _text_rows(text: str, separator: str) -> Rows:
                 raise Unreadable(f"Row {number} has more than {MOST_COLUMNS} columns.")
             if number > EXCEL_ROWS:
                 raise Unreadable(TOO_MANY_ROWS)
-            yield [_text_cell(field, separator) for field in fields[:MOST_COLUMNS]]
+            yield [_text_cell(field, separator) if field else _EMPTY for field in fields[:MOST_COLUMNS]]
     except csv.Error as error:
         raise Unreadable(
             f"Line {reader.line_num} cannot be read. Look for a quotation mark that is not closed."
@@ -168,7 +169,7 @@ def _sheet_rows(sheet: Any) -> Rows:
 def _sheet_cell(cell: Any) -> Cell:
     value = cell.value
     if value is None:
-        return Cell("")
+        return _EMPTY
     if cell.data_type == "e":
         return Cell(str(value), f"It holds the formula error {value}.")
     if isinstance(value, bool):

@@ -1,20 +1,32 @@
-"""Loading reference data from a table: all of it, or none. Loading the same file again changes nothing."""
+"""Loading reference data from a table: all of it, or none. Loading the same file again changes nothing.
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+A load is planned, and its write made ready, with no lock held. The write then checks that what the plan was
+made from is unchanged; if not, the file is planned again.
+"""
+
+import hashlib
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import models, transaction
+from django.db import DatabaseError, connection, models, transaction
 
-from core import audit, services
+from core import audit, audit_backlog, quotas, reference_lock, services
 from core.actor import Acting
+from core.errors import Conflict
+from core.models import AuditBacklog
 from core.tables import table as tables
+from core.tables import writing
 from core.tables.cells import Unreadable
 from core.tables.table import Column, Row, Table
 
-ROWS_A_BATCH = 2000
+log = logging.getLogger(__name__)
+
+MAX_ATTEMPTS = 3
+WHY = "Loaded from a file."
 # Invisible, but part of the spelling in Persian and the Indic scripts.
 JOINERS = dict.fromkeys((0x200C, 0x200D))
 
@@ -31,6 +43,9 @@ class Plan:
     table: Table
     steps: list[Step] = field(default_factory=list)
     _first_row: dict[tuple[str, str], int] = field(default_factory=dict)
+
+    def rows(self) -> Iterator[Row]:
+        return quotas.paced(self.table.rows)
 
     @property
     def outcome(self) -> str:
@@ -85,6 +100,8 @@ class Plan:
 class Loader(NamedTuple):
     columns: Sequence[Column]
     plan: Callable[[Plan], None]
+    # Every stored column, besides the primary key, that `plan` reads or sets.
+    uses: Mapping[type[models.Model], Sequence[str]]
     afterwards: Callable[[], object] = lambda: None
 
 
@@ -100,14 +117,54 @@ def preview(actor: Acting, kind: str, data: bytes) -> Plan:
 
 def load(actor: Acting, kind: str, data: bytes) -> Plan:
     actor.require_operations()
-    table = _read(kind, data)
-    with transaction.atomic():
-        audit.lock()  # every writer of reference data takes it, so the plan stays true
+    table, loader = _read(kind, data), LOADERS[kind]
+    for _ in range(MAX_ATTEMPTS):
+        basis = _stored(loader)
         plan = _plan(kind, table)
-        _save(plan.steps)
-        audit.record_all(actor, [_change(step) for step in plan.steps])
-        LOADERS[kind].afterwards()
-    return plan
+        if not plan.steps or _write(actor, kind, plan, basis, hashlib.sha256(data).hexdigest()):
+            return plan
+    raise Conflict("Others kept changing the same records meanwhile. Nothing was loaded: try again.")
+
+
+def _stored(loader: Loader) -> list[list[tuple[Any, ...]]]:
+    """All that a plan can depend on."""
+    return [
+        list(model._default_manager.order_by("pk").values_list("pk", *columns))
+        for model, columns in loader.uses.items()
+    ]
+
+
+def _write(actor: Acting, kind: str, plan: Plan, basis: object, file_digest: str) -> bool:
+    """False, with nothing written, if what is stored is no longer the plan's `basis`."""
+    loader = LOADERS[kind]
+    writing.reserve_ids([step.record for step in plan.steps if step.before is None])
+    changes = [_change(loader, step) for step in quotas.paced(plan.steps)]
+    statements = writing.statements(
+        [(step.record, _altered(change)) for step, change in zip(plan.steps, changes, strict=True)]
+    )
+    backlog = []
+    if len(changes) > audit_backlog.CHANGES_A_BATCH:
+        backlog = audit_backlog.batches(actor, changes)
+        summary = {"outcome": plan.outcome, "file_sha256": file_digest, "audit_rows_to_follow": len(changes)}
+        changes = [audit.Change("load.committed", f"load of {kind}", after=summary, why=WHY)]
+    with transaction.atomic():
+        reference_lock.before_loading()
+        if _stored(loader) != basis:
+            return False
+        for statement in statements:
+            statement.run()
+        AuditBacklog.objects.bulk_create(backlog, batch_size=10)
+        if connection.vendor == "postgresql":
+            # Or the commit would check each foreign key, with the audit trail locked.
+            connection.check_constraints()
+        audit.record_all(actor, changes)
+        loader.afterwards()
+    if backlog:
+        try:
+            audit_backlog.chain()
+        except DatabaseError as error:  # the load is committed, so it must not be reported as failed
+            log.warning("The worker will chain the rest of a load's audit rows: %s", error)
+    return True
 
 
 def _read(kind: str, data: bytes) -> Table:
@@ -118,30 +175,23 @@ def _read(kind: str, data: bytes) -> Table:
 
 
 def _plan(kind: str, table: Table) -> Plan:
-    plan = Plan(table)
+    plan = Plan(replace(table, faults=list(table.faults)))
     LOADERS[kind].plan(plan)
-    if table.faults:
-        raise ValidationError({"file": table.messages()})
+    if plan.table.faults:
+        raise ValidationError({"file": plan.table.messages()})
     return plan
 
 
-def _save(steps: list[Step]) -> None:
-    new: dict[type[models.Model], list[models.Model]] = defaultdict(list)
-    for step in steps:
-        if step.before is None:
-            new[type(step.record)].append(step.record)
-        else:
-            now = services.describe(step.record)
-            step.record.save(update_fields=[name for name in now if now[name] != step.before[name]])
-    # A firm is saved before the permits that refer to it.
-    for model, records in sorted(
-        new.items(), key=lambda item: any(f.is_relation for f in item[0]._meta.fields)
-    ):
-        model._default_manager.bulk_create(records, ROWS_A_BATCH)
+def _change(loader: Loader, step: Step) -> audit.Change:
+    after = services.describe(step.record)
+    if step.before is None:
+        return services.reference_change("added", step.record, after=after, why=WHY)
+    # Its other columns may have changed since they were read, so they are neither written nor recorded.
+    names = ["id", *loader.uses[type(step.record)]]
+    before, after = ({name: values[name] for name in names} for values in (step.before, after))
+    return services.reference_change("changed", step.record, before=before, after=after, why=WHY)
 
 
-def _change(step: Step) -> audit.Change:
-    verb, after = "added" if step.before is None else "changed", services.describe(step.record)
-    return services.reference_change(
-        verb, step.record, before=step.before, after=after, why="Loaded from a file."
-    )
+def _altered(change: audit.Change) -> tuple[str, ...]:
+    """The columns that a stored record gets new values in."""
+    return tuple(name for name, value in (change.before or {}).items() if change.after[name] != value)

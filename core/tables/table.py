@@ -11,6 +11,7 @@ import openpyxl
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from core import quotas
 from core.tables import cells
 from core.tables.cells import Cell, Unreadable
 
@@ -66,8 +67,17 @@ def quoted(text: str) -> str:
     return f"“{text[:40]}{'…' if len(text) > 40 else ''}”"
 
 
-def read(data: bytes, columns: Sequence[Column]) -> Table:
-    """Raises Unreadable. Rows with a cell that the spreadsheet spoiled are faults, and are left out."""
+def read(
+    data: bytes,
+    columns: Sequence[Column],
+    *,
+    max_rows: int | None = None,
+    too_many: str = cells.TOO_MANY_ROWS,
+) -> Table:
+    """Raises Unreadable. Rows with a cell that the spreadsheet spoiled are faults, and are left out.
+
+    A caller that takes fewer rows than a file may hold gives its limit, and what to say of a longer one.
+    """
     titles = {plain(title): column for column in columns for title in (column.title, *column.also)}
     required = {column for column in columns if column.required}
     found, nearest = [], set[Column]()
@@ -88,10 +98,17 @@ def read(data: bytes, columns: Sequence[Column]) -> Table:
     if len(found) > 1:
         sheets = " and ".join(quoted(reading.sheet) for reading, _, _ in found)
         raise Unreadable(f"The sheets {sheets} have these columns. Keep one, and delete or hide the rest.")
-    return _body(*found[0], titles)
+    return _body(*found[0], titles, max_rows or cells.MOST_ROWS, too_many)
 
 
-def _body(reading: cells.Reading, header_number: int, header: list[Cell], titles: dict[str, Column]) -> Table:
+def _body(
+    reading: cells.Reading,
+    header_number: int,
+    header: list[Cell],
+    titles: dict[str, Column],
+    max_rows: int,
+    too_many: str,
+) -> Table:
     places: dict[Column, int] = {}
     for place, cell in enumerate(header):
         column = titles.get(plain(cell.text))
@@ -103,12 +120,12 @@ def _body(reading: cells.Reading, header_number: int, header: list[Cell], titles
     width = max(place for place, cell in enumerate(header) if cell.text) + 1
     blank = dict.fromkeys((column.title for column in titles.values()), "")
     numbers: list[int] = []
-    for number, line in enumerate(reading.rows, header_number + 1):
+    for number, line in enumerate(quotas.paced(reading.rows), header_number + 1):
         picked = {column: line[place] for column, place in places.items() if place < len(line)}
         if not any(cell.text for cell in picked.values()) or line[:width] == header[:width]:
             continue
-        if len(table.rows) + len(table.faults) >= cells.MOST_ROWS:
-            raise Unreadable(cells.TOO_MANY_ROWS)
+        if len(table.rows) + len(table.faults) >= max_rows:
+            raise Unreadable(too_many)
         faults = [Fault(number, column.title, cell.fault) for column, cell in picked.items() if cell.fault]
         if not reading.sheet and any(cell.text for cell in line[width:]):
             text = (
