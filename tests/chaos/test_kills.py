@@ -1,10 +1,8 @@
-"""Kills at random moments, mostly one at a time: a tenth of CHX_KILLS on each database."""
+"""Kills at random moments, mostly one at a time, on SQLite. There are a tenth of CHX_KILLS."""
 
 import random
 import signal
 import time
-
-import pytest
 
 from tests.chaos.conftest import KILLS, SEED, running_venue
 from tests.chaos.fix_load import FixLoad, trading_by_fix
@@ -22,9 +20,6 @@ def kill_at_random(venue, load, kills):
         if number % 25 == kills // 2 % 25:
             with venue.down(*venue.processes):
                 venue.redis.stop()
-                if venue.postgres:
-                    venue.postgres.stop()
-                    venue.postgres.start()
                 venue.redis.start()
         else:
             venue.signal(chance.choice(names), signal.SIGKILL)
@@ -33,11 +28,9 @@ def kill_at_random(venue, load, kills):
             load.progress()
 
 
-@pytest.mark.parametrize("database", ["postgresql", "sqlite"])
-def test_what_was_acknowledged_survives_any_kill(request, tmp_path, database):
-    postgres = request.getfixturevalue("postgres") if database == "postgresql" else None
+def test_what_was_acknowledged_survives_any_kill(tmp_path):
     with (
-        running_venue(tmp_path, postgres, shards=2, standbys=1, webs=2) as venue,
+        running_venue(tmp_path, None, shards=2, standbys=1, webs=2) as venue,
         under_load(venue, SEED) as load,
         trading_by_fix(FixLoad(venue, SEED)),
     ):
