@@ -6,9 +6,11 @@ from itertools import product
 
 import pytest
 
+from tests.cast import totp_code
 from tests.chaos.conftest import postgres  # noqa: F401
 from tests.release import history, journal
 from tests.release.releases import RELEASES, extract
+from tests.release.visitor import Visitor
 from tests.servers import POSTGRESQL_PROGRAMS
 from tests.system.demo import CHECKOUT, Demo
 
@@ -98,5 +100,7 @@ def restored(old, tmp_path_factory):
     (demo.folder / "demo.json").write_text(old.demo_json)
     with running(demo, old.demo.users):
         demo.first_answers = history.ask(demo, old.answers)
+        codes = (None, totp_code(old.totp_key), old.recovery_codes[1])
+        demo.sign_ins = [Visitor(demo).sign_in("regulator", code).is_signed_in() for code in codes]
         demo.first_order = demo.order("delta", "DDDD", "buy", old.open_order["price"])
     return demo

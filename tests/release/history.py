@@ -33,6 +33,8 @@ def make(demo):
     """Returns what the tests need to know of it."""
     made = SimpleNamespace(demo=demo, demo_json=(demo.folder / "demo.json").read_text())
     made.totp_key, made.recovery_codes = Visitor(demo).sign_in("regulator").add_second_factor()
+    made.operator = Visitor(demo).sign_in("ops")
+    made.invitation_secret = _invite(made.operator)
     _prepare(demo)
     _move_to(demo, FRIDAY)
     with routed_orders.silent_broker(demo) as broker:
@@ -45,6 +47,13 @@ def make(demo):
     made.metrics = metric_names(demo)
     made.answers = ask(demo, _questions(demo))
     return made
+
+
+def _invite(operator):
+    """Returns the secret in the link. The demo keeps the text of its mail, as a venue does of unsent mail."""
+    operator.get("/invitations/new/")
+    operator.submit(email="new@example.com", role="regulation")
+    return wait_until(lambda: re.search(r"/invitation/([\w-]+)/", operator.get("/demo/mailbox/").decode()))[1]
 
 
 def _prepare(demo):

@@ -2,6 +2,7 @@
 
 from tests.release import journal
 from tests.release.answers import cut_to
+from tests.release.backup_files import contents_of
 
 
 def test_the_rows_after_the_last_snapshot_are_replayed(old, restored):
@@ -11,3 +12,9 @@ def test_the_rows_after_the_last_snapshot_are_replayed(old, restored):
 
 def test_the_open_order_trades(restored):
     assert restored.first_order["status"] == "filled"
+
+
+def test_second_factors_work_and_are_encrypted_under_the_new_venues_key(old, restored, tmp_path):
+    assert restored.sign_ins == [False, True, True]
+    restored.manage("backup", tmp_path / "backup")
+    assert old.totp_key.encode() not in contents_of(tmp_path / "backup")

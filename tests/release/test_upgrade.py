@@ -1,6 +1,7 @@
 """Today's code opens a release's data, finds everything there, and carries on with it."""
 
 import json
+import re
 from io import BytesIO
 
 from pypdf import PdfReader
@@ -8,6 +9,7 @@ from pypdf import PdfReader
 from tests.cast import totp_code
 from tests.release import history
 from tests.release.answers import cut_to, key_paths
+from tests.release.backup_files import contents_of
 from tests.release.visitor import Visitor
 
 
@@ -40,6 +42,22 @@ def test_the_second_factor_is_still_asked_for_and_its_codes_work(old, upgraded):
     assert not Visitor(upgraded).sign_in("regulator").is_signed_in()
     assert Visitor(upgraded).sign_in("regulator", totp_code(old.totp_key)).is_signed_in()
     assert Visitor(upgraded).sign_in("regulator", old.recovery_codes[0]).is_signed_in()
+
+
+def test_a_sign_in_and_an_invitation_outlast_the_upgrade(old, upgraded):
+    assert old.operator.follow(upgraded).is_signed_in()
+    assert old.invitation_secret.encode() in old.operator.get("/demo/mailbox/")
+    assert b"new@example.com" in Visitor(upgraded).get(f"/invitation/{old.invitation_secret}/")
+
+
+def test_a_new_backup_holds_none_of_the_secrets_that_the_releases_did(old, upgraded, tmp_path):
+    upgraded.manage("backup", tmp_path / "backup")
+    before, after = contents_of(old.backup), contents_of(tmp_path / "backup")
+    seed = re.search(rb'"seed": "([0-9a-f]{80})"', before)[1].decode()
+    secrets = [old.totp_key, seed, old.invitation_secret, old.operator.cookie("sessionid")]
+    assert [(secret.encode() in before, secret.encode() in after) for secret in secrets] == [
+        (True, False)
+    ] * 4
 
 
 def test_the_open_order_trades_but_not_with_its_own_group(old, upgraded):

@@ -10,7 +10,16 @@ from tests.cast import totp_code
 class Visitor:
     def __init__(self, demo):
         self._demo = demo
-        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+        self._cookies = HTTPCookieProcessor()
+        self._opener = build_opener(ProxyHandler({}), self._cookies)
+
+    def follow(self, demo):
+        """Goes, with the same cookies, to the venue that has taken this one's place."""
+        self._demo = demo
+        return self
+
+    def cookie(self, name):
+        return next(cookie.value for cookie in self._cookies.cookiejar if cookie.name == name)
 
     def get(self, path, form=None, **headers):
         """The body, after any redirects. `self.path` is where they led."""
