@@ -5,7 +5,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
-from core import audit, calendar, clock
+from core import audit, calendar, clock, reference_lock
 from core.actor import Acting
 from core.errors import Conflict, NotFound
 from core.hook import Hook
@@ -78,6 +78,7 @@ def reference_change(verb: str, row: models.Model, **change: Any) -> audit.Chang
 def save_reference(actor: Acting, row: models.Model) -> None:
     """Adds or changes a firm, permit, account, user, role or security."""
     actor.require_operations()
+    reference_lock.before_changing(type(row))
     audit.lock()
     stored = type(row)._default_manager.filter(pk=row.pk).first()
     row.full_clean()

@@ -20,6 +20,7 @@ from accounts.actors import Actor
 from accounts.models import Firm, FirmRole, StaffRole, User
 from core.forms import errors_into, posted
 from core.lists import ListForm, choice_filter, matching, show_list
+from core.pickers import RecordField
 
 ROLE_MEANINGS = {
     FirmRole.VIEWER: "sees the firm's accounts, groups, requests and orders",
@@ -47,8 +48,11 @@ class InvitationForm(forms.Form):
     def __init__(self, actor: Actor, **options: Any) -> None:
         super().__init__(**options)
         if actor.is_staff:
-            self.fields["firm"] = forms.ModelChoiceField(
-                Firm.objects.all(), required=False, empty_label="None: the exchange's own staff"
+            self.fields["firm"] = RecordField(
+                Firm.objects.all(),
+                named_by="name",
+                required=False,
+                empty_label="None: the exchange's own staff",
             )
         self.fields["role"] = _role_field(
             people.roles_in_gift(actor), *(StaffRole.choices if actor.is_staff else [])
