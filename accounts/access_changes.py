@@ -115,10 +115,10 @@ def credential_reset(actor: Actor, user: User, kind: Kind, action: str, *, also_
             f"removed two-factor sign-in from {user}",
         ),
     }[kind]
-    _announce(actor, user, subject, deed, also_tell=also_tell, more=_revoke_signing_tokens(actor, user))
+    _announce(actor, user, subject, deed, also_tell=also_tell, more=revoke_signing_tokens(actor, user))
 
 
-def _revoke_signing_tokens(actor: Actor, user: User) -> str:
+def revoke_signing_tokens(actor: Actor, user: User) -> str:
     """Returns what to tell their owner."""
     live = Token.objects.filter(user=user, revoked_at=None, expires_at__gt=timezone.now())
     signing = [token for token in live if SIGNING_SCOPES.intersection(token.scopes)]

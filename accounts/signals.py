@@ -12,7 +12,7 @@ from django.dispatch import receiver
 from django.http import HttpRequest
 from django.template.defaultfilters import pluralize
 
-from accounts import access_changes, sign_in_history
+from accounts import access_changes, confirmations, sign_in_history
 from accounts.actors import Actor, capacities
 from accounts.models import AccessChange, FirmRole, SignIn, User
 from core import audit, mail
@@ -50,7 +50,11 @@ def _routine_change(signal: Any, request: HttpRequest | None, user: User, **more
             # Sign-ins elsewhere were made without it.
             access_changes.end_sign_ins(user)
             update_session_auth_hash(request, user)
-    mail.send([user.email], subject=subject, body=f"{subject} for {user}. {access_changes.IF_UNEXPECTED}\n")
+    body = f"{subject} for {user}. {access_changes.IF_UNEXPECTED}\n"
+    if action == "password_changed" and confirmations.open_changes().filter(user=user).exists():
+        # An operator may have known the old password, and made a token with it.
+        body += access_changes.revoke_signing_tokens(_as_actor(user), user)
+    mail.send([user.email], subject=subject, body=body)
 
 
 @receiver(account_signals.password_reset)

@@ -17,7 +17,16 @@ from core.admin import site
 from core.errors import Conflict
 from core.models import AuditRow, Mail
 from core.tables.loading import LOADERS
-from tests.accounts.steps import NEW_PASSWORD, edit, invited, mail_to, reset_by_mail, signed_in, user_form
+from tests.accounts.steps import (
+    NEW_PASSWORD,
+    as_person,
+    edit,
+    invited,
+    mail_to,
+    reset_by_mail,
+    signed_in,
+    user_form,
+)
 from tests.cast import PASSWORD, Person
 
 
@@ -153,6 +162,15 @@ def test_changing_a_known_password_keeps_the_tokens(cast):
     cast.alpha.web.post("/accounts/password/change/", {"oldpassword": PASSWORD, **new})
     assert list(mail_to("alpha@example.com")) == ["Your password was changed"]
     assert api.get("/api/v1/groups/").status_code == 200
+
+
+def test_but_not_those_made_with_a_password_that_an_operator_chose(cast):
+    edit(cast.ops, cast.alpha, new_password=NEW_PASSWORD)
+    alpha = as_person("alpha")
+    api, new = alpha.api, {"password1": PASSWORD, "password2": PASSWORD}
+    alpha.web.post("/accounts/password/change/", {"oldpassword": NEW_PASSWORD, **new})
+    assert "are revoked" in mail_to("alpha@example.com")["Your password was changed"]
+    assert api.get("/api/v1/groups/").status_code == 401
 
 
 def test_a_former_address_gets_no_reset_link(cast, client):
