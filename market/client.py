@@ -1,5 +1,6 @@
 """The only way to the engine host. It keeps "not done" (Unavailable) apart from "unknown" (FateUnknown)."""
 
+import logging
 import secrets
 import time
 from collections import defaultdict
@@ -9,16 +10,19 @@ from typing import Any
 
 import msgspec
 from django import db
-from redis import RedisError
+from redis import RedisError, ResponseError
 
 from core.errors import FateUnknown, Unavailable
 from core.quotas import pacing
-from market import shards, wire
+from market import redis_check, shards, wire
+
+log = logging.getLogger(__name__)
 
 WAIT_SECONDS = 5.0
 # For a command that the host took up just before its deadline.
 GRACE_SECONDS = 0.5
 NOT_AVAILABLE = "The matching engine is not available, so nothing was done. Try again shortly."
+TOO_SLOW = "The portal is too busy, so nothing was sent to the matching engine. Try again shortly."
 NO_ANSWER = (
     "The matching engine did not answer in time, so this may or may not have been done. Send it again."
 )
@@ -41,6 +45,8 @@ def send(shard: int, entries: Sequence[wire.Entry], *, checked_at: float | None 
     pacing.note_order()
     now = time.time()
     deadline = min(now + WAIT_SECONDS, (checked_at or now) + wire.LONGEST_DEADLINE_SECONDS)
+    if deadline <= now:  # the look took so long that the host would have to drop the command
+        raise Unavailable(TOO_SLOW)
     return _exchange(shard, wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))
 
 
@@ -48,8 +54,8 @@ def post(shard: int, entries: Sequence[wire.Entry], *, deadline: float, quiet: b
     """As `send`, without the wait: the outcome is in the journal. Returns the envelope's id."""
     envelope = wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries), quiet=quiet)
     try:
-        wire.connection().xadd(wire.stream_key(shard), {"e": msgspec.json.encode(envelope)})
-    except RedisError as error:
+        _enqueue(shard, envelope)
+    except (RedisError, Unavailable) as error:  # the caller learns of either from the journal
         raise FateUnknown(NO_ANSWER) from error
     return envelope.id
 
@@ -104,13 +110,22 @@ def summary(shard: int, *, securities: bool = False) -> dict[str, Any]:
     return ask(wire.Query("securities" if securities else "summary", shard=shard))[0]
 
 
+def _enqueue(shard: int, envelope: wire.Envelope) -> None:
+    """Raises Unavailable if Redis said no, as when it is full. Any other failure leaves the fate unknown."""
+    try:
+        wire.connection().xadd(wire.stream_key(shard), {"e": msgspec.json.encode(envelope)})
+    except ResponseError as error:
+        log.error("Redis refused a command for the engine. %s", redis_check.explain(error))
+        raise Unavailable(NOT_AVAILABLE) from error
+
+
 def _exchange(shard: int, envelope: wire.Envelope) -> wire.Reply:
     if not engine_is_up(shard):
         raise Unavailable(NOT_AVAILABLE)
     answer = None
     with suppress(RedisError):
         redis = wire.connection()
-        redis.xadd(wire.stream_key(shard), {"e": msgspec.json.encode(envelope)})
+        _enqueue(shard, envelope)
         while answer is None and time.time() < envelope.deadline + GRACE_SECONDS:
             answer = redis.blpop([wire.reply_key(envelope.id)], timeout=GRACE_SECONDS)
     if answer is None:

@@ -9,9 +9,12 @@ from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
 from core.errors import Conflict, FateUnknown, NotFound, Unavailable
-from market import client, journal, projections, push, selectors, shards, wire
+from market import client, journal, lag, push, selectors, shards, wire
 from market.models import Order
 from market.orders import Rejected
+
+# The largest firm whose every account gets a mass cancel when the reports cannot say which have orders.
+MAX_ACCOUNTS_UNSEEN = 100
 
 
 def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
@@ -86,6 +89,7 @@ def release(actor: Actor, route_id: str | None = None, *, reason: str) -> None:
     """Stops waiting for one route, or for all, and cancels their orders (Article 20 Rule 12(b))."""
     actor.require_operations()
     if route_id is None:
+        lag.require_current()
         for shard in sorted(set(selectors.routes(actor, status="pending").values_list("shard", flat=True))):
             _intervene(actor, reason, shard, {"op": "release"})
         return
@@ -102,6 +106,10 @@ def _trading_accounts_of(firm: str) -> list[str]:
     symbols = TradingAccount.objects.filter(permit__firm__name__iexact=firm).values_list("symbol", flat=True)
     if not symbols.exists():
         raise NotFound("There is no such firm, or it has no trading account.")
+    if not lag.catch_up():  # any of them may have orders in the backlog
+        if symbols.count() <= MAX_ACCOUNTS_UNSEEN:
+            return list(symbols)
+        lag.require_current("this firm's open orders cannot be found yet. Cancel by account or by symbol")
     return list(
         symbols.filter(symbol__in=selectors.orders(SYSTEM, status="open").values("account")) or symbols[:1]
     )
@@ -112,7 +120,7 @@ def cancel_barred() -> None:
     barred = TradingAccount.objects.exclude(closed_at=None, permit__suspended_at=None)
     if not barred.exists():
         return
-    projections.catch_up()
+    lag.catch_up()  # what is still in a backlog is left to a later sweep
     trading = Order.objects.filter(status=Order.Status.OPEN, reason="", account__in=barred.values("symbol"))
     for account in barred.filter(symbol__in=trading.values("account")).select_related("permit"):
         mass_cancel(SYSTEM, account=account.symbol, reason=f"Account {account} is {account.status}.")
@@ -139,7 +147,7 @@ def _intervene(actor: Actor, reason: str, shard: int, *commands: dict[str, Any])
         shard, *(wire.entry(command, user=str(actor.user), intervention=intervention) for command in commands)
     )
     with client.after_sending():
-        projections.catch_up()
+        lag.catch_up()  # for the audit row and the notices, which otherwise come with the backlog
     return reply
 
 

@@ -124,6 +124,14 @@ def batches_after(shard: int, number: int) -> Iterator[Batch]:
         size = min(2 * size, ROWS_A_READ)
 
 
+def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:
+    """The rows after that number whose events hold the id, in order. The database does the search."""
+    search = "instr(events, %s)" if connection.vendor == "sqlite" else "position(%s in events)"
+    sql = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s AND {search} > 0"
+    for batch in Batch.objects.raw(f"{sql} ORDER BY number", [shard, after, msgspec.json.encode(order_id)]):
+        yield checked(batch)
+
+
 def entries_of(batch: Batch) -> list[wire.Entry]:
     return msgspec.json.decode(batch.entries, type=list[wire.Entry])
 

@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
+import msgspec
 from django.core.exceptions import ValidationError
 from redis import RedisError
 
@@ -19,8 +20,8 @@ from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
 from accounts.services import require_tradable
-from core.errors import Conflict, Unavailable
-from market import client, projections, selectors, shards, wire
+from core.errors import Conflict, FateUnknown, Unavailable
+from market import client, lag, projections, selectors, shards, wire
 from market.models import SNAP_ROLES, Order
 
 # Left out of an order's terms, so that spelling out a default is "the same again".
@@ -94,7 +95,6 @@ def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
 
 
 def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) -> Order | None:
-    projections.catch_up()
     order = (
         Order.objects.filter(firm=actor.firm, client_order_id=client_order_id, connection=0)
         .order_by()
@@ -170,6 +170,7 @@ def _submit(
     actor: Actor, client_order_id: str, terms: dict[str, Any], make_entry: Callable[..., wire.Entry]
 ) -> Order:
     checked_at = time.time()
+    lag.require_current()
     if order := _placed_before(actor, client_order_id, terms):
         return order
     entry = make_entry(
@@ -181,9 +182,13 @@ def _submit(
         _release(entry.key)
         raise Rejected(rejection)
     with client.after_sending():
+        is_current = lag.catch_up()
         # By the client's id, since a twin of this call may have won with an order id of its own.
         order = _placed_before(actor, client_order_id, terms)
-    assert order is not None
+        if order is None and not is_current:
+            order = projections.order_in_journal(shard, msgspec.json.decode(entry.command)["id"])
+    if order is None:  # a twin won, and its terms, which may differ, are in the backlog
+        raise FateUnknown(client.NO_ANSWER)
     return order
 
 
@@ -216,6 +221,13 @@ def cancel(actor: Actor, order_id: str) -> Order:
     return _amend(actor, order_id, None)
 
 
+def _after_change(order: Order) -> Order:
+    """The order as it stands. A firm can thus cancel and replace while the reports are behind."""
+    if lag.catch_up():
+        return Order.objects.get(pk=order.pk)
+    return projections.order_in_journal(shards.of(order.symbol), order.id) or order
+
+
 def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order:
     order = selectors.order(actor, order_id)
     actor.require_trader()
@@ -228,7 +240,7 @@ def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order
         entry = amending_entry(account_of(actor, order.account), order.id, changes, user=str(actor.user))
         rejection = client.send(shards.of(order.symbol), [entry]).rejections.get(0)
         with client.after_sending():
-            order = selectors.order(actor, order_id)
+            order = _after_change(order)
         if rejection is None:
             return order
         if order.status == Order.Status.OPEN and not order.cancel_held:

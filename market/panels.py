@@ -13,7 +13,7 @@ from accounts.actors import SYSTEM
 from core import clock
 from core.errors import Unavailable
 from core.lists import matching
-from market import charts, client, halts, health, selectors, shards, wire
+from market import charts, client, halts, health, lag, selectors, shards, wire
 from market.ladder import Ladder
 from market.live import Panel
 from market.models import DayTotal, EngineAlert, Order, Security
@@ -25,6 +25,7 @@ SYMBOLS_A_PAGE = 15
 ROWS = 8
 CHARTED_TRADES = 200
 DEADLINES = 5
+NOTICEABLE_LAG = timedelta(seconds=3)
 
 Context = dict[str, Any]
 Read = Callable[..., list[Any]]
@@ -41,6 +42,7 @@ def _render(name: str, context: Callable[..., Context], key: tuple[Any, ...], li
 
 def for_staff(symbol: str, level: str, q: str, page: int) -> list[Panel]:
     return [
+        _panel("lag", 1, _lag),
         _panel("health", 1, _health),
         _panel("deadlines", 1, _deadlines),
         _panel("symbols", 0.5, _symbols, True, q, page, symbol),
@@ -55,6 +57,7 @@ def for_operations(symbol: str) -> list[Panel]:
 
 def for_firm(firm_id: int, symbol: str, q: str, page: int) -> list[Panel]:
     return [
+        _panel("lag", 1, _lag),
         _panel("symbols", 0.5, _symbols, False, q, page, symbol),
         _panel("depth", 0.2, _displayed_book, symbol),
         _panel("own", 0.5, _own_orders, firm_id, symbol),
@@ -63,6 +66,11 @@ def for_firm(firm_id: int, symbol: str, q: str, page: int) -> list[Panel]:
 
 def _controls(read: Read, symbol: str) -> Context:
     return {"symbol": symbol, "ops": halts.choices(symbol, read).ops}
+
+
+def _lag(read: Read) -> Context:
+    behind = lag.oldest_waiting()
+    return {"seconds_behind": round(behind.total_seconds()) if behind > NOTICEABLE_LAG else 0}
 
 
 def _health(read: Read) -> Context:

@@ -1,29 +1,31 @@
 """Orders, trades and acknowledgements, made from the journal.
 
-The projector process keeps them close behind. A reader that must see its own write calls
-`catch_up` itself, so nothing depends on that process being alive.
+The projector process keeps them close behind. Any other process may take in rows too, so nothing depends on
+that one being alive. `market.lag` decides how much of that a request or a task does.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from contextlib import suppress
 
-import msgspec
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
+from django.db.models import Subquery
 
-import engine
 from accounts.models import TradingAccount
 from core.bulk import Insert
 from core.clock import CHICAGO
-from market import acknowledgements, error_positions, interventions, journal
+from market import error_positions, interventions, journal
+from market.changes import Changes, Event
 from market.models import Batch, Cursor, DayTotal, Order, PreventedMatch, Trade
 from market.routing_records import RoutingRecords
-from market.wire import Entry
 
-Event = dict[str, Any]
 # Keeps each transaction short: on SQLite it holds up the host's commits.
 EVENTS_A_TRANSACTION = 1000
+# The largest backlog of a shard that counts as close: about 2,000 events, or a third of a second's work.
+CLOSE_ROWS = 500
+CLOSE_BYTES = 250_000
+# How long anything but the projector waits for another writer of the projections, which may be frozen.
+LOCK_TIMEOUT = "1s"
+LOCK_NOT_AVAILABLE = "55P03"
 CHANGING_FIELDS = [
     *("qty", "price", "filled", "leaves", "status", "reason", "cause", "contra"),
     *("working", "display", "away", "cut_held", "queued"),
@@ -39,6 +41,56 @@ def catch_up() -> bool:
     return bool(behind)
 
 
+def catch_up_if_close() -> bool:
+    """As `catch_up`, but leaves a large backlog alone. Returns whether all has been taken in."""
+    behind = [(shard, reached, target) for shard, reached, target in positions() if reached < target]
+    if not all(_is_close(*each) for each in behind):
+        return False
+    with suppress(_Locked):
+        for shard, reached, target in behind:
+            while reached < target:
+                reached = _advance(shard, reached, target, LOCK_TIMEOUT)
+        return True
+    return False
+
+
+def step() -> bool:
+    """Takes in one transaction's worth of the first shard that is behind. False if it was locked out."""
+    with suppress(_Locked):
+        for shard, reached, target in positions():
+            if reached < target:
+                _advance(shard, reached, target, LOCK_TIMEOUT)
+                break
+        return True
+    return False
+
+
+def _is_close(shard: int, reached: int, target: int) -> bool:
+    if target - reached > CLOSE_ROWS:
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT COALESCE(SUM(LENGTH(events)), 0) FROM market_batch "
+            "WHERE shard = %s AND number > %s AND number <= %s",
+            [shard, reached, target],
+        )
+        return cursor.fetchone()[0] <= CLOSE_BYTES
+
+
+def order_in_journal(shard: int, order_id: str) -> Order | None:
+    """The order as the whole journal has it, however far behind the projections are. Nothing is written."""
+    before = Cursor.objects.get(pk=shard).batch_number
+    # In one query, so that the order is as it was at that row.
+    reached = Subquery(Cursor.objects.filter(pk=shard).values("batch_number"))
+    stored = Order.objects.filter(pk=order_id).annotate(reached=reached).order_by().first()
+    batches = journal.batches_naming(order_id, shard, after=stored.reached if stored else before)
+    orders: dict[str, Order] = defaultdict(lambda: Order(id="other", qty=0, leaves=0))  # thrown away
+    if stored:
+        orders[order_id] = stored
+    Changes(orders).take((batch, journal.events_of(batch)) for batch in batches)
+    return orders.get(order_id)
+
+
 def positions() -> list[tuple[int, int, int]]:
     """Each shard, the last row taken in and the last row committed. In SQL, since every order asks twice."""
     with connection.cursor() as cursor:
@@ -49,7 +101,19 @@ def positions() -> list[tuple[int, int, int]]:
         return cursor.fetchall()
 
 
-def _advance(shard: int, reached: int, target: int) -> int:
+class _Locked(Exception):
+    """Another process has held a lock that the projections need for longer than LOCK_TIMEOUT."""
+
+
+def _locked_cursors(lock_timeout: str) -> dict[int, Cursor]:
+    """All of them, so that there is one writer and trades are numbered in the order of their commits."""
+    if lock_timeout and connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"SET LOCAL lock_timeout = '{lock_timeout}'")
+    return {each.pk: each for each in Cursor.objects.select_for_update().order_by("pk")}
+
+
+def _advance(shard: int, reached: int, target: int, lock_timeout: str = "") -> int:
     """The work is done outside the transaction, and thrown away if another process got there first."""
     work: list[tuple[Batch, list[Event]]] = []
     size = 0
@@ -59,17 +123,23 @@ def _advance(shard: int, reached: int, target: int) -> int:
         if size >= EVENTS_A_TRANSACTION or batch.number >= target:
             break
     projection = _Projection(work)
-    with transaction.atomic():
-        # All of them, so that there is one writer and trades are numbered in the order of their commits.
-        cursor = {each.pk: each for each in Cursor.objects.select_for_update().order_by("pk")}[shard]
-        if cursor.batch_number == reached:
-            projection.write(cursor)
-            cursor.batch_number = work[-1][0].number
-            cursor.save()
+    try:
+        with transaction.atomic():
+            cursor = _locked_cursors(lock_timeout)[shard]
+            if cursor.batch_number == reached:
+                projection.write(cursor)
+                cursor.batch_number = work[-1][0].number
+                cursor.save()
+    except OperationalError as error:
+        if lock_timeout and getattr(error.__cause__, "sqlstate", None) == LOCK_NOT_AVAILABLE:
+            raise _Locked from error
+        raise
     return cursor.batch_number
 
 
-class _Projection:
+class _Projection(Changes):
+    """The changes of some journal rows, made ready to be written in one transaction."""
+
     def __init__(self, work: list[tuple[Batch, list[Event]]]) -> None:
         named = {
             event[key]
@@ -80,22 +150,9 @@ class _Projection:
         }
         new = {event["id"] for _, events in work for event in events if event["event"] == "accepted"}
         new -= {event["id"] for _, events in work for event in events if event["event"] == "dequeued"}
-        self.orders: dict[str, Order] = Order.objects.order_by().in_bulk(named - new)
+        super().__init__(Order.objects.order_by().in_bulk(named - new))
         self.routing = RoutingRecords(work)
-        self.ended: dict[int, dict[Order, str]] = defaultdict(dict)
-        self.acknowledgements: list[Callable[[Cursor], None]] = []
-        self.new_orders: list[Order] = []
-        self.trades: list[Trade] = []
-        self.prevented: list[PreventedMatch] = []
-        self.seen: list[tuple[Batch, list[Entry], list[Event]]] = []
-        for self.batch, events in work:
-            self.entries: list[Entry] = journal.entries_of(self.batch)
-            self.before: Event = {}
-            for event in events:
-                if take := getattr(self, f"on_{event['event']}", None):
-                    take(event)
-                self.before = event
-            self.seen.append((self.batch, self.entries, events))
+        self.take(work)
         accounts = TradingAccount.objects.filter(symbol__in={order.account for order in self.new_orders})
         firm_ids = dict(accounts.values_list("symbol", "permit__firm_id"))
         for order in self.new_orders:
@@ -133,148 +190,3 @@ class _Projection:
                 total.prevented += 1
         for total in totals.values():
             total.save()
-
-    def on_accepted(self, event: Event) -> None:
-        if self.before.get("event") != "dequeued":
-            self._enter(event)
-
-    def on_queued(self, event: Event) -> None:
-        if event["op"] in ("order", "cross"):
-            self._enter(event)
-        self.orders[event["id"]].queued = event["op"]
-
-    def on_dequeued(self, event: Event) -> None:
-        self.orders[event["id"]].queued = ""
-
-    def on_rejected(self, event: Event) -> None:
-        if self.before.get("event") == "dequeued" and self.before["op"] in ("order", "cross"):
-            order = self.orders[self.before["id"]]
-            order.leaves, order.reason, order.cause = 0, "rejected", event["reason"]
-            _end(order)
-
-    def _enter(self, event: Event) -> None:
-        entry = self.entries[event["seq"] - self.batch.first_seq]
-        terms = msgspec.json.decode(entry.command)
-        del terms["op"], terms["id"]
-        if entry.chx_only_by_default:
-            terms["flags"].remove("chx_only")
-            terms = {key: value for key, value in terms.items() if value != []}
-        order = self.orders[event["id"]] = Order(
-            id=event["id"],
-            seq=event["seq"],
-            client_order_id=entry.client_order_id,
-            connection=entry.connection,
-            entered_by=entry.user,
-            at=self.batch.at,
-            account=terms.get("account") or terms["buy_account"],
-            symbol=terms["symbol"],
-            side=terms.get("side", "cross"),
-            chx_only_by_default=entry.chx_only_by_default,
-            terms=terms,
-            qty=terms["qty"],
-            leaves=terms["qty"],
-            price=engine.parse_price(terms["price"]) if "price" in terms else None,
-        )
-        self.new_orders.append(order)
-
-    def on_replaced(self, event: Event) -> None:
-        order = self.orders[event["id"]]
-        price = event["price"] and engine.parse_price(event["price"])
-        if price != order.price or event["leaves"] > order.leaves:
-            order.working = order.display = None  # it is incoming again; `repriced` follows if it slides
-        order.qty, order.leaves, order.price = event["qty"], event["leaves"], price
-        order.cut_held = 0
-
-    def on_part_cancel_held(self, event: Event) -> None:
-        self.orders[event["id"]].cut_held += event["qty"]
-
-    def on_repriced(self, event: Event) -> None:
-        order = self.orders[event["id"]]
-        order.working = engine.parse_price(event["working"])
-        order.display = event["display"] and engine.parse_price(event["display"])
-        if (order.display or order.working) == order.price:
-            order.working = order.display = None
-
-    def on_cancelled(self, event: Event) -> None:
-        order = self.orders[event["id"]]
-        order.leaves -= event["qty"]
-        if not order.reason:
-            if order.leaves:
-                order.qty -= event["qty"]
-                order.cut_held = max(0, order.cut_held - event["qty"])
-            else:
-                self.on_cancel_held(event)
-        if not order.leaves:
-            _end(order)
-
-    def on_cancel_held(self, event: Event) -> None:
-        order = self.orders[event["id"]]
-        order.reason, order.cause = event["reason"], event.get("cause", "")
-        order.contra, order.cut_held = event.get("contra") or "", 0
-        if order.reason in interventions.CAUSES:
-            self.ended[event["seq"]].setdefault(order, order.reason)
-
-    def on_trade(self, event: Event) -> None:
-        side = event.get("side")
-        if "buy" in event:  # an auction's
-            buy, sell = event["buy"], event["sell"]
-        elif side == "buy":
-            buy, sell = event["incoming"], event["resting"]
-        else:
-            buy, sell = event["resting"], event["incoming"]
-        for order_id in {buy, sell}:  # a cross is both
-            _fill(self.orders[order_id], event["qty"])
-        self.trades.append(Trade(buy_id=buy, sell_id=sell, incoming_side=side or "", **self._match(event)))
-
-    def on_route(self, event: Event) -> None:
-        self.orders[event["id"]].away += event["qty"]
-
-    def on_returned(self, event: Event) -> None:
-        self.orders[event["id"]].away -= event["qty"]
-
-    def on_away_trade(self, event: Event) -> None:
-        self.on_returned(event)
-        order = self.orders[event["id"]]
-        order.cut_held = min(order.cut_held, order.away)
-        _fill(order, event["qty"])
-
-    def on_released(self, event: Event) -> None:
-        self.on_returned(event)
-        self.ended[event["seq"]][self.orders[event["id"]]] = "released"
-
-    def on_prevented(self, event: Event) -> None:
-        self.prevented.append(
-            PreventedMatch(
-                incoming_id=event["incoming"],
-                resting_id=event["resting"],
-                group=event["group"],
-                action=event["action"],
-                **self._match(event),
-            )
-        )
-
-    def on_staged(self, event: Event) -> None:
-        self.acknowledgements.append(partial(acknowledgements.staged, event["day"], event["version"]))
-
-    def on_day(self, event: Event) -> None:
-        if event["version"] is not None:
-            self.acknowledgements.append(partial(acknowledgements.live, event["date"], event["version"]))
-
-    def _match(self, event: Event) -> dict[str, Any]:
-        price = engine.parse_price(event["price"])
-        return {"at": self.batch.at, "symbol": event["symbol"], "price": price, "qty": event["qty"]}
-
-
-def _fill(order: Order, qty: int) -> None:
-    order.filled += qty
-    order.leaves -= qty
-    if not order.leaves:
-        _end(order)
-
-
-def _end(order: Order) -> None:
-    order.queued = ""
-    if order.filled == order.qty:  # even if a cancel was waiting for it
-        order.status, order.reason, order.cause, order.contra = Order.Status.FILLED, "", "", ""
-    else:
-        order.status = Order.Status.CANCELLED

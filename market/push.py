@@ -7,7 +7,7 @@ from typing import Any
 
 from core import calendar, clock
 from core.errors import FateUnknown, Unavailable
-from market import client, commands, projections, shards, wire
+from market import client, commands, lag, shards, wire
 from mtp import staging
 
 SECURITIES_CHANGED = "market.securities_changed"
@@ -43,7 +43,7 @@ def push_groups() -> None:
         lambda shard: [] if commands.is_staged(day, version, client.summary(shard)) else [command()]
     )
     # The acknowledgement is in the journal, so it survives this worker.
-    projections.catch_up()
+    lag.catch_up()
 
 
 def push_securities() -> None:

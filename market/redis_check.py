@@ -46,6 +46,7 @@ USEFUL = {
     "subscribe {channel}": "FIX reports are late",
     "hgetall {key}": "/metrics lacks figures",
     "hincrby {key} a 1": "/metrics lacks figures",
+    "zcard {key}": "each web process counts users' exports and streams by itself",
     "xlen {key}": "/metrics lacks figures",
     "hget {key} a": "a stopping worker leaves its tasks to a sweep",
     "zcard {key}": "each web process counts the caps by itself",

@@ -8,7 +8,7 @@ from accounts.actors import Actor
 from core import calendar
 from core.errors import NotFound
 from core.lists import matching
-from market import client, projections, shards, wire
+from market import client, lag, shards, wire
 from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
 
 DEEPEST_BOOK = 1000
@@ -26,7 +26,7 @@ def orders(
     client_order_id: str = "",
     q: str = "",
 ) -> QuerySet[Order]:
-    projections.catch_up()
+    lag.refresh()
     wanted = {
         "firm": actor.firm,
         "status": status,
@@ -41,6 +41,7 @@ def orders(
 def order(actor: Actor, order_id: str) -> Order:
     found = orders(actor).filter(pk=order_id).first() if re.fullmatch(r"[\w.-]{1,64}", order_id) else None
     if found is None:
+        lag.refuse_if_behind("this order cannot be looked up yet")
         raise NotFound("There is no such order.")
     return found
 
@@ -65,7 +66,7 @@ def executions_of(order: Order, *conditions: Q) -> QuerySet[Any]:
 
 
 def routes(actor: Actor, *, status: str = "", symbol: str = "", q: str = "") -> QuerySet[Route]:
-    projections.catch_up()
+    lag.refresh()
     wanted = {"order__firm": actor.firm, "order__symbol": symbol.upper()}
     found = Route.objects.filter(
         matching(q, "id", "venue", "order__id", "order__symbol", "order__account"),
@@ -78,13 +79,14 @@ def routes(actor: Actor, *, status: str = "", symbol: str = "", q: str = "") -> 
 def route(actor: Actor, route_id: str) -> Route:
     found = routes(actor).filter(pk=route_id).first() if route_id.isprintable() else None
     if found is None:
+        lag.refuse_if_behind("this route cannot be looked up yet")
         raise NotFound("There is no such route.")
     return found
 
 
 def auctions(actor: Actor, *, symbol: str = "", outcome: str = "", q: str = "") -> QuerySet[Auction]:
     actor.require_staff()
-    projections.catch_up()
+    lag.refresh()
     found = Auction.objects.filter(matching(q, "symbol", "initiator__account")).select_related("initiator")
     wanted = {"symbol": symbol.upper(), "outcome": outcome}
     return found.filter(**{name: value for name, value in wanted.items() if value})
@@ -92,7 +94,7 @@ def auctions(actor: Actor, *, symbol: str = "", outcome: str = "", q: str = "") 
 
 def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[ErrorPosition]:
     """A firm sees those that were assigned to it."""
-    projections.catch_up()
+    lag.refresh()
     wanted = {"account__permit__firm": actor.firm, "status": status}
     return ErrorPosition.objects.filter(
         matching(q, "symbol", "route", "execution", "venue", "reason", "account__symbol"),

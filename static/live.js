@@ -7,6 +7,8 @@ const warning = document.getElementById("stale-warning");
 let heardAt = Date.now();
 let connectedAt = 0;
 let source;
+// Why the server last turned the stream away, if it did.
+let refusal = "";
 
 function show(text, kind) {
   if (state.textContent === text) return;
@@ -18,6 +20,7 @@ function show(text, kind) {
 
 function heard() {
   heardAt = Date.now();
+  refusal = "";
   show("Live", "good");
 }
 
@@ -36,11 +39,35 @@ function morphChildren(from, to) {
   present.slice(wanted.length).forEach((node) => node.remove());
 }
 
+// EventSource hides the status of an answer that it rejects, so a second request finds it out.
+async function explainFailure() {
+  const request = new AbortController();
+  try {
+    const response = await fetch(board.dataset.stream, { signal: request.signal });
+    if (response.status !== 429) {
+      refusal = "";
+      return;
+    }
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    refusal = page.querySelector(".lead")?.textContent || "There have been too many requests.";
+  } catch {
+    refusal = "";
+  } finally {
+    request.abort();
+  }
+}
+
+function warn(label, text) {
+  show(label, "bad");
+  if (warning.textContent !== text) warning.textContent = text;
+}
+
 function connect() {
   source?.close();
   connectedAt = Date.now();
   source = new EventSource(board.dataset.stream);
   source.addEventListener("fresh", heard);
+  source.onerror = ({ target }) => target.readyState === EventSource.CLOSED && explainFailure();
   source.onmessage = ({ data }) => {
     const end = data.indexOf("\n");
     const panel = document.querySelector(`[data-panel="${data.slice(0, end)}"]`);
@@ -52,10 +79,11 @@ function connect() {
 
 connect();
 setInterval(() => {
-  if (Date.now() - heardAt > STALE_AFTER_MS) {
-    show("Stale: reconnecting", "bad");
+  if (refusal) {
+    warn("Not live: over the limit", `${refusal} This page is not updating, and will go live by itself when it can.`);
+  } else if (Date.now() - heardAt > STALE_AFTER_MS) {
     const text = "What you see is out of date. We are reconnecting; if this lasts, reload, as you may have been signed out.";
-    if (warning.textContent !== text) warning.textContent = text;
+    warn("Stale: reconnecting", text);
   }
   // A browser gives up on an error page, and never notices a connection that died silently.
   if (Date.now() - Math.max(heardAt, connectedAt) > RECONNECT_AFTER_MS) connect();

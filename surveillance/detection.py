@@ -9,7 +9,7 @@ from django.db import transaction
 
 from accounts.actors import SYSTEM
 from core import audit, calendar, clock
-from market import projections
+from market import lag
 from market.models import Trade
 from market.mtp_check import Terms, failing_conditions
 from mtp import selectors as mtp
@@ -18,6 +18,7 @@ from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch
 
 # Few, because on SQLite each transaction holds up the engine host.
 TRADES_A_TRANSACTION = 100
+TRANSACTIONS_A_REQUEST = 3
 BREATH_SECONDS = 0.03
 
 
@@ -26,13 +27,33 @@ def locked_watch() -> Watch:
 
 
 def catch_up() -> None:
-    """One projector writes trades at a time, so their ids are in the order of their commits."""
-    projections.catch_up()
-    target = Trade.objects.values_list("id", flat=True).first() or 0
+    """Examines every trade that is in the reports. This is the sweep's work."""
+    lag.catch_up()
+    target = _last_trade_id()
     while _position() < target:
         _advance()
         if _position() < target:
             time.sleep(BREATH_SECONDS)
+
+
+def refresh() -> None:
+    """For a reader. A request examines the last few trades itself, and leaves a backlog to the sweep."""
+    lag.refresh()
+    if not lag.in_request():
+        catch_up()
+        return
+    target = _last_trade_id()
+    for _ in range(TRANSACTIONS_A_REQUEST):
+        if _position() >= target:
+            return
+        _advance()
+    if oldest := Trade.objects.filter(id__gt=_position(), id__lte=target).order_by("id").first():
+        lag.report(clock.now() - oldest.at)
+
+
+def _last_trade_id() -> int:
+    """One projector writes trades at a time, so their ids are in the order of their commits."""
+    return Trade.objects.values_list("id", flat=True).first() or 0
 
 
 def _position() -> int:

@@ -43,7 +43,7 @@ def fragment(actor: Actor, change: Change) -> SafeString:
 
 
 def _would_stop(actor: Actor, change: Change, since: date) -> tuple[int, int]:
-    detection.catch_up()
+    detection.refresh()
     group_of = {symbol: group for group in change.groups for symbol in group.accounts}
     own = RelatedTrade.objects.filter(party=f"firm {actor.firm_id}", day__gte=since).exclude(meeting="")
     count = shares = 0

@@ -8,7 +8,7 @@ from django.db.models.functions import TruncDate
 from accounts.actors import Actor
 from core.clock import CHICAGO
 from core.lists import in_days, matching
-from market import projections
+from market import lag
 from market.models import Order, PreventedMatch
 from surveillance import detection
 from surveillance.models import Alert, RelatedTrade
@@ -61,7 +61,7 @@ def prevented_matches(
     symbol: str = "",
     account: str = "",
 ) -> QuerySet[PreventedMatch]:
-    projections.catch_up()
+    lag.refresh()
     found = PreventedMatch.objects.filter(own_side(actor), in_days("at", since, until))
     for word in q.split():
         found = found.filter(
@@ -111,7 +111,7 @@ def related_trades(
     reason: str = "",
 ) -> QuerySet[RelatedTrade]:
     actor.require_regulation()
-    detection.catch_up()
+    detection.refresh()
     words = matching(q, "trade__symbol", "trade__buy__account", "trade__sell__account", "firm__name")
     found = RelatedTrade.objects.filter(
         words, in_days("trade__at", since, until), relation__startswith=relation, reason__startswith=reason
@@ -121,7 +121,7 @@ def related_trades(
 
 def alerts(actor: Actor, *, q: str = "", status: str = "") -> QuerySet[Alert]:
     actor.require_regulation()
-    detection.catch_up()
+    detection.refresh()
     found = Alert.objects.filter(matching(q, "title")).annotate(
         count=Count("trades"), shares=Sum("trades__trade__qty")
     )

@@ -26,6 +26,8 @@ RETRY_SECONDS = 5
 SMALL_FORM_BYTES = 65_536
 # How long a paced loop works between rests.
 STEP_SECONDS = 0.01
+# A view rests for no longer than this in all, since a proxy waits only two minutes for its answer.
+MAX_RESTING_SECONDS = 45.0
 # By kind: what is capped, and what to do about it.
 WORDING = {
     "exports": ("downloads under way", "Let one finish, then try again."),
@@ -42,6 +44,7 @@ class Usage:
         self.slots: dict[str, slots.Slot | None] = {}
         self.pacer: pacing.Pacer | None = None
         self._working_since = time.monotonic()
+        self._rest_left = MAX_RESTING_SECONDS
 
     def take(self, kind: str, who: str) -> None:
         if kind in self.slots:
@@ -74,7 +77,9 @@ class Usage:
     def rest(self) -> None:
         # Never in a transaction, whose locks others may be waiting for.
         if not connection.in_atomic_block:
-            time.sleep(self.charge())
+            seconds = min(self.charge(), self._rest_left)
+            self._rest_left -= seconds
+            time.sleep(seconds)
             self.start_step()
 
     def release(self) -> None:

@@ -19,6 +19,8 @@ from django.conf import settings
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from core import redis_url
+
 log = logging.getLogger(__name__)
 
 LEASE_SECONDS = 15.0
@@ -111,6 +113,5 @@ def _ask_redis(queue_commands: Callable[[Any], object]) -> list[Any] | None:
 
 @cache
 def _connection(url: str) -> redis.Redis:
-    return redis.Redis.from_url(
-        url, socket_connect_timeout=1, socket_timeout=1, retry=Retry(NoBackoff(), 0), protocol=2
-    )
+    options = redis_url.parse(url).client_options() | {"socket_connect_timeout": 1, "socket_timeout": 1}
+    return redis.Redis(**options, retry=Retry(NoBackoff(), 0), protocol=2)
