@@ -5,7 +5,19 @@ import platform
 from pathlib import Path
 
 import engine
-from benchmarks import against, auctions, consoles, fix, flows, groups, history, host, scale, throughput
+from benchmarks import (
+    against,
+    auctions,
+    consoles,
+    fix,
+    flows,
+    groups,
+    history,
+    host,
+    quotas,
+    scale,
+    throughput,
+)
 
 PARTS = [
     "recorded",
@@ -19,6 +31,7 @@ PARTS = [
     "restart",
     "days",
     "fix",
+    "quotas",
 ]
 AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
@@ -63,3 +76,5 @@ if "days" in options.only:
     history.run_days()
 if "fix" in options.only:
     fix.run(options.rounds)
+if "quotas" in options.only:
+    quotas.run()

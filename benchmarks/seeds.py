@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 WEDNESDAY = "2013-11-27T10:00"
 
@@ -66,3 +67,34 @@ def large(firms: int) -> dict[str, str]:
         counter.raise_version()
     connection.cursor().execute("ANALYZE")
     return tokens
+
+
+def busy_firm(orders: int) -> dict[str, Any]:
+    """The demo, with that many past orders for Alpha. Returns the tokens, and what its principal needs."""
+    from django.db import connection, transaction
+    from django.test import Client
+
+    from accounts.models import Firm, User
+    from core import clock
+    from core.bulk import Insert
+    from market.models import Order
+    from mtp.models import Request
+
+    tokens = demo(0)
+    firm, now = Firm.objects.get(name="Alpha"), clock.now()
+    terms = {"account": "AAAA", "symbol": "XYZ", "side": "buy", "qty": 100}
+    shared = {"firm": firm, "at": now, "price": 1_000_000, "filled": 100, "leaves": 0, "status": "filled"}
+    rows = [
+        Order(id=f"{n:016}", seq=n, client_order_id=f"c{n}", terms=terms, **terms, **shared)
+        for n in range(orders)
+    ]
+    with transaction.atomic():
+        Insert(Order, rows).run()
+    connection.cursor().execute("ANALYZE")
+    sessions = []
+    for _ in range(2):
+        browser = Client()
+        browser.force_login(User.objects.get(username="alpha"))
+        sessions.append(browser.cookies["sessionid"].value)
+    request = Request.objects.filter(permit__firm=firm).earliest("pk")
+    return {"tokens": tokens, "sessions": sessions, "pdf": f"/requests/{request.pk}/pdf/"}
