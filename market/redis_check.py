@@ -50,10 +50,11 @@ USEFUL = {
     "xlen {key}": "/metrics lacks figures",
     "hget {key} a": "a stopping worker leaves its tasks to a sweep",
     "zcard {key}": "each web process counts the caps by itself",
+    "watch {key}": "a stopping worker leaves its tasks to a sweep",
     "time": "clocks cannot be compared",
 }
 # These set up a connection or a transaction, so they cannot be tried inside one.
-FRAMING = ("client|setname", "discard", "exec", "multi", "select", "watch")
+FRAMING = ("client|setname", "discard", "exec", "multi", "select")
 
 
 class Problem(NamedTuple):
@@ -107,6 +108,9 @@ def _try_rights(link: Any) -> list[Problem]:
             link.read_response()
         except exceptions.NoPermissionError as error:
             refused[trial] = _missing_rule(trial, error)
+        except exceptions.ResponseError as error:
+            if "inside MULTI" not in str(error):  # WATCH gets this, once its right has been checked
+                raise
     try:
         link.send_command("discard", check_health=False)
         link.read_response()
@@ -177,4 +181,6 @@ def explain(error: Exception) -> Problem:
         cause, remedy = NO_ANSWER, "Start it, or correct REDIS_URL"
         if not address.socket_path and ("reset by peer" in said or "closed by server" in said):
             remedy += ": a port that speaks TLS needs rediss://, and may need ssl_certfile"
+        elif address.tls and isinstance(error, exceptions.TimeoutError):
+            remedy += ": rediss:// gets no answer from a port that does not speak TLS"
     return Problem(cause, f"{remedy}. The server is {address}, and the error: {said}.")

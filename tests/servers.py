@@ -64,12 +64,32 @@ POSTGRESQL_PROGRAMS = max(
 class PostgresServer:
     """On a Unix socket. It refuses to run as root, so root runs it as `postgres`."""
 
-    def __init__(self):
+    def __init__(self, disk_megabytes=None):
+        """With `disk_megabytes`, its data is on a file system of that size, `disk`, if one can be made."""
         self.home = Path(tempfile.mkdtemp(prefix="chx-postgres-"))
         self.user = "postgres" if os.geteuid() == 0 else None
         if self.user:
             shutil.chown(self.home, self.user)
-        self._run("initdb", "-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync")
+        self._disk_holder = None
+        self.disk = disk_megabytes and self._mount_disk(disk_megabytes)
+        self.data = (self.disk or self.home) / "data"
+        self._run("initdb", "-D", self.data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync")
+
+    def _mount_disk(self, megabytes):
+        """A tmpfs in a namespace of its own, which needs no root and goes when its holder does."""
+        if not shutil.which("unshare"):
+            return None
+        (self.home / "disk").mkdir()
+        script = f"mount -t tmpfs -o size={megabytes}m tmpfs disk && echo mounted && exec cat"
+        self._disk_holder = holder = subprocess.Popen(
+            ["unshare", "--map-root-user", "--mount", "sh", "-c", script],
+            cwd=self.home,
+            user=self.user,
+            group=self.user,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+        return Path(f"/proc/{holder.pid}/cwd/disk") if holder.stdout.readline() else None
 
     def _run(self, program, *arguments, check=True):
         command = [POSTGRESQL_PROGRAMS / program, *arguments]
@@ -82,12 +102,12 @@ class PostgresServer:
 
     def start(self):
         options = f"-c listen_addresses= -c unix_socket_directories={self.home}"
-        self._run("pg_ctl", "-D", "data", "-w", "-l", "log", "-o", options, "start")
+        self._run("pg_ctl", "-D", self.data, "-w", "-l", "log", "-o", options, "start")
         return self
 
     def stop(self):
         """As a crash would: with no checkpoint."""
-        self._run("pg_ctl", "-D", "data", "-w", "-m", "immediate", "stop", check=False)
+        self._run("pg_ctl", "-D", self.data, "-w", "-m", "immediate", "stop", check=False)
 
     def create_database(self):
         name = f"chx_{os.urandom(4).hex()}"
@@ -97,7 +117,7 @@ class PostgresServer:
 
     def fill_disk(self):
         """Every write to a file now fails, in the server's processes and in those that it starts."""
-        parent = (self.home / "data/postmaster.pid").read_text().split()[0]
+        parent = (self.data / "postmaster.pid").read_text().split()[0]
         for pid in [parent, *Path(f"/proc/{parent}/task/{parent}/children").read_text().split()]:
             subprocess.run(
                 ["prlimit", "--fsize=0", f"--pid={pid}"], user=self.user, group=self.user, capture_output=True
@@ -105,4 +125,6 @@ class PostgresServer:
 
     def remove(self):
         self.stop()
+        if self._disk_holder:
+            self._disk_holder.communicate()
         shutil.rmtree(self.home)
