@@ -5,7 +5,6 @@ from datetime import datetime
 from django.db.models import prefetch_related_objects
 
 from accounts.actors import Actor
-from core import audit
 from core.errors import Conflict, Forbidden
 from core.wording import long_day, long_moment
 from mtp import counter, dated_rows, dates, inputs, notices, pictures, proposals, selectors
@@ -16,17 +15,23 @@ from mtp.services import steps
 
 
 def require_approver(actor: Actor, request: Request) -> None:
+    _check_approver(actor, request)
+
+
+def _check_approver(actor: Actor, request: Request) -> bool:
+    """Refuses one who may not approve. Returns whether they may only because the venue has one operator."""
     actor.require_operations()
     prefetch_related_objects([request], "signatures")
-    if refusal := Independence(actor, [request]).refusal(request):
+    independence = Independence(actor, [request])
+    if refusal := independence.refusal(request):
         raise Forbidden(refusal)
+    return bool(independence.awaited(request))
 
 
 def approve(actor: Actor, request_id: int) -> Request:
     with counter.locked() as now:
         request = selectors.request_of(actor, request_id)
-        audit.lock()  # changes to users take it too, so none comes between the check and the approval
-        require_approver(actor, request)
+        is_alone = _check_approver(actor, request)
         if request.status_at(now) != Status.PENDING:
             raise steps.wrong_status(request, now)
         if request.is_held:
@@ -37,7 +42,7 @@ def approve(actor: Actor, request_id: int) -> Request:
         if not request.is_disable:
             _schedule_enable(request, now)
         request.state, request.decided_at, request.decided_by = Status.APPROVED, now, actor.user
-        if Independence(actor, [request]).awaited(request):
+        if is_alone:
             request.approved_by_sole_operator = True
             why = f"{SOLE_OPERATOR_NOTE}."
             steps.record(actor, "approved", request, before, why=why, approved_by_sole_operator=True)

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts import sign_in
+from accounts import confirmations, sign_in
 from accounts.access import page
 from accounts.actors import Actor
 from core import clock
@@ -62,7 +62,8 @@ def queue_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         columns=COLUMNS | {"Decide by": "deadline"},
         enrich=partial(reviews, actor, now=now),
         context={
-            "unsigned": selectors.search_requests(actor, now, status=Status.AWAITING_SIGNATURES).count()
+            "unsigned": selectors.search_requests(actor, now, status=Status.AWAITING_SIGNATURES).count(),
+            "unconfirmed": confirmations.awaiting(actor).count(),
         },
     )
 

@@ -65,6 +65,7 @@ def test_the_operator_who_invited_the_signer_waits_for_a_colleagues_confirmation
     request = enable(puppet, "AAAA BBBB")
     assert is_refused(cast.ops, request) and not is_refused(cast.ops2, request)
     assert "setting up or resetting puppet" in cast.ops.web.get("/queue/").text
+    assert "1 user awaits confirmation" in cast.ops2.web.get("/queue/").text
     assert "For another operator" in cast.ops.web.get("/users/unconfirmed/").text
     assert confirm(cast.ops, puppet).status_code == 403
     assert confirm(cast.ops2, puppet).status_code == 302
