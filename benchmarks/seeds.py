@@ -74,11 +74,12 @@ def busy_firm(orders: int) -> dict[str, Any]:
     from django.db import connection, transaction
     from django.test import Client
 
+    from accounts.actors import capacities
     from accounts.models import Firm, User
     from core import clock
     from core.bulk import Insert
     from market.models import Order
-    from mtp.models import Request
+    from mtp import services
 
     tokens = demo(0)
     firm, now = Firm.objects.get(name="Alpha"), clock.now()
@@ -91,10 +92,16 @@ def busy_firm(orders: int) -> dict[str, Any]:
     with transaction.atomic():
         Insert(Order, rows).run()
     connection.cursor().execute("ANALYZE")
-    sessions = []
+    principal, sessions = User.objects.get(username="alpha"), []
     for _ in range(2):
         browser = Client()
-        browser.force_login(User.objects.get(username="alpha"))
+        browser.force_login(principal)
         sessions.append(browser.cookies["sessionid"].value)
-    request = Request.objects.filter(permit__firm=firm).earliest("pk")
+    request = services.file_enable(
+        capacities(principal)[0],
+        groups=[{"accounts": ["AAAA", "BBBB"], "default_action": "N"}],
+        signer_name="Alpha Principal",
+        signer_title="Principal",
+        acknowledged=True,
+    )
     return {"tokens": tokens, "sessions": sessions, "pdf": f"/requests/{request.pk}/pdf/"}

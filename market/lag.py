@@ -14,12 +14,10 @@ from datetime import timedelta
 
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.utils import timezone
 
 from core.errors import Unavailable
 from core.lists import asks_for_export
-from market import projections, pulse
-from market.models import Batch
+from market import health, projections, pulse
 
 RETRY_SECONDS = 2
 # How long a request that needs current reports waits for the projector to work off a burst.
@@ -46,17 +44,6 @@ class Freshness:
 
 _freshness: ContextVar[Freshness | None] = ContextVar("freshness", default=None)
 _standing_in = threading.Lock()
-
-
-def oldest_waiting() -> timedelta:
-    """How long the oldest journal row that is not yet in the reports has waited."""
-    now = timezone.now()
-    waiting = [
-        Batch.objects.filter(shard=shard, number=reached + 1).values_list("committed_at", flat=True).first()
-        for shard, reached, target in projections.positions()
-        if reached < target
-    ]
-    return now - min(filter(None, waiting), default=now)
 
 
 def in_request() -> bool:
@@ -110,7 +97,7 @@ def refresh() -> None:
     if freshness is None:
         projections.catch_up()  # a script or a command, which has no other way to learn of it
     elif not catch_up(wait=freshness.needs_current):
-        report(oldest_waiting())
+        report(health.projection_lag())
 
 
 def report(behind: timedelta) -> None:
@@ -126,13 +113,13 @@ def require_current(consequence: str = "nothing was sent to the matching engine"
     if not in_request():
         projections.catch_up()
     elif not catch_up(wait=True):
-        raise _refusal(oldest_waiting(), consequence)
+        raise _refusal(health.projection_lag(), consequence)
 
 
 def refuse_if_behind(consequence: str) -> None:
     """After `refresh`, for a caller that did not find a row which could be in the backlog."""
     if (freshness := _freshness.get()) and freshness.projections_behind:
-        raise _refusal(oldest_waiting(), consequence)
+        raise _refusal(health.projection_lag(), consequence)
 
 
 def _refusal(behind: timedelta, consequence: str) -> ReportsBehind:

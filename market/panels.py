@@ -13,7 +13,7 @@ from accounts.actors import SYSTEM
 from core import clock
 from core.errors import Unavailable
 from core.lists import matching
-from market import charts, client, halts, health, lag, selectors, shards, wire
+from market import charts, client, halts, health, selectors, shards, wire
 from market.ladder import Ladder
 from market.live import Panel
 from market.models import DayTotal, EngineAlert, Order, Security
@@ -69,7 +69,7 @@ def _controls(read: Read, symbol: str) -> Context:
 
 
 def _lag(read: Read) -> Context:
-    behind = lag.oldest_waiting()
+    behind = health.projection_lag()
     return {"seconds_behind": round(behind.total_seconds()) if behind > NOTICEABLE_LAG else 0}
 
 

@@ -25,7 +25,7 @@ _MEANINGS = {
     404: "There is no such object, or it is another firm's.",
     409: "The present state forbids this.",
     429: "Too many requests. See Retry-After.",
-    503: "The matching engine is not available. Nothing was done.",
+    503: "The engine or the database is not available, or the reports are behind. Try again shortly.",
     504: "The matching engine did not answer. Send the same again.",
 }
 
@@ -37,7 +37,7 @@ def refusals(*statuses: int) -> dict[int, OpenApiResponse]:
     )
     return {
         status: by_field if status == 400 else OpenApiResponse(DetailSerializer, _MEANINGS[status])
-        for status in (400, 401, 403, 429, *statuses)
+        for status in (400, 401, 403, 429, 503, *statuses)
     }
 
 

@@ -12,7 +12,7 @@ from accounts.actors import Actor
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
 from core.lists import page_of, show_list
-from market import orders, selectors, words
+from market import lag, orders, selectors, words
 from market.forms import CrossForm, OrderEntryForm, OrderFilterForm, ReplaceForm, TicketForm
 from market.ladder import Ladder
 from market.models import Order, Security
@@ -56,6 +56,9 @@ def _enter(
     if form.is_valid():
         with errors_into(form):
             order = place(actor, client_order_id=form.cleaned_data["client_order_id"], terms=form.terms())
+            if not lag.catch_up():  # its own page would not find it yet
+                messages.success(request, f"Order {order.id} was accepted, and is {order.status}.")
+                return redirect("market:orders")
             return redirect("market:order", order.id)
     securities = Security.objects.values("symbol", "name")[: MAX_SUGGESTIONS + 1]
     # A part of the list would suggest that the rest do not trade here.
@@ -114,6 +117,6 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
     context |= {"routes": order.routes.order_by("number")[:50], "auction": order.auction_set.first()}
     context["released"] = words.RELEASED if order.routes.filter(released__gt=0).exists() else ""
     context["prevented"] = selectors.prevented_of(order)[:50]
-    with suppress(NotFound):
+    with suppress(NotFound, lag.ReportsBehind):
         context["contra"] = order.contra and selectors.order(actor, order.contra)
     return render(request, "market/order.html", context)

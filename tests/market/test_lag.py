@@ -9,7 +9,7 @@ from django import db
 from django.db import transaction
 
 from core.errors import Unavailable
-from market import client, lag, panels, projections, pulse, push, wire
+from market import client, health, lag, panels, projections, pulse, push, wire
 from market.models import Batch, Cursor, Order, Trade
 from surveillance import detection
 from surveillance.models import RelatedTrade
@@ -94,7 +94,7 @@ def test_pages_say_that_they_are_behind_and_programs_are_refused(slow_projector,
 
 def test_a_live_page_says_that_it_is_behind(slow_projector, cast, monkeypatch):
     monkeypatch.setattr(panels, "NOTICEABLE_LAG", panels.NOTICEABLE_LAG * 0)
-    monkeypatch.setattr(lag, "oldest_waiting", lambda real=lag.oldest_waiting: real() * 1_000_000)
+    monkeypatch.setattr(health, "projection_lag", lambda real=health.projection_lag: real() * 1_000_000)
     assert "behind the matching engine" not in cast.alpha.web.get("/market/").text
     flood()
     assert "behind the matching engine" in cast.alpha.web.get("/market/").text
