@@ -96,5 +96,5 @@ class EitherTLSBackend(EmailBackend):
         except (ssl.SSLError, ConnectionError, TimeoutError):
             if not self.use_ssl:
                 raise
-        self.use_ssl, self.use_tls, self.port = False, True, settings.EMAIL_STARTTLS_PORT
+        self.use_ssl, self.use_tls, self.port = False, True, settings.EMAIL_STARTTLS_PORT or 25
         return super().open()

@@ -238,8 +238,9 @@ def test_operations_alone_retry_and_drop_and_both_are_audited(cast, server):
     assert list(trail) == [("outbox.dropped", "The desk has closed"), ("outbox.retried", "")]
 
 
-def test_a_push_to_the_engine_cannot_be_dropped(cast):
+def test_a_push_to_the_engine_cannot_be_dropped(cast, redis_server):
     row = outbox.put("mtp.groups_changed")
+    assert 'href="/outbox/"' in cast.ops.web.get("/console/").text
     assert "Send MTP groups to the engine" in cast.ops.web.get("/outbox/").text
     assert cast.ops.web.post(f"/outbox/{row.pk}/drop/", {"reason": "Stuck"}).status_code == 409
     assert OutboxRow.objects.exists()

@@ -152,6 +152,8 @@ def test_a_paper_form_and_the_records_that_follow(visit, cast, settings):
         permits="/permits/",
         account_requests="/account-requests/",
         mailbox="/demo/mailbox/",
+        outbox="/outbox/",
+        refused_mail="/outbox/refused/",
         calendar="/calendar/",
         bulletins="/bulletins/",
         admin="/admin/",
