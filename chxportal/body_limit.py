@@ -1,19 +1,27 @@
 """Django stores a whole request body before it looks at it, so the limit is kept outside."""
 
+import gc
 import json
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 from django.conf import settings
+from django.urls import get_resolver
 
 Message = Mapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]
 Send = Callable[[Message], Awaitable[None]]
 
+COLLECT_AFTER_BYTES = 2_000_000
+
 
 class BodyLimit:
     def __init__(self, application: Any) -> None:
         self._application = application
+        self._uncollected_bytes = 0
+        # Loads the views, and then exempts all that is loaded from collections, which keeps those short.
+        get_resolver().url_patterns  # noqa: B018
+        gc.freeze()
 
     async def __call__(self, scope: dict[str, Any], receive: Receive, send: Send) -> None:
         headers = dict(scope.get("headers", []))
@@ -34,7 +42,21 @@ class BodyLimit:
             await _refuse(send, limit, is_api)
             return {"type": "http.disconnect"}
 
-        await self._application(scope, counted, send)
+        try:
+            await self._application(scope, counted, send)
+        finally:
+            self._free_bodies(size)
+
+    def _free_bodies(self, size: int) -> None:
+        """Collects garbage once enough bodies have been answered.
+
+        A finished request is a reference cycle that holds its body. Python collects by the number of objects
+        and not by their size, so large bodies would pile up by the hundred.
+        """
+        self._uncollected_bytes += size
+        if self._uncollected_bytes >= COLLECT_AFTER_BYTES:
+            self._uncollected_bytes = 0
+            gc.collect()
 
 
 async def _refuse(send: Send, limit: int, is_api: bool) -> None:
