@@ -9,7 +9,7 @@ from django import db
 from django.core.handlers.asgi import ASGIHandler
 
 from core.errors import TooMany
-from core.quotas import pacing
+from core.quotas import admission, pacing
 from core.quotas.middleware import SCOPE_KEY, Usage
 
 # Roughly what it costs to turn a request away, and to receive and store a byte.
@@ -17,6 +17,11 @@ REFUSAL_SECONDS = 0.005
 BYTE_SECONDS = 5e-9
 # An order is far smaller than this, so its body is never slowed.
 UNPACED_BYTES = 256_000
+
+
+def _is_page(path: str) -> bool:
+    """Programs' calls, probes and static files are never queued or held back."""
+    return not path.startswith(("/api/", "/static/", "/healthz", "/readyz", "/metrics"))
 
 
 class Handler(ASGIHandler):
@@ -30,11 +35,6 @@ class Handler(ASGIHandler):
         address = (scope.get("client") or [""])[0]
         received = 0
 
-        async def rest(account: str, work_seconds: float) -> None:
-            await asyncio.sleep(
-                pacing.pacer(f"{account}:{address}", pacing.ADDRESS_SHARE).charge(work_seconds)
-            )
-
         async def release() -> None:
             if usage.slots:
                 await sync_to_async(usage.release)()
@@ -45,13 +45,12 @@ class Handler(ASGIHandler):
             size = len(message.get("body", b""))
             received += size
             if size and received > UNPACED_BYTES:
-                await rest("bodies", size * BYTE_SECONDS)
+                await asyncio.sleep(pacing.pacer(address, pacing.BODIES).charge(size * BYTE_SECONDS))
             return message
 
         async def paced_send(message: Any) -> None:
-            if message.get("status") == TooMany.status:
-                await sync_to_async(db.close_old_connections)()  # back to the pool, for the wait
-                await rest("refusals", REFUSAL_SECONDS)
+            if message.get("status") == TooMany.status and _is_page(scope["path"]):
+                await asyncio.sleep(pacing.pacer(address, pacing.REFUSALS).charge(REFUSAL_SECONDS))
             elif message["type"] == "http.response.body" and not message.get("more_body"):
                 await release()  # first, so that a client's next request finds the slot free
             await send(message)
@@ -60,6 +59,16 @@ class Handler(ASGIHandler):
             await super().handle({**scope, SCOPE_KEY: usage}, paced_receive, paced_send)
         finally:
             await release()
+
+    async def run_get_response(self, request: Any) -> Any:
+        if not _is_page(request.path):
+            return await super().run_get_response(request)
+        async with admission.turn(request) as end_turn:
+            request.scope[SCOPE_KEY].on_slot = end_turn
+            response = await super().run_get_response(request)
+            # Back to the pool, since the answer may be held back, or read slowly.
+            await sync_to_async(db.close_old_connections)()
+            return response
 
     def create_request(self, scope: Any, body_file: IO[bytes]) -> Any:
         """States the length of the body, which is all here by now.

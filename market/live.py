@@ -26,8 +26,6 @@ SIGN_OF_LIFE_SECONDS = 1
 # A panel that has not been rendered for this long is no longer vouched for.
 STALE_SECONDS = 2.5
 SIGN_IN_CHECK_SECONDS = 3
-# Pacing never holds a panel back for so long that it goes stale.
-MAX_REST_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ class _Feed:
         """Splits a rendering's cost among the users who watch. The least busy of them sets the pace."""
         pacers = set(self.watchers.values())
         rests = [pacer.charge(cpu_seconds / len(pacers)) if pacer else 0 for pacer in pacers]
-        return min([*rests, MAX_REST_SECONDS])
+        return min(rests, default=0)
 
 
 def _timed_render(panel: Panel) -> tuple[str, float]:

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from django.conf import settings
-from django.db import connection
+from django.db import close_old_connections, connection
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
@@ -44,6 +44,8 @@ class Usage:
         self.slots: dict[str, slots.Slot | None] = {}
         self.pacer: pacing.Pacer | None = None
         self._working_since = time.monotonic()
+        # Called once the request holds a slot, and so is bounded by a cap.
+        self.on_slot: Callable[[], object] = lambda: None
         self._rest_left = MAX_RESTING_SECONDS
 
     def take(self, kind: str, who: str) -> None:
@@ -56,10 +58,12 @@ class Usage:
             whose = "You have" if who.startswith("user") else "Your network address has"
             raise TooMany(f"{whose} as many {what} as are allowed at once ({cap}). {advice}", RETRY_SECONDS)
         self.slots[kind] = slot
+        if slot:
+            self.on_slot()
         if kind == "streams":
-            self.pacer = pacing.pacer(f"live:{who}", pacing.LIVE_SHARE)
+            self.pacer = pacing.pacer(who, pacing.LIVE)
         else:
-            self.pacer = pacing.pacer(f"work:{who}", pacing.WORK_SHARE)
+            self.pacer = pacing.pacer(who, pacing.WORK)
             self.rest()
 
     def start_step(self) -> None:
@@ -79,7 +83,9 @@ class Usage:
         if not connection.in_atomic_block:
             seconds = min(self.charge(), self._rest_left)
             self._rest_left -= seconds
-            time.sleep(seconds)
+            if seconds:
+                close_old_connections()  # back to the pool, for the wait
+                time.sleep(seconds)
             self.start_step()
 
     def release(self) -> None:

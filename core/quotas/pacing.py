@@ -8,18 +8,27 @@ import math
 import threading
 import time
 from functools import lru_cache
+from typing import NamedTuple
 
 from django.conf import settings
 
-# Of a process's time, for one user's exports, PDFs and uploads together.
-WORK_SHARE = 0.15
-# For rendering one user's live panels.
-LIVE_SHARE = 0.15
-# For turning away one address's requests, and for receiving its large bodies.
-ADDRESS_SHARE = 0.1
-# Unused time is saved up for this long, so that an occasional small job never rests.
-CREDIT_SECONDS = 1.0
-MAX_REST_SECONDS = 5.0
+
+class Budget(NamedTuple):
+    # Of the process's time.
+    share: float
+    # Unused time is saved up for this long, so that an occasional job never rests.
+    credit_seconds: float = 1
+    max_rest_seconds: float = 5
+
+
+# One user's exports, PDFs and uploads together.
+WORK = Budget(0.15)
+# Rendering one user's live panels, which must not rest for so long that they go stale.
+LIVE = Budget(0.15, max_rest_seconds=1.5)
+# Receiving one address's large bodies.
+BODIES = Budget(0.1)
+# Turning one address's requests away. A single burst is answered at once.
+REFUSALS = Budget(0.1, credit_seconds=25, max_rest_seconds=20)
 # How long after its last order a process still counts as taking orders.
 TRADING_SECONDS = 30.0
 
@@ -32,10 +41,10 @@ def note_order() -> None:
 
 
 class Pacer:
-    """Keeps the work that is charged to it within a share of the time."""
+    """Keeps the work that is charged to it within its budget."""
 
-    def __init__(self, share: float) -> None:
-        self._share = share
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
         self._paid_at = -math.inf
         self._lock = threading.Lock()
 
@@ -44,13 +53,14 @@ class Pacer:
         now = time.monotonic()
         if not settings.PACING or now - _last_order_at > TRADING_SECONDS:
             return 0.0
+        share, credit_seconds, max_rest_seconds = self._budget
         with self._lock:
-            start = max(self._paid_at, now - work_seconds - CREDIT_SECONDS)
-            self._paid_at = min(start + work_seconds / self._share, now + MAX_REST_SECONDS)
+            start = max(self._paid_at, now - work_seconds - credit_seconds)
+            self._paid_at = min(start + work_seconds / share, now + max_rest_seconds)
             return max(0.0, self._paid_at - now)
 
 
 @lru_cache(maxsize=4096)
-def pacer(account: str, share: float) -> Pacer:
-    """The process's one pacer for this account."""
-    return Pacer(share)
+def pacer(who: str, budget: Budget) -> Pacer:
+    """The process's one pacer for this user or address, and this budget."""
+    return Pacer(budget)

@@ -1,11 +1,13 @@
 """Each user's caps, the pacing of heavy work, and exports that are read in batches."""
 
+import asyncio
 import csv
 import io
 import threading
 from types import SimpleNamespace
 
 import pytest
+from asgiref.sync import async_to_sync
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import StreamingHttpResponse
 from django.urls import path
@@ -16,7 +18,7 @@ from bulletins.services import publish, save_draft
 from chxportal import urls
 from core import quotas
 from core.batches import batches_of
-from core.quotas import middleware, pacing, slots
+from core.quotas import admission, middleware, pacing, slots
 from core.tables import export
 from market import wire
 from tests.cast import Nobody, Person
@@ -146,7 +148,7 @@ def seconds_for_a_second_of_work(clock):
 def test_heavy_work_rests_only_while_orders_come_in(clock):
     assert seconds_for_a_second_of_work(clock) == pytest.approx(1)
     pacing.note_order()
-    expected = 1 / pacing.WORK_SHARE - pacing.CREDIT_SECONDS
+    expected = 1 / pacing.WORK.share - pacing.WORK.credit_seconds
     assert seconds_for_a_second_of_work(clock) == pytest.approx(expected, abs=0.15)
 
 
@@ -172,3 +174,31 @@ def test_a_large_export_is_streamed_whole(cast, monkeypatch):
     assert response.streaming
     rows = csv.DictReader(io.StringIO(response.getvalue().decode("utf-8-sig")))
     assert sorted(row["name"] for row in rows) == sorted(Firm.objects.values_list("name", flat=True))
+
+
+def test_a_flood_from_one_session_waits_its_turn_and_holds_up_no_other(rf):
+    inside = []
+
+    async def visit(session, leave, takes_slot=False):
+        async with admission.turn(rf.get("/", headers={"Cookie": f"sessionid={session}"})) as end_turn:
+            inside.append(session)
+            if takes_slot:
+                end_turn()
+            await leave.wait()
+
+    async def flood():
+        leave = asyncio.Event()
+        visits = [
+            visit("a", leave, takes_slot=True),
+            *(visit("a", leave) for _ in range(50)),
+            visit("b", leave),
+        ]
+        everyone = asyncio.gather(*visits)
+        for _ in range(10):
+            await asyncio.sleep(0)
+        at_once = inside.count("a"), inside.count("b")
+        leave.set()
+        await everyone
+        return at_once
+
+    assert (async_to_sync(flood)(), len(inside)) == ((admission.PAGES_AT_ONCE + 1, 1), 52)
