@@ -55,8 +55,9 @@ class Handler(ASGIHandler):
                 await release()  # first, so that a client's next request finds the slot free
             await send(message)
 
+        scope = {**scope, SCOPE_KEY: usage}
         try:
-            await super().handle({**scope, SCOPE_KEY: usage}, paced_receive, paced_send)
+            await super().handle(scope, paced_receive, paced_send)
         finally:
             await release()
 

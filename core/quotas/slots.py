@@ -113,5 +113,6 @@ def _ask_redis(queue_commands: Callable[[Any], object]) -> list[Any] | None:
 
 @cache
 def _connection(url: str) -> redis.Redis:
-    options = redis_url.parse(url).client_options() | {"socket_connect_timeout": 1, "socket_timeout": 1}
+    timeouts = {"socket_connect_timeout": 1, "socket_timeout": 1}
+    options: dict[str, Any] = timeouts | redis_url.parse(url).client_options()
     return redis.Redis(**options, retry=Retry(NoBackoff(), 0), protocol=2)
