@@ -26,9 +26,11 @@ MAX_RATIO = 3.0
 EXPORTED_ROWS = 100_000
 UPLOADED_ROWS = 99_000
 # Connections of each kind. Each asks again as soon as it is answered or refused.
-CONNECTIONS = {"exports": 4, "streams": 400, "pdfs": 4, "uploads": 4}
+CONNECTIONS = {"uploads": 4, "exports": 4, "pdfs": 4, "streams": 400}
 QUIET_SECONDS = 12
 RAMP_SECONDS = 5
+# Between the starts of the kinds, so that each has its slots before the streams' flood.
+STAGGER_SECONDS = 1
 LOADED_SECONDS = 55
 ORDER_GAP_SECONDS = 0.05
 CSRF_TOKEN = "a" * 32
@@ -100,11 +102,11 @@ def _load(port: int, user: dict[str, Any], upload: bytes, seconds: float) -> Cou
     tally: Counter[tuple[str, str]] = Counter()
 
     async def run_all() -> None:
-        loops = [
-            asyncio.create_task(_keep_asking(port, kind, _request(kind, number, user, upload), tally))
-            for kind, connections in CONNECTIONS.items()
-            for number in range(connections)
-        ]
+        loops = []
+        for kind, connections in CONNECTIONS.items():
+            requests = [_request(kind, number, user, upload) for number in range(connections)]
+            loops += [asyncio.create_task(_keep_asking(port, kind, each, tally)) for each in requests]
+            await asyncio.sleep(STAGGER_SECONDS)
         for failed in (await asyncio.wait(loops, timeout=seconds, return_when=asyncio.FIRST_EXCEPTION))[0]:
             failed.result()
 
@@ -128,7 +130,7 @@ def run() -> None:
         venue.wait_until_trading()
         _order_times(venue, 2)
         before = _order_times(venue, QUIET_SECONDS)
-        load = pool.submit(_load, venue.port, user, upload, RAMP_SECONDS + LOADED_SECONDS)
+        load = pool.submit(_load, venue.port, user, upload, LOADED_SECONDS + 1)
         _order_times(venue, RAMP_SECONDS)
         loaded = _order_times(venue, LOADED_SECONDS)
         tally = load.result()
@@ -140,10 +142,10 @@ def run() -> None:
         print(
             f"  {connections:>3} loops of {kind:<8} {served} served ({size / 1e6:.1f} MB), {refused} refused"
         )
-        if not refused:
-            raise RuntimeError(f"The {kind} never reached their cap.")
     for name, times in (("before", before), ("under the load", loaded), ("after", after)):
         print(f"  {name:<15} {latency(times)} ({len(times)} orders)")
+    if unreached := [kind for kind in CONNECTIONS if not tally[kind, "429"]]:
+        raise RuntimeError(f"The load never reached the cap on {', '.join(unreached)}, so it shows nothing.")
     ratio = median(loaded) / median(before + after)
     print(f"  median {ratio:.2f} times the usual; at most {MAX_RATIO:.0f}: {verdict(ratio <= MAX_RATIO)}")
 
