@@ -5,7 +5,7 @@ from django.db.models import Model
 from accounts.models import Firm, Permit, TradingAccount
 from core import reference_lock
 from core.tables.loading import Loader, Plan
-from core.tables.table import Column
+from core.tables.table import Column, plain
 
 FIRM = Column(
     "Firm", "The firm's name. Repeat it for each of its permits.", also=("Firm name", "Name", "Participant")
@@ -26,6 +26,8 @@ DESCRIPTION = Column(
     "Description", "Up to 120 characters. An empty cell keeps the present one.", required=False
 )
 HOLDER = Column("Firm", "If given, it must be the permit's holder.", required=False, also=("Firm name",))
+# A sum of permit numbers is a well-formed permit number, and a firm cannot be removed.
+TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 def _plan_firms(plan: Plan) -> None:
@@ -36,6 +38,10 @@ def _plan_firms(plan: Plan) -> None:
         if name is None or number is None or not plan.is_first(row, PERMIT, number):
             continue
         if name.casefold() not in firms:
+            if plain(name) in TOTALS and row is plan.table.rows[-1] and len(plan.table.rows) > 1:
+                plan.table.fault(
+                    row, FIRM, "This looks like a row of totals. Remove it, or if it is a firm, move it up."
+                )
             firms[name.casefold()] = Firm()
             plan.put(row, firms[name.casefold()], name=name)
         firm, permit = firms[name.casefold()], permits.get(number)

@@ -81,6 +81,7 @@ def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
         group.symbols += _symbols(table, row, words, rows)
         _take_action(table, row, group)
         _take_existing(table, row, group, own_group_ids)
+    _note_like_labels(table, groups)
     _check_accounts(table, rows)
     for group in groups.values():
         if ACTION not in group.said:
@@ -132,6 +133,17 @@ def _take_existing(table: Table, row: Row, group: _Group, own_group_ids: set[int
 def _agree(table: Table, row: Row, group: _Group, column: Column, value: str) -> None:
     if group.said.setdefault(column, value) not in ("", value):
         table.fault(row, column, f"It is {value} here, but {group.said[column]} earlier in the same group.")
+
+
+def _note_like_labels(table: Table, groups: dict[str, _Group]) -> None:
+    """Warns of labels such as "Desk 1" and "Desk1", which make two groups but may be meant as one."""
+    first: dict[str, Row] = {}
+    for label, group in groups.items():
+        if (other := first.setdefault(plain(label), group.first_row)) is not group.first_row:
+            table.notes.append(
+                f"The groups in rows {other.number} and {group.first_row.number} have almost the same label. "
+                "They are two groups: check that you mean that."
+            )
 
 
 def _check_accounts(table: Table, rows: dict[str, Row]) -> None:

@@ -37,6 +37,8 @@ def test_groups_are_gathered_however_they_are_written():
         ("1,1.00E+05,N", "is not a symbol"),
         ("1,AAAA,N,8", "Row 2, Existing group"),
         ("\n".join(f"1,A{n},N" for n in range(5001)), "at most 5,000 accounts"),
+        pytest.param("1,?,N\n" * 6000, "at most 5,000 accounts", id="many rows"),
+        pytest.param(f"1,{'? ' * 6000},N", "Split the file before row 2", id="many symbols in a cell"),
     ],
     ids=lambda value: value[:20],
 )
@@ -45,3 +47,10 @@ def test_a_fault_is_named_by_row_and_column(rows, message):
         spreadsheet.read((HEADER + rows).encode(), {7})
     (only,) = refusal.value.messages
     assert message in only
+
+
+def test_labels_that_differ_only_in_punctuation_get_a_warning(cast):
+    file = b"Group,Account,Default action\nOne,AAAA,N\nOne.,BBBB,N\nTwo,CCCC,N"
+    entries, (note,) = spreadsheet.read(file, set())
+    assert len(entries) == 3
+    assert note.startswith("The groups in rows 2 and 3 have almost the same label")

@@ -60,9 +60,10 @@ class CappedPortal:
             return response.status, response.read()
 
     def user_for(self, operation):
-        """One whose body the route really reads, as its answer to an unknown key shows."""
+        """One who may use the route. For a route with a body, its answer to an unknown key shows that."""
         if operation.method in ("GET", "DELETE"):
-            return "alpha"
+            is_for_staff = operation.method == "GET" and self.send("alpha", operation)[0] == 403
+            return "ops" if is_for_staff else "alpha"
         known = large_bodies.example(operation.bodies[0]) if operation.bodies else {}
         for user in ("alpha", "ops"):
             status, answer = self.send(user, operation, json.dumps(known | {"no_such_key": 1}))
