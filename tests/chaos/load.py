@@ -137,7 +137,7 @@ class Load:
             _, order_id, filled, reason = stored[client_order_id]
             assert order_id == acknowledged["id"]
             assert filled >= acknowledged["filled"]
-            assert reason == "user" or order_id not in self.cancelled
+            assert reason == "user" or order_id not in self.cancelled, "an acknowledged cancel is lost"
 
     def _check_approvals(self):
         approvals = Counter(
