@@ -32,7 +32,7 @@ class BoundedField(forms.BoundField):
     @property
     def errors(self) -> ErrorList:
         errors = super().errors
-        if all(len(error) <= MAX_MESSAGE_LENGTH for error in errors):
+        if all(len(str(error)) <= MAX_MESSAGE_LENGTH for error in errors):
             return errors
         texts = [shortened(str(error), MAX_MESSAGE_LENGTH) for error in errors]
         return self.form.error_class(texts, renderer=self.form.renderer, field_id=self.auto_id)

@@ -54,7 +54,7 @@ class _HiddenInput(forms.HiddenInput):
 class RecordField(forms.ModelChoiceField):
     """Chooses a row of a table that can grow. `named_by` is the unique column that people type."""
 
-    widget = _Select
+    widget: Any = _Select
     hidden_widget = _HiddenInput
 
     def __init__(self, queryset: QuerySet[Any], *, named_by: str, **options: Any) -> None:

@@ -32,7 +32,8 @@ def _refuse_oversized(serializer: serializers.Serializer, data: Any) -> None:
         try:
             serializer.to_internal_value(rest)
         except serializers.ValidationError as others:
-            errors |= {name: each for name, each in dict(others.detail).items() if name not in errors}  # type: ignore[arg-type]
+            by_key = serializers.as_serializer_error(others)
+            errors |= {name: each for name, each in by_key.items() if name not in errors}
         raise serializers.ValidationError(errors)
 
 
