@@ -19,6 +19,7 @@ NEEDS_A_FOLDER = ("migrate", "create_operator", "load", "restore")
 # Without the venue's settings these would work on another database and succeed, so they name theirs.
 NAMES_ITS_DATABASE = (
     "changepassword",
+    "confirm_user",
     "load",
     "migrate",
     "reset_two_factor",

@@ -5,6 +5,7 @@ import socket
 import ssl
 from collections.abc import Iterator
 from email.utils import parseaddr
+from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -36,7 +37,8 @@ def check(to: str = "") -> Iterator[Finding]:
 
 
 def _converse(sender: str, to: str) -> None:
-    with get_connection(timeout=ANSWER_SECONDS) as backend:
+    backend: Any = get_connection(timeout=ANSWER_SECONDS)
+    with backend:
         if to:
             text = f"The portal at {settings.PUBLIC_URL} can send mail."
             EmailMessage("A test from CHX Portal", text, to=[to], connection=backend).send()
