@@ -49,7 +49,6 @@ USEFUL = {
     "zcard {key}": "each web process counts users' exports and streams by itself",
     "xlen {key}": "/metrics lacks figures",
     "hget {key} a": "a stopping worker leaves its tasks to a sweep",
-    "zcard {key}": "each web process counts the caps by itself",
     "watch {key}": "a stopping worker leaves its tasks to a sweep",
     "time": "clocks cannot be compared",
 }
