@@ -33,15 +33,16 @@ class Handler(ASGIHandler):
         """
         usage = Usage()
         address = (scope.get("client") or [""])[0]
-        received = 0
+        received, client_left = 0, False
 
         async def release() -> None:
             if usage.slots:
                 await sync_to_async(usage.release)()
 
         async def paced_receive() -> Any:
-            nonlocal received
+            nonlocal received, client_left
             message = await receive()
+            client_left = message["type"] == "http.disconnect"
             size = len(message.get("body", b""))
             received += size
             if size and received > UNPACED_BYTES:
@@ -49,6 +50,8 @@ class Handler(ASGIHandler):
             return message
 
         async def paced_send(message: Any) -> None:
+            if client_left:  # the server would drop it in silence, and a stream would keep its slot for good
+                raise asyncio.CancelledError
             if message.get("status") == TooMany.status and _is_page(scope["path"]):
                 await asyncio.sleep(pacing.pacer(address, pacing.REFUSALS).charge(REFUSAL_SECONDS))
             elif message["type"] == "http.response.body" and not message.get("more_body"):

@@ -112,8 +112,10 @@ async def messages(
                 if not await _in_thread(still_allowed):
                     return
                 checked_at = now
+            # Not `wait_for`, which loses a cancellation that comes with a change: the stream would never end.
             with suppress(TimeoutError):
-                await asyncio.wait_for(changed.wait(), SIGN_OF_LIFE_SECONDS)
+                async with asyncio.timeout(SIGN_OF_LIFE_SECONDS):
+                    await changed.wait()
     finally:
         for panel, feed in zip(panels, feeds, strict=True):
             del feed.watchers[changed]

@@ -20,7 +20,7 @@ from core import quotas
 from core.batches import batches_of
 from core.quotas import admission, middleware, pacing, slots
 from core.tables import export
-from market import wire
+from market import live, wire
 from tests.cast import Nobody, Person
 from tests.mtp.forms import enable
 
@@ -202,3 +202,29 @@ def test_a_flood_from_one_session_waits_its_turn_and_holds_up_no_other(rf):
         return at_once
 
     assert (async_to_sync(flood)(), len(inside)) == ((admission.PAGES_AT_ONCE + 1, 1), 52)
+
+
+@pytest.mark.parametrize("ticks", range(4))
+def test_a_stream_ends_when_its_reader_leaves_just_as_a_panel_changes(ticks):
+    panel = live.Panel("still", (), lambda live: "the same", 60)
+
+    async def leave():
+        stream = live.messages([panel], lambda: True)
+        while b"the same" not in await anext(stream):
+            pass
+
+        async def read():
+            async for _ in stream:
+                pass
+
+        reader = asyncio.create_task(read())
+        await asyncio.sleep(0)
+        for changed in live._feeds[panel].watchers:
+            changed.set()
+        for _ in range(ticks):
+            await asyncio.sleep(0)
+        reader.cancel()
+        await asyncio.wait([reader], timeout=5)
+        return reader.cancelled(), panel in live._feeds
+
+    assert async_to_sync(leave)() == (True, False)
