@@ -3,6 +3,7 @@
 import re
 import sys
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import quickfix
@@ -65,7 +66,11 @@ class Client(quickfix.Application):
 def quickfix_client(folder, port, sender, password=None, **more):
     """`more` are further lines of its configuration."""
     config = EXAMPLE + "".join(f"{name}={value}\n" for name, value in more.items())
+    # This build lacks NonStopSession, and would reset its numbers in a test that runs over midnight UTC.
+    start = datetime.now(UTC) - timedelta(hours=1)
     for name, value in {
+        "StartTime": f"{start:%H:%M:%S}",
+        "EndTime": f"{start - timedelta(seconds=1):%H:%M:%S}",
         "SocketConnectPort": port,
         "SenderCompID": sender,
         "FileStorePath": folder,
