@@ -47,7 +47,8 @@ def operators_behind(user: User | None) -> set[int]:
 
 def record(user: User, kind: Kind, operator_ids: Collection[int]) -> None:
     """Opens a change for each operator. Call it under the audit lock, in the change's transaction."""
-    operators = set(operator_ids) - {user.pk}
+    # To change oneself takes nobody over, but to step down would lower the count of operators.
+    operators = set(operator_ids) - (set() if kind == Kind.OPERATOR_REMOVED else {user.pk})
     # A repeat replaces its like, so that a confirmation from a page that was opened earlier misses it.
     open_changes().filter(user=user, kind=kind, operator__in=operators).delete()
     AccessChange.objects.bulk_create(
@@ -66,7 +67,7 @@ def active_operators() -> QuerySet[User]:
 def counted_operators() -> QuerySet[User]:
     """The operators whom the venue is known to have. No operator can change this number alone.
 
-    One whom a colleague made counts once that is confirmed. One whom a colleague removed counts until then.
+    One whom a colleague made counts once that is confirmed. One who was removed, or left, counts until then.
     """
     serving = Q(staff_role=StaffRole.OPERATIONS, is_active=True) & ~_has_open(Kind.MADE_OPERATOR)
     return User.objects.filter(serving | _has_open(Kind.OPERATOR_REMOVED))

@@ -27,8 +27,10 @@ class Independence:
         return User.objects.in_bulk(self._might_be)
 
     @cached_property
-    def _has_one_operator(self) -> bool:
-        return confirmations.counted_operators().count() <= 1
+    def _counted_operators(self) -> list[set[int]]:
+        """For each, who they might be."""
+        counted = confirmations.counted_operators().values_list("pk", flat=True)
+        return list(confirmations.who_might_be(list(counted)).values())
 
     @cached_property
     def _operator_ids(self) -> set[int]:
@@ -64,6 +66,8 @@ class Independence:
         )
 
     def _is_best_available(self, request: Request) -> bool:
-        """With one operator nobody is independent. A colleague who awaits confirmation still comes first."""
-        behind = self._behind(request)
-        return self._has_one_operator and (self._user_id not in behind or self._operator_ids <= behind)
+        """Only where the sole operator is not independent. A colleague who awaits confirmation comes first."""
+        behind, counted = self._behind(request), self._counted_operators
+        if len(counted) > 1 or any(behind.isdisjoint(operator) for operator in counted):
+            return False
+        return self._user_id not in behind or self._operator_ids <= behind

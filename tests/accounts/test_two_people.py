@@ -235,6 +235,18 @@ def test_nor_does_acting_as_that_colleague(cast, puppet):
     assert is_refused(cast.ops, request)
 
 
+@pytest.mark.parametrize("change", [{"staff_role": "regulation"}, {"is_active": False}])
+def test_nor_does_stepping_down_and_leaving_an_operator_of_ones_own(cast, puppet, change):
+    request, own = enable(puppet, "AAAA BBBB"), invited(cast.ops, "ops3", "operations")
+    edit(cast.ops, cast.ops, **change)
+    assert confirmations.counted_operators().count() == 2
+    assert is_refused(own, request) and confirm(own, cast.ops).status_code == 403
+    confirm(cast.ops2, cast.ops)
+    assert confirmations.counted_operators().count() == 1
+    assert is_refused(own, request)
+    assert not services.approve(cast.ops2.actor, request.pk).approved_by_sole_operator
+
+
 def test_two_operators_who_each_did_a_reset_confirm_each_others(cast):
     edit(cast.ops, cast.alpha, new_password=NEW_PASSWORD)
     edit(cast.ops2, cast.alpha, reset_second_factor=True)
