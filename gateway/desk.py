@@ -144,7 +144,7 @@ class Desk:
         shard = self._shard_of(translation.symbol_of(message))
         day = self.blotters[shard].day_text
         origin = {
-            "key": overnight.key_of(peer.id, day, client_id),
+            "key": wire.fix_key(peer.id, day, client_id),
             "client_order_id": client_id,
             "connection": peer.id,
             "user": peer.user,

@@ -9,11 +9,7 @@ from datetime import UTC, date, datetime
 import msgspec
 
 from market.models import Batch
-
-
-def key_of(connection_id: int, day: str, client_id: str) -> str:
-    """What a host knows a request by. A ClOrdID is unique only on its connection and day."""
-    return f"fix{connection_id}:{day}:{client_id}"
+from market.wire import fix_key
 
 
 class LateAnswers:
@@ -29,7 +25,7 @@ class LateAnswers:
         # An earlier day gains no more rows, so they are read once.
         if shard not in self._by_shard or self._by_shard[shard][0] != today:
             self._by_shard[shard] = (today, _read(shard, today, since))
-        answered_at = self._by_shard[shard][1].get(key_of(connection_id, "", client_id))
+        answered_at = self._by_shard[shard][1].get(fix_key(connection_id, "", client_id))
         return answered_at if answered_at and answered_at >= since else None
 
 
@@ -43,5 +39,5 @@ def _read(shard: int, today: date, since: float) -> dict[str, float]:
         for key in msgspec.json.decode(keys, type=list[str]):
             if key.startswith("fix"):
                 connection, _, client_id = key.removeprefix("fix").split(":", 2)
-                found[key_of(int(connection), "", client_id)] = committed_at.timestamp()
+                found[fix_key(int(connection), "", client_id)] = committed_at.timestamp()
     return found

@@ -58,6 +58,11 @@ class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     max_floor: int = 0
 
 
+def fix_key(connection_id: int, day: str, client_id: str) -> str:
+    """What a host knows a FIX request by. A ClOrdID is unique only on its connection and day."""
+    return f"fix{connection_id}:{day}:{client_id}"
+
+
 class Query(msgspec.Struct, frozen=True):
     """A read, answered from committed state and not journaled."""
 

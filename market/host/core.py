@@ -111,12 +111,21 @@ class Host:
             if entry.key and (entry.connection or not rejection):
                 known.add(entry.key)
                 new_keys.append(entry.key)
+                if entry.connection and entry.key.startswith("fix"):
+                    self._use_up_todays_key(entry)
             else:
                 needs_own_key = True
         if needs_own_key:
             known.add(envelope.id)
             new_keys.append(envelope.id)
         return reply
+
+    def _use_up_todays_key(self, entry: wire.Entry) -> None:
+        """A FIX request that was queued across the open has the earlier day's key, and its resend today's."""
+        key = wire.fix_key(entry.connection, str(self._timetable.day), entry.client_order_id)
+        if key != entry.key:
+            self._keys.known.add(key)
+            self._new_keys.append(key)
 
     def _apply(self, entry: wire.Entry) -> wire.Rejection | None:
         line = bytes(entry.command)

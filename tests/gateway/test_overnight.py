@@ -5,8 +5,10 @@ import time
 import pytest
 from django import db
 
+from accounts.models import TradingAccount
 from gateway import store
-from market import client, shards
+from gateway.models import Connection
+from market import client, orders, shards, wire
 from tests.gateway.support import new_order, pick, stamp
 from tests.market.trading import book
 from tests.servers import wait_until
@@ -63,3 +65,16 @@ def test_a_resend_that_may_be_a_new_use_of_the_id_is_rejected(firm, gateway, set
     time.sleep(1)  # its times are in whole seconds
     resend(firm, time.time())
     assert pick(firm.read(), 11, 150, 103) == ("a", "8", "6")
+
+
+def test_an_order_queued_across_the_open_and_its_resend_trade_once(firm, cast):
+    """The two gateways that sent them knew different days, and so gave them different keys."""
+    account, connection = TradingAccount.objects.get(symbol="AAAA"), Connection.objects.get().pk
+    terms = orders.normal_terms(
+        {"account": "AAAA", "symbol": "XYZ", "side": "buy", "qty": 100, "price": "9.00"}
+    )
+    for day in ("2013-11-26", "2013-11-27"):
+        origin = {"key": wire.fix_key(connection, day, "a"), "client_order_id": "a", "connection": connection}
+        entry = orders.order_entry(account, orders.new_id(), terms, **origin)
+        client.post(shards.FIRST, [entry], deadline=time.time() + client.WAIT_SECONDS)
+    assert book(cast.alpha)["bids"] == [("9.00", 100)]
