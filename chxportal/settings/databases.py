@@ -1,13 +1,27 @@
 """The connection to SQLite or PostgreSQL."""
 
+import warnings
+from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote
 
 from chxportal.settings.environment import DATA, env
 
+
+def _parsed_url() -> dict[str, Any]:
+    # The parser's own words may quote a piece of the password.
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        if (parsed := env.db("DATABASE_URL")).get("ENGINE"):
+            return parsed
+    raise ValueError(
+        "DATABASE_URL must be an address such as postgres://user:password@host/name. "
+        "Percent-encode / ? # @ [ ] % in the user and the password."
+    )
+
+
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 database: dict[str, Any] = (
-    env.db("DATABASE_URL")
+    _parsed_url()
     if env.str("DATABASE_URL", "")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA.database}
 )

@@ -24,6 +24,22 @@ def test_a_setting_is_taken_as_written(monkeypatch, value):
 
 
 @pytest.mark.parametrize(
+    ("module", "name", "url"),
+    [
+        ("mail", "EMAIL_URL", "127.0.0.1:2525"),
+        ("mail", "EMAIL_URL", "smtp://user:hush#hush@host:25"),
+        ("databases", "DATABASE_URL", "host/name"),
+        ("databases", "DATABASE_URL", "postgres://user:hush/hush@host/name"),
+    ],
+)
+def test_a_bad_address_is_named_and_not_quoted(monkeypatch, module, name, url):
+    monkeypatch.setenv(name, url)
+    with pytest.raises(ValueError, match=f"^{name} must be an address such as") as refusal:
+        runpy.run_path(settings.ROOT / f"chxportal/settings/{module}.py")
+    assert "hush" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
     ("url", "message"),
     [
         ("localhost:6379", "must start with redis://"),
