@@ -18,6 +18,7 @@ from core import audit, mail
 
 # Tokens with these scopes sign and approve with neither the password nor the second factor.
 SIGNING_SCOPES = {Scope.FILE, Scope.OPERATE}
+RESETS = (Kind.REACTIVATED, Kind.EMAIL, Kind.PASSWORD, Kind.SECOND_FACTOR)
 IF_UNEXPECTED = "If you did not expect this, tell Trading Operations at once."
 
 
@@ -81,18 +82,29 @@ def _operator_removed(user: User, behind: Collection[int]) -> None:
     )
 
 
-def role_saved(appointment: Appointment, role_before: str, behind: Collection[int]) -> None:
+def role_saved(actor: Actor, appointment: Appointment, role_before: str, behind: Collection[int]) -> None:
+    user, firm = appointment.user, appointment.firm
+    # A firm hears nothing of a user who has no role there, so a reset could hide between two roles.
+    resets = _unconfirmed_resets(user)
+    if resets and not role_before:
+        audit.record(actor, "user.joined_after_reset", f"user {user}", why=resets, firm_ids=[firm.pk])
     if appointment.role != FirmRole.PRINCIPAL or role_before == FirmRole.PRINCIPAL:
         return
-    user, firm = appointment.user, appointment.firm
     confirmations.record(user, Kind.MADE_PRINCIPAL, behind)
     if firm.appointments.exclude(user=user).exists():  # a firm's first user has nobody to tell
+        news = f"{user} ({user.email or 'no e-mail address'}) can now sign for {firm}."
         notices.tell(
             [firm.pk],
             subject=f"{user} is now an authorized principal",
-            body=f"{user} ({user.email or 'no e-mail address'}) can now sign for {firm}. {IF_UNEXPECTED}",
+            body=" ".join(filter(None, [news, resets, IF_UNEXPECTED])),
             path="/users/",
         )
+
+
+def _unconfirmed_resets(user: User) -> str:
+    kinds = set(confirmations.open_changes().filter(user=user).values_list("kind", flat=True))
+    done = ", ".join(kind.label for kind in RESETS if kind in kinds)
+    return done and f"Trading Operations changed this sign-in earlier: {done}."
 
 
 def _email_changed(actor: Actor, user: User, old_address: str) -> None:

@@ -12,6 +12,7 @@ Commands on the server open nothing: whoever can run them can write to the datab
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -20,8 +21,10 @@ from accounts.actors import Actor
 from accounts.models import AccessChange, Appointment, FirmRole, StaffRole, User
 from core import audit, clock
 from core.errors import Conflict, Forbidden
+from core.models import AuditRow
 
 Kind = AccessChange.Kind
+MAX_ADDRESS_ROWS = 100
 
 
 def open_changes() -> QuerySet[AccessChange]:
@@ -82,6 +85,13 @@ def awaiting(actor: Actor, *, everyone: bool = False) -> QuerySet[User]:
     is_principal = Exists(Appointment.objects.filter(user=OuterRef("pk"), role=FirmRole.PRINCIPAL))
     has_power = Q(is_active=True) & (Q(staff_role=StaffRole.OPERATIONS) | is_principal)
     return users.filter(has_power | _has_open(Kind.OPERATOR_REMOVED))
+
+
+def earlier_addresses(user: User) -> list[tuple[str, datetime]]:
+    """The user's former e-mail addresses from the audit trail, oldest first, each with when it ended."""
+    rows = AuditRow.objects.filter(action="user.changed", before__id=user.pk).order_by("pk")
+    changes = rows.values_list("before__email", "after__email", "at")
+    return [(old, at) for old, new, at in changes[:MAX_ADDRESS_ROWS] if old and old != new]
 
 
 def confirmable(actor: Actor, changes: Collection[AccessChange]) -> list[AccessChange]:

@@ -105,7 +105,7 @@ def accept(secret: str, user: User) -> Invitation:
         appointment, _ = Appointment.objects.update_or_create(
             user=user, firm=invitation.firm, defaults={"role": invitation.role}
         )
-        access_changes.role_saved(appointment, held.role if held else "", behind)
+        access_changes.role_saved(actor, appointment, held.role if held else "", behind)
     return invitation
 
 

@@ -40,7 +40,7 @@ def change_role(actor: Actor, appointment_id: int, *, role: str) -> None:
         "changed", appointment, before=before, after=services.describe(appointment)
     )
     audit.record_all(actor, [change])
-    access_changes.role_saved(appointment, before["role"], confirmations.operators_behind(actor.user))
+    access_changes.role_saved(actor, appointment, before["role"], confirmations.operators_behind(actor.user))
 
 
 @transaction.atomic
@@ -74,7 +74,7 @@ def follow_save(actor: Actor, stored: Model | None, row: Model) -> None:
             if (stored.user_id, stored.firm_id) != (row.user_id, row.firm_id):
                 raise Conflict("A role cannot move to another user or firm. Remove it, and add another.")
             role_before = stored.role
-        access_changes.role_saved(row, role_before, confirmations.operators_behind(actor.user))
+        access_changes.role_saved(actor, row, role_before, confirmations.operators_behind(actor.user))
 
 
 def create_operator(actor: Actor, *, username: str, password: str, email: str = "") -> User:

@@ -42,14 +42,14 @@ def _as_actor(user: User) -> Actor:
 @transaction.atomic
 def _routine_change(signal: Any, request: HttpRequest | None, user: User, **more: Any) -> None:
     action, subject = ROUTINE[signal]
+    is_new_factor = signal is mfa_signals.authenticator_added
+    if is_new_factor and more["authenticator"].type == Authenticator.Type.RECOVERY_CODES:
+        return  # they come with the app's key, which has its own signal
     audit.record(_as_actor(user), f"user.{action}", f"user {user}", firm_ids=user.firm_ids)
-    if signal is mfa_signals.authenticator_added:
-        if more["authenticator"].type == Authenticator.Type.RECOVERY_CODES:
-            return  # they come with the app's key, which has its own signal
-        if request is not None:
-            # Sign-ins elsewhere were made without it.
-            access_changes.end_sign_ins(user)
-            update_session_auth_hash(request, user)
+    if is_new_factor and request is not None:
+        # Sign-ins elsewhere were made without it.
+        access_changes.end_sign_ins(user)
+        update_session_auth_hash(request, user)
     body = f"{subject} for {user}. {access_changes.IF_UNEXPECTED}\n"
     if action == "password_changed" and confirmations.open_changes().filter(user=user).exists():
         # An operator may have known the old password, and made a token with it.

@@ -47,8 +47,10 @@ class _Secret(NamedTuple):
 
 
 def count() -> Counts:
-    """Sign-ins count only if they are in clear: one that cannot be opened just ends."""
-    states = Counter(encryption.state_of(secret.stored) for secret in (*_factors(), *_mail()))
+    """A sign-in or a refused mail that cannot be opened is not counted, since nobody waits for it."""
+    states = Counter(encryption.state_of(secret.stored) for secret in (*_factors(), *_mail(failure="")))
+    refused = (encryption.state_of(secret.stored) for secret in _mail(failure__gt=""))
+    states.update(state for state in refused if state != "unreadable")
     states["clear"] += _clear_sessions().filter(expire_date__gt=timezone.now()).count()
     return Counts(**{str(state): number for state, number in states.items()})
 
@@ -126,8 +128,8 @@ def _replace_factor(pk: int, field: str, old: str, new: str) -> None:
         factor.save(update_fields=["data"])
 
 
-def _mail() -> Iterator[_Secret]:
-    return _column(Mail.objects.filter(SECRET_MAIL), "body")
+def _mail(**filters: str) -> Iterator[_Secret]:
+    return _column(Mail.objects.filter(SECRET_MAIL, **filters), "body")
 
 
 def _sessions() -> Iterator[_Secret]:

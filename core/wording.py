@@ -7,13 +7,20 @@ from core.clock import CHICAGO
 MAX_MESSAGE_LENGTH = 500
 
 
+def _in_chicago(day: date) -> date:
+    """A stored moment is in UTC, where a Chicago evening is already the next day."""
+    return day.astimezone(CHICAGO) if isinstance(day, datetime) and day.tzinfo else day
+
+
 def long_day(day: date) -> str:
     """Friday 29 November 2013"""
+    day = _in_chicago(day)
     return f"{day:%A} {day.day} {day:%B %Y}"
 
 
 def short_day(day: date) -> str:
     """Fri 29 Nov 2013"""
+    day = _in_chicago(day)
     return f"{day:%a} {day.day} {day:%b %Y}"
 
 

@@ -66,7 +66,7 @@ class Independence:
         )
 
     def _is_best_available(self, request: Request) -> bool:
-        """Only where the sole operator is not independent. A colleague who awaits confirmation comes first."""
+        """Only if the sole operator is not independent. A colleague awaiting confirmation comes first."""
         behind, counted = self._behind(request), self._counted_operators
         if len(counted) > 1 or any(behind.isdisjoint(operator) for operator in counted):
             return False

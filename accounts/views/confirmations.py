@@ -80,5 +80,12 @@ def confirm_user(request: HttpRequest, actor: Actor, user_id: int) -> HttpRespon
             rest = "" if len(confirmed) == len(changes) else " Another operator must confirm the rest."
             messages.success(request, f"You confirmed {person}.{rest}")
             return redirect("accounts:unconfirmed")
-    context = {"person": person, "changes": changes, "confirmable": confirmable, "form": form}
+    context: dict[str, object] = {
+        "person": person,
+        "changes": changes,
+        "confirmable": confirmable,
+        "form": form,
+    }
+    if any(change.kind == confirmations.Kind.EMAIL for change in changes):
+        context["earlier_addresses"] = confirmations.earlier_addresses(person)
     return render(request, "accounts/confirm_user.html", context | {"seen": changes[-1].pk})

@@ -52,7 +52,8 @@ def check_backlog() -> Iterator[Finding]:
     if lag > health.LONGEST_LAG:
         yield warning(f"Reports are {lag.total_seconds():,.0f} s behind the journal.", _start("projector"))
     if stuck:
-        yield warning(f"Tasks that are overdue or keep failing: {stuck:,}.", "Read the worker's log.")
+        advice = f"See why at {settings.PUBLIC_URL}/outbox/, where an operator can retry them."
+        yield warning(f"Tasks that are overdue or keep failing: {stuck:,}.", advice)
     if lag <= health.LONGEST_LAG and not stuck:
         yield ok("Reports are current, and no task is stuck.")
 

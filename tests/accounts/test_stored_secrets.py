@@ -8,6 +8,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.contrib.sessions.models import Session
 from django.core.management import CommandError, call_command
 from django.test import Client
+from django.utils import timezone
 
 from accounts import stored_secrets
 from accounts.stored_secrets import Counts
@@ -89,6 +90,19 @@ def test_after_the_key_is_lost_a_reset_lets_the_user_enrol_again(codes, settings
     call_command("reset_two_factor", "alpha", stdout=StringIO())
     assert give_code(enrol(Client(), "alpha")[1][0])[1]
     assert stored_secrets.count() == Counts(current=2)
+
+
+def test_refused_mail_under_a_lost_key_is_no_fault_but_waiting_mail_is(db, settings):
+    for address in ("refused@example.com", "waiting@example.com"):
+        Mail.objects.create(at=timezone.now(), to=address, headers={}, body=encryption.encrypt("a link"))
+    Mail.objects.filter(to="refused@example.com").update(failure="550")
+    assert stored_secrets.count() == Counts(current=2)
+    settings.SECRET_KEY = NEW_KEY
+    assert stored_secrets.count() == Counts(unreadable=1)
+
+
+def test_an_enrolment_is_one_audit_row(transactional_db, codes):
+    assert AuditRow.objects.filter(action="user.second_factor_added").count() == 1
 
 
 def test_migrate_encrypts_what_was_in_clear_but_not_under_a_stray_key(in_clear, settings):

@@ -9,7 +9,7 @@ from django.contrib.sessions.models import Session
 from django.core.management import CommandError, call_command, get_commands
 from django.test import RequestFactory
 
-from accounts import tokens
+from accounts import people, tokens
 from accounts.admin import ReferenceAdmin
 from accounts.models import Appointment, Notice, User
 from core import services
@@ -54,6 +54,28 @@ def test_a_stale_sign_in_takes_nobody_over_and_loses_nothing(cast, stale):
     assert [row.action for row in trail] == ["user.second_factor_reset", "user.password_set", "user.changed"]
     assert (trail[2].before["email"], trail[2].after["email"]) == ("alpha@example.com", "new@example.com")
     assert not Notice.objects.exclude(firm=cast.alpha.firm).exists()
+
+
+def test_a_reset_between_two_roles_is_not_hidden_from_the_firm(cast):
+    firm = cast.alpha.firm
+    Person("alpha2", firm, "principal")
+    people.remove(cast.ops.actor, cast.alpha.user.appointments.get().pk)
+    edit(cast.ops, cast.alpha, email="first@example.com", new_password=NEW_PASSWORD)
+    edit(cast.ops, cast.alpha, email="second@example.com")
+    services.save_reference(cast.ops.actor, Appointment(user=cast.alpha.user, firm=firm, role="principal"))
+    told = "changed this sign-in earlier: e-mail address changed, password reset."
+    assert told in cast.viewer.web.get("/audit/").text
+    assert told in Notice.objects.get(firm=firm, subject__contains="now an authorized principal").body
+    page = cast.ops2.web.get(f"/users/unconfirmed/{cast.alpha.user.pk}/")
+    assert [old for old, _ in page.context["earlier_addresses"]] == ["alpha@example.com", "first@example.com"]
+    assert "alpha@example.com" in page.text
+
+
+def test_the_trail_dates_an_evening_by_chicagos_calendar(cast, set_time):
+    set_time("2013-11-27T19:00")
+    edit(cast.ops, cast.alpha, name="Renamed")
+    page = cast.ops.web.get("/audit/").text
+    assert "Wed 27 Nov 2013<br><small>19:00:00 CT" in page and "28 Nov" not in page
 
 
 def test_a_stale_sign_in_writes_nothing_in_the_admin_or_under_users(cast, stale):
