@@ -101,14 +101,17 @@ def browser():
 
 @pytest.fixture(scope="session", autouse=True)
 def emptying_between_tests():
-    """The audit trail refuses to be emptied, so its triggers are lifted while Django does that."""
+    """The audit trail refuses to be emptied, so its triggers are lifted while Django does that.
+
+    The cache's table is emptied too. It has no model, so Django would leave counts of sign-ins in it.
+    """
     from django.db.backends.base.operations import BaseDatabaseOperations
 
     flush = BaseDatabaseOperations.execute_sql_flush
 
     def execute_sql_flush(self, statements):
         with audit_triggers_lifted():
-            flush(self, statements)
+            flush(self, [*statements, "DELETE FROM core_cache"])
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(BaseDatabaseOperations, "execute_sql_flush", execute_sql_flush)
