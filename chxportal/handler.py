@@ -9,7 +9,7 @@ from django import db
 from django.core.handlers.asgi import ASGIHandler
 
 from core.errors import TooMany
-from core.quotas import admission, pacing
+from core.quotas import admission, pacing, repeats
 from core.quotas.middleware import SCOPE_KEY, Usage
 
 # Roughly what it costs to turn a request away, and to receive and store a byte.
@@ -38,6 +38,8 @@ class Handler(ASGIHandler):
         async def release() -> None:
             if usage.slots:
                 await sync_to_async(usage.release)()
+            if usage.granted:
+                repeats.forget(usage.granted)
 
         async def paced_receive() -> Any:
             nonlocal received, client_left
@@ -66,13 +68,20 @@ class Handler(ASGIHandler):
 
     async def run_get_response(self, request: Any) -> Any:
         if not _is_page(request.path):
-            return await super().run_get_response(request)
+            return await self._respond(request)
         async with admission.turn(request) as end_turn:
             request.scope[SCOPE_KEY].on_slot = end_turn
-            response = await super().run_get_response(request)
+            response = await self._respond(request)
             # Back to the pool, since the answer may be held back, or read slowly.
             await sync_to_async(db.close_old_connections)()
             return response
+
+    async def _respond(self, request: Any) -> Any:
+        if request.method == "GET" and (refusal := repeats.recall(request)):
+            return refusal
+        response = await super().run_get_response(request)
+        repeats.remember(request, request.scope[SCOPE_KEY], response)
+        return response
 
     def create_request(self, scope: Any, body_file: IO[bytes]) -> Any:
         """States the length of the body, which is all here by now.

@@ -42,6 +42,9 @@ class Usage:
 
     def __init__(self) -> None:
         self.slots: dict[str, slots.Slot | None] = {}
+        # Each is a kind of work, and whose it is.
+        self.granted: set[tuple[str, str]] = set()
+        self.refused: tuple[str, str] | None = None
         self.pacer: pacing.Pacer | None = None
         self._working_since = time.monotonic()
         # Called once the request holds a slot, and so is bounded by a cap.
@@ -54,10 +57,12 @@ class Usage:
         cap = settings.QUOTAS[kind]
         slot = slots.acquire(kind, who, cap) if cap else None
         if cap and slot is None:
+            self.refused = (kind, who)
             what, advice = WORDING[kind]
             whose = "You have" if who.startswith("user") else "Your network address has"
             raise TooMany(f"{whose} as many {what} as are allowed at once ({cap}). {advice}", RETRY_SECONDS)
         self.slots[kind] = slot
+        self.granted.add((kind, who))
         if slot:
             self.on_slot()
         if kind == "streams":
