@@ -79,7 +79,7 @@ class Handler(ASGIHandler):
     async def _respond(self, request: Any) -> Any:
         if request.method == "GET" and (refusal := repeats.recall(request)):
             return refusal
-        response = await super().run_get_response(request)
+        response: Any = await super().run_get_response(request)
         repeats.remember(request, request.scope[SCOPE_KEY], response)
         return response
 
