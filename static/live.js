@@ -77,8 +77,12 @@ function connect() {
   };
 }
 
-connect();
+// A tab that nobody sees gives its stream up. Over HTTP/1.1, six streams leave a browser no connection for pages.
+document.addEventListener("visibilitychange", () => (document.hidden ? source?.close() : connect()));
+
+if (!document.hidden) connect();
 setInterval(() => {
+  if (document.hidden) return;
   if (refusal) {
     warn("Not live: over the limit", `${refusal} This page is not updating, and will go live by itself when it can.`);
   } else if (Date.now() - heardAt > STALE_AFTER_MS) {

@@ -115,6 +115,15 @@ def test_a_console_that_reconnects_shows_what_a_fresh_one_shows(demo, browser):
     demo.order("omega", "WXYZ", "buy", "9.02")
     expect(ops.locator("#book")).to_contain_text("9.02")
     expect(ops.locator("#stale-warning")).to_be_hidden()
+    # A tab that is out of view holds no stream.
+    hide = """hidden => {
+        Object.defineProperty(document, "hidden", {value: hidden, configurable: true});
+        document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    with ops.expect_event("requestfailed", lambda request: "/stream/" in request.url):
+        ops.evaluate(hide, True)
+    with ops.expect_response(lambda response: "/stream/" in response.url and response.ok):
+        ops.evaluate(hide, False)
     shown = ops.locator("#book").inner_text()
     ops.reload()
     assert ops.locator("#book").inner_text() == shown
