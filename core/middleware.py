@@ -1,6 +1,8 @@
 import logging
 import sys
 
+from django.conf import settings
+from django.core.exceptions import TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -11,6 +13,11 @@ from core.database_check import outage_behind
 from core.errors import DatabaseDown, NotFound, Refusal
 
 log = logging.getLogger(__name__)
+
+
+class _TooManyFields(Refusal):
+    status = 400
+    title = "That is too large"
 
 
 def refusal_page(request: HttpRequest, refusal: Refusal) -> HttpResponse:
@@ -33,6 +40,9 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, TooManyFieldsSent):
+        limit = settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
+        return plain_refusal(request, _TooManyFields(f"A form or a query has at most {limit:,} fields."))
     return _outage_answer(request, exception) or defaults.bad_request(request, exception)
 
 

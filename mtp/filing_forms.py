@@ -68,6 +68,7 @@ def _typed_field(label: str, help_text: str) -> forms.CharField:
         help_text=f"{help_text} Separate symbols with spaces, commas or new lines.",
         required=False,
         max_length=LONGEST_PASTE,
+        error_messages={"max_length": f"A box of accounts takes at most {LONGEST_PASTE:,} characters."},
         widget=forms.Textarea(attrs={"rows": 2, "spellcheck": "false", "autocapitalize": "characters"}),
     )
 

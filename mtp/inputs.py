@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -39,18 +39,24 @@ class Problems:
 
     def __init__(self) -> None:
         self._by_field: dict[str, list[ValidationError]] = defaultdict(list)
+        self._left_out: Counter[str] = Counter()
 
     def add(self, field: str, message: str, code: str | None = None) -> None:
         if len(self._by_field[field]) < MOST_MESSAGES:
             self._by_field[field].append(ValidationError(message, code=code))
+        else:
+            self._left_out[field] += 1
 
     def add_to_group(self, index: int, part: str, message: str) -> None:
         """The code lets the browser form show the message beside that group's field."""
         self.add("groups", f"{ordinal(index + 1)} group: {message}", code=f"{index}-{part}")
 
     def raise_any(self) -> None:
+        rest = {field: [f"There are {count:,} more faults."] for field, count in self._left_out.items()}
         if self._by_field:
-            raise ValidationError(dict(self._by_field))
+            raise ValidationError(
+                {field: [*errors, *rest.get(field, [])] for field, errors in self._by_field.items()}
+            )
 
 
 def ordinal(number: int) -> str:

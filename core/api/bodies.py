@@ -38,7 +38,11 @@ class JSONParser(parsers.JSONParser):
             text = body.decode(json.detect_encoding(body))
             build = partial(_object, count(1))
             data = json.loads(
-                text, parse_float=Decimal, parse_constant=_refuse_constant, object_pairs_hook=build
+                text,
+                parse_float=Decimal,
+                parse_int=_integer,
+                parse_constant=_refuse_constant,
+                object_pairs_hook=build,
             )
             # Half of a surrogate pair is valid JSON, but can be neither stored nor echoed in an error.
             if _ESCAPED_SURROGATE.search(text):
@@ -46,6 +50,13 @@ class JSONParser(parsers.JSONParser):
         except (ValueError, ArithmeticError, RecursionError) as error:
             raise exceptions.ParseError(f"The body is not valid JSON: {error}") from error
         return data
+
+
+def _integer(digits: str) -> int:
+    try:
+        return int(digits)
+    except ValueError:  # Python's own words are advice to its programmer
+        raise ValueError(f"a number has {len(digits):,} digits") from None
 
 
 def _refuse_constant(name: str) -> None:

@@ -37,7 +37,10 @@ NOT_OWN_GROUP = "That is not one of the firm's groups, or it is scheduled to sto
 
 
 def _step(request: HttpRequest) -> str:
-    return request.POST.get("step", "check") if request.method == "POST" else "start"
+    step = request.POST.get("step", "check") if request.method == "POST" else "start"
+    if step == "enter":  # the key, pressed in any box
+        return "show-" if request.POST.get("place", "").strip() else "check"
+    return step
 
 
 @dataclass(frozen=True)

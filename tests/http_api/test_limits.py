@@ -83,3 +83,10 @@ def test_a_report_holds_the_first_hundred_messages_and_says_so(cast):
 def test_a_long_value_is_not_repeated(cast):
     answer = cast.alpha.api.get(f"/api/v1/accounts/{'A' * 50_000}/")
     assert (answer.status_code, len(answer.content) < 600) == (404, True)
+
+
+def test_a_number_too_long_to_read_is_named_in_plain_words(cast):
+    answer = cast.alpha.api.generic(
+        "POST", "/api/v1/orders/", f'{{"qty": {"9" * 10_000}}}', "application/json"
+    )
+    assert answer.json() == {"detail": "The body is not valid JSON: a number has 10,000 digits"}

@@ -52,6 +52,22 @@ def test_a_fault_on_another_page_turns_to_that_page(cast):
     assert '<a href="#id_g25-typed">26th group: The exchange has no account NONE.</a>' in page.text
 
 
+def test_faults_that_are_not_listed_are_counted(cast):
+    assert "There are 10 more faults." in words(post(cast, pairs(60)))
+    assert "more faults" not in words(post(cast, pairs(50)))
+
+
+def test_enter_goes_to_the_group_whose_number_is_typed_and_otherwise_continues(cast):
+    add_accounts(cast, 100)
+    assert "Groups 41 to 50 of 50" in words(post(cast, pairs(50), step="enter", place="45"))
+    assert "Check your answers" in words(post(cast, pairs(50), step="enter", place=""))
+
+
+def test_a_form_with_too_many_fields_is_told_the_limit(cast):
+    page = cast.alpha.web.post(ENABLE, "a=1&" * 20_001, content_type="application/x-www-form-urlencoded")
+    assert (page.status_code, "at most 20,000 fields" in page.text) == (400, True)
+
+
 def test_groups_are_added_and_removed_across_the_edge_of_a_page(cast):
     page = post(cast, pairs(20), step="add")
     assert "Groups 21 to 21 of 21" in words(page)
