@@ -40,6 +40,7 @@ NEEDED = (
     "zrem {key} a",
     "zremrangebyscore {key} 0 1",
 )
+WATCH = "watch {key}"
 # The venue trades without these, at the cost that is given.
 USEFUL = {
     "publish {channel} a": "FIX reports are late",
@@ -49,7 +50,7 @@ USEFUL = {
     "zcard {key}": "each web process counts users' exports and streams by itself",
     "xlen {key}": "/metrics lacks figures",
     "hget {key} a": "a stopping worker leaves its tasks to a sweep",
-    "watch {key}": "a stopping worker leaves its tasks to a sweep",
+    WATCH: "a stopping worker leaves its tasks to a sweep",
     "time": "clocks cannot be compared",
 }
 # These set up a connection or a transaction, so they cannot be tried inside one.
@@ -89,7 +90,7 @@ def problems() -> list[Problem]:
 
 def _try_rights(link: Any) -> list[Problem]:
     """Redis checks a command's rights as it joins a transaction, so the trials are queued and never run."""
-    for step in ("multi", "exec", "multi"):
+    for step in ("multi", "exec"):
         link.send_command(step)
         link.read_response()
     prefix = settings.REDIS_PREFIX
@@ -98,18 +99,22 @@ def _try_rights(link: Any) -> list[Problem]:
         "celery_key": f"_kombu.binding.{prefix}:tasks",
         "channel": wire.commits_channel(),
     }
-    trials = [*NEEDED, *USEFUL]
-    for trial in trials:
-        link.send_command(*(word.format(**names) for word in trial.split()), check_health=False)
     refused = {}
-    for trial in trials:
-        try:
-            link.read_response()
-        except exceptions.NoPermissionError as error:
-            refused[trial] = _missing_rule(trial, error)
-        except exceptions.ResponseError as error:
-            if "inside MULTI" not in str(error):  # WATCH gets this, once its right has been checked
-                raise
+
+    def attempt(trials: list[str]) -> None:
+        for trial in trials:
+            link.send_command(*(word.format(**names) for word in trial.split()), check_health=False)
+        for trial in trials:
+            try:
+                link.read_response()
+            except exceptions.NoPermissionError as error:
+                refused[trial] = _missing_rule(trial, error)
+
+    # It is not allowed inside a transaction. It changes nothing, and DISCARD ends it.
+    attempt([WATCH])
+    link.send_command("multi", check_health=False)
+    link.read_response()
+    attempt([trial for trial in (*NEEDED, *USEFUL) if trial != WATCH])
     try:
         link.send_command("discard", check_health=False)
         link.read_response()
