@@ -9,7 +9,8 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection, transaction
 
-from accounts.models import StaffRole, User
+from accounts import confirmations
+from accounts.models import User
 from chxportal.doctor.findings import Finding, cause_of, failure, ok, warning
 from core import database_check, database_name, database_session
 from market import shards, startup
@@ -59,7 +60,7 @@ def check_shards() -> Iterator[Finding]:
 
 
 def check_operators() -> Iterator[Finding]:
-    operators = list(User.objects.filter(staff_role=StaffRole.OPERATIONS, is_active=True))
+    operators = list(confirmations.active_operators())
     if not operators:
         yield failure("Nobody can approve a request.", "Run `chxportal create_operator NAME`.")
     elif len(operators) == 1:

@@ -3,23 +3,18 @@
 import json
 import os
 import re
-import socket
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
 
+from benchmarks.cluster import free_port
 from tests.mail_server import MailServer
 from tests.production.first_day import PASSWORD, Installation, documented_units
 from tests.servers import POSTGRESQL_PROGRAMS, PostgresServer, RedisServer, wait_until
 
 SECRET_KEY = "$tarts with a dollar&" + "0123456789" * 4
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return free.getsockname()[1]
 
 
 @pytest.fixture
