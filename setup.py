@@ -11,7 +11,7 @@ from setuptools.command.build_py import build_py
 from setuptools.errors import BaseError, CCompilerError
 
 # These stay Python: entry points, and modules whose annotations msgspec reads at run time.
-INTERPRETED = {"__init__", "__main__", "codec", "saved", "snapshot"}
+INTERPRETED = {"__init__.py", "__main__.py", "wire", "snapshot"}
 # Without these, calls between the engine's own functions go through a table, and few are inlined.
 LINUX_FLAGS = [
     "-fno-semantic-interposition",
@@ -45,7 +45,9 @@ class BuildWithPages(build_py):
 
 
 def engine_extensions() -> list[Extension]:
-    modules = [str(path) for path in sorted(Path("engine").glob("*.py")) if path.stem not in INTERPRETED]
+    modules = [
+        str(path) for path in sorted(Path("engine").rglob("*.py")) if INTERPRETED.isdisjoint(path.parts)
+    ]
     # The project's own mypy settings load Django, which a build does not have.
     options = ["--config-file=", "--cache-dir=build/mypy"]
     extensions = mypycify([*options, *modules], opt_level="3", debug_level="0", group_name="engine.native")

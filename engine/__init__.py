@@ -6,12 +6,12 @@ Only the names below are public. The protocol is described in docs/engine-protoc
 """
 
 from engine import machine as _machine
-from engine.codec import decode, encode
 from engine.commands import Command
 from engine.events import Event
 from engine.machine import Engine
-from engine.prices import format_price, parse_price
-from engine.revisions import FIRST_REVISION, REVISION
+from engine.values.prices import format_price, parse_price
+from engine.values.revisions import FIRST_REVISION, REVISION
+from engine.wire.codec import decode, encode
 
 # A built package is compiled, if there was a C compiler. A checkout never is.
 COMPILED = not _machine.__file__.endswith(".py")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from engine import COMPILED, Engine, decode, encode
-from engine.codec import MAX_LINE_BYTES
+from engine.wire.codec import MAX_LINE_BYTES
 
 # Room for the longest line, a byte-order mark and CRLF: whatever fills it is too long.
 _READ_BYTES = MAX_LINE_BYTES + 8

@@ -7,11 +7,11 @@ from typing import Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
-from engine.groups import Configuration
-from engine.instructions import Instructions
-from engine.live_orders import key_of
-from engine.security import AwayQuote
-from engine.terms import FokMtp, RejectReason
+from engine.state.instructions import Instructions
+from engine.state.mtp_groups import Configuration
+from engine.state.order_index import key_of
+from engine.state.security import AwayQuote
+from engine.values.enums import FokMtp, RejectReason
 
 # Time never runs back, so a command at midnight leaves it where it is.
 NO_TIME: Final = 0

@@ -8,8 +8,8 @@ from typing import Any, final
 
 from mypy_extensions import i64, mypyc_attr
 
-from engine.prices import format_price
-from engine.terms import Action, CancelReason, RejectReason, Session, State
+from engine.values.enums import Action, CancelReason, RejectReason, Session, State
+from engine.values.prices import format_price
 
 
 @mypyc_attr(acyclic=True)

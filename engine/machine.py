@@ -4,23 +4,17 @@ from __future__ import annotations
 
 from typing import Any, final
 
-from engine import (
-    commands,
-    crosses,
-    entry,
-    last_sales,
-    market_data,
-    operations,
-    route_results,
-    snapshot,
-    states,
-    views,
-)
+from engine import commands, snapshot
+from engine import queries as views
 from engine.commands import Cancel, Command, NewOrder, Replace
 from engine.events import Event
-from engine.revisions import FIRST_REVISION, REVISION
-from engine.sessions import NEVER
-from engine.venue import Venue
+from engine.handlers import market_data, operations, route_results
+from engine.matching import last_sales
+from engine.matching import trading_status as states
+from engine.orders import crosses, entry
+from engine.state.venue import Venue
+from engine.values.revisions import FIRST_REVISION, REVISION
+from engine.values.sessions import NEVER
 
 
 @final
@@ -34,7 +28,7 @@ class Engine:
             raise ValueError(f"The revision must be from {FIRST_REVISION} to {REVISION}.")
 
     def __del__(self) -> None:
-        # The cycle collector cannot free resting orders: see engine/book.py.
+        # The cycle collector cannot free resting orders: see engine/state/book.py.
         for order in self._venue.orders.in_no_order():
             if order.level is not None:
                 order.side.remove(order)

@@ -9,8 +9,9 @@ import msgspec
 from msgspec import UNSET, Meta, Raw, UnsetType
 
 from engine import commands
-from engine.instructions import MAX_QTY
-from engine.prices import (
+from engine.state.instructions import MAX_QTY
+from engine.values.enums import RejectReason
+from engine.values.prices import (
     MAX_PRICE,
     MAX_PRICE_CHARACTERS,
     SUB_DOLLAR_TICK,
@@ -19,8 +20,7 @@ from engine.prices import (
     parse_price,
     tick_at,
 )
-from engine.sessions import HOUR, MINUTE, SECOND
-from engine.terms import RejectReason
+from engine.values.sessions import HOUR, MINUTE, SECOND
 
 Id = Annotated[str, Meta(min_length=1, max_length=128)]
 Name = Annotated[str, Meta(min_length=1, max_length=64)]

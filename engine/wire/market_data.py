@@ -5,7 +5,7 @@ from typing import Annotated
 from msgspec import UNSET, Meta, Raw, UnsetType
 
 from engine import commands
-from engine.security import NO_PRICE, AwayQuote
+from engine.state.security import NO_PRICE, AwayQuote
 from engine.wire.fields import ABSENT, Line, Name, given, read_price
 
 Size = Annotated[int, Meta(ge=0, le=999_999_999)]

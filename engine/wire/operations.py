@@ -7,11 +7,11 @@ import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
 from engine import commands
-from engine.groups import Configuration, Group
-from engine.instructions import MAX_QTY
-from engine.revisions import FIRST_REVISION, REVISION
-from engine.sessions import USUAL_CLOSE, is_valid_close
-from engine.terms import Action, FokMtp
+from engine.state.instructions import MAX_QTY
+from engine.state.mtp_groups import Configuration, Group
+from engine.values.enums import Action, FokMtp
+from engine.values.revisions import FIRST_REVISION, REVISION
+from engine.values.sessions import USUAL_CLOSE, is_valid_close
 from engine.wire.fields import Line, Name, given, read_time
 
 SpecialSize = Annotated[int, Meta(ge=0, le=MAX_QTY)]

@@ -11,9 +11,9 @@ from typing import Annotated, Final
 from msgspec import UNSET, Meta, Raw, UnsetType
 
 from engine import commands
-from engine.instructions import MAX_QTY, NO_EXPIRY, Instructions
-from engine.ranks import UNBOUND
-from engine.terms import Action, Capacity, Flag, Kind, Peg, RejectReason, Side, SnapRole, TimeInForce
+from engine.state.instructions import MAX_QTY, NO_EXPIRY, Instructions
+from engine.values.enums import Action, Capacity, Flag, Kind, Peg, RejectReason, Side, SnapRole, TimeInForce
+from engine.values.signed_prices import UNBOUND
 from engine.wire.fields import ABSENT, Id, Line, Name, RuleError, read_offset, read_price, read_qty, read_time
 
 Flags = Annotated[tuple[Flag, ...], Meta(max_length=16)]

@@ -195,8 +195,8 @@ def test_a_row_with_a_value_of_the_wrong_type_is_named_as_damaged(column, harm):
 
 def test_commands_that_no_longer_give_their_events_stop_the_host(monkeypatch):
     send(Host(), sell("a"), sell("b", side="buy"))
-    monkeypatch.setattr("engine.matching.is_prevented", lambda *_: True)
-    monkeypatch.setattr("engine.matching.prevent", lambda venue, incoming, *_: venue.retire(incoming))
+    monkeypatch.setattr("engine.matching.loop.is_prevented", lambda *_: True)
+    monkeypatch.setattr("engine.matching.loop.prevent", lambda venue, incoming, *_: venue.retire(incoming))
     with pytest.raises(journal.JournalError, match="no longer gives the events"):
         Host()
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from engine import REVISION, Engine, decode, encode
-from engine.revisions import FIRST_REVISION
+from engine.values.revisions import FIRST_REVISION
 from tests.engine.support import ALPHA, MONDAY, OMEGA
 from tests.engine.test_routing_properties import ProtectionFlow
 from tests.release.releases import RELEASES, extract

@@ -1,0 +1,1 @@
+"""What the exchange, the market data feed and the routing broker send."""

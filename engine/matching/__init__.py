@@ -1,0 +1,1 @@
+"""Continuous trading: the matching loop, MTP, price protection, sliding and routing."""

@@ -1,0 +1,45 @@
+"""Match Trade Prevention: when two orders may not trade, and which of them goes.
+
+Groups are looked up only when two orders meet. That is sound because no order outlives its day.
+"""
+
+from mypy_extensions import i64
+
+from engine.events import Prevented
+from engine.state.book import Order
+from engine.state.instructions import Instructions
+from engine.state.venue import Venue
+from engine.values.enums import Action, CancelReason, Capacity
+from engine.values.signed_prices import price_of
+
+
+def action_for(venue: Venue, account: str, instructions: Instructions) -> Action:
+    """The order's own code, or else its group's default. Outside a group there is no MTP."""
+    group = venue.groups.group_of(account)
+    if group is None:
+        return Action.INACTIVE
+    return group.action if instructions.mtp is None else instructions.mtp
+
+
+def is_prevented(venue: Venue, incoming: Order, resting: Order) -> bool:
+    """The four conditions of the rule. The resting order's own action plays no part."""
+    ours, theirs = incoming.instructions, resting.instructions
+    return (
+        venue.groups.group_of(incoming.account) is venue.groups.group_of(resting.account)
+        and action_for(venue, incoming.account, ours) is not Action.INACTIVE
+        and (ours.capacity is Capacity.PRINCIPAL) == (theirs.capacity is Capacity.PRINCIPAL)
+        and (ours.sublevel is None or ours.sublevel == theirs.sublevel)
+    )
+
+
+def prevent(venue: Venue, incoming: Order, resting: Order, qty: i64) -> None:
+    """Emits `prevented`, then `cancelled` for the resting order, the incoming one, or both."""
+    group = venue.groups.group_of(incoming.account)
+    assert group is not None, "an order outside a group has no action"
+    action = action_for(venue, incoming.account, incoming.instructions)
+    symbol, price = incoming.side.security.symbol, price_of(resting.working)
+    venue.events.append(Prevented(venue.seq, symbol, price, qty, incoming.id, resting.id, group.id, action))
+    if action is not Action.CANCEL_INCOMING:
+        venue.cancel(resting, CancelReason.MTP, incoming.id)
+    if action is not Action.CANCEL_RESTING:
+        venue.cancel(incoming, CancelReason.MTP, resting.id)

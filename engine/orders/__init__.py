@@ -1,0 +1,1 @@
+"""What firms send: new orders, cancels, replaces and crosses."""

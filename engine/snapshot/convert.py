@@ -1,0 +1,231 @@
+"""Saves an engine as the records of engine/snapshot/schema.py, and restores it. Not compiled."""
+
+import zlib
+from sys import intern
+from typing import Final
+
+import msgspec
+from msgspec.structs import asdict
+
+from engine.matching.price_protection import permitted_price
+from engine.matching.trading_status import set_timer
+from engine.snap_cycle import review as snap_review
+from engine.snapshot.schema import (
+    Envelope,
+    SavedConfiguration,
+    SavedCycle,
+    SavedDetour,
+    SavedGroup,
+    SavedInstructions,
+    SavedOrder,
+    SavedQuote,
+    SavedRoute,
+    SavedRoutedQuote,
+    SavedSecurity,
+    SavedVenue,
+)
+from engine.state.book import Order
+from engine.state.instructions import Instructions
+from engine.state.mtp_groups import Configuration, Group
+from engine.state.off_book import Cycle, Message
+from engine.state.order_index import key_of
+from engine.state.security import AwayQuote, RoutedQuote, Security
+from engine.state.venue import Route, Venue, detour_of
+from engine.values.enums import Place
+from engine.values.revisions import REVISION
+from engine.values.signed_prices import UNBOUND, price_of
+
+FORMAT: Final = 1
+
+
+_AS_THEY_ARE: Final = [
+    name
+    for name in SavedSecurity.__struct_fields__
+    if name not in ("symbol", "instructions", "orders", "quotes", "cycle", "routed_buys", "routed_sells")
+]
+
+
+_VENUE_AS_THEY_ARE: Final = [
+    "seq",
+    "last_turn",
+    "fok",
+    "fok_mtp",
+    "routing",
+    "broker_up",
+    "seed",
+    "review_seconds",
+    "last_route",
+]
+
+
+def save(venue: Venue) -> bytes:
+    groups = venue.groups
+    state = msgspec.json.encode(
+        SavedVenue(
+            **{name: getattr(venue, name) for name in _VENUE_AS_THEY_ARE},
+            revision=venue.revision,
+            day=venue.clock.day,
+            close=venue.clock.close,
+            time=venue.clock.time,
+            in_force=None if groups.in_force is None else _save_configuration(groups.in_force),
+            staged=[_save_configuration(groups.staged[day]) for day in sorted(groups.staged)],
+            securities=[_save_security(security) for security in venue.securities.values()],
+            routes=[
+                SavedRoute(
+                    each.number,
+                    each.order.id,
+                    each.market,
+                    each.price,
+                    each.qty,
+                    each.filled,
+                    each.total_filled,
+                )
+                for each in venue.routes.values()
+            ],
+        )
+    )
+    return msgspec.json.encode(Envelope(FORMAT, zlib.crc32(state), msgspec.Raw(state)))
+
+
+def restore(data: bytes, revision_if_unnumbered: int) -> Venue:
+    saved = _read(data)
+    venue = Venue(saved.revision or revision_if_unnumbered)
+    if venue.revision > REVISION:
+        raise ValueError(f"The snapshot is from a later release: its rules are of revision {venue.revision}.")
+    for name in _VENUE_AS_THEY_ARE:
+        setattr(venue, name, getattr(saved, name))
+    venue.clock.set(saved.day, saved.close, saved.time)
+    if saved.in_force is not None:
+        venue.groups.in_force = _restore_configuration(saved.in_force)
+    for configuration in saved.staged:
+        venue.groups.stage(_restore_configuration(configuration))
+    for security in saved.securities:
+        _restore_security(venue, security)
+    for route in saved.routes:
+        order = venue.orders.find(route.id, key_of(route.id))
+        assert order is not None, "an order lives while it has shares away"
+        pending = venue.routes[route.number] = Route(
+            route.number, order, route.market, route.price, route.qty
+        )
+        pending.filled, pending.total_filled = route.filled, route.total_filled
+    snap_review.schedule(venue)
+    return venue
+
+
+def _read(data: bytes) -> SavedVenue:
+    try:
+        envelope = msgspec.json.decode(data, type=Envelope)
+        if envelope.format != FORMAT:
+            raise ValueError(
+                f"The snapshot has format {envelope.format}; this release reads format {FORMAT}."
+            )
+        # A changed digit is still good JSON, and would be a wrong book.
+        if envelope.crc32 != zlib.crc32(memoryview(envelope.state)):
+            raise ValueError("The snapshot is damaged: its checksum does not match.")
+        return msgspec.json.decode(envelope.state, type=SavedVenue)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise ValueError(f"The snapshot is damaged, or from a later release: {error}") from error
+
+
+def _save_configuration(configuration: Configuration) -> SavedConfiguration:
+    groups = [SavedGroup(group.id, group.action, group.accounts) for group in configuration.groups]
+    return SavedConfiguration(configuration.day, configuration.version, groups)
+
+
+def _restore_configuration(saved: SavedConfiguration) -> Configuration:
+    groups = [Group(group.id, group.action, group.accounts) for group in saved.groups]
+    return Configuration(saved.day, saved.version, groups)
+
+
+def _save_security(security: Security) -> SavedSecurity:
+    # Equal instructions are saved once, whether or not the orders happen to share the object.
+    places: dict[SavedInstructions, int] = {}
+    place_of: dict[Instructions, int] = {}
+    orders = []
+    for order in security.orders() + security.orders_off_book():
+        if order.instructions not in place_of:
+            saved = msgspec.convert(order.instructions, SavedInstructions, from_attributes=True)
+            place_of[order.instructions] = places.setdefault(saved, len(places))
+        orders.append(_save_order(order, place_of[order.instructions]))
+    return SavedSecurity(
+        symbol=security.symbol,
+        **{name: getattr(security, name) for name in _AS_THEY_ARE},
+        instructions=list(places),
+        orders=orders,
+        quotes=msgspec.convert(security.quotes, dict[str, SavedQuote], from_attributes=True),
+        cycle=msgspec.convert(security.cycle, SavedCycle | None, from_attributes=True),
+        routed_buys=msgspec.convert(security.bids.routed, dict[str, SavedRoutedQuote], from_attributes=True),
+        routed_sells=msgspec.convert(security.asks.routed, dict[str, SavedRoutedQuote], from_attributes=True),
+    )
+
+
+def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
+    security = Security(saved.symbol, saved.round_lot, saved.listed)
+    venue.securities[security.symbol] = security
+    for name in _AS_THEY_ARE:
+        setattr(security, name, getattr(saved, name))
+    security.quotes = {name: AwayQuote(**asdict(quote)) for name, quote in saved.quotes.items()}
+    for side, routed in ((security.bids, saved.routed_buys), (security.asks, saved.routed_sells)):
+        side.routed = {name: RoutedQuote(**asdict(quote)) for name, quote in routed.items()}
+    instructions = [Instructions(**asdict(each)) for each in saved.instructions]
+    orders = [_restore_order(security, order, instructions[order.instructions]) for order in saved.orders]
+    # Worst price first, so that each new level joins its ladder at the cheap end. The sort is stable.
+    for order in sorted(orders, key=lambda order: order.working):
+        detour = order.detour
+        if detour is None or (detour.place is Place.OPEN_TRADING and order.leaves):
+            order.side.add(order)
+        if detour is None or detour.cancelled is None:
+            venue.admit(order)
+        else:
+            venue.orders.add(order)  # its expiry no longer counts
+    if security.snap:
+        venue.snap_securities[security.symbol] = security
+    if saved.cycle is not None:
+        security.cycle, security.in_auction = _restore_cycle(saved.cycle), True
+        venue.cycles.add(saved.cycle.due, security.symbol)
+    # The orders were saved settled, so the bounds that are worked out here are no news to them.
+    security.update_bounds()
+    for side in (security.bids, security.asks):
+        side.band_moved = side.away_moved = False
+    security.settled_permitted = permitted_price(security)
+    set_timer(venue, security)
+
+
+def _restore_cycle(saved: SavedCycle) -> Cycle:
+    cycle = Cycle(saved.started, saved.due, saved.initiator, saved.minimum)
+    cycle.accepting, cycle.price, cycle.routed = saved.accepting, saved.price, saved.routed
+    cycle.national_best_bid, cycle.awaited = saved.national_best_bid, saved.awaited
+    cycle.fifo = [Message(**asdict(message)) for message in saved.fifo]
+    return cycle
+
+
+def _save_order(order: Order, instructions: int) -> SavedOrder:
+    return SavedOrder(
+        id=order.id,
+        account=order.account,
+        instructions=instructions,
+        qty=order.qty,
+        leaves=order.leaves,
+        shown=order.shown,
+        limit=price_of(order.limit),
+        working=price_of(order.working),
+        display=price_of(order.display),
+        age=order.age,
+        turn=order.turn,
+        detour=order.detour and msgspec.convert(order.detour, SavedDetour, from_attributes=True),
+    )
+
+
+def _restore_order(security: Security, saved: SavedOrder, instructions: Instructions) -> Order:
+    side, sign = (security.bids, 1) if instructions.buys else (security.asks, -1)
+    limit = UNBOUND if saved.limit == UNBOUND else sign * saved.limit  # a pegged order may have none
+    order = Order(
+        saved.id, key_of(saved.id), intern(saved.account), side, instructions, saved.qty, limit, saved.age
+    )
+    order.leaves, order.shown, order.turn = saved.leaves, saved.shown, saved.turn
+    order.working, order.display = sign * saved.working, sign * saved.display
+    if saved.detour is not None:
+        detour = detour_of(order)
+        for name, value in asdict(saved.detour).items():
+            setattr(detour, name, value)
+    return order

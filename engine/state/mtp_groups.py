@@ -1,0 +1,73 @@
+"""MTP trading groups, dated: staged ahead, and put in force only when a day opens."""
+
+import hashlib
+import json
+from sys import intern
+from typing import final
+
+from engine.values.enums import Action
+
+
+@final
+class Group:
+    __slots__ = ("accounts", "action", "id")
+
+    def __init__(self, id: str, action: Action, accounts: list[str]) -> None:
+        self.id = id
+        self.action = action
+        self.accounts = accounts
+
+
+@final
+class Configuration:
+    """Every group in force from `day` on. It never changes once made, so engines may share one."""
+
+    __slots__ = ("by_account", "day", "digest", "groups", "version")
+
+    def __init__(self, day: str, version: int, groups: list[Group]) -> None:
+        """Raises ValueError if the groups break the rules of membership."""
+        self.day = day
+        self.version = version
+        self.groups = groups
+        self.by_account: dict[str, Group] = {}
+        ids: set[str] = set()
+        for group in groups:
+            if group.id in ids:
+                raise ValueError(f"Two groups have the id {group.id}.")
+            ids.add(group.id)
+            if group.action is Action.INACTIVE:
+                raise ValueError(f"The default action of group {group.id} must be N, O or B.")
+            for account in group.accounts:
+                other = self.by_account.setdefault(intern(account), group)
+                if other is not group:
+                    raise ValueError(f"Account {account} is in two groups, {other.id} and {group.id}.")
+        # Of the groups alone, in any order, so that two holders can tell whether they agree.
+        content = sorted((group.id, group.action.value, sorted(group.accounts)) for group in groups)
+        self.digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+
+@final
+class GroupSchedule:
+    __slots__ = ("in_force", "staged")
+
+    def __init__(self) -> None:
+        self.in_force: Configuration | None = None
+        self.staged: dict[str, Configuration] = {}
+
+    def group_of(self, account: str) -> Group | None:
+        in_force = self.in_force
+        return None if in_force is None else in_force.by_account.get(account)
+
+    def stage(self, configuration: Configuration) -> int:
+        """Keep the highest version for its day, and return that version."""
+        held = self.staged.get(configuration.day)
+        if held is not None and held.version >= configuration.version:
+            return held.version
+        self.staged[configuration.day] = configuration
+        return configuration.version
+
+    def open_day(self, day: str) -> None:
+        """The latest configuration dated up to `day` wins; with none, the groups in force carry on."""
+        for staged_day in sorted(self.staged):
+            if staged_day <= day:
+                self.in_force = self.staged.pop(staged_day)

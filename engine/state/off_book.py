@@ -1,0 +1,64 @@
+"""What the engine remembers for routing and SNAP. With both off, none of it exists."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from engine.values.enums import CancelReason, Place, SnapCause
+
+# The kinds of message on the FIFO queue. All but the last are ops of the protocol.
+ORDER: Final = "order"
+CANCEL: Final = "cancel"
+REPLACE: Final = "replace"
+CROSS: Final = "cross"
+RETURN: Final = "return"
+
+
+@final
+class Detour:
+    """Goes with a live order that is not simply on the book. The order's `leaves` are those still here."""
+
+    def __init__(self) -> None:
+        self.place = Place.OPEN_TRADING
+        self.away: i64 = 0
+        self.owed: i64 = 0  # of the shares away, those that a part cancel waits for
+        # The quotes that returned its shares, each by its `first_route`.
+        self.returned_by: list[int] = []
+        # Set once the whole order is cancelled, and it lives on only for the shares away.
+        self.cancelled: CancelReason | None = None
+        self.contra: str | None = None
+        self.cause: SnapCause | None = None
+        # On the SNAP book: its price there, and its place at that price, lowest first.
+        self.working: i64 = 0
+        self.precedence: i64 = 0
+
+
+@final
+class Message:
+    """Waits on the FIFO queue. `seq` is the command that brought it."""
+
+    def __init__(self, op: str, seq: i64, id: str, account: str, qty: i64, price: i64, iso: bool) -> None:
+        self.op = op
+        self.seq = seq
+        self.id = id
+        self.account = account
+        self.qty = qty
+        self.price = price
+        self.iso = iso
+
+
+@final
+class Cycle:
+    """A SNAP cycle, in its order acceptance period or its satisfaction period. The others take no time."""
+
+    def __init__(self, started: i64, due: i64, initiator: str | None, minimum: i64) -> None:
+        self.started = started
+        self.due = due  # when the period ends
+        self.initiator = initiator  # None if the exchange started it
+        self.minimum = minimum  # the minimum execution size, or 0
+        self.accepting = True
+        self.price: i64 = 0
+        self.national_best_bid: i64 = 0  # in the market snapshot
+        self.routed: i64 = 0
+        self.awaited: list[int] = []  # the numbers of its routes that have not been answered
+        self.fifo: list[Message] = []

@@ -1,0 +1,119 @@
+"""JSON lines in and out. `decode` never raises: a bad line becomes a command that is rejected."""
+
+import json
+import re
+from enum import Enum
+from typing import Any, Final, get_args
+
+import msgspec
+
+from engine.commands import NO_TIME, Command, Refused
+from engine.events import Event
+from engine.values.enums import Action, Capacity, Flag, FokMtp, Peg, RejectReason, Side, TimeInForce
+from engine.wire import AnyLine
+from engine.wire.fields import Id, Line, RuleError, read_time
+
+MAX_LINE_BYTES: Final = 16 * 1024 * 1024
+
+_TOO_LONG: Final = "The line is longer than 16 MB."
+_NOT_UTF8: Final = "The line is not valid UTF-8 text."
+_MAX_TEXT_CHARACTERS: Final = 300
+_CHOICES: Final[dict[str, type[Enum]]] = {
+    "side": Side,
+    "tif": TimeInForce,
+    "capacity": Capacity,
+    "mtp": Action,
+    "fok_mtp": FokMtp,
+    "peg": Peg,
+    "flags[]": Flag,
+}
+_OPS: Final = ", ".join(sorted(line.__struct_config__.tag for line in get_args(AnyLine)))
+_FAULT_AND_KEY: Final = re.compile(r"(.*) - at `\$\.(.*)`", re.DOTALL)
+
+
+class _Identified(msgspec.Struct):
+    id: Id
+
+
+_decode_line: Final = msgspec.json.Decoder[Line](AnyLine).decode
+_decode_id: Final = msgspec.json.Decoder(_Identified).decode
+_encode: Final = msgspec.json.Encoder().encode
+
+
+def decode(line: str | bytes) -> Command:
+    """Read one line of the protocol."""
+    if len(line) > MAX_LINE_BYTES:
+        return _invalid(_TOO_LONG)
+    try:
+        data = line.encode() if isinstance(line, str) else line
+    except UnicodeError:
+        return _invalid(_NOT_UTF8)
+    if len(data) > MAX_LINE_BYTES:
+        return _invalid(_TOO_LONG)
+    at = NO_TIME
+    try:
+        parsed = _decode_line(data)
+        _refuse_repeated_keys(data, parsed)
+        if parsed.at is not msgspec.UNSET:
+            at = read_time("at", parsed.at)
+        return parsed.command(at)
+    except RuleError as error:
+        return Refused(at, error.reason, str(error), _find_id(data))
+    except msgspec.ValidationError as error:
+        return _invalid(_explain(str(error)), _find_id(data))
+    except msgspec.DecodeError as error:
+        return _invalid(f"The line must be one JSON object. {error}.")
+    except UnicodeError:
+        return _invalid(_NOT_UTF8)
+    except RecursionError:
+        return _invalid("The line is nested too deeply. No command has more than four levels.")
+    except ValueError as error:
+        return _invalid(str(error), _find_id(data))
+
+
+def encode(event: Event) -> bytes:
+    """One line of JSON, without the newline."""
+    return _encode(event.to_dict())
+
+
+def _refuse_repeated_keys(data: bytes, parsed: Line) -> None:
+    """msgspec keeps the last of two equal keys, where another reader of the journal may keep the first."""
+    # A dropped key takes its quotation marks with it, so equal counts spare a second, slower parse.
+    if b"\\" in data or data.count(b'"') != _encode(parsed).count(b'"'):
+        json.loads(data, object_pairs_hook=_check_keys, parse_int=len, parse_float=len)
+
+
+def _check_keys(pairs: list[tuple[str, Any]]) -> None:
+    seen: set[str] = set()
+    for key, _ in pairs:
+        if key in seen:
+            raise ValueError(f"The key {key!r} is given twice.")
+        seen.add(key)
+
+
+def _explain(fault: str) -> str:
+    """Turn msgspec's message into one that names the key first and says what is allowed."""
+    found = _FAULT_AND_KEY.fullmatch(fault)
+    if found is None:
+        fault = fault.replace("Object missing required field", "The command needs the key", 1)
+        return fault.replace("Object contains unknown field", "The command takes no key", 1) + "."
+    fault, key = found.groups()
+    if key == "op":
+        return f"op must be one of: {_OPS}."
+    choices = _CHOICES.get(re.sub("[0-9]", "", key))
+    if choices is not None:
+        return f"{key} must be one of: {', '.join(choice.value for choice in choices)}."
+    return f"{key}: {fault}."
+
+
+def _find_id(data: bytes) -> str | None:
+    try:
+        return _decode_id(data).id
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        return None
+
+
+def _invalid(text: str, id: str | None = None) -> Refused:
+    if len(text) > _MAX_TEXT_CHARACTERS:
+        text = text[:_MAX_TEXT_CHARACTERS] + "…"
+    return Refused(NO_TIME, RejectReason.INVALID, text, id)
