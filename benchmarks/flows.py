@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from engine import Engine, decode, format_price, parse_price
-from market import lobster
+from market.simulation import lobster
 
 Command = dict[str, Any]
 

@@ -12,7 +12,7 @@ from benchmarks import seeds
 from benchmarks.host import order
 from benchmarks.report import verdict
 from benchmarks.servers import empty_venue
-from market import wire
+from market.transport import messages as wire
 
 A_BATCH = 1000
 ORDERS_A_SECOND = 2000
@@ -27,7 +27,7 @@ class _Run:
     def __init__(self) -> None:
         from django.utils import timezone
 
-        from market.host.core import Host
+        from market.host.processor import Host
 
         self.now, self.sent = timezone.now(), 0
         mock.patch.object(timezone, "now", lambda: self.now).start()
@@ -68,7 +68,7 @@ def restart_seconds() -> float:
     from django.utils import timezone
 
     from core import calendar, clock
-    from market.host.core import Host
+    from market.host.processor import Host
     from market.models import Batch
 
     crashed_at = Batch.objects.values_list("committed_at", flat=True).latest("pk")

@@ -16,7 +16,7 @@ from benchmarks import seeds
 from benchmarks.cluster import Cluster, until
 from benchmarks.report import latency, ratio_of, verdict
 from benchmarks.servers import empty_venue
-from market import wire
+from market.transport import messages as wire
 
 HOST_STREAM, ECHO_STREAM = "chx:1of1:commands", "echo"
 PIPELINED, ONE_AT_A_TIME = 20_000, 300

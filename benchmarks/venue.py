@@ -21,7 +21,7 @@ import msgspec
 import redis
 
 from chxportal.folder import DataFolder
-from market import wire
+from market.transport import messages as wire
 
 PORTAL = [sys.executable, "-P", "-m", "chxportal"]
 

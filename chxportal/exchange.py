@@ -22,7 +22,10 @@ from chxportal.supervisor import Child, Supervisor
 from core import clock, outbox
 from core.models import OutboxRow
 from gateway import listening
-from market import client, projections, pulse, redis_check, shards, startup, wire
+from market import projections, startup
+from market.transport import client, redis_check, shards
+from market.transport import heartbeats as pulse
+from market.transport import messages as wire
 from mtp import staging
 
 log = logging.getLogger(__name__)

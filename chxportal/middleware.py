@@ -10,7 +10,7 @@ from chxportal import probes
 from core import logs, rates
 from core.errors import TooMany
 from core.middleware import plain_refusal
-from market import meters
+from market.transport import histograms as meters
 
 log = logging.getLogger("chxportal.access")
 

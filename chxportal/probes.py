@@ -11,7 +11,8 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from accounts import tokens
 from accounts.models import Scope
 from core import database_check
-from market import client, metrics, redis_check
+from market.monitoring import metrics
+from market.transport import client, redis_check
 
 
 def live(request: HttpRequest) -> HttpResponse:

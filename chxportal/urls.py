@@ -20,7 +20,7 @@ urlpatterns = [
     path("admin/", site.urls),
     path("api/v1/", include("accounts.api_urls")),
     path("api/v1/", include("mtp.api_urls")),
-    path("api/v1/", include("market.api_urls")),
+    path("api/v1/", include("market.api.urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
 ]

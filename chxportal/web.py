@@ -8,7 +8,8 @@ from django import db
 from django.conf import settings
 
 from accounts import stored_secrets
-from market import pulse, startup
+from market import startup
+from market.transport import heartbeats as pulse
 
 SERVER_OPTIONS: dict[str, Any] = {
     # Not httptools, which drops the body of a request that offers an upgrade, as `curl --http2` and Java do.

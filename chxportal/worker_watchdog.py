@@ -10,7 +10,7 @@ from celery.worker import state
 from django.conf import settings
 from redis import ConnectionError, RedisError
 
-from market import wire
+from market.transport import messages as wire
 
 EVERY_SECONDS = 1.5
 IDLE_CHECKS = 4

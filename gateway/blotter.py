@@ -13,8 +13,9 @@ from gateway import exec_ids, reports
 from gateway.fix import tags
 from gateway.fix.framing import name_field, text_field, timestamp
 from gateway.reports import FixOrder
-from market import journal, wire
+from market import journal
 from market.models import Batch
+from market.transport import messages as wire
 
 Event = dict[str, Any]
 _NEW_ORDER, _REPLACE = wire.prefixes("order", "replace")

@@ -10,8 +10,12 @@ from gateway.fix.framing import Message, name_field
 from gateway.models import IsoMark
 from gateway.reports import PARTLY_FILLED, REJECTED, SIDE_CODES
 from gateway.translation import SIDES, Refused, symbol_of
-from market import error_positions, routing_records, shards, wire, words
+from market import labels as words
 from market.models import Route
+from market.projections import error_positions
+from market.projections import routing as routing_records
+from market.transport import messages as wire
+from market.transport import shards
 
 # Done for day, cancelled, rejected and expired. An order that is filled has nothing to return.
 ENDED = frozenset("348C")

@@ -23,8 +23,11 @@ from gateway.peer import Peer, Request
 from gateway.reports import FixOrder
 from gateway.router import Router
 from gateway.translation import Refused
-from market import client, journal, orders, shards, wire
+from market import journal
 from market.models import Shard
+from market.services import orders
+from market.transport import client, shards
+from market.transport import messages as wire
 
 ROWS_A_TURN = 20
 # A request that comes only in a resend, this long after it was first sent, is refused. A late cancel or

@@ -9,7 +9,7 @@ from datetime import UTC, date, datetime
 import msgspec
 
 from market.models import Batch
-from market.wire import fix_key
+from market.transport.messages import fix_key
 
 
 class LateAnswers:

@@ -11,7 +11,8 @@ from core import calendar
 from gateway import exec_ids, translation
 from gateway.fix import tags
 from gateway.fix.framing import Message, text_field, timestamp
-from market import wire, words
+from market import labels as words
+from market.transport import messages as wire
 
 # ExecType and OrdStatus share their values.
 NEW, PARTLY_FILLED, FILLED, CANCELLED, REPLACED, REJECTED = "0", "1", "2", "4", "5", "8"

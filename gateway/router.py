@@ -22,8 +22,11 @@ from gateway.fix.session import State
 from gateway.models import Answer
 from gateway.peer import Peer
 from gateway.translation import Refused
-from market import client, journal, routing_records, wire
+from market import journal
 from market.models import Batch, EngineAlert, Route
+from market.projections import routing as routing_records
+from market.transport import client
+from market.transport import messages as wire
 
 # The quote that an older route was meant for is long gone.
 STALE_SECONDS = 5

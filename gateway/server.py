@@ -21,9 +21,9 @@ from gateway.models import Connection, Reset, Standing
 from gateway.peer import Peer
 from gateway.router import Router
 from gateway.wakeup import Wakeup
-from market import pulse
 from market.host import leadership
 from market.journal import Deposed
+from market.transport import heartbeats as pulse
 
 log = logging.getLogger(__name__)
 

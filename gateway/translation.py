@@ -7,7 +7,7 @@ from typing import Any
 from core.clock import CHICAGO
 from gateway.fix import tags
 from gateway.fix.framing import Message, read_timestamp
-from market import words
+from market import labels as words
 
 SIDES = {"1": "buy", "2": "sell", "5": "short", "6": "short_exempt"}
 TIMES_IN_FORCE = {"0": "day", "3": "ioc", "4": "fok", "6": "gtd"}

@@ -9,7 +9,7 @@ from accounts.actors import Actor
 from accounts.selectors import one
 from core.lists import ListForm, show_list
 from gateway import selectors
-from market import pulse
+from market.transport import heartbeats as pulse
 
 
 class LogForm(ListForm):

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 
 from redis import RedisError
 
-from market import wire
+from market.transport import messages as wire
 
 
 class Wakeup:

@@ -11,7 +11,7 @@ from core import calendar, pickers
 from core.forms import DayField
 from core.lists import ListForm, choice_filter
 from core.number_fields import PriceField, WholeNumberField
-from market import words
+from market import labels as words
 from market.models import Order
 
 MAX_ACCOUNTS_NAMED = 10

@@ -3,7 +3,8 @@ from celery.signals import beat_init, worker_ready
 from accounts.services import TRADING_BARRED
 from core import outbox
 from core.tables.loading import LOADERS
-from market import controls, loaders, pulse, push
+from market.services import controls, loaders, push
+from market.transport import heartbeats as pulse
 from mtp import staging
 
 outbox.HANDLERS[staging.GROUPS_CHANGED] = lambda payload: push.push_groups()

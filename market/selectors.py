@@ -8,8 +8,10 @@ from accounts.actors import Actor
 from core import calendar
 from core.errors import NotFound
 from core.lists import matching
-from market import client, lag, shards, wire
 from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
+from market.projections import lag
+from market.transport import client, shards
+from market.transport import messages as wire
 
 DEEPEST_BOOK = 1000
 HOME_VENUE = "CHX"

@@ -10,7 +10,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from core import database_name, database_session, process
 from core.models import DemoClock
-from market import redis_check, shards
+from market.transport import redis_check, shards
 
 log = logging.getLogger(__name__)
 

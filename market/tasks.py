@@ -3,7 +3,7 @@ import logging
 from celery import shared_task
 
 from core.errors import FateUnknown, Unavailable
-from market import controls, push
+from market.services import controls, push
 
 log = logging.getLogger(__name__)
 

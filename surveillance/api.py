@@ -6,7 +6,7 @@ from rest_framework.response import Response
 from accounts.api import ActorView
 from core import calendar
 from core.api import refusals, validated
-from market.serializers import PriceOutput, Symbol
+from market.api.serializers import PriceOutput, Symbol
 from surveillance import selectors
 
 

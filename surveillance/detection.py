@@ -9,9 +9,9 @@ from django.db import transaction
 
 from accounts.actors import SYSTEM
 from core import audit, calendar, clock
-from market import lag
 from market.models import Trade
 from market.mtp_check import Terms, failing_conditions
+from market.projections import lag
 from mtp import selectors as mtp
 from mtp.lookups import accounts_by_symbol
 from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch

@@ -8,8 +8,8 @@ from django.db.models.functions import TruncDate
 from accounts.actors import Actor
 from core.clock import CHICAGO
 from core.lists import in_days, matching
-from market import lag
 from market.models import Order, PreventedMatch
+from market.projections import lag
 from surveillance import detection
 from surveillance.models import Alert, RelatedTrade
 

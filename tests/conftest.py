@@ -44,7 +44,7 @@ def redis_server():
     """The server in REDIS_URL, or else an embedded one. Never stop or empty it: see `own_redis`."""
     from django.conf import settings
 
-    from market import wire
+    from market.transport import messages as wire
     from tests.servers import RedisServer
 
     server = None if os.environ.get("REDIS_URL") else RedisServer(settings.DATA.redis_socket).start()

@@ -2,7 +2,9 @@
 
 import pytest
 
-from market import client, switches, wire
+from market.reference import switches
+from market.transport import client
+from market.transport import messages as wire
 from tests.market.trading import control
 from tests.servers import wait_until
 

@@ -2,8 +2,8 @@ import threading
 
 from django import db
 
-from market import client
 from market.host import loop
+from market.transport import client
 from tests.servers import wait_until
 
 

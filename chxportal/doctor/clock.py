@@ -9,8 +9,9 @@ from redis.exceptions import NoPermissionError
 
 from chxportal.doctor.findings import Finding, failure, ok, skipped
 from core import calendar, clock
-from market import shards, wire
 from market.models import Batch
+from market.transport import messages as wire
+from market.transport import shards
 
 MAX_SKEW_SECONDS = 0.5
 SYNCHRONIZE = "Keep every machine's clock in step with NTP: `timedatectl set-ntp true`."

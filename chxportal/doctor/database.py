@@ -13,7 +13,8 @@ from accounts import confirmations
 from accounts.models import User
 from chxportal.doctor.findings import Finding, cause_of, failure, ok, warning
 from core import database_check, database_name, database_session
-from market import shards, startup
+from market import startup
+from market.transport import shards
 
 MIN_FREE_BYTES = 1_000_000_000
 NAME_IT = "Give the venue's settings with --env-file, DATABASE_URL or --data"

@@ -9,7 +9,9 @@ from urllib.parse import urlsplit
 from django.conf import settings
 
 from chxportal.doctor.findings import Finding, cause_of, failure, ok, warning
-from market import client, health, pulse, shards
+from market.monitoring import health
+from market.transport import client, shards
+from market.transport import heartbeats as pulse
 
 ANSWER_SECONDS = 5
 WITHOUT = {

@@ -7,7 +7,7 @@ from django.conf import settings
 
 from chxportal.doctor.findings import Finding, failure, ok, warning
 from core import redis_url
-from market import redis_check
+from market.transport import redis_check
 
 
 def check() -> Iterator[Finding]:

@@ -87,7 +87,7 @@ MIDDLEWARE = [
     "accounts.sign_in.SecondFactorMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "core.quotas.middleware.enforce",
-    "market.lag.middleware",
+    "market.projections.lag.middleware",
     "core.middleware.RefusalMiddleware",
 ]
 ROOT_URLCONF = "chxportal.urls"

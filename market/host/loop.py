@@ -10,11 +10,15 @@ from django import db
 from redis import RedisError
 from redis.exceptions import NoPermissionError
 
-from market import journal, meters, pulse, redis_check, shards, wire
+from market import journal
 from market.host import leadership
-from market.host.core import Host
-from market.host.views import Views
-from market.replica import Replica
+from market.host.processor import Host
+from market.host.publisher import Views
+from market.journal.replica import Replica
+from market.transport import heartbeats as pulse
+from market.transport import histograms as meters
+from market.transport import messages as wire
+from market.transport import redis_check, shards
 
 log = logging.getLogger(__name__)
 

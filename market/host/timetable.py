@@ -10,8 +10,8 @@ from django.utils import timezone
 
 import engine
 from core import calendar, clock
-from market import commands
 from market.models import EngineAlert
+from market.reference import engine_commands as commands
 from mtp import staging
 
 Command = dict[str, Any]

@@ -1,7 +1,7 @@
 from django import template
 
 import engine
-from market import words
+from market import labels as words
 from market.models import Order
 
 register = template.Library()

@@ -18,8 +18,11 @@ from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, errors_into, posted
 from core.lists import ListForm
 from core.pickers import RecordField
-from market import controls, halts, live, panels, selectors
+from market import selectors
+from market.live import halts, panels
+from market.live import sse as live
 from market.models import Security
+from market.services import controls
 
 
 class ViewForm(ListForm):

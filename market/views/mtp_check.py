@@ -9,7 +9,8 @@ from accounts.actors import Actor
 from core import clock
 from core.errors import NotFound
 from core.forms import DayField, errors_into
-from market import mtp_check, words
+from market import labels as words
+from market import mtp_check
 from market.forms import sublevel_field
 
 ORDERS = ("incoming", "resting")

@@ -12,10 +12,13 @@ from accounts.actors import Actor
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
 from core.lists import page_of, show_list
-from market import lag, orders, selectors, words
+from market import labels as words
+from market import selectors
 from market.forms import CrossForm, OrderEntryForm, OrderFilterForm, ReplaceForm, TicketForm
-from market.ladder import Ladder
+from market.live.ladder import Ladder
 from market.models import Order, Security
+from market.projections import lag
+from market.services import orders
 
 TICKET_LEVELS = 8
 MAX_SUGGESTIONS = 500

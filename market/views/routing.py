@@ -21,9 +21,14 @@ from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, show_list
 from core.number_fields import PriceField
-from market import controls, error_positions, pulse, selectors, services, switches, words
+from market import labels as words
+from market import selectors, services
 from market.forms import shares_field
 from market.models import ErrorPosition
+from market.projections import error_positions
+from market.reference import switches
+from market.services import controls
+from market.transport import heartbeats as pulse
 from market.views.calendar import DEMO_MORNING
 
 DEMO_SYMBOL = "ACME"

@@ -15,7 +15,7 @@ from accounts.selectors import one
 from core.forms import ask, errors_into, posted
 from core.lists import DatedListForm, ListForm, choice_filter, show_list
 from core.number_fields import WholeNumberField
-from market.words import MOST_SHARES
+from market.labels import MOST_SHARES
 from surveillance import selectors, services
 from surveillance.models import Reason, Relation, Watch
 

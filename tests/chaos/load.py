@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from itertools import count
 
 from benchmarks.cluster import NO_ANSWER, until
-from market import shards
+from market.transport import shards
 from tests.market.trading import SIGNED
 
 SYMBOLS = ["XYZ", "ACME", "BOLT", "LAKE"]

@@ -10,7 +10,7 @@ import msgspec
 
 from benchmarks.cluster import until
 from core.clock import CHICAGO
-from market import wire
+from market.transport import messages as wire
 from tests.chaos.load import enable_body, order_body, spare_account
 from tests.market.trading import SIGNED
 

@@ -20,7 +20,8 @@ from core import quotas
 from core.batches import batches_of
 from core.quotas import admission, middleware, pacing, slots
 from core.tables import export
-from market import live, wire
+from market.live import sse as live
+from market.transport import messages as wire
 from tests.cast import Nobody, Person
 from tests.mtp.forms import enable
 

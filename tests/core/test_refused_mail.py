@@ -13,7 +13,7 @@ from accounts.models import Invitation
 from bulletins import subscriptions
 from core import mail, outbox
 from core.models import AuditRow, Mail, OutboxRow
-from market import health
+from market.monitoring import health
 from tests.cast import link_in
 from tests.mail_server import MailServer
 from tests.servers import wait_until

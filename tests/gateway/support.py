@@ -11,7 +11,8 @@ from django import db
 
 from gateway import server
 from gateway.models import Connection
-from market import pulse, wire
+from market.transport import heartbeats as pulse
+from market.transport import messages as wire
 from tests.servers import wait_until
 
 HEADER = (49, 56, 34, 52, 43, 97, 122, 50, 57, 115, 116, 128, 129, 142, 143, 144, 145)

@@ -4,8 +4,10 @@ import pytest
 
 from accounts import services as accounts
 from accounts.actors import SYSTEM
-from market import client, push, wire
 from market.models import Order
+from market.services import push
+from market.transport import client
+from market.transport import messages as wire
 from tests.gateway.support import configure, new_order, pick, stamp
 from tests.market.trading import approve_group, control, order, read
 from tests.servers import wait_until

@@ -8,7 +8,9 @@ from django import db
 from accounts.models import TradingAccount
 from gateway import store
 from gateway.models import Connection
-from market import client, orders, shards, wire
+from market.services import orders
+from market.transport import client, shards
+from market.transport import messages as wire
 from tests.gateway.support import new_order, pick, stamp
 from tests.market.trading import book
 from tests.servers import wait_until

@@ -8,8 +8,9 @@ from django.core.exceptions import ValidationError
 from accounts.tokens import digest_of
 from gateway.models import Answer, Connection
 from gateway.simulated_market import SENDER, SimulatedMarket
-from market import projections, wire
+from market import projections
 from market.models import EngineAlert, ErrorPosition
+from market.transport import messages as wire
 from tests.gateway.quickfix_client import check_against_stock_dictionary
 from tests.gateway.support import Firm, configure, new_order, pick
 from tests.market.trading import order, read

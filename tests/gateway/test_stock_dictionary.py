@@ -3,7 +3,7 @@
 `quickfix_client` fails if QuickFIX sends a Reject.
 """
 
-from market import wire
+from market.transport import messages as wire
 from tests.gateway.quickfix_client import EXAMPLE, quickfix_client
 from tests.gateway.support import new_order
 from tests.market.trading import control, order

@@ -6,7 +6,9 @@ from django.core.exceptions import ValidationError
 from accounts import services as accounts
 from core import outbox
 from core.errors import Conflict
-from market import client, controls, wire
+from market.services import controls
+from market.transport import client
+from market.transport import messages as wire
 from mtp import services
 from mtp.models import Request
 from tests.market.trading import book, order, post_order, read

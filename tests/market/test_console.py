@@ -7,7 +7,12 @@ from django import db
 from accounts.models import Notice
 from core import outbox
 from core.models import AuditRow
-from market import client, health, live, panels, projections, wire
+from market import projections
+from market.live import panels
+from market.live import sse as live
+from market.monitoring import health
+from market.transport import client
+from market.transport import messages as wire
 from tests.engine.flows import Flow
 from tests.market.trading import approve_group, order, read
 

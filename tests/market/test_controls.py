@@ -4,9 +4,12 @@ import pytest
 
 from accounts.models import Notice
 from core.models import AuditRow
-from market import client, projections, push, simulated_feed
+from market import projections
 from market.models import Order, Security, Trade
-from market.simulator import SECURITIES, Simulator
+from market.services import push
+from market.simulation import market_data as simulated_feed
+from market.simulation.traders import SECURITIES, Simulator
+from market.transport import client
 from tests.market.trading import control, order, post_order, read
 from tests.servers import wait_until
 

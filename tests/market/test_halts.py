@@ -7,8 +7,9 @@ import pytest
 
 from accounts.models import Notice
 from core.models import AuditRow
-from market import client, wire
 from market.models import Security
+from market.transport import client
+from market.transport import messages as wire
 from tests.market.trading import control, order, read
 
 REASON = {"reason": "Disorderly trading"}

@@ -6,10 +6,11 @@ from itertools import count
 import pytest
 from django.db import IntegrityError, transaction
 
-from market import journal, projections, wire
-from market.host.core import Host
+from market import journal, projections
+from market.host.processor import Host
+from market.journal.replica import Replica
 from market.models import Batch, Order, Security, Snapshot, Trade
-from market.replica import Replica
+from market.transport import messages as wire
 
 _ids = count()
 
@@ -116,7 +117,7 @@ def test_a_standby_takes_over_with_what_it_had_not_yet_followed():
 
 
 def test_a_restart_replays_only_what_follows_the_snapshot(monkeypatch):
-    monkeypatch.setattr("market.host.core.COMMANDS_BETWEEN_SNAPSHOTS", 10)
+    monkeypatch.setattr("market.host.processor.COMMANDS_BETWEEN_SNAPSHOTS", 10)
     host = Host()
     for n in range(50):
         send(host, sell(f"o{n}", tif="ioc"))

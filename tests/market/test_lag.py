@@ -9,8 +9,15 @@ from django import db
 from django.db import transaction
 
 from core.errors import Unavailable
-from market import client, health, lag, panels, projections, pulse, push, wire
+from market import projections
+from market.live import panels
 from market.models import Batch, Cursor, Order, Trade
+from market.monitoring import health
+from market.projections import lag
+from market.services import push
+from market.transport import client
+from market.transport import heartbeats as pulse
+from market.transport import messages as wire
 from surveillance import detection
 from surveillance.models import RelatedTrade
 from tests.market.trading import book, order, post_order, read
@@ -32,8 +39,8 @@ def backlog():
 
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
-    monkeypatch.setattr(projections, "CLOSE_ROWS", 5)
-    monkeypatch.setattr(projections, "EVENTS_A_TRANSACTION", 1)
+    monkeypatch.setattr(projections.projector, "CLOSE_ROWS", 5)
+    monkeypatch.setattr(projections.projector, "EVENTS_A_TRANSACTION", 1)
     monkeypatch.setattr(lag, "WAIT_SECONDS", 0)
 
 
@@ -65,7 +72,7 @@ def test_an_order_is_refused_unsent_and_goes_through_once_the_reports_are_curren
 
 
 def test_a_few_large_rows_are_a_large_backlog_too(slow_projector, cast, monkeypatch):
-    monkeypatch.setattr(projections, "CLOSE_BYTES", 20)
+    monkeypatch.setattr(projections.projector, "CLOSE_BYTES", 20)
     flood(1)
     assert (post_order(cast.alpha, "AAAA", "buy").status_code, backlog()) == (503, 1)
 
@@ -172,7 +179,7 @@ def test_a_command_that_redis_refuses_is_not_done(own_redis, host, cast):
 
 @pytest.mark.postgresql
 def test_a_frozen_projector_does_not_hold_an_order_up(slow_projector, cast, monkeypatch):
-    monkeypatch.setattr(projections, "LOCK_TIMEOUT", "50ms")
+    monkeypatch.setattr(projections.projector, "LOCK_TIMEOUT", "50ms")
     locked, thaw = threading.Event(), threading.Event()
 
     def freeze():

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from engine import Engine, decode, parse_price
-from market import lobster
-from market.lobster import Execution, Kind, LobsterError, Report, Row
+from market.simulation import lobster
+from market.simulation.lobster import Execution, Kind, LobsterError, Report, Row
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 AAPL = DATA / "AAPL_2012-06-21_34200000_37800000_message_50.csv"

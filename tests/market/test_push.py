@@ -5,9 +5,13 @@ import pytest
 from core import outbox
 from core import services as core_services
 from core.models import AuditRow, OutboxRow
-from market import client, commands, projections, push, tasks, wire
+from market import projections, tasks
 from market import services as market_services
 from market.models import Batch, EngineAlert, Security
+from market.reference import engine_commands as commands
+from market.services import push
+from market.transport import client
+from market.transport import messages as wire
 from mtp import services, staging
 from tests.market.trading import (
     SIGNED,

@@ -10,8 +10,9 @@ from django.utils import timezone
 import engine
 from gateway import exec_ids
 from gateway.models import Connection
-from market import journal, verification
-from market.host.core import Host
+from market import journal
+from market.host.processor import Host
+from market.maintenance import verify_journal as verification
 from market.models import Batch, Security
 from tests.market.test_host import envelope, sell
 from tests.market.test_snap_recovery import QUOTE, journaled, run

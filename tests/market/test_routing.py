@@ -4,8 +4,12 @@ import pytest
 
 from accounts.models import Notice
 from core.models import AuditRow, Mail
-from market import client, health, push, verification, wire
+from market.maintenance import verify_journal as verification
 from market.models import Security
+from market.monitoring import health
+from market.services import push
+from market.transport import client
+from market.transport import messages as wire
 from tests.market.trading import book, control, order, post_order, read
 from tests.routing import answer, quote, switch_on, wait_for_broker
 

@@ -7,9 +7,13 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 
-from market import client, journal, projections, push, resharding, shards, startup, wire
-from market.host.core import Host
+from market import journal, projections, startup
+from market.host.processor import Host
+from market.maintenance import reshard as resharding
 from market.models import Order, Security, Snapshot
+from market.services import push
+from market.transport import client, shards
+from market.transport import messages as wire
 from tests.market.test_host import sell, send
 from tests.market.trading import approve_group, control, engine_state, order, post_order
 from tests.running_host import RunningHost
@@ -85,7 +89,7 @@ def test_one_id_cannot_reach_two_hosts(hosts, cast, monkeypatch):
     )
     order(cast.alpha, "AAAA", "buy", client_order_id="x")
     with monkeypatch.context() as patch:
-        patch.setattr("market.orders._placed_before", lambda *_: None)  # as when the two race
+        patch.setattr("market.services.orders._placed_before", lambda *_: None)  # as when the two race
         assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x", symbol="ACME").status_code == 409
     assert cast.alpha.api.get("/api/v1/orders/").json()["count"] == 1
 
@@ -178,7 +182,7 @@ def test_a_failure_after_the_commit_is_never_reported_as_nothing_done(host, cast
     client.send(1, [wire.entry({"op": "tick"})])
     projections.catch_up()
     with monkeypatch.context() as patch:
-        patch.setattr(projections, "_advance", fail)
+        patch.setattr(projections.projector, "_advance", fail)
         assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x").status_code == 504
         assert post_order(cast.alpha, "AAAA", "buy", client_order_id="y").status_code == 503
     assert [each["client_order_id"] for each in cast.alpha.api.get("/api/v1/orders/").json()["results"]] == [

@@ -4,9 +4,13 @@ import random
 
 import pytest
 
-from market import client, projections, push, simulator, switches
+from market import projections
 from market.models import Auction, Security
-from market.simulator import SECURITIES
+from market.reference import switches
+from market.services import push
+from market.simulation import traders as simulator
+from market.simulation.traders import SECURITIES
+from market.transport import client
 from surveillance import detection
 from surveillance.models import RelatedTrade
 from tests.browsing import Inspector

@@ -8,9 +8,12 @@ from django.db.models import Sum
 
 import engine
 from gateway.blotter import Blotter
-from market import day_script, journal, projections, verification, wire
-from market.host.core import Host
+from market import journal, projections
+from market.host.processor import Host
+from market.maintenance import export_journal as day_script
+from market.maintenance import verify_journal as verification
 from market.models import Auction, AwayTrade, Order, Route, Security, Trade
+from market.transport import messages as wire
 from tests.engine.test_snap_properties import SnapFlow
 from tests.market.test_host import envelope, sell
 from tests.routing import FRIDAY, switch_on

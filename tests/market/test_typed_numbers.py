@@ -10,7 +10,7 @@ from django.urls import get_resolver
 from core.number_fields import PriceField
 from market.forms import shares_field
 from market.models import Order, Security
-from market.orders import normal_terms
+from market.services.orders import normal_terms
 from market.views.routing import LiquidationForm, SnapForm
 from surveillance.views.regulation import ThresholdForm
 from tests.market.trading import order

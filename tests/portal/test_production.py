@@ -12,7 +12,8 @@ from redis import ConnectionError
 from chxportal import worker_watchdog
 from chxportal.body_limit import BodyLimit
 from core import logs, outbox
-from market import push, wire
+from market.services import push
+from market.transport import messages as wire
 from tests.market.trading import SIGNED, order
 from tests.system.demo import MANAGE, environment
 

@@ -12,7 +12,7 @@ from django.db import connection
 from chxportal import embedded_redis
 from chxportal.settings.environment import env
 from core import database_check, redis_url
-from market import redis_check
+from market.transport import redis_check
 from tests.cast import PASSWORD
 
 

@@ -9,9 +9,10 @@ from django.core.management.base import BaseCommand, CommandError
 from accounts import stored_secrets
 from chxportal import backups, restored_ids
 from core.models import DemoClock
-from market import shards, snapshots, verification
-from market.journal import JournalError
+from market.journal import JournalError, snapshots
+from market.maintenance import verify_journal as verification
 from market.models import Shard
+from market.transport import shards
 
 
 class Command(BaseCommand):

@@ -6,9 +6,10 @@ from django.core.management.base import BaseCommand
 
 import engine
 from core import process
-from market import shards, startup
+from market import startup
 from market.host import loop
 from market.journal import JournalError
+from market.transport import shards
 
 
 class Command(BaseCommand):

@@ -5,7 +5,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from core.errors import Refusal
-from market import day_script, shards, startup
+from market import startup
+from market.maintenance import export_journal as day_script
+from market.transport import shards
 
 
 def _day(text: str) -> date:

@@ -5,8 +5,9 @@ from django import db
 from django.core.management.base import BaseCommand
 
 from core import process
-from market import projections, pulse, startup
+from market import projections, startup
 from market.journal import JournalError
+from market.transport import heartbeats as pulse
 
 log = logging.getLogger(__name__)
 PAUSE_SECONDS = 0.1

@@ -10,7 +10,7 @@ from django.core.management.base import BaseCommand, CommandError
 from tqdm import tqdm
 
 from core.errors import Refusal
-from market import lobster, playback
+from market.simulation import lobster, playback
 
 
 class Command(BaseCommand):

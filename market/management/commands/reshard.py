@@ -4,7 +4,8 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
 from core.errors import Refusal
-from market import resharding, startup
+from market import startup
+from market.maintenance import reshard as resharding
 
 
 class Command(BaseCommand):

@@ -8,7 +8,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from core import calendar, clock, process
 from core.errors import Refusal
-from market.simulator import Simulator
+from market.simulation.traders import Simulator
 
 PAUSE_SECONDS = 0.5
 

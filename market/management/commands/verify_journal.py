@@ -3,8 +3,9 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from market import snapshots, startup, verification
-from market.journal import JournalError
+from market import startup
+from market.journal import JournalError, snapshots
+from market.maintenance import verify_journal as verification
 from market.models import Shard
 
 

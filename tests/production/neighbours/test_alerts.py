@@ -8,7 +8,8 @@ import yaml
 from django.conf import settings
 from prometheus_client.parser import text_string_to_metric_families
 
-from market import push, selectors
+from market import selectors
+from market.services import push
 from tests.http_api.servers import program
 from tests.production.neighbours.programs import documented
 

@@ -7,7 +7,8 @@ import pytest
 from celery import Celery
 from kombu.exceptions import OperationalError
 
-from market import redis_check, wire
+from market.transport import messages as wire
+from market.transport import redis_check
 from tests.production.neighbours.programs import PASSWORD, documented, make_certificate
 
 

@@ -1,0 +1,1 @@
+"""The REST routes for orders, books, the exchange's controls and routing."""

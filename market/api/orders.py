@@ -1,0 +1,180 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api import ActorView
+from accounts.models import Scope
+from core import calendar, clock
+from core.api import refusals, validated
+from core.api.bodies import ApiRequest
+from core.errors import NotFound
+from market import mtp_check, selectors, services
+from market.api import serializers
+from market.services import orders
+from market.transport import client
+
+
+class EngineView(ActorView):
+    """A route whose 400 carries the engine's word for a rejection."""
+
+    def handle_exception(self, error: Exception) -> Response:
+        response = super().handle_exception(error)
+        if isinstance(error, orders.Rejected):
+            response.data["reason"] = error.reason
+        return response
+
+
+class OrderView(EngineView):
+    serializer_class = serializers.OrderSerializer
+
+
+AMENDED = {
+    200: serializers.OrderSerializer,
+    202: OpenApiResponse(serializers.OrderSerializer, "It waits for an auction, or for another market."),
+    **refusals(400, 403, 404, 409, 503, 504),
+}
+
+
+class OrderList(OrderView):
+    limiting_keys = frozenset({"price"})
+
+    @extend_schema(
+        operation_id="orders_list",
+        parameters=[serializers.OrderFilterSerializer],
+        responses={200: serializers.OrderSerializer(many=True), **refusals(400, 404)},
+    )
+    def get(self, request: Request) -> Response:
+        """The firm's orders, newest first. Staff see every firm's."""
+        found = selectors.orders(
+            self.actor, **validated(serializers.OrderFilterSerializer, request.query_params)
+        )
+        return self.page_of(found)
+
+    @extend_schema(
+        request=serializers.NewOrderSerializer,
+        responses={201: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)},
+    )
+    def post(self, request: Request) -> Response:
+        """Places an order and returns it as it stands after matching. A repeat returns the same order."""
+        self.actor.require_trader()
+        terms = validated(serializers.NewOrderSerializer, request.data)
+        order = orders.place(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)
+        return Response(self.get_serializer(order).data, status=201)
+
+
+class CrossList(OrderView):
+    @extend_schema(
+        request=serializers.NewCrossSerializer,
+        responses={201: serializers.OrderSerializer, **refusals(400, 403, 404, 409, 503, 504)},
+    )
+    def post(self, request: Request) -> Response:
+        """Crosses two of the firm's accounts. Returns an order with the side `cross`, filled or cancelled."""
+        self.actor.require_trader()
+        terms = validated(serializers.NewCrossSerializer, request.data)
+        order = orders.place_cross(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)
+        return Response(self.get_serializer(order).data, status=201)
+
+
+class OrderDetail(OrderView):
+    @extend_schema(responses={200: serializers.OrderSerializer, **refusals(404)})
+    def get(self, request: Request, id: str) -> Response:
+        return Response(self.get_serializer(selectors.order(self.actor, id)).data)
+
+    @extend_schema(
+        request=serializers.ReplaceSerializer,
+        responses=AMENDED,
+    )
+    def patch(self, request: Request, id: str) -> Response:
+        """Replaces the size, the price or both. Lowering only the size keeps the order's priority."""
+        selectors.order(self.actor, id)
+        self.actor.require_trader()
+        order = orders.replace(self.actor, id, **validated(serializers.ReplaceSerializer, request.data))
+        return Response(self.get_serializer(order).data, 202 if order.change_waits else 200)
+
+    @extend_schema(responses=AMENDED)
+    def delete(self, request: ApiRequest, id: str) -> Response:
+        """Cancels all that is left of the order."""
+        selectors.order(self.actor, id)
+        self.actor.require_trader()
+        if self.ignored_parameters or not request.has_empty_body:
+            raise ValidationError(
+                "DELETE cancels the whole order. To take some shares off, PATCH a lower qty."
+            )
+        order = orders.cancel(self.actor, id)
+        return Response(self.get_serializer(order).data, 202 if order.change_waits else 200)
+
+
+class ExecutionList(EngineView):
+    serializer_class = serializers.ExecutionSerializer
+    ordering = selectors.EXECUTION_ORDER
+
+    @extend_schema(responses={200: serializers.ExecutionSerializer(many=True), **refusals(404)})
+    def get(self, request: Request, id: str) -> Response:
+        """The order's trades, here and at other markets, oldest first."""
+        self.order = selectors.order(self.actor, id)
+        return self.page_of(selectors.executions_of(self.order))
+
+    def narrow(self, rows: QuerySet[Any], condition: Q) -> QuerySet[Any]:
+        return selectors.executions_of(self.order, condition)
+
+
+class Book(ActorView):
+    @extend_schema(
+        parameters=[serializers.BookQuerySerializer],
+        responses={200: serializers.BookSerializer, **refusals(400, 404, 503)},
+    )
+    def get(self, request: Request, symbol: str) -> Response:
+        """Displayed shares by price, best first."""
+        book = selectors.depth(symbol, **validated(serializers.BookQuerySerializer, request.query_params))
+        return Response(serializers.BookSerializer({"symbol": symbol.upper(), **book}).data)
+
+
+class MtpCheck(ActorView):
+    @extend_schema(
+        request=serializers.MtpCheckSerializer,
+        responses={200: serializers.MtpAnswerSerializer, **refusals(400, 404)},
+    )
+    def post(self, request: Request) -> Response:
+        """Says whether two orders would trade under a day's groups. It places no order."""
+        self.actor.require_scope(Scope.READ)
+        question: dict[str, Any] = {"on": clock.today()} | validated(
+            serializers.MtpCheckSerializer, request.data
+        )
+        return Response(serializers.MtpAnswerSerializer(mtp_check.check(self.actor, **question)).data)
+
+
+def _status() -> dict[str, Any]:
+    now = clock.now()
+    status = {
+        "now": now,
+        "trading_day": now.date() if calendar.is_trading_day(now.date()) else None,
+        "next_trading_day": calendar.next_day_to_open(now),
+        "session": calendar.session(now),
+        "engine": "up" if client.engine_is_up() else "down",
+    }
+    return serializers.StatusSerializer(status).data
+
+
+class Status(ActorView):
+    @extend_schema(responses={200: serializers.StatusSerializer, **refusals()})
+    def get(self, request: Request) -> Response:
+        return Response(_status())
+
+
+class DemoClock(ActorView):
+    @extend_schema(
+        request=serializers.ClockSerializer,
+        responses={200: serializers.StatusSerializer, **refusals(400, 403, 404, 503, 504)},
+    )
+    def post(self, request: Request) -> Response:
+        """Moves the demo's clock forward, and answers once the exchange has caught up."""
+        if not settings.DEMO:
+            raise NotFound("Only the demo's clock can be moved.")
+        self.actor.require_operations()
+        services.move_demo_clock(self.actor, **validated(serializers.ClockSerializer, request.data))
+        return Response(_status())

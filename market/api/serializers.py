@@ -1,0 +1,219 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+import engine
+from core import calendar
+from core.api import StrictSerializer
+from market import labels as words
+from market import mtp_check, selectors
+from market.models import Order
+
+
+@extend_schema_field({"oneOf": [{"type": "string", "maxLength": 32}, {"type": "number"}], "example": "10.25"})
+class PriceInput(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=32, allow_null=not options.get("required", True), **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        # The parser gives a JSON number as an exact Decimal.
+        return str(data) if hasattr(data, "as_tuple") else super().to_internal_value(data)
+
+
+@extend_schema_field(str)
+class PriceOutput(serializers.ReadOnlyField):
+    def to_representation(self, value: int) -> str:
+        return engine.format_price(value)
+
+
+@extend_schema_field({"type": "string", "nullable": True})
+class OptionalText(serializers.ReadOnlyField):
+    def to_representation(self, value: str) -> str | None:
+        return value or None
+
+
+class Symbol(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=12, **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        return super().to_internal_value(data).upper()
+
+
+def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:
+    return serializers.ChoiceField(list(choices), required=False, allow_null=True)
+
+
+def shares_field(least: int = 1, **options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=least, max_value=words.MOST_SHARES, **options)
+
+
+def _sublevel() -> serializers.RegexField:
+    return serializers.RegexField(
+        words.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": words.SUBLEVEL_RULE}
+    )
+
+
+def _flags(*choices: str) -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.ChoiceField(choices), max_length=16, required=False, allow_null=True
+    )
+
+
+class NewOrderSerializer(StrictSerializer):
+    client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
+    account = Symbol()
+    symbol = Symbol()
+    side = serializers.ChoiceField(list(words.SIDES))
+    qty = shares_field()
+    price = PriceInput(required=False, help_text="Leave it out for a market order, or a peg with no limit.")
+    tif = _optional_choice(words.TIMES_IN_FORCE)
+    capacity = _optional_choice(words.CAPACITIES)
+    mtp = _optional_choice(words.MTP_CODES)
+    sublevel = _sublevel()
+    expires = serializers.TimeField(
+        required=False,
+        allow_null=True,
+        input_formats=words.TIME_FORMATS,
+        help_text="With `gtd`: a time later today in Chicago, such as 14:30:00.",
+    )
+    display = shares_field(
+        0, required=False, allow_null=True, help_text="Shares to show; 0 is Do Not Display."
+    )
+    refresh_below = shares_field(
+        required=False, allow_null=True, help_text="A reserve order tops up when it shows fewer. Default 1."
+    )
+    flags = _flags(*words.FLAGS)
+    peg = _optional_choice(words.PEGS)
+    peg_offset = PriceInput(required=False, help_text="Dollars added to a market or primary peg; signed.")
+
+
+class NewCrossSerializer(StrictSerializer):
+    client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
+    symbol = Symbol()
+    qty = shares_field()
+    price = PriceInput()
+    buy_account = Symbol()
+    sell_account = Symbol()
+    flags = _flags("iso")
+
+
+class ReplaceSerializer(StrictSerializer):
+    qty = shares_field(required=False, help_text="The new total, filled shares included.")
+    price = PriceInput(required=False)
+
+
+class OrderSerializer(serializers.ModelSerializer):
+    price = PriceOutput(allow_null=True)
+    tif = serializers.CharField(source="terms.tif", default="day")
+    capacity = serializers.CharField(source="terms.capacity", default="principal")
+    mtp = serializers.CharField(source="terms.mtp", allow_null=True)
+    sublevel = serializers.CharField(source="terms.sublevel", allow_null=True)
+    expires = serializers.CharField(source="terms.expires", allow_null=True)
+    display = serializers.IntegerField(source="terms.display", allow_null=True)
+    refresh_below = serializers.IntegerField(source="terms.refresh_below", allow_null=True)
+    flags = serializers.ListField(child=serializers.CharField(), help_text="With the account's default.")
+    buy_account = serializers.CharField(source="terms.buy_account", allow_null=True, help_text="Of a cross.")
+    sell_account = serializers.CharField(
+        source="terms.sell_account", allow_null=True, help_text="Of a cross."
+    )
+    working_price = PriceOutput(allow_null=True, help_text="Where it executes, while it is open.")
+    display_price = PriceOutput(allow_null=True, help_text="Where it shows, while it is open and displayed.")
+    reason = OptionalText(help_text="The engine's word for a cancel.")
+    contra = OptionalText(help_text="The other order, after a cancel for `mtp`.")
+    cause = OptionalText(help_text="More about a cancel for `snap` or `rejected`.")
+    queued = OptionalText(help_text="`order`, `cross`, `cancel` or `replace`, while it waits for an auction.")
+    cancel_held = serializers.BooleanField(help_text="It is cancelled but for the shares `away`.")
+    peg = serializers.CharField(source="terms.peg", allow_null=True)
+    peg_offset = serializers.CharField(source="terms.peg_offset", allow_null=True)
+
+    class Meta:
+        model = Order
+        fields = [
+            *("id", "client_order_id", "at", "account", "symbol", "side", "qty", "price", "tif"),
+            *("capacity", "mtp", "sublevel", "status", "filled", "leaves", "reason", "contra"),
+            *("expires", "display", "refresh_below", "flags", "working_price", "display_price"),
+            *("buy_account", "sell_account", "away", "cancel_held", "cut_held", "queued", "cause"),
+            *("peg", "peg_offset"),
+        ]
+
+
+class ExecutionSerializer(serializers.Serializer):
+    at = serializers.DateTimeField()
+    qty = serializers.IntegerField()
+    price = PriceOutput()
+    venue = serializers.CharField(source="market", help_text="`CHX`, or the market that it was routed to.")
+    how = serializers.ChoiceField(list(words.EXECUTIONS))
+
+
+class OrderFilterSerializer(serializers.Serializer):
+    status = serializers.ChoiceField(Order.Status.values, required=False)
+    symbol = Symbol(required=False)
+    account = Symbol(required=False)
+    client_order_id = serializers.CharField(max_length=64, required=False)
+
+
+class BookQuerySerializer(serializers.Serializer):
+    levels = serializers.IntegerField(
+        min_value=1, max_value=selectors.DEEPEST_BOOK, default=selectors.DEEPEST_BOOK
+    )
+
+
+class LevelSerializer(serializers.Serializer):
+    price = serializers.CharField()
+    qty = serializers.IntegerField()
+
+
+class BookSerializer(serializers.Serializer):
+    symbol = serializers.CharField()
+    bids = LevelSerializer(many=True)
+    asks = LevelSerializer(many=True)
+
+
+class StatusSerializer(serializers.Serializer):
+    now = serializers.DateTimeField()
+    trading_day = serializers.DateField(
+        allow_null=True, help_text="Today in Chicago, if it is a trading day."
+    )
+    next_trading_day = serializers.DateField(help_text="The next day to open.")
+    session = serializers.ChoiceField(["early", "regular", "late", "closed"])
+    engine = serializers.ChoiceField(["up", "down"])
+
+
+class ClockSerializer(StrictSerializer):
+    to = serializers.DateTimeField(help_text="Chicago time, unless it has an offset.")
+
+
+class CheckedOrderSerializer(StrictSerializer):
+    account = Symbol()
+    mtp = _optional_choice(words.MTP_CODES)
+    sublevel = _sublevel()
+    capacity = _optional_choice(words.CAPACITIES)
+
+
+class MtpCheckSerializer(StrictSerializer):
+    on = serializers.DateField(
+        required=False, validators=[calendar.validate_day], help_text="Defaults to today."
+    )
+    incoming = CheckedOrderSerializer()
+    resting = CheckedOrderSerializer()
+
+
+class ConditionSerializer(serializers.Serializer):
+    number = serializers.IntegerField()
+    name = serializers.ChoiceField([name for name, _ in mtp_check.CONDITIONS.values()])
+    text = serializers.CharField()
+    holds = serializers.BooleanField()
+
+
+class MtpAnswerSerializer(serializers.Serializer):
+    on = serializers.DateField()
+    outcome = serializers.ChoiceField(list(mtp_check.OUTCOMES))
+    condition = serializers.IntegerField(
+        allow_null=True, help_text="The first that fails; null if all four hold."
+    )
+    conditions = ConditionSerializer(many=True)
+    explanation = serializers.CharField()
+    group = serializers.IntegerField(allow_null=True, help_text="Of a prevented match.")
+    action = serializers.CharField(allow_null=True, help_text="Of a prevented match.")

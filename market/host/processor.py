@@ -1,0 +1,184 @@
+"""Applies envelopes to the engine and commits them. It knows the database, and nothing of Redis.
+
+After any exception its memory may be ahead of the journal: drop it and make another.
+"""
+
+import time
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+import msgspec
+from django.utils import timezone
+
+import engine
+from core import clock
+from market import journal
+from market.host.idempotency import RecentKeys
+from market.host.timetable import Command, Timetable
+from market.journal import snapshots
+from market.journal.replica import Replica
+from market.models import Batch
+from market.transport import messages as wire
+from market.transport import shards
+
+COMMANDS_BETWEEN_SNAPSHOTS = 50_000
+# Saving takes time by the size of the books, so large ones are saved less often.
+COMMANDS_A_RESTING_ORDER = 5
+_SECURITY = wire.prefixes("security")
+
+
+class Host:
+    def __init__(
+        self, shard: int = shards.FIRST, replica: Replica | None = None, *, may_be_restored: bool = False
+    ) -> None:
+        """Takes the shard over from whoever had it. A standby brings its replica.
+
+        `may_be_restored` says that the journal could be an earlier copy, which lacks what came after it.
+        """
+        shards.require_same_split()
+        self.shard, self.term = shard, journal.begin_term(shard)
+        replica = replica or Replica.recovered(shard)
+        replica.follow()
+        self.engine, self.batch_number, self._seq = replica.engine, replica.batch_number, replica.seq
+        self._since_snapshot = replica.replayed
+        self._timetable = Timetable(shard, self.engine, may_be_restored)
+        self._keys = RecentKeys(shard)
+        self._answers: dict[wire.Query, Any] = {}
+        self._entries: list[wire.Entry] = []
+        self._events: list[bytes] = []
+        self._new_keys: list[str] = []
+        self._lasting = False
+
+    def seconds_until_due(self) -> float:
+        return self._timetable.seconds_until_due(clock.now())
+
+    def process(
+        self, envelopes: list[wire.Envelope], broker_is_up: Callable[[], bool] = lambda: False
+    ) -> dict[str, wire.Reply]:
+        """Returns replies by envelope id, and only once all that they report is committed."""
+        now = clock.now()
+        self._apply_own(self._timetable.latest_rules())
+        self._apply_own(self._timetable.opening(now))
+        self._apply_own(self._timetable.broker_news(broker_is_up))
+        self._apply_own(self._timetable.primary_opens(now))
+        if self._entries or self._timetable.tick_is_due(now) or any(each.entries for each in envelopes):
+            self._apply_own([self._timetable.tick(now)])
+
+        replies, asked, known = {}, [], self._keys.known
+        for envelope in envelopes:
+            # Met again after a crash, it does nothing twice: its own key or those of its entries are known.
+            if envelope.id not in known:
+                reply = self._apply_envelope(envelope)
+                if not envelope.quiet:
+                    replies[envelope.id] = reply
+                if envelope.queries and not reply.expired:
+                    asked.append((reply, envelope.queries))
+        self._apply_own(self._timetable.primary_opens(now))
+
+        if self._entries:
+            self._commit(now)
+        for reply, queries in asked:
+            reply.answers = [self.answer(query) for query in queries]
+        return replies
+
+    def snapshot(self, *, only_if_due: bool = False) -> None:
+        if self._since_snapshot < (COMMANDS_BETWEEN_SNAPSHOTS if only_if_due else 1):
+            return
+        if (
+            only_if_due
+            and self._since_snapshot < COMMANDS_A_RESTING_ORDER * self.engine.summary(False)["orders"]
+        ):
+            return
+        snapshots.save(self.shard, self.batch_number, self.engine)
+        self._since_snapshot = 0
+
+    def _apply_own(self, commands: list[Command]) -> None:
+        for command in commands:
+            if rejection := self._apply(wire.entry(command)):
+                raise RuntimeError(f"The engine refused the host's own {command['op']}: {rejection.text}")
+
+    def _apply_envelope(self, envelope: wire.Envelope) -> wire.Reply:
+        known, new_keys = self._keys.known, self._new_keys
+        if time.time() > envelope.deadline:
+            # "Expired" says that nothing was done, which is false of one met again after a crash.
+            was_done = envelope.entries and all(entry.key in known for entry in envelope.entries)
+            return wire.Reply(expired=not was_done)
+        reply = wire.Reply(self.batch_number + 1, self._seq + len(self._entries) + 1)
+        needs_own_key = False
+        for place, entry in enumerate(envelope.entries):
+            if entry.key in known:
+                continue
+            if rejection := self._apply(entry):
+                reply.rejections[place] = rejection
+            if entry.key and (entry.connection or not rejection):
+                known.add(entry.key)
+                new_keys.append(entry.key)
+                if entry.connection and entry.key.startswith("fix"):
+                    self._use_up_todays_key(entry)
+            else:
+                needs_own_key = True
+        if needs_own_key:
+            known.add(envelope.id)
+            new_keys.append(envelope.id)
+        return reply
+
+    def _use_up_todays_key(self, entry: wire.Entry) -> None:
+        """A FIX request that was queued across the open has the earlier day's key, and its resend today's."""
+        key = wire.fix_key(entry.connection, str(self._timetable.day), entry.client_order_id)
+        if key != entry.key:
+            self._keys.known.add(key)
+            self._new_keys.append(key)
+
+    def _apply(self, entry: wire.Entry) -> wire.Rejection | None:
+        line = bytes(entry.command)
+        events = self.engine.apply(engine.decode(line))
+        self._entries.append(entry)
+        encoded = list(map(engine.encode, events))
+        self._events += encoded
+        if line.startswith(journal.LASTING):
+            self._lasting = True
+            self._timetable.securities_unopened |= line.startswith(_SECURITY)
+        if encoded and encoded[-1].startswith(b'{"event":"rejected"'):
+            rejected = events[-1].to_dict()
+            return wire.Rejection(rejected["reason"], rejected["text"])
+        return None
+
+    def _commit(self, now: datetime) -> None:
+        assert self._timetable.day is not None, "the first batch opens a day"
+        batch = Batch(
+            shard=self.shard,
+            number=self.batch_number + 1,
+            day=self._timetable.day,
+            at=now,
+            committed_at=timezone.now(),
+            first_seq=self._seq + 1,
+            lasting=self._lasting,
+            entries=msgspec.json.encode(self._entries),
+            events=journal.json_array(self._events),
+            keys=msgspec.json.encode(self._new_keys),
+        )
+        journal.append(batch, self.term)
+        self.batch_number += 1
+        self._seq += len(self._entries)
+        self._since_snapshot += len(self._entries)
+        self._keys.committed(self._new_keys)
+        self._entries, self._events, self._new_keys, self._lasting = [], [], [], False
+        self._answers.clear()
+
+    def answer(self, query: wire.Query) -> Any:
+        if query not in self._answers:
+            answer: Any
+            match query.view:
+                case "depth":
+                    answer = self.engine.depth(query.symbol, query.levels)
+                case "levels":
+                    answer = self.engine.levels(query.symbol, query.levels, query.orders)
+                case "status":
+                    answer = self.engine.status(query.symbol)
+                case "paused":
+                    answer = self.engine.is_paused(query.symbol)
+                case view:
+                    answer = self.engine.summary(view == "securities") | {"batch_number": self.batch_number}
+            self._answers[query] = answer
+        return self._answers[query]

@@ -1,0 +1,41 @@
+"""The journal: every command and its events, from which the books can be rebuilt."""
+
+from market.journal.rows import (
+    LASTING,
+    Deposed,
+    JournalError,
+    append,
+    batches_after,
+    batches_naming,
+    begin_term,
+    checked,
+    current_term,
+    damage,
+    entries_of,
+    events_of,
+    fault,
+    json_array,
+    keys_since,
+    last_number,
+    rejections,
+)
+
+__all__ = [
+    "LASTING",
+    "Deposed",
+    "JournalError",
+    "append",
+    "batches_after",
+    "batches_naming",
+    "begin_term",
+    "checked",
+    "current_term",
+    "damage",
+    "entries_of",
+    "events_of",
+    "fault",
+    "json_array",
+    "keys_since",
+    "last_number",
+    "rejections",
+]

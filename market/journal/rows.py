@@ -1,0 +1,158 @@
+"""The journals, one a shard. Their format is in docs/architecture.md."""
+
+import hashlib
+from collections.abc import Iterator
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import msgspec
+from django.db import connection, transaction
+from django.db.models import DateField, F
+
+from core.bulk import binary_cursor
+from core.errors import Unavailable
+from market.models import Batch, Shard
+from market.transport import messages as wire
+
+# Format 2 is laid out as 1 is. Its ExecIDs and digest differ, so a release that reads only 1 stops at it.
+FORMAT = 2
+ROWS_A_READ = 50
+LASTING = wire.prefixes("rules", "security", "groups", "day", "halt", "resume", "short_restriction")
+_FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
+_TIMES = [place for place, field in enumerate(_FIELDS) if isinstance(field, DateField)]
+_COLUMNS = ", ".join(f'"{field.name}"' for field in _FIELDS)
+
+
+class JournalError(Unavailable):
+    """The books cannot be rebuilt with certainty, so nothing may trade."""
+
+
+class Deposed(Exception):
+    """Another host has taken over the shard."""
+
+
+def fault(shard: int, number: int, what: str) -> JournalError:
+    return JournalError(f"In the journal of shard {shard}, row {number} {what}")
+
+
+def damage(shard: int, number: int, what: str = "is damaged") -> JournalError:
+    return fault(shard, number, f"{what}. Restore the database from a backup.")
+
+
+def _digest(batch: Batch) -> str:
+    head = f"{batch.shard} {batch.number} {batch.first_seq} {batch.day} {batch.at.timestamp():.6f}"
+    if batch.format != 1:  # ExecIDs are made from these two
+        head += f" {batch.format} {batch.committed_at.timestamp():.6f}"
+    digest = hashlib.sha256(f"{head} {batch.lasting}".encode())
+    for part in (batch.entries, batch.events, batch.keys):
+        digest.update(part)
+    return digest.hexdigest()
+
+
+def json_array(items: list[bytes]) -> bytes:
+    return b"[" + b",".join(items) + b"]"
+
+
+@transaction.atomic
+def begin_term(shard: int) -> int:
+    """It waits for a commit that is under way. After it, no earlier leader can commit."""
+    Shard.objects.filter(pk=shard).update(term=F("term") + 1)
+    return current_term(shard)
+
+
+def current_term(shard: int) -> int:
+    return Shard.objects.values_list("term", flat=True).get(pk=shard)
+
+
+@cache
+def _insert_if_leader(vendor: str) -> str:
+    return (
+        f"INSERT INTO market_batch ({_COLUMNS}) SELECT {', '.join(['%s'] * len(_FIELDS))} "
+        f"FROM market_shard WHERE number = %s AND term = %s{' FOR SHARE' if vendor == 'postgresql' else ''}"
+    )
+
+
+def append(batch: Batch, term: int) -> None:
+    """One statement checks the term and commits, so that nothing can come between the two."""
+    batch.format = FORMAT
+    batch.digest = _digest(batch)
+    values = [getattr(batch, field.name) for field in _FIELDS]
+    for place in _TIMES:
+        values[place] = _FIELDS[place].get_db_prep_save(values[place], connection)
+    with binary_cursor() as cursor:
+        cursor.execute(_insert_if_leader(connection.vendor), [*values, batch.shard, term])
+        if not cursor.rowcount:
+            raise Deposed
+
+
+def last_number(shard: int) -> int:
+    return Batch.objects.filter(shard=shard).order_by("-number").values_list("number", flat=True).first() or 0
+
+
+def checked(batch: Batch) -> Batch:
+    try:
+        if batch.format > FORMAT:
+            raise fault(batch.shard, batch.number, f"has format {batch.format}, of a later release.")
+        if batch.digest != _digest(batch):
+            raise damage(batch.shard, batch.number)
+    except (TypeError, AttributeError) as error:  # SQLite lets a column hold a value of any type
+        raise damage(batch.shard, batch.number) from error
+    return batch
+
+
+def _rows_after(shard: int, number: int, count: int) -> list[Batch]:
+    sql = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s ORDER BY number LIMIT %s"
+    if connection.vendor == "sqlite":  # whose times need Django's conversion
+        return list(Batch.objects.raw(sql, [shard, number, count]))
+    with binary_cursor() as cursor:
+        return [Batch(*row) for row in cursor.execute(sql, [shard, number, count])]
+
+
+def batches_after(shard: int, number: int) -> Iterator[Batch]:
+    """In order, each checked for gaps and damage."""
+    size = 4  # few at first: many callers stop early, and a row can be large
+    while True:
+        rows = _rows_after(shard, number, size)
+        for batch in rows:
+            number += 1
+            if batch.number != number:
+                raise damage(shard, number, "is missing")
+            yield checked(batch)
+        if len(rows) < size:
+            return
+        size = min(2 * size, ROWS_A_READ)
+
+
+def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:
+    """The rows after that number whose events hold the id, in order. The database does the search."""
+    search = "instr(events, %s)" if connection.vendor == "sqlite" else "position(%s in events)"
+    sql = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s AND {search} > 0"
+    for batch in Batch.objects.raw(f"{sql} ORDER BY number", [shard, after, msgspec.json.encode(order_id)]):
+        yield checked(batch)
+
+
+def entries_of(batch: Batch) -> list[wire.Entry]:
+    return msgspec.json.decode(batch.entries, type=list[wire.Entry])
+
+
+def events_of(batch: Batch) -> list[dict[str, Any]]:
+    return msgspec.json.decode(batch.events)
+
+
+def rejections(events: list[dict[str, Any]]) -> dict[int, dict[str, Any]]:
+    """By the rejected command's `seq`. One that follows `dequeued` answers an earlier command instead."""
+    return {
+        event["seq"]: event
+        for place, event in enumerate(events)
+        if event["event"] == "rejected" and not (place and events[place - 1]["event"] == "dequeued")
+    }
+
+
+def keys_since(shard: int, moment: datetime) -> Iterator[tuple[datetime, list[str]]]:
+    recent = Batch.objects.filter(shard=shard, committed_at__gte=moment).order_by("committed_at")
+    for number, committed_at, keys in recent.values_list("number", "committed_at", "keys"):
+        try:
+            yield committed_at, msgspec.json.decode(keys, type=list[str])
+        except (msgspec.DecodeError, UnicodeError):
+            raise damage(shard, number) from None

@@ -1,0 +1,1 @@
+"""Pages that update themselves: their panels, and the stream that carries them."""

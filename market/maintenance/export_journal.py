@@ -1,0 +1,56 @@
+"""One day of a shard's journal, as a script that `python -m engine` can run alone."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import msgspec
+
+import engine
+from core.errors import NotFound
+from market import journal
+from market.models import Batch
+from market.transport import messages as wire
+
+
+def lines(shard: int, day: date) -> Iterator[bytes]:
+    lasting = Batch.objects.filter(shard=shard, lasting=True).order_by("number")
+    first = lasting.filter(day=day).values_list("number", flat=True).first()
+    if first is None:
+        raise NotFound(f"Shard {shard} did not open on {day}.")
+    yield f"# Shard {shard}, {day}. First, what earlier days left in force.".encode()
+    # A journal starts under the first revision of the rules, and a new engine under the latest.
+    yield bytes(wire.entry({"op": "rules", "revision": engine.FIRST_REVISION}).command)
+    yield from _left_in_force(lasting.filter(day__lt=day).iterator(chunk_size=20), day)
+    yield f"# The day itself, from journal row {first}.".encode()
+    for batch in journal.batches_after(shard, first - 1):
+        if batch.day != day:
+            return
+        yield from (bytes(entry.command) for entry in journal.entries_of(batch))
+
+
+def _left_in_force(batches: Iterator[Batch], day: date) -> list[bytes]:
+    """No order outlives its day, so the last word on each setting is all that a day inherits."""
+    latest: dict[tuple[str, ...], bytes] = {}
+    for batch in map(journal.checked, batches):
+        rejected = journal.rejections(journal.events_of(batch))
+        for seq, entry in enumerate(journal.entries_of(batch), batch.first_seq):
+            line = bytes(entry.command)
+            if seq not in rejected and line.startswith(journal.LASTING):
+                subject = _subject(msgspec.json.decode(line))
+                if subject[0] == "rules":  # these overlap, so their order counts
+                    latest.pop(subject, None)
+                latest[subject] = line
+    superseded = sorted(each for each in latest if each[0] == "groups" and each[1] <= day.isoformat())[:-1]
+    return [line for subject, line in latest.items() if subject != ("day",) and subject not in superseded]
+
+
+def _subject(command: dict[str, str]) -> tuple[str, ...]:
+    match command["op"]:
+        case "day":
+            return ("day",)
+        case "rules":
+            return ("rules", *sorted(command))
+        case "groups":
+            return ("groups", command["day"])
+        case op:
+            return ("halt" if op == "resume" else op, command["symbol"])

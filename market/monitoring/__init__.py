@@ -1,0 +1,1 @@
+"""The venue's health, for the console and for Prometheus."""

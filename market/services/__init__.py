@@ -1,0 +1,5 @@
+"""Every write to the market: orders, the exchange's controls, securities and pushes."""
+
+from market.services.securities import demo_clock_moved, move_demo_clock, save_security
+
+__all__ = ["demo_clock_moved", "move_demo_clock", "save_security"]

@@ -1,0 +1,255 @@
+"""The order service: every way in (REST, the ticket, FIX) comes through here.
+
+`place`, `replace` and `cancel` wait for the outcome. A gateway takes the same checked entries from
+`order_entry` and `amending_entry`, and sends many at once.
+"""
+
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache, partial
+from typing import Any
+
+import msgspec
+from django.core.exceptions import ValidationError
+from redis import RedisError
+
+import engine
+from accounts.actors import Actor
+from accounts.models import TradingAccount
+from accounts.selectors import account as account_of
+from accounts.services import require_tradable
+from core.errors import Conflict, FateUnknown, Unavailable
+from market import projections, selectors
+from market.models import SNAP_ROLES, Order
+from market.projections import lag
+from market.transport import client, shards
+from market.transport import messages as wire
+
+# Left out of an order's terms, so that spelling out a default is "the same again".
+DEFAULTS = {"tif": "day", "capacity": "principal"}
+# The field to blame for each of the engine's reasons.
+FIELD_OF_REASON = {
+    "unknown_symbol": "symbol",
+    "bad_price": "price",
+    "bad_qty": "qty",
+    "fok_with_mtp": "tif",
+    "fok_disabled": "tif",
+}
+NOT_CHX_ONLY = SNAP_ROLES | {"iso", "chx_only"}
+_ID_LENGTH = 16
+_ID_CHARACTER_OF_BYTE = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ" * 8
+
+
+class Rejected(ValidationError):
+    """The engine refused the command. `reason` is its word for why."""
+
+    def __init__(self, rejection: wire.Rejection) -> None:
+        text = rejection.text[:1].upper() + rejection.text[1:]
+        named = rejection.text.partition(" ")[0]
+        field = named if named in ("expires", "peg_offset") else FIELD_OF_REASON.get(rejection.reason)
+        super().__init__({field or "__all__": text})
+        self.reason = rejection.reason
+
+
+def new_id() -> str:
+    """Random, because other firms see the id of an order that they met."""
+    return secrets.token_bytes(_ID_LENGTH).translate(_ID_CHARACTER_OF_BYTE).decode()
+
+
+def has_form_of_id(text: str) -> bool:
+    """Whether `new_id` could have made it."""
+    return len(text) == _ID_LENGTH and set(text.encode()) <= set(_ID_CHARACTER_OF_BYTE)
+
+
+@lru_cache(maxsize=8192)
+def _normal_price(text: str) -> str:
+    try:
+        return engine.format_price(engine.parse_price(text))
+    except ValueError:
+        rule = "Give a price from 0.0001 to 9,999,999.99, in cents from $1.00 up, such as 10.25."
+        raise Rejected(wire.Rejection("bad_price", rule)) from None
+
+
+def _normal_offset(text: str) -> str:
+    try:
+        return engine.format_price(engine.parse_price(text if text[1:2] == "-" else text.removeprefix("+")))
+    except ValueError:
+        raise ValidationError({"peg_offset": "Give dollars to add, such as 0.01 or -0.02."}) from None
+
+
+def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
+    normal = {
+        key: value for key, value in terms.items() if (value or value == 0) and value != DEFAULTS.get(key)
+    }
+    if "price" in normal:
+        normal["price"] = _normal_price(str(normal["price"]))
+    if "peg_offset" in normal:
+        normal["peg_offset"] = _normal_offset(str(normal["peg_offset"]))
+    if normal.get("display", 0) >= normal.get("qty", 1):  # the engine would drop it too
+        del normal["display"]
+        normal.pop("refresh_below", None)
+    if "expires" in normal:
+        normal["expires"] = normal["expires"].isoformat()
+    if "flags" in normal:
+        normal["flags"] = sorted(set(normal["flags"]))
+    return normal
+
+
+def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) -> Order | None:
+    order = (
+        Order.objects.filter(firm=actor.firm, client_order_id=client_order_id, connection=0)
+        .order_by()
+        .first()
+    )
+    if order and order.terms != terms:
+        raise Conflict(f"The id {client_order_id} already belongs to a different order, {order.id}.")
+    return order
+
+
+def place(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
+    """`terms` are the keys of the engine's `order` but `id`. The same again returns the same order."""
+    actor.require_trader()
+    account = account_of(actor, terms["account"])
+    terms = normal_terms(terms)
+    return _submit(actor, client_order_id, terms, partial(order_entry, account, new_id(), terms))
+
+
+def order_entry(account: TradingAccount, order_id: str, terms: dict[str, Any], **origin: Any) -> wire.Entry:
+    """Takes terms from `normal_terms`, for an account that the sender may use."""
+    _check_companions(terms)
+    require_tradable(account)
+    command = {"op": "order", "id": order_id, **terms}
+    by_default = account.chx_only_default and _may_default_to_chx_only(terms)
+    if by_default:
+        command["flags"] = [*terms.get("flags", []), "chx_only"]
+    return wire.entry(command, chx_only_by_default=by_default, **origin)
+
+
+def amending_entry(
+    account: TradingAccount, order_id: str, changes: dict[str, Any] | None, **origin: Any
+) -> wire.Entry:
+    """A replace, or with no `changes` a cancel, which even a barred account may send."""
+    command = {"op": "cancel", "id": order_id, "account": account.symbol}
+    if changes is not None:
+        require_tradable(account)
+        command |= {"op": "replace", **changes}
+    return wire.entry(command, **origin)
+
+
+def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
+    """`terms` are the keys of the engine's `cross` but `id`. Both accounts must be the firm's own."""
+    actor.require_trader()
+    accounts = [account_of(actor, terms[key]) for key in ("buy_account", "sell_account")]
+    terms = normal_terms(terms)
+
+    def cross_entry(**origin: Any) -> wire.Entry:
+        for account in accounts:
+            require_tradable(account)
+        return wire.entry({"op": "cross", "id": new_id(), **terms}, **origin)
+
+    return _submit(actor, client_order_id, terms, cross_entry)
+
+
+def _check_companions(terms: dict[str, Any]) -> None:
+    """The engine checks these too, but cannot say which field to fix."""
+    if terms.get("tif") == "gtd" and "expires" not in terms:
+        raise ValidationError({"expires": "Give the time at which the order expires."})
+    if terms.get("tif") != "gtd" and "expires" in terms:
+        raise ValidationError({"expires": "Only a good-until-time (gtd) order has an expiry time."})
+    if "refresh_below" in terms and not terms.get("display"):
+        raise ValidationError({"refresh_below": "Only a reserve order is refreshed."})
+    if "peg_offset" in terms and terms.get("peg") not in ("market", "primary"):
+        raise ValidationError({"peg_offset": "Only a market or primary peg has an offset."})
+
+
+def _may_default_to_chx_only(terms: dict[str, Any]) -> bool:
+    """A default must never be the reason that an order is rejected."""
+    return "price" in terms and "display" not in terms and NOT_CHX_ONLY.isdisjoint(terms.get("flags", []))
+
+
+def _submit(
+    actor: Actor, client_order_id: str, terms: dict[str, Any], make_entry: Callable[..., wire.Entry]
+) -> Order:
+    checked_at = time.time()
+    lag.require_current()
+    if order := _placed_before(actor, client_order_id, terms):
+        return order
+    entry = make_entry(
+        key=f"{actor.firm_id}:{client_order_id}", client_order_id=client_order_id, user=str(actor.user)
+    )
+    shard = shards.of(terms["symbol"])
+    _claim(entry.key, shard)
+    if rejection := client.send(shard, [entry], checked_at=checked_at).rejections.get(0):
+        _release(entry.key)
+        raise Rejected(rejection)
+    with client.after_sending():
+        is_current = lag.catch_up()
+        # By the client's id, since a twin of this call may have won with an order id of its own.
+        order = _placed_before(actor, client_order_id, terms)
+        if order is None and not is_current:
+            order = projections.order_in_journal(shard, msgspec.json.decode(entry.command)["id"])
+    if order is None:  # a twin won, and its terms, which may differ, are in the backlog
+        raise FateUnknown(client.NO_ANSWER)
+    return order
+
+
+def _claim(key: str, shard: int) -> None:
+    """A host knows only its own keys, so this stops one id from reaching two hosts at once."""
+    if len(shards.numbers()) == 1:
+        return
+    try:
+        life = 2 * wire.LONGEST_DEADLINE_SECONDS
+        pipeline = wire.connection().pipeline().set(wire.claim_key(key), shard, nx=True, ex=life)
+        holder = int(pipeline.get(wire.claim_key(key)).execute()[1])
+    except RedisError as error:
+        raise Unavailable(client.NOT_AVAILABLE) from error
+    if holder != shard:
+        raise Conflict("This id was given to an order in another security a moment ago.")
+
+
+def _release(key: str) -> None:
+    if len(shards.numbers()) > 1:
+        with suppress(RedisError):
+            wire.connection().delete(wire.claim_key(key))
+
+
+def replace(actor: Actor, order_id: str, *, qty: int | None = None, price: Any = None) -> Order:
+    """`qty` is the new total, filled shares included. Lowering it alone is a part cancel."""
+    return _amend(actor, order_id, {"qty": qty, "price": price})
+
+
+def cancel(actor: Actor, order_id: str) -> Order:
+    return _amend(actor, order_id, None)
+
+
+def _after_change(order: Order) -> Order:
+    """The order as it stands. A firm can thus cancel and replace while the reports are behind."""
+    if lag.catch_up():
+        return Order.objects.get(pk=order.pk)
+    return projections.order_in_journal(shards.of(order.symbol), order.id) or order
+
+
+def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order:
+    order = selectors.order(actor, order_id)
+    actor.require_trader()
+    changes = changes and normal_terms(changes)
+    if changes == {}:
+        raise ValidationError("Give a new number of shares, a new price, or both.")
+    if order.queued == "cross":
+        raise Conflict("A cross cannot be changed. It is waiting for an auction to end.")
+    if order.status == Order.Status.OPEN and not order.cancel_held:
+        entry = amending_entry(account_of(actor, order.account), order.id, changes, user=str(actor.user))
+        rejection = client.send(shards.of(order.symbol), [entry]).rejections.get(0)
+        with client.after_sending():
+            order = _after_change(order)
+        if rejection is None:
+            return order
+        if order.status == Order.Status.OPEN and not order.cancel_held:
+            raise Rejected(rejection)
+    if not order.cancel_held:
+        raise Conflict(f"This order is already {order.status}.")
+    if changes:
+        raise Conflict("This order is already cancelled, but for shares that are at another market.")
+    return order

@@ -1,0 +1,65 @@
+"""A push states what the database holds. Sending it twice, late or out of order does no harm."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import cache
+from typing import Any
+
+from core import calendar, clock
+from core.errors import FateUnknown, Unavailable
+from market.projections import lag
+from market.reference import engine_commands as commands
+from market.transport import client, shards
+from market.transport import messages as wire
+from mtp import staging
+
+SECURITIES_CHANGED = "market.securities_changed"
+# A newer version got there first, or the day opened meanwhile and the host saw to it.
+HARMLESS = ("stale", "intraday")
+
+
+class PushRefused(Exception):
+    pass
+
+
+def _to_each_shard(lacking: Callable[[int], list[dict[str, Any]]]) -> None:
+    """A host that is down does not hold up the others."""
+    failure = None
+    for shard in shards.numbers():
+        try:
+            if entries := [wire.entry(command) for command in lacking(shard)]:
+                for rejection in client.send(shard, entries).rejections.values():
+                    if rejection.reason not in HARMLESS:
+                        raise PushRefused(rejection.text)
+        except (Unavailable, FateUnknown) as error:
+            failure = error
+    if failure:
+        raise failure
+
+
+def push_groups() -> None:
+    """Stages the groups of the next day to open, in each engine that does not already have them."""
+    staging.settle()
+    day = calendar.next_day_to_open(clock.now())
+    version, command = staging.current_version(), cache(lambda: commands.groups(staging.groups_for(day)))
+    _to_each_shard(
+        lambda shard: [] if commands.is_staged(day, version, client.summary(shard)) else [command()]
+    )
+    # The acknowledgement is in the journal, so it survives this worker.
+    lag.catch_up()
+
+
+def push_securities() -> None:
+    def lacking(shard: int) -> list[dict[str, Any]]:
+        summary = client.summary(shard, securities=True)
+        return commands.missing_securities(shard, date.fromisoformat(summary["day"]), summary)
+
+    _to_each_shard(lacking)
+
+
+def push_rules() -> None:
+    """The first shard's rules are the venue's."""
+    if len(shards.numbers()) > 1:
+        _to_each_shard(
+            lambda shard: commands.missing_rules(client.summary(shards.FIRST), client.summary(shard))
+        )

@@ -1,0 +1,1 @@
+"""Made-up and recorded order flow, for the demo, replays and benchmarks."""

@@ -1,0 +1,1 @@
+"""How other processes reach an engine host, through Redis."""
