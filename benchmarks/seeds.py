@@ -40,8 +40,8 @@ def large(firms: int) -> dict[str, str]:
 
     from accounts.models import Firm, Permit, TradingAccount
     from core.bulk import Insert
-    from mtp import counter
     from mtp.models import FOREVER, DefaultAction, Group, Membership, Request
+    from mtp.schedule import version_lock as counter
 
     tokens = demo(300)
     added = Firm.objects.bulk_create(Firm(name=f"Firm {n}") for n in range(firms))

@@ -6,7 +6,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 
 from accounts.models import Firm, TradingAccount
-from mtp.inputs import split_symbols
+from mtp.validation import split_symbols
 
 COMP_ID = RegexValidator(r"^[A-Za-z0-9._-]+\Z", "Use letters, digits, full stops, hyphens and underscores.")
 MOST_ACCOUNTS = 2000

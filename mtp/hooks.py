@@ -1,6 +1,7 @@
 from accounts.services import account_closed, standing_changing
 from core.services import calendar_changed
-from mtp import counter, services
+from mtp import services
+from mtp.schedule import version_lock as counter
 
 calendar_changed.register(services.follow_calendar)
 standing_changing.register(counter.lock)

@@ -6,8 +6,8 @@ from django.db.models import F, Q
 
 from accounts.models import Firm, Permit, TradingAccount, User
 from core import calendar
-from mtp import pictures
-from mtp.pictures import Change, Grouping, Picture
+from mtp import changes as pictures
+from mtp.changes import Change, Grouping, Picture
 
 # The end of a row that has none. With no NULL, "in force on a day" is one range on an index.
 FOREVER = date.max

@@ -7,10 +7,10 @@ from datetime import date, datetime
 from accounts.notices import tell, tell_operations
 from core import calendar
 from core.wording import long_day, long_moment
-from mtp.inputs import some_of
-from mtp.lookups import accounts_by_symbol
 from mtp.models import Request
-from mtp.outlook import Outlook
+from mtp.schedule.batched_queries import accounts_by_symbol
+from mtp.schedule.forecast import Outlook
+from mtp.validation import some_of
 
 
 def party_ids(request: Request) -> list[int]:

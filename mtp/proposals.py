@@ -16,12 +16,14 @@ from django.db.models import Q
 from accounts.models import Firm, Permit
 from core import calendar
 from core.wording import long_day
-from mtp import dates, inputs, pictures
-from mtp.inputs import Problems, some_of
-from mtp.lookups import Account, accounts_by_symbol
+from mtp import changes as pictures
+from mtp import dates
+from mtp import validation as inputs
+from mtp.changes import Change, Picture
 from mtp.models import UNDECIDED, Kind, Request, TouchedAccount
-from mtp.outlook import Outlook
-from mtp.pictures import Change, Picture
+from mtp.schedule.batched_queries import Account, accounts_by_symbol
+from mtp.schedule.forecast import Outlook
+from mtp.validation import Problems, some_of
 
 
 def digest(*parts: Any) -> str:

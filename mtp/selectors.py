@@ -16,8 +16,9 @@ from accounts.models import TradingAccount
 from core import calendar
 from core.errors import NotFound
 from core.lists import matching
-from mtp import dates, inputs
-from mtp.lookups import batches
+from mtp import dates
+from mtp import validation as inputs
+from mtp.changes import Grouping, Picture
 from mtp.models import (
     FOREVER,
     LARGEST_ID,
@@ -31,7 +32,7 @@ from mtp.models import (
     TouchedAccount,
     in_force,
 )
-from mtp.pictures import Grouping, Picture
+from mtp.schedule.batched_queries import batches
 
 # A day by which all that is scheduled has happened.
 EVENTUALLY = FOREVER - dates.ONE_DAY

@@ -6,9 +6,10 @@ from datetime import date
 from typing import Any
 
 from accounts.actors import SYSTEM
-from mtp import counter, notices
-from mtp.counter import GROUPS_CHANGED, current_version
+from mtp import notices
 from mtp.models import DefaultAction, Membership, Request, in_force
+from mtp.schedule import version_lock as counter
+from mtp.schedule.version_lock import GROUPS_CHANGED, current_version
 from mtp.services import settle, steps
 
 __all__ = [

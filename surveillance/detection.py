@@ -13,7 +13,7 @@ from market.models import Trade
 from market.mtp_check import Terms, failing_conditions
 from market.projections import lag
 from mtp import selectors as mtp
-from mtp.lookups import accounts_by_symbol
+from mtp.schedule.batched_queries import accounts_by_symbol
 from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch
 
 # Few, because on SQLite each transaction holds up the engine host.

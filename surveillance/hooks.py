@@ -1,4 +1,4 @@
-from mtp.advice import ADVISERS
+from mtp.display.signing_panels import ADVISERS
 from surveillance import impact
 
 ADVISERS.append(impact.fragment)

@@ -15,7 +15,7 @@ from django.utils.safestring import SafeString
 from accounts.actors import Actor
 from core import calendar, clock
 from market.mtp_check import Terms, failing_conditions
-from mtp.pictures import Change
+from mtp.changes import Change
 from surveillance import detection, selectors
 from surveillance.models import RelatedTrade
 

@@ -2,10 +2,13 @@
 
 from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
-from mtp import counter, dated_rows, dates, notices, pictures, proposals
+from mtp import changes as pictures
+from mtp import dates, notices, proposals
+from mtp.changes import Change
 from mtp.models import Kind, Membership, Origin, Request, Signature, Status, TouchedAccount
-from mtp.outlook import Outlook
-from mtp.pictures import Change
+from mtp.schedule import memberships as dated_rows
+from mtp.schedule import version_lock as counter
+from mtp.schedule.forecast import Outlook
 from mtp.services import steps
 
 

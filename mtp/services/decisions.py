@@ -7,10 +7,14 @@ from django.db.models import prefetch_related_objects
 from accounts.actors import Actor
 from core.errors import Conflict, Forbidden
 from core.wording import long_day, long_moment
-from mtp import counter, dated_rows, dates, inputs, notices, pictures, proposals, selectors
+from mtp import changes as pictures
+from mtp import dates, notices, proposals, selectors
+from mtp import validation as inputs
 from mtp.independence import Independence
 from mtp.models import SOLE_OPERATOR_NOTE, Group, Origin, Request, Status
-from mtp.outlook import Outlook
+from mtp.schedule import memberships as dated_rows
+from mtp.schedule import version_lock as counter
+from mtp.schedule.forecast import Outlook
 from mtp.services import steps
 
 

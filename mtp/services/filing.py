@@ -8,13 +8,17 @@ from typing import Any
 from accounts.actors import SYSTEM, Actor
 from accounts.models import Firm
 from core.errors import Conflict
-from mtp import counter, dated_rows, inputs, notices, pictures, proposals, selectors
+from mtp import changes as pictures
+from mtp import notices, proposals, selectors
+from mtp import validation as inputs
 from mtp.exhibits import WORDING
-from mtp.inputs import Problems, Signer
 from mtp.models import FilingKey, Kind, Origin, Request, Scan, Signature, Status, TouchedAccount
-from mtp.outlook import Outlook
 from mtp.proposals import Answers, Proposal
+from mtp.schedule import memberships as dated_rows
+from mtp.schedule import version_lock as counter
+from mtp.schedule.forecast import Outlook
 from mtp.services import steps
+from mtp.validation import Problems, Signer
 
 
 def file_enable(

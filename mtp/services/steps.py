@@ -8,7 +8,8 @@ from core import audit
 from core.actor import Acting
 from core.errors import Conflict
 from core.wording import long_moment
-from mtp import notices, pictures
+from mtp import changes as pictures
+from mtp import notices
 from mtp.models import Request, Status
 
 OUT_OF_DATE = (

@@ -8,8 +8,10 @@ from accounts.actors import SYSTEM
 from core import calendar, clock
 from core.actor import Acting
 from core.errors import Conflict
-from mtp import counter, dated_rows, dates, notices, selectors
+from mtp import dates, notices, selectors
 from mtp.models import Kind, Request, Status
+from mtp.schedule import memberships as dated_rows
+from mtp.schedule import version_lock as counter
 from mtp.services import steps
 
 WARNING_BEFORE_CLOSE = timedelta(hours=2)

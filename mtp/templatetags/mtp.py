@@ -1,7 +1,7 @@
 from django import template
 
-from mtp import inputs
-from mtp.comparisons import Shown
+from mtp import validation as inputs
+from mtp.display.before_after import Shown
 from mtp.models import Status
 
 register = template.Library()

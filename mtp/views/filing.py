@@ -22,14 +22,18 @@ from core import calendar, clock, pickers
 from core.errors import NotFound
 from core.forms import errors_into, posted
 from core.tables.uploads import TableForm, template_if_asked
-from mtp import advice, inputs, reviews, selectors, services, spreadsheet
-from mtp.comparisons import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
-from mtp.entries import MOST_GROUPS, Entry, unpack
+from mtp import selectors, services
+from mtp import validation as inputs
+from mtp.changes import Picture
+from mtp.display import requests as reviews
+from mtp.display import signing_panels as advice
+from mtp.display.before_after import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
 from mtp.exhibits import WORDING
-from mtp.filing_forms import DisableForm, EnableForm, FilingForm
-from mtp.forms import PaperSignatureForm, PaperStartForm, SignatureForm
+from mtp.forms import spreadsheet
+from mtp.forms.entries import MOST_GROUPS, Entry, unpack
+from mtp.forms.filing import DisableForm, EnableForm, FilingForm
+from mtp.forms.signing import PaperSignatureForm, PaperStartForm, SignatureForm
 from mtp.models import UNDECIDED, Kind, Request
-from mtp.pictures import Picture
 from mtp.proposals import Proposal
 
 JUDGED_STEPS = ("check", "file")

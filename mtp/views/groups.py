@@ -12,12 +12,13 @@ from accounts.actors import Actor
 from accounts.selectors import accounts_of, notices_of
 from core import clock
 from core.lists import page_of, show_list
-from mtp import pictures, selectors
-from mtp.comparisons import Shown, show
-from mtp.forms import DayForm, GroupFilterForm
-from mtp.lookups import accounts_by_symbol
+from mtp import changes as pictures
+from mtp import selectors
+from mtp.display.before_after import Shown, show
+from mtp.display.requests import reviews
+from mtp.forms.signing import DayForm, GroupFilterForm
 from mtp.models import DefaultAction
-from mtp.reviews import reviews
+from mtp.schedule.batched_queries import accounts_by_symbol
 from mtp.selectors import EVENTUALLY
 
 MOST_ON_HOME = 20

@@ -13,9 +13,10 @@ from accounts.models import Firm
 from core import clock
 from core.forms import errors_into, posted
 from core.tables.export import attachment
-from mtp import documents, selectors, services
-from mtp.forms import PaperSignatureForm
-from mtp.reviews import review_of
+from mtp import selectors, services
+from mtp.display import pdf as documents
+from mtp.display.requests import review_of
+from mtp.forms.signing import PaperSignatureForm
 
 
 @page

@@ -15,12 +15,13 @@ from core.errors import Conflict
 from core.forms import errors_into
 from core.lists import show_list
 from core.wording import long_moment
-from mtp import advice, selectors, services
+from mtp import selectors, services
+from mtp.display import signing_panels as advice
+from mtp.display.requests import queue, review_of, reviews
+from mtp.display.timeline import timeline
 from mtp.exhibits import WORDING
-from mtp.forms import QueueFilterForm, RejectionForm, RequestFilterForm, SignatureForm
+from mtp.forms.signing import QueueFilterForm, RejectionForm, RequestFilterForm, SignatureForm
 from mtp.models import Request, Status
-from mtp.reviews import queue, review_of, reviews
-from mtp.timeline import timeline
 
 COLUMNS = {
     "Reference": "request.reference",

@@ -1,4 +1,4 @@
-// Exhibits 3 and 4. The data comes from mtp/documents.py.
+// Exhibits 3 and 4. The data comes from mtp/display/pdf.py.
 #let data = json(bytes(sys.inputs.data))
 #let enable = data.kind == "enable"
 #let small(body) = text(size: 7.5pt, fill: luma(70), body)

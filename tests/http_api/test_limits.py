@@ -7,7 +7,7 @@ from accounts.models import TradingAccount
 from core.api import StrictSerializer, validated
 from core.api.errors import MORE_ERRORS
 from core.api.schema import AutoSchema
-from mtp.serializers import ListedGroupSerializer
+from mtp.api.serializers import ListedGroupSerializer
 from tests.http_api.openapi import operations, parts
 from tests.market.trading import post_order
 from tests.mtp.forms import SIGNED

@@ -4,7 +4,8 @@ import pytest
 from django.db import transaction
 
 from core import clock
-from mtp import api_urls, services, urls
+from mtp import services, urls
+from mtp.api import urls as api_urls
 from tests.mtp.forms import SIGNED, enable, group
 
 PEOPLE = ["alpha", "trader", "viewer", "delta", "omega", "ops", "regulator", "nobody"]

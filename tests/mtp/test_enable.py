@@ -5,7 +5,8 @@ from accounts.actors import Actor
 from accounts.models import Appointment, Firm, Permit, TradingAccount
 from core.errors import Conflict, Forbidden
 from core.models import AuditRow
-from mtp import exhibits, inputs, services
+from mtp import exhibits, services
+from mtp import validation as inputs
 from mtp.models import Request
 from tests.mtp.forms import (
     FRIDAY,

@@ -6,8 +6,8 @@ from html import unescape
 import pytest
 
 from accounts.models import TradingAccount
-from mtp import entries
-from mtp.entries import Entry
+from mtp.forms import entries
+from mtp.forms.entries import Entry
 from tests.mtp.forms import FRIDAY, approve, enable
 from tests.mtp.test_pages import ENABLE, carried, words
 

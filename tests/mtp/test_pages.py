@@ -5,7 +5,8 @@ import pytest
 from django.utils.html import strip_tags
 
 from accounts.models import Permit, TradingAccount
-from mtp import filing_forms, services, staging
+from mtp import services, staging
+from mtp.forms import filing as filing_forms
 from mtp.models import Request
 from tests.mtp.forms import FRIDAY, MONDAY, SIGNED, approve, disable, enable, group, groups_on, status, steps
 

@@ -10,8 +10,9 @@ from django.db import IntegrityError, connection
 
 from core import services as core
 from core.errors import Conflict
-from mtp import counter, dates, proposals, services, staging
+from mtp import dates, proposals, services, staging
 from mtp.models import Request
+from mtp.schedule import version_lock as counter
 from mtp.services import steps as service_steps
 from tests.mtp.forms import FRIDAY, MONDAY, disable, effective, enable, groups_on, sign, status, steps, told
 

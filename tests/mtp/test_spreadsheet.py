@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from accounts.models import TradingAccount
-from mtp import spreadsheet
+from mtp.forms import spreadsheet
 
 HEADER = "Group,Account,Default action,Existing group\n"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from mtp.pictures import Change, Grouping
+from mtp.changes import Change, Grouping
 from surveillance import impact, selectors, services
 from surveillance.models import Alert
 from tests.market.test_order_types import CROSS

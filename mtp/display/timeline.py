@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from core.wording import long_day, long_moment
+from mtp.display.requests import Review
 from mtp.models import SOLE_OPERATOR_NOTE, Origin, Status
-from mtp.reviews import Review
 
 
 class Step(NamedTuple):

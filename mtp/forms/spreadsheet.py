@@ -10,10 +10,10 @@ from core import quotas
 from core.tables import table as tables
 from core.tables.cells import Unreadable
 from core.tables.table import Column, Row, Table, plain, quoted
-from mtp import inputs
-from mtp.entries import MOST_GROUPS, Entry
-from mtp.lookups import accounts_by_symbol
+from mtp import validation as inputs
+from mtp.forms.entries import MOST_GROUPS, Entry
 from mtp.models import Action
+from mtp.schedule.batched_queries import accounts_by_symbol
 
 GROUP = Column(
     "Group",

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from core import calendar
 from core.api import StrictSerializer
-from mtp import inputs
+from mtp import validation as inputs
 from mtp.models import LARGEST_ID, Action, EngineState, Kind, Origin, Status
 
 # Room for a symbol with stray spaces around it.

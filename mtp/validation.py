@@ -12,8 +12,8 @@ from django.core.exceptions import ValidationError
 
 from accounts.models import Firm, Permit
 from core import clock
+from mtp.changes import Grouping, Picture
 from mtp.models import LARGEST_ID, Action
-from mtp.pictures import Grouping, Picture
 
 MOST_ACCOUNTS = 5_000
 LONGEST_NAME = 120

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from mtp.lookups import accounts_by_symbol, batches
 from mtp.models import FOREVER, DefaultAction, Membership, Request
-from mtp.outlook import Outlook, Row
+from mtp.schedule.batched_queries import accounts_by_symbol, batches
+from mtp.schedule.forecast import Outlook, Row
 
 # A group's id with one of its accounts, or with its default action.
 Fact = tuple[int, str]

@@ -10,12 +10,13 @@ from django.db.models import prefetch_related_objects
 from accounts.actors import Actor
 from accounts.models import User
 from core import calendar
-from mtp import pictures, proposals, selectors
-from mtp.comparisons import Comparison, compare, firms_shown
+from mtp import changes as pictures
+from mtp import proposals, selectors
+from mtp.display.before_after import Comparison, compare, firms_shown
 from mtp.independence import Independence
-from mtp.lookups import Account, accounts_by_symbol
 from mtp.models import UNDECIDED, Request, Signature, Status
-from mtp.outlook import Outlook
+from mtp.schedule.batched_queries import Account, accounts_by_symbol
+from mtp.schedule.forecast import Outlook
 
 
 class Obstacle(NamedTuple):

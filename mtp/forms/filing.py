@@ -17,8 +17,9 @@ from accounts.actors import Actor
 from accounts.selectors import accounts_of
 from core import pickers
 from core.forms import DateInput
-from mtp import inputs, proposals, selectors
-from mtp.entries import MOST_GROUPS, Entry, pack, unpack, within_limits
+from mtp import proposals, selectors
+from mtp import validation as inputs
+from mtp.forms.entries import MOST_GROUPS, Entry, pack, unpack, within_limits
 from mtp.models import Action, Kind
 from mtp.proposals import Proposal
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from mtp import api
+from mtp.api import views as api
 
 urlpatterns = [
     path("accounts/<str:symbol>/group/", api.AccountGroup.as_view()),

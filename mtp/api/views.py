@@ -11,9 +11,11 @@ from rest_framework.response import Response
 from accounts.api import ActorView
 from core import clock
 from core.api import StrictSerializer, refusals, validated
-from mtp import reviews, selectors, serializers, services
+from mtp import selectors, services
+from mtp.api import serializers
+from mtp.api.serializers import GroupSerializer, MtpRequestSerializer
+from mtp.display import requests as reviews
 from mtp.models import Kind
-from mtp.serializers import GroupSerializer, MtpRequestSerializer
 
 STEP_RESPONSES = {200: MtpRequestSerializer, **refusals(400, 403, 404, 409)}
 

@@ -7,8 +7,8 @@ from urllib.parse import quote, unquote
 
 from django.http import QueryDict
 
-from mtp import inputs
-from mtp.pictures import Grouping
+from mtp import validation as inputs
+from mtp.changes import Grouping
 
 # Each group posts up to three fields besides its accounts, and Django bounds the fields of one post.
 MOST_GROUPS = inputs.MOST_ACCOUNTS // 2

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from accounts.actors import Actor
-from mtp.lookups import Account
+from mtp.changes import Change, Grouping, Picture
 from mtp.models import Action
-from mtp.pictures import Change, Grouping, Picture
+from mtp.schedule.batched_queries import Account
 
 # Stands for every firm that the reader may not know of yet.
 UNNAMED_FIRM_ID = 0

@@ -7,7 +7,7 @@ from core.forms import DayField, MomentField
 from core.lists import ListForm, choice_filter
 from core.pickers import RecordField
 from core.tables.uploads import BytesField
-from mtp import inputs
+from mtp import validation as inputs
 from mtp.models import Action, Kind, Status
 
 

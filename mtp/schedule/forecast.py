@@ -11,10 +11,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from core import calendar
-from mtp import pictures
-from mtp.lookups import batches
+from mtp import changes as pictures
+from mtp.changes import Change, Grouping, Picture
 from mtp.models import FOREVER, DefaultAction, Membership, Request, TouchedAccount
-from mtp.pictures import Change, Grouping, Picture
+from mtp.schedule.batched_queries import batches
 
 
 class Row(NamedTuple):

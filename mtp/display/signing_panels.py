@@ -5,7 +5,7 @@ from collections.abc import Callable
 from django.utils.safestring import SafeString
 
 from accounts.actors import Actor
-from mtp.pictures import Change
+from mtp.changes import Change
 
 # Each gives a fragment of the page.
 ADVISERS: list[Callable[[Actor, Change], SafeString]] = []

@@ -1,0 +1,1 @@
+"""Requests as one reader may see them, for pages, PDFs and REST."""

@@ -1,0 +1,1 @@
+"""The browser's forms: filing, signing, deciding and filtering."""
