@@ -21,7 +21,7 @@ from chxportal.folder import CannotRun, DataFolder
 from chxportal.supervisor import Child, Supervisor
 from core import clock, outbox
 from core.models import OutboxRow
-from gateway import listening
+from gateway.connections import listener as listening
 from market import projections, startup
 from market.transport import client, redis_check, shards
 from market.transport import heartbeats as pulse

@@ -15,13 +15,14 @@ from redis import RedisError
 from accounts import notices
 from core import clock
 from core.errors import FateUnknown
-from gateway import broker_messages, reports
+from gateway.connections.peer import Peer
 from gateway.fix import tags
 from gateway.fix.framing import Message, timestamp
 from gateway.fix.session import State
+from gateway.messages import broker as broker_messages
+from gateway.messages import execution_reports as reports
+from gateway.messages.inbound import Refused
 from gateway.models import Answer
-from gateway.peer import Peer
-from gateway.translation import Refused
 from market import journal
 from market.models import Batch, EngineAlert, Route
 from market.projections import routing as routing_records

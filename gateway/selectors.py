@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 
 from accounts.actors import Actor
 from core.lists import matching
-from gateway import store
+from gateway.connections import store
 from gateway.fix.session import NOTE, RECEIVED
 from gateway.models import Connection, Transcript
 

@@ -10,17 +10,17 @@ from contextlib import closing, suppress
 
 from django import db
 
-from gateway import store
-from gateway.desk import Desk
+from gateway.connections import store
+from gateway.connections.peer import Peer
+from gateway.connections.socket_io import MOST_UNREAD_BYTES, Link
+from gateway.connections.wakeup import Wakeup
 from gateway.fix import tags
 from gateway.fix.framing import Message, OverLimit
 from gateway.fix.header import asks_for_reset
 from gateway.fix.session import LOGOUT_SECONDS, Resend, State
-from gateway.link import MOST_UNREAD_BYTES, Link
 from gateway.models import Connection, Reset, Standing
-from gateway.peer import Peer
+from gateway.order_entry import Desk
 from gateway.router import Router
-from gateway.wakeup import Wakeup
 from market.host import leadership
 from market.journal import Deposed
 from market.transport import heartbeats as pulse

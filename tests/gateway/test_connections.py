@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from core.models import AuditRow
-from gateway import listening
+from gateway.connections import listener as listening
 from gateway.models import Connection, Standing, Transcript
 from tests.browsing import Inspector
 from tests.gateway.support import Firm, new_order, pick
@@ -130,7 +130,7 @@ def test_an_oversized_message_or_a_silent_link_is_dropped(firm, gateway, monkeyp
 
 
 def test_a_reader_that_never_drains_is_dropped_and_harms_no_one(firm, gateway, cast, connection, monkeypatch):
-    monkeypatch.setattr("gateway.link.STALL_SECONDS", 0.5)
+    monkeypatch.setattr("gateway.connections.socket_io.STALL_SECONDS", 0.5)
     Connection.objects.create(firm=cast.omega.firm, sender="OMEGA", accounts="WXYZ", addresses="127.0.0.1")
     other = Firm(gateway.port, "OMEGA", None)
     other.log_on()

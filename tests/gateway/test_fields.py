@@ -8,7 +8,7 @@ import pytest
 
 from accounts import services as accounts
 from accounts.models import TradingAccount
-from gateway import order_fields
+from gateway.messages import order_fields
 from market.models import Order, Security
 from tests.gateway.quickfix_client import DICTIONARY
 from tests.gateway.support import configure, framed, new_order, pick, stamp

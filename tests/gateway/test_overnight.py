@@ -6,7 +6,7 @@ import pytest
 from django import db
 
 from accounts.models import TradingAccount
-from gateway import store
+from gateway.connections import store
 from gateway.models import Connection
 from market.services import orders
 from market.transport import client, shards

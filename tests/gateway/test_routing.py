@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from accounts.tokens import digest_of
 from gateway.models import Answer, Connection
-from gateway.simulated_market import SENDER, SimulatedMarket
+from gateway.simulated_broker import SENDER, SimulatedMarket
 from market import projections
 from market.models import EngineAlert, ErrorPosition
 from market.transport import messages as wire

@@ -8,7 +8,7 @@ from django.core.management import call_command
 from django.utils import timezone
 
 import engine
-from gateway import exec_ids
+from gateway.messages import exec_ids
 from gateway.models import Connection
 from market import journal
 from market.host.processor import Host

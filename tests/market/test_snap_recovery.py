@@ -7,7 +7,7 @@ import pytest
 from django.db.models import Sum
 
 import engine
-from gateway.blotter import Blotter
+from gateway.order_tracker import Blotter
 from market import journal, projections
 from market.host.processor import Host
 from market.maintenance import export_journal as day_script

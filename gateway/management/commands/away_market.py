@@ -9,7 +9,7 @@ from accounts.actors import SYSTEM
 from core import process
 from gateway import services
 from gateway.models import Connection
-from gateway.simulated_market import SENDER, SimulatedMarket
+from gateway.simulated_broker import SENDER, SimulatedMarket
 
 
 def _fills(qty: int) -> int:

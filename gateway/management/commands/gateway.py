@@ -6,7 +6,8 @@ from django.conf import settings
 from django.core.management.base import BaseCommand
 
 from core import process
-from gateway import listening, server
+from gateway import server
+from gateway.connections import listener as listening
 from market import startup
 from market.journal import JournalError
 

@@ -13,16 +13,19 @@ from django.core.exceptions import ValidationError
 from accounts.models import SublevelNote, TradingAccount
 from core import clock
 from core.errors import Conflict, FateUnknown
-from gateway import exec_ids, order_fields, overnight, reports, translation
-from gateway.blotter import Blotter, Report
+from gateway import overnight
+from gateway.connections.peer import Peer, Request
 from gateway.fix import tags
 from gateway.fix.addressing import reply_address
 from gateway.fix.framing import Message, read_timestamp, timestamp
 from gateway.fix.header import CLOCK_TOLERANCE_SECONDS
-from gateway.peer import Peer, Request
-from gateway.reports import FixOrder
+from gateway.messages import exec_ids, order_fields
+from gateway.messages import execution_reports as reports
+from gateway.messages import inbound as translation
+from gateway.messages.execution_reports import FixOrder
+from gateway.messages.inbound import Refused
+from gateway.order_tracker import Blotter, Report
 from gateway.router import Router
-from gateway.translation import Refused
 from market import journal
 from market.models import Shard
 from market.services import orders

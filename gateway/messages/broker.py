@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from typing import Any
 
-from gateway import order_fields
 from gateway.fix import tags
 from gateway.fix.framing import Message, name_field
+from gateway.messages import order_fields
+from gateway.messages.execution_reports import PARTLY_FILLED, REJECTED, SIDE_CODES
+from gateway.messages.inbound import SIDES, Refused, symbol_of
 from gateway.models import IsoMark
-from gateway.reports import PARTLY_FILLED, REJECTED, SIDE_CODES
-from gateway.translation import SIDES, Refused, symbol_of
 from market import labels as words
 from market.models import Route
 from market.projections import error_positions

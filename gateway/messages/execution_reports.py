@@ -8,9 +8,10 @@ import msgspec
 
 import engine
 from core import calendar
-from gateway import exec_ids, translation
 from gateway.fix import tags
 from gateway.fix.framing import Message, text_field, timestamp
+from gateway.messages import exec_ids
+from gateway.messages import inbound as translation
 from market import labels as words
 from market.transport import messages as wire
 

@@ -9,10 +9,11 @@ from typing import Any
 
 import msgspec
 
-from gateway import exec_ids, reports
 from gateway.fix import tags
 from gateway.fix.framing import name_field, text_field, timestamp
-from gateway.reports import FixOrder
+from gateway.messages import exec_ids
+from gateway.messages import execution_reports as reports
+from gateway.messages.execution_reports import FixOrder
 from market import journal
 from market.models import Batch
 from market.transport import messages as wire

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gateway.fix import tags
 from gateway.fix.framing import Message
-from gateway.translation import Refused, symbol_of
+from gateway.messages.inbound import Refused, symbol_of
 
 
 class Rule(NamedTuple):

@@ -7,13 +7,13 @@ from secrets import compare_digest
 import msgspec
 
 from accounts.tokens import digest_of
-from gateway import store
+from gateway.connections import store
+from gateway.connections.socket_io import Link
 from gateway.fix import tags
 from gateway.fix.framing import Framer, Message, is_number
 from gateway.fix.session import Session, State
-from gateway.link import Link
+from gateway.messages.execution_reports import FixOrder
 from gateway.models import Connection, Standing, Transcript
-from gateway.reports import FixOrder
 
 # How long a written message is given to be read, before the firm's next word counts as a receipt for it.
 READING_SECONDS = 5

@@ -1,0 +1,1 @@
+"""Sockets, the peers behind them, and what is stored of each session."""

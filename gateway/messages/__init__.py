@@ -1,0 +1,1 @@
+"""FIX business messages, to and from the venue's own terms."""
