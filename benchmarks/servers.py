@@ -12,8 +12,8 @@ import psycopg
 
 from benchmarks import seeds
 from benchmarks.cluster import Cluster, until
-from chxportal import embedded_redis
 from chxportal.folder import DataFolder
+from chxportal.launch import embedded_redis
 
 
 @contextmanager

@@ -4,8 +4,8 @@ import warnings
 
 import django
 
-from chxportal.body_limit import BodyLimit
-from chxportal.handler import Handler
+from chxportal.edge.body_limit import BodyLimit
+from chxportal.edge.handler import Handler
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chxportal.settings")
 # Each request has a thread of its own, so without a pool each would connect afresh.

@@ -4,7 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from chxportal import env_file, folder
+from chxportal import folder
+from chxportal.launch import env_file
 from core import process
 
 HELP = """\
@@ -70,7 +71,7 @@ def main() -> None:
     from django import db
     from django.core.management import CommandError, execute_from_command_line
 
-    from chxportal import launcher
+    from chxportal.launch import commands as launcher
     from core import database_name
 
     try:

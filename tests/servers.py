@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import psycopg
 import redis
 
-from chxportal import embedded_redis
+from chxportal.launch import embedded_redis
 
 
 def wait_until(condition, seconds=30):

@@ -73,8 +73,8 @@ INSTALLED_APPS = [
     "rest_framework",
 ]
 MIDDLEWARE = [
-    "chxportal.middleware.edge",
-    "chxportal.redirects.keep_method",
+    "chxportal.edge.middleware.edge",
+    "chxportal.edge.redirects.keep_method",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

@@ -12,7 +12,7 @@ import uvicorn
 from django.conf import settings
 
 from benchmarks.cluster import free_port
-from chxportal import web
+from chxportal.launch import web_server as web
 from tests.servers import wait_until
 
 NGINX_MAIN = """

@@ -9,7 +9,7 @@ from django.conf import settings
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from chxportal import embedded_redis
+from chxportal.launch import embedded_redis
 
 PROJECT = tomllib.loads((settings.ROOT / "pyproject.toml").read_text())
 DEPENDENCIES = [Requirement(line) for line in PROJECT["project"]["dependencies"]]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from chxportal import env_file
 from chxportal.folder import CannotRun
+from chxportal.launch import env_file
 
 
 def read(tmp_path, content):

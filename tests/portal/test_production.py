@@ -9,8 +9,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from redis import ConnectionError
 
-from chxportal import worker_watchdog
-from chxportal.body_limit import BodyLimit
+from chxportal.edge.body_limit import BodyLimit
+from chxportal.management import worker_watchdog
 from core import logs, outbox
 from market.services import push
 from market.transport import messages as wire

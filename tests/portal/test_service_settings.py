@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.cache import cache
 from django.db import connection
 
-from chxportal import embedded_redis
+from chxportal.launch import embedded_redis
 from chxportal.settings.environment import env
 from core import database_check, redis_url
 from market.transport import redis_check

@@ -7,7 +7,8 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
 from accounts import stored_secrets
-from chxportal import backups, restored_ids
+from chxportal import backups
+from chxportal.management import restored_ids
 from core.models import DemoClock
 from market.journal import JournalError, snapshots
 from market.maintenance import verify_journal as verification

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from chxportal import restored_ids
+from chxportal.management import restored_ids
 from market import startup
 
 

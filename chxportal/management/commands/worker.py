@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 
 from chxportal.celery import app
-from chxportal.worker_watchdog import Watchdog
+from chxportal.management.worker_watchdog import Watchdog
 from market import startup
 
 

@@ -11,8 +11,8 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from chxportal import reaper
 from chxportal.folder import CannotRun, DataFolder
+from chxportal.launch import reaper
 from core.process import DO_NOT_RESTART
 
 log = logging.getLogger(__name__)

@@ -95,7 +95,7 @@ def _set_up(listener: socket.socket) -> None:
     host, port = listener.getsockname()
     os.environ.setdefault("CHX_PUBLIC_URL", f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}")
     # Children import the same code from wherever they are started.
-    root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    root = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
     set_up_django()
 
@@ -117,7 +117,7 @@ def run(command: str, arguments: list[str]) -> None:
 def _run_web(command: str, listener: socket.socket, options: argparse.Namespace) -> None:
     os.environ.setdefault("CHX_DATABASE_POOL", "true")
     _set_up(listener)
-    from chxportal import web
+    from chxportal.launch import web_server as web
 
     web.run(listener, workers=options.workers)
 
@@ -129,6 +129,6 @@ def _run_all(command: str, listener: socket.socket, options: argparse.Namespace)
     folder = DataFolder.from_environment()
     with _claim(folder, demo=command == "demo"):
         _set_up(listener)
-        from chxportal.exchange import Exchange
+        from chxportal.launch.startup import Exchange
 
         Exchange(folder, listener, stop, web_workers=options.workers).run(start_at=options.now)

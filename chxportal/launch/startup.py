@@ -16,9 +16,10 @@ from django.conf import settings
 from django.core.management import call_command
 from redis import RedisError
 
-from chxportal import demo, embedded_redis
+from chxportal import demo
 from chxportal.folder import CannotRun, DataFolder
-from chxportal.supervisor import Child, Supervisor
+from chxportal.launch import embedded_redis
+from chxportal.launch.supervisor import Child, Supervisor
 from core import clock, outbox
 from core.models import OutboxRow
 from gateway.connections import listener as listening

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 
-from chxportal import probes
+from chxportal.edge import probes
 from core import logs, rates
 from core.errors import TooMany
 from core.middleware import plain_refusal

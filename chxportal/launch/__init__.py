@@ -1,0 +1,1 @@
+"""Starts the venue's processes, and keeps them running."""
