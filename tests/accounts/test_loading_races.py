@@ -19,7 +19,7 @@ from core.services import save_reference
 from core.tables import loading, writing
 from market.models import Security
 from tests.market.trading import order
-from tests.mtp.forms import approve, enable
+from tests.mtp.filing import approve, enable
 from tests.servers import wait_until
 
 pytestmark = pytest.mark.django_db(transaction=True)

@@ -8,7 +8,7 @@ from django.test import Client
 
 from core.models import AuditRow, Mail
 from tests.cast import PASSWORD, link_in, totp_code
-from tests.mtp.forms import SIGNED, enable, status
+from tests.mtp.filing import SIGNED, enable, status
 
 
 def sign_in(client, username, password=PASSWORD):

@@ -26,7 +26,7 @@ from tests.accounts.steps import (
     signed_in,
 )
 from tests.cast import PASSWORD, Person
-from tests.mtp.forms import disable, enable, sign, status
+from tests.mtp.filing import disable, enable, sign, status
 
 
 def text_of(pdf):

@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 from accounts.actors import SYSTEM
 from core import audit
 from core.models import AuditFirm, AuditHead, AuditRow
-from tests.mtp.forms import approve, enable
+from tests.mtp.filing import approve, enable
 from tests.servers import audit_triggers_lifted
 
 

@@ -23,7 +23,7 @@ from core.tables import export
 from market.live import sse as live
 from market.transport import messages as wire
 from tests.cast import Nobody, Person
-from tests.mtp.forms import enable
+from tests.mtp.filing import enable
 
 
 class ForgetfulDownload(APIView):

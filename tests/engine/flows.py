@@ -2,7 +2,7 @@
 
 import random
 
-from .support import open_desk
+from tests.engine.support import open_desk
 
 ACCOUNTS = ["AAAA", "BBBB", "WXYZ", "SOLO", "LONE"]
 PRICE_RANGES = [

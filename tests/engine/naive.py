@@ -7,7 +7,7 @@ sorted afresh for every trade, and every order is looked at after every command.
 from decimal import Decimal
 from itertools import count
 
-from .support import ALPHA, OMEGA
+from tests.engine.support import ALPHA, OMEGA
 
 GROUPS = {account: group for group in (ALPHA, OMEGA) for account in group["accounts"]}
 REGULAR_END, LATE_END = 15 * 3600, 15 * 3600 + 15 * 60

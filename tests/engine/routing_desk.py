@@ -1,8 +1,7 @@
 """A desk with routing and SNAP on, whose engine is saved and restored after every command."""
 
 from engine import Engine
-
-from .support import ALPHA, MONDAY, OMEGA, Desk, pick
+from tests.engine.support import ALPHA, MONDAY, OMEGA, Desk, pick
 
 TEN = 10 * 3600 * 10**9  # 10:00, where a desk's clock starts
 

@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 
 from engine import Engine
-
-from .support import Desk
+from tests.engine.support import Desk
 
 CHECKED = ("trade", "route", "cancelled", "rejected", "book")
 

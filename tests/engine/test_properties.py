@@ -10,10 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import Engine, decode, encode
-
-from .flows import Flow
-from .naive import preventing_action
-from .support import pick
+from tests.engine.flows import Flow
+from tests.engine.naive import preventing_action
+from tests.engine.support import pick
 
 
 @pytest.fixture(scope="module", params=range(1000, 1012))

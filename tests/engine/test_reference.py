@@ -3,8 +3,8 @@
 import os
 from collections import Counter
 
-from .flows import Flow
-from .naive import NaiveBook, dollars
+from tests.engine.flows import Flow
+from tests.engine.naive import NaiveBook, dollars
 
 SEEDS = int(os.environ.get("CHX_SEEDS", 24))
 COMPARED = {

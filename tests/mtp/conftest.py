@@ -1,7 +1,7 @@
 import pytest
 
 from core import outbox
-from tests.mtp.forms import approve, enable
+from tests.mtp.filing import approve, enable
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from core import services as core
 from core.errors import Conflict
 from core.models import Closure
 from mtp import services, staging
-from tests.mtp.forms import (
+from tests.mtp.filing import (
     FRIDAY,
     MONDAY,
     WEDNESDAY,

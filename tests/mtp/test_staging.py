@@ -7,7 +7,7 @@ from django.db import transaction
 from core import services as core
 from core.models import OutboxRow
 from mtp import services, staging
-from tests.mtp.forms import approve, disable, enable, group, steps
+from tests.mtp.filing import approve, disable, enable, group, steps
 
 FRIDAY, MONDAY = date(2013, 11, 29), date(2013, 12, 2)
 

@@ -4,7 +4,7 @@ import json
 
 from django.conf import settings
 
-from tests.http_api.openapi import parts
+from tests.core.api.openapi import parts
 
 # Leaves room for the other keys of the body.
 ROOM = settings.DATA_UPLOAD_MAX_MEMORY_SIZE - 2_000

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.http_api.openapi import operations
-from tests.mtp.forms import SIGNED
+from tests.core.api.openapi import operations
+from tests.mtp.filing import SIGNED
 from tests.production import large_bodies
 from tests.system.demo import running_demo
 

@@ -3,7 +3,7 @@ from django.test import Client
 from tests.accounts.steps import NEW_PASSWORD, edit, invited, signed_in
 from tests.browsing import Inspector
 from tests.cast import PASSWORD
-from tests.mtp.forms import enable, status
+from tests.mtp.filing import enable, status
 
 
 def test_a_colleague_confirms_a_signer_and_the_operator_then_approves(visit, cast):

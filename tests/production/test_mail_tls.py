@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.http_api.servers import program
+from tests.core.api.servers import program
 from tests.mail_server import MailServer
 from tests.system.demo import CHECKOUT, environment
 

@@ -8,8 +8,8 @@ import pytest
 
 from engine import REVISION, Engine, decode, encode
 from engine.values.revisions import FIRST_REVISION
+from tests.engine.matching.test_routing_properties import ProtectionFlow
 from tests.engine.support import ALPHA, MONDAY, OMEGA
-from tests.engine.test_routing_properties import ProtectionFlow
 from tests.release.releases import RELEASES, extract
 
 SAVE_AFTER = (

@@ -3,9 +3,9 @@ import pytest
 from mtp.changes import Change, Grouping
 from surveillance import impact, selectors, services
 from surveillance.models import Alert
-from tests.market.test_order_types import CROSS
+from tests.market.api.test_order_types import CROSS
 from tests.market.trading import order
-from tests.mtp.forms import approve, enable
+from tests.mtp.filing import approve, enable
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import redis
 from django.conf import settings
 
 from benchmarks.cluster import free_port
-from tests.http_api.servers import program
+from tests.core.api.servers import program
 from tests.servers import wait_until
 
 # Every character that means something in an address, to one parser or the other.

@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from market import selectors
 from market.services import push
-from tests.http_api.servers import program
+from tests.core.api.servers import program
 from tests.production.neighbours.programs import documented
 
 RULES = settings.ROOT / "deploy/alerts.yml"

@@ -12,7 +12,7 @@ import pytest
 from benchmarks.cluster import free_port
 from core import logs, outbox
 from tests.cast import PASSWORD, link_in
-from tests.http_api.servers import running_nginx, running_portal
+from tests.core.api.servers import running_nginx, running_portal
 from tests.market.trading import order
 from tests.servers import wait_until
 

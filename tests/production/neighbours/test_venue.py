@@ -11,7 +11,7 @@ import psycopg
 import pytest
 
 from benchmarks.cluster import until
-from tests.http_api.servers import program
+from tests.core.api.servers import program
 from tests.market.trading import SIGNED
 from tests.production.neighbours.inside import session_timeouts
 from tests.production.neighbours.programs import running_pgbouncer

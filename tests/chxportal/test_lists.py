@@ -1,0 +1,136 @@
+"""Every list: it searches, pages and exports, in a fixed number of queries, and users' text stays text."""
+
+import csv
+import io
+from datetime import date, timedelta
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from accounts import invitations, services, tokens
+from accounts.models import Permit, TradingAccount
+from bulletins.services import publish, save_draft
+from core import lists
+from core.models import Closure, Mail
+from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
+from surveillance import detection
+from surveillance.models import Alert
+from tests.cast import Person
+from tests.mtp.filing import approve, enable
+
+MARKUP = "=1+1<img src=x onerror=alert(1)>"
+FIRM_LISTS = """requests groups?on=2013-12-02 trading-accounts permits account-requests sublevels users
+    invitations tokens notices audit orders bulletins prevented-matches prevented-matches/by-day
+    routing/routes routing/error-positions"""
+STAFF_LISTS = "queue calendar demo/mailbox requests audit users bulletins/drafts routing/auctions"
+REGULATION_LISTS = "surveillance surveillance/trades"
+
+
+def fill(cast, numbers):
+    alpha = cast.alpha
+    for n in numbers:
+        text = f"{MARKUP} {n}"
+        permit = Permit.objects.create(firm=alpha.firm, number=f"P{n}")
+        for symbol in (f"A{n}", f"B{n}"):
+            TradingAccount.objects.create(permit=permit, symbol=symbol, description=text)
+        approve(cast, enable(alpha, f"A{n}", permit=permit.number, signer_name=text))
+        enable(alpha, f"B{n}", permit=permit.number, signer_title=text)
+        services.ask_for_account(alpha.actor, permit=permit, symbol="", purpose=text)
+        services.note_sublevel(alpha.actor, account=f"A{n}", sublevel="1", meaning=text)
+        user = Person(f"user{n}", alpha.firm, "viewer").user
+        user.name = text
+        user.save()
+        invitations.invite(alpha.actor, email=f"new{n}@example.com", role="viewer")
+        tokens.issue(alpha.actor, name=text)
+        publish(cast.ops.actor, save_draft(cast.ops.actor, series="legal", title=text, body=text).pk)
+        save_draft(cast.ops.actor, series="legal", title=text, body=text)
+        Closure.objects.create(day=date(2014, 3, 3) + timedelta(days=n), reason=text)
+        order = Order.objects.create(
+            id=f"o{n}",
+            seq=n,
+            firm=alpha.firm,
+            client_order_id=text,
+            at="2013-11-27T10:00Z",
+            account=f"A{n}",
+            symbol="XYZ",
+            side="buy",
+            terms={},
+            qty=1,
+            leaves=1,
+        )
+        match = {"at": f"2013-11-{n + 10}T16:00Z", "symbol": "XYZ", "price": 100, "qty": 1}
+        PreventedMatch.objects.create(incoming=order, resting=order, group="1", action="N", **match)
+        Trade.objects.create(buy=order, sell=order, **match)
+        shares = {"at": match["at"], "price": 100, "qty": 1, "venue": text}
+        Route.objects.create(
+            id=n, shard=1, number=n, batch_number=1, order=order, paragraph=1, pending=1, **shares
+        )
+        account = TradingAccount.objects.get(symbol=f"A{n}")
+        ErrorPosition.objects.create(
+            symbol=text, side="buy", route=text, account=account, status="assigned", reason=text, **shares
+        )
+        Auction.objects.create(
+            symbol="XYZ", started=match["at"], ended=match["at"], initiator=order, matched=1, routed=0
+        )
+        Alert.objects.create(party=str(n), title=text, raised_at=match["at"])
+    detection.catch_up()
+    Mail.objects.update(sent_at="2013-11-27T10:00Z")
+
+
+def pages(cast):
+    for person, names in (
+        (cast.alpha, FIRM_LISTS),
+        (cast.ops, STAFF_LISTS),
+        (cast.regulator, REGULATION_LISTS),
+    ):
+        for name in names.split():
+            path, _, query = name.partition("?")
+            yield person.web, f"/{path}/?{query}"
+
+
+def query_counts(cast):
+    counts = []
+    for web, url in pages(cast):
+        for address in (url, f"{url}&format=csv"):
+            with CaptureQueriesContext(connection) as queries:
+                assert web.get(address).status_code == 200
+            counts.append((address, len(queries)))
+    return counts
+
+
+def test_queries_do_not_grow_with_rows(cast, settings):
+    settings.DEMO = True
+    fill(cast, range(2))
+    few = query_counts(cast)
+    fill(cast, range(2, 8))
+    assert query_counts(cast) == few
+
+
+def test_each_list_searches_pages_and_exports_all_that_matches(cast, settings, monkeypatch):
+    settings.DEMO = True
+    cast.alpha.firm.name = MARKUP
+    cast.alpha.firm.save()
+    fill(cast, range(3))
+    monkeypatch.setattr(lists, "PAGE_SIZE", 2)
+    for web, url in pages(cast):
+        first = web.get(url)
+        assert (len(first.context["rows"]), 'rel="next"' in first.text, "<img" in first.text) == (
+            2,
+            True,
+            False,
+        ), url
+        assert len(first.context["filters"].fields) > 1, url
+        assert web.get(f"{url}&q=zzzz%25").context["rows"] == [], url
+        assert "There is a problem" in web.get(f"{url}&q=%00&format=csv").text, url
+        header, *rows = csv.reader(io.StringIO(web.get(f"{url}&format=csv").content.decode("utf-8-sig")))
+        assert len(rows) == first.context["page"].paginator.count, url
+        assert not [
+            cell for row in rows for cell in row if cell.startswith("=") or len(row) != len(header)
+        ], url
+
+
+def test_the_admin_exports_too_but_no_password(cast):
+    text = cast.regulator.web.post(
+        "/admin/accounts/user/", {"action": "export_csv", "_selected_action": cast.alpha.user.pk}
+    ).text
+    assert ("alpha@example.com" in text, cast.alpha.user.password in text) == (True, False)

@@ -1,0 +1,216 @@
+"""Routing and SNAP under random books and flows."""
+
+import random
+from collections import Counter
+from decimal import Decimal
+from itertools import pairwise
+
+import pytest
+
+from engine import Engine
+from tests.engine.flows import Flow
+from tests.engine.routing_desk import RoutingDesk
+from tests.engine.support import Desk, pick
+
+TICKS = [
+    [Decimal(cents) / 100 for cents in range(9990, 10011)],
+    [
+        *(Decimal(each) / 10_000 for each in range(9990, 10_000)),
+        *(Decimal(each) / 100 for each in range(100, 111)),
+    ],
+]
+
+
+class QuickDesk(RoutingDesk):
+    line = Desk.line
+
+
+def executed_at(price, orders, quotes):
+    """Share by share, as the rule reads. None if an order or a quote would be traded through."""
+    buys = sorted((limit for side, limit in orders if side == "buy" and limit >= price), reverse=True)
+    sells = sorted(limit for side, limit in orders if side == "sell" and limit <= price)
+    total = 0
+    for ours, better in (
+        (buys, [each for side, each in quotes if side == "ask" and each < price]),
+        (sells, [each for side, each in quotes if side == "bid" and each > price]),
+    ):
+        if len(better) > len(ours):
+            return None
+        del ours[: len(better)]
+        total += len(better)
+    while buys and sells:
+        del buys[0], sells[0]
+        total += 1
+    for side, ours in (("ask", buys), ("bid", sells)):
+        taken = min(len(ours), quotes.count((side, price)))
+        del ours[:taken]
+        total += taken
+    return total if all(limit == price for limit in buys + sells) else None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_snap_price_agrees_with_a_search_of_every_tick(seed):
+    rng, ties = random.Random(seed), 0
+    for _ in range(250):
+        ticks = rng.choice(TICKS)
+        halves = [(low + high) / 2 for low, high in pairwise(ticks)]
+        last_sale = rng.choice([None, rng.choice(ticks), rng.choice(halves)])
+        desk = QuickDesk(last_sale=last_sale and str(last_sale), snap_size=1)
+        side, limit, qty = rng.choice(["buy", "sell"]), rng.choice(ticks), rng.randint(1, 4)
+        desk.quote(str(limit), str(limit))
+        desk.start(qty, str(limit), side)
+        orders, quotes = [(side, limit)] * qty, []
+        for number in range(rng.randint(0, 6)):
+            side, limit, qty = rng.choice(["buy", "sell"]), rng.choice(ticks), rng.randint(1, 4)
+            desk.order(f"o{number}", side, qty, str(limit))
+            orders += [(side, limit)] * qty
+        for venue in ["AWAY", "B"][: rng.randint(1, 2)]:
+            bid, ask, size = rng.choice(ticks[:11]), rng.choice(ticks[10:]), rng.randint(1, 2)
+            desk.quote(str(bid), str(ask), size, venue)
+            quotes += [("bid", bid), ("ask", ask)] * size
+
+        sizes = {price: size for price in ticks if (size := executed_at(price, orders, quotes))}
+        best = [price for price in sizes if sizes[price] == max(sizes.values())]
+        midpoint = (
+            max(p for side, p in quotes if side == "bid") + min(p for side, p in quotes if side == "ask")
+        ) / 2
+        reference = last_sale or midpoint
+        nearest = [each for each in best if abs(each - reference) == min(abs(p - reference) for p in best)]
+        ties += len(nearest) > 1
+        expected = (reference if len(nearest) > 1 else nearest[0], sizes[best[0]]) if best else (None, 0)
+
+        ((price, matched, routed),) = pick(
+            desk.send("tick", at="10:00:01"), "auction", "price", "matched", "routed"
+        )
+        assert (price and Decimal(price), matched + routed) == expected, (orders, quotes, last_sale)
+    assert ties
+
+
+def test_a_billion_ticks_between_the_orders_are_not_searched():
+    desk = QuickDesk(last_sale="5000.005", snap_size=1)
+    desk.start(1, "9999999.99")
+    desk.order("s", "sell", 1, "0.0001")
+    desk.quote("0.0001", "9999999.99")
+    assert pick(desk.next(), "auction", "price") == [("5000.005",)]
+
+
+class SnapFlow(Flow):
+    """Time moves in small steps too, so that commands land in each period of a cycle."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.settings |= {"snap": True, "snap_size": 6, "aoo_size": 3, "listed": seed % 5 == 0}
+        self.now, self.milliseconds = 15 * 3600 - 4000 if seed % 4 == 0 else 10 * 3600 + 300, 0
+        self.weights |= {self.route_result: 14, self.release: 0.3, self.last_sale: 1, self.halt: 0.15}
+        self.weights[self.bands] /= 4
+        self.routes, self.in_auction = {}, False
+
+    def desk(self):
+        desk = super().desk()
+        desk.send("rules", routing=True, seed=3)
+        return desk
+
+    def commands(self, count):
+        for _ in range(count):
+            step = self.rng.randint(0, 70) if self.in_auction else self.rng.choice([0, 0, 300, 11_000])
+            seconds, self.milliseconds = divmod(self.milliseconds + step, 1000)
+            self.now += seconds
+            (make,) = self.rng.choices(list(self.weights), list(self.weights.values()))
+            make = make if self.orders else self.order
+            yield {"op": make.__name__, "at": f"{self.time(0)}.{self.milliseconds:03}", **make()}
+
+    def watch(self, events):
+        for event in events:
+            if event["event"] == "status":
+                self.in_auction = event["state"] == "auction"
+            elif event["event"] == "route":
+                self.routes[event["route"]] = event["qty"]
+            elif event["event"] in ("away_trade", "returned", "released"):
+                self.routes[event["route"]] -= event["qty"]
+                assert self.routes[event["route"]] >= 0
+                self.routes = {number: qty for number, qty in self.routes.items() if qty}
+
+    def order(self):
+        order = super().order()
+        role = self.rng.choices(
+            [None, "start_snap", "aoo_day", "aoo_once", "cancel_on_snap"], [12, 2, 1, 1, 1]
+        )[0]
+        extra = {"start_snap": ["snap_minimum", "snap_no_join"]}.get(role, ["cancel_on_halt"])
+        order["flags"] = [flag for flag in order["flags"] if self.rng.random() < 0.5]
+        order["flags"] += [role, *(flag for flag in extra if self.rng.random() < 0.2)] if role else []
+        if role in ("aoo_day", "aoo_once"):
+            order |= self.maybe(0.4, "peg", ["midpoint", "market", "primary"])
+        return order
+
+    def quote(self):
+        return super().quote() | {"bid_size": self.rng.randint(1, 9), "ask_size": self.rng.randint(1, 9)}
+
+    def rules(self):
+        return {"broker_up": self.rng.random() < 0.85}
+
+    def last_sale(self):
+        return {"symbol": "XYZ", "price": self.rng.choice(self.prices)}
+
+    def release(self):
+        return self.maybe(0.8, "route", list(self.routes) or [0])
+
+    def route_result(self):
+        route, qty = self.rng.choice(list(self.routes.items()) or [(0, 1)])
+        if self.rng.random() < 0.15:
+            return {"route": route, "filled": 0, "sent": False}
+        return {"route": route, "filled": self.rng.randint(0, qty)} | self.maybe(0.3, "returned", [0, 1])
+
+
+def account_for(events, command, shares, waiting):
+    """Brings `shares`, the open shares by order, up to date from the events alone."""
+    for place, event in enumerate(events):
+        kind = event["event"]
+        if kind == "queued" and event["op"] in ("order", "cross"):
+            waiting[event["seq"]] = command
+            shares[event["id"]] = command["qty"] if event["op"] == "order" else 0
+        elif kind == "dequeued" and event["op"] in ("order", "cross"):
+            accepted = events[place + 1]["event"] == "accepted"
+            shares[event["id"]] = waiting.pop(event["queued_seq"])["qty"] if accepted else 0
+        elif kind == "accepted" and event["id"] == command.get("id"):
+            shares[event["id"]] = command["qty"]
+        elif kind == "replaced":
+            shares[event["id"]] = event["leaves"]
+        elif kind in ("trade", "away_trade", "cancelled"):
+            for id in {event.get(key) for key in ("id", "incoming", "resting", "buy", "sell")} - {None}:
+                assert 0 < event["qty"] <= shares[id]
+                shares[id] -= event["qty"]
+
+
+@pytest.mark.parametrize("seeds", [range(4), range(4, 8)])
+def test_shares_are_conserved_and_a_restart_anywhere_changes_nothing(seeds):
+    seen = sum(map(run_flow, seeds), Counter())
+    assert min(seen[kind] for kind in ("route", "returned", "auction", "dequeued", "cancel_held")) > 0, seen
+
+
+def run_flow(seed):
+    flow = SnapFlow(seed)
+    desk, restored = flow.desk(), flow.desk()
+    shares, waiting, seen = Counter(), {}, Counter()
+    for command in [*[None] * 1500, {"op": "day", "date": "2013-12-03"}]:
+        command = command or next(flow.commands(1))
+        before = desk.engine.status("XYZ")
+        events = desk.send(**command)
+        restored.engine = Engine.restore(restored.engine.save())
+        assert restored.send(**command) == events, command
+        flow.watch(events)
+        account_for(events, command, shares, waiting)
+        shares = +shares
+        assert shares == desk.engine.open_orders(), command
+        assert len(flow.routes) == desk.engine.summary()["routing"]["pending"]
+        seen.update(event["event"] for event in events)
+
+        levels = desk.engine.levels("XYZ", 1, 0)
+        if levels["bids"] and levels["asks"]:
+            assert Decimal(levels["bids"][0]["price"]) < Decimal(levels["asks"][0]["price"])
+        if flow.in_auction or desk.engine.status("XYZ")["state"] == "halted":
+            assert levels == {"bids": [], "asks": []}
+        if before["upper"] and command["op"] != "bands" and not pick(events, "session"):
+            for (price,) in pick(events, "trade", "price") + pick(events, "route", "price"):
+                assert Decimal(before["lower"]) <= Decimal(price) <= Decimal(before["upper"]), command
+    assert not shares
+    return seen
