@@ -9,7 +9,7 @@ from django.core.management import CommandError
 
 from accounts import stored_secrets
 from chxportal.doctor.findings import Finding, failure, ok, skipped, warning
-from gateway.connections import listener as listening
+from gateway.connections import listening
 
 MIN_LENGTH = 50
 MIN_DIFFERENT_CHARACTERS = 5

@@ -22,7 +22,7 @@ from chxportal.launch import embedded_redis
 from chxportal.launch.supervisor import Child, Supervisor
 from core import clock, outbox
 from core.models import OutboxRow
-from gateway.connections import listener as listening
+from gateway.connections import listening
 from market import projections, startup
 from market.transport import client, redis_check, shards
 from market.transport import heartbeats as pulse

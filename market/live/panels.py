@@ -21,7 +21,7 @@ from market.models import DayTotal, EngineAlert, Order, Security
 from market.monitoring import health
 from market.transport import client, shards
 from market.transport import messages as wire
-from mtp.display import requests as reviews
+from mtp.display import reviews
 
 LEVELS = 10
 ORDERS_A_LEVEL = 100

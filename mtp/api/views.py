@@ -14,7 +14,7 @@ from core.api import StrictSerializer, refusals, validated
 from mtp import selectors, services
 from mtp.api import serializers
 from mtp.api.serializers import GroupSerializer, MtpRequestSerializer
-from mtp.display import requests as reviews
+from mtp.display import reviews
 from mtp.models import Kind
 
 STEP_RESPONSES = {200: MtpRequestSerializer, **refusals(400, 403, 404, 409)}

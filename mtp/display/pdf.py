@@ -4,7 +4,7 @@ from typing import Any
 
 from core import pdf
 from core.wording import long_day, long_moment
-from mtp.display.requests import Review
+from mtp.display.reviews import Review
 from mtp.display.timeline import timeline
 from mtp.models import Action, Origin, Signature
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from core.wording import long_day, long_moment
-from mtp.display.requests import Review
+from mtp.display.reviews import Review
 from mtp.models import SOLE_OPERATOR_NOTE, Origin, Status
 
 

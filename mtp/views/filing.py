@@ -25,7 +25,7 @@ from core.tables.uploads import TableForm, template_if_asked
 from mtp import selectors, services
 from mtp import validation as inputs
 from mtp.changes import Picture
-from mtp.display import requests as reviews
+from mtp.display import reviews
 from mtp.display import signing_panels as advice
 from mtp.display.before_after import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
 from mtp.exhibits import WORDING

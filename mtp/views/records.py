@@ -15,7 +15,7 @@ from core.forms import errors_into, posted
 from core.tables.export import attachment
 from mtp import selectors, services
 from mtp.display import pdf as documents
-from mtp.display.requests import review_of
+from mtp.display.reviews import review_of
 from mtp.forms.signing import PaperSignatureForm
 
 

@@ -17,7 +17,7 @@ from core.lists import show_list
 from core.wording import long_moment
 from mtp import selectors, services
 from mtp.display import signing_panels as advice
-from mtp.display.requests import queue, review_of, reviews
+from mtp.display.reviews import queue, review_of, reviews
 from mtp.display.timeline import timeline
 from mtp.exhibits import WORDING
 from mtp.forms.signing import QueueFilterForm, RejectionForm, RequestFilterForm, SignatureForm

@@ -7,7 +7,7 @@ from django.core.management.base import BaseCommand
 
 from core import process
 from gateway import server
-from gateway.connections import listener as listening
+from gateway.connections import listening
 from market import startup
 from market.journal import JournalError
 

@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from core.models import AuditRow
-from gateway.connections import listener as listening
+from gateway.connections import listening
 from gateway.models import Connection, Standing, Transcript
 from tests.browsing import Inspector
 from tests.gateway.support import Firm, new_order, pick
