@@ -23,7 +23,7 @@ class ActorView(ApiView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        rates.spend("user", self.actor.user_id)
+        rates.check_limit("user", self.actor.user_id)
         if request.method in permissions.SAFE_METHODS:
             self.actor.require_scope(Scope.READ)
 

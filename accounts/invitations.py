@@ -15,7 +15,7 @@ from core import audit, mail, services
 from core.errors import Conflict, Forbidden, NotFound
 
 LIFE = timedelta(days=7)
-MOST_OPEN_A_FIRM = 200
+MAX_OPEN_PER_FIRM = 200
 
 
 @transaction.atomic
@@ -35,8 +35,8 @@ def invite(actor: Actor, *, email: str, role: str, firm: Firm | None = None) -> 
     # Whoever first chose the address still answers for it when a colleague sends it again.
     behind = confirmations.operators_behind(actor.user).union(*map(_operators_behind, replaced))
     replaced.delete()
-    if others.filter(expires_at__gt=timezone.now()).count() >= MOST_OPEN_A_FIRM:
-        raise Conflict(f"{MOST_OPEN_A_FIRM} invitations are already open. Withdraw some first.")
+    if others.filter(expires_at__gt=timezone.now()).count() >= MAX_OPEN_PER_FIRM:
+        raise Conflict(f"{MAX_OPEN_PER_FIRM} invitations are already open. Withdraw some first.")
     secret = secrets.token_urlsafe(32)
     invitation = Invitation(
         email=email, firm=firm, role=role, invited_by=actor.user, digest=digest_of(secret)

@@ -15,7 +15,8 @@ account_closed: Hook[[Actor, TradingAccount]] = Hook()
 # Runs first in each change of standing, so that a higher app can lock before the audit trail is locked.
 standing_changing: Hook[[]] = Hook()
 TRADING_BARRED = "accounts.trading_barred"
-MOST_PENDING_REQUESTS = 50
+MAX_PENDING_REQUESTS = 50
+MOST_PENDING_REQUESTS = MAX_PENDING_REQUESTS  # the released name, kept for programs
 
 
 @transaction.atomic
@@ -99,9 +100,9 @@ def ask_for_account(actor: Actor, *, permit: Permit, symbol: str, purpose: str) 
     pending = selectors.account_requests_of(actor).filter(status=AccountRequest.Status.PENDING)
     if twin := pending.filter(permit=permit, symbol=symbol, purpose=purpose).first():
         return twin
-    if pending.count() >= MOST_PENDING_REQUESTS:
+    if pending.count() >= MAX_PENDING_REQUESTS:
         raise Conflict(
-            f"{MOST_PENDING_REQUESTS} requests are already waiting. For more, send Trading Operations a list."
+            f"{MAX_PENDING_REQUESTS} requests are already waiting. For more, send Trading Operations a list."
         )
     request = AccountRequest(permit=permit, symbol=symbol, purpose=purpose, asked_at=clock.now())
     request.full_clean()

@@ -16,7 +16,7 @@ from accounts.models import Token
 from core import audit
 from core.errors import Forbidden, NotFound
 
-LONGEST_DAYS = 365
+MAX_LIFE_DAYS = 365
 
 
 def digest_of(secret: str) -> str:
@@ -40,15 +40,17 @@ def visible_to(actor: Actor) -> QuerySet[Token]:
 
 
 @transaction.atomic
-def issue(actor: Actor, *, name: str, scopes: Collection[str] | None = None, days: int = LONGEST_DAYS) -> str:
+def issue(
+    actor: Actor, *, name: str, scopes: Collection[str] | None = None, days: int = MAX_LIFE_DAYS
+) -> str:
     """Returns the token itself, which can never be read again. By default it may do all that its role may."""
     if actor.user is None:
         raise Forbidden("A token belongs to a user.")
     scopes = actor.useful_scopes if scopes is None else scopes
     if not scopes or set(scopes) - set(actor.useful_scopes):
         raise ValidationError({"scopes": f"Choose from these scopes: {', '.join(actor.useful_scopes)}."})
-    if not 1 <= days <= LONGEST_DAYS:
-        raise ValidationError({"days": f"A token lasts from 1 to {LONGEST_DAYS} days."})
+    if not 1 <= days <= MAX_LIFE_DAYS:
+        raise ValidationError({"days": f"A token lasts from 1 to {MAX_LIFE_DAYS} days."})
     secret = "chx_" + secrets.token_urlsafe(32)
     token = Token(user=actor.user, firm=actor.firm, name=name, hint=secret[:10], digest=digest_of(secret))
     token.scopes = [scope for scope in actor.useful_scopes if scope in scopes]

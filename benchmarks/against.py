@@ -15,7 +15,7 @@ from benchmarks import flows
 from benchmarks.report import ratio_of
 
 # A turn is short, and a difference of 3% is smaller than the noise of one.
-TURNS_A_ROUND = 20
+TURNS_PER_ROUND = 20
 TARGET = 0.97
 
 
@@ -56,7 +56,7 @@ def _round(packages: list[Path], script: Path) -> list[float]:
             )
             for package in packages
         ]
-        for turn in range(TURNS_A_ROUND):
+        for turn in range(TURNS_PER_ROUND):
             for place in (turn % 2, 1 - turn % 2):
                 runner = runners[place]
                 assert runner.stdin and runner.stdout

@@ -10,7 +10,7 @@ from benchmarks import flows
 from benchmarks.report import verdict
 
 MIDDLE_CENTS = 100_000_000
-MOST_GROWTH_BY_RANGE = 1.5
+MAX_GROWTH_BY_RANGE = 1.5
 
 
 def run(rounds: int) -> None:
@@ -21,8 +21,8 @@ def run(rounds: int) -> None:
     print("\nPricing, matching and leaving an auction")
     for (orders, ticks), seconds in zip(shapes, (narrow, wide, many), strict=True):
         print(f"  {orders:>6,} orders over {ticks:>11,} ticks   {1000 * seconds:.1f} ms")
-    met = verdict(wide / narrow <= MOST_GROWTH_BY_RANGE)
-    print(f"  growth with the range {wide / narrow:.2f}; at most {MOST_GROWTH_BY_RANGE}: {met}")
+    met = verdict(wide / narrow <= MAX_GROWTH_BY_RANGE)
+    print(f"  growth with the range {wide / narrow:.2f}; at most {MAX_GROWTH_BY_RANGE}: {met}")
     print(f"  growth with ten times the orders {many / wide:.1f}")
 
 

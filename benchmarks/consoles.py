@@ -12,7 +12,7 @@ from benchmarks.report import verdict
 from benchmarks.venue import PORTAL, Venue, demo
 
 CONSOLES = 50
-MOST_COST = 0.10
+MAX_COST = 0.10
 _probes = count(1)
 
 
@@ -104,5 +104,5 @@ def run(file: Path, rounds: int) -> None:
         print(f"  {name:<12} host CPU {cpu:.2f} s in a replay of {elapsed:.1f} s")
     cost, spread = median(costs), f"{min(costs):+.1%} to {max(costs):+.1%}"
     p50, p99 = percentiles[49], percentiles[98]
-    print(f"  cost {cost:+.1%} ({spread}); target {MOST_COST:.0%}: {verdict(cost < MOST_COST)}")
+    print(f"  cost {cost:+.1%} ({spread}); target {MAX_COST:.0%}: {verdict(cost < MAX_COST)}")
     print(f"  command to console: p50 {p50:.0f} ms, p99 {p99:.0f} ms; aim 250: {verdict(p99 <= 250)}")

@@ -17,7 +17,7 @@ CENT = parse_price("0.01")
 ACCOUNTS = {side: [f"{side}{number}" for number in range(20)] for side in ("buy", "sell")}
 RESTING_IN_MIX = 1000
 # A thousand orders spread evenly over twice this many prices occupy about 750 of them.
-PRICES_A_SIDE = 825
+PRICES_PER_SIDE = 825
 
 
 def open_engine() -> Engine:
@@ -70,7 +70,7 @@ def mix(count: int) -> list[Command]:
     commands = []
 
     def cents(side: str) -> int:
-        away = rng.randrange(-2, PRICES_A_SIDE - 2)  # a few reach the other side
+        away = rng.randrange(-2, PRICES_PER_SIDE - 2)  # a few reach the other side
         return 10_000 - away if side == "buy" else 10_001 + away
 
     for number in range(count):

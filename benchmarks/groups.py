@@ -14,7 +14,7 @@ from benchmarks.report import latency, percentiles, ratio_of, verdict
 from benchmarks.servers import empty_venue
 
 FIRMS = 500
-REQUESTS_A_ROUND = 200
+REQUESTS_PER_ROUND = 200
 APPROVALS = 100
 
 
@@ -30,7 +30,7 @@ def _venue(firms: int) -> Iterator[Cluster]:
 def _lookups(venue: Cluster, route: str, firms: int, chance: random.Random) -> list[float]:
     seconds = []
     with closing(HTTPConnection("127.0.0.1", venue.port)) as connection:
-        for _ in range(REQUESTS_A_ROUND):
+        for _ in range(REQUESTS_PER_ROUND):
             account = f"F{chance.randrange(firms)}X{chance.randrange(100)}"
             path = f"/api/v1/{route.format(account)}?on={chance.randrange(2009, 2014)}-06-03"
             started = perf_counter()

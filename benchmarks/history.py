@@ -12,13 +12,13 @@ from benchmarks import seeds
 from benchmarks.host import order
 from benchmarks.report import verdict
 from benchmarks.servers import empty_venue
-from market.transport import messages as wire
+from market.transport import messages
 
 A_BATCH = 1000
-ORDERS_A_SECOND = 2000
+ORDERS_PER_SECOND = 2000
 RESTING = 5000
 AFTER_THE_SNAPSHOT = 25_000
-ORDERS_A_DAY = 300_000
+ORDERS_PER_DAY = 300_000
 
 
 class _Run:
@@ -33,10 +33,10 @@ class _Run:
         mock.patch.object(timezone, "now", lambda: self.now).start()
         self.host = Host()
 
-    def send(self, entries: list[wire.Entry]) -> None:
+    def send(self, entries: list[messages.Entry]) -> None:
         self.sent += len(entries)
-        self.now += timedelta(seconds=len(entries) / ORDERS_A_SECOND)
-        envelope = wire.Envelope(f"e{self.sent}", time.time() + 30, entries)
+        self.now += timedelta(seconds=len(entries) / ORDERS_PER_SECOND)
+        envelope = messages.Envelope(f"e{self.sent}", time.time() + 30, entries)
         if rejections := self.host.process([envelope])[envelope.id].rejections:
             raise RuntimeError(f"Orders were rejected: {rejections}")
         self.host.snapshot(only_if_due=True)
@@ -45,7 +45,7 @@ class _Run:
         terms: dict[str, Any] = {"op": "order", "account": "DDDD", "symbol": "XYZ", "side": "buy", "qty": 100}
         self.send(
             [
-                wire.entry(terms | {"id": f"r{self.sent + n}", "price": f"9.{n % 100:02}"})
+                messages.entry(terms | {"id": f"r{self.sent + n}", "price": f"9.{n % 100:02}"})
                 for n in range(RESTING)
             ]
         )
@@ -86,7 +86,7 @@ def megabytes_by_day(days: int) -> list[float]:
     run, found = _Run(), []
     for _ in range(days):
         run.rest()
-        run.trade(ORDERS_A_DAY)
+        run.trade(ORDERS_PER_DAY)
         found.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
         run.now += calendar.trading_day_after(clock.today()) - clock.today()
     return found
@@ -109,5 +109,7 @@ def run_days() -> None:
         venue.python(seeds.demo, 0)
         sizes = venue.python(megabytes_by_day, 10)
     growth = sizes[-1] / sizes[1]
-    print(f"\nHost MB after each day of {ORDERS_A_DAY:,} orders: {' '.join(f'{size:.0f}' for size in sizes)}")
+    print(
+        f"\nHost MB after each day of {ORDERS_PER_DAY:,} orders: {' '.join(f'{size:.0f}' for size in sizes)}"
+    )
     print(f"  day 10 is {growth:.3f} times day 2; flat, within 5%: {verdict(growth <= 1.05)}")

@@ -16,14 +16,14 @@ from benchmarks import seeds
 from benchmarks.cluster import Cluster, until
 from benchmarks.report import latency, ratio_of, verdict
 from benchmarks.servers import empty_venue
-from market.transport import messages as wire
+from market.transport import messages
 
 HOST_STREAM, ECHO_STREAM = "chx:1of1:commands", "echo"
 PIPELINED, ONE_AT_A_TIME = 20_000, 300
 _numbers = count()
 
 
-def order(number: int) -> wire.Entry:
+def order(number: int) -> messages.Entry:
     """Every second one trades with the one before."""
     account, side = ("AAAA", "buy") if number % 2 else ("WXYZ", "sell")
     command = {
@@ -35,12 +35,12 @@ def order(number: int) -> wire.Entry:
         "qty": 100,
         "price": "10.00",
     }
-    return wire.entry(command, key=f"1:c{number}", client_order_id=f"c{number}", user="alpha")
+    return messages.entry(command, key=f"1:c{number}", client_order_id=f"c{number}", user="alpha")
 
 
 def _envelope(seconds: float = 30) -> tuple[str, dict[str, bytes]]:
     number = next(_numbers)
-    envelope = wire.Envelope(f"{number:024}", time.time() + seconds, [order(number)])
+    envelope = messages.Envelope(f"{number:024}", time.time() + seconds, [order(number)])
     return f"chx:reply:{envelope.id}", {"e": msgspec.json.encode(envelope)}
 
 
@@ -70,7 +70,7 @@ def _pipelined(connection: Any, stream: str) -> float:
 
 
 def _await(connection: Any, reply_key: str) -> None:
-    reply = msgspec.json.decode(connection.blpop([reply_key], 60)[1], type=wire.Reply)
+    reply = msgspec.json.decode(connection.blpop([reply_key], 60)[1], type=messages.Reply)
     if reply.expired or reply.rejections:
         raise RuntimeError(f"An order was not placed: {reply}")
 

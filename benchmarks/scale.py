@@ -12,8 +12,8 @@ from benchmarks.report import verdict
 from engine import Engine, decode
 
 SMALL, LARGE = 10_000, 100_000
-MOST_GROWTH = 1.5
-MOST_BYTES = 500
+MAX_GROWTH = 1.5
+MAX_BYTES = 500
 TIMED = 2000
 MID = 100_000  # cents
 
@@ -71,7 +71,7 @@ def run_growth(rounds: int) -> None:
         growth = median(large / small for small, large in times)
         print(
             f"  {kind:<12}{small:>7,.0f} ns {large:>7,.0f} ns   "
-            f"growth {growth:.2f}; target {MOST_GROWTH}: {verdict(growth <= MOST_GROWTH)}"
+            f"growth {growth:.2f}; target {MAX_GROWTH}: {verdict(growth <= MAX_GROWTH)}"
         )
 
 
@@ -83,4 +83,4 @@ def run_memory(count: int) -> None:
     each = tracemalloc.get_traced_memory()[0] / count
     tracemalloc.stop()
     print(f"\nMemory with {engine.summary()['orders']:,} resting orders")
-    print(f"  {each:.0f} bytes an order; target {MOST_BYTES}: {verdict(each <= MOST_BYTES)}")
+    print(f"  {each:.0f} bytes an order; target {MAX_BYTES}: {verdict(each <= MAX_BYTES)}")

@@ -41,7 +41,7 @@ def large(firms: int) -> dict[str, str]:
     from accounts.models import Firm, Permit, TradingAccount
     from core.bulk import Insert
     from mtp.models import FOREVER, DefaultAction, Group, Membership, Request
-    from mtp.schedule import version_lock as counter
+    from mtp.schedule import version_lock
 
     tokens = demo(300)
     added = Firm.objects.bulk_create(Firm(name=f"Firm {n}") for n in range(firms))
@@ -52,7 +52,7 @@ def large(firms: int) -> dict[str, str]:
         for place in range(100)
     )
     request = Request.objects.earliest("pk")
-    with counter.locked():
+    with version_lock.locked():
         for year in range(2008, 2013):
             days = {
                 "from_day": date(year, 11, 3),
@@ -64,7 +64,7 @@ def large(firms: int) -> dict[str, str]:
                 Membership(group=groups[n // 5], account=each, **days) for n, each in enumerate(accounts)
             ]
             Insert(Membership, members).run()
-        counter.raise_version()
+        version_lock.raise_version()
     connection.cursor().execute("ANALYZE")
     return tokens
 

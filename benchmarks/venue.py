@@ -21,7 +21,7 @@ import msgspec
 import redis
 
 from chxportal.folder import DataFolder
-from market.transport import messages as wire
+from market.transport import messages
 
 PORTAL = [sys.executable, "-P", "-m", "chxportal"]
 
@@ -59,7 +59,7 @@ class Venue:
     def inject(self, command: dict[str, Any]) -> None:
         """Straight into the host's stream, as a gateway would, with no wait for the answer."""
         data = DataFolder(self.folder.resolve())
-        envelope = wire.Envelope(secrets.token_hex(12), time.time() + 5, [wire.entry(command)])
+        envelope = messages.Envelope(secrets.token_hex(12), time.time() + 5, [messages.entry(command)])
         with redis.Redis.from_url(os.environ.get("REDIS_URL") or f"unix://{data.redis_socket}") as connection:
             connection.xadd(f"chx-{data.fingerprint}:1of1:commands", {"e": msgspec.json.encode(envelope)})
 

@@ -23,7 +23,8 @@ from market.models import Security
 
 ETF_FIELDS = ("security", "symbol", "issuer", "listing_market", "first_trading_day")
 EXHIBIT_KINDS = ("pdf", "png", "jpg", "jpeg", "txt", "csv", "xlsx", "docx")
-MOST_EXHIBITS = 20
+MAX_EXHIBITS = 20
+MOST_EXHIBITS = MAX_EXHIBITS  # the released name, kept for programs
 FURTHEST_AHEAD = timedelta(days=366)
 # XML cannot hold these, so one would break the feed for good.
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -91,8 +92,8 @@ def attach(actor: Actor, draft_id: int, *, title: str, filename: str, content: b
         draft, extension = _draft(actor, draft_id), filename.rpartition(".")[2].lower()
         if extension not in EXHIBIT_KINDS:
             raise ValidationError({"file": f"An exhibit is one of: {', '.join(EXHIBIT_KINDS)}."})
-        if draft.exhibits.count() >= MOST_EXHIBITS:
-            raise ValidationError({"file": f"A notice has at most {MOST_EXHIBITS} exhibits."})
+        if draft.exhibits.count() >= MAX_EXHIBITS:
+            raise ValidationError({"file": f"A notice has at most {MAX_EXHIBITS} exhibits."})
         digest = hashlib.sha256(content).hexdigest()
         Exhibit.objects.get_or_create(
             bulletin=draft, title=title, digest=digest, defaults={"extension": extension, "content": content}

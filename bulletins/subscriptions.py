@@ -13,7 +13,7 @@ from core.errors import NotFound
 ISSUE_RELEASED = "bulletins.issue_released"
 # The kinds of mail.
 CONFIRMATION, ISSUE = "subscription", "issue"
-SUBSCRIBERS_A_TRANSACTION = 100
+SUBSCRIBERS_PER_TRANSACTION = 100
 
 
 @transaction.atomic
@@ -56,7 +56,7 @@ def send_issues(payload: dict[str, Any]) -> None:
     issues = Bulletin.objects.filter(series=newest.series, place__lte=newest.place).order_by("place")
     while waiting.exists():
         with transaction.atomic():
-            for subscriber in waiting.select_for_update().order_by("pk")[:SUBSCRIBERS_A_TRANSACTION]:
+            for subscriber in waiting.select_for_update().order_by("pk")[:SUBSCRIBERS_PER_TRANSACTION]:
                 for issue in issues.filter(place__gt=subscriber.last_place):
                     _send(issue, subscriber)
                 Subscriber.objects.filter(pk=subscriber.pk).update(last_place=newest.place)

@@ -71,18 +71,18 @@ def main() -> None:
     from django import db
     from django.core.management import CommandError, execute_from_command_line
 
-    from chxportal.launch import commands as launcher
+    from chxportal.launch import commands
     from core import database_name
 
     try:
         if command in ("demo", "serve", "web"):
-            launcher.run(command, arguments[1:])
+            commands.run(command, arguments[1:])
             return
         if command in NEEDS_A_FOLDER and not (
             os.environ.get("DATABASE_URL") and os.environ.get("SECRET_KEY")
         ):
             folder.DataFolder.from_environment().create()
-        launcher.set_up_django()
+        commands.set_up_django()
         if command in ("help", "--help", "-h") and len(arguments) <= 1:
             print(HELP)
         if command in NAMES_ITS_DATABASE and not {"--help", "-h", "--template"} & set(arguments):

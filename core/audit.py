@@ -14,7 +14,7 @@ from core import clock
 from core.actor import Named
 from core.models import AuditFirm, AuditHead, AuditRow
 
-ROWS_A_BATCH = 2000
+ROWS_PER_BATCH = 2000
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ def record_all(actor: Named, changes: Sequence[Change]) -> None:
         head.digest = row.digest = _digest(head.digest, row, firm_ids)
         rows.append(row)
         firms += [AuditFirm(row_id=row.id, firm_id=firm_id) for firm_id in firm_ids]
-    AuditRow.objects.bulk_create(rows, ROWS_A_BATCH)
-    AuditFirm.objects.bulk_create(firms, ROWS_A_BATCH)
+    AuditRow.objects.bulk_create(rows, ROWS_PER_BATCH)
+    AuditFirm.objects.bulk_create(firms, ROWS_PER_BATCH)
     head.save()
 
 
@@ -82,7 +82,7 @@ def verify(expected: str = "") -> tuple[int, str]:
     """Returns the number of rows and the last digest. `expected` is one that was noted earlier."""
     head = AuditHead.objects.first() or AuditHead()
     number, digest, found = 0, "", not expected
-    for row in AuditRow.objects.order_by("id").prefetch_related("firms").iterator(ROWS_A_BATCH):
+    for row in AuditRow.objects.order_by("id").prefetch_related("firms").iterator(ROWS_PER_BATCH):
         number += 1
         if row.id != number:
             raise BrokenChain(f"Audit row {number} is missing.")

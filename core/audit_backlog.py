@@ -19,19 +19,19 @@ from core import audit
 from core.actor import Named
 from core.models import AuditBacklog
 
-CHANGES_A_BATCH = 500
+CHANGES_PER_BATCH = 500
 # SQLite has no queue for its lock. Writers that wait look again every so often, and must find it free.
 SQLITE_PAUSE_SECONDS = 0.05
 # By then the process that made a backlog has chained it, unless it died.
 ABANDONED_AFTER = timedelta(minutes=2)
-BATCHES_A_SWEEP = 20
+BATCHES_PER_SWEEP = 20
 
 
 def batches(actor: Named, changes: Sequence[audit.Change]) -> list[AuditBacklog]:
     """Rows to save in the transaction that makes the changes."""
     made = []
-    for start in range(0, len(changes), CHANGES_A_BATCH):
-        batch = [vars(change) for change in changes[start : start + CHANGES_A_BATCH]]
+    for start in range(0, len(changes), CHANGES_PER_BATCH):
+        batch = [vars(change) for change in changes[start : start + CHANGES_PER_BATCH]]
         made.append(
             AuditBacklog(
                 actor=actor.name,
@@ -66,4 +66,4 @@ def _chain_batch(pk: int) -> None:
 def sweep() -> None:
     """Carries on with a backlog whose process has died."""
     if AuditBacklog.objects.filter(at__lt=timezone.now() - ABANDONED_AFTER).exists():
-        chain(BATCHES_A_SWEEP)
+        chain(BATCHES_PER_SWEEP)

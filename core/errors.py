@@ -28,7 +28,7 @@ class Conflict(Refusal):
     title = "That cannot be done now"
 
 
-class TooMany(Refusal):
+class RateLimited(Refusal):
     status = 429
     title = "Too many requests"
 
@@ -44,7 +44,7 @@ class Unavailable(Refusal):
     title = "The matching engine is not available"
 
 
-class FateUnknown(Refusal):
+class OutcomeUnknown(Refusal):
     """It may have been done. Sending it again is safe."""
 
     status = 504

@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from core import calendar
-from core.errors import Conflict, FateUnknown, Unavailable
+from core.errors import Conflict, OutcomeUnknown, Unavailable
 from core.wording import MAX_MESSAGE_LENGTH, shortened
 
 # A refused value is shown again up to twice its field's limit and this much more.
@@ -83,7 +83,7 @@ def errors_into(form: forms.BaseForm) -> Iterator[None]:
         for name, texts in by_field.items():
             for message in texts:
                 form.add_error(name if name in form.fields else None, message)
-    except (Conflict, Unavailable, FateUnknown) as refusal:
+    except (Conflict, Unavailable, OutcomeUnknown) as refusal:
         form.add_error(None, str(refusal))
 
 

@@ -71,11 +71,11 @@ def show_list(
         quotas.take("exports")  # before the search and the count, which can be heavy too
     found = find(**filters.cleaned_data) if filters.is_valid() else []
     if exporting:
-        if Paginator(found, PAGE_SIZE).count <= export.MOST_ROWS:
+        if Paginator(found, PAGE_SIZE).count <= export.MAX_ROWS:
             rows = (row for batch in batches_of(found, export.BATCH_ROWS) for row in enrich(batch))
             cells = [attrgetter(cell) if isinstance(cell, str) else cell for cell in columns.values()]
             return export.download(name, list(columns), ([cell(row) for cell in cells] for row in rows))
-        filters.add_error(None, f"An export holds at most {export.MOST_ROWS:,} rows. Narrow the filters.")
+        filters.add_error(None, f"An export holds at most {export.MAX_ROWS:,} rows. Narrow the filters.")
     page = page_of(request, found)
     return render(
         request, template, {"filters": filters, "page": page, "rows": enrich(list(page)), **(context or {})}

@@ -97,7 +97,7 @@ def _after_failure(mail: Mail, error: smtp.NotSent) -> None:
         log.warning("Mail %s was refused, and will not be retried: %s", mail.pk, error)
         _waiting().filter(pk=mail.pk).update(failure=str(error), kept_until=timezone.now() + KEEP_REFUSED)
     elif is_strangers:
-        raise outbox.Postponed(str(error), min(age, timedelta(seconds=outbox.LONGEST_BACKOFF_SECONDS)))
+        raise outbox.Postponed(str(error), min(age, timedelta(seconds=outbox.MAX_BACKOFF_SECONDS)))
     else:
         raise outbox.Failed(str(error))
 

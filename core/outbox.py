@@ -32,7 +32,7 @@ SLOW_TOPICS: set[str] = set()
 # Topics whose rows staff may drop, each with what records that the work was not done.
 ON_DROP: dict[str, Handler] = {}
 LEASE = timedelta(seconds=60)
-LONGEST_BACKOFF_SECONDS = 900
+MAX_BACKOFF_SECONDS = 900
 SWEEP_LIMIT = 500
 # Rows that fail slowly must not keep a worker from other work for long.
 SWEEP_SECONDS = 5
@@ -97,7 +97,7 @@ def deliver(row_id: int) -> None:
     except Exception as error:
         cause = str(error) if isinstance(error, Refusal | Failed) else repr(error)
         log.warning("Outbox row %s (%s) failed and will be retried: %s", row_id, row.topic, cause)
-        due_at = timezone.now() + timedelta(seconds=min(2 ** min(row.attempts, 20), LONGEST_BACKOFF_SECONDS))
+        due_at = timezone.now() + timedelta(seconds=min(2 ** min(row.attempts, 20), MAX_BACKOFF_SECONDS))
         rows.update(attempts=row.attempts + 1, last_error=cause, due_at=due_at, claimed_at=None)
     else:
         rows.delete()

@@ -17,7 +17,7 @@ from core import outbox
 
 log = logging.getLogger(__name__)
 
-THREADS_A_PROCESS = 2
+THREADS_PER_PROCESS = 2
 STOP_SECONDS = 3
 _threads: list[threading.Thread] = []
 _stopping = threading.Event()
@@ -26,7 +26,7 @@ _stopping = threading.Event()
 def wake() -> None:
     """Starts another thread if rows are due, unless all are at work: those go on until none is due."""
     _threads[:] = [thread for thread in _threads if thread.is_alive()]
-    if len(_threads) < THREADS_A_PROCESS and _next_row() is not None:
+    if len(_threads) < THREADS_PER_PROCESS and _next_row() is not None:
         thread = threading.Thread(target=_drain, name="outbox", daemon=True)
         thread.start()
         _threads.append(thread)

@@ -22,7 +22,7 @@ FONT_PACKAGES = [
 ]
 _UNPRINTABLE = re.compile(r'the text `"(.+?)"` (?:could not be displayed|contains)')
 _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
-_MOST_TRIES = 40
+_MAX_TRIES = 40
 
 
 @cache
@@ -42,7 +42,7 @@ def render(template: str, data: dict[str, Any]) -> bytes:
     folder = settings.ROOT / "templates" / "pdf"
     text = json.dumps(data, ensure_ascii=False)
     unusable = {c for c in set(text) if unicodedata.category(c) in ("Cc", "Cn", "Co") or c == "\ufeff"}
-    for _ in range(_MOST_TRIES):
+    for _ in range(_MAX_TRIES):
         text = text.translate({ord(character): f"[U+{ord(character):04X}]" for character in unusable})
         try:
             return _compile(folder / f"{template}.typ", text)

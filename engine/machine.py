@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from typing import Any, final
 
-from engine import commands, snapshot
-from engine import queries as views
+from engine import commands, queries, snapshot
 from engine.commands import Cancel, Command, NewOrder, Replace
 from engine.events import Event
 from engine.handlers import market_data, operations, route_results
-from engine.matching import last_sales
-from engine.matching import trading_status as states
+from engine.matching import last_sales, trading_status
 from engine.orders import crosses, entry
 from engine.state.venue import Venue
 from engine.values.revisions import FIRST_REVISION, REVISION
@@ -61,7 +59,7 @@ class Engine:
     def depth(self, symbol: str, levels: int) -> dict[str, Any] | None:
         """Displayed shares at the best `levels` prices of each side, or None for an unknown symbol."""
         security = self._venue.securities.get(symbol)
-        return None if security is None else views.depth(security, levels)
+        return None if security is None else queries.depth(security, levels)
 
     def levels(self, symbol: str, levels: int, orders: int) -> dict[str, Any] | None:
         """For the exchange's eyes: all shares by working price, and each level's first `orders`."""
@@ -70,14 +68,14 @@ class Engine:
         if security is None:
             return None
         return {
-            "bids": views.levels(venue, security.bids, levels, orders),
-            "asks": views.levels(venue, security.asks, levels, orders),
+            "bids": queries.levels(venue, security.bids, levels, orders),
+            "asks": queries.levels(venue, security.asks, levels, orders),
         }
 
     def status(self, symbol: str) -> dict[str, Any] | None:
         """The security's state, settings and market data, or None for an unknown symbol."""
         security = self._venue.securities.get(symbol)
-        return None if security is None else views.status(security)
+        return None if security is None else queries.status(security)
 
     def is_paused(self, symbol: str) -> bool:
         """Whether the security's `halted` state is a pause, which ends by itself."""
@@ -86,7 +84,7 @@ class Engine:
 
     def summary(self, securities: bool = True) -> dict[str, Any]:
         """The day, time, session, groups and securities, ready for JSON."""
-        return views.summary(self._venue, securities)
+        return queries.summary(self._venue, securities)
 
     def open_orders(self) -> dict[str, int]:
         """The shares that are left of each open order, by id. Those at other markets count."""
@@ -157,6 +155,6 @@ def _apply_to_security(venue: Venue, command: commands.SecurityCommand) -> None:
     elif isinstance(command, commands.Pause):
         operations.pause(venue, security)
     elif isinstance(command, commands.Resume):
-        states.resume(venue, security)
+        trading_status.resume(venue, security)
     elif isinstance(command, commands.ShowBook):
-        venue.events.append(views.book(venue.seq, security))
+        venue.events.append(queries.book(venue.seq, security))

@@ -9,7 +9,8 @@ from accounts.models import Firm, TradingAccount
 from mtp.validation import split_symbols
 
 COMP_ID = RegexValidator(r"^[A-Za-z0-9._-]+\Z", "Use letters, digits, full stops, hyphens and underscores.")
-MOST_ACCOUNTS = 2000
+MAX_ACCOUNTS = 2000
+MOST_ACCOUNTS = MAX_ACCOUNTS  # the released name, kept for programs
 
 
 class Reset(models.TextChoices):
@@ -120,8 +121,8 @@ class Connection(models.Model):
         if not self.firm_id:
             raise ValidationError("Choose the firm, unless this is the routing broker.")
         symbols = sorted({symbol.upper() for symbol in split_symbols(self.accounts)})
-        if not 1 <= len(symbols) <= MOST_ACCOUNTS:
-            raise ValidationError({"accounts": f"Give from 1 to {MOST_ACCOUNTS:,} accounts."})
+        if not 1 <= len(symbols) <= MAX_ACCOUNTS:
+            raise ValidationError({"accounts": f"Give from 1 to {MAX_ACCOUNTS:,} accounts."})
         own = TradingAccount.objects.filter(permit__firm=self.firm_id, symbol__in=symbols)
         if strangers := sorted(set(symbols) - set(own.values_list("symbol", flat=True))):
             raise ValidationError({"accounts": f"The firm has no account {', '.join(strangers[:10])}."})

@@ -12,27 +12,24 @@ from django.core.exceptions import ValidationError
 
 from accounts.models import SublevelNote, TradingAccount
 from core import clock
-from core.errors import Conflict, FateUnknown
+from core.errors import Conflict, OutcomeUnknown
 from gateway import overnight
 from gateway.connections.peer import Peer, Request
 from gateway.fix import tags
 from gateway.fix.addressing import reply_address
 from gateway.fix.framing import Message, read_timestamp, timestamp
 from gateway.fix.header import CLOCK_TOLERANCE_SECONDS
-from gateway.messages import exec_ids, order_fields
-from gateway.messages import execution_reports as reports
-from gateway.messages import inbound as translation
+from gateway.messages import exec_ids, execution_reports, inbound, order_fields
 from gateway.messages.execution_reports import FixOrder
 from gateway.messages.inbound import Refused
-from gateway.order_tracker import Blotter, Report
+from gateway.order_tracker import OrderTracker, Report
 from gateway.router import Router
 from market import journal
 from market.models import Shard
 from market.services import orders
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 
-ROWS_A_TURN = 20
+ROWS_PER_TURN = 20
 # A request that comes only in a resend, this long after it was first sent, is refused. A late cancel or
 # replace is still wanted, unless it is from an earlier day, whose ClOrdIDs may be in use again.
 STALE_SECONDS = 120
@@ -40,14 +37,14 @@ STALE_CHANGE_SECONDS = 12 * 3600
 REQUESTS = (tags.NEW_ORDER, tags.CANCEL_REQUEST, tags.REPLACE_REQUEST)
 
 
-class Desk:
+class OrderEntry:
     def __init__(self, positions: dict[str, list[int]], peers: dict[int, Peer], router: Router) -> None:
         self._peers, self._router = peers, router
-        self.blotters = {
-            shard: Blotter.rebuilt(shard, *positions.get(str(shard), [0, journal.last_number(shard)]))
+        self.trackers = {
+            shard: OrderTracker.rebuilt(shard, *positions.get(str(shard), [0, journal.last_number(shard)]))
             for shard in Shard.objects.values_list("number", flat=True)
         }
-        self._entries: dict[int, list[wire.Entry]] = defaultdict(list)
+        self._entries: dict[int, list[messages.Entry]] = defaultdict(list)
         self._accounts: dict[str, TradingAccount | None] = {}
         self._recorded: set[tuple[int | None, str]] = set()  # sublevels, with their firm
         self._is_up: dict[int, bool] = {}
@@ -58,25 +55,25 @@ class Desk:
         self._late_answers = overnight.LateAnswers(STALE_SECONDS + CLOCK_TOLERANCE_SECONDS)
 
     def positions(self) -> dict[str, list[int]]:
-        return {str(shard): [each.since, each.position] for shard, each in self.blotters.items()}
+        return {str(shard): [each.since, each.position] for shard, each in self.trackers.items()}
 
     def resume(self, peer: Peer, now: float) -> None:
         """Takes up what an earlier gateway left."""
         for message in peer.unanswered_before_restart():
-            shard = self._shard_of(translation.symbol_of(message))
+            shard = self._shard_of(inbound.symbol_of(message))
             peer.requests[message[tags.CL_ORD_ID]] = Request(message.raw, now + client.WAIT_SECONDS, shard)
         self.abandon(peer)
 
     def follow(self, now: float) -> bool:
         """Reports what is new in the journals. Returns whether there is more."""
         more = False
-        for shard, blotter in self.blotters.items():
-            start = blotter.position
-            for batch in islice(journal.batches_after(shard, start), ROWS_A_TURN):
-                for report in blotter.take(batch):
+        for shard, tracker in self.trackers.items():
+            start = tracker.position
+            for batch in islice(journal.batches_after(shard, start), ROWS_PER_TURN):
+                for report in tracker.take(batch):
                     self._deliver(report, now)
                 self._router.follow(batch, now)
-            more |= blotter.position - start == ROWS_A_TURN
+            more |= tracker.position - start == ROWS_PER_TURN
         return more
 
     def _deliver(self, report: Report, now: float) -> None:
@@ -105,21 +102,24 @@ class Desk:
         elif kind == tags.STATUS_REQUEST:
             self._status(peer, message, now)
         elif kind not in (tags.REJECT, tags.BUSINESS_REJECT):
-            peer.session.answer(message, tags.BUSINESS_REJECT, reports.unsupported(message), now)
+            peer.session.answer(message, tags.BUSINESS_REJECT, execution_reports.unsupported(message), now)
 
     def _find(self, peer: Peer, client_id: str) -> tuple[bool, FixOrder | None]:
         """Whether the id is used up, and its order."""
         key = (peer.id, client_id)
-        for blotter in self.blotters.values():
-            if key in blotter.by_client_id:
-                return True, blotter.by_client_id[key]
+        for tracker in self.trackers.values():
+            if key in tracker.by_client_id:
+                return True, tracker.by_client_id[key]
         request = peer.requests.get(client_id)
         return (True, request.order) if request else (False, None)
 
     def _status(self, peer: Peer, message: Message, now: float) -> None:
         order = self._find(peer, message[tags.CL_ORD_ID])[1]
         if order:
-            body, address = reports.status(order, _exchange_time()), reply_address(message) or order.address
+            body, address = (
+                execution_reports.status(order, _exchange_time()),
+                reply_address(message) or order.address,
+            )
             peer.send_report(tags.EXECUTION_REPORT, body, order.own_tags(), address, now)
         else:
             text = "This connection has no order with that ClOrdID today."
@@ -147,10 +147,10 @@ class Desk:
             order_fields.check(
                 message, order_fields.ALWAYS_REFUSED if is_lenient else order_fields.ALL_REFUSED
             )
-        shard = self._shard_of(translation.symbol_of(message))
-        day = self.blotters[shard].day_text
+        shard = self._shard_of(inbound.symbol_of(message))
+        day = self.trackers[shard].day_text
         origin = {
-            "key": wire.fix_key(peer.id, day, client_id),
+            "key": messages.fix_key(peer.id, day, client_id),
             "client_order_id": client_id,
             "connection": peer.id,
             "user": peer.user,
@@ -165,8 +165,8 @@ class Desk:
         peer.requests[client_id] = Request(message.raw, now + client.WAIT_SECONDS, shard, order, peer.link)
 
     def _was_answered_before_the_open(self, peer: Peer, repeat: Message, now: float) -> bool:
-        shard = self._shard_of(translation.symbol_of(repeat))
-        today = self.blotters[shard].day
+        shard = self._shard_of(inbound.symbol_of(repeat))
+        today = self.trackers[shard].day
         answered_at = today and self._late_answers.time_of(shard, today, peer.id, repeat[tags.CL_ORD_ID], now)
         if not answered_at:
             return False
@@ -177,8 +177,8 @@ class Desk:
 
     def _new_order(
         self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
-    ) -> tuple[wire.Entry, FixOrder]:
-        terms = translation.terms_of(message, self.blotters[shard].day)
+    ) -> tuple[messages.Entry, FixOrder]:
+        terms = inbound.terms_of(message, self.trackers[shard].day)
         if "qty" not in terms:
             raise Refused("OrderQty (38) is required.")
         if "account" not in terms and len(peer.accounts) == 1:
@@ -190,10 +190,10 @@ class Desk:
         account, order_id = self._account(peer, terms.get("account", "")), orders.new_id()
         if "sublevel" in terms and not peer.connection.any_sublevel:
             self._require_recorded(peer.connection.firm_id, terms["mtp"], terms["sublevel"])
-        parts = None if peer.connection.joins_suffix else translation.symbol_parts(message)
+        parts = None if peer.connection.joins_suffix else inbound.symbol_parts(message)
         entry = orders.order_entry(account, order_id, terms, symbol_parts=parts, **origin)
-        order = FixOrder.entered(order_id, terms, entry, self.blotters[shard].day)
-        order.status = reports.PENDING_NEW
+        order = FixOrder.entered(order_id, terms, entry, self.trackers[shard].day)
+        order.status = execution_reports.PENDING_NEW
         return entry, order
 
     def _require_recorded(self, firm_id: int | None, action: str, sublevel: str) -> None:
@@ -210,7 +210,7 @@ class Desk:
 
     def _amendment(
         self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
-    ) -> tuple[wire.Entry, FixOrder]:
+    ) -> tuple[messages.Entry, FixOrder]:
         amends = message[tags.ORIG_CL_ORD_ID]
         order = self._find(peer, amends)[1]
         if order is None or not order.leaves:
@@ -222,15 +222,15 @@ class Desk:
         if orders.has_form_of_id(named := message.get(tags.ORDER_ID, "")) and named != order.id:
             raise Refused("OrderID (37) and OrigClOrdID (41) name different orders.")
         terms = order.terms
-        if (translation.symbol_of(message), message[tags.SIDE]) != (
+        if (inbound.symbol_of(message), message[tags.SIDE]) != (
             terms["symbol"],
-            reports.SIDE_CODES[terms["side"]],
+            execution_reports.SIDE_CODES[terms["side"]],
         ):
             raise Refused("Symbol and Side must be those of the order.")
         if message[tags.MSG_TYPE] == tags.CANCEL_REQUEST:
             changes, account = None, self._load(terms["account"])
         else:
-            changes = _changes(message, order, self.blotters[shard].day)
+            changes = _changes(message, order, self.trackers[shard].day)
             account = self._account(peer, terms["account"])
         return orders.amending_entry(account, order.id, changes, amends=amends, **origin), order
 
@@ -261,22 +261,22 @@ class Desk:
             _reject_order(peer, message, exec_id, reason, text, known, now)
         else:
             amends = message[tags.ORIG_CL_ORD_ID]
-            body = reports.refused_change(
+            body = execution_reports.refused_change(
                 client_id, amends, kind == tags.REPLACE_REQUEST, reason, text, self._find(peer, amends)[1]
             )
             peer.session.answer(message, tags.ORDER_CANCEL_REJECT, body, now)
 
     def dispatch(self, now: float) -> None:
-        """Ends a turn. What fails to arrive is found by `settle_overdue`."""
+        """Ends a turn. What fails to arrive is found by `reject_overdue`."""
         for shard, entries in self._entries.items():
-            with suppress(FateUnknown):
+            with suppress(OutcomeUnknown):
                 client.post(shard, entries, deadline=now + client.WAIT_SECONDS)
         self._entries.clear()
         self._accounts.clear()
         self._recorded.clear()
         self._is_up.clear()
 
-    def settle_overdue(self, now: float) -> None:
+    def reject_overdue(self, now: float) -> None:
         """A request is refused only once its host has answered after its deadline: it can then never act."""
         for shard in {request.shard for _, request in self._overdue(now)}:
             probe, sent_at = self._probes.get(shard, ("", 0.0))
@@ -290,7 +290,7 @@ class Desk:
                         del peer.requests[message[tags.CL_ORD_ID]]
                         self._refuse(peer, message, "unavailable", client.NOT_AVAILABLE, now)
             elif now - sent_at > client.WAIT_SECONDS and self._engine_is_up(shard):
-                with suppress(FateUnknown):
+                with suppress(OutcomeUnknown):
                     self._probes[shard] = (
                         client.post(shard, [], deadline=now + client.WAIT_SECONDS, quiet=False),
                         now,
@@ -306,7 +306,7 @@ class Desk:
         ]
 
     def _open_orders(self) -> Iterable[tuple[int, FixOrder]]:
-        return ((shard, order) for shard, blotter in self.blotters.items() for order in blotter.open.values())
+        return ((shard, order) for shard, tracker in self.trackers.items() for order in tracker.open.values())
 
     def abandon(self, peer: Peer) -> None:
         if peer.connection.cancel_on_disconnect:
@@ -341,7 +341,7 @@ def _exchange_time() -> str:
 def _reject_order(
     peer: Peer, message: Message, exec_id: str, reason: str, text: str, known: FixOrder | None, now: float
 ) -> None:
-    body = reports.refused_order(
+    body = execution_reports.refused_order(
         message, exec_id, reason, text, _exchange_time(), known, joins_suffix=peer.connection.joins_suffix
     )
     peer.session.answer(message, tags.EXECUTION_REPORT, body, now)
@@ -349,7 +349,7 @@ def _reject_order(
 
 def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str, Any]:
     """The engine replaces only size and price, so any other term that is repeated must be as it was."""
-    given, terms = translation.terms_of(replace, today), order.terms
+    given, terms = inbound.terms_of(replace, today), order.terms
     changes = orders.normal_terms({key: given.pop(key) for key in ("qty", "price") if key in given})
     if "price" not in changes and ("price" in terms or "peg" not in given):
         raise Refused("An order cannot be replaced by a market order, or lose its limit.")
@@ -362,7 +362,7 @@ def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str,
     differing += sorted(set(wanted.get("flags", [])) - flags)
     # The account's default applies whatever tag 7929 says, so an N there is as it was.
     asked_for = flags - {"chx_only"} if order.chx_only_by_default else flags
-    differing += sorted(asked_for & translation.flags_denied(replace))
+    differing += sorted(asked_for & inbound.flags_denied(replace))
     if differing:
         key = differing[0]
         raise Refused(

@@ -1,6 +1,6 @@
 """Recognises a resent request that an engine answered just before the present day opened.
 
-A gateway that fails can forget that a request came, and ask the firm for it again. The blotter would know
+A gateway that fails can forget that a request came, and ask the firm for it again. The tracker would know
 its ClOrdID, but forgets them all at the open, so an order rejected at 05:59:59 could trade at 06:00:01.
 """
 

@@ -14,27 +14,26 @@ from redis import RedisError
 
 from accounts import notices
 from core import clock
-from core.errors import FateUnknown
+from core.errors import OutcomeUnknown
 from gateway.connections.peer import Peer
 from gateway.fix import tags
 from gateway.fix.framing import Message, timestamp
 from gateway.fix.session import State
 from gateway.messages import broker as broker_messages
-from gateway.messages import execution_reports as reports
+from gateway.messages import execution_reports
 from gateway.messages.inbound import Refused
 from gateway.models import Answer
 from market import journal
 from market.models import Batch, EngineAlert, Route
-from market.projections import routing as routing_records
-from market.transport import client
-from market.transport import messages as wire
+from market.projections import routing
+from market.transport import client, messages, redis_client, redis_keys
 
 # The quote that an older route was meant for is long gone.
 STALE_SECONDS = 5
 REPOST_SECONDS = 1
 STATUS_SECONDS = 5
-MOST_STATUS_REQUESTS = 200
-MOST_POSTED = 1000
+MAX_STATUS_REQUESTS = 200
+MAX_POSTED = 1000
 MARK_SECONDS, MARK_LIFE_SECONDS = 1, 3
 MAIL_SECONDS = 60
 
@@ -43,7 +42,7 @@ class Router:
     def __init__(self, peers: dict[int, Peer]) -> None:
         self._peers = peers
         self._waiting: dict[str, broker_messages.Addressed] = {
-            each.key: (each.shard, msgspec.json.decode(bytes(each.entry), type=wire.Entry))
+            each.key: (each.shard, msgspec.json.decode(bytes(each.entry), type=messages.Entry))
             for each in Answer.objects.filter(journaled=False).order_by("id")
         }
         self._unsaved: list[Answer] = []
@@ -77,7 +76,7 @@ class Router:
         broker = self._broker() if now - batch.committed_at.timestamp() < STALE_SECONDS else None
         for event in journal.events_of(batch):
             if event["event"] == "route":
-                route_id = routing_records.route_id(batch, event)
+                route_id = routing.route_id(batch, event)
                 if broker:
                     body = broker_messages.new_order(
                         route_id, event, timestamp(batch.at.timestamp()), broker.connection.iso_mark
@@ -98,12 +97,17 @@ class Router:
                     self._alert_to_rejection(broker, message[tags.CL_ORD_ID], message, now)
             except Refused as refusal:
                 broker.session.answer(
-                    message, tags.BUSINESS_REJECT, reports.business_reject(message, "0", str(refusal)), now
+                    message,
+                    tags.BUSINESS_REJECT,
+                    execution_reports.business_reject(message, "0", str(refusal)),
+                    now,
                 )
                 number = int(message[tags.MSG_SEQ_NUM])
                 self._alert(broker, f"The routing broker's message {number} was refused: {refusal}", now)
         elif kind not in (tags.REJECT, tags.BUSINESS_REJECT):
-            broker.session.answer(message, tags.BUSINESS_REJECT, reports.unsupported(message, "8 and j"), now)
+            broker.session.answer(
+                message, tags.BUSINESS_REJECT, execution_reports.unsupported(message, "8 and j"), now
+            )
         elif route_id := _rejected_route(broker, message):
             self._keep(*broker_messages.unsent(route_id))
             self._alert_to_rejection(broker, route_id, message, now)
@@ -120,7 +124,7 @@ class Router:
         """By the second asking, an execution that was only on its way would have ended the route."""
         if broker_messages.is_status(report) and broker_messages.counts_fills(report):
             route_id, filled = report[tags.CL_ORD_ID], report[tags.CUM_QTY]
-            if len(self._told_filled) > MOST_POSTED:
+            if len(self._told_filled) > MAX_POSTED:
                 self._told_filled.clear()
             self._told_filled[route_id] += 1
             if self._told_filled[route_id] == 2:
@@ -147,7 +151,7 @@ class Router:
                 path=reverse("gateway:connection", args=[broker.id]),
             )
 
-    def _keep(self, shard: int, entry: wire.Entry) -> None:
+    def _keep(self, shard: int, entry: messages.Entry) -> None:
         key = entry.key
         if key not in self._waiting and not Answer.objects.filter(key=key).exists():
             self._waiting[key] = (shard, entry)
@@ -162,14 +166,14 @@ class Router:
         if not self._waiting or now - self._posted_at < REPOST_SECONDS:
             return
         self._posted_at = now
-        deadline = min(now + client.WAIT_SECONDS, followed_at + wire.LONGEST_DEADLINE_SECONDS)
+        deadline = min(now + client.WAIT_SECONDS, followed_at + messages.MAX_DEADLINE_SECONDS)
         by_shard = defaultdict(list)
         for shard, entry in self._waiting.values():
             by_shard[shard].append(entry)
         for shard, entries in by_shard.items():
             if client.engine_is_up(shard):
-                with suppress(FateUnknown):
-                    client.post(shard, entries[:MOST_POSTED], deadline=deadline)
+                with suppress(OutcomeUnknown):
+                    client.post(shard, entries[:MAX_POSTED], deadline=deadline)
 
     def tick(self, now: float, positions: dict[int, int]) -> None:
         broker = self._broker()
@@ -179,7 +183,7 @@ class Router:
         elif now - self._asked_at > STATUS_SECONDS:
             for shard, row in self._old_rows.items():
                 pending = Route.objects.filter(shard=shard, pending__gt=0, batch_number__lte=row)
-                for route in pending.select_related("order").reverse()[:MOST_STATUS_REQUESTS]:
+                for route in pending.select_related("order").reverse()[:MAX_STATUS_REQUESTS]:
                     broker.session.send(tags.STATUS_REQUEST, broker_messages.status_request(route), now)
             self._old_rows, self._asked_at = positions, now
 
@@ -189,16 +193,16 @@ class Router:
             self._was_up, self._marked_at = is_up, now
             with suppress(RedisError):
                 if is_up:
-                    wire.connection().set(wire.broker_key(), 1, ex=MARK_LIFE_SECONDS)
+                    redis_client.connection().set(redis_keys.broker_key(), 1, ex=MARK_LIFE_SECONDS)
                 else:
-                    wire.connection().delete(wire.broker_key())
+                    redis_client.connection().delete(redis_keys.broker_key())
 
 
 def _rejected_route(broker: Peer, reject: Message) -> str:
     """The ClOrdID of the route that a Reject or BusinessMessageReject turns down, or nothing."""
     if reject.get(tags.REF_MSG_TYPE) == tags.NEW_ORDER:
         with suppress(ValueError):
-            routing_records.read_route_id(route_id := reject.get(tags.BUSINESS_REJECT_REF_ID, ""))
+            routing.read_route_id(route_id := reject.get(tags.BUSINESS_REJECT_REF_ID, ""))
             return route_id
     if broker.session.predates_reset(reject):  # the number that it names is now another message's
         return ""

@@ -9,7 +9,8 @@ from gateway.connections import store
 from gateway.fix.session import NOTE, RECEIVED
 from gateway.models import Connection, Transcript
 
-LINES_A_PAGE = 100
+LINES_PER_PAGE = 100
+LINES_A_PAGE = LINES_PER_PAGE  # the released name, kept for programs
 ROWS_SEARCHED = 2000
 KINDS = {
     "0": "Heartbeat",
@@ -53,7 +54,7 @@ def log_page(
     for searched, row in enumerate(rows[: ROWS_SEARCHED + 1].iterator(chunk_size=20)):
         lines = store.lines_of(row)[: before[1] if before and row.pk == before[0] else None]
         for place in reversed(range(len(lines))):
-            if len(found) == LINES_A_PAGE or searched == ROWS_SEARCHED:
+            if len(found) == LINES_PER_PAGE or searched == ROWS_SEARCHED:
                 return found, f"{row.pk}-{place + 1}"
             line = _line(row.at, *lines[place])
             if q.lower() in f"{line.kind} {line.text}".lower() and (heartbeats or line.kind != "Heartbeat"):

@@ -12,18 +12,18 @@ from django import db
 
 from gateway.connections import store
 from gateway.connections.peer import Peer
-from gateway.connections.socket_io import MOST_UNREAD_BYTES, Link
+from gateway.connections.socket_io import MAX_UNREAD_BYTES, Link
 from gateway.connections.wakeup import Wakeup
 from gateway.fix import tags
 from gateway.fix.framing import Message, OverLimit
 from gateway.fix.header import asks_for_reset
 from gateway.fix.session import LOGOUT_SECONDS, Resend, State
 from gateway.models import Connection, Reset, Standing
-from gateway.order_entry import Desk
+from gateway.order_entry import OrderEntry
 from gateway.router import Router
 from market.host import leadership
-from market.journal import Deposed
-from market.transport import heartbeats as pulse
+from market.journal import LostLeadership
+from market.transport import heartbeats
 
 log = logging.getLogger(__name__)
 
@@ -31,8 +31,8 @@ LOCK = 0  # shards count from 1
 TICK_SECONDS = 0.1
 SETTINGS_SECONDS = 1
 LOGON_SECONDS = 10
-MOST_STRANGERS = 200
-MOST_UNANSWERED = 2000
+MAX_LINKS_BEFORE_LOGON = 200
+MAX_UNANSWERED = 2000
 IDLE_COMMIT_SECONDS = 10
 
 
@@ -45,9 +45,12 @@ def run(listener: socket.socket, tls: ssl.SSLContext | None, stop: threading.Eve
                 while not lock.acquire():
                     if stop.wait(TICK_SECONDS):
                         return
-                with closing(Gateway(listener, tls)) as gateway, pulse.marking("gateway", after_seconds=0):
+                with (
+                    closing(Gateway(listener, tls)) as gateway,
+                    heartbeats.beating("gateway", after_seconds=0),
+                ):
                     gateway.serve(lock, stop)
-        except (db.Error, Deposed) as error:
+        except (db.Error, LostLeadership) as error:
             log.error("The gateway cannot commit, so every link is closed until it can: %r", error)
             db.connection.close()
             stop.wait(1)
@@ -60,7 +63,7 @@ class Gateway:
         self._peers: dict[int, Peer] = {}
         self._links: dict[Link, Peer | None] = {}  # None until it has logged on
         self._router = Router(self._peers)
-        self._desk = Desk(progress.shards, self._peers, self._router)
+        self._order_entry = OrderEntry(progress.shards, self._peers, self._router)
         self._is_behind = False
         self._read_settings(now)
         self._commit(now)  # so that a first start's positions are kept before any order is taken
@@ -80,7 +83,7 @@ class Gateway:
     def serve(self, lock: leadership.Lock, stop: threading.Event) -> None:
         while not stop.is_set():
             if lock.lost:
-                raise Deposed
+                raise LostLeadership
             lock.note_progress()
             self._turn()
         self._selector.unregister(self._listener)
@@ -103,8 +106,8 @@ class Gateway:
                 self._is_behind = bool(self._wakeup.socket.recv(4096))
             elif events & selectors.EVENT_READ and key.data in self._links:
                 self._read(key.data, now)
-        self._desk.cancel_abandoned(now)
-        self._desk.dispatch(now)
+        self._order_entry.cancel_abandoned(now)
+        self._order_entry.dispatch(now)
         if self._is_behind or is_tick:
             self._follow(now)
         if is_tick:
@@ -119,18 +122,21 @@ class Gateway:
             self._write(link, peer, now)
 
     def _follow(self, now: float) -> bool:
-        self._is_behind = self._desk.follow(now)
+        self._is_behind = self._order_entry.follow(now)
         if not self._is_behind:
             self._followed_at = now
         return self._is_behind
 
     def _has_moved(self, now: float) -> bool:
-        return now - self._committed_at > IDLE_COMMIT_SECONDS and self._desk.positions() != self._positions
+        return (
+            now - self._committed_at > IDLE_COMMIT_SECONDS
+            and self._order_entry.positions() != self._positions
+        )
 
     def _commit(self, now: float) -> None:
         changed = [peer for peer in self._peers.values() if peer.session.record]
         transcripts = [peer.checkpoint(now) for peer in changed]
-        self._committed_at, self._positions = now, self._desk.positions()
+        self._committed_at, self._positions = now, self._order_entry.positions()
         standings = [peer.standing for peer in changed]
         store.commit(self._term, self._positions, standings, transcripts, *self._router.checkpoint())
         for peer in changed:
@@ -143,8 +149,8 @@ class Gateway:
         self._ticked_at = now
         if now - self._settings_read_at > SETTINGS_SECONDS:
             self._read_settings(now)
-        self._desk.settle_overdue(now)
-        self._router.tick(now, {shard: each.position for shard, each in self._desk.blotters.items()})
+        self._order_entry.reject_overdue(now)
+        self._router.tick(now, {shard: each.position for shard, each in self._order_entry.trackers.items()})
         for link, peer in list(self._links.items()):
             if peer:
                 if not link.events & selectors.EVENT_READ:  # the silence is ours
@@ -163,7 +169,7 @@ class Gateway:
                     connection=connection
                 )
                 self._peers[connection.pk] = peer = Peer(connection, standing)
-                self._desk.resume(peer, now)
+                self._order_entry.resume(peer, now)
             before = peer.connection
             peer.configure(connection)
             if not connection.enabled or (before.digest, before.addresses) != (
@@ -182,7 +188,7 @@ class Gateway:
         except OSError:
             return
         strangers = [link for link, peer in self._links.items() if peer is None]
-        if len(strangers) >= MOST_STRANGERS:
+        if len(strangers) >= MAX_LINKS_BEFORE_LOGON:
             self._close(strangers[0], "")
         link = Link(connected, address, now)
         self._links[link] = None
@@ -210,7 +216,7 @@ class Gateway:
                     self._read_settings(now, pk=peer.id)
                     self._log_on(peer, link, message, now)
                 elif peer:
-                    taker = self._router if peer.connection.is_broker else self._desk
+                    taker = self._router if peer.connection.is_broker else self._order_entry
                     for business in peer.session.receive(message, now):
                         taker.take(peer, business, now)
                 elif not self._greet(link, message, now):
@@ -267,7 +273,7 @@ class Gateway:
         if fault:
             return session.refuse_logon(logon, fault, now)
         link.is_logged_on = True
-        link.allowance = max(link.allowance, MOST_UNREAD_BYTES + 2 * sum(map(len, missed)))
+        link.allowance = max(link.allowance, MAX_UNREAD_BYTES + 2 * sum(map(len, missed)))
         session.accept_logon(logon, now, reset=reset)
         session.send_again(missed, now)
 
@@ -293,7 +299,7 @@ class Gateway:
                 link, "logged out" if in_order else "the gateway ended the session", has_read_all=in_order
             )
         else:
-            is_paused = is_closing or link.is_backed_up or len(peer.requests) >= MOST_UNANSWERED
+            is_paused = is_closing or link.is_backed_up or len(peer.requests) >= MAX_UNANSWERED
             self._watch(
                 link,
                 (0 if is_paused else selectors.EVENT_READ)
@@ -308,4 +314,4 @@ class Gateway:
             peer.detach(why, has_read_all=has_read_all)
             if link.is_logged_on:
                 self._read_settings(time.time(), pk=peer.id)
-                self._desk.abandon(peer)
+                self._order_entry.abandon(peer)

@@ -13,10 +13,10 @@ from gateway.fix.session import Session, State
 SENDER = "SIMULATED"
 HEARTBEAT_SECONDS = 10
 TURN_SECONDS = 0.2
-MOST_REMEMBERED = 10_000
+MAX_REMEMBERED = 10_000
 
 
-class SimulatedMarket:
+class SimulatedBroker:
     def __init__(self, address: tuple[str, int], password: str, fills: Callable[[int], int]) -> None:
         """`fills` is given an order's shares, and says how many of them execute, at its limit."""
         self._address, self._password, self._fills = address, password, fills
@@ -58,7 +58,7 @@ class SimulatedMarket:
         if kind == tags.NEW_ORDER:
             qty = int(request[tags.ORDER_QTY])
             self._filled[client_id] = qty, self._fills(qty), request[tags.PRICE]
-            if len(self._filled) > MOST_REMEMBERED:
+            if len(self._filled) > MAX_REMEMBERED:
                 del self._filled[next(iter(self._filled))]
         elif client_id not in self._filled:
             return [f"{about}17=0\x0120=3\x01150=8\x0139=8\x01103=5\x01151=0\x0114=0\x016=0\x01"]

@@ -9,7 +9,7 @@ from accounts.actors import Actor
 from accounts.selectors import one
 from core.lists import ListForm, show_list
 from gateway import selectors
-from market.transport import heartbeats as pulse
+from market.transport import heartbeats
 
 
 class LogForm(ListForm):
@@ -35,7 +35,7 @@ def connection_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         partial(selectors.connections, actor),
         name="connections",
         columns=columns,
-        context={"gateway_is_up": pulse.is_alive("gateway")},
+        context={"gateway_is_up": heartbeats.is_alive("gateway")},
     )
 
 
@@ -43,7 +43,7 @@ def connection_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 def connection_page(request: HttpRequest, actor: Actor, connection_id: int) -> HttpResponse:
     connection = one(selectors.connections(actor), connection_id)
     filters, place = LogForm(request.GET), PlaceForm(request.GET)
-    context = {"connection": connection, "filters": filters, "gateway_is_up": pulse.is_alive("gateway")}
+    context = {"connection": connection, "filters": filters, "gateway_is_up": heartbeats.is_alive("gateway")}
     if filters.is_valid():
         row, _, line = place.cleaned_data["before"].partition("-") if place.is_valid() else ("", "", "")
         context["lines"], context["older"] = selectors.log_page(

@@ -11,7 +11,7 @@ from core import calendar, pickers
 from core.forms import DayField
 from core.lists import ListForm, choice_filter
 from core.number_fields import PriceField, WholeNumberField
-from market import labels as words
+from market import labels
 from market.models import Order
 
 MAX_ACCOUNTS_NAMED = 10
@@ -27,10 +27,10 @@ FLAG_MEANINGS = {
 
 
 def shares_field(least: int = 1, **options: Any) -> forms.IntegerField:
-    rule = f"Enter a whole number of shares, from {least} to {words.MOST_SHARES:,}."
+    rule = f"Enter a whole number of shares, from {least} to {labels.MAX_SHARES:,}."
     return WholeNumberField(
         min_value=least,
-        max_value=words.MOST_SHARES,
+        max_value=labels.MAX_SHARES,
         error_messages=dict.fromkeys(("required", "invalid", "min_value", "max_value"), rule),
         **options,
     )
@@ -54,16 +54,16 @@ class AccountField(forms.CharField):
 
 def sublevel_field() -> forms.RegexField:
     return forms.RegexField(
-        words.SUBLEVEL,
+        labels.SUBLEVEL,
         label="MTP sublevel (optional)",
         required=False,
         strip=True,
-        error_messages={"invalid": words.SUBLEVEL_RULE},
+        error_messages={"invalid": labels.SUBLEVEL_RULE},
     )
 
 
 def flags_field(*flags: str, label: str = "Modifiers") -> forms.MultipleChoiceField:
-    choices = [(flag, f"{words.FLAGS[flag]}: {FLAG_MEANINGS[flag]}") for flag in flags]
+    choices = [(flag, f"{labels.FLAGS[flag]}: {FLAG_MEANINGS[flag]}") for flag in flags]
     return forms.MultipleChoiceField(
         label=label, choices=choices, required=False, widget=forms.CheckboxSelectMultiple
     )
@@ -113,21 +113,21 @@ class CrossForm(OrderEntryForm):
 
 class TicketForm(OrderEntryForm):
     account = AccountField()
-    side = forms.ChoiceField(choices=words.SIDES.items())
+    side = forms.ChoiceField(choices=labels.SIDES.items())
     qty = shares_field(label="Shares")
     type = forms.ChoiceField(label="Order type", choices=[("limit", "Limit"), ("market", "Market")])
     price = PriceField(label="Limit price, in dollars", required=False)
-    tif = forms.ChoiceField(label="Time in force", choices=words.TIMES_IN_FORCE.items())
-    capacity = forms.ChoiceField(choices=words.CAPACITIES.items())
+    tif = forms.ChoiceField(label="Time in force", choices=labels.TIMES_IN_FORCE.items())
+    capacity = forms.ChoiceField(choices=labels.CAPACITIES.items())
     mtp = forms.ChoiceField(
-        label="MTP action", required=False, choices=[("", "The group's default"), *words.MTP_CODES.items()]
+        label="MTP action", required=False, choices=[("", "The group's default"), *labels.MTP_CODES.items()]
     )
     sublevel = sublevel_field()
     expires = forms.TimeField(
         label="Good until, today in CT",
         help_text="Only for good until a time, such as 14:30.",
         required=False,
-        input_formats=words.TIME_FORMATS,
+        input_formats=labels.TIME_FORMATS,
         error_messages={"invalid": "Enter a time on the 24-hour clock, such as 14:30 or 14:30:15."},
     )
     display = shares_field(
@@ -145,13 +145,13 @@ class TicketForm(OrderEntryForm):
     snap = forms.ChoiceField(
         label="Only for an auction",
         required=False,
-        choices=[("", "No"), *((role, words.FLAGS[role]) for role in ("start_snap", "aoo_day", "aoo_once"))],
+        choices=[("", "No"), *((role, labels.FLAGS[role]) for role in ("start_snap", "aoo_day", "aoo_once"))],
     )
     snap_flags = flags_field("snap_minimum", "snap_no_join", label="For a Start SNAP order")
     peg = forms.ChoiceField(
         label="Peg, if auction-only",
         required=False,
-        choices=[("", "None"), *words.PEGS.items()],
+        choices=[("", "None"), *labels.PEGS.items()],
         help_text="With a peg, the limit price is optional.",
     )
     peg_offset = PriceField(

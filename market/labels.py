@@ -96,7 +96,7 @@ UNPAIRED = {
     "bad_price": "Its price is beyond its route's limit.",
 }
 
-MOST_SHARES = 25_000_000
+MAX_SHARES = 25_000_000
 SUBLEVEL = r"^[A-Za-z0-9]{1,8}$"
 SUBLEVEL_RULE = "A sublevel is 1 to 8 letters or digits."
 TIME_FORMATS = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f"]

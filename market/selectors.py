@@ -10,10 +10,10 @@ from core.errors import NotFound
 from core.lists import matching
 from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
 from market.projections import lag
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 
-DEEPEST_BOOK = 1000
+MAX_BOOK_LEVELS = 1000
+DEEPEST_BOOK = MAX_BOOK_LEVELS  # the released name, kept for programs
 HOME_VENUE = "CHX"
 # Trades here and away are numbered apart, and `how` tells the two kinds from each other.
 EXECUTION_ORDER = ("at", "how", "id")
@@ -110,19 +110,19 @@ def prevented_of(order: Order) -> QuerySet[PreventedMatch]:
 
 def depth(symbol: str, levels: int) -> dict[str, Any]:
     """Displayed shares, which any user may see."""
-    return _ask_about(wire.Query("depth", symbol.upper(), levels))
+    return _ask_about(messages.Query("depth", symbol.upper(), levels))
 
 
 def status(symbol: str) -> dict[str, Any]:
     """The security's state, bands and away quote, which any user may see."""
-    return {"symbol": symbol.upper(), **_ask_about(wire.Query("status", symbol.upper()))}
+    return {"symbol": symbol.upper(), **_ask_about(messages.Query("status", symbol.upper()))}
 
 
 def rules() -> dict[str, Any]:
     return client.summary(shards.FIRST)["rules"]
 
 
-def _ask_about(query: wire.Query) -> dict[str, Any]:
+def _ask_about(query: messages.Query) -> dict[str, Any]:
     answer = client.ask(query)[0] if len(query.symbol) <= 12 else None
     if answer is None:
         raise NotFound("There is no such security.")

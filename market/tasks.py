@@ -2,7 +2,7 @@ import logging
 
 from celery import shared_task
 
-from core.errors import FateUnknown, Unavailable
+from core.errors import OutcomeUnknown, Unavailable
 from market.services import controls, push
 
 log = logging.getLogger(__name__)
@@ -14,7 +14,7 @@ def push_groups() -> None:
     try:
         push.push_groups()
         push.push_rules()
-    except (Unavailable, FateUnknown):
+    except (Unavailable, OutcomeUnknown):
         log.warning("The engine host did not take the groups. The next sweep will try again.")
 
 
@@ -22,7 +22,7 @@ def push_groups() -> None:
 def cancel_barred() -> None:
     try:
         controls.cancel_barred()
-    except (Unavailable, FateUnknown):
+    except (Unavailable, OutcomeUnknown):
         log.warning(
             "The engine host did not cancel a barred account's orders. The next sweep will try again."
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Grouping:
+class GroupState:
     """A group as it stands at one time. A new group has no id until its request is approved."""
 
     id: int | None
@@ -21,18 +21,18 @@ class Grouping:
         return {"id": self.id, "default_action": self.default_action, "accounts": self.symbols}
 
 
-Picture = list[Grouping]
+Groups = list[GroupState]
 
 
-def to_json(picture: Iterable[Grouping]) -> list[dict[str, Any]]:
+def to_json(picture: Iterable[GroupState]) -> list[dict[str, Any]]:
     return [group.as_json() for group in picture]
 
 
-def from_json(rows: Iterable[dict[str, Any]]) -> Picture:
-    return [Grouping(row["id"], row["default_action"], frozenset(row["accounts"])) for row in rows]
+def from_json(rows: Iterable[dict[str, Any]]) -> Groups:
+    return [GroupState(row["id"], row["default_action"], frozenset(row["accounts"])) for row in rows]
 
 
-def accounts_in(picture: Iterable[Grouping]) -> frozenset[str]:
+def accounts_in(picture: Iterable[GroupState]) -> frozenset[str]:
     return frozenset().union(*(group.accounts for group in picture))
 
 
@@ -44,10 +44,10 @@ class Change:
     """
 
     accounts: frozenset[str]
-    groups: Sequence[Grouping] = ()
+    groups: Sequence[GroupState] = ()
 
     @classmethod
-    def enabling(cls, groups: Sequence[Grouping]) -> "Change":
+    def enabling(cls, groups: Sequence[GroupState]) -> "Change":
         return cls(accounts_in(groups), groups)
 
     @classmethod
@@ -58,12 +58,12 @@ class Change:
     def group_ids(self) -> set[int]:
         return {group.id for group in self.groups if group.id is not None}
 
-    def touched_in(self, picture: Picture) -> Picture:
+    def touched_in(self, picture: Groups) -> Groups:
         """The groups that it changes by id, and those that it takes an account from."""
         ids = self.group_ids
         return [group for group in picture if group.id in ids or group.accounts & self.accounts]
 
-    def applied_to(self, picture: Picture) -> Picture:
+    def applied_to(self, picture: Groups) -> Groups:
         ids = self.group_ids
         rest = (
             replace(group, accounts=group.accounts - self.accounts)
@@ -73,14 +73,14 @@ class Change:
         # A group left empty ends.
         return [*self.groups, *(group for group in rest if group.accounts)]
 
-    def alters(self, picture: Picture) -> bool:
+    def alters(self, picture: Groups) -> bool:
         """A new id for the same accounts and default action is no change."""
 
-        def substance(groups: Picture) -> set[tuple[str, frozenset[str]]]:
+        def substance(groups: Groups) -> set[tuple[str, frozenset[str]]]:
             return {(group.default_action, group.accounts) for group in groups}
 
         return substance(self.applied_to(picture)) != substance(picture)
 
-    def means_the_same(self, *, signed: Picture, now: Picture) -> bool:
+    def means_the_same(self, *, signed: Groups, now: Groups) -> bool:
         """Each group that it would touch now must stand exactly as its signers saw it."""
         return set(now) <= set(signed) and self.group_ids <= {group.id for group in now}

@@ -1,8 +1,8 @@
 from accounts.services import account_closed, standing_changing
 from core.services import calendar_changed
 from mtp import services
-from mtp.schedule import version_lock as counter
+from mtp.schedule import version_lock
 
 calendar_changed.register(services.follow_calendar)
-standing_changing.register(counter.lock)
+standing_changing.register(version_lock.lock)
 account_closed.register(services.follow_closure)

@@ -6,12 +6,13 @@ from django.db.models import F, Q
 
 from accounts.models import Firm, Permit, TradingAccount, User
 from core import calendar
-from mtp import changes as pictures
-from mtp.changes import Change, Grouping, Picture
+from mtp import changes
+from mtp.changes import Change, Groups, GroupState
 
 # The end of a row that has none. With no NULL, "in force on a day" is one range on an index.
 FOREVER = date.max
-LARGEST_ID = 2**63 - 1
+MAX_ID = 2**63 - 1
+LARGEST_ID = MAX_ID  # the released name, kept for programs
 SOLE_OPERATOR_NOTE = "The venue had only one operator, so no second person checked who signed"
 
 
@@ -165,8 +166,8 @@ class Request(models.Model):
         return EngineState.STAGED if self.staged_at else EngineState.WAITING
 
     @cached_property
-    def listed_groups(self) -> Picture:
-        return pictures.from_json(self.groups)
+    def listed_groups(self) -> Groups:
+        return changes.from_json(self.groups)
 
     @property
     def change(self) -> Change:
@@ -175,18 +176,20 @@ class Request(models.Model):
         if not self.group_ids:
             return Change.enabling(self.listed_groups)
         numbered = zip(self.group_ids, self.listed_groups, strict=True)
-        return Change.enabling([Grouping(pk, group.default_action, group.accounts) for pk, group in numbered])
+        return Change.enabling(
+            [GroupState(pk, group.default_action, group.accounts) for pk, group in numbered]
+        )
 
     @property
-    def before(self) -> Picture:
+    def before(self) -> Groups:
         approved = self.before_as_approved
-        return pictures.from_json(self.before_as_signed if approved is None else approved)
+        return changes.from_json(self.before_as_signed if approved is None else approved)
 
     @property
     def touched_accounts(self) -> frozenset[str]:
         """An enable request rests on whole groups; a disable request only on its own accounts."""
         listed = frozenset(self.accounts)
-        return listed if self.is_disable else listed | pictures.accounts_in(self.before)
+        return listed if self.is_disable else listed | changes.accounts_in(self.before)
 
 
 class TouchedAccount(models.Model):

@@ -9,7 +9,7 @@ from core import calendar
 from core.wording import long_day, long_moment
 from mtp.models import Request
 from mtp.schedule.batched_queries import accounts_by_symbol
-from mtp.schedule.forecast import Outlook
+from mtp.schedule.forecast import Forecast
 from mtp.validation import some_of
 
 
@@ -84,7 +84,7 @@ def moved(request: Request, old_date: date, changed_day: date) -> None:
 
 def leaving(request: Request, now: datetime) -> None:
     """Tells the firms that share a group with a disable request's accounts how that request now stands."""
-    rows = Outlook(now, request.accounts).memberships
+    rows = Forecast(now, request.accounts).memberships
     listed = set(request.accounts)
     leavers = defaultdict(set)
     for row in rows:

@@ -16,13 +16,11 @@ from django.db.models import Q
 from accounts.models import Firm, Permit
 from core import calendar
 from core.wording import long_day
-from mtp import changes as pictures
-from mtp import dates
-from mtp import validation as inputs
-from mtp.changes import Change, Picture
+from mtp import changes, dates, validation
+from mtp.changes import Change, Groups
 from mtp.models import UNDECIDED, Kind, Request, TouchedAccount
 from mtp.schedule.batched_queries import Account, accounts_by_symbol
-from mtp.schedule.forecast import Outlook
+from mtp.schedule.forecast import Forecast
 from mtp.validation import Problems, some_of
 
 
@@ -41,7 +39,7 @@ class Answers:
     start_date: date | None
 
     def digest(self, *more: Any) -> str:
-        asked = pictures.to_json(self.change.groups), sorted(self.change.accounts)
+        asked = changes.to_json(self.change.groups), sorted(self.change.accounts)
         return digest(self.kind, self.permit.pk, asked, self.start_date, *more)
 
 
@@ -57,10 +55,10 @@ def read_answers(
 ) -> Answers:
     """Raises ValidationError for its own problems and those already gathered."""
     if kind == Kind.ENABLE:
-        change = Change.enabling(inputs.groups(problems, groups))
+        change = Change.enabling(validation.groups(problems, groups))
     else:
-        change = Change.disabling(inputs.accounts(problems, accounts))
-    held = inputs.permit(problems, firm, permit)
+        change = Change.disabling(validation.accounts(problems, accounts))
+    held = validation.permit(problems, firm, permit)
     problems.raise_any()
     assert held is not None
     return Answers(kind, firm, held, change, start_date)
@@ -71,9 +69,9 @@ class Proposal:
     answers: Answers
     # If it were received now, and approved as soon as it could be.
     effective_date: date
-    before: Picture
+    before: Groups
     accounts: dict[str, Account]
-    in_the_way: list[Request] = field(default_factory=list)
+    blocking: list[Request] = field(default_factory=list)
     makes_untrue: list[Request] = field(default_factory=list)
 
     @property
@@ -92,16 +90,16 @@ class Proposal:
         """Of all that the filer is shown, and nothing that it may not see."""
         own_groups = [group for group in self.before if any(map(self.is_own, group.accounts))]
         untrue = [request.pk for request in self.makes_untrue]
-        return self.answers.digest(self.effective_date, pictures.to_json(own_groups), untrue)
+        return self.answers.digest(self.effective_date, changes.to_json(own_groups), untrue)
 
 
 def propose(answers: Answers, now: datetime, received: datetime | None = None) -> Proposal:
     """`received` is for a form that arrived before now, on paper."""
     problems = Problems()
     day = _effective_day(problems, answers.start_date, received or now, now)
-    outlook = Outlook(now, answers.change.accounts, answers.change.group_ids)
+    forecast = Forecast(now, answers.change.accounts, answers.change.group_ids)
     propose_kind = _propose_enable if answers.kind == Kind.ENABLE else _propose_disable
-    proposal = propose_kind(problems, answers, outlook, day)
+    proposal = propose_kind(problems, answers, forecast, day)
     problems.raise_any()
     return proposal
 
@@ -118,15 +116,15 @@ def _effective_day(problems: Problems, start_date: date | None, received: dateti
         return dates.effective_day(received=received, approved=now, start_date=None)
 
 
-def _propose_enable(problems: Problems, answers: Answers, outlook: Outlook, day: date) -> Proposal:
+def _propose_enable(problems: Problems, answers: Answers, forecast: Forecast, day: date) -> Proposal:
     change = answers.change
     if Permit.objects.filter(pk=answers.permit.pk).exclude(suspended_at=None).exists():
         problems.add("permit", f"Permit {answers.permit} is suspended, so it cannot be used to enable MTP.")
     # It cannot be approved until what is scheduled has happened, so that is what it will start from.
-    before = change.touched_in(outlook.final)
-    accounts = accounts_by_symbol(change.accounts | pictures.accounts_in(before))
-    in_the_way = outlook.in_the_way_of(change)
-    proposal = Proposal(answers, day_clear_of(in_the_way, day), before, accounts, in_the_way=in_the_way)
+    before = change.touched_in(forecast.final)
+    accounts = accounts_by_symbol(change.accounts | changes.accounts_in(before))
+    blocking = forecast.in_the_way_of(change)
+    proposal = Proposal(answers, day_clear_of(blocking, day), before, accounts, blocking=blocking)
     own_ids = {group.id for group in before if any(map(proposal.is_own, group.accounts))}
     for index, group in enumerate(change.groups):
         if unknown := [symbol for symbol in group.accounts if symbol not in accounts]:
@@ -147,26 +145,26 @@ def _propose_enable(problems: Problems, answers: Answers, outlook: Outlook, day:
     return proposal
 
 
-def _propose_disable(problems: Problems, answers: Answers, outlook: Outlook, day: date) -> Proposal:
+def _propose_disable(problems: Problems, answers: Answers, forecast: Forecast, day: date) -> Proposal:
     change = answers.change
     accounts = accounts_by_symbol(change.accounts)
     own = {symbol for symbol, account in accounts.items() if account.firm_id == answers.firm.pk}
     if foreign := change.accounts - own:
         problems.add("accounts", f"Take out {some_of(foreign)}. A firm can disable only its own accounts.")
         problems.raise_any()
-    untrue = made_untrue(change, day)
-    before = change.touched_in(outlook.groups(on=day, without=untrue))
-    in_some_group = {row.value for row in outlook.memberships}.union(*(each.accounts for each in untrue))
+    untrue = superseded(change, day)
+    before = change.touched_in(forecast.groups(on=day, without=untrue))
+    in_some_group = {row.value for row in forecast.memberships}.union(*(each.accounts for each in untrue))
     if ungrouped := change.accounts - in_some_group:
         problems.add("accounts", f"Take out {some_of(ungrouped)}. An account in no group has no MTP.")
     elif not before and not untrue:
-        earlier = some_of(each.reference for each in outlook.scheduled if each.touched_accounts & own)
+        earlier = some_of(each.reference for each in forecast.scheduled if each.touched_accounts & own)
         problems.add("accounts", f"This changes nothing: {earlier} already does it by {long_day(day)}.")
-    accounts |= accounts_by_symbol(pictures.accounts_in(before) - own)
+    accounts |= accounts_by_symbol(changes.accounts_in(before) - own)
     return Proposal(answers, day, before, accounts, makes_untrue=untrue)
 
 
-def made_untrue(change: Change, day: date) -> list[Request]:
+def superseded(change: Change, day: date) -> list[Request]:
     """Enable requests that rest on one of these accounts, and will not be in effect before `day`."""
     touching = TouchedAccount.objects.filter(account__symbol__in=change.accounts).values("request")
     candidates = Request.objects.filter(
@@ -175,21 +173,21 @@ def made_untrue(change: Change, day: date) -> list[Request]:
     return [request for request in candidates.order_by("pk") if request.touched_accounts & change.accounts]
 
 
-def day_clear_of(in_the_way: list[Request], day: date) -> date:
+def day_clear_of(blocking: list[Request], day: date) -> date:
     """`day`, or else the first that is left once those requests have taken effect."""
-    last = in_the_way[-1].effective_date if in_the_way else None
+    last = blocking[-1].effective_date if blocking else None
     return calendar.trading_day_after(last) if last and last >= day else day
 
 
-def real_before(request: Request, outlook: Outlook) -> Picture:
+def real_before(request: Request, forecast: Forecast) -> Groups:
     """The groups that an undecided request would really change."""
     if request.effective_date:
-        return request.change.touched_in(outlook.groups(on=request.effective_date, without=[request]))
-    return request.change.touched_in(outlook.final)
+        return request.change.touched_in(forecast.groups(on=request.effective_date, without=[request]))
+    return request.change.touched_in(forecast.final)
 
 
-def is_out_of_date(request: Request, outlook: Outlook) -> bool:
+def is_out_of_date(request: Request, forecast: Forecast) -> bool:
     """A disable request never is: it means the same whatever the groups."""
     return not request.is_disable and not request.change.means_the_same(
-        signed=pictures.from_json(request.before_as_signed), now=real_before(request, outlook)
+        signed=changes.from_json(request.before_as_signed), now=real_before(request, forecast)
     )

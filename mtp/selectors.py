@@ -16,12 +16,11 @@ from accounts.models import TradingAccount
 from core import calendar
 from core.errors import NotFound
 from core.lists import matching
-from mtp import dates
-from mtp import validation as inputs
-from mtp.changes import Grouping, Picture
+from mtp import dates, validation
+from mtp.changes import Groups, GroupState
 from mtp.models import (
     FOREVER,
-    LARGEST_ID,
+    MAX_ID,
     UNDECIDED,
     DefaultAction,
     Membership,
@@ -84,7 +83,7 @@ def undecided(now: datetime) -> Q:
 def _firm_is(path: str, firm: str) -> Q:
     """A firm may be given by its name or its id."""
     named = Q(**{f"{path}__name__iexact": firm})
-    is_id = firm.isascii() and firm.isdigit() and int(firm) <= LARGEST_ID
+    is_id = firm.isascii() and firm.isdigit() and int(firm) <= MAX_ID
     return named | Q(**{path: int(firm)}) if is_id else named
 
 
@@ -114,7 +113,7 @@ def search_requests(
         requests = requests.filter(kind=kind)
     if account:
         # Listed accounts only: the others would give away the members of groups that the firm is not in.
-        listing = TouchedAccount.objects.filter(account__symbol=inputs.symbol(account), listed=True)
+        listing = TouchedAccount.objects.filter(account__symbol=validation.symbol(account), listed=True)
         requests = requests.filter(pk__in=listing.values("request"))
     if firm:
         requests = requests.filter(_firm_is("firm", firm))
@@ -157,7 +156,7 @@ def groups_of(
         groups = groups.filter(Q(group__in=members.values("group")) | _numbered("group", word))
     holding = [] if actor.is_staff else [Q(account__permit__firm=actor.firm)]
     if account:
-        holding.append(Q(account__symbol=inputs.symbol(account)))
+        holding.append(Q(account__symbol=validation.symbol(account)))
     if firm:
         holding.append(_firm_is("account__permit__firm", firm))
     for condition in holding:
@@ -165,32 +164,32 @@ def groups_of(
     return groups
 
 
-def pictured(groups: Iterable[DefaultAction], on: date) -> Picture:
+def pictured(groups: Iterable[DefaultAction], on: date) -> Groups:
     actions = {row.group_id: row.action for row in groups}
     members = defaultdict(set)
     for ids in batches(actions):
         rows = Membership.objects.filter(in_force(on), group__in=ids)
         for group_id, symbol in rows.values_list("group", "account__symbol"):
             members[group_id].add(symbol)
-    return [Grouping(pk, action, frozenset(members[pk])) for pk, action in actions.items()]
+    return [GroupState(pk, action, frozenset(members[pk])) for pk, action in actions.items()]
 
 
-def group_of(actor: Actor, group_id: int, on: date) -> Grouping:
-    found = pictured(groups_of(actor, on).filter(group=group_id), on) if group_id <= LARGEST_ID else []
+def group_of(actor: Actor, group_id: int, on: date) -> GroupState:
+    found = pictured(groups_of(actor, on).filter(group=group_id), on) if group_id <= MAX_ID else []
     if not found:
         raise NotFound(f"There is no such group on {on}.")
     return found[0]
 
 
 def account_of(actor: Actor, typed: str) -> TradingAccount:
-    return accounts.account(actor, inputs.symbol(typed))
+    return accounts.account(actor, validation.symbol(typed))
 
 
 def memberships_of(account: TradingAccount) -> QuerySet[Membership]:
     return Membership.objects.filter(account=account).order_by("-from_day")
 
 
-def group_holding(actor: Actor, symbol: str, on: date) -> Grouping | None:
+def group_holding(actor: Actor, symbol: str, on: date) -> GroupState | None:
     return next(iter(pictured(groups_of(actor, on, account=symbol), on)), None)
 
 
@@ -207,9 +206,9 @@ WHERE a.symbol = %(symbol)s
 """
 
 
-def group_of_own_account(actor: Actor, typed: str, on: date) -> tuple[str, Grouping | None]:
+def group_of_own_account(actor: Actor, typed: str, on: date) -> tuple[str, GroupState | None]:
     """The account's symbol and its group. Staff may ask about any account."""
-    symbol, rows = inputs.symbol(typed), []
+    symbol, rows = validation.symbol(typed), []
     if symbol.isprintable():
         with connection.cursor() as cursor:
             cursor.execute(_OWN_GROUP, {"symbol": symbol, "on": on.isoformat()})
@@ -217,7 +216,7 @@ def group_of_own_account(actor: Actor, typed: str, on: date) -> tuple[str, Group
     if not rows or not (actor.is_staff or rows[0][0] == actor.firm_id):
         raise accounts.no_such_account(actor, symbol)
     _, group_id, action, _ = rows[0]
-    return symbol, Grouping(group_id, action, frozenset(row[3] for row in rows)) if action else None
+    return symbol, GroupState(group_id, action, frozenset(row[3] for row in rows)) if action else None
 
 
 def group_ids_of(symbols: Iterable[str], on: date) -> dict[str, int]:
@@ -241,7 +240,7 @@ class Period:
     from_day: date
     # None while no end is scheduled.
     last_day: date | None
-    group: Grouping
+    group: GroupState
 
     def includes(self, day: date) -> bool:
         return self.from_day <= day <= (self.last_day or FOREVER)
@@ -249,7 +248,7 @@ class Period:
 
 def history_of(actor: Actor, group_id: int) -> list[Period]:
     """The group's periods, newest first. A firm sees those in which it has an account there."""
-    if group_id > LARGEST_ID:
+    if group_id > MAX_ID:
         raise NotFound("There is no such group.")
     members = Membership.objects.filter(group=group_id).values_list(
         "from_day", "until_day", "account__symbol", "account__permit__firm"
@@ -261,7 +260,7 @@ def history_of(actor: Actor, group_id: int) -> list[Period]:
     for start, end in reversed(list(pairwise(days))):
         action = next((row[2] for row in actions if row[0] <= start < row[1]), None)
         if action and any(first <= start < until for first, until in seen):
-            group = Grouping(group_id, action, frozenset(r[2] for r in members if r[0] <= start < r[1]))
+            group = GroupState(group_id, action, frozenset(r[2] for r in members if r[0] <= start < r[1]))
             periods.append(Period(start, None if end == FOREVER else end - dates.ONE_DAY, group))
     if not periods:
         raise NotFound("There is no such group.")

@@ -8,18 +8,18 @@ from typing import Any
 from accounts.actors import SYSTEM
 from mtp import notices
 from mtp.models import DefaultAction, Membership, Request, in_force
-from mtp.schedule import version_lock as counter
+from mtp.schedule import version_lock
 from mtp.schedule.version_lock import GROUPS_CHANGED, current_version
-from mtp.services import settle, steps
+from mtp.services import record_auto_approvals, steps
 
 __all__ = [
     "GROUPS_CHANGED",
     "DayGroups",
     "current_version",
     "groups_for",
+    "record_auto_approvals",
     "record_live",
     "record_staged",
-    "settle",
 ]
 
 
@@ -32,7 +32,7 @@ class DayGroups:
 
 def groups_for(day: date) -> DayGroups:
     """Every group in force on `day`, in the engine's shape."""
-    with counter.locked():
+    with version_lock.locked():
         version = current_version()
         actions = list(DefaultAction.objects.filter(in_force(day)).values_list("group", "action"))
         members = list(Membership.objects.filter(in_force(day)).values_list("group", "account__symbol"))
@@ -50,7 +50,7 @@ def record_staged(*, day: date, version: int) -> None:
     included = Request.objects.filter(effective_date=day, version__lte=version, staged_at=None)
     if not included.exists():
         return
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         for request in included.order_by("pk"):
             before = steps.standing(request)
             # This acknowledgement may arrive after the one that it came before.
@@ -63,7 +63,7 @@ def record_live(*, day: date, version: int) -> None:
     included = Request.objects.filter(effective_date__lte=day, version__lte=version, live_at=None)
     if not included.exists():
         return
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         for request in included.order_by("effective_date", "pk"):
             before = steps.standing(request)
             request.live_at = now

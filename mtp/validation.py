@@ -12,16 +12,16 @@ from django.core.exceptions import ValidationError
 
 from accounts.models import Firm, Permit
 from core import clock
-from mtp.changes import Grouping, Picture
-from mtp.models import LARGEST_ID, Action
+from mtp.changes import Groups, GroupState
+from mtp.models import MAX_ID, Action
 
-MOST_ACCOUNTS = 5_000
-LONGEST_NAME = 120
-LONGEST_REASON = 1_000
-LONGEST_KEY = 100
-MOST_MESSAGES = 50
+MAX_ACCOUNTS = 5_000
+MAX_NAME_LENGTH = 120
+MAX_REASON_LENGTH = 1_000
+MAX_KEY_LENGTH = 100
+MAX_MESSAGES = 50
 OLDEST_PAPER = timedelta(days=90)
-LARGEST_SCAN_BYTES = 10 * 1024 * 1024
+MAX_SCAN_BYTES = 10 * 1024 * 1024
 SCAN_STARTS = {
     b"%PDF-": "pdf",
     b"\x89PNG\r\n": "png",
@@ -42,7 +42,7 @@ class Problems:
         self._left_out: Counter[str] = Counter()
 
     def add(self, field: str, message: str, code: str | None = None) -> None:
-        if len(self._by_field[field]) < MOST_MESSAGES:
+        if len(self._by_field[field]) < MAX_MESSAGES:
             self._by_field[field].append(ValidationError(message, code=code))
         else:
             self._left_out[field] += 1
@@ -108,8 +108,8 @@ def signer(problems: Problems, name: str, title: str, acknowledged: bool) -> Sig
     if acknowledged is not True:
         problems.add("acknowledged", "Confirm that the firm acknowledges the statements.")
     return Signer(
-        text(problems, "signer_name", name, what="the signer's name", longest=LONGEST_NAME),
-        text(problems, "signer_title", title, what="the signer's title", longest=LONGEST_NAME),
+        text(problems, "signer_name", name, what="the signer's name", longest=MAX_NAME_LENGTH),
+        text(problems, "signer_title", title, what="the signer's title", longest=MAX_NAME_LENGTH),
     )
 
 
@@ -121,17 +121,17 @@ def paper_signer(problems: Problems, name: str, title: str, received_at: datetim
             f"Give a time of receipt in the last {OLDEST_PAPER.days} days, and not later than now.",
         )
     extension = next((each for start, each in SCAN_STARTS.items() if scan.startswith(start)), "")
-    if not extension or len(scan) > LARGEST_SCAN_BYTES:
+    if not extension or len(scan) > MAX_SCAN_BYTES:
         problems.add(
             "scan",
-            f"The scan must be a PDF, PNG, JPEG or TIFF file of at most {LARGEST_SCAN_BYTES >> 20} MB.",
+            f"The scan must be a PDF, PNG, JPEG or TIFF file of at most {MAX_SCAN_BYTES >> 20} MB.",
         )
     return replace(signer(problems, name, title, True), paper=Paper(received_at, scan, extension))
 
 
 def key(problems: Problems, value: str) -> str:
-    if not re.fullmatch(f"[ -~]{{0,{LONGEST_KEY}}}", value):
-        problems.add("idempotency_key", f"Use at most {LONGEST_KEY} printable ASCII characters.")
+    if not re.fullmatch(f"[ -~]{{0,{MAX_KEY_LENGTH}}}", value):
+        problems.add("idempotency_key", f"Use at most {MAX_KEY_LENGTH} printable ASCII characters.")
     return value
 
 
@@ -167,9 +167,9 @@ def _symbols(typed: Sequence[str]) -> tuple[frozenset[str], str | None]:
 
 
 def _too_many(problems: Problems, field: str, count: int) -> bool:
-    if count > MOST_ACCOUNTS:
-        problems.add(field, f"List at most {MOST_ACCOUNTS:,} accounts in one request.")
-    return count > MOST_ACCOUNTS
+    if count > MAX_ACCOUNTS:
+        problems.add(field, f"List at most {MAX_ACCOUNTS:,} accounts in one request.")
+    return count > MAX_ACCOUNTS
 
 
 def accounts(problems: Problems, typed: Sequence[str]) -> frozenset[str]:
@@ -181,12 +181,12 @@ def accounts(problems: Problems, typed: Sequence[str]) -> frozenset[str]:
     return symbols
 
 
-def groups(problems: Problems, typed: Sequence[Mapping[str, Any]]) -> Picture:
+def groups(problems: Problems, typed: Sequence[Mapping[str, Any]]) -> Groups:
     if not typed:
         problems.add("groups", "List at least one group.")
     if _too_many(problems, "groups", sum(len(each.get("accounts") or [""]) for each in typed)):
         return []
-    listed: Picture = []
+    listed: Groups = []
     seen_accounts: set[str] = set()
     seen_ids: set[int] = set()
     for index, each in enumerate(typed):
@@ -200,14 +200,14 @@ def groups(problems: Problems, typed: Sequence[Mapping[str, Any]]) -> Picture:
         if action not in Action.values:
             problems.add_to_group(index, "default_action", "Choose a default action: N, O or B.")
         group_id = _group_id(problems, index, each.get("id"), seen_ids)
-        listed.append(Grouping(group_id, action, symbols))
+        listed.append(GroupState(group_id, action, symbols))
     return listed
 
 
 def _group_id(problems: Problems, index: int, typed: Any, seen: set[int]) -> int | None:
     if typed is None or typed == "":
         return None
-    if not re.fullmatch(r"[0-9]{1,19}", str(typed)) or int(typed) > LARGEST_ID:
+    if not re.fullmatch(r"[0-9]{1,19}", str(typed)) or int(typed) > MAX_ID:
         problems.add_to_group(index, "id", "Give the id of one of the firm's groups, or none for a new one.")
         return None
     if int(typed) in seen:

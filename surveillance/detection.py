@@ -17,8 +17,8 @@ from mtp.schedule.batched_queries import accounts_by_symbol
 from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch
 
 # Few, because on SQLite each transaction holds up the engine host.
-TRADES_A_TRANSACTION = 100
-TRANSACTIONS_A_REQUEST = 3
+TRADES_PER_TRANSACTION = 100
+TRANSACTIONS_PER_REQUEST = 3
 BREATH_SECONDS = 0.03
 
 
@@ -43,7 +43,7 @@ def refresh() -> None:
         catch_up()
         return
     target = _last_trade_id()
-    for _ in range(TRANSACTIONS_A_REQUEST):
+    for _ in range(TRANSACTIONS_PER_REQUEST):
         if _position() >= target:
             return
         _advance()
@@ -66,7 +66,7 @@ def _advance() -> None:
     trades = list(
         Trade.objects.filter(id__gt=watch.last_trade_id)
         .select_related("buy", "sell")
-        .order_by("id")[:TRADES_A_TRANSACTION]
+        .order_by("id")[:TRADES_PER_TRANSACTION]
     )
     by_day = defaultdict(list)
     for trade in trades:

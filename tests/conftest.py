@@ -44,13 +44,13 @@ def redis_server():
     """The server in REDIS_URL, or else an embedded one. Never stop or empty it: see `own_redis`."""
     from django.conf import settings
 
-    from market.transport import messages as wire
+    from market.transport import redis_client
     from tests.servers import RedisServer
 
     server = None if os.environ.get("REDIS_URL") else RedisServer(settings.DATA.redis_socket).start()
     yield
-    for key in wire.connection().scan_iter(f"*{settings.REDIS_PREFIX}:*"):
-        wire.connection().delete(key)
+    for key in redis_client.connection().scan_iter(f"*{settings.REDIS_PREFIX}:*"):
+        redis_client.connection().delete(key)
     if server:
         server.stop()
 

@@ -3,8 +3,7 @@
 import pytest
 
 from market.reference import switches
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, messages, redis_client, redis_keys
 from tests.market.trading import control
 from tests.servers import wait_until
 
@@ -27,8 +26,8 @@ def quote(cast, bid="99.98", ask="100.02", size=100, venue="ARCA"):
 def answer(route, filled, **more):
     """As the gateway would post it."""
     command = {"op": "route_result", "route": route, "filled": filled, "symbol": "XYZ", "side": "buy"}
-    away = wire.AwayExecution(f"20131129-1-{route}", "X1", "ARCA") if filled else None
-    client.send(1, [wire.entry(command | {"price": "100.02"} | more, away=away)])
+    away = messages.AwayExecution(f"20131129-1-{route}", "X1", "ARCA") if filled else None
+    client.send(1, [messages.entry(command | {"price": "100.02"} | more, away=away)])
 
 
 @pytest.fixture
@@ -54,7 +53,7 @@ def switched_on(cast, clock_at):
 @pytest.fixture
 def routing(switched_on):
     """With no gateway: the test answers the routes itself."""
-    wire.connection().set(wire.broker_key(), 1)
+    redis_client.connection().set(redis_keys.broker_key(), 1)
     wait_for_broker()
     yield
-    wire.connection().delete(wire.broker_key())
+    redis_client.connection().delete(redis_keys.broker_key())

@@ -27,7 +27,7 @@ class TokenForm(forms.Form):
         error_messages={"required": "Say what the token is for, such as the name of the program."},
     )
     days = WholeNumberField(
-        label="Days until it expires", min_value=1, max_value=tokens.LONGEST_DAYS, initial=90
+        label="Days until it expires", min_value=1, max_value=tokens.MAX_LIFE_DAYS, initial=90
     )
 
     def __init__(self, actor: Actor, **options: Any) -> None:

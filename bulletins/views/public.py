@@ -57,7 +57,7 @@ def detail(request: HttpRequest, **number: Any) -> HttpResponse:
 
 
 def pdf(request: HttpRequest, **number: Any) -> HttpResponse:
-    rates.spend("pdf", request.META["REMOTE_ADDR"])
+    rates.check_limit("pdf", request.META["REMOTE_ADDR"])
     bulletin = selectors.by_reference(**number)
     return attachment(
         documents.as_pdf(bulletin), f"{bulletin.series}-{bulletin.reference}.pdf", "application/pdf"

@@ -10,8 +10,7 @@ from redis.exceptions import NoPermissionError
 from chxportal.doctor.findings import Finding, failure, ok, skipped
 from core import calendar, clock
 from market.models import Batch
-from market.transport import messages as wire
-from market.transport import shards
+from market.transport import redis_client, shards
 
 MAX_SKEW_SECONDS = 0.5
 SYNCHRONIZE = "Keep every machine's clock in step with NTP: `timedatectl set-ntp true`."
@@ -60,5 +59,5 @@ def _database_time() -> float:
 
 
 def _redis_time() -> float:
-    seconds, microseconds = wire.connection().time()
+    seconds, microseconds = redis_client.connection().time()
     return seconds + microseconds / 1e6

@@ -10,8 +10,7 @@ from django.conf import settings
 
 from chxportal.doctor.findings import Finding, cause_of, failure, ok, warning
 from market.monitoring import health
-from market.transport import client, shards
-from market.transport import heartbeats as pulse
+from market.transport import client, heartbeats, shards
 
 ANSWER_SECONDS = 5
 WITHOUT = {
@@ -33,7 +32,7 @@ def _start(command: str) -> str:
 
 def check() -> Iterator[Finding]:
     for name, loss in WITHOUT.items():
-        if pulse.is_alive(name):
+        if heartbeats.is_alive(name):
             yield ok(f"{name} is running.")
         else:
             # A venue may choose to run without these two.
@@ -45,18 +44,18 @@ def check() -> Iterator[Finding]:
             text = f"No engine host answers for shard {shard}, so its orders are refused."
             yield failure(text, _start(f"engine_host --shard {shard}"))
         else:
-            standby = "a standby" if pulse.is_alive(f"standby:{shard}") else "no standby"
+            standby = "a standby" if heartbeats.is_alive(f"standby:{shard}") else "no standby"
             yield ok(f"engine_host leads shard {shard}, with {standby}.")
 
 
 def check_backlog() -> Iterator[Finding]:
     lag, stuck = health.projection_lag(), health.stuck_tasks()
-    if lag > health.LONGEST_LAG:
+    if lag > health.MAX_LAG:
         yield warning(f"Reports are {lag.total_seconds():,.0f} s behind the journal.", _start("projector"))
     if stuck:
         advice = f"See why at {settings.PUBLIC_URL}/outbox/, where an operator can retry them."
         yield warning(f"Tasks that are overdue or keep failing: {stuck:,}.", advice)
-    if lag <= health.LONGEST_LAG and not stuck:
+    if lag <= health.MAX_LAG and not stuck:
         yield ok("Reports are current, and no task is stuck.")
 
 

@@ -8,7 +8,7 @@ from asgiref.sync import sync_to_async
 from django import db
 from django.core.handlers.asgi import ASGIHandler
 
-from core.errors import TooMany
+from core.errors import RateLimited
 from core.quotas import admission, pacing, repeats
 from core.quotas.middleware import SCOPE_KEY, Usage
 
@@ -54,7 +54,7 @@ class Handler(ASGIHandler):
         async def paced_send(message: Any) -> None:
             if client_left:  # the server would drop it in silence, and a stream would keep its slot for good
                 raise asyncio.CancelledError
-            if message.get("status") == TooMany.status and _is_page(scope["path"]):
+            if message.get("status") == RateLimited.status and _is_page(scope["path"]):
                 await asyncio.sleep(pacing.pacer(address, pacing.REFUSALS).charge(REFUSAL_SECONDS))
             elif message["type"] == "http.response.body" and not message.get("more_body"):
                 await release()  # first, so that a client's next request finds the slot free

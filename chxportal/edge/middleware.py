@@ -8,9 +8,9 @@ from django.http import HttpRequest, HttpResponse
 
 from chxportal.edge import probes
 from core import logs, rates
-from core.errors import TooMany
+from core.errors import RateLimited
 from core.middleware import plain_refusal
-from market.transport import histograms as meters
+from market.transport import histograms
 
 log = logging.getLogger("chxportal.access")
 
@@ -27,8 +27,8 @@ METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 def edge(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
     def answer(request: HttpRequest) -> HttpResponse:
         try:
-            rates.spend("address", request.META.get("REMOTE_ADDR"))
-        except TooMany as refusal:
+            rates.check_limit("address", request.META.get("REMOTE_ADDR"))
+        except RateLimited as refusal:
             return plain_refusal(request, refusal)
         # Probes come by address and without TLS, so they are answered before the checks of both.
         probe = probes.ROUTES.get(request.path.rstrip("/"))
@@ -57,7 +57,7 @@ def _record(request: HttpRequest, status: int, seconds: float) -> None:
     """By route and not by path, which can hold a secret and has no bound on its variety."""
     route = f"/{request.resolver_match.route}" if request.resolver_match else "other"
     method = request.method if request.method in METHODS else "other"
-    meters.observe("request", (str(method), route, str(status)), seconds)
+    histograms.observe("request", (str(method), route, str(status)), seconds)
     fields = {
         "method": method,
         "route": route,

@@ -117,9 +117,9 @@ def run(command: str, arguments: list[str]) -> None:
 def _run_web(command: str, listener: socket.socket, options: argparse.Namespace) -> None:
     os.environ.setdefault("CHX_DATABASE_POOL", "true")
     _set_up(listener)
-    from chxportal.launch import web_server as web
+    from chxportal.launch import web_server
 
-    web.run(listener, workers=options.workers)
+    web_server.run(listener, workers=options.workers)
 
 
 def _run_all(command: str, listener: socket.socket, options: argparse.Namespace) -> None:

@@ -24,9 +24,7 @@ from core import clock, outbox
 from core.models import OutboxRow
 from gateway.connections import listening
 from market import projections, startup
-from market.transport import client, redis_check, shards
-from market.transport import heartbeats as pulse
-from market.transport import messages as wire
+from market.transport import client, heartbeats, redis_check, redis_client, shards
 from mtp import staging
 
 log = logging.getLogger(__name__)
@@ -80,7 +78,7 @@ class Exchange:
         row = outbox.put(staging.GROUPS_CHANGED)
         self._wait_for("Celery worker", lambda: not OutboxRow.objects.filter(pk=row.pk).exists())
         self._wait_for("web server", self._web_answers)
-        self._wait_for("FIX gateway", lambda: pulse.is_alive("gateway"))
+        self._wait_for("FIX gateway", lambda: heartbeats.is_alive("gateway"))
         projections.catch_up()
         url = f"http://{self._host}:{self._port}"
         if not (settings.DEMO or settings.HTTPS):
@@ -96,7 +94,7 @@ class Exchange:
     def _start_redis(self) -> None:
         def answers() -> bool:
             with suppress(RedisError):
-                return wire.connection().ping()
+                return redis_client.connection().ping()
             return False
 
         if not os.environ.get("REDIS_URL"):

@@ -9,7 +9,7 @@ from django.conf import settings
 
 from accounts import stored_secrets
 from market import startup
-from market.transport import heartbeats as pulse
+from market.transport import heartbeats
 
 SERVER_OPTIONS: dict[str, Any] = {
     # Not httptools, which drops the body of a request that offers an upgrade, as `curl --http2` and Java do.
@@ -31,7 +31,7 @@ def run(listener: socket.socket, *, workers: int) -> None:
     startup.wait_for_database()
     startup.log_start("web server at {}:{}".format(*listener.getsockname()))
     stored_secrets.secure_at_start()
-    pulse.keep_marking("web")
+    heartbeats.start_heartbeat("web")
     if workers > 1 and db.connection.vendor == "postgresql":
         db.connection.close_pool()  # type: ignore[attr-defined]
     uvicorn.run("chxportal.asgi:application", fd=listener.fileno(), workers=workers, **SERVER_OPTIONS)

@@ -20,7 +20,7 @@ from mtp.models import Group, Request
 from surveillance.models import Alert
 
 # The tables whose ids leave the venue, and a number of new rows a second that each cannot average.
-ROWS_A_SECOND: dict[type[Model], int] = {
+ROWS_PER_SECOND: dict[type[Model], int] = {
     Connection: 1,  # an order keeps its connection's id in 32 bits
     **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert), 10),
     **dict.fromkeys((Appointment, Invitation, Token, SublevelNote, Closure), 10),
@@ -32,7 +32,7 @@ ROWS_A_SECOND: dict[type[Model], int] = {
 @transaction.atomic
 def skip() -> None:
     seconds = max(0, int((timezone.now() - _last_known_moment()).total_seconds())) + 1
-    for model, rate in ROWS_A_SECOND.items():
+    for model, rate in ROWS_PER_SECOND.items():
         _advance(model, seconds * rate)
 
 

@@ -10,7 +10,7 @@ from celery.worker import state
 from django.conf import settings
 from redis import ConnectionError, RedisError
 
-from market.transport import messages as wire
+from market.transport import redis_client
 
 EVERY_SECONDS = 1.5
 IDLE_CHECKS = 4
@@ -34,7 +34,7 @@ class Watchdog(bootsteps.StartStopStep):
         seen, self._tasks_seen = self._tasks_seen, state.all_total_count[0]
         try:
             idle = seen == self._tasks_seen and not state.reserved_requests
-            stalled = idle and wire.connection().llen(settings.CELERY_TASK_DEFAULT_QUEUE)
+            stalled = idle and redis_client.connection().llen(settings.CELERY_TASK_DEFAULT_QUEUE)
         except RedisError:
             stalled = False
         self._idle_checks = self._idle_checks + 1 if stalled else 0

@@ -14,7 +14,7 @@ from django.db import close_old_connections, connection
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
-from core.errors import TooMany
+from core.errors import RateLimited
 from core.middleware import plain_refusal
 from core.quotas import pacing, slots
 
@@ -60,7 +60,9 @@ class Usage:
             self.refused = (kind, who)
             what, advice = WORDING[kind]
             whose = "You have" if who.startswith("user") else "Your network address has"
-            raise TooMany(f"{whose} as many {what} as are allowed at once ({cap}). {advice}", RETRY_SECONDS)
+            raise RateLimited(
+                f"{whose} as many {what} as are allowed at once ({cap}). {advice}", RETRY_SECONDS
+            )
         self.slots[kind] = slot
         self.granted.add((kind, who))
         if slot:
@@ -103,7 +105,7 @@ _current: ContextVar[tuple[HttpRequest, Usage] | None] = ContextVar("quota_usage
 
 
 def take(kind: str) -> None:
-    """Holds a slot of this kind, a key of QUOTAS, until the response ends. Raises TooMany over the cap.
+    """Holds a slot of this kind, a key of QUOTAS, until the response ends. Raises RateLimited over the cap.
 
     Outside a request, as in a task or a command, there is no cap.
     """
@@ -163,7 +165,7 @@ def enforce(get_response: Callable[[HttpRequest], Any]) -> Callable[[HttpRequest
             response = get_response(request)
             if not usage.slots and (kind := _kind_of(response)):
                 take(kind)
-        except TooMany as refusal:
+        except RateLimited as refusal:
             return plain_refusal(request, refusal)
         return response
 

@@ -14,16 +14,16 @@ from typing import Any, NamedTuple
 
 import openpyxl
 
-MOST_BYTES = 10 * 1024 * 1024
-MOST_UNPACKED_BYTES = 64 * 1024 * 1024
-MOST_ROWS = 100_000
-MOST_COLUMNS = 100
-MOST_SHEETS = 20
+MAX_BYTES = 10 * 1024 * 1024
+MAX_UNPACKED_BYTES = 64 * 1024 * 1024
+MAX_ROWS = 100_000
+MAX_COLUMNS = 100
+MAX_SHEETS = 20
 # Rows that may stand above the header.
-MOST_TITLE_ROWS = 50
+MAX_TITLE_ROWS = 50
 EXCEL_ROWS = 1_048_576
 
-TOO_MANY_ROWS = f"The file has more than {MOST_ROWS:,} rows. Split it, and load each part."
+TOO_MANY_ROWS = f"The file has more than {MAX_ROWS:,} rows. Split it, and load each part."
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 # Two ways in which people, and our own exports, keep a cell as text.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@0-9-].*)""")
@@ -60,8 +60,8 @@ class Reading(NamedTuple):
 
 
 def readings(data: bytes) -> list[Reading]:
-    if len(data) > MOST_BYTES:
-        raise Unreadable(f"The file is larger than {MOST_BYTES >> 20} MB. Split it, and load each part.")
+    if len(data) > MAX_BYTES:
+        raise Unreadable(f"The file is larger than {MAX_BYTES >> 20} MB. Split it, and load each part.")
     if data.startswith(b"PK\x03\x04"):
         return _sheets(data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -106,11 +106,11 @@ def _text_rows(text: str, separator: str) -> Rows:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
         for number, fields in enumerate(reader, 1):
-            if len(fields) > MOST_COLUMNS and any(fields[MOST_COLUMNS:]):
-                raise Unreadable(f"Row {number} has more than {MOST_COLUMNS} columns.")
+            if len(fields) > MAX_COLUMNS and any(fields[MAX_COLUMNS:]):
+                raise Unreadable(f"Row {number} has more than {MAX_COLUMNS} columns.")
             if number > EXCEL_ROWS:
                 raise Unreadable(TOO_MANY_ROWS)
-            yield [_text_cell(field, separator) if field else _EMPTY for field in fields[:MOST_COLUMNS]]
+            yield [_text_cell(field, separator) if field else _EMPTY for field in fields[:MAX_COLUMNS]]
     except csv.Error as error:
         raise Unreadable(
             f"Line {reader.line_num} cannot be read. Look for a quotation mark that is not closed."
@@ -137,23 +137,23 @@ def _sheets(data: bytes) -> list[Reading]:
         raise Unreadable(
             "This is not an .xlsx workbook, or it is damaged. Save it as .xlsx or CSV."
         ) from error
-    if len(sheets) > MOST_SHEETS:
+    if len(sheets) > MAX_SHEETS:
         raise Unreadable(
-            f"The workbook has more than {MOST_SHEETS} sheets. Copy the one to load into a new one."
+            f"The workbook has more than {MAX_SHEETS} sheets. Copy the one to load into a new one."
         )
     return [Reading(sheet.title, _sheet_rows(sheet)) for sheet in sheets]
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
     """Before any XML is parsed. A member cannot unpack to more than it declares."""
-    if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise Unreadable(
-            f"The workbook unpacks to more than {MOST_UNPACKED_BYTES >> 20} MB. Save the sheet as CSV."
+            f"The workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB. Save the sheet as CSV."
         )
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             rows = archive.read(name).split(b"</row>")
-            if sum(b"<v>" in row or b"<is>" in row for row in rows) > MOST_ROWS + MOST_TITLE_ROWS:
+            if sum(b"<v>" in row or b"<is>" in row for row in rows) > MAX_ROWS + MAX_TITLE_ROWS:
                 raise Unreadable(TOO_MANY_ROWS)
 
 
@@ -161,7 +161,7 @@ def _sheet_rows(sheet: Any) -> Rows:
     sheet.reset_dimensions()  # some programs write a wrong size, and rows would be lost
     try:
         for row in islice(sheet.iter_rows(), EXCEL_ROWS):
-            yield [_sheet_cell(cell) for cell in row[:MOST_COLUMNS]]
+            yield [_sheet_cell(cell) for cell in row[:MAX_COLUMNS]]
     except Exception as error:
         raise Unreadable(f"The sheet {sheet.title} is damaged. Save the workbook again.") from error
 

@@ -143,7 +143,7 @@ def _write(actor: Acting, kind: str, plan: Plan, basis: object, file_digest: str
         [(step.record, _altered(change)) for step, change in zip(plan.steps, changes, strict=True)]
     )
     backlog = []
-    if len(changes) > audit_backlog.CHANGES_A_BATCH:
+    if len(changes) > audit_backlog.CHANGES_PER_BATCH:
         backlog = audit_backlog.batches(actor, changes)
         summary = {"outcome": plan.outcome, "file_sha256": file_digest, "audit_rows_to_follow": len(changes)}
         changes = [audit.Change("load.committed", f"load of {kind}", after=summary, why=WHY)]

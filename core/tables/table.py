@@ -15,7 +15,7 @@ from core import quotas
 from core.tables import cells
 from core.tables.cells import Cell, Unreadable
 
-MOST_FAULTS_SHOWN = 100
+MAX_FAULTS_SHOWN = 100
 
 
 class Column(NamedTuple):
@@ -53,7 +53,7 @@ class Table:
 
     def messages(self) -> list[str]:
         """The first faults, in the order of the file."""
-        shown = [str(fault) for fault in sorted(self.faults, key=lambda fault: fault.row)[:MOST_FAULTS_SHOWN]]
+        shown = [str(fault) for fault in sorted(self.faults, key=lambda fault: fault.row)[:MAX_FAULTS_SHOWN]]
         more = len(self.faults) - len(shown)
         return [*shown, f"There are {more:,} more."] if more else shown
 
@@ -82,7 +82,7 @@ def read(
     required = {column for column in columns if column.required}
     found, nearest = [], set[Column]()
     for reading in cells.readings(data):
-        for number, header in enumerate(islice(reading.rows, cells.MOST_TITLE_ROWS), 1):
+        for number, header in enumerate(islice(reading.rows, cells.MAX_TITLE_ROWS), 1):
             named = {titles[plain(cell.text)] for cell in header if plain(cell.text) in titles}
             nearest = max(nearest, named & required, key=len)
             if named >= required:
@@ -98,7 +98,7 @@ def read(
     if len(found) > 1:
         sheets = " and ".join(quoted(reading.sheet) for reading, _, _ in found)
         raise Unreadable(f"The sheets {sheets} have these columns. Keep one, and delete or hide the rest.")
-    return _body(*found[0], titles, max_rows or cells.MOST_ROWS, too_many)
+    return _body(*found[0], titles, max_rows or cells.MAX_ROWS, too_many)
 
 
 def _body(

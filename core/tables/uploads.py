@@ -20,8 +20,8 @@ class BytesField(forms.FileField):
 
     def clean(self, data: Any, initial: Any = None) -> bytes:
         file = super().clean(data, initial)
-        if file.size > cells.MOST_BYTES:
-            raise forms.ValidationError(f"The file is larger than {cells.MOST_BYTES >> 20} MB.")
+        if file.size > cells.MAX_BYTES:
+            raise forms.ValidationError(f"The file is larger than {cells.MAX_BYTES >> 20} MB.")
         return file.read()
 
 
@@ -29,7 +29,7 @@ class TableForm(forms.Form):
     file = BytesField(
         label="Your file",
         accept=".csv,.tsv,.txt,.xlsx",
-        help_text=f"CSV or .xlsx, up to {cells.MOST_BYTES >> 20} MB and {cells.MOST_ROWS:,} rows.",
+        help_text=f"CSV or .xlsx, up to {cells.MAX_BYTES >> 20} MB and {cells.MAX_ROWS:,} rows.",
         error_messages={"required": "Choose a file.", "empty": "The file is empty."},
     )
 

@@ -6,7 +6,7 @@ from engine.commands import Quote, SetBands
 from engine.matching.loop import enter_again
 from engine.matching.price_protection import permitted_for
 from engine.matching.routing import relying_on_routes
-from engine.matching.sliding import settle
+from engine.matching.sliding import reprice
 from engine.snap_orders.eligibility import QUIET_TIME
 from engine.state.security import NO_PRICE, Security
 from engine.state.venue import Venue
@@ -66,13 +66,13 @@ def set_primary_open(venue: Venue, security: Security) -> None:
 
 
 def lapse_bands(security: Security) -> None:
-    """The caller settles."""
+    """The caller reprices."""
     security.lower = security.upper = NO_PRICE
     security.update_bounds()
 
 
 def forget_day(security: Security) -> None:
-    """Only a short sale restriction and the last sale outlive their day. The caller settles."""
+    """Only a short sale restriction and the last sale outlive their day. The caller reprices."""
     security.primary_open = False
     security.snap_from = 0
     security.earlier_sale = security.eligible_sale or security.earlier_sale
@@ -85,4 +85,4 @@ def forget_day(security: Security) -> None:
 
 def _follow(venue: Venue, security: Security) -> None:
     security.update_bounds()
-    settle(venue, security)
+    reprice(venue, security)

@@ -5,9 +5,9 @@ from mypy_extensions import i64
 from engine.commands import DefineSecurity, MassCancel, OpenDay, SetRules
 from engine.events import DayOpened, SessionChanged, Staged
 from engine.handlers import market_data, route_results
-from engine.matching import trading_status as states
-from engine.matching.sliding import settle
-from engine.snap_cycle import auction as snap_cycle
+from engine.matching import trading_status
+from engine.matching.sliding import reprice
+from engine.snap_cycle import auction
 from engine.snap_cycle import review as snap_review
 from engine.snap_cycle.transition import abort_if_under_way
 from engine.snap_orders.book import orders_in
@@ -48,25 +48,25 @@ def _reach(venue: Venue, time: i64) -> None:
         elif clock.session is Session.CLOSED:
             _expire_orders(venue)
     for security in touched.values():
-        settle(venue, security)
+        reprice(venue, security)
     for symbol in venue.timers.due_at(time):
         security = venue.securities[symbol]
-        states.on_timer(venue, security)
+        trading_status.on_timer(venue, security)
         if security.state is State.HALTED:
             abort_if_under_way(venue, security, Outcome.HALTED)
     for symbol in venue.cycles.due_at(time):
-        snap_cycle.on_timer(venue, venue.securities[symbol])
+        auction.on_timer(venue, venue.securities[symbol])
     if venue.review_due == time:
         snap_review.review(venue)
 
 
 def halt(venue: Venue, security: Security) -> None:
-    states.halt(venue, security)
+    trading_status.halt(venue, security)
     abort_if_under_way(venue, security, Outcome.HALTED)
 
 
 def pause(venue: Venue, security: Security) -> None:
-    states.pause(venue, security)
+    trading_status.pause(venue, security)
     if security.paused:
         abort_if_under_way(venue, security, Outcome.HALTED)
 
@@ -88,8 +88,8 @@ def open_day(venue: Venue, command: OpenDay) -> None:
     for security in venue.securities.values():
         market_data.forget_day(security)
         if security.paused:
-            states.resume(venue, security)
-        settle(venue, security)
+            trading_status.resume(venue, security)
+        reprice(venue, security)
     venue.groups.open_day(command.date)
     in_force = venue.groups.in_force
     if in_force is None:
@@ -128,8 +128,8 @@ def define_security(venue: Venue, command: DefineSecurity) -> None:
     else:
         venue.snap_securities.pop(security.symbol, None)
     snap_review.schedule(venue)
-    settle(venue, security)  # the round lot decides our quote
-    states.set_timer(venue, security)
+    reprice(venue, security)  # the round lot decides our quote
+    trading_status.set_timer(venue, security)
     advance(venue, venue.clock.time)  # once listed, it may be due a pause already
 
 
@@ -164,7 +164,7 @@ def mass_cancel(venue: Venue, command: MassCancel) -> None:
         for order in security.orders() + security.orders_off_book():
             if command.account is None or order.account == command.account:
                 venue.cancel(order, CancelReason.EXCHANGE)
-        settle(venue, security)
+        reprice(venue, security)
 
 
 def _expire_orders(venue: Venue) -> None:

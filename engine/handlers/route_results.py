@@ -4,9 +4,9 @@ from mypy_extensions import i64
 
 from engine.commands import REST, Release, RouteResult
 from engine.matching.routing import note_filled, note_unfilled, note_unsent, relying_on_routes
-from engine.matching.sliding import settle
-from engine.orders.returned_shares import enter_again_if_locking, take_back, tidy
-from engine.snap_cycle import auction as snap_cycle
+from engine.matching.sliding import reprice
+from engine.orders.returned_shares import accept_returned_shares, enter_again_if_locking, finish_route
+from engine.snap_cycle import auction
 from engine.state.off_book import RETURN, Message
 from engine.state.security import NO_PRICE
 from engine.state.venue import Route, Venue, detour_of
@@ -74,7 +74,7 @@ def _fill(venue: Venue, route: Route, qty: i64, price: i64) -> None:
             "qty": qty,
         },
     )
-    tidy(venue, order)
+    finish_route(venue, order)
 
 
 def _return(venue: Venue, route: Route, qty: i64) -> None:
@@ -84,7 +84,7 @@ def _return(venue: Venue, route: Route, qty: i64) -> None:
     note_unfilled(venue, route)
     cycle = order.side.security.cycle
     if cycle is None or cycle.accepting or route.number in cycle.awaited:
-        take_back(venue, order, qty)
+        accept_returned_shares(venue, order, qty)
     else:
         cycle.fifo.append(Message(RETURN, venue.seq, order.id, order.account, qty, 0, False))
 
@@ -100,7 +100,7 @@ def _return_unsent(venue: Venue, route: Route) -> None:
         for other in relying_on_routes(order.side, route.market):
             if not other.instructions.iso:  # whose own firm took the quote
                 enter_again_if_locking(venue, other)
-    snap_cycle.route_unsent(venue, security)
+    auction.route_unsent(venue, security)
     _carry_on(venue, route)
 
 
@@ -125,13 +125,13 @@ def _release(venue: Venue, route: Route) -> None:
     route.qty = 0
     venue.report("released", {"route": route.number, "id": order.id, "qty": qty})
     venue.cancel(order, CancelReason.EXCHANGE)
-    take_back(venue, order, qty)
+    accept_returned_shares(venue, order, qty)
     _carry_on(venue, route)
 
 
 def _carry_on(venue: Venue, route: Route) -> None:
     security = route.order.side.security
-    settle(venue, security)
+    reprice(venue, security)
     if route.qty == 0:
         del venue.routes[route.number]
-        snap_cycle.route_answered(venue, security, route.number)
+        auction.route_answered(venue, security, route.number)

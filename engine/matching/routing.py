@@ -99,7 +99,7 @@ def send(venue: Venue, order: Order, target: Target, price: i64, qty: i64, event
 
 
 def note_filled(route: Route, qty: i64) -> None:
-    """Shares that executed are no longer on that market's quote. The caller settles."""
+    """Shares that executed are no longer on that market's quote. The caller reprices."""
     routed = _quote_of(route)
     if routed is not None:
         routed.unexecuted -= qty
@@ -107,7 +107,7 @@ def note_filled(route: Route, qty: i64) -> None:
 
 
 def note_unsent(route: Route) -> bool:
-    """Give the quote back the shares that never reached it. Returns whether it stands. The caller settles."""
+    """Give the quote back the shares that never reached it, and say if it stands. The caller reprices."""
     routed = _quote_of(route)
     if routed is not None:
         routed.unrouted += route.qty
@@ -156,7 +156,7 @@ def _quote_of(route: Route) -> RoutedQuote | None:
 
 
 def _take(venue: Venue, side: BookSide, target: Target, qty: i64) -> None:
-    """Count shares of a quote as taken by the latest route. The caller settles."""
+    """Count shares of a quote as taken by the latest route. The caller reprices."""
     size = target.size
     target.size -= qty
     if venue.revision < PUBLISHED_QUOTES:
@@ -188,4 +188,4 @@ def _shrink_published(side: BookSide, market: str, size: i64) -> None:
 
 def _update_bounds(side: BookSide) -> None:
     side.security.update_bounds()
-    side.security.watched = True  # slid orders may now move, even with no bands
+    side.security.needs_repricing = True  # slid orders may now move, even with no bands

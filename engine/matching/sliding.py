@@ -19,7 +19,7 @@ from engine.values.enums import Kind
 from engine.values.signed_prices import UNBOUND
 
 
-def settle(venue: Venue, security: Security) -> None:
+def reprice(venue: Venue, security: Security) -> None:
     """After any change: move or cancel the orders that it touches, then work out the security's state."""
     bids, asks = security.bids, security.asks
     permitted = permitted_price(security)

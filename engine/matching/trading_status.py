@@ -12,7 +12,7 @@ from engine.values.enums import CancelReason, Place, RejectReason, State
 from engine.values.sessions import MINUTE, NEVER, SECOND
 from engine.values.signed_prices import NOTHING
 
-LONGEST_LIMIT_STATE: Final = 15 * SECOND
+MAX_LIMIT_STATE_TIME: Final = 15 * SECOND
 PAUSE_LENGTH: Final = 5 * MINUTE
 
 
@@ -60,7 +60,7 @@ def set_timer(venue: Venue, security: Security) -> None:
     if security.paused:
         due = security.since + PAUSE_LENGTH
     elif security.state is State.LIMIT and security.listed:
-        due = max(security.since + LONGEST_LIMIT_STATE, venue.clock.time)
+        due = max(security.since + MAX_LIMIT_STATE_TIME, venue.clock.time)
     if security.due < NEVER:
         venue.timers.remove(security.due, security.symbol)
     security.due = due

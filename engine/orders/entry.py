@@ -11,9 +11,9 @@ from engine.commands import UNCHANGED, Cancel, NewOrder, Replace
 from engine.events import Accepted, Cancelled, Replaced
 from engine.matching.loop import execute
 from engine.matching.mtp import action_for
-from engine.matching.sliding import settle
-from engine.orders import held_changes as amendments
-from engine.snap_orders import eligibility as snap_rules
+from engine.matching.sliding import reprice
+from engine.orders import held_changes
+from engine.snap_orders import eligibility
 from engine.snap_orders import entry as snap_entry
 from engine.state.book import Order
 from engine.state.instructions import NO_EXPIRY
@@ -62,8 +62,8 @@ def enter(venue: Venue, command: NewOrder) -> None:
         return
     venue.events.append(Accepted(venue.seq, order.id))
     execute(venue, order, i64(UNBOUND) if instructions.iso else side.away)
-    if security.watched:
-        settle(venue, security)
+    if security.needs_repricing:
+        reprice(venue, security)
 
 
 def cancel(venue: Venue, command: Cancel) -> None:
@@ -72,7 +72,7 @@ def cancel(venue: Venue, command: Cancel) -> None:
     if order is None:
         return
     if order.detour is not None:
-        amendments.cancel(venue, order, command)
+        held_changes.cancel(venue, order, command)
         return
     leaves = order.leaves - command.qty
     if leaves <= 0:
@@ -81,8 +81,8 @@ def cancel(venue: Venue, command: Cancel) -> None:
         order.qty -= command.qty
         order.side.resize(order, leaves, min(order.shown, leaves))
         venue.events.append(Cancelled(venue.seq, order.id, command.qty, CancelReason.USER, None))
-    if order.side.security.watched:
-        settle(venue, order.side.security)
+    if order.side.security.needs_repricing:
+        reprice(venue, order.side.security)
 
 
 def replace(venue: Venue, command: Replace) -> None:
@@ -91,7 +91,7 @@ def replace(venue: Venue, command: Replace) -> None:
     if order is None:
         return
     if order.detour is not None:
-        amendments.replace(venue, order, command)
+        held_changes.replace(venue, order, command)
         return
     side = order.side
     qty = order.qty if command.qty == UNCHANGED else command.qty
@@ -111,8 +111,8 @@ def replace(venue: Venue, command: Replace) -> None:
             order.limit = limit
             order.age = order.turn = venue.next_turn()
             execute(venue, order, side.away)
-    if side.security.watched:
-        settle(venue, side.security)
+    if side.security.needs_repricing:
+        reprice(venue, side.security)
 
 
 def find_open_security(venue: Venue, symbol: str, id: str) -> Security | None:
@@ -143,7 +143,7 @@ def _find_snap_security(venue: Venue, command: NewOrder) -> Security | None:
         return None
     if not security.snap:
         venue.reject(RejectReason.INCOMPATIBLE, f"There are no SNAP auctions in {symbol} today.", id)
-    elif not starts and venue.clock.time >= snap_rules.last_start(venue):
+    elif not starts and venue.clock.time >= eligibility.last_start(venue):
         text = "Auction-only orders are accepted until five minutes before the regular session ends."
         venue.reject(RejectReason.CLOSED, text, id)
     else:

@@ -5,8 +5,8 @@ from mypy_extensions import i64
 from engine.commands import UNCHANGED, Cancel, Replace
 from engine.events import Cancelled, Replaced
 from engine.matching.loop import execute
-from engine.matching.sliding import settle
-from engine.snap_orders import eligibility as snap_rules
+from engine.matching.sliding import reprice
+from engine.snap_orders import eligibility
 from engine.snap_orders.book import enqueue
 from engine.state.book import Order
 from engine.state.off_book import CANCEL, REPLACE, Message
@@ -34,7 +34,7 @@ def cancel(venue: Venue, order: Order, command: Cancel) -> None:
             detour.owed += command.qty - here
             venue.report("part_cancel_held", {"id": order.id, "qty": command.qty - here})
         _check_size(venue, order)
-    settle(venue, order.side.security)
+    reprice(venue, order.side.security)
 
 
 def replace(venue: Venue, order: Order, command: Replace) -> None:
@@ -65,7 +65,7 @@ def replace(venue: Venue, order: Order, command: Replace) -> None:
             if leaves and detour.place is Place.OPEN_TRADING:
                 execute(venue, order, side.away)
         _check_size(venue, order)
-    settle(venue, side.security)
+    reprice(venue, side.security)
 
 
 def _is_dealt_with(venue: Venue, order: Order, message: Message) -> bool:
@@ -93,5 +93,5 @@ def _check_size(venue: Venue, order: Order) -> None:
     """Or the least size of an auction-only order could be had by entering it and then cutting it down."""
     detour = order.detour
     is_queued = detour is not None and detour.place is Place.AOO_QUEUE
-    if is_queued and snap_rules.aoo_obstacle(order) is SnapCause.SIZE:
+    if is_queued and eligibility.aoo_obstacle(order) is SnapCause.SIZE:
         venue.cancel_for_snap(order, SnapCause.SIZE)

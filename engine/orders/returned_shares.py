@@ -12,8 +12,8 @@ from engine.values.enums import CancelReason, Kind, Place
 from engine.values.revisions import PUBLISHED_QUOTES
 
 
-def take_back(venue: Venue, order: Order, qty: i64) -> None:
-    """The caller settles."""
+def accept_returned_shares(venue: Venue, order: Order, qty: i64) -> None:
+    """The caller reprices."""
     detour = detour_of(order)
     detour.away -= qty
     if detour.cancelled is not None:
@@ -28,10 +28,10 @@ def take_back(venue: Venue, order: Order, qty: i64) -> None:
     if qty:
         _rejoin(venue, order, qty)
     if order.detour is not None:
-        tidy(venue, order)
+        finish_route(venue, order)
 
 
-def tidy(venue: Venue, order: Order) -> None:
+def finish_route(venue: Venue, order: Order) -> None:
     """After shares away have been answered for."""
     detour = detour_of(order)
     detour.owed = min(detour.owed, detour.away)
@@ -42,7 +42,7 @@ def tidy(venue: Venue, order: Order) -> None:
 
 
 def enter_again_if_locking(venue: Venue, order: Order) -> None:
-    """Make an order incoming again if it is displayed at or through the away quote. The caller settles."""
+    """Make an order incoming again if it is displayed at or through the away quote. The caller reprices."""
     if (
         order.level is not None
         and order.instructions.kind is not Kind.DO_NOT_DISPLAY

@@ -4,7 +4,7 @@ from mypy_extensions import i64
 
 from engine.matching import routing
 from engine.matching.last_sales import note_trade
-from engine.matching.sliding import settle
+from engine.matching.sliding import reprice
 from engine.snap_cycle import price as snap_price
 from engine.snap_cycle.transition import conclude
 from engine.snap_orders import book as snap_book
@@ -71,7 +71,7 @@ def _price(venue: Venue, security: Security, cycle: Cycle) -> None:
             venue.cycles.remove(cycle.due, security.symbol)
             cycle.due = venue.clock.time + SATISFACTION_PERIOD
             venue.cycles.add(cycle.due, security.symbol)
-            settle(venue, security)
+            reprice(venue, security)
         else:
             _match(venue, security, cycle)
 

@@ -4,7 +4,7 @@ from typing import Final
 
 from engine.snap_cycle import price as snap_price
 from engine.snap_orders import book as snap_book
-from engine.snap_orders import eligibility as snap_rules
+from engine.snap_orders import eligibility
 from engine.snap_orders.entry import begin
 from engine.state.book import Order
 from engine.state.security import BookSide, Security
@@ -22,14 +22,14 @@ def schedule(venue: Venue) -> None:
     if venue.routing and venue.snap_securities and venue.clock.day is not None:
         interval = venue.review_seconds * SECOND
         due = (max(venue.clock.time, REGULAR_START) // interval + 1) * interval
-        if due < snap_rules.last_start(venue):
+        if due < eligibility.last_start(venue):
             venue.review_due = due
 
 
 def review(venue: Venue) -> None:
     for symbol in sorted(venue.snap_securities):
         security = venue.snap_securities[symbol]
-        if venue.can_route() and snap_rules.is_time_to_start(venue, security) and _has_liquidity(security):
+        if venue.can_route() and eligibility.is_time_to_start(venue, security) and _has_liquidity(security):
             begin(venue, security, None)
     schedule(venue)
 
@@ -50,7 +50,7 @@ def _has_liquidity(security: Security) -> bool:
     _count_book(buys, sells, asks)
     _count_book(sells, buys, bids)
     clearing = snap_price.find(security, buys, sells)
-    least = snap_rules.least_to_start(security, snap_price.midpoint(security))
+    least = eligibility.least_to_start(security, snap_price.midpoint(security))
     return (
         clearing is not None and clearing.size >= least and 100 * clearing.matched >= PERCENT_WITHIN * least
     )

@@ -5,9 +5,9 @@ from mypy_extensions import i64
 from engine.commands import NO_TIME, Cancel, Cross, NewOrder, Replace
 from engine.events import StatusChanged
 from engine.matching.loop import execute, report_prices
-from engine.matching.sliding import settle
+from engine.matching.sliding import reprice
 from engine.orders import crosses, entry
-from engine.orders.returned_shares import take_back
+from engine.orders.returned_shares import accept_returned_shares
 from engine.snap_orders.book import INITIATOR, orders_in
 from engine.snap_orders.eligibility import BETWEEN_CYCLES
 from engine.state.book import Order
@@ -40,7 +40,7 @@ def conclude(venue: Venue, security: Security, outcome: Outcome, matched: i64) -
             "routed": cycle.routed,
         },
     )
-    settle(venue, security)
+    reprice(venue, security)
     # Oldest first, so that of two orders that meet the later is incoming, as it would have been.
     for order in orders_in(security, Place.SNAP_BOOK):
         _leave_snap_book(venue, order, cycle, outcome)
@@ -78,7 +78,7 @@ def _return_to_book(venue: Venue, order: Order) -> None:
     execute(venue, order, order.side.away)
     if was_slid and order.leaves and order.display == order.limit:
         report_prices(venue, order)
-    settle(venue, order.side.security)
+    reprice(venue, order.side.security)
 
 
 def _process(venue: Venue, security: Security, message: Message) -> None:
@@ -87,8 +87,8 @@ def _process(venue: Venue, security: Security, message: Message) -> None:
     order = venue.orders.find(id, key_of(id))
     if op == RETURN:
         assert order is not None, "an order lives while it has shares away"
-        take_back(venue, order, message.qty)
-        settle(venue, security)
+        accept_returned_shares(venue, order, message.qty)
+        reprice(venue, security)
         return
     if op == ORDER and not _is_still_queued(order, security):
         return  # it expired meanwhile, or the exchange cancelled it

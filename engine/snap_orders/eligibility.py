@@ -19,7 +19,7 @@ AOO_SIZE: Final = (250, 25_000, 2_000)
 QUIET_TIME: Final = 5 * MINUTE  # after the primary market's first quote, and before the close
 BETWEEN_CYCLES: Final = MINUTE
 MICROSECOND: Final = SECOND // 1_000_000
-SHORTEST_ACCEPTANCE: Final = 475_000 * MICROSECOND
+MIN_ACCEPTANCE_TIME: Final = 475_000 * MICROSECOND
 ACCEPTANCE_SPREAD_MICROSECONDS: Final = 50_000
 SATISFACTION_PERIOD: Final = 200_000 * MICROSECOND
 
@@ -82,4 +82,4 @@ def acceptance_period(venue: Venue, security: Security) -> i64:
     """A hash, so that no generator's state is kept, and one length tells nothing of the next."""
     draw = blake2b(f"{venue.seed} {venue.clock.day} {venue.clock.time} {security.symbol}".encode()).digest()
     microseconds = int.from_bytes(draw[:8], "big") % (ACCEPTANCE_SPREAD_MICROSECONDS + 1)
-    return SHORTEST_ACCEPTANCE + microseconds * MICROSECOND
+    return MIN_ACCEPTANCE_TIME + microseconds * MICROSECOND

@@ -3,8 +3,8 @@
 from mypy_extensions import i64
 
 from engine.events import Accepted, StatusChanged
-from engine.matching.sliding import settle
-from engine.snap_orders import eligibility as snap_rules
+from engine.matching.sliding import reprice
+from engine.snap_orders import eligibility
 from engine.snap_orders.book import INITIATOR, enqueue, orders_in, rank, rank_by_arrival
 from engine.state.book import Order
 from engine.state.off_book import ORDER, Cycle, Message
@@ -44,13 +44,13 @@ def _obstacle(venue: Venue, order: Order, cycle: Cycle | None) -> SnapCause | No
     if role is None:
         return None if _is_eligible(order) else SnapCause.NOT_ELIGIBLE
     if role is SnapRole.START:
-        cause = snap_rules.start_obstacle(venue, order)
+        cause = eligibility.start_obstacle(venue, order)
         may_join = cycle is not None and cycle.accepting and not order.instructions.snap_no_join
         if cause is SnapCause.SHORT_SALE or not may_join:
             return cause
-        if venue.clock.time >= snap_rules.last_start(venue):
+        if venue.clock.time >= eligibility.last_start(venue):
             return SnapCause.TIMING
-    return snap_rules.aoo_obstacle(order)
+    return eligibility.aoo_obstacle(order)
 
 
 def begin(venue: Venue, security: Security, initiator: Order | None) -> None:
@@ -58,8 +58,8 @@ def begin(venue: Venue, security: Security, initiator: Order | None) -> None:
     now = venue.clock.time
     minimum: i64 = 0
     if initiator is not None and initiator.instructions.snap_minimum:
-        minimum = snap_rules.least_to_start(security, price_of(initiator.limit))
-    due = now + snap_rules.acceptance_period(venue, security)
+        minimum = eligibility.least_to_start(security, price_of(initiator.limit))
+    due = now + eligibility.acceptance_period(venue, security)
     security.cycle = Cycle(now, due, None if initiator is None else initiator.id, minimum)
     security.in_auction = True
     venue.cycles.add(due, security.symbol)
@@ -77,4 +77,4 @@ def begin(venue: Venue, security: Security, initiator: Order | None) -> None:
     for order in security.orders_off_book():
         if order.instructions.cancel_on_snap:
             venue.cancel_for_snap(order, SnapCause.NOT_ELIGIBLE)
-    settle(venue, security)
+    reprice(venue, security)

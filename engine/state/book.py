@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Final, final
 from mypy_extensions import i64, mypyc_attr
 
 from engine.state.instructions import Instructions
-from engine.state.off_book import Detour
+from engine.state.off_book import OffBook
 from engine.values.signed_prices import NOTHING, tick_behind
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # Empty levels are swept once they outnumber both this and the occupied ones.
 SPARE_LEVELS: Final = 2048
 # A walk down the ladder that passes more empty levels than this sweeps them, to spare the next walk.
-LONGEST_GAP: Final = 32
+MAX_EMPTY_RUN: Final = 32
 
 
 @final
@@ -61,7 +61,7 @@ class Order:
         self.level: Level | None = None  # None while it is incoming
         self.ahead: Order | None = None
         self.behind: Order | None = None
-        self.detour: Detour | None = None
+        self.detour: OffBook | None = None
 
 
 def oldest_first(orders: list[Order]) -> list[Order]:
@@ -211,7 +211,7 @@ class Ladder:
             index -= 1
             if self.levels[index].count:
                 found.append(self.levels[index])
-        if len(self.levels) - index - len(found) > LONGEST_GAP:
+        if len(self.levels) - index - len(found) > MAX_EMPTY_RUN:
             self._sweep(index)
         return found
 
@@ -231,7 +231,7 @@ class Ladder:
             elif level.shown >= lot:
                 rank = tick_behind(level.rank)
             lot -= level.shown
-        if gap > LONGEST_GAP:
+        if gap > MAX_EMPTY_RUN:
             self._sweep(index)
         return rank
 

@@ -15,7 +15,7 @@ RETURN: Final = "return"
 
 
 @final
-class Detour:
+class OffBook:
     """Goes with a live order that is not simply on the book. The order's `leaves` are those still here."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from mypy_extensions import i64
 
 from engine.state.book import Order
 
-FEWEST_BUCKETS: Final = 1024  # a power of two, as every later size is
+MIN_BUCKETS: Final = 1024  # a power of two, as every later size is
 
 
 def key_of(id: str) -> i64:
@@ -19,11 +19,11 @@ def key_of(id: str) -> i64:
 
 
 @final
-class LiveOrders:
+class OrderIndex:
     def __init__(self) -> None:
         self.count: i64 = 0
-        self._mask: i64 = FEWEST_BUCKETS - 1
-        self._buckets: list[Order | None] = [None] * FEWEST_BUCKETS
+        self._mask: i64 = MIN_BUCKETS - 1
+        self._buckets: list[Order | None] = [None] * MIN_BUCKETS
 
     def find(self, id: str, key: i64) -> Order | None:
         order = self._buckets[key & self._mask]

@@ -160,7 +160,7 @@ class Security:
         self.short_restriction = False
         self.settled_permitted: i64 = UNBOUND  # the permitted price when the orders last settled
         # Whether our own quote matters to any rule. If not, an order needs no settling after it.
-        self.watched = False
+        self.needs_repricing = False
         self.bids = BookSide(self, True)
         self.asks = BookSide(self, False)
         self.detoured: dict[str, Order] = {}
@@ -190,7 +190,7 @@ class Security:
         self.bids.set_bounds(upper, lower)
         self.asks.set_bounds(lower, upper)
         self.away_crossed = -self.asks.away > self.bids.away
-        self.watched = banded or self.short_restriction
+        self.needs_repricing = banded or self.short_restriction
 
     def is_quoted_both_sides(self) -> bool:
         """Whether other markets publish both a bid and an offer."""

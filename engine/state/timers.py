@@ -9,7 +9,7 @@ from engine.values.sessions import NEVER
 
 
 @final
-class Agenda:
+class TimerQueue:
     def __init__(self) -> None:
         self.first: i64 = NEVER
         self._names: dict[int, set[str]] = {}

@@ -8,10 +8,10 @@ from engine.events import Cancelled, Event, Rejected, Report
 from engine.state.book import Order
 from engine.state.instructions import NO_EXPIRY
 from engine.state.mtp_groups import GroupSchedule
-from engine.state.off_book import Detour
-from engine.state.order_index import LiveOrders
+from engine.state.off_book import OffBook
+from engine.state.order_index import OrderIndex
 from engine.state.security import Security
-from engine.state.timers import Agenda
+from engine.state.timers import TimerQueue
 from engine.values.enums import CancelReason, FokMtp, Place, RejectReason, SnapCause
 from engine.values.sessions import NEVER, Clock
 
@@ -44,9 +44,9 @@ class Venue:
         self.fok = True
         self.fok_mtp = FokMtp.REJECT
         self.securities: dict[str, Security] = {}
-        self.orders = LiveOrders()
-        self.expiries = Agenda()  # of order ids
-        self.timers = Agenda()  # of symbols
+        self.orders = OrderIndex()
+        self.expiries = TimerQueue()  # of order ids
+        self.timers = TimerQueue()  # of symbols
         self.events: list[Event] = []  # of the command being applied
         self._last_found: Security | None = None
         self.routing = False
@@ -57,7 +57,7 @@ class Venue:
         self.review_seconds: i64 = USUAL_REVIEW_SECONDS
         self.review_due: i64 = NEVER
         self.snap_securities: dict[str, Security] = {}
-        self.cycles = Agenda()  # of symbols
+        self.cycles = TimerQueue()  # of symbols
 
     def can_route(self) -> bool:
         return self.routing and self.broker_up
@@ -101,9 +101,9 @@ class Venue:
         if order.detour is None and order.instructions.expires == NO_EXPIRY:
             self.orders.remove(order)
         else:
-            self._retire_with_care(order)
+            self._retire_off_book(order)
 
-    def _retire_with_care(self, order: Order) -> None:
+    def _retire_off_book(self, order: Order) -> None:
         detour = order.detour
         if detour is not None:
             if detour.away:
@@ -146,11 +146,11 @@ class Venue:
         self.report("cancelled", _cancellation(order.id, qty, detour_of(order)))
 
 
-def detour_of(order: Order) -> Detour:
+def detour_of(order: Order) -> OffBook:
     """Made if the order has none."""
     detour = order.detour
     if detour is None:
-        detour = order.detour = Detour()
+        detour = order.detour = OffBook()
         order.side.security.detoured[order.id] = order
     return detour
 
@@ -162,7 +162,7 @@ def end_detour_if_over(order: Order) -> None:
         del order.side.security.detoured[order.id]
 
 
-def _cancellation(id: str, qty: i64, detour: Detour) -> dict[str, Any]:
+def _cancellation(id: str, qty: i64, detour: OffBook) -> dict[str, Any]:
     assert detour.cancelled is not None, "the order has been cancelled"
     keys: dict[str, Any] = {"id": id, "qty": qty, "reason": detour.cancelled.value}
     if detour.contra is not None:

@@ -11,10 +11,10 @@ from gateway.fix.session import Resend
 READ_BYTES = 131_072
 # With this much unread, nothing more is taken from the firm. Past the next two limits it is dropped.
 PAUSE_BYTES = 1 << 20
-MOST_UNREAD_BYTES = 16 << 20
+MAX_UNREAD_BYTES = 16 << 20
 STALL_SECONDS = 10
-RESENT_AT_A_TIME = 500
-MOST_QUEUED_RESENDS = 100
+RESENT_PER_WRITE = 500
+MAX_QUEUED_RESENDS = 100
 _NOT_NOW = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
@@ -24,7 +24,7 @@ class Link:
         self.framer = Framer()
         self.is_logged_on = False
         self.handed_up_to = 0  # the last sequence number that was queued here
-        self.allowance = MOST_UNREAD_BYTES
+        self.allowance = MAX_UNREAD_BYTES
         self.events = 0  # what the selector watches it for
         self._queue: deque[bytes | memoryview | Resend] = deque()
         self._bytes = self._resends = 0
@@ -36,11 +36,11 @@ class Link:
 
     @property
     def is_backed_up(self) -> bool:
-        return self._bytes > PAUSE_BYTES or self._resends > MOST_QUEUED_RESENDS
+        return self._bytes > PAUSE_BYTES or self._resends > MAX_QUEUED_RESENDS
 
     def overload(self, now: float) -> str:
         if self._bytes > self.allowance:
-            return f"more than {MOST_UNREAD_BYTES >> 20} MB was waiting to be read"
+            return f"more than {MAX_UNREAD_BYTES >> 20} MB was waiting to be read"
         return (
             f"nothing was read for {STALL_SECONDS} seconds"
             if self._queue and now - self._moved_at > STALL_SECONDS
@@ -95,7 +95,7 @@ class Link:
                 self._queue.appendleft(memoryview(head)[written:])
 
     def _expand(self, head: Resend, resent: Callable[[Resend], bytes]) -> None:
-        part = Resend(head.first, min(head.last, head.first + RESENT_AT_A_TIME - 1))
+        part = Resend(head.first, min(head.last, head.first + RESENT_PER_WRITE - 1))
         self._queue.popleft()
         if part.last < head.last:
             self._queue.appendleft(Resend(part.last + 1, head.last))

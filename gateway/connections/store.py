@@ -9,10 +9,10 @@ from django.db.models import F
 
 from core.bulk import Insert
 from gateway.models import Answer, Progress, Standing, Transcript
-from market.journal import Deposed
+from market.journal import LostLeadership
 
 Line = tuple[int, bytes]
-ROWS_A_READ = 100
+ROWS_PER_READ = 100
 _CHANGING = ["epoch", "next_in", "next_out", "delivered", "unanswered", "address"]
 
 
@@ -42,7 +42,7 @@ def commit(
         position = msgspec.json.encode(shards).decode()
         cursor.execute("UPDATE gateway_progress SET shards = %s WHERE term = %s", [position, term])
         if not cursor.rowcount:
-            raise Deposed
+            raise LostLeadership
         for insert in inserts:
             insert.run()
         if journaled:
@@ -60,7 +60,7 @@ def lines_of(transcript: Transcript) -> list[Line]:
 def sent(connection_id: int, epoch: int, first: int, last: int) -> Iterator[Line]:
     """The messages sent under these numbers, in order."""
     rows = Transcript.objects.filter(connection=connection_id, epoch=epoch).order_by("last_out", "id")
-    while first <= last and (found := list(rows.filter(last_out__gte=first)[:ROWS_A_READ])):
+    while first <= last and (found := list(rows.filter(last_out__gte=first)[:ROWS_PER_READ])):
         for row in found:
             yield from ((number, raw) for number, raw in lines_of(row) if first <= number <= last)
         first = found[-1].last_out + 1

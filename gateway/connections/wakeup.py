@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 
 from redis import RedisError
 
-from market.transport import messages as wire
+from market.transport import redis_client, redis_keys
 
 
 class Wakeup:
@@ -20,8 +20,8 @@ class Wakeup:
     def _listen(self) -> None:
         """Nothing depends on it but promptness: the gateway also looks of its own accord."""
         while not self._closing.is_set():
-            with suppress(RedisError), closing(wire.connection().pubsub()) as subscription:
-                subscription.subscribe(wire.commits_channel())
+            with suppress(RedisError), closing(redis_client.connection().pubsub()) as subscription:
+                subscription.subscribe(redis_keys.commits_channel())
                 while not self._closing.is_set():
                     if subscription.get_message(timeout=0.2):
                         with suppress(BlockingIOError):

@@ -7,14 +7,14 @@ from datetime import UTC, datetime
 from functools import lru_cache
 
 VERSION = "FIX.4.2"
-MOST_BODY_BYTES = 16_384
-MOST_GARBLED_BYTES = 65_536
+MAX_BODY_BYTES = 16_384
+MAX_GARBLED_BYTES = 65_536
 # A length, and the field whose value it measures, which may hold the separator.
 DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "348": "349", "350": "351", "354": "355"}
 
 _START = b"8=FIX"
 _HEAD = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
-_LONGEST_HEAD = 37
+_MAX_HEAD_BYTES = 37
 _TRAILER_BYTES = len(b"10=000\x01")
 _NEXT_MESSAGE = re.compile(rb"\x0110=[0-9]{3}\x018=FIX")
 _HAS_DATA = re.compile(rb"\x01(?:%s)=" % "|".join(DATA_AFTER).encode())
@@ -85,8 +85,8 @@ class Framer:
             if end == start:
                 break
             self._garbled = 0 if message is not None else self._garbled + end - start
-            if self._garbled > MOST_GARBLED_BYTES:
-                raise OverLimit(f"More than {MOST_GARBLED_BYTES:,} bytes in a row were garbled.")
+            if self._garbled > MAX_GARBLED_BYTES:
+                raise OverLimit(f"More than {MAX_GARBLED_BYTES:,} bytes in a row were garbled.")
             start = end
             if message is not None:
                 yield message
@@ -98,11 +98,11 @@ def _next(buffer: bytes, start: int) -> tuple[int, Message | None]:
     head = _HEAD.match(buffer, start)
     if head is None:
         may_be_head = (
-            _START.startswith(buffer[start : start + len(_START)]) and len(buffer) - start < _LONGEST_HEAD
+            _START.startswith(buffer[start : start + len(_START)]) and len(buffer) - start < _MAX_HEAD_BYTES
         )
         return start if may_be_head else _resume(buffer, start), None
-    if int(head[1]) > MOST_BODY_BYTES:
-        raise OverLimit(f"A message's body is over the limit of {MOST_BODY_BYTES:,} bytes.")
+    if int(head[1]) > MAX_BODY_BYTES:
+        raise OverLimit(f"A message's body is over the limit of {MAX_BODY_BYTES:,} bytes.")
     body_end = head.end() + int(head[1])
     end = body_end + _TRAILER_BYTES
     if end > len(buffer):

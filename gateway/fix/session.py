@@ -17,8 +17,8 @@ HEARTBEAT_SECONDS = range(1, 301)
 # Multiples of the heartbeat interval: silence before a test request, and before giving up.
 TEST_AFTER, DROP_AFTER = 1.2, 2.4
 LOGOUT_SECONDS = 2
-LEAST_GAP_SECONDS = 10
-MOST_QUEUED = 2000
+MIN_GAP_SECONDS = 10
+MAX_QUEUED = 2000
 # In `record`, in place of a sequence number.
 RECEIVED, NOTE = 0, -1
 
@@ -197,15 +197,13 @@ class Session:
         silence = now - self._heard_at
         if self.state is State.LOGGING_OUT and now - self._waiting_since > LOGOUT_SECONDS:
             self.state = State.CLOSING
-        elif self.state is State.LOGGING_ON and silence > LEAST_GAP_SECONDS:
+        elif self.state is State.LOGGING_ON and silence > MIN_GAP_SECONDS:
             self.drop("", now)
         if self.state is not State.ACTIVE:
             return
         if silence > DROP_AFTER * self._interval:
             self.drop("Nothing has come, not even the answer to a TestRequest.", now)
-        elif self._gap_ends and now - self._waiting_since > max(
-            LEAST_GAP_SECONDS, DROP_AFTER * self._interval
-        ):
+        elif self._gap_ends and now - self._waiting_since > max(MIN_GAP_SECONDS, DROP_AFTER * self._interval):
             self.drop(f"Message {self.next_in} was asked for again, and has not come.", now)
         elif silence > TEST_AFTER * self._interval and not self._tested:
             self._tested = True
@@ -293,7 +291,7 @@ class Session:
 
     def _hold(self, number: int, message: Message | None, now: float) -> None:
         # One that is not kept comes again, since a request runs to the end.
-        if len(self._queued) < MOST_QUEUED:
+        if len(self._queued) < MAX_QUEUED:
             self._queued.setdefault(number, message)
         if not self._gap_ends:
             self._ask_again(number, now)

@@ -10,12 +10,10 @@ from gateway.messages import order_fields
 from gateway.messages.execution_reports import PARTLY_FILLED, REJECTED, SIDE_CODES
 from gateway.messages.inbound import SIDES, Refused, symbol_of
 from gateway.models import IsoMark
-from market import labels as words
+from market import labels
 from market.models import Route
-from market.projections import error_positions
-from market.projections import routing as routing_records
-from market.transport import messages as wire
-from market.transport import shards
+from market.projections import error_positions, routing
+from market.transport import messages, shards
 
 # Done for day, cancelled, rejected and expired. An order that is filled has nothing to return.
 ENDED = frozenset("348C")
@@ -33,7 +31,7 @@ _READ = frozenset(
 )
 NEW, STATUS = "0", "3"  # ExecTransType
 _SHARES = re.compile(r"([0-9]{1,8})(\.0*)?")
-Addressed = tuple[int, wire.Entry]  # to a shard
+Addressed = tuple[int, messages.Entry]  # to a shard
 
 
 def new_order(route_id: str, event: dict[str, Any], at: str, iso_mark: str) -> str:
@@ -53,7 +51,7 @@ def status_request(route: Route) -> str:
 def _result(route_id: str) -> tuple[int, dict[str, Any]]:
     """An id that is not ours gets the number 0, which pairs with nothing."""
     try:
-        day, shard, number = routing_records.read_route_id(route_id)
+        day, shard, number = routing.read_route_id(route_id)
     except ValueError:
         shard = 0
     if shard not in shards.numbers():
@@ -73,7 +71,7 @@ def _end(route_id: str, **keys: object) -> Addressed:
     """
     shard, command = _result(route_id)
     count = f":{keys['total_filled']}" if keys.get("total_filled") else ""
-    return shard, wire.entry(command | {"filled": 0} | keys, key=f"returned:{route_id}{count}")
+    return shard, messages.entry(command | {"filled": 0} | keys, key=f"returned:{route_id}{count}")
 
 
 def _field(message: Message, tag: str) -> str:
@@ -90,8 +88,8 @@ def printable(text: str, most: int) -> str:
 
 def _shares(message: Message, tag: str) -> int:
     found = _SHARES.fullmatch(_field(message, tag))
-    if not found or int(found[1]) > words.MOST_SHARES:
-        raise Refused(f"Tag {tag} must be a whole number of shares, up to {words.MOST_SHARES:,}.")
+    if not found or int(found[1]) > labels.MAX_SHARES:
+        raise Refused(f"Tag {tag} must be a whole number of shares, up to {labels.MAX_SHARES:,}.")
     return int(found[1])
 
 
@@ -173,9 +171,9 @@ def _execution(message: Message, route_id: str, connection: int) -> Addressed:
     if total_filled is not None:
         command["total_filled"] = total_filled
     venue = printable(message.get(tags.LAST_MKT, ""), 64)
-    return shard, wire.entry(
+    return shard, messages.entry(
         command,
         key=f"away{connection}:{route_id}:{exec_id}",
         connection=connection,
-        away=wire.AwayExecution(route_id, exec_id, venue),
+        away=messages.AwayExecution(route_id, exec_id, venue),
     )

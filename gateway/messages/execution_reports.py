@@ -10,10 +10,9 @@ import engine
 from core import calendar
 from gateway.fix import tags
 from gateway.fix.framing import Message, text_field, timestamp
-from gateway.messages import exec_ids
-from gateway.messages import inbound as translation
-from market import labels as words
-from market.transport import messages as wire
+from gateway.messages import exec_ids, inbound
+from market import labels
+from market.transport import messages
 
 # ExecType and OrdStatus share their values.
 NEW, PARTLY_FILLED, FILLED, CANCELLED, REPLACED, REJECTED = "0", "1", "2", "4", "5", "8"
@@ -33,10 +32,10 @@ ORDER_REJECT_REASONS = {
 CANCEL_REJECT_REASONS = {"too_late": "0", "unknown_order": "1", "pending": "3"}
 NO_ORDER = "NONE"
 NO_FILL = "32=0\x0131=0\x01"
-SIDE_CODES = {word: code for code, word in translation.SIDES.items()}
-TIME_IN_FORCE_CODES = {word: code for code, word in translation.TIMES_IN_FORCE.items()}
-PEG_CODES = {word: code for code, word in translation.PEGS.items()}
-CAPACITY_CODES = {word: code for code, word in translation.CAPACITIES.items()}
+SIDE_CODES = {word: code for code, word in inbound.SIDES.items()}
+TIME_IN_FORCE_CODES = {word: code for code, word in inbound.TIMES_IN_FORCE.items()}
+PEG_CODES = {word: code for code, word in inbound.PEGS.items()}
+CAPACITY_CODES = {word: code for code, word in inbound.CAPACITIES.items()}
 
 
 class FixOrder(msgspec.Struct, gc=False):
@@ -55,7 +54,7 @@ class FixOrder(msgspec.Struct, gc=False):
     queued: dict[str, str] = {}
     # While a cancel is held for shares away: the fields of its last report, and the request that asked.
     ending: str = ""
-    ended_by: wire.Entry | None = None
+    ended_by: messages.Entry | None = None
     expired: bool = False
     address: str = ""  # the header fields of its reports
     symbol_parts: tuple[str, str] | None = None
@@ -64,7 +63,9 @@ class FixOrder(msgspec.Struct, gc=False):
     max_floor: int = 0
 
     @classmethod
-    def entered(cls, order_id: str, terms: dict[str, Any], entry: wire.Entry, day: date | None) -> "FixOrder":
+    def entered(
+        cls, order_id: str, terms: dict[str, Any], entry: messages.Entry, day: date | None
+    ) -> "FixOrder":
         order = cls(
             order_id,
             entry.connection,
@@ -119,7 +120,7 @@ def execution(
     expiry = f"126={order.expire_time}\x01" if order.expire_time else ""
     kind = f"2\x0144={order.price}" if order.price else "1"
     if "peg" in terms:
-        kind = f"{translation.PEGGED}{kind[1:]}\x0118={PEG_CODES[terms['peg']]}"
+        kind = f"{inbound.PEGGED}{kind[1:]}\x0118={PEG_CODES[terms['peg']]}"
         kind += f"\x01211={terms['peg_offset']}" if "peg_offset" in terms else ""
     return (
         f"37={order.id}\x0111={order.client_id}\x0117={exec_id}\x0120={'3' if exec_id == '0' else '0'}\x01"
@@ -153,7 +154,7 @@ def cancellation(event: dict[str, Any], prevented: dict[str, Any] | None, why: s
             f"MTP: Match Trade Prevention stopped a trade of {qty} at {price} with order {event['contra']}."
         )
         return f"32={qty}\x0131={price}\x01198={event['contra']}\x01{text_field(text)}"
-    return NO_FILL + text_field(f"{reason}: {why or words.why_cancelled(reason, event.get('cause'))}")
+    return NO_FILL + text_field(f"{reason}: {why or labels.why_cancelled(reason, event.get('cause'))}")
 
 
 def refused_order(

@@ -7,7 +7,7 @@ from typing import Any
 from core.clock import CHICAGO
 from gateway.fix import tags
 from gateway.fix.framing import Message, read_timestamp
-from market import labels as words
+from market import labels
 
 SIDES = {"1": "buy", "2": "sell", "5": "short", "6": "short_exempt"}
 TIMES_IN_FORCE = {"0": "day", "3": "ioc", "4": "fok", "6": "gtd"}
@@ -54,9 +54,9 @@ def _choice(tag: str, value: str, choices: dict[str, str]) -> str:
 
 def _shares(message: Message, tag: str, least: int = 1) -> int:
     found = _SHARES.fullmatch(message[tag])
-    if not found or not least <= int(found[1]) <= words.MOST_SHARES:
+    if not found or not least <= int(found[1]) <= labels.MAX_SHARES:
         raise Refused(
-            f"Tag {tag} must be a whole number of shares from {least} to {words.MOST_SHARES:,}.", "bad_qty"
+            f"Tag {tag} must be a whole number of shares from {least} to {labels.MAX_SHARES:,}.", "bad_qty"
         )
     return int(found[1])
 

@@ -8,8 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core.api import StrictSerializer, refusals, validated
-from market import labels as words
-from market import selectors
+from market import labels, selectors
 from market.api.orders import EngineView
 from market.api.serializers import PriceInput, Symbol
 from market.services import controls
@@ -30,7 +29,7 @@ def reason_field(**options: Any) -> serializers.CharField:
 
 class SecurityStatusSerializer(serializers.Serializer):
     symbol = serializers.CharField()
-    state = serializers.ChoiceField(list(words.STATES))
+    state = serializers.ChoiceField(list(labels.STATES))
     round_lot = serializers.IntegerField()
     listed = serializers.BooleanField()
     primary_open = serializers.BooleanField()

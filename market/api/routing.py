@@ -10,8 +10,7 @@ from rest_framework.response import Response
 from accounts.selectors import one
 from core.api import refusals, validated
 from core.api.bodies import resembled_key
-from market import labels as words
-from market import selectors
+from market import labels, selectors
 from market.api.controls import ReasonSerializer
 from market.api.orders import EngineView
 from market.api.serializers import OptionalText, PriceInput, PriceOutput, Symbol, shares_field
@@ -19,7 +18,7 @@ from market.models import Auction, ErrorPosition, Route
 from market.projections import error_positions
 from market.reference import switches
 from market.services import controls
-from market.transport import heartbeats as pulse
+from market.transport import heartbeats
 
 RELEASES_ALL = "This releases every pending route, and takes no filter. For one, use routes/{id}/release/."
 ROUTE_FILTERS = frozenset({"route", "order", "symbol", "venue", "account", "firm"})
@@ -32,7 +31,7 @@ class RoutingSerializer(serializers.Serializer):
     broker_up = serializers.SerializerMethodField(help_text="Nothing is routed while it is not.")
 
     def get_broker_up(self, outlook: switches.Outlook) -> bool:
-        return pulse.broker_is_up()
+        return heartbeats.broker_is_up()
 
 
 class SnapSettingSerializer(serializers.Serializer):
@@ -80,7 +79,7 @@ class RouteFilterSerializer(AuctionFilterSerializer):
 
 class AuctionSerializer(serializers.ModelSerializer):
     price = PriceOutput(allow_null=True)
-    outcome = serializers.ChoiceField(list(words.OUTCOMES))
+    outcome = serializers.ChoiceField(list(labels.OUTCOMES))
 
     class Meta:
         model = Auction

@@ -6,8 +6,7 @@ from rest_framework import serializers
 import engine
 from core import calendar
 from core.api import StrictSerializer
-from market import labels as words
-from market import mtp_check, selectors
+from market import labels, mtp_check, selectors
 from market.models import Order
 
 
@@ -46,12 +45,12 @@ def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:
 
 
 def shares_field(least: int = 1, **options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=least, max_value=words.MOST_SHARES, **options)
+    return serializers.IntegerField(min_value=least, max_value=labels.MAX_SHARES, **options)
 
 
 def _sublevel() -> serializers.RegexField:
     return serializers.RegexField(
-        words.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": words.SUBLEVEL_RULE}
+        labels.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": labels.SUBLEVEL_RULE}
     )
 
 
@@ -65,17 +64,17 @@ class NewOrderSerializer(StrictSerializer):
     client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
     account = Symbol()
     symbol = Symbol()
-    side = serializers.ChoiceField(list(words.SIDES))
+    side = serializers.ChoiceField(list(labels.SIDES))
     qty = shares_field()
     price = PriceInput(required=False, help_text="Leave it out for a market order, or a peg with no limit.")
-    tif = _optional_choice(words.TIMES_IN_FORCE)
-    capacity = _optional_choice(words.CAPACITIES)
-    mtp = _optional_choice(words.MTP_CODES)
+    tif = _optional_choice(labels.TIMES_IN_FORCE)
+    capacity = _optional_choice(labels.CAPACITIES)
+    mtp = _optional_choice(labels.MTP_CODES)
     sublevel = _sublevel()
     expires = serializers.TimeField(
         required=False,
         allow_null=True,
-        input_formats=words.TIME_FORMATS,
+        input_formats=labels.TIME_FORMATS,
         help_text="With `gtd`: a time later today in Chicago, such as 14:30:00.",
     )
     display = shares_field(
@@ -84,8 +83,8 @@ class NewOrderSerializer(StrictSerializer):
     refresh_below = shares_field(
         required=False, allow_null=True, help_text="A reserve order tops up when it shows fewer. Default 1."
     )
-    flags = _flags(*words.FLAGS)
-    peg = _optional_choice(words.PEGS)
+    flags = _flags(*labels.FLAGS)
+    peg = _optional_choice(labels.PEGS)
     peg_offset = PriceInput(required=False, help_text="Dollars added to a market or primary peg; signed.")
 
 
@@ -144,7 +143,7 @@ class ExecutionSerializer(serializers.Serializer):
     qty = serializers.IntegerField()
     price = PriceOutput()
     venue = serializers.CharField(source="market", help_text="`CHX`, or the market that it was routed to.")
-    how = serializers.ChoiceField(list(words.EXECUTIONS))
+    how = serializers.ChoiceField(list(labels.EXECUTIONS))
 
 
 class OrderFilterSerializer(serializers.Serializer):
@@ -156,7 +155,7 @@ class OrderFilterSerializer(serializers.Serializer):
 
 class BookQuerySerializer(serializers.Serializer):
     levels = serializers.IntegerField(
-        min_value=1, max_value=selectors.DEEPEST_BOOK, default=selectors.DEEPEST_BOOK
+        min_value=1, max_value=selectors.MAX_BOOK_LEVELS, default=selectors.MAX_BOOK_LEVELS
     )
 
 
@@ -187,9 +186,9 @@ class ClockSerializer(StrictSerializer):
 
 class CheckedOrderSerializer(StrictSerializer):
     account = Symbol()
-    mtp = _optional_choice(words.MTP_CODES)
+    mtp = _optional_choice(labels.MTP_CODES)
     sublevel = _sublevel()
-    capacity = _optional_choice(words.CAPACITIES)
+    capacity = _optional_choice(labels.CAPACITIES)
 
 
 class MtpCheckSerializer(StrictSerializer):

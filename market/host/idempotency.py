@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 from django.utils import timezone
 
 from market import journal
-from market.transport import messages as wire
+from market.transport import messages
 
-MEMORY = timedelta(seconds=2 * wire.LONGEST_DEADLINE_SECONDS)
+MEMORY = timedelta(seconds=2 * messages.MAX_DEADLINE_SECONDS)
 
 
 class RecentKeys:

@@ -15,14 +15,11 @@ from market.host import leadership
 from market.host.processor import Host
 from market.host.publisher import Views
 from market.journal.replica import Replica
-from market.transport import heartbeats as pulse
-from market.transport import histograms as meters
-from market.transport import messages as wire
-from market.transport import redis_check, shards
+from market.transport import heartbeats, histograms, messages, redis_check, redis_client, redis_keys, shards
 
 log = logging.getLogger(__name__)
 
-ENVELOPES_A_BATCH = 500
+ENVELOPES_PER_BATCH = 500
 IDLE_MILLISECONDS = 100
 # Redis ends a blocking read up to 100 ms late, which is half of a satisfaction period.
 POLL_WITHIN_SECONDS, POLL_SECONDS = 0.2, 0.003
@@ -30,7 +27,7 @@ HEARTBEAT_MILLISECONDS = 3000
 REPLY_LIFE_SECONDS = 60
 RETRY_SECONDS = 0.25
 STANDBY_SECONDS = 0.1
-_decode_envelope = msgspec.json.Decoder(wire.Envelope).decode
+_decode_envelope = msgspec.json.Decoder(messages.Envelope).decode
 
 
 def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
@@ -44,7 +41,7 @@ def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
                     # Nothing in a database says whether it is a copy, so any journal might be.
                     host = Host(shard, replica, may_be_restored=replica.batch_number > 0)
                     Loop(host, lock, stop).run()
-        except journal.Deposed:
+        except journal.LostLeadership:
             log.error("This host no longer leads shard %s. It will rebuild its books and stand by.", shard)
             db.connection.close()
         except db.Error as error:
@@ -55,7 +52,7 @@ def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
 
 def _stand_by(replica: Replica, lock: leadership.Lock, stop: threading.Event) -> bool:
     """Returns whether it is now the leader."""
-    with pulse.marking(f"standby:{replica.shard}", after_seconds=1):
+    with heartbeats.beating(f"standby:{replica.shard}", after_seconds=1):
         while not lock.acquire():
             replica.follow()
             if stop.wait(STANDBY_SECONDS):
@@ -66,8 +63,11 @@ def _stand_by(replica: Replica, lock: leadership.Lock, stop: threading.Event) ->
 class Loop:
     def __init__(self, host: Host, lock: leadership.Lock, stop: threading.Event) -> None:
         self._host, self._lock, self._stop = host, lock, stop
-        self._stream, self._heartbeat = wire.stream_key(host.shard), wire.heartbeat_key(host.shard)
-        self._redis = wire.connection()
+        self._stream, self._heartbeat = (
+            redis_keys.stream_key(host.shard),
+            redis_keys.heartbeat_key(host.shard),
+        )
+        self._redis = redis_client.connection()
         self._views = Views(host.shard, self._redis, host.answer)
         self._redis_is_up = self._may_publish = True
 
@@ -87,15 +87,15 @@ class Loop:
         # Days open and close on time even while Redis is down.
         stream_ids, envelopes = self._read()
         before, started = host.batch_number, time.perf_counter()
-        replies = host.process(envelopes, pulse.broker_is_up)
+        replies = host.process(envelopes, heartbeats.broker_is_up)
         if host.batch_number > before:
-            meters.observe("commit", (str(host.shard),), time.perf_counter() - started)
+            histograms.observe("commit", (str(host.shard),), time.perf_counter() - started)
         # A host that was frozen must not answer even a query from the books that it remembers.
         if not self._lock.is_certain and journal.current_term(host.shard) != host.term:
-            raise journal.Deposed
+            raise journal.LostLeadership
         self._answer(stream_ids, replies, has_committed=host.batch_number > before)
         if self._lock.lost:
-            raise journal.Deposed
+            raise journal.LostLeadership
         self._lock.note_progress()
         host.snapshot(only_if_due=True)
 
@@ -104,11 +104,11 @@ class Loop:
             if int(self._redis.get(self._heartbeat) or 0) == self._host.term:
                 self._redis.delete(self._heartbeat)
 
-    def _read(self) -> tuple[list[bytes], list[wire.Envelope]]:
+    def _read(self) -> tuple[list[bytes], list[messages.Envelope]]:
         # Always from the start: entries are deleted once answered, so there is no position to lose.
         block = None if self._host.seconds_until_due() < POLL_WITHIN_SECONDS else IDLE_MILLISECONDS
         try:
-            found = self._redis.xread({self._stream: "0"}, count=ENVELOPES_A_BATCH, block=block)
+            found = self._redis.xread({self._stream: "0"}, count=ENVELOPES_PER_BATCH, block=block)
         except RedisError as error:
             self._redis_failed(error)
             return [], []
@@ -123,11 +123,13 @@ class Loop:
                 log.error("Dropped a stream entry that is not an envelope: %s", error)
         return stream_ids, envelopes
 
-    def _answer(self, stream_ids: list[bytes], replies: dict[str, wire.Reply], has_committed: bool) -> None:
+    def _answer(
+        self, stream_ids: list[bytes], replies: dict[str, messages.Reply], has_committed: bool
+    ) -> None:
         pipeline = self._redis.pipeline(transaction=False)
         if has_committed:
-            pipeline.publish(wire.commits_channel(), self._host.shard)
-        replies_key = wire.reply_key("")
+            pipeline.publish(redis_keys.commits_channel(), self._host.shard)
+        replies_key = redis_keys.reply_key("")
         for envelope_id, reply in replies.items():
             key = replies_key + envelope_id
             pipeline.rpush(key, msgspec.json.encode(reply)).expire(key, REPLY_LIFE_SECONDS)
@@ -154,7 +156,7 @@ class Loop:
             log.warning(
                 "The Redis user lacks permission to publish on the channel %s, so FIX reports are late. "
                 "Give it the ACL rules in docs/services.md.",
-                wire.commits_channel(),
+                redis_keys.commits_channel(),
             )
         self._may_publish = not is_forbidden
 

@@ -19,13 +19,12 @@ from market.host.timetable import Command, Timetable
 from market.journal import snapshots
 from market.journal.replica import Replica
 from market.models import Batch
-from market.transport import messages as wire
-from market.transport import shards
+from market.transport import messages, shards
 
 COMMANDS_BETWEEN_SNAPSHOTS = 50_000
 # Saving takes time by the size of the books, so large ones are saved less often.
-COMMANDS_A_RESTING_ORDER = 5
-_SECURITY = wire.prefixes("security")
+COMMANDS_PER_RESTING_ORDER = 5
+_SECURITY = messages.prefixes("security")
 
 
 class Host:
@@ -44,8 +43,8 @@ class Host:
         self._since_snapshot = replica.replayed
         self._timetable = Timetable(shard, self.engine, may_be_restored)
         self._keys = RecentKeys(shard)
-        self._answers: dict[wire.Query, Any] = {}
-        self._entries: list[wire.Entry] = []
+        self._answers: dict[messages.Query, Any] = {}
+        self._entries: list[messages.Entry] = []
         self._events: list[bytes] = []
         self._new_keys: list[str] = []
         self._lasting = False
@@ -54,8 +53,8 @@ class Host:
         return self._timetable.seconds_until_due(clock.now())
 
     def process(
-        self, envelopes: list[wire.Envelope], broker_is_up: Callable[[], bool] = lambda: False
-    ) -> dict[str, wire.Reply]:
+        self, envelopes: list[messages.Envelope], broker_is_up: Callable[[], bool] = lambda: False
+    ) -> dict[str, messages.Reply]:
         """Returns replies by envelope id, and only once all that they report is committed."""
         now = clock.now()
         self._apply_own(self._timetable.latest_rules())
@@ -87,7 +86,7 @@ class Host:
             return
         if (
             only_if_due
-            and self._since_snapshot < COMMANDS_A_RESTING_ORDER * self.engine.summary(False)["orders"]
+            and self._since_snapshot < COMMANDS_PER_RESTING_ORDER * self.engine.summary(False)["orders"]
         ):
             return
         snapshots.save(self.shard, self.batch_number, self.engine)
@@ -95,16 +94,16 @@ class Host:
 
     def _apply_own(self, commands: list[Command]) -> None:
         for command in commands:
-            if rejection := self._apply(wire.entry(command)):
+            if rejection := self._apply(messages.entry(command)):
                 raise RuntimeError(f"The engine refused the host's own {command['op']}: {rejection.text}")
 
-    def _apply_envelope(self, envelope: wire.Envelope) -> wire.Reply:
+    def _apply_envelope(self, envelope: messages.Envelope) -> messages.Reply:
         known, new_keys = self._keys.known, self._new_keys
         if time.time() > envelope.deadline:
             # "Expired" says that nothing was done, which is false of one met again after a crash.
             was_done = envelope.entries and all(entry.key in known for entry in envelope.entries)
-            return wire.Reply(expired=not was_done)
-        reply = wire.Reply(self.batch_number + 1, self._seq + len(self._entries) + 1)
+            return messages.Reply(expired=not was_done)
+        reply = messages.Reply(self.batch_number + 1, self._seq + len(self._entries) + 1)
         needs_own_key = False
         for place, entry in enumerate(envelope.entries):
             if entry.key in known:
@@ -123,25 +122,25 @@ class Host:
             new_keys.append(envelope.id)
         return reply
 
-    def _use_up_todays_key(self, entry: wire.Entry) -> None:
+    def _use_up_todays_key(self, entry: messages.Entry) -> None:
         """A FIX request that was queued across the open has the earlier day's key, and its resend today's."""
-        key = wire.fix_key(entry.connection, str(self._timetable.day), entry.client_order_id)
+        key = messages.fix_key(entry.connection, str(self._timetable.day), entry.client_order_id)
         if key != entry.key:
             self._keys.known.add(key)
             self._new_keys.append(key)
 
-    def _apply(self, entry: wire.Entry) -> wire.Rejection | None:
+    def _apply(self, entry: messages.Entry) -> messages.Rejection | None:
         line = bytes(entry.command)
         events = self.engine.apply(engine.decode(line))
         self._entries.append(entry)
         encoded = list(map(engine.encode, events))
         self._events += encoded
-        if line.startswith(journal.LASTING):
+        if line.startswith(journal.CARRIED_OVER_OPS):
             self._lasting = True
             self._timetable.securities_unopened |= line.startswith(_SECURITY)
         if encoded and encoded[-1].startswith(b'{"event":"rejected"'):
             rejected = events[-1].to_dict()
-            return wire.Rejection(rejected["reason"], rejected["text"])
+            return messages.Rejection(rejected["reason"], rejected["text"])
         return None
 
     def _commit(self, now: datetime) -> None:
@@ -166,7 +165,7 @@ class Host:
         self._entries, self._events, self._new_keys, self._lasting = [], [], [], False
         self._answers.clear()
 
-    def answer(self, query: wire.Query) -> Any:
+    def answer(self, query: messages.Query) -> Any:
         if query not in self._answers:
             answer: Any
             match query.view:

@@ -6,33 +6,33 @@ from typing import Any
 
 import msgspec
 
-from market.transport import messages as wire
+from market.transport import messages, redis_keys
 
-SOONEST_SECONDS = 0.05
+MIN_INTERVAL_SECONDS = 0.05
 # They are posted again even if nothing has happened, and lapse if the host stops.
-LATEST_SECONDS = 0.5
+MAX_INTERVAL_SECONDS = 0.5
 LIFE_MILLISECONDS = 2000
 WANTED_SECONDS = 5
 
 
 class Views:
-    def __init__(self, shard: int, redis: Any, answer: Callable[[wire.Query], Any]) -> None:
-        self._key, self._redis, self._answer = wire.watched_key(shard), redis, answer
-        self._watched: dict[bytes, wire.Query] = {}
+    def __init__(self, shard: int, redis: Any, answer: Callable[[messages.Query], Any]) -> None:
+        self._key, self._redis, self._answer = redis_keys.watched_key(shard), redis, answer
+        self._watched: dict[bytes, messages.Query] = {}
         self._posted: dict[bytes, Any] = {}
         self._posted_at = self._renewed_at = 0.0
         self._batch_number = 0
 
     def post(self, pipeline: Any, batch_number: int) -> None:
         now = time.monotonic()
-        if now - self._renewed_at > LATEST_SECONDS:
+        if now - self._renewed_at > MAX_INTERVAL_SECONDS:
             self._renewed_at, self._posted = now, {}
             pipeline.zremrangebyscore(self._key, 0, time.time() - WANTED_SECONDS)
             wanted = self._redis.zrange(self._key, 0, -1)
             self._watched = {
-                wire.view_key(each): msgspec.json.decode(each, type=wire.Query) for each in wanted
+                redis_keys.view_key(each): msgspec.json.decode(each, type=messages.Query) for each in wanted
             }
-        elif batch_number == self._batch_number or now - self._posted_at < SOONEST_SECONDS:
+        elif batch_number == self._batch_number or now - self._posted_at < MIN_INTERVAL_SECONDS:
             return
         self._posted_at, self._batch_number = now, batch_number
         for key, query in self._watched.items():

@@ -11,7 +11,7 @@ from django.utils import timezone
 import engine
 from core import calendar, clock
 from market.models import EngineAlert
-from market.reference import engine_commands as commands
+from market.reference import engine_commands
 from mtp import staging
 
 Command = dict[str, Any]
@@ -72,13 +72,16 @@ class Timetable:
         summary = self._matcher.summary()
         self.securities_unopened = True
         if self.day and day <= self.day:
-            return [*commands.missing_securities(self._shard, self.day, summary), *self._unused_routes()]
-        rules = commands.routing_rules(day, summary)
+            return [
+                *engine_commands.missing_securities(self._shard, self.day, summary),
+                *self._unused_routes(),
+            ]
+        rules = engine_commands.routing_rules(day, summary)
         opening = [
-            *commands.reference_prices(day, summary),
+            *engine_commands.reference_prices(day, summary),
             *self._groups_if_stale(day, summary, now),
             {"op": "day", "date": day.isoformat(), "close": f"{calendar.close(day):%H:%M}"},
-            *commands.missing_securities(self._shard, day, summary, opening=True),
+            *engine_commands.missing_securities(self._shard, day, summary, opening=True),
             *rules,
         ]
         self.day, self._routing = day, any(each["routing"] for each in rules)
@@ -97,9 +100,9 @@ class Timetable:
         return [{"op": "rules", "next_route": milliseconds + 1}]
 
     def _groups_if_stale(self, day: date, summary: dict[str, Any], now: datetime) -> list[Command]:
-        staging.settle()
+        staging.record_auto_approvals()
         groups = staging.groups_for(day)
-        if commands.is_staged(day, groups.version, summary):
+        if engine_commands.is_staged(day, groups.version, summary):
             return []
         # No push is owed for the first day of all, or for one that the demo's clock leapt to.
         if self.day and not (settings.DEMO and calendar.trading_day_after(self.day) < day):
@@ -109,7 +112,7 @@ class Timetable:
                 f"so the engine host of shard {self._shard} loaded them itself. "
                 "Check the Celery worker, beat and Redis.",
             )
-        return [commands.groups(groups)]
+        return [engine_commands.groups(groups)]
 
     def primary_opens(self, now: datetime) -> list[Command]:
         """Stands in for the market data feed, where the venue has none."""

@@ -1,9 +1,9 @@
 """The journal: every command and its events, from which the books can be rebuilt."""
 
 from market.journal.rows import (
-    LASTING,
-    Deposed,
+    CARRIED_OVER_OPS,
     JournalError,
+    LostLeadership,
     append,
     batches_after,
     batches_naming,
@@ -21,9 +21,9 @@ from market.journal.rows import (
 )
 
 __all__ = [
-    "LASTING",
-    "Deposed",
+    "CARRIED_OVER_OPS",
     "JournalError",
+    "LostLeadership",
     "append",
     "batches_after",
     "batches_naming",

@@ -13,12 +13,14 @@ from django.db.models import DateField, F
 from core.bulk import binary_cursor
 from core.errors import Unavailable
 from market.models import Batch, Shard
-from market.transport import messages as wire
+from market.transport import messages
 
 # Format 2 is laid out as 1 is. Its ExecIDs and digest differ, so a release that reads only 1 stops at it.
 FORMAT = 2
-ROWS_A_READ = 50
-LASTING = wire.prefixes("rules", "security", "groups", "day", "halt", "resume", "short_restriction")
+ROWS_PER_READ = 50
+CARRIED_OVER_OPS = messages.prefixes(
+    "rules", "security", "groups", "day", "halt", "resume", "short_restriction"
+)
 _FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
 _TIMES = [place for place, field in enumerate(_FIELDS) if isinstance(field, DateField)]
 _COLUMNS = ", ".join(f'"{field.name}"' for field in _FIELDS)
@@ -28,7 +30,7 @@ class JournalError(Unavailable):
     """The books cannot be rebuilt with certainty, so nothing may trade."""
 
 
-class Deposed(Exception):
+class LostLeadership(Exception):
     """Another host has taken over the shard."""
 
 
@@ -83,7 +85,7 @@ def append(batch: Batch, term: int) -> None:
     with binary_cursor() as cursor:
         cursor.execute(_insert_if_leader(connection.vendor), [*values, batch.shard, term])
         if not cursor.rowcount:
-            raise Deposed
+            raise LostLeadership
 
 
 def last_number(shard: int) -> int:
@@ -121,7 +123,7 @@ def batches_after(shard: int, number: int) -> Iterator[Batch]:
             yield checked(batch)
         if len(rows) < size:
             return
-        size = min(2 * size, ROWS_A_READ)
+        size = min(2 * size, ROWS_PER_READ)
 
 
 def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:
@@ -132,8 +134,8 @@ def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:
         yield checked(batch)
 
 
-def entries_of(batch: Batch) -> list[wire.Entry]:
-    return msgspec.json.decode(batch.entries, type=list[wire.Entry])
+def entries_of(batch: Batch) -> list[messages.Entry]:
+    return msgspec.json.decode(batch.entries, type=list[messages.Entry])
 
 
 def events_of(batch: Batch) -> list[dict[str, Any]]:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.errors import Unavailable
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, messages
 
 _CANCELS = "Its resting orders, now {count:,}, are cancelled, and their firms are told."
 EFFECTS = {
@@ -41,7 +40,7 @@ class Choices:
 
 def choices(symbol: str, read: Callable[..., list[Any]] = client.ask) -> Choices:
     try:
-        status, paused = read(wire.Query("status", symbol), wire.Query("paused", symbol))
+        status, paused = read(messages.Query("status", symbol), messages.Query("paused", symbol))
     except Unavailable:
         # The state is not known. The form then says that the engine is down, and keeps what was typed.
         return Choices(symbol, list(EFFECTS))

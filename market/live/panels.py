@@ -19,13 +19,12 @@ from market.live.ladder import Ladder
 from market.live.sse import Panel
 from market.models import DayTotal, EngineAlert, Order, Security
 from market.monitoring import health
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 from mtp.display import reviews
 
 LEVELS = 10
-ORDERS_A_LEVEL = 100
-SYMBOLS_A_PAGE = 15
+ORDERS_PER_LEVEL = 100
+SYMBOLS_PER_PAGE = 15
 ROWS = 8
 CHARTED_TRADES = 200
 DEADLINES = 5
@@ -91,32 +90,34 @@ def _deadlines(read: Read) -> Context:
 
 
 def _symbols(read: Read, staff: bool, q: str, page: int, chosen: str) -> Context:
-    shown = Paginator(Security.objects.filter(matching(q, "symbol", "name")), SYMBOLS_A_PAGE).get_page(page)
+    shown = Paginator(Security.objects.filter(matching(q, "symbol", "name")), SYMBOLS_PER_PAGE).get_page(page)
     symbols = [security.symbol for security in shown]
     totals = {each.symbol: each for each in DayTotal.objects.filter(day=clock.today(), symbol__in=symbols)}
     statuses: dict[str, Any] = {}
     for shard in {shards.of(symbol) for symbol in symbols}:
         own = [symbol for symbol in symbols if shards.of(symbol) == shard]
         with suppress(Unavailable):
-            statuses.update(zip(own, read(*(wire.Query("status", symbol) for symbol in own)), strict=True))
+            statuses.update(
+                zip(own, read(*(messages.Query("status", symbol) for symbol in own)), strict=True)
+            )
     rows = [(security, statuses.get(security.symbol), totals.get(security.symbol)) for security in shown]
     return {"staff": staff, "rows": rows, "page": shown, "q": q, "chosen": chosen}
 
 
-def _book(read: Read, query: wire.Query) -> Context:
+def _book(read: Read, query: messages.Query) -> Context:
     try:
-        status, book = read(wire.Query("status", query.symbol), query)
+        status, book = read(messages.Query("status", query.symbol), query)
     except Unavailable:
         return {"symbol": query.symbol, "down": True}
     return {"symbol": query.symbol, "status": status, "book": book, "ladder": book and Ladder.of(book)}
 
 
 def _displayed_book(read: Read, symbol: str) -> Context:
-    return _book(read, wire.Query("depth", symbol, LEVELS))
+    return _book(read, messages.Query("depth", symbol, LEVELS))
 
 
 def _full_book(read: Read, symbol: str, level: str, q: str, page: int) -> Context:
-    context = _book(read, wire.Query("levels", symbol, LEVELS, ORDERS_A_LEVEL if level else 0))
+    context = _book(read, messages.Query("levels", symbol, LEVELS, ORDERS_PER_LEVEL if level else 0))
     if book := context.get("book"):
         opened = next((each for each in book["bids"] + book["asks"] if each["price"] == level), None)
         context |= {"chart": charts.depth(book), "opened": opened}
@@ -139,5 +140,5 @@ def _activity(read: Read, symbol: str) -> Context:
 def _own_orders(read: Read, firm_id: int, symbol: str) -> Context:
     return {
         "symbol": symbol,
-        "orders": Order.objects.filter(firm=firm_id, symbol=symbol, status="open")[:ORDERS_A_LEVEL],
+        "orders": Order.objects.filter(firm=firm_id, symbol=symbol, status="open")[:ORDERS_PER_LEVEL],
     }

@@ -9,7 +9,7 @@ import engine
 from core.errors import NotFound
 from market import journal
 from market.models import Batch
-from market.transport import messages as wire
+from market.transport import messages
 
 
 def lines(shard: int, day: date) -> Iterator[bytes]:
@@ -19,7 +19,7 @@ def lines(shard: int, day: date) -> Iterator[bytes]:
         raise NotFound(f"Shard {shard} did not open on {day}.")
     yield f"# Shard {shard}, {day}. First, what earlier days left in force.".encode()
     # A journal starts under the first revision of the rules, and a new engine under the latest.
-    yield bytes(wire.entry({"op": "rules", "revision": engine.FIRST_REVISION}).command)
+    yield bytes(messages.entry({"op": "rules", "revision": engine.FIRST_REVISION}).command)
     yield from _left_in_force(lasting.filter(day__lt=day).iterator(chunk_size=20), day)
     yield f"# The day itself, from journal row {first}.".encode()
     for batch in journal.batches_after(shard, first - 1):
@@ -35,7 +35,7 @@ def _left_in_force(batches: Iterator[Batch], day: date) -> list[bytes]:
         rejected = journal.rejections(journal.events_of(batch))
         for seq, entry in enumerate(journal.entries_of(batch), batch.first_seq):
             line = bytes(entry.command)
-            if seq not in rejected and line.startswith(journal.LASTING):
+            if seq not in rejected and line.startswith(journal.CARRIED_OVER_OPS):
                 subject = _subject(msgspec.json.decode(line))
                 if subject[0] == "rules":  # these overlap, so their order counts
                     latest.pop(subject, None)

@@ -15,9 +15,8 @@ from market import projections
 from market.host import leadership
 from market.host.processor import Host
 from market.journal.replica import Replica
-from market.reference import engine_commands as commands
-from market.transport import messages as wire
-from market.transport import shards
+from market.reference import engine_commands
+from market.transport import messages, shards
 
 
 def reshard() -> int:
@@ -57,7 +56,7 @@ def reshard() -> int:
 def _carry_over(host: Host, statuses: dict[str, Any], first: dict[str, Any]) -> None:
     host.process([])
     summary = host.engine.summary()
-    carried = commands.missing_rules(first, summary)
+    carried = engine_commands.missing_rules(first, summary)
     for symbol, held in summary["securities"].items():
         if shards.of(symbol) == host.shard and (wanted := statuses.get(symbol)):
             if (wanted["state"] == "halted") != (held["state"] == "halted"):
@@ -68,6 +67,8 @@ def _carry_over(host: Host, statuses: dict[str, Any], first: dict[str, Any]) -> 
                 carried.append(
                     {"op": "short_restriction", "symbol": symbol, "on": wanted["short_restriction"]}
                 )
-    entries = [wire.entry(command) for command in carried]
-    host.process([wire.Envelope(secrets.token_hex(12), time.time() + wire.LONGEST_DEADLINE_SECONDS, entries)])
+    entries = [messages.entry(command) for command in carried]
+    host.process(
+        [messages.Envelope(secrets.token_hex(12), time.time() + messages.MAX_DEADLINE_SECONDS, entries)]
+    )
     host.snapshot()

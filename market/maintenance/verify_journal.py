@@ -15,7 +15,7 @@ class Verified:
     rows: int
     replayed: int
     resting: int
-    reports_compared: bool
+    projections_compared: bool
     earlier_rules: int  # of the rows that were replayed, those made under an earlier revision
 
 
@@ -38,7 +38,7 @@ def verify(shard: int, *, from_snapshot: bool = False) -> Verified:
         replica.batch_number,
         replica.replayed,
         replica.engine.summary(False)["orders"],
-        _compare_reports(replica),
+        _compare_projections(replica),
         earlier_rules,
     )
 
@@ -58,7 +58,7 @@ def _compare_snapshot(replica: Replica) -> None:
         )
 
 
-def _compare_reports(replica: Replica) -> bool:
+def _compare_projections(replica: Replica) -> bool:
     """Returns whether it could: the reports must stand at the same row as the replay."""
     shard, matcher = replica.shard, replica.engine
     before, count = _projected(shard), shards.count_in_database()

@@ -16,13 +16,11 @@ from core.errors import Unavailable
 from core.models import OutboxRow
 from market import projections
 from market.models import Batch, ErrorPosition, Route
-from market.reference import engine_commands as commands
-from market.transport import client, shards
-from market.transport import heartbeats as pulse
-from market.transport import messages as wire
+from market.reference import engine_commands
+from market.transport import client, heartbeats, messages, shards
 from mtp import staging
 
-LONGEST_LAG = timedelta(seconds=10)
+MAX_LAG = timedelta(seconds=10)
 OVERDUE = timedelta(seconds=60)
 
 
@@ -35,7 +33,7 @@ class Check(NamedTuple):
 
 def checks(read: Callable[..., list[Any]] = client.ask) -> list[Check]:
     found = summaries(read)
-    beat = pulse.is_alive("beat")
+    beat = heartbeats.is_alive("beat")
     return [
         _engine(found),
         *(_groups(list(found.values())) if found else []),
@@ -51,7 +49,7 @@ def summaries(read: Callable[..., list[Any]]) -> dict[int, dict[str, Any]]:
     found = {}
     for shard in shards.numbers():
         with suppress(Unavailable):
-            found[shard] = read(wire.Query("summary", shard=shard))[0]
+            found[shard] = read(messages.Query("summary", shard=shard))[0]
     return found
 
 
@@ -86,12 +84,12 @@ def _groups(found: list[dict[str, Any]]) -> list[Check]:
 def _database_digest(day: date, version: int) -> str:
     """A day's groups change only with the version. An engine makes the digest, so the two are made alike."""
     scratch = engine.Engine()
-    scratch.apply(engine.decode(json.dumps(commands.groups(staging.groups_for(day)))))
+    scratch.apply(engine.decode(json.dumps(engine_commands.groups(staging.groups_for(day)))))
     return scratch.summary()["staged"][0]["digest"]
 
 
 def overdue_routes() -> int:
-    return Route.objects.filter(pending__gt=0, at__lt=clock.now() - LONGEST_LAG).count()
+    return Route.objects.filter(pending__gt=0, at__lt=clock.now() - MAX_LAG).count()
 
 
 def open_error_positions() -> int:
@@ -99,7 +97,7 @@ def open_error_positions() -> int:
 
 
 def _routing() -> Check:
-    if not pulse.broker_is_up():
+    if not heartbeats.broker_is_up():
         return Check("Routing", False, "Down", "the broker is not logged on")
     if overdue := overdue_routes():
         return Check("Routing", False, "Waiting", f"unanswered routes: {overdue:,}")
@@ -120,7 +118,7 @@ def projection_lag() -> timedelta:
 
 
 def _journal() -> Check:
-    if (lag := projection_lag()) > LONGEST_LAG:
+    if (lag := projection_lag()) > MAX_LAG:
         return Check("Journal", False, "Behind", f"reports lag by {lag.total_seconds():.0f} s")
     return Check("Journal", True, "Current", f"{sum(rows for *_, rows in projections.positions()):,} rows")
 
@@ -130,7 +128,7 @@ def stuck_tasks() -> int:
 
 
 def _workers() -> Check:
-    if not pulse.is_alive("worker"):
+    if not heartbeats.is_alive("worker"):
         return Check("Workers", False, "Down")
     count = stuck_tasks()
     return Check("Workers", not count, "Behind" if count else "Up", f"{count:,} tasks stuck" if count else "")

@@ -14,10 +14,15 @@ from core.models import OutboxRow
 from market import projections
 from market.models import EngineAlert, Shard
 from market.monitoring import health
-from market.transport import client, redis_check, shards
-from market.transport import heartbeats as pulse
-from market.transport import histograms as meters
-from market.transport import messages as wire
+from market.transport import (
+    client,
+    heartbeats,
+    histograms,
+    redis_check,
+    redis_client,
+    redis_keys,
+    shards,
+)
 
 HISTOGRAMS = {
     "request": ("chx_http_request_seconds", "Time to answer a request.", ["method", "route", "status"]),
@@ -42,16 +47,16 @@ class VenueCollector(Collector):
         """A server that is down costs only the figures that it holds."""
         fault, redis = database_check.problem(), redis_is_up()
         parts = {"database": fault is None, "redis": redis}
-        parts |= {name: redis and pulse.is_alive(name) for name in pulse.PROCESSES}
+        parts |= {name: redis and heartbeats.is_alive(name) for name in heartbeats.PROCESSES}
         summaries = health.summaries(client.ask) if redis else {}
         if any(summary["routing"]["on"] for summary in summaries.values()):
-            parts["broker"] = pulse.broker_is_up()
+            parts["broker"] = heartbeats.broker_is_up()
         yield _family("chx_up", "Whether a part answers.", "part", parts.items())
         each = shards.numbers()
         yield _family(
             "chx_engine_up", "Whether a leader answers.", "shard", ((n, n in summaries) for n in each)
         )
-        standing_by = ((n, redis and pulse.is_alive(f"standby:{n}")) for n in each)
+        standing_by = ((n, redis and heartbeats.is_alive(f"standby:{n}")) for n in each)
         yield _family("chx_standby_up", "Whether a standby follows.", "shard", standing_by)
         for name, text, key in (
             ("chx_commands_total", "Commands journaled.", "seq"),
@@ -66,10 +71,10 @@ class VenueCollector(Collector):
 
 
 def _from_redis() -> Iterator[Metric]:
-    waiting = ((n, wire.connection().xlen(wire.stream_key(n))) for n in shards.numbers())
+    waiting = ((n, redis_client.connection().xlen(redis_keys.stream_key(n))) for n in shards.numbers())
     yield _family("chx_waiting_envelopes", "Messages that a host has yet to answer.", "shard", waiting)
-    meters.flush()
-    timings = {meter: meters.histograms(meter) for meter in HISTOGRAMS}
+    histograms.flush()
+    timings = {meter: histograms.histograms(meter) for meter in HISTOGRAMS}
     for meter, (name, text, labels) in HISTOGRAMS.items():
         family = HistogramMetricFamily(name, text, labels=labels)
         for values, (buckets, seconds) in timings[meter].items():

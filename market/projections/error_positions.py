@@ -13,8 +13,7 @@ from accounts.selectors import account as account_of
 from accounts.selectors import one
 from core import audit, clock, wording
 from core.errors import Conflict, NotFound
-from market import journal
-from market import labels as words
+from market import journal, labels
 from market.models import Batch, ErrorPosition
 from market.transport.messages import Entry
 
@@ -35,7 +34,7 @@ def record(batch: Batch, entries: list[Entry], events: list[dict[str, Any]]) -> 
         command = msgspec.json.decode(entry.command)
         facts = {"symbol": command["symbol"], "side": command["side"], "qty": command["filled"]}
         facts |= msgspec.structs.asdict(entry.away)
-        cause = words.UNPAIRED.get(rejection["reason"], rejection["text"])
+        cause = labels.UNPAIRED.get(rejection["reason"], rejection["text"])
         position = ErrorPosition.objects.create(
             at=batch.at, price=engine.parse_price(command["price"]), cause=cause, **facts
         )
@@ -48,7 +47,7 @@ def record(batch: Batch, entries: list[Entry], events: list[dict[str, Any]]) -> 
         )
 
 
-def _settle(actor: Actor, position_id: int, reason: str) -> ErrorPosition:
+def _resolve(actor: Actor, position_id: int, reason: str) -> ErrorPosition:
     actor.require_operations()
     audit.lock()
     position = one(ErrorPosition.objects.all(), position_id)
@@ -61,7 +60,7 @@ def _settle(actor: Actor, position_id: int, reason: str) -> ErrorPosition:
 @transaction.atomic
 def assign(actor: Actor, position_id: int, *, account: str, determined: bool, reason: str) -> ErrorPosition:
     """`determined`: that the three conditions of paragraph (C)(i) hold."""
-    position = _settle(actor, position_id, reason)
+    position = _resolve(actor, position_id, reason)
     if not determined:
         raise ValidationError({"determined": "Unless all three conditions hold, it must be liquidated."})
     try:
@@ -84,7 +83,7 @@ def assign(actor: Actor, position_id: int, *, account: str, determined: bool, re
 @transaction.atomic
 def liquidate(actor: Actor, position_id: int, *, broker: str, price: str, reason: str) -> ErrorPosition:
     """Records that a non-affiliated broker-dealer has traded it out of the error account."""
-    position = _settle(actor, position_id, reason)
+    position = _resolve(actor, position_id, reason)
     units = execution_price(price)
     if units is None:
         raise ValidationError({"price": "Give a price from 0.00001 to 9,999,999.99, to at most five places."})

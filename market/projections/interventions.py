@@ -14,8 +14,7 @@ from accounts import notices
 from accounts.models import Firm
 from core import audit, wording
 from core.models import AuditRow
-from market import journal
-from market import labels as words
+from market import journal, labels
 from market.models import Batch, Order
 from market.transport.messages import Entry
 
@@ -60,13 +59,13 @@ def _tell_of_cancels(batch: Batch, orders: dict[Order, str], why: str) -> None:
     for firm_id, own in by_firm.items():
         count = "1 order was" if len(own) == 1 else f"{len(own):,} orders were"
         listed = [
-            f"{words.SIDES[order.side]} {order.symbol}, {order.account}: {order.id}"
+            f"{labels.SIDES[order.side]} {order.symbol}, {order.account}: {order.id}"
             for order in own[:ORDERS_LISTED]
         ]
         if len(own) > ORDERS_LISTED:
             listed.append(f"and {len(own) - ORDERS_LISTED:,} more")
         if any(orders[order] == "released" for order in own):
-            listed.append(words.RELEASED)
+            listed.append(labels.RELEASED)
         when = f"This was on {wording.long_moment(batch.at)}." + (f" The reason given: {why}" if why else "")
         subject = f"{count} cancelled {CAUSES[orders[own[0]]]}"
         notices.tell(

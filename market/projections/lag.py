@@ -19,7 +19,7 @@ from core.errors import Unavailable
 from core.lists import asks_for_export
 from market import projections
 from market.monitoring import health
-from market.transport import heartbeats as pulse
+from market.transport import heartbeats
 
 RETRY_SECONDS = 2
 # How long a request that needs current reports waits for the projector to work off a burst.
@@ -27,7 +27,7 @@ WAIT_SECONDS = 1.0
 POLL_SECONDS = 0.1
 
 
-class ReportsBehind(Unavailable):
+class ProjectionsBehind(Unavailable):
     title = "The reports are behind"
     headers = {"Retry-After": str(RETRY_SECONDS)}
 
@@ -66,7 +66,7 @@ def _catch_up_in_background() -> bool:
     """Tasks have time. So in a venue that runs no projector, they do its work."""
     if projections.catch_up_if_close():
         return True
-    if pulse.is_alive("projector"):
+    if heartbeats.is_alive("projector"):
         return False
     projections.catch_up()
     return True
@@ -75,7 +75,7 @@ def _catch_up_in_background() -> bool:
 def _catch_up_briefly(wait_seconds: float) -> bool:
     give_up_at = time.monotonic() + wait_seconds
     while not projections.catch_up_if_close():
-        if not pulse.is_alive("projector"):
+        if not heartbeats.is_alive("projector"):
             return _stand_in()
         if time.monotonic() >= give_up_at:
             return False
@@ -111,7 +111,7 @@ def report(behind: timedelta) -> None:
 
 
 def require_current(consequence: str = "nothing was sent to the matching engine") -> None:
-    """For a caller that must not act on old reports. Raises ReportsBehind, with the consequence."""
+    """For a caller that must not act on old reports. Raises ProjectionsBehind, with the consequence."""
     if not in_request():
         projections.catch_up()
     elif not catch_up(wait=True):
@@ -124,10 +124,10 @@ def refuse_if_behind(consequence: str) -> None:
         raise _refusal(health.projection_lag(), consequence)
 
 
-def _refusal(behind: timedelta, consequence: str) -> ReportsBehind:
+def _refusal(behind: timedelta, consequence: str) -> ProjectionsBehind:
     if freshness := _freshness.get():
         freshness.refused = True
-    return ReportsBehind(
+    return ProjectionsBehind(
         f"The reports are {_whole_seconds(behind):,} s behind the matching engine, so {consequence}. "
         "It is safe to try again shortly."
     )
@@ -153,7 +153,7 @@ def middleware(
             _freshness.reset(outer)
         if freshness.refused and request.method == "POST" and response.status_code == 200:
             # A form that is shown again, with the refusal and all that was typed.
-            response.status_code = ReportsBehind.status
+            response.status_code = ProjectionsBehind.status
             response["Retry-After"] = RETRY_SECONDS
         return response
 

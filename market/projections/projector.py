@@ -20,7 +20,7 @@ from market.projections.orders import Changes, Event
 from market.projections.routing import RoutingRecords
 
 # Keeps each transaction short: on SQLite it holds up the host's commits.
-EVENTS_A_TRANSACTION = 1000
+EVENTS_PER_TRANSACTION = 1000
 # The largest backlog of a shard that counts as close: about 2,000 events, or a third of a second's work.
 CLOSE_ROWS = 500
 CLOSE_BYTES = 250_000
@@ -121,7 +121,7 @@ def _advance(shard: int, reached: int, target: int, lock_timeout: str = "") -> i
     for batch in journal.batches_after(shard, reached):
         work.append((batch, journal.events_of(batch)))
         size += len(work[-1][1]) + 1
-        if size >= EVENTS_A_TRANSACTION or batch.number >= target:
+        if size >= EVENTS_PER_TRANSACTION or batch.number >= target:
             break
     projection = _Projection(work)
     try:

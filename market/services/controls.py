@@ -8,14 +8,13 @@ from django.core.exceptions import ValidationError
 from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
-from core.errors import Conflict, FateUnknown, NotFound, Unavailable
+from core.errors import Conflict, NotFound, OutcomeUnknown, Unavailable
 from market import journal, selectors
 from market.models import Order
 from market.projections import lag
 from market.services import push
 from market.services.orders import Rejected
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 
 # The largest firm whose every account gets a mass cancel when the reports cannot say which have orders.
 MAX_ACCOUNTS_UNSEEN = 100
@@ -25,7 +24,7 @@ def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
     """A quote, last sale, primary open or bands. The journal is their only record. Returns the status."""
     actor.require_operations()
     symbol = symbol.upper()
-    _send(shards.of(symbol), wire.entry({"op": op, "symbol": symbol, **values}, user=str(actor.user)))
+    _send(shards.of(symbol), messages.entry({"op": op, "symbol": symbol, **values}, user=str(actor.user)))
     with client.after_sending():
         status = selectors.status(symbol)
     if op == "bands" and status["upper"] is None:
@@ -69,20 +68,20 @@ def mass_cancel(
     for shard in wanted:
         try:
             count += _count_cancelled(shard, _intervene(actor, reason, shard, *commands), len(commands))
-        except (Unavailable, FateUnknown) as error:
+        except (Unavailable, OutcomeUnknown) as error:
             missed.append(str(shard))
-            unknown |= isinstance(error, FateUnknown)
+            unknown |= isinstance(error, OutcomeUnknown)
     if len(missed) == len(wanted) and not unknown:
         raise Unavailable(client.NOT_AVAILABLE)
     if missed:
-        raise FateUnknown(
+        raise OutcomeUnknown(
             f"Shard {', '.join(missed)} did not answer, so orders may remain. Cancelled so far: {count:,}. "
             "Send it again."
         )
     return count
 
 
-def _count_cancelled(shard: int, reply: wire.Reply, commands: int) -> int:
+def _count_cancelled(shard: int, reply: messages.Reply, commands: int) -> int:
     with client.after_sending():
         events = journal.events_of(next(journal.batches_after(shard, reply.batch_number - 1)))
     ours = range(reply.first_seq, reply.first_seq + commands)
@@ -144,18 +143,19 @@ def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:
         return selectors.rules()
 
 
-def _intervene(actor: Actor, reason: str, shard: int, *commands: dict[str, Any]) -> wire.Reply:
+def _intervene(actor: Actor, reason: str, shard: int, *commands: dict[str, Any]) -> messages.Reply:
     actor.require_operations()
-    intervention = wire.Intervention(actor.name, actor.user_id, reason)
+    intervention = messages.Intervention(actor.name, actor.user_id, reason)
     reply = _send(
-        shard, *(wire.entry(command, user=str(actor.user), intervention=intervention) for command in commands)
+        shard,
+        *(messages.entry(command, user=str(actor.user), intervention=intervention) for command in commands),
     )
     with client.after_sending():
         lag.catch_up()  # for the audit row and the notices, which otherwise come with the backlog
     return reply
 
 
-def _send(shard: int, *entries: wire.Entry) -> wire.Reply:
+def _send(shard: int, *entries: messages.Entry) -> messages.Reply:
     reply = client.send(shard, entries)
     if reply.rejections:
         raise Rejected(next(iter(reply.rejections.values())))

@@ -20,12 +20,11 @@ from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
 from accounts.services import require_tradable
-from core.errors import Conflict, FateUnknown, Unavailable
+from core.errors import Conflict, OutcomeUnknown, Unavailable
 from market import projections, selectors
 from market.models import SNAP_ROLES, Order
 from market.projections import lag
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, redis_client, redis_keys, shards
 
 # Left out of an order's terms, so that spelling out a default is "the same again".
 DEFAULTS = {"tif": "day", "capacity": "principal"}
@@ -45,7 +44,7 @@ _ID_CHARACTER_OF_BYTE = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ" * 8
 class Rejected(ValidationError):
     """The engine refused the command. `reason` is its word for why."""
 
-    def __init__(self, rejection: wire.Rejection) -> None:
+    def __init__(self, rejection: messages.Rejection) -> None:
         text = rejection.text[:1].upper() + rejection.text[1:]
         named = rejection.text.partition(" ")[0]
         field = named if named in ("expires", "peg_offset") else FIELD_OF_REASON.get(rejection.reason)
@@ -69,7 +68,7 @@ def _normal_price(text: str) -> str:
         return engine.format_price(engine.parse_price(text))
     except ValueError:
         rule = "Give a price from 0.0001 to 9,999,999.99, in cents from $1.00 up, such as 10.25."
-        raise Rejected(wire.Rejection("bad_price", rule)) from None
+        raise Rejected(messages.Rejection("bad_price", rule)) from None
 
 
 def _normal_offset(text: str) -> str:
@@ -116,7 +115,9 @@ def place(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order
     return _submit(actor, client_order_id, terms, partial(order_entry, account, new_id(), terms))
 
 
-def order_entry(account: TradingAccount, order_id: str, terms: dict[str, Any], **origin: Any) -> wire.Entry:
+def order_entry(
+    account: TradingAccount, order_id: str, terms: dict[str, Any], **origin: Any
+) -> messages.Entry:
     """Takes terms from `normal_terms`, for an account that the sender may use."""
     _check_companions(terms)
     require_tradable(account)
@@ -124,18 +125,18 @@ def order_entry(account: TradingAccount, order_id: str, terms: dict[str, Any], *
     by_default = account.chx_only_default and _may_default_to_chx_only(terms)
     if by_default:
         command["flags"] = [*terms.get("flags", []), "chx_only"]
-    return wire.entry(command, chx_only_by_default=by_default, **origin)
+    return messages.entry(command, chx_only_by_default=by_default, **origin)
 
 
 def amending_entry(
     account: TradingAccount, order_id: str, changes: dict[str, Any] | None, **origin: Any
-) -> wire.Entry:
+) -> messages.Entry:
     """A replace, or with no `changes` a cancel, which even a barred account may send."""
     command = {"op": "cancel", "id": order_id, "account": account.symbol}
     if changes is not None:
         require_tradable(account)
         command |= {"op": "replace", **changes}
-    return wire.entry(command, **origin)
+    return messages.entry(command, **origin)
 
 
 def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
@@ -144,10 +145,10 @@ def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) ->
     accounts = [account_of(actor, terms[key]) for key in ("buy_account", "sell_account")]
     terms = normal_terms(terms)
 
-    def cross_entry(**origin: Any) -> wire.Entry:
+    def cross_entry(**origin: Any) -> messages.Entry:
         for account in accounts:
             require_tradable(account)
-        return wire.entry({"op": "cross", "id": new_id(), **terms}, **origin)
+        return messages.entry({"op": "cross", "id": new_id(), **terms}, **origin)
 
     return _submit(actor, client_order_id, terms, cross_entry)
 
@@ -170,7 +171,7 @@ def _may_default_to_chx_only(terms: dict[str, Any]) -> bool:
 
 
 def _submit(
-    actor: Actor, client_order_id: str, terms: dict[str, Any], make_entry: Callable[..., wire.Entry]
+    actor: Actor, client_order_id: str, terms: dict[str, Any], make_entry: Callable[..., messages.Entry]
 ) -> Order:
     checked_at = time.time()
     lag.require_current()
@@ -191,7 +192,7 @@ def _submit(
         if order is None and not is_current:
             order = projections.order_in_journal(shard, msgspec.json.decode(entry.command)["id"])
     if order is None:  # a twin won, and its terms, which may differ, are in the backlog
-        raise FateUnknown(client.NO_ANSWER)
+        raise OutcomeUnknown(client.NO_ANSWER)
     return order
 
 
@@ -200,9 +201,11 @@ def _claim(key: str, shard: int) -> None:
     if len(shards.numbers()) == 1:
         return
     try:
-        life = 2 * wire.LONGEST_DEADLINE_SECONDS
-        pipeline = wire.connection().pipeline().set(wire.claim_key(key), shard, nx=True, ex=life)
-        holder = int(pipeline.get(wire.claim_key(key)).execute()[1])
+        life = 2 * messages.MAX_DEADLINE_SECONDS
+        pipeline = (
+            redis_client.connection().pipeline().set(redis_keys.claim_key(key), shard, nx=True, ex=life)
+        )
+        holder = int(pipeline.get(redis_keys.claim_key(key)).execute()[1])
     except RedisError as error:
         raise Unavailable(client.NOT_AVAILABLE) from error
     if holder != shard:
@@ -212,7 +215,7 @@ def _claim(key: str, shard: int) -> None:
 def _release(key: str) -> None:
     if len(shards.numbers()) > 1:
         with suppress(RedisError):
-            wire.connection().delete(wire.claim_key(key))
+            redis_client.connection().delete(redis_keys.claim_key(key))
 
 
 def replace(actor: Actor, order_id: str, *, qty: int | None = None, price: Any = None) -> Order:

@@ -6,11 +6,10 @@ from functools import cache
 from typing import Any
 
 from core import calendar, clock
-from core.errors import FateUnknown, Unavailable
+from core.errors import OutcomeUnknown, Unavailable
 from market.projections import lag
-from market.reference import engine_commands as commands
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.reference import engine_commands
+from market.transport import client, messages, shards
 from mtp import staging
 
 SECURITIES_CHANGED = "market.securities_changed"
@@ -27,11 +26,11 @@ def _to_each_shard(lacking: Callable[[int], list[dict[str, Any]]]) -> None:
     failure = None
     for shard in shards.numbers():
         try:
-            if entries := [wire.entry(command) for command in lacking(shard)]:
+            if entries := [messages.entry(command) for command in lacking(shard)]:
                 for rejection in client.send(shard, entries).rejections.values():
                     if rejection.reason not in HARMLESS:
                         raise PushRefused(rejection.text)
-        except (Unavailable, FateUnknown) as error:
+        except (Unavailable, OutcomeUnknown) as error:
             failure = error
     if failure:
         raise failure
@@ -39,11 +38,14 @@ def _to_each_shard(lacking: Callable[[int], list[dict[str, Any]]]) -> None:
 
 def push_groups() -> None:
     """Stages the groups of the next day to open, in each engine that does not already have them."""
-    staging.settle()
+    staging.record_auto_approvals()
     day = calendar.next_day_to_open(clock.now())
-    version, command = staging.current_version(), cache(lambda: commands.groups(staging.groups_for(day)))
+    version, command = (
+        staging.current_version(),
+        cache(lambda: engine_commands.groups(staging.groups_for(day))),
+    )
     _to_each_shard(
-        lambda shard: [] if commands.is_staged(day, version, client.summary(shard)) else [command()]
+        lambda shard: [] if engine_commands.is_staged(day, version, client.summary(shard)) else [command()]
     )
     # The acknowledgement is in the journal, so it survives this worker.
     lag.catch_up()
@@ -52,7 +54,7 @@ def push_groups() -> None:
 def push_securities() -> None:
     def lacking(shard: int) -> list[dict[str, Any]]:
         summary = client.summary(shard, securities=True)
-        return commands.missing_securities(shard, date.fromisoformat(summary["day"]), summary)
+        return engine_commands.missing_securities(shard, date.fromisoformat(summary["day"]), summary)
 
     _to_each_shard(lacking)
 
@@ -61,5 +63,5 @@ def push_rules() -> None:
     """The first shard's rules are the venue's."""
     if len(shards.numbers()) > 1:
         _to_each_shard(
-            lambda shard: commands.missing_rules(client.summary(shards.FIRST), client.summary(shard))
+            lambda shard: engine_commands.missing_rules(client.summary(shards.FIRST), client.summary(shard))
         )

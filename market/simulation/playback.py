@@ -9,13 +9,12 @@ from market import services
 from market.models import Security
 from market.services import orders, push
 from market.simulation import lobster
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 
 # In no group, so that the file's orders trade with one another as they did.
 ACCOUNT = "REPLAY"
-COMMANDS_AN_ENVELOPE = 200
-SHORTEST_PAUSE_SECONDS = 0.02
+COMMANDS_PER_ENVELOPE = 200
+MIN_PAUSE_SECONDS = 0.02
 
 
 def prepare(rows: list[lobster.Row], symbol: str) -> list[lobster.Step]:
@@ -34,15 +33,15 @@ def play(
     started = time.monotonic()
     done = 0
     while done < len(steps):
-        due = steps[done : done + COMMANDS_AN_ENVELOPE]
+        due = steps[done : done + COMMANDS_PER_ENVELOPE]
         if speed:
             reached_ns = steps[0].time_ns + (time.monotonic() - started) * speed * 1e9
             due = due[: next((n for n, step in enumerate(due) if step.time_ns > reached_ns), len(due))]
         if due:
-            reply = client.send(shards.of(symbol), [wire.entry(step.command) for step in due])
+            reply = client.send(shards.of(symbol), [messages.entry(step.command) for step in due])
             if any(rejection.reason == "closed" for rejection in reply.rejections.values()):
                 raise Conflict("the exchange is closed. Jump to the next trading day.")
             done += len(due)
             on_progress(len(due))
-        if len(due) < COMMANDS_AN_ENVELOPE:
-            time.sleep(SHORTEST_PAUSE_SECONDS)
+        if len(due) < COMMANDS_PER_ENVELOPE:
+            time.sleep(MIN_PAUSE_SECONDS)

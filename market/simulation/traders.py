@@ -6,13 +6,12 @@ from typing import Any
 from market.models import Order
 from market.services import orders
 from market.simulation.market_data import CENT, HALF_SPREAD_CENTS, RESTRICTED, Feed, dollars
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 
 # Opening prices, in cents.
 SECURITIES = {"ACME": 4250, "BOLT": 1875, "LAKE": 11240, "PRAI": 730}
 ACCOUNTS = ("KAP1", "KAP2", "KAP3", "SIG1", "SIG2", "THT1", "THT2")
-RESTING_A_SECURITY = 60
+RESTING_PER_SECURITY = 60
 ROUTABLE_CHANCE = 0.05
 # A round is at least half a second, and cycles must be a minute apart.
 ROUNDS_BETWEEN_AUCTIONS = 125
@@ -29,11 +28,11 @@ class Simulator:
             if last and last.price:
                 self._fair[symbol] = last.price // CENT
 
-    def round(self) -> list[wire.Rejection]:
+    def round(self) -> list[messages.Rejection]:
         for symbol, cents in self._fair.items():
             self._fair[symbol] = max(400, cents + self._chance.choices((-1, 0, 1), (1, 10, 1))[0])
         self._feed.next_round()
-        rejections: list[wire.Rejection] = []
+        rejections: list[messages.Rejection] = []
         for shard in {shards.of(symbol) for symbol in SECURITIES}:
             summary, commands = client.summary(shard, securities=True), []
             for symbol, cents in self._fair.items():
@@ -47,12 +46,12 @@ class Simulator:
                     ):
                         # Never both: a route can empty one side of the away quote, which aborts a cycle.
                         commands += self._auction(symbol, status, summary["day"]) or self._routable(symbol)
-            rejections += client.send(shard, [wire.entry(each) for each in commands]).rejections.values()
+            rejections += client.send(shard, [messages.entry(each) for each in commands]).rejections.values()
         return rejections
 
     def finish(self) -> None:
         for command in self._feed.finish():
-            client.send(shards.of(command["symbol"]), [wire.entry(command)])
+            client.send(shards.of(command["symbol"]), [messages.entry(command)])
 
     def _turn(self, symbol: str) -> list[dict[str, Any]]:
         chance = self._chance
@@ -61,9 +60,9 @@ class Simulator:
         resting = sorted(mine.order_by().values_list("seq", "id", "account"))
         commands: list[dict[str, Any]] = [
             {"op": "cancel", "id": order_id, "account": account}
-            for _, order_id, account in resting[:-RESTING_A_SECURITY]
+            for _, order_id, account in resting[:-RESTING_PER_SECURITY]
         ]
-        wanted = max(1, (RESTING_A_SECURITY - len(resting)) // 2)
+        wanted = max(1, (RESTING_PER_SECURITY - len(resting)) // 2)
         for _ in range(wanted):
             kind = chance.choices(({}, {"display": 100}, {"display": 0}), (8, 1, 1))[0]
             commands.append(self._order(symbol, cents_away=chance.randint(1, 12)) | kind)

@@ -1,7 +1,7 @@
 from django import template
 
 import engine
-from market import labels as words
+from market import labels
 from market.models import Order
 
 register = template.Library()
@@ -19,13 +19,13 @@ def limit(order: Order) -> str:
 
 @register.filter
 def why_cancelled(order: Order) -> str:
-    return words.why_cancelled(order.reason, order.cause) if order.reason else ""
+    return labels.why_cancelled(order.reason, order.cause) if order.reason else ""
 
 
 @register.filter
 def word(code: str, table: str) -> str:
-    """A code in plain words, from the named table of market.words."""
-    return getattr(words, table).get(code, code)
+    """A code in plain words, from the named table of market.labels."""
+    return getattr(labels, table).get(code, code)
 
 
 @register.filter

@@ -1,4 +1,4 @@
-"""The only way to the engine host. It keeps "not done" (Unavailable) apart from "unknown" (FateUnknown)."""
+"""The only way to the engine host. It keeps "not done" (Unavailable) apart from OutcomeUnknown."""
 
 import logging
 import secrets
@@ -12,10 +12,9 @@ import msgspec
 from django import db
 from redis import RedisError, ResponseError
 
-from core.errors import FateUnknown, Unavailable
+from core.errors import OutcomeUnknown, Unavailable
 from core.quotas import pacing
-from market.transport import messages as wire
-from market.transport import redis_check, shards
+from market.transport import messages, redis_check, redis_client, redis_keys, shards
 
 log = logging.getLogger(__name__)
 
@@ -31,39 +30,39 @@ NO_ANSWER = (
 
 def engine_is_up(shard: int | None = None) -> bool:
     """That shard's, or else every shard's."""
-    keys = [wire.heartbeat_key(each) for each in ([shard] if shard else shards.numbers())]
+    keys = [redis_keys.heartbeat_key(each) for each in ([shard] if shard else shards.numbers())]
     try:
-        return wire.connection().exists(*keys) == len(keys)
+        return redis_client.connection().exists(*keys) == len(keys)
     except RedisError:
         return False
 
 
-def send(shard: int, entries: Sequence[wire.Entry], *, checked_at: float | None = None) -> wire.Reply:
+def send(shard: int, entries: Sequence[messages.Entry], *, checked_at: float | None = None) -> messages.Reply:
     """Returns once the entries are in the journal.
 
     `checked_at` is when the sender began to look for the entries' keys in the projections.
     """
     pacing.note_order()
     now = time.time()
-    deadline = min(now + WAIT_SECONDS, (checked_at or now) + wire.LONGEST_DEADLINE_SECONDS)
+    deadline = min(now + WAIT_SECONDS, (checked_at or now) + messages.MAX_DEADLINE_SECONDS)
     if deadline <= now:  # the look took so long that the host would have to drop the command
         raise Unavailable(TOO_SLOW)
-    return _exchange(shard, wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))
+    return _exchange(shard, messages.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))
 
 
-def post(shard: int, entries: Sequence[wire.Entry], *, deadline: float, quiet: bool = True) -> str:
+def post(shard: int, entries: Sequence[messages.Entry], *, deadline: float, quiet: bool = True) -> str:
     """As `send`, without the wait: the outcome is in the journal. Returns the envelope's id."""
-    envelope = wire.Envelope(secrets.token_hex(12), deadline, entries=list(entries), quiet=quiet)
+    envelope = messages.Envelope(secrets.token_hex(12), deadline, entries=list(entries), quiet=quiet)
     try:
         _enqueue(shard, envelope)
     except (RedisError, Unavailable) as error:  # the caller learns of either from the journal
-        raise FateUnknown(NO_ANSWER) from error
+        raise OutcomeUnknown(NO_ANSWER) from error
     return envelope.id
 
 
 def has_replied(envelope_id: str) -> bool:
     with suppress(RedisError):
-        return bool(wire.connection().exists(wire.reply_key(envelope_id)))
+        return bool(redis_client.connection().exists(redis_keys.reply_key(envelope_id)))
     return False
 
 
@@ -73,65 +72,65 @@ def after_sending() -> Iterator[None]:
     try:
         yield
     except (Unavailable, db.Error) as error:
-        raise FateUnknown(NO_ANSWER) from error
+        raise OutcomeUnknown(NO_ANSWER) from error
 
 
-def _shard_of(query: wire.Query) -> int:
+def _shard_of(query: messages.Query) -> int:
     return shards.of(query.symbol) if query.symbol else query.shard
 
 
-def ask(*queries: wire.Query) -> list[Any]:
+def ask(*queries: messages.Query) -> list[Any]:
     by_shard = defaultdict(list)
     for query in queries:
         by_shard[_shard_of(query)].append(query)
-    answers: dict[wire.Query, Any] = {}
+    answers: dict[messages.Query, Any] = {}
     try:
         for shard, own in by_shard.items():
-            envelope = wire.Envelope(secrets.token_hex(12), time.time() + WAIT_SECONDS, queries=own)
+            envelope = messages.Envelope(secrets.token_hex(12), time.time() + WAIT_SECONDS, queries=own)
             answers.update(zip(own, _exchange(shard, envelope).answers, strict=True))
-    except FateUnknown as error:
+    except OutcomeUnknown as error:
         raise Unavailable(NOT_AVAILABLE) from error
     return [answers[query] for query in queries]
 
 
-def watch(*queries: wire.Query) -> list[Any]:
+def watch(*queries: messages.Query) -> list[Any]:
     """As `ask`, for a caller that asks again and again, and can bear an answer half a second old."""
     encoded = [msgspec.json.encode(query) for query in queries]
     with suppress(RedisError):
-        pipeline = wire.connection().pipeline(transaction=False)
+        pipeline = redis_client.connection().pipeline(transaction=False)
         for query, member in zip(queries, encoded, strict=True):
-            pipeline.zadd(wire.watched_key(_shard_of(query)), {member: time.time()})
-        posted = pipeline.mget(map(wire.view_key, encoded)).execute()[-1]
+            pipeline.zadd(redis_keys.watched_key(_shard_of(query)), {member: time.time()})
+        posted = pipeline.mget(map(redis_keys.view_key, encoded)).execute()[-1]
         if all(posted):
             return [msgspec.json.decode(each) for each in posted]
     return ask(*queries)
 
 
 def summary(shard: int, *, securities: bool = False) -> dict[str, Any]:
-    return ask(wire.Query("securities" if securities else "summary", shard=shard))[0]
+    return ask(messages.Query("securities" if securities else "summary", shard=shard))[0]
 
 
-def _enqueue(shard: int, envelope: wire.Envelope) -> None:
+def _enqueue(shard: int, envelope: messages.Envelope) -> None:
     """Raises Unavailable if Redis said no, as when it is full. Any other failure leaves the fate unknown."""
     try:
-        wire.connection().xadd(wire.stream_key(shard), {"e": msgspec.json.encode(envelope)})
+        redis_client.connection().xadd(redis_keys.stream_key(shard), {"e": msgspec.json.encode(envelope)})
     except ResponseError as error:
         log.error("Redis refused a command for the engine. %s", redis_check.explain(error))
         raise Unavailable(NOT_AVAILABLE) from error
 
 
-def _exchange(shard: int, envelope: wire.Envelope) -> wire.Reply:
+def _exchange(shard: int, envelope: messages.Envelope) -> messages.Reply:
     if not engine_is_up(shard):
         raise Unavailable(NOT_AVAILABLE)
     answer = None
     with suppress(RedisError):
-        redis = wire.connection()
+        redis = redis_client.connection()
         _enqueue(shard, envelope)
         while answer is None and time.time() < envelope.deadline + GRACE_SECONDS:
-            answer = redis.blpop([wire.reply_key(envelope.id)], timeout=GRACE_SECONDS)
+            answer = redis.blpop([redis_keys.reply_key(envelope.id)], timeout=GRACE_SECONDS)
     if answer is None:
-        raise FateUnknown(NO_ANSWER)
-    reply = msgspec.json.decode(answer[1], type=wire.Reply)
+        raise OutcomeUnknown(NO_ANSWER)
+    reply = msgspec.json.decode(answer[1], type=messages.Reply)
     if reply.expired:
         raise Unavailable(NOT_AVAILABLE)
     return reply

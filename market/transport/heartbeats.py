@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from django.conf import settings
 from redis import RedisError
 
-from market.transport import messages as wire
+from market.transport import redis_client, redis_keys
 
 EVERY_SECONDS = 2
 LIFE_SECONDS = 8
@@ -20,10 +20,10 @@ def _key(name: str) -> str:
 
 def _mark(name: str) -> None:
     with suppress(RedisError):
-        wire.connection().set(_key(name), 1, ex=LIFE_SECONDS)
+        redis_client.connection().set(_key(name), 1, ex=LIFE_SECONDS)
 
 
-def keep_marking(name: str, after_seconds: float = 0) -> threading.Event:
+def start_heartbeat(name: str, after_seconds: float = 0) -> threading.Event:
     """For as long as this process runs, or until the returned event is set."""
     done = threading.Event()
 
@@ -38,8 +38,8 @@ def keep_marking(name: str, after_seconds: float = 0) -> threading.Event:
 
 
 @contextmanager
-def marking(name: str, *, after_seconds: float) -> Iterator[None]:
-    done = keep_marking(name, after_seconds)
+def beating(name: str, *, after_seconds: float) -> Iterator[None]:
+    done = start_heartbeat(name, after_seconds)
     try:
         yield
     finally:
@@ -51,11 +51,11 @@ def is_alive(name: str) -> bool:
 
 
 def broker_is_up() -> bool:
-    return _exists(wire.broker_key())
+    return _exists(redis_keys.broker_key())
 
 
 def _exists(key: str) -> bool:
     try:
-        return bool(wire.connection().exists(key))
+        return bool(redis_client.connection().exists(key))
     except RedisError:
         return False

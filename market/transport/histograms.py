@@ -13,7 +13,7 @@ from itertools import accumulate
 from django.conf import settings
 from redis import RedisError
 
-from market.transport import messages as wire
+from market.transport import redis_client
 
 BOUNDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5)
 FLUSH_SECONDS = 2
@@ -51,7 +51,7 @@ def flush() -> None:
         counts = _unsent.copy()
         _unsent.clear()
     with suppress(RedisError):
-        pipeline = wire.connection().pipeline(transaction=False)
+        pipeline = redis_client.connection().pipeline(transaction=False)
         for (name, labels, bucket), count in counts.items():
             pipeline.hincrby(_key(name), " ".join([*labels, str(bucket)]), count)
         pipeline.execute()
@@ -60,7 +60,7 @@ def flush() -> None:
 def histograms(name: str) -> dict[Labels, tuple[list[tuple[str, int]], float]]:
     """For each set of labels, the cumulative buckets and the sum of seconds."""
     counts: dict[Labels, Counter[str]] = defaultdict(Counter)
-    for field, count in wire.connection().hgetall(_key(name)).items():
+    for field, count in redis_client.connection().hgetall(_key(name)).items():
         *labels, bucket = field.decode().split(" ")
         counts[tuple(labels)][bucket] = int(count)
     bounds = [*map(str, BOUNDS), "+Inf"]

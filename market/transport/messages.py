@@ -1,21 +1,12 @@
 """What passes through Redis between the engine host and its clients. None of it need survive."""
 
-from functools import cache
 from typing import Any
 
 import msgspec
-import redis
-from django.conf import settings
-from redis.backoff import NoBackoff
-from redis.retry import Retry
-
-from core import redis_url
 
 # No deadline lies further than this from the sender's last look at the journal,
 # so the host need remember a key for little longer.
-LONGEST_DEADLINE_SECONDS = 30
-# Longer than any blocking read, so that only a server that hangs runs into it.
-SOCKET_TIMEOUT_SECONDS = 2
+MAX_DEADLINE_SECONDS = 30
 
 
 class Intervention(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -104,61 +95,3 @@ def entry(command: dict[str, Any], **origin: Any) -> Entry:
 def prefixes(*ops: str) -> tuple[bytes, ...]:
     """What the commands of these kinds start with."""
     return tuple(b'{"op":"%s"' % op.encode() for op in ops)
-
-
-def _key(shard: int, name: str) -> str:
-    # With the count in the name, a process that is set to another split finds no host, not the wrong one.
-    return f"{settings.REDIS_PREFIX}:{shard}of{settings.SHARDS}:{name}"
-
-
-def stream_key(shard: int) -> str:
-    return _key(shard, "commands")
-
-
-def heartbeat_key(shard: int) -> str:
-    """Holds the leader's term."""
-    return _key(shard, "heartbeat")
-
-
-def watched_key(shard: int) -> str:
-    """A sorted set of queries, as JSON, by the time at which each was last wanted."""
-    return _key(shard, "watched")
-
-
-def broker_key() -> str:
-    """The gateway keeps it alive while the routing broker is logged on."""
-    return f"{settings.REDIS_PREFIX}:broker"
-
-
-def commits_channel() -> str:
-    """Each host publishes here when its journal has grown."""
-    return f"{settings.REDIS_PREFIX}:commits"
-
-
-def view_key(query: bytes) -> bytes:
-    return f"{settings.REDIS_PREFIX}:view:".encode() + query
-
-
-def claim_key(entry_key: str) -> str:
-    """Holds the shard that a new order with this key is on its way to."""
-    return f"{settings.REDIS_PREFIX}:claim:{entry_key}"
-
-
-def reply_key(envelope_id: str) -> str:
-    return f"{settings.REDIS_PREFIX}:reply:{envelope_id}"
-
-
-def connection() -> Any:
-    return _connection(settings.REDIS_URL)
-
-
-@cache
-def _connection(url: str) -> redis.Redis:
-    defaults = {
-        "socket_connect_timeout": 1,
-        "socket_timeout": SOCKET_TIMEOUT_SECONDS,
-        "max_connections": 1000,
-    }
-    options: dict[str, Any] = defaults | redis_url.parse(url).client_options()
-    # The caller decides what a failure means, so the library must not retry behind its back.
-    return redis.Redis(**options, retry=Retry(NoBackoff(), 0), protocol=2)

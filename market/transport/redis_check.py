@@ -9,7 +9,7 @@ from django.conf import settings
 from redis import exceptions
 
 from core import redis_url
-from market.transport import messages as wire
+from market.transport import redis_client, redis_keys
 
 NO_ANSWER = "Redis is not answering."
 # Each command that the portal or Celery sends, with arguments that make it valid.
@@ -74,7 +74,7 @@ def acl_rules(prefix: str) -> list[str]:
 
 def problems() -> list[Problem]:
     """Checks the connection, the certificate, the password and each right. It changes nothing in Redis."""
-    pool = wire.connection().connection_pool
+    pool = redis_client.connection().connection_pool
     try:
         link = pool.get_connection()
     except exceptions.RedisError as error:
@@ -97,7 +97,7 @@ def _try_rights(link: Any) -> list[Problem]:
     names = {
         "key": f"{prefix}:check",
         "celery_key": f"_kombu.binding.{prefix}:tasks",
-        "channel": wire.commits_channel(),
+        "channel": redis_keys.commits_channel(),
     }
     refused = {}
 

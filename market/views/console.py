@@ -19,8 +19,7 @@ from core.forms import ReasonForm, ask, errors_into, posted
 from core.lists import ListForm
 from core.pickers import RecordField
 from market import selectors
-from market.live import halts, panels
-from market.live import sse as live
+from market.live import halts, panels, sse
 from market.models import Security
 from market.services import controls
 
@@ -70,7 +69,7 @@ def _security(symbol: str) -> Security:
     return security
 
 
-def _view(request: HttpRequest, actor: Actor) -> tuple[dict[str, Any], list[live.Panel]]:
+def _view(request: HttpRequest, actor: Actor) -> tuple[dict[str, Any], list[sse.Panel]]:
     form = ViewForm(request.GET)
     if not form.is_valid():
         raise NotFound("There is no such security, level or page.")
@@ -113,7 +112,7 @@ def market(request: HttpRequest, actor: Actor) -> HttpResponse:
 @page
 def stream(request: HttpRequest, actor: Actor, for_staff: bool) -> StreamingHttpResponse:
     (actor.require_staff if for_staff else actor.require_firm)()
-    return live.stream(_view(request, actor)[1], partial(still_signed_in, request, actor))
+    return sse.stream(_view(request, actor)[1], partial(still_signed_in, request, actor))
 
 
 def _console_of(symbol: str) -> str:

@@ -9,8 +9,7 @@ from accounts.actors import Actor
 from core import clock
 from core.errors import NotFound
 from core.forms import DayField, errors_into
-from market import labels as words
-from market import mtp_check
+from market import labels, mtp_check
 from market.forms import sublevel_field
 
 ORDERS = ("incoming", "resting")
@@ -21,7 +20,7 @@ class CheckForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        actions = [("", "The group's default"), *((code, code) for code in words.MTP_CODES)]
+        actions = [("", "The group's default"), *((code, code) for code in labels.MTP_CODES)]
         for order in ORDERS:
             self.fields |= {
                 order: forms.CharField(
@@ -30,7 +29,7 @@ class CheckForm(forms.Form):
                     error_messages={"required": f"Enter the {order} order's account."},
                 ),
                 f"{order}_capacity": forms.ChoiceField(
-                    label="Capacity", choices=words.CAPACITIES.items(), required=False
+                    label="Capacity", choices=labels.CAPACITIES.items(), required=False
                 ),
                 f"{order}_mtp": forms.ChoiceField(label="MTP action", choices=actions, required=False),
                 f"{order}_sublevel": sublevel_field(),

@@ -12,8 +12,7 @@ from accounts.actors import Actor
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
 from core.lists import page_of, show_list
-from market import labels as words
-from market import selectors
+from market import labels, selectors
 from market.forms import CrossForm, OrderEntryForm, OrderFilterForm, ReplaceForm, TicketForm
 from market.live.ladder import Ladder
 from market.models import Order, Security
@@ -118,8 +117,8 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
                 return redirect("market:order", order_id)
     context = {"order": order, "form": form, "trades": page_of(request, selectors.executions_of(order))}
     context |= {"routes": order.routes.order_by("number")[:50], "auction": order.auction_set.first()}
-    context["released"] = words.RELEASED if order.routes.filter(released__gt=0).exists() else ""
+    context["released"] = labels.RELEASED if order.routes.filter(released__gt=0).exists() else ""
     context["prevented"] = selectors.prevented_of(order)[:50]
-    with suppress(NotFound, lag.ReportsBehind):
+    with suppress(NotFound, lag.ProjectionsBehind):
         context["contra"] = order.contra and selectors.order(actor, order.contra)
     return render(request, "market/order.html", context)

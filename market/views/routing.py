@@ -21,14 +21,13 @@ from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, show_list
 from core.number_fields import PriceField
-from market import labels as words
-from market import selectors, services
+from market import labels, selectors, services
 from market.forms import shares_field
 from market.models import ErrorPosition
 from market.projections import error_positions
 from market.reference import switches
 from market.services import controls
-from market.transport import heartbeats as pulse
+from market.transport import heartbeats
 from market.views.calendar import DEMO_MORNING
 
 DEMO_SYMBOL = "ACME"
@@ -56,7 +55,7 @@ class SnapForm(ReasonForm):
 
 
 class AuctionFilterForm(ListForm):
-    outcome = choice_filter(words.OUTCOMES.items())
+    outcome = choice_filter(labels.OUTCOMES.items())
 
 
 class RouteFilterForm(ListForm):
@@ -88,7 +87,7 @@ def _price(field: str) -> Callable[[Any], str | None]:
 @page
 def options(request: HttpRequest, actor: Actor) -> HttpResponse:
     routing, *snap = switches.outlooks()
-    context = {"routing": routing, "snap": snap, "broker_is_up": pulse.broker_is_up()}
+    context = {"routing": routing, "snap": snap, "broker_is_up": heartbeats.broker_is_up()}
     return render(request, "market/routing/options.html", context)
 
 

@@ -6,26 +6,26 @@ from rest_framework import serializers
 
 from core import calendar
 from core.api import StrictSerializer
-from mtp import validation as inputs
-from mtp.models import LARGEST_ID, Action, EngineState, Kind, Origin, Status
+from mtp import validation
+from mtp.models import MAX_ID, Action, EngineState, Kind, Origin, Status
 
 # Room for a symbol with stray spaces around it.
-LONGEST_TYPED_SYMBOL = 40
+MAX_TYPED_SYMBOL_LENGTH = 40
 
 
 def _symbols(**options: Any) -> serializers.ListField:
-    symbol = serializers.CharField(max_length=LONGEST_TYPED_SYMBOL)
-    return serializers.ListField(child=symbol, min_length=1, max_length=inputs.MOST_ACCOUNTS, **options)
+    symbol = serializers.CharField(max_length=MAX_TYPED_SYMBOL_LENGTH)
+    return serializers.ListField(child=symbol, min_length=1, max_length=validation.MAX_ACCOUNTS, **options)
 
 
 class ActionField(serializers.ChoiceField):
     def to_internal_value(self, data: Any) -> Any:
-        return super().to_internal_value(inputs.symbol(data) if isinstance(data, str) else data)
+        return super().to_internal_value(validation.symbol(data) if isinstance(data, str) else data)
 
 
 class SignerSerializer(StrictSerializer):
-    signer_name = serializers.CharField(max_length=inputs.LONGEST_NAME)
-    signer_title = serializers.CharField(max_length=inputs.LONGEST_NAME)
+    signer_name = serializers.CharField(max_length=validation.MAX_NAME_LENGTH)
+    signer_title = serializers.CharField(max_length=validation.MAX_NAME_LENGTH)
     acknowledged = serializers.BooleanField(
         help_text="Must be true: the firm acknowledges the statements of the form."
     )
@@ -43,19 +43,19 @@ class FilingSerializer(SignerSerializer):
 class ListedGroupSerializer(StrictSerializer):
     id = serializers.IntegerField(
         min_value=1,
-        max_value=LARGEST_ID,
+        max_value=MAX_ID,
         required=False,
         allow_null=True,
         help_text="An existing group to change. Then give its whole new membership.",
     )
-    accounts = _symbols(help_text=f"At most {inputs.MOST_ACCOUNTS:,} in all the groups together.")
+    accounts = _symbols(help_text=f"At most {validation.MAX_ACCOUNTS:,} in all the groups together.")
     default_action = ActionField(Action.choices)
 
 
 class EnableSerializer(FilingSerializer):
     kind = serializers.ChoiceField([Kind.ENABLE.value])
     groups: serializers.ListSerializer = serializers.ListSerializer(
-        child=ListedGroupSerializer(), min_length=1, max_length=inputs.MOST_ACCOUNTS
+        child=ListedGroupSerializer(), min_length=1, max_length=validation.MAX_ACCOUNTS
     )
 
 
@@ -69,7 +69,7 @@ class KindSerializer(serializers.Serializer):
 
 
 class RejectionSerializer(StrictSerializer):
-    reason = serializers.CharField(max_length=inputs.LONGEST_REASON)
+    reason = serializers.CharField(max_length=validation.MAX_REASON_LENGTH)
 
 
 class DaySerializer(serializers.Serializer):
@@ -88,7 +88,9 @@ class DaySerializer(serializers.Serializer):
 
 class GroupFilterSerializer(DaySerializer):
     account = serializers.CharField(
-        required=False, max_length=LONGEST_TYPED_SYMBOL, help_text="Only the group that holds this account."
+        required=False,
+        max_length=MAX_TYPED_SYMBOL_LENGTH,
+        help_text="Only the group that holds this account.",
     )
     firm = serializers.CharField(
         required=False, max_length=120, help_text="Only groups with an account of this firm: its name or id."
@@ -99,7 +101,7 @@ class RequestFilterSerializer(serializers.Serializer):
     status = serializers.ChoiceField(Status.choices, required=False)
     kind = serializers.ChoiceField(Kind.choices, required=False)
     account = serializers.CharField(
-        required=False, max_length=LONGEST_TYPED_SYMBOL, help_text="Only requests that list this account."
+        required=False, max_length=MAX_TYPED_SYMBOL_LENGTH, help_text="Only requests that list this account."
     )
     firm = serializers.CharField(
         required=False, max_length=120, help_text="Only requests that this firm filed: its name or id."

@@ -1,15 +1,15 @@
 from django.urls import path
 
-from mtp.api import views as api
+from mtp.api import views
 
 urlpatterns = [
-    path("accounts/<str:symbol>/group/", api.AccountGroup.as_view()),
-    path("groups/", api.GroupList.as_view()),
-    path("groups/<int:id>/", api.GroupDetail.as_view()),
-    path("requests/", api.RequestList.as_view()),
-    path("requests/<int:id>/", api.RequestDetail.as_view()),
-    path("requests/<int:id>/sign/", api.Sign.as_view()),
-    path("requests/<int:id>/approve/", api.Approve.as_view()),
-    path("requests/<int:id>/reject/", api.Reject.as_view()),
-    path("requests/<int:id>/withdraw/", api.Withdraw.as_view()),
+    path("accounts/<str:symbol>/group/", views.AccountGroup.as_view()),
+    path("groups/", views.GroupList.as_view()),
+    path("groups/<int:id>/", views.GroupDetail.as_view()),
+    path("requests/", views.RequestList.as_view()),
+    path("requests/<int:id>/", views.RequestDetail.as_view()),
+    path("requests/<int:id>/sign/", views.Sign.as_view()),
+    path("requests/<int:id>/approve/", views.Approve.as_view()),
+    path("requests/<int:id>/reject/", views.Reject.as_view()),
+    path("requests/<int:id>/withdraw/", views.Withdraw.as_view()),
 ]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from accounts.actors import Actor
-from mtp.changes import Change, Grouping, Picture
+from mtp.changes import Change, Groups, GroupState
 from mtp.models import Action
 from mtp.schedule.batched_queries import Account
 
@@ -44,7 +44,7 @@ class Shown:
         return "; ".join(parts)
 
 
-def show(group: Grouping, accounts: Mapping[str, Account], other_side: Grouping | None = None) -> Shown:
+def show(group: GroupState, accounts: Mapping[str, Account], other_side: GroupState | None = None) -> Shown:
     by_firm: dict[str, list[Member]] = {}
     for symbol in group.symbols:
         moves = other_side is not None and symbol not in other_side.accounts
@@ -66,7 +66,7 @@ class Comparison:
         return bool(self.before and self.after and self.before.default_action != self.after.default_action)
 
 
-def before_filing(actor: Actor, before: Picture, accounts: Mapping[str, Account]) -> dict[str, Account]:
+def before_filing(actor: Actor, before: Groups, accounts: Mapping[str, Account]) -> dict[str, Account]:
     """The accounts with their owners hidden, but for the firm's own and those that share a group with them.
 
     Checking a form leaves no record, so it must not be a way to look up who owns a symbol. The hidden owners
@@ -83,7 +83,7 @@ def before_filing(actor: Actor, before: Picture, accounts: Mapping[str, Account]
 
 
 def compare(
-    actor: Actor, change: Change, before: Picture, accounts: Mapping[str, Account]
+    actor: Actor, change: Change, before: Groups, accounts: Mapping[str, Account]
 ) -> list[Comparison]:
     existing = {group.id for group in before}
     visible = {
@@ -106,7 +106,7 @@ def compare(
         )
     for pk, was in visible.items():
         if pk not in surviving:
-            emptied = Grouping(pk, was.default_action, frozenset())
+            emptied = GroupState(pk, was.default_action, frozenset())
             comparisons.append(Comparison(pk, is_new=False, before=show(was, accounts, emptied), after=None))
     return comparisons
 

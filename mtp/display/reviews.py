@@ -10,13 +10,13 @@ from django.db.models import prefetch_related_objects
 from accounts.actors import Actor
 from accounts.models import User
 from core import calendar
-from mtp import changes as pictures
 from mtp import proposals, selectors
+from mtp.changes import accounts_in
 from mtp.display.before_after import Comparison, compare, firms_shown
 from mtp.independence import Independence
 from mtp.models import UNDECIDED, Request, Signature, Status
 from mtp.schedule.batched_queries import Account, accounts_by_symbol
-from mtp.schedule.forecast import Outlook
+from mtp.schedule.forecast import Forecast
 
 
 class Obstacle(NamedTuple):
@@ -27,8 +27,8 @@ class Obstacle(NamedTuple):
     request: Request | None
 
 
-def obstacles(in_the_way: list[Request], readable_ids: set[int]) -> list[Obstacle]:
-    return [Obstacle(each.takes_effect_at, each if each.pk in readable_ids else None) for each in in_the_way]
+def obstacles(blocking: list[Request], readable_ids: set[int]) -> list[Obstacle]:
+    return [Obstacle(each.takes_effect_at, each if each.pk in readable_ids else None) for each in blocking]
 
 
 def readable(actor: Actor, requests: list[Request]) -> set[int]:
@@ -124,13 +124,13 @@ def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Re
     listed = list(requests)
     prefetch_related_objects(listed, "signatures__firm")
     undecided = [each for each in listed if each.status_at(now) in UNDECIDED]
-    outlook = Outlook.around(undecided, now)
-    symbols = {row.value for row in outlook.memberships}
+    forecast = Forecast.around(undecided, now)
+    symbols = {row.value for row in forecast.memberships}
     for each in listed:
-        symbols.update(each.accounts, pictures.accounts_in(each.before))
-    accounts = accounts_by_symbol(symbols | pictures.accounts_in(outlook.final))
+        symbols.update(each.accounts, accounts_in(each.before))
+    accounts = accounts_by_symbol(symbols | accounts_in(forecast.final))
     expected = selectors.expected_dates(undecided, now)
-    readable_ids = readable(actor, outlook.scheduled)
+    readable_ids = readable(actor, forecast.scheduled)
     independence = Independence(actor, undecided)
     made = []
     for request in listed:
@@ -138,24 +138,24 @@ def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Re
         known = {request.firm_id, actor.firm_id or 0, *firms_shown(changes, accounts)}
         review = Review(actor, request, now, changes, known, independence, expected.get(request.pk))
         if review.expected_date:
-            _look_ahead(review, outlook, accounts, readable_ids)
+            _look_ahead(review, forecast, accounts, readable_ids)
         made.append(review)
     return made
 
 
 def _look_ahead(
-    review: Review, outlook: Outlook, accounts: Mapping[str, Account], readable_ids: set[int]
+    review: Review, forecast: Forecast, accounts: Mapping[str, Account], readable_ids: set[int]
 ) -> None:
     request = review.request
-    before = proposals.real_before(request, outlook)
+    before = proposals.real_before(request, forecast)
     changes_now = compare(review.actor, request.change, before, accounts)
-    review.out_of_date = proposals.is_out_of_date(request, outlook)
+    review.out_of_date = proposals.is_out_of_date(request, forecast)
     if changes_now != review.changes:
         review.changes_now = changes_now
     if not request.is_disable and review.expected_date:
-        in_the_way = outlook.in_the_way_of(request.change)
-        review.obstacles = obstacles(in_the_way, readable_ids)
-        review.expected_date = proposals.day_clear_of(in_the_way, review.expected_date)
+        blocking = forecast.in_the_way_of(request.change)
+        review.obstacles = obstacles(blocking, readable_ids)
+        review.expected_date = proposals.day_clear_of(blocking, review.expected_date)
 
 
 def queue(actor: Actor, now: datetime, **filters: str) -> list[Request]:
@@ -164,9 +164,9 @@ def queue(actor: Actor, now: datetime, **filters: str) -> list[Request]:
     pending = list(selectors.search_requests(actor, now, status=Status.PENDING, **filters))
     day = selectors.expected_dates(pending, now)
     enables = [each for each in pending if not each.is_disable]
-    outlook = Outlook.around(enables, now)
+    forecast = Forecast.around(enables, now)
     for each in enables:
-        day[each.pk] = proposals.day_clear_of(outlook.in_the_way_of(each.change), day[each.pk])
+        day[each.pk] = proposals.day_clear_of(forecast.in_the_way_of(each.change), day[each.pk])
     return sorted(pending, key=lambda each: (day[each.pk], not each.is_disable, each.received_at, each.pk))
 
 

@@ -7,13 +7,13 @@ from urllib.parse import quote, unquote
 
 from django.http import QueryDict
 
-from mtp import validation as inputs
-from mtp.changes import Grouping
+from mtp import validation
+from mtp.changes import GroupState
 
 # Each group posts up to three fields besides its accounts, and Django bounds the fields of one post.
-MOST_GROUPS = inputs.MOST_ACCOUNTS // 2
+MAX_GROUPS = validation.MAX_ACCOUNTS // 2
 # Of all the symbols together. The longest that can be filed take 13 characters each.
-MAX_CHARACTERS = inputs.MOST_ACCOUNTS * 20
+MAX_CHARACTERS = validation.MAX_ACCOUNTS * 20
 # Of an id or a default action. No valid one is as long, so cutting cannot make one valid.
 MAX_WORD_LENGTH = 20
 
@@ -37,7 +37,7 @@ class Entry:
         )
 
     @classmethod
-    def of(cls, group: Grouping) -> "Entry":
+    def of(cls, group: GroupState) -> "Entry":
         return cls(id=str(group.id), own=group.symbols, default_action=group.default_action)
 
     @property
@@ -46,7 +46,7 @@ class Entry:
 
     @property
     def symbols(self) -> list[str]:
-        return inputs.split_symbols(self.text)
+        return validation.split_symbols(self.text)
 
     def values(self, prefix: str, tickable: set[str]) -> dict[str, Any]:
         """Its fields' values. A symbol with no tick box goes into the text box, so that none is lost."""
@@ -69,7 +69,7 @@ def pack(entries: Sequence[Entry]) -> str:
 def unpack(text: str) -> list[Entry]:
     """The reverse of `pack`. It stops at one entry over the limit, which is enough to be refused."""
     entries = []
-    for packed in text.split(";", MOST_GROUPS + 1)[:-1]:
+    for packed in text.split(";", MAX_GROUPS + 1)[:-1]:
         group_id, _, rest = packed.partition("|")
         action, _, symbols = rest.partition("|")
         group_id, action = (unquote(word[: MAX_WORD_LENGTH * 12]) for word in (group_id, action))
@@ -82,7 +82,7 @@ def within_limits(entries: list[Entry]) -> tuple[list[Entry], bool]:
 
     What is kept of too much is still too much, so it cannot be filed as if it were the whole.
     """
-    kept, is_cut = entries[: MOST_GROUPS + 1], len(entries) > MOST_GROUPS + 1
+    kept, is_cut = entries[: MAX_GROUPS + 1], len(entries) > MAX_GROUPS + 1
     if sum(len(entry.text) for entry in kept) <= MAX_CHARACTERS:
         return kept, is_cut
     room = MAX_CHARACTERS

@@ -17,18 +17,17 @@ from accounts.actors import Actor
 from accounts.selectors import accounts_of
 from core import pickers
 from core.forms import DateInput
-from mtp import proposals, selectors
-from mtp import validation as inputs
-from mtp.forms.entries import MOST_GROUPS, Entry, pack, unpack, within_limits
+from mtp import proposals, selectors, validation
+from mtp.forms.entries import MAX_GROUPS, Entry, pack, unpack, within_limits
 from mtp.models import Action, Kind
 from mtp.proposals import Proposal
 
-GROUPS_A_PAGE = 20
+GROUPS_PER_PAGE = 20
 # Beyond this many tick boxes on a page, accounts are typed or pasted instead.
-MOST_TICK_BOXES = 1_000
+MAX_TICK_BOXES = 1_000
 # Of a permit or a date, as it is shown again.
-LONGEST_WORD = 100
-LONGEST_PASTE = inputs.MOST_ACCOUNTS * 16
+MAX_FIELD_LENGTH = 100
+MAX_PASTE_LENGTH = validation.MAX_ACCOUNTS * 16
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,8 @@ def _typed_field(label: str, help_text: str) -> forms.CharField:
         label=label,
         help_text=f"{help_text} Separate symbols with spaces, commas or new lines.",
         required=False,
-        max_length=LONGEST_PASTE,
-        error_messages={"max_length": f"A box of accounts takes at most {LONGEST_PASTE:,} characters."},
+        max_length=MAX_PASTE_LENGTH,
+        error_messages={"max_length": f"A box of accounts takes at most {MAX_PASTE_LENGTH:,} characters."},
         widget=forms.Textarea(attrs={"rows": 2, "spellcheck": "false", "autocapitalize": "characters"}),
     )
 
@@ -97,18 +96,18 @@ class FilingForm(forms.Form):
         self.entries, self._is_cut = within_limits(entries)
         self.permits = list(self.firm.permits.values_list("number", flat=True)[: pickers.MAX_OPTIONS + 1])
         self.offered = self.worth_offering(own_accounts(actor, now))
-        boxes = len(self.offered) * min(len(entries), GROUPS_A_PAGE)
-        self.tickable = self.offered if boxes <= MOST_TICK_BOXES else []
+        boxes = len(self.offered) * min(len(entries), GROUPS_PER_PAGE)
+        self.tickable = self.offered if boxes <= MAX_TICK_BOXES else []
         self._common = {
-            name: posted.get(name, "").strip()[:LONGEST_WORD] for name in ("permit", "start_date")
+            name: posted.get(name, "").strip()[:MAX_FIELD_LENGTH] for name in ("permit", "start_date")
         }
         self._judged = judged or self._is_cut
         self._lay_out(showing)
 
     def _lay_out(self, showing: int) -> None:
         """Makes the form afresh, with fields for the page that holds this entry."""
-        first = min(max(showing, 0), len(self.entries) - 1) // GROUPS_A_PAGE * GROUPS_A_PAGE
-        self.on_page = range(first, min(first + GROUPS_A_PAGE, len(self.entries)))
+        first = min(max(showing, 0), len(self.entries) - 1) // GROUPS_PER_PAGE * GROUPS_PER_PAGE
+        self.on_page = range(first, min(first + GROUPS_PER_PAGE, len(self.entries)))
         carried = {"earlier": pack(self.entries[:first]), "later": pack(self.entries[self.on_page.stop :])}
         values: dict[str, Any] = self._common | carried
         symbols = {account.symbol for account in self.tickable}
@@ -137,7 +136,7 @@ class FilingForm(forms.Form):
 
     @property
     def has_pages(self) -> bool:
-        return len(self.entries) > GROUPS_A_PAGE
+        return len(self.entries) > GROUPS_PER_PAGE
 
     @staticmethod
     def prefix_of(index: int) -> str:
@@ -152,10 +151,10 @@ class FilingForm(forms.Form):
         return entries + unpack(posted.get("later", ""))
 
     def clean(self) -> None:
-        limit = f"A request lists at most {inputs.MOST_ACCOUNTS:,} accounts in {MOST_GROUPS:,} groups."
+        limit = f"A request lists at most {validation.MAX_ACCOUNTS:,} accounts in {MAX_GROUPS:,} groups."
         if self._is_cut:
             self.add_error(None, f"{limit} This form was longer, so its end is cut off. Split it into parts.")
-        elif len(self.entries) > MOST_GROUPS:
+        elif len(self.entries) > MAX_GROUPS:
             self.add_error(None, f"{limit} Remove a group, and file it in another request.")
 
     def worth_offering(self, accounts: list[OwnAccount]) -> list[OwnAccount]:
@@ -174,7 +173,7 @@ class FilingForm(forms.Form):
         for index in self.on_page:
             fields = {name: self[self.prefix_of(index) + name] for name in names}
             ticked = set(self.entries[index].own)
-            yield fields | {"index": index, "place": inputs.ordinal(index + 1), "ticked": ticked}
+            yield fields | {"index": index, "place": validation.ordinal(index + 1), "ticked": ticked}
 
     def arguments(self) -> dict[str, Any]:
         return self.listing() | {name: self.cleaned_data.get(name) for name in ("start_date", "permit")}
@@ -184,7 +183,7 @@ class FilingForm(forms.Form):
         if not self.is_valid():
             return None
         try:
-            answers = proposals.read_answers(inputs.Problems(), self.firm, self.kind, **self.arguments())
+            answers = proposals.read_answers(validation.Problems(), self.firm, self.kind, **self.arguments())
             return proposals.propose(answers, self.now)
         except ValidationError as refusal:
             faults = [(name, error) for name, errors in refusal.error_dict.items() for error in errors]

@@ -7,7 +7,7 @@ from core.forms import DayField, MomentField
 from core.lists import ListForm, choice_filter
 from core.pickers import RecordField
 from core.tables.uploads import BytesField
-from mtp import validation as inputs
+from mtp import validation
 from mtp.models import Action, Kind, Status
 
 
@@ -19,14 +19,14 @@ class SignatureForm(forms.Form):
     signer_name = forms.CharField(
         label="Your full name",
         help_text="Typing your name is your signature.",
-        max_length=inputs.LONGEST_NAME,
+        max_length=validation.MAX_NAME_LENGTH,
         widget=forms.TextInput(attrs={"autocomplete": "name"}),
         error_messages={"required": "Enter your full name."},
     )
     signer_title = forms.CharField(
         label="Your title",
         help_text="Such as Chief Compliance Officer.",
-        max_length=inputs.LONGEST_NAME,
+        max_length=validation.MAX_NAME_LENGTH,
         widget=forms.TextInput(attrs={"autocomplete": "organization-title"}),
         error_messages={"required": "Enter your title."},
     )
@@ -36,7 +36,7 @@ class RejectionForm(forms.Form):
     reason = forms.CharField(
         label="Reason",
         help_text="Every firm that signed will read this. Say what they should do next.",
-        max_length=inputs.LONGEST_REASON,
+        max_length=validation.MAX_REASON_LENGTH,
         widget=forms.Textarea(attrs={"rows": 4}),
         error_messages={"required": "Enter the reason for rejecting this request."},
     )
@@ -45,12 +45,12 @@ class RejectionForm(forms.Form):
 class PaperSignatureForm(forms.Form):
     signer_name = forms.CharField(
         label="Name of the principal who signed",
-        max_length=inputs.LONGEST_NAME,
+        max_length=validation.MAX_NAME_LENGTH,
         error_messages={"required": "Enter the signer's name."},
     )
     signer_title = forms.CharField(
         label="Their title",
-        max_length=inputs.LONGEST_NAME,
+        max_length=validation.MAX_NAME_LENGTH,
         error_messages={"required": "Enter the signer's title."},
     )
     received_at = MomentField(label="When the exchange received it, in CT")

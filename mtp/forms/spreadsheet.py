@@ -10,8 +10,8 @@ from core import quotas
 from core.tables import table as tables
 from core.tables.cells import Unreadable
 from core.tables.table import Column, Row, Table, plain, quoted
-from mtp import validation as inputs
-from mtp.forms.entries import MOST_GROUPS, Entry
+from mtp import validation
+from mtp.forms.entries import MAX_GROUPS, Entry
 from mtp.models import Action
 from mtp.schedule.batched_queries import accounts_by_symbol
 
@@ -37,7 +37,7 @@ EXISTING = Column(
     required=False,
 )
 COLUMNS = [GROUP, ACCOUNT, ACTION, EXISTING]
-LIMIT = f"A request lists at most {inputs.MOST_ACCOUNTS:,} accounts in {MOST_GROUPS:,} groups."
+LIMIT = f"A request lists at most {validation.MAX_ACCOUNTS:,} accounts in {MAX_GROUPS:,} groups."
 
 _ACTIONS = {
     plain(spelling): action.value
@@ -60,7 +60,7 @@ def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
     try:
         # With one row to spare, so that the count below can say where to split.
         table = tables.read(
-            data, COLUMNS, max_rows=inputs.MOST_ACCOUNTS + 1, too_many=f"{LIMIT} Split the file."
+            data, COLUMNS, max_rows=validation.MAX_ACCOUNTS + 1, too_many=f"{LIMIT} Split the file."
         )
     except Unreadable as error:
         raise ValidationError({"file": str(error)}) from error
@@ -74,9 +74,9 @@ def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
             continue
         group = groups.setdefault(label, _Group(row))
         # Faulty symbols count too, or a few cells could hold millions of them.
-        words = inputs.split_symbols(row.values[ACCOUNT.title])
+        words = validation.split_symbols(row.values[ACCOUNT.title])
         count += len(words)
-        if count > inputs.MOST_ACCOUNTS or len(groups) > MOST_GROUPS:
+        if count > validation.MAX_ACCOUNTS or len(groups) > MAX_GROUPS:
             raise ValidationError({"file": f"{LIMIT} Split the file before row {row.number}."})
         group.symbols += _symbols(table, row, words, rows)
         _take_action(table, row, group)
@@ -95,11 +95,11 @@ def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
 
 
 def _symbols(table: Table, row: Row, words: list[str], rows: dict[str, Row]) -> list[str]:
-    symbols = [inputs.symbol(word) for word in words]
+    symbols = [validation.symbol(word) for word in words]
     if not symbols:
         table.fault(row, ACCOUNT, "It is empty.")
     for symbol in symbols:
-        if not inputs.SYMBOL.fullmatch(symbol):
+        if not validation.SYMBOL.fullmatch(symbol):
             table.fault(
                 row, ACCOUNT, f"{quoted(symbol)} is not a symbol, which is 1 to 12 letters or digits."
             )

@@ -11,8 +11,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from core import calendar
-from mtp import changes as pictures
-from mtp.changes import Change, Grouping, Picture
+from mtp import changes
+from mtp.changes import Change, Groups, GroupState
 from mtp.models import FOREVER, DefaultAction, Membership, Request, TouchedAccount
 from mtp.schedule.batched_queries import batches
 
@@ -27,7 +27,7 @@ class Row(NamedTuple):
     until_day: date
 
 
-class Outlook:
+class Forecast:
     """Holds only what can bear on these accounts and groups, so its cost does not grow with the exchange."""
 
     def __init__(self, now: datetime, accounts: Iterable[str], group_ids: Iterable[int] = ()) -> None:
@@ -51,7 +51,7 @@ class Outlook:
         self.frozen = self._frozen_groups()
 
     @classmethod
-    def around(cls, requests: Iterable[Request], now: datetime) -> "Outlook":
+    def around(cls, requests: Iterable[Request], now: datetime) -> "Forecast":
         return cls(now, frozenset().union(*(request.touched_accounts for request in requests)))
 
     def _spread(self, accounts: set[str], group_ids: set[int]) -> set[int]:
@@ -82,18 +82,18 @@ class Outlook:
         scheduled = Request.objects.filter(effective_date__gt=self.frozen_day, pk__in=touching)
         return [request for request in scheduled if request.pk not in self._requests]
 
-    def _frozen_groups(self) -> Picture:
+    def _frozen_groups(self) -> Groups:
         members = defaultdict(set)
         for row in self.memberships:
             if row.from_day <= self.frozen_day:
                 members[row.group_id].add(row.value)
         return [
-            Grouping(row.group_id, row.value, frozenset(members[row.group_id]))
+            GroupState(row.group_id, row.value, frozenset(members[row.group_id]))
             for row in self.default_actions
             if row.from_day <= self.frozen_day
         ]
 
-    def groups(self, *, on: date = FOREVER, without: Collection[Request] = ()) -> Picture:
+    def groups(self, *, on: date = FOREVER, without: Collection[Request] = ()) -> Groups:
         # Indexed, so that each request costs what it touches, however many others there are.
         groups = {group.id: group for group in self.frozen}
         last_group_of = {symbol: group.id for group in self.frozen for symbol in group.accounts}
@@ -106,11 +106,11 @@ class Outlook:
         return sorted(groups.values(), key=lambda group: group.id or 0)
 
     @cached_property
-    def final(self) -> Picture:
+    def final(self) -> Groups:
         """The groups once all that is scheduled has happened."""
         return self.groups()
 
     def in_the_way_of(self, change: Change) -> list[Request]:
         """The scheduled requests that touch one of its accounts or groups."""
-        touched = change.accounts | pictures.accounts_in(change.touched_in(self.frozen + self.final))
+        touched = change.accounts | changes.accounts_in(change.touched_in(self.frozen + self.final))
         return [request for request, _, accounts in self._steps if accounts & touched]

@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from mtp.models import FOREVER, DefaultAction, Membership, Request
 from mtp.schedule.batched_queries import accounts_by_symbol, batches
-from mtp.schedule.forecast import Outlook, Row
+from mtp.schedule.forecast import Forecast, Row
 
 # A group's id with one of its accounts, or with its default action.
 Fact = tuple[int, str]
@@ -15,21 +15,21 @@ Spans = dict[tuple[int, str, date], date]
 
 def rebuild(requests: Iterable[Request], now: datetime) -> None:
     """Call it under the lock, after these requests were scheduled, moved or taken back."""
-    outlook = Outlook.around(requests, now)
+    forecast = Forecast.around(requests, now)
     members: dict[date, set[Fact]] = {}
     actions: dict[date, set[Fact]] = {}
-    for day in {request.effective_date for request in outlook.scheduled if request.effective_date}:
-        groups = outlook.groups(on=day)
+    for day in {request.effective_date for request in forecast.scheduled if request.effective_date}:
+        groups = forecast.groups(on=day)
         members[day] = {(group.id, symbol) for group in groups if group.id for symbol in group.accounts}
         actions[day] = {(group.id, group.default_action) for group in groups if group.id}
 
-    missing = _trim(Membership, outlook.memberships, members, outlook.frozen_day)
+    missing = _trim(Membership, forecast.memberships, members, forecast.frozen_day)
     accounts = accounts_by_symbol({symbol for _, symbol, _ in missing})
     Membership.objects.bulk_create(
         Membership(group_id=group_id, account_id=accounts[symbol].id, from_day=from_day, until_day=until_day)
         for (group_id, symbol, from_day), until_day in missing.items()
     )
-    missing = _trim(DefaultAction, outlook.default_actions, actions, outlook.frozen_day)
+    missing = _trim(DefaultAction, forecast.default_actions, actions, forecast.frozen_day)
     DefaultAction.objects.bulk_create(
         DefaultAction(group_id=group_id, action=action, from_day=from_day, until_day=until_day)
         for (group_id, action, from_day), until_day in missing.items()

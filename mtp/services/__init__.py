@@ -7,7 +7,9 @@ outbox row together. It refuses in the order NotFound, Forbidden, ValidationErro
 from mtp.services.closures import follow_closure
 from mtp.services.decisions import approve, reject, require_approver, withdraw
 from mtp.services.filing import file_disable, file_enable, file_on_paper, sign, sign_on_paper
-from mtp.services.timing import follow_calendar, settle, warn_of_deadlines
+from mtp.services.timing import follow_calendar, record_auto_approvals, warn_of_deadlines
+
+settle = record_auto_approvals  # the released name, kept for programs
 
 __all__ = [
     "approve",
@@ -16,6 +18,7 @@ __all__ = [
     "file_on_paper",
     "follow_calendar",
     "follow_closure",
+    "record_auto_approvals",
     "reject",
     "require_approver",
     "settle",

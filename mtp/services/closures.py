@@ -2,39 +2,37 @@
 
 from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
-from mtp import changes as pictures
-from mtp import dates, notices, proposals
+from mtp import changes, dates, notices, proposals
 from mtp.changes import Change
 from mtp.models import Kind, Membership, Origin, Request, Signature, Status, TouchedAccount
-from mtp.schedule import memberships as dated_rows
-from mtp.schedule import version_lock as counter
-from mtp.schedule.forecast import Outlook
+from mtp.schedule import memberships, version_lock
+from mtp.schedule.forecast import Forecast
 from mtp.services import steps
 
 
 def follow_closure(actor: Actor, account: TradingAccount) -> None:
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         change = Change.disabling([account.symbol])
         day = dates.effective_day(received=now, approved=now, start_date=None)
-        version = counter.raise_version()
-        untrue = proposals.made_untrue(change, day)
+        version = version_lock.raise_version()
+        untrue = proposals.superseded(change, day)
         for request in untrue:
             steps.mark_withdrawn(
                 SYSTEM, request, now, by=None, reason="An account that it relied on was closed."
             )
-        dated_rows.rebuild(untrue, now)
+        memberships.rebuild(untrue, now)
         # Made even if the firm's own request takes the account out by then, since that could be withdrawn.
         if not Membership.objects.filter(account=account, until_day__gte=day).exists():
             return
         assert actor.user is not None
-        before = change.touched_in(Outlook(now, change.accounts).groups(on=day - dates.ONE_DAY))
+        before = change.touched_in(Forecast(now, change.accounts).groups(on=day - dates.ONE_DAY))
         request = Request(
             kind=Kind.DISABLE,
             origin=Origin.CLOSURE,
             firm=account.permit.firm,
             permit=account.permit,
             accounts=[account.symbol],
-            before_as_signed=pictures.to_json(before),
+            before_as_signed=changes.to_json(before),
             filed_at=now,
             filed_by=actor.user,
             state=Status.APPROVED,
@@ -47,6 +45,6 @@ def follow_closure(actor: Actor, account: TradingAccount) -> None:
         TouchedAccount.objects.create(request=request, account=account, listed=True)
         Signature.objects.create(request=request, firm=request.firm)
         steps.record(actor, "approved", request, None, why=f"Account {account} was closed.")
-        dated_rows.rebuild([request], now)
+        memberships.rebuild([request], now)
         steps.record_groups(actor, request)
         notices.leaving(request, now)

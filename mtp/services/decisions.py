@@ -7,14 +7,11 @@ from django.db.models import prefetch_related_objects
 from accounts.actors import Actor
 from core.errors import Conflict, Forbidden
 from core.wording import long_day, long_moment
-from mtp import changes as pictures
-from mtp import dates, notices, proposals, selectors
-from mtp import validation as inputs
+from mtp import changes, dates, notices, proposals, selectors, validation
 from mtp.independence import Independence
 from mtp.models import SOLE_OPERATOR_NOTE, Group, Origin, Request, Status
-from mtp.schedule import memberships as dated_rows
-from mtp.schedule import version_lock as counter
-from mtp.schedule.forecast import Outlook
+from mtp.schedule import memberships, version_lock
+from mtp.schedule.forecast import Forecast
 from mtp.services import steps
 
 
@@ -33,7 +30,7 @@ def _check_approver(actor: Actor, request: Request) -> bool:
 
 
 def approve(actor: Actor, request_id: int) -> Request:
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         is_alone = _check_approver(actor, request)
         if request.status_at(now) != Status.PENDING:
@@ -53,39 +50,39 @@ def approve(actor: Actor, request_id: int) -> Request:
         else:
             steps.record(actor, "approved", request, before)
         if not request.is_disable:
-            dated_rows.rebuild([request], now)
+            memberships.rebuild([request], now)
             steps.record_groups(actor, request)
         notices.approved(request)
         return request
 
 
 def _schedule_enable(request: Request, now: datetime) -> None:
-    outlook = Outlook.around([request], now)
-    if in_the_way := outlook.in_the_way_of(request.change):
-        other = in_the_way[-1]
+    forecast = Forecast.around([request], now)
+    if blocking := forecast.in_the_way_of(request.change):
+        other = blocking[-1]
         assert other.effective_date is not None
         raise Conflict(
             f"Request {request.reference} cannot be approved while {other}, which touches the same accounts "
             f"or groups, is waiting to take effect on {long_day(other.effective_date)}."
         )
-    if proposals.is_out_of_date(request, outlook):
+    if proposals.is_out_of_date(request, forecast):
         raise Conflict(steps.OUT_OF_DATE.format(request.reference))
-    request.before_as_approved = pictures.to_json(proposals.real_before(request, outlook))
+    request.before_as_approved = changes.to_json(proposals.real_before(request, forecast))
     listed = request.listed_groups
     new = iter(Group.objects.bulk_create(Group(created_by=request) for group in listed if group.id is None))
     request.group_ids = [group.id or next(new).pk for group in listed]
     assert request.received_at is not None
     day = dates.effective_day(received=request.received_at, approved=now, start_date=request.start_date)
-    steps.set_date(request, day, counter.raise_version())
+    steps.set_date(request, day, version_lock.raise_version())
 
 
 def reject(actor: Actor, request_id: int, *, reason: str) -> Request:
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         actor.require_operations()
-        problems = inputs.Problems()
-        reason = inputs.text(
-            problems, "reason", reason, what="the reason", longest=inputs.LONGEST_REASON, lines=True
+        problems = validation.Problems()
+        reason = validation.text(
+            problems, "reason", reason, what="the reason", longest=validation.MAX_REASON_LENGTH, lines=True
         )
         problems.raise_any()
         if request.status_at(now) != Status.PENDING:
@@ -103,7 +100,7 @@ def reject(actor: Actor, request_id: int, *, reason: str) -> Request:
 
 def withdraw(actor: Actor, request_id: int) -> Request:
     """A firm that has not yet signed declines in the same way."""
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         firm = actor.require_principal()
         if not request.can_be_withdrawn_at(now):
@@ -123,7 +120,7 @@ def withdraw(actor: Actor, request_id: int) -> Request:
 
 
 def _undo(request: Request, now: datetime) -> None:
-    counter.raise_version()
-    dated_rows.rebuild([request], now)
+    version_lock.raise_version()
+    memberships.rebuild([request], now)
     if request.is_disable:
         notices.leaving(request, now)

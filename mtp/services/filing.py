@@ -8,15 +8,12 @@ from typing import Any
 from accounts.actors import SYSTEM, Actor
 from accounts.models import Firm
 from core.errors import Conflict
-from mtp import changes as pictures
-from mtp import notices, proposals, selectors
-from mtp import validation as inputs
+from mtp import changes, notices, proposals, selectors, validation
 from mtp.exhibits import WORDING
 from mtp.models import FilingKey, Kind, Origin, Request, Scan, Signature, Status, TouchedAccount
 from mtp.proposals import Answers, Proposal
-from mtp.schedule import memberships as dated_rows
-from mtp.schedule import version_lock as counter
-from mtp.schedule.forecast import Outlook
+from mtp.schedule import memberships, version_lock
+from mtp.schedule.forecast import Forecast
 from mtp.services import steps
 from mtp.validation import Problems, Signer
 
@@ -39,8 +36,8 @@ def file_enable(
     signer was shown; if that is no longer true, nothing is filed.
     """
     firm, problems = actor.require_principal(), Problems()
-    signer = inputs.signer(problems, signer_name, signer_title, acknowledged)
-    inputs.key(problems, key)
+    signer = validation.signer(problems, signer_name, signer_title, acknowledged)
+    validation.key(problems, key)
     answers = proposals.read_answers(
         problems, firm, Kind.ENABLE, groups=groups, start_date=start_date, permit=permit
     )
@@ -61,8 +58,8 @@ def file_disable(
 ) -> Request:
     """`key` and `seen` are as for `file_enable`."""
     firm, problems = actor.require_principal(), Problems()
-    signer = inputs.signer(problems, signer_name, signer_title, acknowledged)
-    inputs.key(problems, key)
+    signer = validation.signer(problems, signer_name, signer_title, acknowledged)
+    validation.key(problems, key)
     answers = proposals.read_answers(
         problems, firm, Kind.DISABLE, accounts=accounts, start_date=start_date, permit=permit
     )
@@ -87,15 +84,15 @@ def file_on_paper(
     """`listing` is the `groups` or `accounts`. The operator who enters it cannot approve it."""
     actor.require_operations()
     problems = Problems()
-    signer = inputs.paper_signer(problems, signer_name, signer_title, received_at, scan)
-    inputs.key(problems, key)
+    signer = validation.paper_signer(problems, signer_name, signer_title, received_at, scan)
+    validation.key(problems, key)
     answers = proposals.read_answers(problems, firm, kind, start_date=start_date, permit=permit, **listing)
     return _file(actor, answers, signer, key, seen)
 
 
 def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | None) -> Request:
     digest = answers.digest(actor.user_id, signer.name, signer.title)
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         if used := FilingKey.objects.filter(firm=answers.firm, key=key).first():
             if used.request.digest != digest:
                 raise Conflict(f"This key already filed {used.request}, which says something else.")
@@ -124,9 +121,9 @@ def _identical_undecided(digest: str, now: datetime) -> Request | None:
     if request.is_disable:
         assert request.effective_date is not None
         # An enable request filed since is one that the first copy did not withdraw, but this one must.
-        still_the_same = not proposals.made_untrue(request.change, request.effective_date)
+        still_the_same = not proposals.superseded(request.change, request.effective_date)
     else:
-        still_the_same = not proposals.is_out_of_date(request, Outlook.around([request], now))
+        still_the_same = not proposals.is_out_of_date(request, Forecast.around([request], now))
     return request if still_the_same else None
 
 
@@ -138,10 +135,10 @@ def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: 
         origin=Origin.PAPER if signer.paper else Origin.PORTAL,
         firm=answers.firm,
         permit=answers.permit,
-        groups=pictures.to_json(change.groups),
+        groups=changes.to_json(change.groups),
         accounts=sorted(change.accounts),
         start_date=answers.start_date,
-        before_as_signed=pictures.to_json(proposal.before),
+        before_as_signed=changes.to_json(proposal.before),
         filed_at=now,
         filed_by=actor.user,
         digest=digest,
@@ -161,7 +158,7 @@ def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: 
         request.state, request.received_at = Status.PENDING, own.signed_at
     if request.is_disable:
         # It is in the dated rows from receipt, so that it takes effect even if nothing else ever runs.
-        steps.set_date(request, proposal.effective_date, counter.raise_version())
+        steps.set_date(request, proposal.effective_date, version_lock.raise_version())
     form = {
         "kind": request.kind,
         "permit": answers.permit.number,
@@ -181,7 +178,7 @@ def _make_way_for(actor: Actor, disable: Request, untrue: list[Request], now: da
     reason = f"Disable request {disable.reference} took out an account that this request relied on."
     for request in untrue:
         steps.mark_withdrawn(SYSTEM, request, now, by=None, reason=reason)
-    dated_rows.rebuild([disable, *untrue], now)
+    memberships.rebuild([disable, *untrue], now)
     steps.record_groups(actor, disable)
     notices.leaving(disable, now)
 
@@ -211,10 +208,10 @@ def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) 
 def sign(
     actor: Actor, request_id: int, *, signer_name: str, signer_title: str, acknowledged: bool
 ) -> Request:
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         firm, problems = actor.require_principal(), Problems()
-        signer = inputs.signer(problems, signer_name, signer_title, acknowledged)
+        signer = validation.signer(problems, signer_name, signer_title, acknowledged)
         problems.raise_any()
         return _sign(actor, request, firm, signer, now)
 
@@ -229,10 +226,10 @@ def sign_on_paper(
     received_at: datetime,
     scan: bytes,
 ) -> Request:
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         request, problems = selectors.request_of(actor, request_id), Problems()
         actor.require_operations()
-        signer = inputs.paper_signer(problems, signer_name, signer_title, received_at, scan)
+        signer = validation.paper_signer(problems, signer_name, signer_title, received_at, scan)
         if not request.signatures.filter(firm=firm).exists():
             problems.add("firm", f"{firm} is not asked to sign {request}.")
         problems.raise_any()
@@ -245,7 +242,7 @@ def _sign(actor: Actor, request: Request, firm: Firm, signer: Signer, now: datet
     signature = request.signatures.get(firm=firm)
     if signature.signed_at:
         raise Conflict(f"{firm} has already signed {request}.")
-    if proposals.is_out_of_date(request, Outlook.around([request], now)):
+    if proposals.is_out_of_date(request, Forecast.around([request], now)):
         raise Conflict(steps.OUT_OF_DATE.format(request.reference))
     before = steps.standing(request)
     signed = _fill_in(signature, actor, signer, now)

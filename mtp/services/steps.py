@@ -8,8 +8,7 @@ from core import audit
 from core.actor import Acting
 from core.errors import Conflict
 from core.wording import long_moment
-from mtp import changes as pictures
-from mtp import notices
+from mtp import changes, notices
 from mtp.models import Request, Status
 
 OUT_OF_DATE = (
@@ -44,9 +43,9 @@ def record_groups(actor: Acting, request: Request) -> None:
         actor,
         "groups.scheduled",
         str(request),
-        before={"groups": pictures.to_json(request.before)},
+        before={"groups": changes.to_json(request.before)},
         after={
-            "groups": pictures.to_json(request.change.applied_to(request.before)),
+            "groups": changes.to_json(request.change.applied_to(request.before)),
             "from": request.effective_date,
         },
     )

@@ -10,8 +10,7 @@ from core.actor import Acting
 from core.errors import Conflict
 from mtp import dates, notices, selectors
 from mtp.models import Kind, Request, Status
-from mtp.schedule import memberships as dated_rows
-from mtp.schedule import version_lock as counter
+from mtp.schedule import memberships, version_lock
 from mtp.services import steps
 
 WARNING_BEFORE_CLOSE = timedelta(hours=2)
@@ -21,14 +20,14 @@ def _undecided_at_cut_off(now: datetime) -> QuerySet[Request]:
     return Request.objects.filter(selectors.past_cut_off(now), state=Status.PENDING).order_by("pk")
 
 
-def settle() -> None:
+def record_auto_approvals() -> None:
     """Records as approved each disable request that nobody decided by its cut-off.
 
     This only completes the record: the request's status and the groups are already right without it.
     """
     if not _undecided_at_cut_off(clock.now()).exists():
         return
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         for request in _undecided_at_cut_off(now):
             before = steps.standing(request)
             request.state, request.decided_at = Status.APPROVED, request.cut_off
@@ -47,7 +46,7 @@ def warn_of_deadlines() -> None:
     )
     if not any(_is_near_deadline(request, clock.now()) for request in unwarned.all()):
         return
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         for request in unwarned.all():
             if _is_near_deadline(request, now):
                 request.warned_for = request.effective_date
@@ -69,13 +68,13 @@ def _is_near_deadline(request: Request, now: datetime) -> bool:
 
 def follow_calendar(actor: Acting, day: date) -> None:
     """Dates each scheduled request afresh, after `day` was closed or opened again."""
-    with counter.locked() as now:
+    with version_lock.locked() as now:
         # The caller checked this too, but before the wait for the lock.
         if now >= calendar.cut_off(day):
             raise Conflict(
                 f"The cut-off for {day} has passed, so that day can no longer be closed or opened."
             )
-        version = counter.raise_version()
+        version = version_lock.raise_version()
         moved = []
         for request in Request.objects.filter(effective_date__gte=day).order_by("pk"):
             assert request.received_at is not None and request.effective_date is not None
@@ -89,7 +88,7 @@ def follow_calendar(actor: Acting, day: date) -> None:
                 steps.record(actor, "moved", request, before, why=f"The calendar changed for {day}.")
                 notices.moved(request, old_date, day)
                 moved.append(request)
-        dated_rows.rebuild(moved, now)
+        memberships.rebuild(moved, now)
         for request in moved:
             if request.is_disable:
                 notices.leaving(request, now)

@@ -1,11 +1,11 @@
 from django import template
 
-from mtp import validation as inputs
+from mtp import validation
 from mtp.display.before_after import Shown
 from mtp.models import Status
 
 register = template.Library()
-register.filter(inputs.some_of)
+register.filter(validation.some_of)
 register.filter(Shown.in_words)
 
 TONES: dict[str, str] = {

@@ -22,15 +22,13 @@ from core import calendar, clock, pickers
 from core.errors import NotFound
 from core.forms import errors_into, posted
 from core.tables.uploads import TableForm, template_if_asked
-from mtp import selectors, services
-from mtp import validation as inputs
-from mtp.changes import Picture
-from mtp.display import reviews
-from mtp.display import signing_panels as advice
+from mtp import selectors, services, validation
+from mtp.changes import Groups
+from mtp.display import reviews, signing_panels
 from mtp.display.before_after import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
 from mtp.exhibits import WORDING
 from mtp.forms import spreadsheet
-from mtp.forms.entries import MOST_GROUPS, Entry, unpack
+from mtp.forms.entries import MAX_GROUPS, Entry, unpack
 from mtp.forms.filing import DisableForm, EnableForm, FilingForm
 from mtp.forms.signing import PaperSignatureForm, PaperStartForm, SignatureForm
 from mtp.models import UNDECIDED, Kind, Request
@@ -57,7 +55,7 @@ class Intake:
     on_paper: bool = False
 
 
-def _groups_to_change(filer: Actor) -> Picture:
+def _groups_to_change(filer: Actor) -> Groups:
     return selectors.pictured(selectors.groups_of(filer, selectors.EVENTUALLY), selectors.EVENTUALLY)
 
 
@@ -156,19 +154,19 @@ def _enable(request: HttpRequest, intake: Intake) -> HttpResponse:
     elif step.startswith("show-"):
         place = step.removeprefix("show-") or request.POST.get("place", "").strip().replace(",", "")
         showing = int(place) - 1 if re.fullmatch(r"[0-9]{1,9}", place) else showing
-    judged = step in JUDGED_STEPS or len(entries) > MOST_GROUPS
+    judged = step in JUDGED_STEPS or len(entries) > MAX_GROUPS
     form = EnableForm(intake.filer, clock.now(), entries, request.POST, judged=judged, showing=showing)
     return _carry_on(request, intake, form, _offering(existing, entries))
 
 
-def _offering(existing: Picture, entries: list[Entry]) -> dict[str, Any]:
+def _offering(existing: Groups, entries: list[Entry]) -> dict[str, Any]:
     """The template's context for the groups that can still be added to the form."""
     listed = {entry.id for entry in entries}
     others = [group for group in existing if str(group.id) not in listed]
     return {"existing": others, "existing_are_listed": len(others) <= pickers.MAX_OPTIONS}
 
 
-def _entry_for(group_id: str, existing: Picture) -> Entry | None:
+def _entry_for(group_id: str, existing: Groups) -> Entry | None:
     wanted = group_id.lower().strip().removeprefix("group").strip()
     return next((Entry.of(group) for group in existing if str(group.id) == wanted), None)
 
@@ -220,13 +218,13 @@ def _checking(intake: Intake, proposal: Proposal) -> dict[str, Any]:
     return {
         "proposal": proposal,
         "changes": changes,
-        "other_firms": inputs.some_of(others),
-        "unnamed_accounts": inputs.some_of(unnamed),
+        "other_firms": validation.some_of(others),
+        "unnamed_accounts": validation.some_of(unnamed),
         "names_other_firms": not all(map(proposal.is_own, answers.change.accounts)),
-        "obstacles": reviews.obstacles(proposal.in_the_way, reviews.readable(actor, proposal.in_the_way)),
+        "obstacles": reviews.obstacles(proposal.blocking, reviews.readable(actor, proposal.blocking)),
         "starts": calendar.opens_at(proposal.effective_date),
         "cut_off": calendar.cut_off(proposal.effective_date),
-        "advice": advice.before_signing(actor, answers.change),
+        "advice": signing_panels.before_signing(actor, answers.change),
         "wording": WORDING[answers.kind],
         "key": secrets.token_urlsafe(),
     }

@@ -12,8 +12,7 @@ from accounts.actors import Actor
 from accounts.selectors import accounts_of, notices_of
 from core import clock
 from core.lists import page_of, show_list
-from mtp import changes as pictures
-from mtp import selectors
+from mtp import changes, selectors
 from mtp.display.before_after import Shown, show
 from mtp.display.reviews import reviews
 from mtp.forms.signing import DayForm, GroupFilterForm
@@ -21,7 +20,7 @@ from mtp.models import DefaultAction
 from mtp.schedule.batched_queries import accounts_by_symbol
 from mtp.selectors import EVENTUALLY
 
-MOST_ON_HOME = 20
+MAX_ON_HOME = 20
 NOTICES_ON_HOME = 4
 
 
@@ -30,7 +29,7 @@ def _rows(actor: Actor, groups: Iterable[DefaultAction], on: date) -> list[tuple
     picture = selectors.pictured(groups, on)
     still = selectors.groups_of(actor, EVENTUALLY).filter(group__in=[group.id for group in picture])
     eventually = set(selectors.pictured(still, EVENTUALLY))
-    accounts = accounts_by_symbol(pictures.accounts_in(picture))
+    accounts = accounts_by_symbol(changes.accounts_in(picture))
     return [(show(group, accounts), group not in eventually) for group in picture]
 
 
@@ -45,14 +44,14 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     under_way = selectors.requests_of(actor).filter(selectors.undecided(now), effective_date=None)
     symbols = accounts_of(actor).filter(closed_at=None).values_list("symbol", flat=True)
     context = {
-        "to_sign": reviews(actor, to_sign[:MOST_ON_HOME], now),
-        "under_way": reviews(actor, under_way.exclude(pk__in=to_sign)[:MOST_ON_HOME], now),
-        "scheduled": reviews(actor, selectors.scheduled_for(actor, now)[:MOST_ON_HOME], now),
-        "rows": _rows(actor, groups[:MOST_ON_HOME], now.date()),
+        "to_sign": reviews(actor, to_sign[:MAX_ON_HOME], now),
+        "under_way": reviews(actor, under_way.exclude(pk__in=to_sign)[:MAX_ON_HOME], now),
+        "scheduled": reviews(actor, selectors.scheduled_for(actor, now)[:MAX_ON_HOME], now),
+        "rows": _rows(actor, groups[:MAX_ON_HOME], now.date()),
         "group_count": groups.count(),
         "ungrouped": [symbol for symbol in symbols if symbol not in grouped],
         "notices": notices_of(actor)[:NOTICES_ON_HOME],
-        "most": MOST_ON_HOME,
+        "most": MAX_ON_HOME,
     }
     return render(request, "mtp/home.html", context)
 
@@ -99,7 +98,7 @@ def group_page(request: HttpRequest, actor: Actor, group_id: int) -> HttpRespons
     form, on = _asked_day(request, DayForm)
     shown = page_of(request, periods)
     then = [period.group for period in periods if period.includes(on)]
-    accounts = accounts_by_symbol(pictures.accounts_in([*then, *(period.group for period in shown)]))
+    accounts = accounts_by_symbol(changes.accounts_in([*then, *(period.group for period in shown)]))
     context = {
         "group_id": group_id,
         "form": form,

@@ -14,7 +14,7 @@ from core import clock
 from core.forms import errors_into, posted
 from core.tables.export import attachment
 from mtp import selectors, services
-from mtp.display import pdf as documents
+from mtp.display.pdf import render as render_pdf
 from mtp.display.reviews import review_of
 from mtp.forms.signing import PaperSignatureForm
 
@@ -22,7 +22,7 @@ from mtp.forms.signing import PaperSignatureForm
 @page
 def pdf(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
     review = review_of(actor, request_id, clock.now())
-    return attachment(documents.render(review), f"{review.request.reference}.pdf", "application/pdf")
+    return attachment(render_pdf(review), f"{review.request.reference}.pdf", "application/pdf")
 
 
 @page

@@ -16,7 +16,7 @@ from core.forms import errors_into
 from core.lists import show_list
 from core.wording import long_moment
 from mtp import selectors, services
-from mtp.display import signing_panels as advice
+from mtp.display import signing_panels
 from mtp.display.reviews import queue, review_of, reviews
 from mtp.display.timeline import timeline
 from mtp.exhibits import WORDING
@@ -102,7 +102,7 @@ def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
             messages.success(request, f"You signed {signed}. {then}")
             return redirect(signed)
     context: dict[str, object] = {"review": review, "form": form, "wording": WORDING[review.request.kind]}
-    context["advice"] = advice.before_signing(actor, review.request.change)
+    context["advice"] = signing_panels.before_signing(actor, review.request.change)
     return render(request, "mtp/sign.html", context)
 
 

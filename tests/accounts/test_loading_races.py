@@ -182,7 +182,7 @@ def expected_rows(cast):
 
 
 def test_a_large_load_lets_others_in_between_its_audit_rows(cast, held_load, monkeypatch):
-    monkeypatch.setattr(audit_backlog, "CHANGES_A_BATCH", 2)
+    monkeypatch.setattr(audit_backlog, "CHANGES_PER_BATCH", 2)
     with held_load("accounts", audit_backlog, "_chain_batch"):
         assert approve(cast, enable(cast.alpha, "NEW1 BBBB")).state == "approved"
         audit_backlog.chain(max_batches=1)  # the batch that the load is about to take
@@ -195,7 +195,7 @@ def test_the_worker_chains_the_audit_rows_of_a_load_whose_process_failed(cast, m
     def fail(pk):
         raise OperationalError
 
-    monkeypatch.setattr(audit_backlog, "CHANGES_A_BATCH", 2)
+    monkeypatch.setattr(audit_backlog, "CHANGES_PER_BATCH", 2)
     with monkeypatch.context() as patch:
         patch.setattr(audit_backlog, "_chain_batch", fail)
         loading.load(cast.ops.actor, "accounts", FILES["accounts"][0])

@@ -10,7 +10,7 @@ import msgspec
 
 from benchmarks.cluster import until
 from core.clock import CHICAGO
-from market.transport import messages as wire
+from market.transport import messages
 from tests.chaos.load import enable_body, order_body, spare_account
 from tests.market.trading import SIGNED
 
@@ -120,7 +120,7 @@ class Nights:
         staged, opened = {}, {}
         sql = f"SELECT entries, events FROM market_batch WHERE shard = {shard} AND lasting ORDER BY number"
         for entries, events in self.venue.query(sql):
-            for entry in msgspec.json.decode(entries, type=list[wire.Entry]):
+            for entry in msgspec.json.decode(entries, type=list[messages.Entry]):
                 if (command := msgspec.json.decode(entry.command))["op"] == "groups":
                     accounts = {each for group in command["groups"] for each in group["accounts"]}
                     staged[command["day"], command["version"]] = accounts

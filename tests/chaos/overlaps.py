@@ -22,7 +22,7 @@ _WAITING_FOR_A_TERM = """
     SELECT 1 FROM pg_stat_activity
     WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE 'UPDATE "market_shard"%'
 """
-MOST_MISSES = 6
+MAX_MISSES = 6
 
 
 class Overlaps:
@@ -65,7 +65,7 @@ class Overlaps:
         time.sleep(self.chance.uniform(0, 0.5))
         overlapped = self.kinds[kind]()
         (self.seen if overlapped else self.missed)[kind] += 1
-        assert self.seen[kind] or self.missed[kind] < MOST_MISSES, f"could not bring about {kind}"
+        assert self.seen[kind] or self.missed[kind] < MAX_MISSES, f"could not bring about {kind}"
         self._recover()
         if self.kinds[kind] in (self.night_without_redis, self.night_without_the_database):
             self.nights.end()

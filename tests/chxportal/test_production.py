@@ -13,7 +13,7 @@ from chxportal.edge.body_limit import BodyLimit
 from chxportal.management import worker_watchdog
 from core import logs, outbox
 from market.services import push
-from market.transport import messages as wire
+from market.transport import redis_client
 from tests.market.trading import SIGNED, order
 from tests.system.demo import MANAGE, environment
 
@@ -146,7 +146,7 @@ def test_an_idle_worker_beside_waiting_tasks_is_made_to_reconnect(own_redis, set
     watchdog = worker_watchdog.Watchdog(None)
     for _ in range(10):
         watchdog.check()
-    wire.connection().lpush(settings.CELERY_TASK_DEFAULT_QUEUE, "a task")
+    redis_client.connection().lpush(settings.CELERY_TASK_DEFAULT_QUEUE, "a task")
     for _ in range(worker_watchdog.IDLE_CHECKS - 1):
         watchdog.check()
     with pytest.raises(ConnectionError):

@@ -20,8 +20,8 @@ from core import quotas
 from core.batches import batches_of
 from core.quotas import admission, middleware, pacing, slots
 from core.tables import export
-from market.live import sse as live
-from market.transport import messages as wire
+from market.live import sse
+from market.transport import redis_client
 from tests.cast import Nobody, Person
 from tests.mtp.filing import enable
 
@@ -65,7 +65,7 @@ def test_each_kind_is_refused_over_its_cap_and_only_for_that_user(cast, own_redi
         assert call(colleague.web).status_code == cast.alpha.web.get("/orders/").status_code == 200
         slots.release(slot)
         assert [call(cast.alpha.web).status_code for _ in range(2)] == [200, 200], kind
-    assert wire.connection().keys("*:quota:*") == []
+    assert redis_client.connection().keys("*:quota:*") == []
 
 
 def test_anonymous_readers_count_by_address(cast):
@@ -99,7 +99,7 @@ def test_another_processs_slot_counts_until_its_lease_runs_out(own_redis, monkey
     theirs = slots.acquire("exports", "user-1", 1)
     slots._held.clear()
     assert slots.acquire("exports", "user-1", 1) is None
-    wire.connection().zadd(theirs.key, {theirs.token: 1})
+    redis_client.connection().zadd(theirs.key, {theirs.token: 1})
     assert slots.acquire("exports", "user-1", 1)
 
 
@@ -110,7 +110,7 @@ def test_without_redis_a_process_counts_for_itself_and_then_tells_redis(own_redi
     assert (bool(slot), slots.acquire("exports", "user-1", 1)) == (True, None)
     own_redis.start()
     slots.renew()
-    assert wire.connection().zrange(slot.key, 0, -1) == [slot.token.encode()]
+    assert redis_client.connection().zrange(slot.key, 0, -1) == [slot.token.encode()]
 
 
 @pytest.fixture
@@ -207,10 +207,10 @@ def test_a_flood_from_one_session_waits_its_turn_and_holds_up_no_other(rf):
 
 @pytest.mark.parametrize("ticks", range(4))
 def test_a_stream_ends_when_its_reader_leaves_just_as_a_panel_changes(ticks):
-    panel = live.Panel("still", (), lambda live: "the same", 60)
+    panel = sse.Panel("still", (), lambda live: "the same", 60)
 
     async def leave():
-        stream = live.messages([panel], lambda: True)
+        stream = sse.messages([panel], lambda: True)
         while b"the same" not in await anext(stream):
             pass
 
@@ -220,12 +220,12 @@ def test_a_stream_ends_when_its_reader_leaves_just_as_a_panel_changes(ticks):
 
         reader = asyncio.create_task(read())
         await asyncio.sleep(0)
-        for changed in live._feeds[panel].watchers:
+        for changed in sse._feeds[panel].watchers:
             changed.set()
         for _ in range(ticks):
             await asyncio.sleep(0)
         reader.cancel()
         await asyncio.wait([reader], timeout=5)
-        return reader.cancelled(), panel in live._feeds
+        return reader.cancelled(), panel in sse._feeds
 
     assert async_to_sync(leave)() == (True, False)

@@ -11,8 +11,7 @@ from django import db
 
 from gateway import server
 from gateway.models import Connection
-from market.transport import heartbeats as pulse
-from market.transport import messages as wire
+from market.transport import heartbeats, redis_client
 from tests.servers import wait_until
 
 HEADER = (49, 56, 34, 52, 43, 97, 122, 50, 57, 115, 116, 128, 129, 142, 143, 144, 145)
@@ -130,11 +129,11 @@ class RunningGateway:
         self.port = self.listener.getsockname()[1]
 
     def start(self):
-        wire.connection().delete(pulse._key("gateway"))
+        redis_client.connection().delete(heartbeats._key("gateway"))
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
         self._thread.start()
-        wait_until(lambda: pulse.is_alive("gateway"))
+        wait_until(lambda: heartbeats.is_alive("gateway"))
         return self
 
     def _run(self):

@@ -6,8 +6,7 @@ from accounts import services as accounts
 from accounts.actors import SYSTEM
 from market.models import Order
 from market.services import push
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, redis_client, redis_keys
 from tests.gateway.support import configure, new_order, pick, stamp
 from tests.market.trading import approve_group, control, order, read
 from tests.servers import wait_until
@@ -214,7 +213,7 @@ def test_an_order_is_refused_while_the_engine_is_down_and_never_trades_later(
     host.stop()
     assert "unavailable" in firm.order()[58]
     # A host that was killed leaves its heartbeat for a moment.
-    wire.connection().set(wire.heartbeat_key(1), 1, px=500)
+    redis_client.connection().set(redis_keys.heartbeat_key(1), 1, px=500)
     firm.send("D", new_order(more={11: "late"}))
     wait_until(lambda: not client.engine_is_up())
     assert pick(firm.ask("H", {11: "late", 55: "XYZ", 54: 1}), 20, 39) == ("3", "A")

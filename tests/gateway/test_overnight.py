@@ -9,8 +9,7 @@ from accounts.models import TradingAccount
 from gateway.connections import store
 from gateway.models import Connection
 from market.services import orders
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 from tests.gateway.support import new_order, pick, stamp
 from tests.market.trading import book
 from tests.servers import wait_until
@@ -76,7 +75,11 @@ def test_an_order_queued_across_the_open_and_its_resend_trade_once(firm, cast):
         {"account": "AAAA", "symbol": "XYZ", "side": "buy", "qty": 100, "price": "9.00"}
     )
     for day in ("2013-11-26", "2013-11-27"):
-        origin = {"key": wire.fix_key(connection, day, "a"), "client_order_id": "a", "connection": connection}
+        origin = {
+            "key": messages.fix_key(connection, day, "a"),
+            "client_order_id": "a",
+            "connection": connection,
+        }
         entry = orders.order_entry(account, orders.new_id(), terms, **origin)
         client.post(shards.FIRST, [entry], deadline=time.time() + client.WAIT_SECONDS)
     assert book(cast.alpha)["bids"] == [("9.00", 100)]

@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 
 from accounts.tokens import digest_of
 from gateway.models import Answer, Connection
-from gateway.simulated_broker import SENDER, SimulatedMarket
+from gateway.simulated_broker import SENDER, SimulatedBroker
 from market import projections
 from market.models import EngineAlert, ErrorPosition
-from market.transport import messages as wire
+from market.transport import redis_client, redis_keys
 from tests.gateway.quickfix_client import check_against_stock_dictionary
 from tests.gateway.support import Firm, configure, new_order, pick
 from tests.market.trading import order, read
@@ -104,7 +104,7 @@ def test_a_route_is_never_sent_again_but_asked_about(broker, gateway, cast, rese
 
 def test_a_route_made_while_the_gateway_was_down_comes_back_unsent(broker, gateway, cast):
     gateway.stop()
-    wire.connection().set(wire.broker_key(), 1)  # as a gateway that was killed leaves it
+    redis_client.connection().set(redis_keys.broker_key(), 1)  # as a gateway that was killed leaves it
     wait_for_broker()
     placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
     assert placed["away"] == 100
@@ -214,7 +214,7 @@ def test_there_is_one_broker_and_it_has_no_firm(cast):
 def simulated_market(switched_on, gateway):
     connect_broker(SENDER)
     stop = threading.Event()
-    market = SimulatedMarket(("127.0.0.1", gateway.port), "secret", lambda qty: qty // 2)
+    market = SimulatedBroker(("127.0.0.1", gateway.port), "secret", lambda qty: qty // 2)
     thread = threading.Thread(target=market.run, args=[stop])
     thread.start()
     wait_for_broker()

@@ -1,6 +1,6 @@
 import pytest
 
-from mtp.changes import Change, Grouping
+from mtp.changes import Change, GroupState
 from surveillance import impact, selectors, services
 from surveillance.models import Alert
 from tests.market.api.test_order_types import CROSS
@@ -113,7 +113,7 @@ def test_the_estimate_counts_only_the_firms_own_trades_that_the_groups_would_sto
     meet(cast, "AAAA", "CCCC")
     meet(cast, "AAAA", "DDDD")
     meet(cast, "DDDD", "DDDD")
-    change = Change.enabling([Grouping(None, "O", frozenset({"AAAA", "BBBB", "DDDD"}))])
+    change = Change.enabling([GroupState(None, "O", frozenset({"AAAA", "BBBB", "DDDD"}))])
     for moment, shares in (("2013-12-26T10:00", 111), ("2013-12-27T10:00", 110)):
         set_time(moment)
         assert impact.estimate(cast.alpha.actor, change).shares == shares

@@ -25,7 +25,7 @@ class Command(BaseCommand):
             if template:
                 return self._write_template(kind, file)
             with file.open("rb") as source:
-                data = source.read(cells.MOST_BYTES + 1)
+                data = source.read(cells.MAX_BYTES + 1)
         except OSError as error:
             raise CommandError(f"Cannot use {file}: {error.strerror}.") from error
         call_command("migrate", verbosity=0)

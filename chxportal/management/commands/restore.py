@@ -11,7 +11,7 @@ from chxportal import backups
 from chxportal.management import restored_ids
 from core.models import DemoClock
 from market.journal import JournalError, snapshots
-from market.maintenance import verify_journal as verification
+from market.maintenance import verify_journal
 from market.models import Shard
 from market.transport import shards
 
@@ -33,7 +33,7 @@ class Command(BaseCommand):
                 settings.DATA.demo_marker.touch()
             call_command("verify_audit", stdout=self.stdout)
             for shard in Shard.objects.values_list("number", flat=True):
-                verification.verify(shard, from_snapshot=True)
+                verify_journal.verify(shard, from_snapshot=True)
         except OSError as error:
             raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
         except (backups.BackupError, JournalError, snapshots.Unusable) as error:

@@ -9,7 +9,7 @@ from accounts.actors import SYSTEM
 from core import process
 from gateway import services
 from gateway.models import Connection
-from gateway.simulated_broker import SENDER, SimulatedMarket
+from gateway.simulated_broker import SENDER, SimulatedBroker
 
 
 def _fills(qty: int) -> int:
@@ -37,4 +37,4 @@ class Command(BaseCommand):
         services.save(SYSTEM, connection)
         db.connection.close()
         host = "127.0.0.1" if settings.FIX_HOST == "0.0.0.0" else settings.FIX_HOST
-        SimulatedMarket((host, port), password, _fills).run(stop)
+        SimulatedBroker((host, port), password, _fills).run(stop)

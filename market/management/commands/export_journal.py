@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from core.errors import Refusal
 from market import startup
-from market.maintenance import export_journal as day_script
+from market.maintenance import export_journal
 from market.transport import shards
 
 
@@ -28,7 +28,7 @@ class Command(BaseCommand):
     def handle(self, *, day: date, shard: int, **options: Any) -> None:
         startup.check_database()
         try:
-            for line in day_script.lines(shard, day):
+            for line in export_journal.lines(shard, day):
                 self.stdout.write(line.decode())
         except Refusal as error:
             raise CommandError(str(error)) from error

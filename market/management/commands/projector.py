@@ -7,7 +7,7 @@ from django.core.management.base import BaseCommand
 from core import process
 from market import projections, startup
 from market.journal import JournalError
-from market.transport import heartbeats as pulse
+from market.transport import heartbeats
 
 log = logging.getLogger(__name__)
 PAUSE_SECONDS = 0.1
@@ -21,7 +21,7 @@ class Command(BaseCommand):
         stop = process.stop_event()
         startup.wait_for_database(stop)
         startup.log_start("projector")
-        pulse.keep_marking("projector")
+        heartbeats.start_heartbeat("projector")
         while not stop.wait(PAUSE_SECONDS):
             try:
                 projections.catch_up()

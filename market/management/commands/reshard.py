@@ -5,7 +5,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from core.errors import Refusal
 from market import startup
-from market.maintenance import reshard as resharding
+from market.maintenance import reshard
 
 
 class Command(BaseCommand):
@@ -15,7 +15,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         startup.check_release()
         try:
-            before = resharding.reshard()
+            before = reshard.reshard()
         except Refusal as error:
             raise CommandError(str(error)) from error
         self.stdout.write(f"Shards: {before} before, {settings.SHARDS} now. Start a host for each.")

@@ -5,7 +5,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from market import startup
 from market.journal import JournalError, snapshots
-from market.maintenance import verify_journal as verification
+from market.maintenance import verify_journal
 from market.models import Shard
 
 
@@ -24,11 +24,11 @@ class Command(BaseCommand):
         startup.check_database()
         for shard in Shard.objects.order_by("number").values_list("number", flat=True):
             try:
-                found = verification.verify(shard, from_snapshot=from_snapshot)
+                found = verify_journal.verify(shard, from_snapshot=from_snapshot)
             except (JournalError, snapshots.Unusable) as error:
                 raise CommandError(str(error)) from error
             reports = (
-                "as the reports show" if found.reports_compared else "not compared, since trading goes on"
+                "as the reports show" if found.projections_compared else "not compared, since trading goes on"
             )
             self.stdout.write(
                 f"The journal of shard {shard} is whole: {found.rows:,} rows, {found.replayed:,} commands "

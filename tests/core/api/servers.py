@@ -12,7 +12,7 @@ import uvicorn
 from django.conf import settings
 
 from benchmarks.cluster import free_port
-from chxportal.launch import web_server as web
+from chxportal.launch import web_server
 from tests.servers import wait_until
 
 NGINX_MAIN = """
@@ -47,7 +47,7 @@ def running_portal():
     with socket.create_server(("127.0.0.1", 0)) as listener, pytest.MonkeyPatch.context() as patch:
         patch.setenv("CHX_DATABASE_POOL", "false")  # or importing the application would leave it set
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        server = uvicorn.Server(uvicorn.Config("chxportal.asgi:application", **web.SERVER_OPTIONS))
+        server = uvicorn.Server(uvicorn.Config("chxportal.asgi:application", **web_server.SERVER_OPTIONS))
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         try:

@@ -4,7 +4,7 @@ import random
 import pytest
 import simplefix
 
-from gateway.fix.framing import MOST_BODY_BYTES, Framer, OverLimit, frame
+from gateway.fix.framing import MAX_BODY_BYTES, Framer, OverLimit, frame
 from gateway.fix.session import Session, State
 from tests.gateway.support import decode, encode, framed, new_order
 
@@ -55,7 +55,7 @@ def test_a_data_field_may_hold_anything_and_secrets_are_masked():
     assert b"\x0196=***\x01554=***\x01" in message.masked()
 
 
-@pytest.mark.parametrize("excess", [b"8=FIX.4.2\x019=%d\x01" % (MOST_BODY_BYTES + 1), b"x" * 70_000])
+@pytest.mark.parametrize("excess", [b"8=FIX.4.2\x019=%d\x01" % (MAX_BODY_BYTES + 1), b"x" * 70_000])
 def test_a_message_or_garbage_over_the_limit_is_refused(excess):
     with pytest.raises(OverLimit):
         raws(excess)

@@ -3,7 +3,7 @@
 `quickfix_client` fails if QuickFIX sends a Reject.
 """
 
-from market.transport import messages as wire
+from market.transport import redis_client, redis_keys
 from tests.gateway.quickfix_client import EXAMPLE, quickfix_client
 from tests.gateway.support import new_order
 from tests.market.trading import control, order
@@ -19,7 +19,7 @@ def test_every_kind_of_report_passes(switched_on, gateway, cast, clock_at, tmp_p
     monkeypatch.setattr("gateway.router.Router.follow", lambda *_: None)
     monkeypatch.setattr("gateway.router.Router.mark", lambda *_, **__: None)
     with quickfix_client(tmp_path, gateway.port, "ALPHA", "secret") as client:
-        wire.connection().set(wire.broker_key(), 1, ex=600)
+        redis_client.connection().set(redis_keys.broker_key(), 1, ex=600)
         wait_for_broker()
 
         def ask(kind, client_id, fields, count=1):
@@ -47,6 +47,6 @@ def test_every_kind_of_report_passes(switched_on, gateway, cast, clock_at, tmp_p
         control(cast, "halt", reason="The end")
         wait_until(lambda: client.about("waits")[-1][150] == "4")
         wait_until(lambda: any(each[35] == "j" for each in client.reports))
-    wire.connection().delete(wire.broker_key())
+    redis_client.connection().delete(redis_keys.broker_key())
     assert {each.get(150, each[35]) for each in client.reports} >= set("012458ADE69j")
     assert not any(tag >= 5000 for each in client.reports for tag in each)

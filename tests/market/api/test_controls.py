@@ -7,7 +7,7 @@ from core.models import AuditRow
 from market import projections
 from market.models import Order, Security, Trade
 from market.services import push
-from market.simulation import market_data as simulated_feed
+from market.simulation import market_data
 from market.simulation.traders import SECURITIES, Simulator
 from market.transport import client
 from tests.market.trading import control, order, post_order, read
@@ -135,7 +135,7 @@ def test_a_pause_starts_and_ends_by_the_clock(host, cast, set_time):
 
 
 def test_the_simulated_market_trades_slides_and_ends_its_own_halt(host, cast, monkeypatch):
-    monkeypatch.setattr(simulated_feed, "ROUNDS_BETWEEN_HALTS", 20)
+    monkeypatch.setattr(market_data, "ROUNDS_BETWEEN_HALTS", 20)
     Security.objects.bulk_create(Security(symbol=symbol, name=symbol) for symbol in SECURITIES)
     push.push_securities()
     simulator = Simulator(random.Random(1))

@@ -10,7 +10,7 @@ from market import journal, projections
 from market.host.processor import Host
 from market.journal.replica import Replica
 from market.models import Batch, Order, Security, Snapshot, Trade
-from market.transport import messages as wire
+from market.transport import messages
 
 _ids = count()
 
@@ -21,8 +21,8 @@ def xyz(cast):
 
 
 def envelope(*commands, seconds=5, **origin):
-    entries = [wire.entry(command, **origin) for command in commands]
-    return wire.Envelope(f"e{next(_ids)}", time.time() + seconds, entries)
+    entries = [messages.entry(command, **origin) for command in commands]
+    return messages.Envelope(f"e{next(_ids)}", time.time() + seconds, entries)
 
 
 def sell(order_id, **more):
@@ -93,7 +93,7 @@ def test_a_deposed_host_can_commit_nothing_even_before_its_successor_does():
     old = Host()
     send(old, sell("a"))
     new = Host()
-    with pytest.raises(journal.Deposed):
+    with pytest.raises(journal.LostLeadership):
         send(old, sell("b"))
     assert (Batch.objects.count(), shares_offered(new)) == (1, 100)
 

@@ -9,11 +9,10 @@ from django.core.management import CommandError, call_command
 
 from market import journal, projections, startup
 from market.host.processor import Host
-from market.maintenance import reshard as resharding
+from market.maintenance import reshard
 from market.models import Order, Security, Snapshot
 from market.services import push
-from market.transport import client, shards
-from market.transport import messages as wire
+from market.transport import client, messages, shards
 from tests.market.host.test_host import sell, send
 from tests.market.trading import approve_group, control, engine_state, order, post_order
 from tests.running_host import RunningHost
@@ -117,7 +116,7 @@ def test_resharding_carries_halts_restrictions_and_rules_both_ways(host, cast, s
     send(second, {"op": "resume", "symbol": "XYZ"})
 
     settings.SHARDS = 1
-    resharding.reshard()
+    reshard.reshard()
     assert Host().engine.status("XYZ")["state"] == "open"
     assert command("verify_journal").count("is whole") == 2
 
@@ -179,7 +178,7 @@ def test_a_failure_after_the_commit_is_never_reported_as_nothing_done(host, cast
     def fail(*_):
         raise OperationalError("disk full")
 
-    client.send(1, [wire.entry({"op": "tick"})])
+    client.send(1, [messages.entry({"op": "tick"})])
     projections.catch_up()
     with monkeypatch.context() as patch:
         patch.setattr(projections.projector, "_advance", fail)

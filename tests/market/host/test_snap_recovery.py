@@ -7,13 +7,12 @@ import pytest
 from django.db.models import Sum
 
 import engine
-from gateway.order_tracker import Blotter
+from gateway.order_tracker import OrderTracker
 from market import journal, projections
 from market.host.processor import Host
-from market.maintenance import export_journal as day_script
-from market.maintenance import verify_journal as verification
+from market.maintenance import export_journal, verify_journal
 from market.models import Auction, AwayTrade, Order, Route, Security, Trade
-from market.transport import messages as wire
+from market.transport import messages
 from tests.engine.snap_cycle.test_snap_properties import SnapFlow
 from tests.market.host.test_host import envelope, sell
 from tests.routing import FRIDAY, switch_on
@@ -58,7 +57,7 @@ def test_a_crash_in_any_stage_recovers_to_the_same_result(cast, set_time, crash_
                 host.snapshot()
             host = Host()
             run(host, sent)  # it was never deleted from the stream
-    assert verification.verify(1).reports_compared
+    assert verify_journal.verify(1).projections_compared
     assert list(Auction.objects.values_list("matched", "routed")) == [(2900, 100)]
     assert set(Order.objects.values_list("id", "status", "filled", "reason")) == {
         ("s", "filled", 2900, ""),
@@ -76,7 +75,10 @@ def test_a_day_replays_alone_with_its_seed_and_yesterdays_last_sale(cast, set_ti
     for moment, commands in [("09:00", [sell("aoo", qty=250, price="200.00", flags=["aoo_day"])]), *STEPS]:
         day = set_time(f"{FRIDAY}T{moment}").date()
         run(host, envelope(*commands))
-    alone, lines = engine.Engine(), [line for line in day_script.lines(1, day) if not line.startswith(b"#")]
+    alone, lines = (
+        engine.Engine(),
+        [line for line in export_journal.lines(1, day) if not line.startswith(b"#")],
+    )
     replayed = [event.to_dict() for line in lines for event in alone.apply(engine.decode(line))]
     ends = [[each["ended"] for each in events if "ended" in each] for events in (replayed, journaled())]
     assert ends[0] == ends[1] != []
@@ -86,23 +88,23 @@ def test_a_day_replays_alone_with_its_seed_and_yesterdays_last_sale(cast, set_ti
 def as_entry(command, number):
     """By FIX, wherever FIX has such a request."""
     if command["op"] == "order":
-        return wire.entry(command, connection=1, client_order_id=command["id"])
+        return messages.entry(command, connection=1, client_order_id=command["id"])
     if command["op"] == "replace" or (command["op"] == "cancel" and "qty" not in command):
-        return wire.entry(command, connection=1, client_order_id=f"r{number}", amends=command["id"])
-    return wire.entry(command)
+        return messages.entry(command, connection=1, client_order_id=f"r{number}", amends=command["id"])
+    return messages.entry(command)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_records_and_the_fix_reports_account_for_every_share(cast, set_time, seed):
     switch_on(cast)
     set_time(f"{FRIDAY}T10:00")
-    flow, host, blotter = SnapFlow(seed), Host(), Blotter(1, 0)
+    flow, host, tracker = SnapFlow(seed), Host(), OrderTracker(1, 0)
     run(host, envelope({"op": "security", "symbol": "XYZ", **flow.settings}, {"op": "rules", "seed": 3}))
     asked, reports = [], []
 
     def follow():
-        for batch in journal.batches_after(1, blotter.position):
-            reports.extend(blotter.take(batch))
+        for batch in journal.batches_after(1, tracker.position):
+            reports.extend(tracker.take(batch))
             flow.watch(journal.events_of(batch))
 
     for number, command in enumerate(flow.commands(900)):
@@ -118,7 +120,7 @@ def test_the_records_and_the_fix_reports_account_for_every_share(cast, set_time,
             records = Order.objects.filter(status="open").exclude(side="cross")
             held = host.engine.open_orders()
             assert dict(records.values_list("id", "leaves")) == held
-            assert {id: each.leaves for id, each in blotter.open.items()} == held
+            assert {id: each.leaves for id, each in tracker.open.items()} == held
             assert sum(each.away for each in records) == sum(flow.routes.values())
     set_time("2013-12-02T06:00")
     run(host)
@@ -126,7 +128,7 @@ def test_the_records_and_the_fix_reports_account_for_every_share(cast, set_time,
     projections.catch_up()
 
     assert not Order.objects.exclude(leaves=0, away=0, cut_held=0, queued="").exists()
-    assert not Route.objects.exclude(pending=0).exists() and not blotter.open
+    assert not Route.objects.exclude(pending=0).exists() and not tracker.open
     here = sum(trade.qty * len({trade.buy_id, trade.sell_id}) for trade in Trade.objects.all())
     away = AwayTrade.objects.aggregate(qty=Sum("qty"))["qty"]
     assert Order.objects.aggregate(qty=Sum("filled"))["qty"] == here + away

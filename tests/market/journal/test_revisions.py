@@ -12,7 +12,7 @@ from gateway.messages import exec_ids
 from gateway.models import Connection
 from market import journal
 from market.host.processor import Host
-from market.maintenance import verify_journal as verification
+from market.maintenance import verify_journal
 from market.models import Batch, Security
 from tests.market.host.test_host import envelope, sell
 from tests.market.host.test_snap_recovery import QUOTE, journaled, run
@@ -43,14 +43,14 @@ def test_old_rows_replay_under_their_own_rules_and_new_ones_get_the_correction(m
     run(Host(), envelope(QUOTE, sell("long again", price="99.98"), *short_sale("new")))
     assert [each["incoming"] for each in journaled() if each["event"] == "trade"] == ["old"]
     assert journaled()[-1]["reason"] == "short_sale"
-    assert (verification.verify(1).rows, verification.verify(1).earlier_rules) == (2, 1)
+    assert (verify_journal.verify(1).rows, verify_journal.verify(1).earlier_rules) == (2, 1)
     call_command("verify_journal")
     assert "Rows made under earlier rules: 1." in capsys.readouterr().out
 
 
 def test_a_new_venue_has_no_row_under_earlier_rules():
     run(Host(), envelope(*BID_TAKEN))
-    assert verification.verify(1).earlier_rules == 0
+    assert verify_journal.verify(1).earlier_rules == 0
 
 
 def test_a_host_that_starts_in_mid_day_never_repeats_a_route_number_and_the_next_day_counts_from_one(

@@ -15,9 +15,7 @@ from market.models import Batch, Cursor, Order, Trade
 from market.monitoring import health
 from market.projections import lag
 from market.services import push
-from market.transport import client
-from market.transport import heartbeats as pulse
-from market.transport import messages as wire
+from market.transport import client, heartbeats, messages, redis_client
 from surveillance import detection
 from surveillance.models import RelatedTrade
 from tests.market.trading import book, order, post_order, read
@@ -29,7 +27,9 @@ def flood(rows=8, account="WXYZ", side="buy", price="5.00"):
     """Journals an order a row, as the gateway would, with nothing taking them in."""
     for _ in range(rows):
         terms = {"account": account, "symbol": "XYZ", "side": side, "qty": 1, "price": price}
-        assert not client.send(1, [wire.entry({"op": "order", "id": f"f{next(_ids)}", **terms})]).rejections
+        assert not client.send(
+            1, [messages.entry({"op": "order", "id": f"f{next(_ids)}", **terms})]
+        ).rejections
 
 
 def backlog():
@@ -40,7 +40,7 @@ def backlog():
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
     monkeypatch.setattr(projections.projector, "CLOSE_ROWS", 5)
-    monkeypatch.setattr(projections.projector, "EVENTS_A_TRANSACTION", 1)
+    monkeypatch.setattr(projections.projector, "EVENTS_PER_TRANSACTION", 1)
     monkeypatch.setattr(lag, "WAIT_SECONDS", 0)
 
 
@@ -48,7 +48,7 @@ def small_limits(monkeypatch):
 def slow_projector(host, monkeypatch):
     """A projector that is alive and gets nowhere."""
     projections.catch_up()
-    monkeypatch.setattr(pulse, "is_alive", lambda name: True)
+    monkeypatch.setattr(heartbeats, "is_alive", lambda name: True)
 
 
 def test_an_order_is_refused_unsent_and_goes_through_once_the_reports_are_current(slow_projector, cast):
@@ -153,27 +153,27 @@ def test_with_no_projector_each_request_does_one_step_and_a_sweep_does_the_rest(
 
 
 def test_the_estimate_on_a_form_leaves_a_backlog_of_trades_to_the_sweep(host, cast, monkeypatch):
-    monkeypatch.setattr(detection, "TRADES_A_TRANSACTION", 1)
+    monkeypatch.setattr(detection, "TRADES_PER_TRANSACTION", 1)
     order(cast.alpha, "BBBB", "sell")
     flood(account="AAAA", price="10.00")
     projections.catch_up()
     assert Trade.objects.count() == 8
     form = {"g0-typed": "AAAA BBBB", "g0-default_action": "O"}
     assert 'id="reports-behind"' in cast.alpha.web.post("/requests/enable/", form).text
-    assert RelatedTrade.objects.count() == detection.TRANSACTIONS_A_REQUEST
+    assert RelatedTrade.objects.count() == detection.TRANSACTIONS_PER_REQUEST
     detection.catch_up()
     page = cast.alpha.web.post("/requests/enable/", form).text
     assert ('id="reports-behind"' in page, 'id="estimate"' in page) == (False, True)
 
 
 def test_a_command_whose_deadline_passed_before_sending_is_not_sent(host):
-    entry = wire.entry({"op": "cancel", "id": "any", "account": "AAAA"})
+    entry = messages.entry({"op": "cancel", "id": "any", "account": "AAAA"})
     with pytest.raises(Unavailable, match="nothing was sent"):
-        client.send(1, [entry], checked_at=time.time() - wire.LONGEST_DEADLINE_SECONDS - 13)
+        client.send(1, [entry], checked_at=time.time() - messages.MAX_DEADLINE_SECONDS - 13)
 
 
 def test_a_command_that_redis_refuses_is_not_done(own_redis, host, cast):
-    wire.connection().execute_command("ACL", "SETUSER", "default", "-xadd")
+    redis_client.connection().execute_command("ACL", "SETUSER", "default", "-xadd")
     assert post_order(cast.alpha, "AAAA", "buy").status_code == 503
 
 

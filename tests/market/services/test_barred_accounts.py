@@ -7,8 +7,7 @@ from accounts import services as accounts
 from core import outbox
 from core.errors import Conflict
 from market.services import controls
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, messages
 from mtp import services
 from mtp.models import Request
 from tests.market.trading import book, order, post_order, read
@@ -45,7 +44,7 @@ def test_a_closed_account_stops_trading_at_once(host, cast):
         "qty": 1,
         "price": "9.00",
     }
-    client.send(1, [wire.entry(in_flight)])
+    client.send(1, [messages.entry(in_flight)])
     controls.cancel_barred()
     assert book(cast.alpha)["bids"] == [("10.00", 100)]
 

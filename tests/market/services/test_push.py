@@ -8,10 +8,9 @@ from core.models import AuditRow, OutboxRow
 from market import projections, tasks
 from market import services as market_services
 from market.models import Batch, EngineAlert, Security
-from market.reference import engine_commands as commands
+from market.reference import engine_commands
 from market.services import push
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, messages, redis_client, redis_keys
 from mtp import services, staging
 from tests.market.trading import (
     SIGNED,
@@ -75,15 +74,15 @@ def test_a_decision_at_three_in_the_morning_counts_for_that_day(host, cast, set_
 
 
 def test_repeated_and_late_pushes_change_nothing(host, cast, set_time):
-    old = commands.groups(staging.groups_for(FRIDAY))
+    old = engine_commands.groups(staging.groups_for(FRIDAY))
     approve_group(cast, "AAAA", "BBBB")
     tasks.push_groups()
     written = (Batch.objects.count(), AuditRow.objects.count())
     for _ in range(3):
         tasks.push_groups()
     assert (Batch.objects.count(), AuditRow.objects.count()) == written
-    assert client.send(1, [wire.entry(old)]).rejections[0].reason == "stale"
-    client.send(1, [wire.entry(commands.groups(staging.groups_for(FRIDAY)))])
+    assert client.send(1, [messages.entry(old)]).rejections[0].reason == "stale"
+    client.send(1, [messages.entry(engine_commands.groups(staging.groups_for(FRIDAY)))])
     projections.catch_up()
     assert AuditRow.objects.count() == written[1]
     set_time("2013-11-29T06:00")
@@ -128,7 +127,7 @@ def test_an_order_whose_sender_gave_up_never_trades_later(own_redis, host, cast,
     host.stop()
     assert post_order(cast.alpha, "AAAA", "buy").status_code == 503
     # A host that was killed leaves its heartbeat for a moment.
-    wire.connection().set(wire.heartbeat_key(1), 1)
+    redis_client.connection().set(redis_keys.heartbeat_key(1), 1)
     assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x").status_code == 504
     monkeypatch.setattr(client, "WAIT_SECONDS", 5)
     host.start()

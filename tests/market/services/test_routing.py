@@ -4,12 +4,11 @@ import pytest
 
 from accounts.models import Notice
 from core.models import AuditRow, Mail
-from market.maintenance import verify_journal as verification
+from market.maintenance import verify_journal
 from market.models import Security
 from market.monitoring import health
 from market.services import push
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, redis_client, redis_keys
 from tests.market.trading import book, control, order, post_order, read
 from tests.routing import answer, quote, switch_on, wait_for_broker
 
@@ -116,7 +115,7 @@ def test_a_cancel_waits_for_the_shares_away(routing, cast, qty, filled, outcome)
             100,
         )
     assert cast.alpha.api.patch(url, {"qty": 900}).status_code == 409
-    assert verification.verify(1).reports_compared
+    assert verify_journal.verify(1).projections_compared
     answer(1, filled)
     assert fields(read(cast.alpha, placed), "status", "reason", "qty", "filled") == (*outcome, qty, filled)
 
@@ -131,7 +130,7 @@ def test_a_cut_below_the_shares_away_is_finished_when_they_return(routing, cast)
 
 
 def test_with_no_broker_an_order_is_treated_as_if_routing_were_off(routing, cast):
-    wire.connection().delete(wire.broker_key())
+    redis_client.connection().delete(redis_keys.broker_key())
     wait_for_broker(False)
     assert order(cast.alpha, "AAAA", "buy", 100, "100.02")["reason"] == "away_market"
     assert [each.state for each in health.checks() if each.name == "Routing"] == ["Down"]

@@ -8,7 +8,7 @@ from market import projections
 from market.models import Auction, Security
 from market.reference import switches
 from market.services import push
-from market.simulation import traders as simulator
+from market.simulation import traders
 from market.simulation.traders import SECURITIES
 from market.transport import client
 from surveillance import detection
@@ -131,12 +131,12 @@ def simulated(cast, host, request):
     switches.switch_routing(cast.ops.actor, on=True, reason="A trial.")
     switches.switch_snap(cast.ops.actor, "ACME", on=True, reason="A trial.")
     request.getfixturevalue("routing")
-    return simulator.Simulator(random.Random(1))
+    return traders.Simulator(random.Random(1))
 
 
 @pytest.mark.parametrize("routable_chance", [0, 1])
 def test_the_simulated_firms_hold_an_auction(simulated, clock_at, monkeypatch, routable_chance):
-    monkeypatch.setattr(simulator, "ROUTABLE_CHANCE", routable_chance)
+    monkeypatch.setattr(traders, "ROUTABLE_CHANCE", routable_chance)
     for _ in range(4):
         simulated.round()
     clock_at("10:00:01")

@@ -8,11 +8,9 @@ from accounts.models import Notice
 from core import outbox
 from core.models import AuditRow
 from market import projections
-from market.live import panels
-from market.live import sse as live
+from market.live import panels, sse
 from market.monitoring import health
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, messages
 from tests.engine.flows import Flow
 from tests.market.trading import approve_group, order, read
 
@@ -30,7 +28,7 @@ def test_a_level_opens_to_its_orders_for_staff_and_to_nobody_else(host, cast, se
     set_time("2013-11-29T10:00")
     order(cast.alpha, "AAAA", "sell", 700, display=100)
     order(cast.delta, "DDDD", "sell", 333, display=0)
-    (level,) = client.ask(wire.Query("levels", "XYZ", 5, 5))[0]["asks"]
+    (level,) = client.ask(messages.Query("levels", "XYZ", 5, 5))[0]["asks"]
     assert (level["shown"], level["qty"]) == (100, 1033)
     assert [(each["account"], bool(each["group"]), each["display"]) for each in level["orders"]] == [
         ("AAAA", True, "10.00"),
@@ -55,7 +53,7 @@ def test_the_groups_are_compared_by_content(host, cast):
     assert groups() == ["Agree", "Waiting"]
     outbox.sweep()
     assert groups() == ["Agree", "Agree"]
-    client.send(1, [wire.entry({"op": "groups", "day": "2013-11-29", "version": 99, "groups": []})])
+    client.send(1, [messages.entry({"op": "groups", "day": "2013-11-29", "version": 99, "groups": []})])
     assert groups() == ["Agree", "Waiting"]
 
 
@@ -98,7 +96,7 @@ def test_snapshot_plus_updates_equals_a_fresh_snapshot_however_slowly_they_are_r
     commands = [each for each in commands if each.get("tif") != "gtd"]
 
     def trade(start):
-        client.send(1, [wire.entry(each) for each in commands[start : start + 40]])
+        client.send(1, [messages.entry(each) for each in commands[start : start + 40]])
         projections.catch_up()
 
     async def watch():
@@ -108,13 +106,13 @@ def test_snapshot_plus_updates_equals_a_fresh_snapshot_however_slowly_they_are_r
             random.Random(1),
         )
         first = dict(screen)
-        stream = live.messages(shown, lambda: True)
+        stream = sse.messages(shown, lambda: True)
 
         async def take():
-            messages = [each.splitlines() for each in (await anext(stream)).decode().split("\n\n")]
+            received = [each.splitlines() for each in (await anext(stream)).decode().split("\n\n")]
             news = {
                 lines[0][6:]: "\n".join(line[6:] for line in lines[1:]) + "\n"
-                for lines in messages
+                for lines in received
                 if lines and lines[0].startswith("data")
             }
             screen.update(news)
@@ -132,11 +130,11 @@ def test_snapshot_plus_updates_equals_a_fresh_snapshot_however_slowly_they_are_r
         return updates, first != fresh
 
     updates, changed = run(watch())
-    assert (updates > len(shown), changed, live._feeds) == (True, True, {})
+    assert (updates > len(shown), changed, sse._feeds) == (True, True, {})
 
 
 def test_a_stream_ends_with_its_sign_in(host, cast, monkeypatch):
-    monkeypatch.setattr(live, "SIGN_IN_CHECK_SECONDS", 0)
+    monkeypatch.setattr(sse, "SIGN_IN_CHECK_SECONDS", 0)
     response = cast.trader.web.get("/market/stream/")
 
     async def watch():

@@ -8,8 +8,7 @@ import pytest
 from accounts.models import Notice
 from core.models import AuditRow
 from market.models import Security
-from market.transport import client
-from market.transport import messages as wire
+from market.transport import client, messages
 from tests.market.trading import control, order, read
 
 REASON = {"reason": "Disorderly trading"}
@@ -21,7 +20,7 @@ def offered(who, path="/console/?symbol=XYZ"):
 
 @pytest.fixture
 def straddle(host, cast):
-    client.send(1, [wire.entry({"op": "security", "symbol": "XYZ", "listed": True})])
+    client.send(1, [messages.entry({"op": "security", "symbol": "XYZ", "listed": True})])
     control(cast, "bands", lower="9.50", upper="10.50")
     assert control(cast, "quote", bid="9.00", ask="10.20")["state"] == "straddle"
 

@@ -50,10 +50,10 @@ def test_settling_records_once_that_nobody_decided(cast, standing, set_time, dja
     cut_off = set_time("2013-11-29T05:30")
     set_time("2013-11-29T05:29")
     with django_assert_num_queries(1):
-        staging.settle()
+        staging.record_auto_approvals()
     set_time("2013-11-29T05:45")
-    staging.settle()
-    staging.settle()
+    staging.record_auto_approvals()
+    staging.record_auto_approvals()
     assert (status(request), request.decided_at, request.decided_by) == ("approved", cut_off, None)
     row = AuditRow.objects.get(action="request.approved", subject=str(request))
     assert (row.user_id, row.why[:17]) == (None, "Nobody decided it")

@@ -5,8 +5,7 @@ from accounts.actors import Actor
 from accounts.models import Appointment, Firm, Permit, TradingAccount
 from core.errors import Conflict, Forbidden
 from core.models import AuditRow
-from mtp import exhibits, services
-from mtp import validation as inputs
+from mtp import exhibits, services, validation
 from mtp.models import Request
 from tests.mtp.filing import (
     FRIDAY,
@@ -207,7 +206,7 @@ def test_a_key_gives_its_request_back_whatever_became_of_it(cast, set_time):
         ([group("AAAA", id=10**6)], "not one of the firm's groups"),
         ([group("AAAA", id=10**30)], "Give the id"),
         ([group("AAAA", id=7), group("BBBB", id=7)], "listed twice"),
-        ([group("AAAA " * (inputs.MOST_ACCOUNTS + 1))], "at most 5,000"),
+        ([group("AAAA " * (validation.MAX_ACCOUNTS + 1))], "at most 5,000"),
     ],
 )
 def test_bad_groups_are_refused(cast, groups, message):

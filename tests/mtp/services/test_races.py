@@ -12,7 +12,7 @@ from core import services as core
 from core.errors import Conflict
 from mtp import dates, proposals, services, staging
 from mtp.models import Request
-from mtp.schedule import version_lock as counter
+from mtp.schedule import version_lock
 from mtp.services import steps as service_steps
 from tests.mtp.filing import FRIDAY, MONDAY, disable, effective, enable, groups_on, sign, status, steps, told
 
@@ -48,7 +48,7 @@ def race(monkeypatch):
         with monkeypatch.context() as patch, ThreadPoolExecutor(len(contenders)) as pool:
             patch.setattr(*meeting_at, meet)
             if not locked:
-                patch.setattr(counter, "lock", lambda: None)
+                patch.setattr(version_lock, "lock", lambda: None)
             return list(pool.map(run, contenders))
 
     return race
@@ -141,5 +141,5 @@ def test_two_sweeps_and_two_acknowledgements_each_record_one_step(cast, standing
     request = disable(cast.alpha, "AAAA")
     race(*[lambda: staging.record_staged(day=request.effective_date, version=request.version)] * 2)
     set_time("2013-11-29T05:30")
-    race(staging.settle, staging.settle)
+    race(staging.record_auto_approvals, staging.record_auto_approvals)
     assert steps(request) == ["filed", "staged", "approved"]

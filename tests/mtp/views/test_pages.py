@@ -6,7 +6,7 @@ from django.utils.html import strip_tags
 
 from accounts.models import Permit, TradingAccount
 from mtp import services, staging
-from mtp.forms import filing as filing_forms
+from mtp.forms import filing
 from mtp.models import Request
 from tests.mtp.filing import FRIDAY, MONDAY, SIGNED, approve, disable, enable, group, groups_on, status, steps
 
@@ -108,7 +108,7 @@ def test_a_firm_with_several_permits_chooses_one(cast):
 
 
 def test_with_too_many_tick_boxes_the_accounts_are_typed_instead(cast, monkeypatch):
-    monkeypatch.setattr(filing_forms, "MOST_TICK_BOXES", 5)
+    monkeypatch.setattr(filing, "MAX_TICK_BOXES", 5)
     answer = cast.alpha.web.post(ENABLE, ANSWERS | {"step": "add"})
     assert 'type="checkbox"' not in answer.text
     assert "AAAA BBBB</textarea>" in answer.text

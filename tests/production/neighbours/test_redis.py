@@ -7,8 +7,7 @@ import pytest
 from celery import Celery
 from kombu.exceptions import OperationalError
 
-from market.transport import messages as wire
-from market.transport import redis_check
+from market.transport import redis_check, redis_client
 from tests.production.neighbours.programs import PASSWORD, documented, make_certificate
 
 
@@ -58,7 +57,7 @@ def test_both_clients_reach_one_database_as_one_user(use, guarded_redis, url):
         socket=guarded_redis.socket_path,
     )
     with use(url) as celery:
-        for client in (wire.connection(), celery.default_channel.client):
+        for client in (redis_client.connection(), celery.default_channel.client):
             seen = client.client_info()
             assert (seen["db"], seen["user"]) == (3, "chxportal")
         assert "p%40ss" not in celery.as_uri()
@@ -97,7 +96,7 @@ def test_each_missing_right_is_named(use, guarded_redis):
     rules = redis_check.acl_rules("chx")
     for rule in set(rules) - {"+discard"}:  # the check alone uses that, and can do without
         guarded_redis.set_user("resetkeys", "resetchannels", "-@all", *(set(rules) - {rule}))
-        wire.connection().connection_pool.disconnect()
+        redis_client.connection().connection_pool.disconnect()
         (problem,) = redis_check.problems()
         assert "permission" in problem.cause, rule
         assert problem.remedy.endswith(f"chxportal {rule}") or f"'{rule[1:]}'" in problem.remedy, problem

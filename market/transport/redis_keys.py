@@ -1,0 +1,45 @@
+"""The names of the keys and channels through which hosts and their clients meet in Redis."""
+
+from django.conf import settings
+
+
+def _key(shard: int, name: str) -> str:
+    # With the count in the name, a process that is set to another split finds no host, not the wrong one.
+    return f"{settings.REDIS_PREFIX}:{shard}of{settings.SHARDS}:{name}"
+
+
+def stream_key(shard: int) -> str:
+    return _key(shard, "commands")
+
+
+def heartbeat_key(shard: int) -> str:
+    """Holds the leader's term."""
+    return _key(shard, "heartbeat")
+
+
+def watched_key(shard: int) -> str:
+    """A sorted set of queries, as JSON, by the time at which each was last wanted."""
+    return _key(shard, "watched")
+
+
+def broker_key() -> str:
+    """The gateway keeps it alive while the routing broker is logged on."""
+    return f"{settings.REDIS_PREFIX}:broker"
+
+
+def commits_channel() -> str:
+    """Each host publishes here when its journal has grown."""
+    return f"{settings.REDIS_PREFIX}:commits"
+
+
+def view_key(query: bytes) -> bytes:
+    return f"{settings.REDIS_PREFIX}:view:".encode() + query
+
+
+def claim_key(entry_key: str) -> str:
+    """Holds the shard that a new order with this key is on its way to."""
+    return f"{settings.REDIS_PREFIX}:claim:{entry_key}"
+
+
+def reply_key(envelope_id: str) -> str:
+    return f"{settings.REDIS_PREFIX}:reply:{envelope_id}"
