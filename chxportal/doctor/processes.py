@@ -10,6 +10,7 @@ from django.conf import settings
 
 from chxportal.doctor.findings import Finding, cause_of, failure, ok, warning
 from market.monitoring import health
+from market.projections.lag import projection_lag
 from market.transport import client, heartbeats, shards
 
 ANSWER_SECONDS = 5
@@ -49,7 +50,7 @@ def check() -> Iterator[Finding]:
 
 
 def check_backlog() -> Iterator[Finding]:
-    lag, stuck = health.projection_lag(), health.stuck_tasks()
+    lag, stuck = projection_lag(), health.stuck_tasks()
     if lag > health.MAX_LAG:
         yield warning(f"Reports are {lag.total_seconds():,.0f} s behind the journal.", _start("projector"))
     if stuck:

@@ -7,11 +7,10 @@ from engine.matching.loop import enter_again
 from engine.matching.price_protection import permitted_for
 from engine.matching.routing import relying_on_routes
 from engine.matching.sliding import reprice
-from engine.snap_orders.eligibility import QUIET_TIME
 from engine.state.security import NO_PRICE, Security
 from engine.state.venue import Venue
 from engine.values.enums import RejectReason
-from engine.values.sessions import REGULAR_START
+from engine.values.sessions import QUIET_TIME, REGULAR_START
 
 MAX_AWAY_VENUES: Final = 64
 

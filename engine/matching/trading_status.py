@@ -5,11 +5,10 @@ from typing import Final
 from mypy_extensions import i64
 
 from engine.events import StatusChanged
-from engine.snap_orders.eligibility import QUIET_TIME
 from engine.state.security import NO_PRICE, Security
 from engine.state.venue import Venue, detour_of
 from engine.values.enums import CancelReason, Place, RejectReason, State
-from engine.values.sessions import MINUTE, NEVER, SECOND
+from engine.values.sessions import MINUTE, NEVER, QUIET_TIME, SECOND
 from engine.values.signed_prices import NOTHING
 
 MAX_LIMIT_STATE_TIME: Final = 15 * SECOND

@@ -10,13 +10,13 @@ from engine.state.security import NO_PRICE, Security
 from engine.state.venue import Venue
 from engine.values.enums import Session, SnapCause, State
 from engine.values.prices import DOLLAR
-from engine.values.sessions import MINUTE, SECOND
+from engine.values.sessions import MINUTE, QUIET_TIME, SECOND
 from engine.values.signed_prices import NOTHING, price_of
 
 # At least so many shares and dollars, or else so many shares at any price.
 START_SIZE: Final = (2_500, 250_000, 20_000)
 AOO_SIZE: Final = (250, 25_000, 2_000)
-QUIET_TIME: Final = 5 * MINUTE  # after the primary market's first quote, and before the close
+
 BETWEEN_CYCLES: Final = MINUTE
 MICROSECOND: Final = SECOND // 1_000_000
 MIN_ACCEPTANCE_TIME: Final = 475_000 * MICROSECOND

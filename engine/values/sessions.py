@@ -15,6 +15,8 @@ EARLY_START: Final = 6 * HOUR
 REGULAR_START: Final = 8 * HOUR + 30 * MINUTE
 USUAL_CLOSE: Final = 15 * HOUR
 LATE_LENGTH: Final = 15 * MINUTE
+# No auction starts this soon after the primary market's first quote, or this near the close.
+QUIET_TIME: Final = 5 * MINUTE
 
 # Later than any time of day, so "is anything due?" is one comparison.
 NEVER: Final = MIDNIGHT

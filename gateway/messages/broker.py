@@ -12,7 +12,8 @@ from gateway.messages.inbound import SIDES, Refused, symbol_of
 from gateway.models import IsoMark
 from market import labels
 from market.models import Route
-from market.projections import error_positions, routing
+from market.projections import routing
+from market.services import error_positions
 from market.transport import messages, shards
 
 # Done for day, cancelled, rejected and expired. An order that is filled has nothing to return.

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from core.api import StrictSerializer, refusals, validated
 from market import labels, selectors
-from market.api.orders import EngineView
+from market.api.base import EngineView
 from market.api.serializers import PriceInput, Symbol
 from market.services import controls
 

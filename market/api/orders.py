@@ -1,6 +1,7 @@
+"""REST routes for orders, crosses, their executions, and books."""
+
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from drf_spectacular.utils import OpenApiResponse, extend_schema
@@ -8,25 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api import ActorView
-from accounts.models import Scope
-from core import calendar, clock
 from core.api import refusals, validated
 from core.api.bodies import ApiRequest
-from core.errors import NotFound
-from market import mtp_check, selectors, services
+from market import selectors
 from market.api import serializers
+from market.api.base import EngineView
 from market.services import orders
-from market.transport import client
-
-
-class EngineView(ActorView):
-    """A route whose 400 carries the engine's word for a rejection."""
-
-    def handle_exception(self, error: Exception) -> Response:
-        response = super().handle_exception(error)
-        if isinstance(error, orders.Rejected):
-            response.data["reason"] = error.reason
-        return response
 
 
 class OrderView(EngineView):
@@ -132,49 +120,3 @@ class Book(ActorView):
         """Displayed shares by price, best first."""
         book = selectors.depth(symbol, **validated(serializers.BookQuerySerializer, request.query_params))
         return Response(serializers.BookSerializer({"symbol": symbol.upper(), **book}).data)
-
-
-class MtpCheck(ActorView):
-    @extend_schema(
-        request=serializers.MtpCheckSerializer,
-        responses={200: serializers.MtpAnswerSerializer, **refusals(400, 404)},
-    )
-    def post(self, request: Request) -> Response:
-        """Says whether two orders would trade under a day's groups. It places no order."""
-        self.actor.require_scope(Scope.READ)
-        question: dict[str, Any] = {"on": clock.today()} | validated(
-            serializers.MtpCheckSerializer, request.data
-        )
-        return Response(serializers.MtpAnswerSerializer(mtp_check.check(self.actor, **question)).data)
-
-
-def _status() -> dict[str, Any]:
-    now = clock.now()
-    status = {
-        "now": now,
-        "trading_day": now.date() if calendar.is_trading_day(now.date()) else None,
-        "next_trading_day": calendar.next_day_to_open(now),
-        "session": calendar.session(now),
-        "engine": "up" if client.engine_is_up() else "down",
-    }
-    return serializers.StatusSerializer(status).data
-
-
-class Status(ActorView):
-    @extend_schema(responses={200: serializers.StatusSerializer, **refusals()})
-    def get(self, request: Request) -> Response:
-        return Response(_status())
-
-
-class DemoClock(ActorView):
-    @extend_schema(
-        request=serializers.ClockSerializer,
-        responses={200: serializers.StatusSerializer, **refusals(400, 403, 404, 503, 504)},
-    )
-    def post(self, request: Request) -> Response:
-        """Moves the demo's clock forward, and answers once the exchange has caught up."""
-        if not settings.DEMO:
-            raise NotFound("Only the demo's clock can be moved.")
-        self.actor.require_operations()
-        services.move_demo_clock(self.actor, **validated(serializers.ClockSerializer, request.data))
-        return Response(_status())

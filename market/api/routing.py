@@ -11,13 +11,12 @@ from accounts.selectors import one
 from core.api import refusals, validated
 from core.api.bodies import resembled_key
 from market import labels, selectors
+from market.api.base import EngineView
 from market.api.controls import ReasonSerializer
-from market.api.orders import EngineView
 from market.api.serializers import OptionalText, PriceInput, PriceOutput, Symbol, shares_field
 from market.models import Auction, ErrorPosition, Route
-from market.projections import error_positions
 from market.reference import switches
-from market.services import controls
+from market.services import controls, error_positions
 from market.transport import heartbeats
 
 RELEASES_ALL = "This releases every pending route, and takes no filter. For one, use routes/{id}/release/."

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from market.api import controls, orders, routing
+from market.api import controls, mtp_check, orders, routing, status
 
 urlpatterns = [
     path("orders/", orders.OrderList.as_view()),
@@ -20,8 +20,8 @@ urlpatterns = [
     path("error-positions/", routing.error_position_list),
     path("error-positions/<int:id>/assign/", routing.assign),
     path("error-positions/<int:id>/liquidate/", routing.liquidate),
-    path("mtp-check/", orders.MtpCheck.as_view()),
+    path("mtp-check/", mtp_check.MtpCheck.as_view()),
     path("books/<str:symbol>/", orders.Book.as_view()),
-    path("status/", orders.Status.as_view()),
-    path("demo/clock/", orders.DemoClock.as_view()),
+    path("status/", status.Status.as_view()),
+    path("demo/clock/", status.DemoClock.as_view()),
 ]

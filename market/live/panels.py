@@ -19,6 +19,7 @@ from market.live.ladder import Ladder
 from market.live.sse import Panel
 from market.models import DayTotal, EngineAlert, Order, Security
 from market.monitoring import health
+from market.projections import lag
 from market.transport import client, messages, shards
 from mtp.display import reviews
 
@@ -72,7 +73,7 @@ def _controls(read: Read, symbol: str) -> Context:
 
 
 def _lag(read: Read) -> Context:
-    behind = health.projection_lag()
+    behind = lag.projection_lag()
     return {"seconds_behind": round(behind.total_seconds()) if behind > NOTICEABLE_LAG else 0}
 
 

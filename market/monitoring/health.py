@@ -15,7 +15,8 @@ from core import calendar, clock
 from core.errors import Unavailable
 from core.models import OutboxRow
 from market import projections
-from market.models import Batch, ErrorPosition, Route
+from market.models import ErrorPosition, Route
+from market.projections import lag
 from market.reference import engine_commands
 from market.transport import client, heartbeats, messages, shards
 from mtp import staging
@@ -106,20 +107,9 @@ def _routing() -> Check:
     return Check("Routing", True, "Up")
 
 
-def projection_lag() -> timedelta:
-    """How long the oldest row that is not yet in the reports has waited."""
-    now = timezone.now()
-    waiting = [
-        Batch.objects.filter(shard=shard, number=reached + 1).values_list("committed_at", flat=True).first()
-        for shard, reached, target in projections.positions()
-        if reached < target
-    ]
-    return now - min(filter(None, waiting), default=now)
-
-
 def _journal() -> Check:
-    if (lag := projection_lag()) > MAX_LAG:
-        return Check("Journal", False, "Behind", f"reports lag by {lag.total_seconds():.0f} s")
+    if (behind := lag.projection_lag()) > MAX_LAG:
+        return Check("Journal", False, "Behind", f"reports lag by {behind.total_seconds():.0f} s")
     return Check("Journal", True, "Current", f"{sum(rows for *_, rows in projections.positions()):,} rows")
 
 

@@ -14,6 +14,7 @@ from core.models import OutboxRow
 from market import projections
 from market.models import EngineAlert, Shard
 from market.monitoring import health
+from market.projections import lag
 from market.transport import (
     client,
     heartbeats,
@@ -106,7 +107,7 @@ def _from_database(summaries: dict[int, dict]) -> Iterator[Metric]:
         (
             "chx_projection_lag_seconds",
             "How far reports are behind.",
-            health.projection_lag().total_seconds(),
+            lag.projection_lag().total_seconds(),
         ),
         ("chx_outbox_rows", "Work that waits for a worker.", OutboxRow.objects.count()),
         ("chx_outbox_stuck", "Work that is overdue, or has failed three times.", health.stuck_tasks()),

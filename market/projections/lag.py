@@ -14,11 +14,12 @@ from datetime import timedelta
 
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+from django.utils import timezone
 
 from core.errors import Unavailable
 from core.lists import asks_for_export
 from market import projections
-from market.monitoring import health
+from market.models import Batch
 from market.transport import heartbeats
 
 RETRY_SECONDS = 2
@@ -46,6 +47,17 @@ class Freshness:
 
 _freshness: ContextVar[Freshness | None] = ContextVar("freshness", default=None)
 _standing_in = threading.Lock()
+
+
+def projection_lag() -> timedelta:
+    """How long the oldest row that is not yet in the reports has waited."""
+    now = timezone.now()
+    waiting = [
+        Batch.objects.filter(shard=shard, number=reached + 1).values_list("committed_at", flat=True).first()
+        for shard, reached, target in projections.positions()
+        if reached < target
+    ]
+    return now - min(filter(None, waiting), default=now)
 
 
 def in_request() -> bool:
@@ -99,7 +111,7 @@ def refresh() -> None:
     if freshness is None:
         projections.catch_up()  # a script or a command, which has no other way to learn of it
     elif not catch_up(wait=freshness.needs_current):
-        report(health.projection_lag())
+        report(projection_lag())
 
 
 def report(behind: timedelta) -> None:
@@ -115,13 +127,13 @@ def require_current(consequence: str = "nothing was sent to the matching engine"
     if not in_request():
         projections.catch_up()
     elif not catch_up(wait=True):
-        raise _refusal(health.projection_lag(), consequence)
+        raise _refusal(projection_lag(), consequence)
 
 
 def refuse_if_behind(consequence: str) -> None:
     """After `refresh`, for a caller that did not find a row which could be in the backlog."""
     if (freshness := _freshness.get()) and freshness.projections_behind:
-        raise _refusal(health.projection_lag(), consequence)
+        raise _refusal(projection_lag(), consequence)
 
 
 def _refusal(behind: timedelta, consequence: str) -> ProjectionsBehind:

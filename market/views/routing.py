@@ -24,9 +24,9 @@ from core.number_fields import PriceField
 from market import labels, selectors, services
 from market.forms import shares_field
 from market.models import ErrorPosition
-from market.projections import error_positions
+from market.projections.error_positions import describe
 from market.reference import switches
-from market.services import controls
+from market.services import controls, error_positions
 from market.transport import heartbeats
 from market.views.calendar import DEMO_MORNING
 
@@ -228,7 +228,7 @@ def assign(request: HttpRequest, actor: Actor, position_id: int) -> HttpResponse
         "The position is assigned, and the firm has been told.",
         reverse("market:error_positions"),
         title=f"Assign {position}",
-        lead=f"{error_positions.describe(position)}. It can go to a firm only if:",
+        lead=f"{describe(position)}. It can go to a firm only if:",
         effects=[
             "the exchange knows enough, clearing details included, to assign every position from this fault;",
             "there is time to do so before the clearing deadlines; and",
@@ -249,7 +249,7 @@ def liquidate(request: HttpRequest, actor: Actor, position_id: int) -> HttpRespo
         "The liquidation is recorded.",
         reverse("market:error_positions"),
         title=f"Mark {position} liquidated",
-        lead=f"{error_positions.describe(position)}.",
+        lead=f"{describe(position)}.",
         effects=["The broker must have had full discretion over time and price."],
         button="Mark liquidated",
     )

@@ -30,7 +30,8 @@ from mtp.exhibits import WORDING
 from mtp.forms import spreadsheet
 from mtp.forms.entries import MAX_GROUPS, Entry, unpack
 from mtp.forms.filing import DisableForm, EnableForm, FilingForm
-from mtp.forms.signing import PaperSignatureForm, PaperStartForm, SignatureForm
+from mtp.forms.paper import PaperSignatureForm, PaperStartForm
+from mtp.forms.signing import SignatureForm
 from mtp.models import UNDECIDED, Kind, Request
 from mtp.proposals import Proposal
 

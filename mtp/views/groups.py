@@ -15,7 +15,7 @@ from core.lists import page_of, show_list
 from mtp import changes, selectors
 from mtp.display.before_after import Shown, show
 from mtp.display.reviews import reviews
-from mtp.forms.signing import DayForm, GroupFilterForm
+from mtp.forms.filters import DayForm, GroupFilterForm
 from mtp.models import DefaultAction
 from mtp.schedule.batched_queries import accounts_by_symbol
 from mtp.selectors import EVENTUALLY

@@ -16,7 +16,7 @@ from core.tables.export import attachment
 from mtp import selectors, services
 from mtp.display.pdf import render as render_pdf
 from mtp.display.reviews import review_of
-from mtp.forms.signing import PaperSignatureForm
+from mtp.forms.paper import PaperSignatureForm
 
 
 @page

@@ -20,7 +20,8 @@ from mtp.display import signing_panels
 from mtp.display.reviews import queue, review_of, reviews
 from mtp.display.timeline import timeline
 from mtp.exhibits import WORDING
-from mtp.forms.signing import QueueFilterForm, RejectionForm, RequestFilterForm, SignatureForm
+from mtp.forms.filters import QueueFilterForm, RequestFilterForm
+from mtp.forms.signing import RejectionForm, SignatureForm
 from mtp.models import Request, Status
 
 COLUMNS = {

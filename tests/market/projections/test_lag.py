@@ -12,7 +12,6 @@ from core.errors import Unavailable
 from market import projections
 from market.live import panels
 from market.models import Batch, Cursor, Order, Trade
-from market.monitoring import health
 from market.projections import lag
 from market.services import push
 from market.transport import client, heartbeats, messages, redis_client
@@ -101,7 +100,7 @@ def test_pages_say_that_they_are_behind_and_programs_are_refused(slow_projector,
 
 def test_a_live_page_says_that_it_is_behind(slow_projector, cast, monkeypatch):
     monkeypatch.setattr(panels, "NOTICEABLE_LAG", panels.NOTICEABLE_LAG * 0)
-    monkeypatch.setattr(health, "projection_lag", lambda real=health.projection_lag: real() * 1_000_000)
+    monkeypatch.setattr(lag, "projection_lag", lambda real=lag.projection_lag: real() * 1_000_000)
     assert "behind the matching engine" not in cast.alpha.web.get("/market/").text
     flood()
     assert "behind the matching engine" in cast.alpha.web.get("/market/").text

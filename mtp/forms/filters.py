@@ -1,0 +1,33 @@
+"""The filters of the request list, the queue and the group pages."""
+
+from django import forms
+
+from core.forms import DayField
+from core.lists import ListForm, choice_filter
+from mtp.models import Action, Kind, Status
+
+
+class QueueFilterForm(ListForm):
+    kind = choice_filter(Kind.choices)
+
+
+class FilterForm(ListForm):
+    account = forms.CharField(required=False, max_length=40, widget=forms.TextInput(attrs={"size": 10}))
+    firm = forms.CharField(
+        label="Firm's name", required=False, max_length=120, widget=forms.TextInput(attrs={"size": 12})
+    )
+
+
+class RequestFilterForm(FilterForm):
+    status = choice_filter(Status.choices)
+    kind = choice_filter(Kind.choices)
+    field_order = ["q", "status", "kind"]
+
+
+class DayForm(forms.Form):
+    on = DayField(label="On", required=False)
+
+
+class GroupFilterForm(DayForm, FilterForm):
+    action = choice_filter(Action.choices, "Default action")
+    field_order = ["q", "on", "action"]

@@ -1,0 +1,48 @@
+"""The forms with which Trading Operations enters a request that was signed on paper."""
+
+from django import forms
+
+from accounts.models import Firm
+from core.forms import MomentField
+from core.pickers import RecordField
+from core.tables.uploads import BytesField
+from mtp import validation
+from mtp.models import Kind
+
+
+class PaperSignatureForm(forms.Form):
+    signer_name = forms.CharField(
+        label="Name of the principal who signed",
+        max_length=validation.MAX_NAME_LENGTH,
+        error_messages={"required": "Enter the signer's name."},
+    )
+    signer_title = forms.CharField(
+        label="Their title",
+        max_length=validation.MAX_NAME_LENGTH,
+        error_messages={"required": "Enter the signer's title."},
+    )
+    received_at = MomentField(label="When the exchange received it, in CT")
+    scan = BytesField(
+        label="Scan of the signed form",
+        accept=".pdf,.png,.jpg,.jpeg,.tif,.tiff",
+        help_text="PDF, PNG, JPEG or TIFF, up to 10 MB.",
+        error_messages={"required": "Attach the scan.", "empty": "The scan is empty."},
+    )
+
+
+class PaperStartForm(forms.Form):
+    firm = RecordField(
+        Firm.objects.all(),
+        named_by="name",
+        empty_label="Choose a firm",
+        error_messages={"required": "Choose the firm."},
+    )
+    kind = forms.ChoiceField(
+        label="Which form is it?",
+        choices=[
+            (Kind.ENABLE, "Request to enable (Exhibit 3)"),
+            (Kind.DISABLE, "Request to disable (Exhibit 4)"),
+        ],
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose the form."},
+    )
