@@ -86,7 +86,8 @@ setInterval(() => {
   if (refusal) {
     warn("Not live: over the limit", `${refusal} This page is not updating, and will go live by itself when it can.`);
   } else if (Date.now() - heardAt > STALE_AFTER_MS) {
-    const text = "What you see is out of date. We are reconnecting; if this lasts, reload, as you may have been signed out.";
+    const text =
+      "What you see is out of date. We are reconnecting; if this lasts, reload, as you may have been signed out.";
     warn("Stale: reconnecting", text);
   }
   // A browser gives up on an error page, and never notices a connection that died silently.

@@ -3,7 +3,9 @@ const clock = document.getElementById("exchange-now");
 if (clock) {
   const offset = Date.parse(clock.dateTime) - Date.now();
   const format = new Intl.DateTimeFormat("en-GB", {
-    timeZone: "America/Chicago", dateStyle: "full", timeStyle: "short",
+    timeZone: "America/Chicago",
+    dateStyle: "full",
+    timeStyle: "short",
   });
   setInterval(() => {
     const part = Object.fromEntries(format.formatToParts(Date.now() + offset).map((p) => [p.type, p.value]));
