@@ -1,5 +1,7 @@
 """What operators and users do on the pages, in a line each."""
 
+import re
+
 from allauth.account.authentication import AUTHENTICATION_METHODS_SESSION_KEY
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.test import Client
@@ -80,3 +82,15 @@ def signed_in(person, minutes_ago=0):
 
 def mail_to(address):
     return {mail.subject: mail.body for mail in Mail.objects.filter(to=address)}
+
+
+def sign_in(client, username, password=PASSWORD):
+    return client.post("/accounts/login/", {"login": username, "password": password})
+
+
+def enrol(client, username):
+    """Signs in, sets up two-factor sign-in, and returns its key and recovery codes."""
+    sign_in(client, username)
+    key = re.search(r'id="totp-key">(.*?)<', client.get("/", follow=True).text)[1]
+    done = client.post("/accounts/2fa/totp/activate/", {"code": totp_code(key)}, follow=True)
+    return key, re.findall(r"<li><code>(\d+)</code>", done.text)

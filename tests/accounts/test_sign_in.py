@@ -1,5 +1,3 @@
-import re
-
 import pytest
 from allauth.account.authentication import AUTHENTICATION_METHODS_SESSION_KEY
 from allauth.mfa.models import Authenticator
@@ -7,12 +5,9 @@ from django.core.management import call_command
 from django.test import Client
 
 from core.models import AuditRow, Mail
+from tests.accounts.steps import enrol, sign_in
 from tests.cast import PASSWORD, link_in, totp_code
 from tests.mtp.filing import SIGNED, enable, status
-
-
-def sign_in(client, username, password=PASSWORD):
-    return client.post("/accounts/login/", {"login": username, "password": password})
 
 
 def test_a_user_signs_in_in_any_letter_case_and_out(cast, client):
@@ -61,14 +56,6 @@ def test_a_reset_link_works_once_and_ends_other_sign_ins(cast, client):
 @pytest.fixture
 def strict(settings):
     settings.STRICT_SIGN_IN = True
-
-
-def enrol(client, username):
-    """Signs in, sets up two-factor sign-in, and returns its key and recovery codes."""
-    sign_in(client, username)
-    key = re.search(r'id="totp-key">(.*?)<', client.get("/", follow=True).text)[1]
-    done = client.post("/accounts/2fa/totp/activate/", {"code": totp_code(key)}, follow=True)
-    return key, re.findall(r"<li><code>(\d+)</code>", done.text)
 
 
 def test_principals_and_staff_go_nowhere_without_a_second_factor(cast, strict):

@@ -14,7 +14,7 @@ from accounts import stored_secrets
 from accounts.stored_secrets import Counts
 from core import encryption, mail
 from core.models import AuditRow, Mail
-from tests.accounts.test_sign_in import enrol, sign_in
+from tests.accounts.steps import enrol, sign_in
 from tests.cast import totp_code
 
 NEW_KEY = "a new key, of more than thirty-two characters"

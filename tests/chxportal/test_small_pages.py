@@ -10,7 +10,7 @@ from django.urls import reverse
 from accounts.models import Firm, Permit, TradingAccount
 from core.pickers import MAX_OPTIONS, RecordField
 from market.models import Order, Security
-from tests.mtp.views.test_pages import carried
+from tests.mtp.pages import carried
 
 TICKET = {"client_order_id": "t1", "symbol": "XYZ", "side": "buy", "qty": "100", "type": "limit"}
 TICKET |= {"price": "10.00", "tif": "day", "capacity": "principal"}

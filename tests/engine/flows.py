@@ -128,3 +128,82 @@ class Flow:
 
     def mass_cancel(self):
         return {"account": self.rng.choice(ACCOUNTS)} | self.maybe(0.5, "symbol", ["XYZ"])
+
+
+class SnapFlow(Flow):
+    """Time moves in small steps too, so that commands land in each period of a cycle."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.settings |= {"snap": True, "snap_size": 6, "aoo_size": 3, "listed": seed % 5 == 0}
+        self.now, self.milliseconds = 15 * 3600 - 4000 if seed % 4 == 0 else 10 * 3600 + 300, 0
+        self.weights |= {self.route_result: 14, self.release: 0.3, self.last_sale: 1, self.halt: 0.15}
+        self.weights[self.bands] /= 4
+        self.routes, self.in_auction = {}, False
+
+    def desk(self):
+        desk = super().desk()
+        desk.send("rules", routing=True, seed=3)
+        return desk
+
+    def commands(self, count):
+        for _ in range(count):
+            step = self.rng.randint(0, 70) if self.in_auction else self.rng.choice([0, 0, 300, 11_000])
+            seconds, self.milliseconds = divmod(self.milliseconds + step, 1000)
+            self.now += seconds
+            (make,) = self.rng.choices(list(self.weights), list(self.weights.values()))
+            make = make if self.orders else self.order
+            yield {"op": make.__name__, "at": f"{self.time(0)}.{self.milliseconds:03}", **make()}
+
+    def watch(self, events):
+        for event in events:
+            if event["event"] == "status":
+                self.in_auction = event["state"] == "auction"
+            elif event["event"] == "route":
+                self.routes[event["route"]] = event["qty"]
+            elif event["event"] in ("away_trade", "returned", "released"):
+                self.routes[event["route"]] -= event["qty"]
+                assert self.routes[event["route"]] >= 0
+                self.routes = {number: qty for number, qty in self.routes.items() if qty}
+
+    def order(self):
+        order = super().order()
+        role = self.rng.choices(
+            [None, "start_snap", "aoo_day", "aoo_once", "cancel_on_snap"], [12, 2, 1, 1, 1]
+        )[0]
+        extra = {"start_snap": ["snap_minimum", "snap_no_join"]}.get(role, ["cancel_on_halt"])
+        order["flags"] = [flag for flag in order["flags"] if self.rng.random() < 0.5]
+        order["flags"] += [role, *(flag for flag in extra if self.rng.random() < 0.2)] if role else []
+        if role in ("aoo_day", "aoo_once"):
+            order |= self.maybe(0.4, "peg", ["midpoint", "market", "primary"])
+        return order
+
+    def quote(self):
+        return super().quote() | {"bid_size": self.rng.randint(1, 9), "ask_size": self.rng.randint(1, 9)}
+
+    def rules(self):
+        return {"broker_up": self.rng.random() < 0.85}
+
+    def last_sale(self):
+        return {"symbol": "XYZ", "price": self.rng.choice(self.prices)}
+
+    def release(self):
+        return self.maybe(0.8, "route", list(self.routes) or [0])
+
+    def route_result(self):
+        route, qty = self.rng.choice(list(self.routes.items()) or [(0, 1)])
+        if self.rng.random() < 0.15:
+            return {"route": route, "filled": 0, "sent": False}
+        return {"route": route, "filled": self.rng.randint(0, qty)} | self.maybe(0.3, "returned", [0, 1])
+
+
+class ProtectionFlow(SnapFlow):
+    """Leans to what strains protection: routes that stay pending, and the short sale test."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.weights |= {
+            self.route_result: self.rng.choice([3, 14]),
+            self.short_restriction: 3,
+            self.quote: 7,
+        }

@@ -10,7 +10,7 @@ import simplefix
 from django import db
 
 from gateway import server
-from gateway.models import Connection
+from gateway.models import Connection, Standing
 from market.transport import heartbeats, redis_client
 from tests.servers import wait_until
 
@@ -145,3 +145,8 @@ class RunningGateway:
     def stop(self):
         self._stop.set()
         self._thread.join()
+
+
+def hang_up(firm):
+    firm.socket.close()
+    wait_until(lambda: not Standing.objects.get(pk=Connection.objects.get(sender=firm.sender).pk).address)

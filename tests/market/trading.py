@@ -4,6 +4,25 @@ from mtp import services
 
 SIGNED = {"signer_name": "Firm Principal", "signer_title": "Principal", "acknowledged": True}
 _ids = count()
+TICKET = {
+    "client_order_id": "t1",
+    "account": "AAAA",
+    "symbol": " xyz",
+    "side": "buy",
+    "qty": "100",
+    "type": "limit",
+    "price": "$10.00",
+    "tif": "day",
+    "capacity": "principal",
+}
+CROSS = {
+    "client_order_id": "x1",
+    "symbol": "XYZ",
+    "qty": 500,
+    "price": "10.05",
+    "buy_account": "AAAA",
+    "sell_account": "BBBB",
+}
 
 
 def post_order(who, account, side, qty=100, price="10.00", **more):
@@ -52,3 +71,13 @@ def control(cast, name, **body):
     response = cast.ops.api.post(f"/api/v1/securities/XYZ/{name}/", body)
     assert response.status_code == 200, response.json()
     return response.json()
+
+
+def fields(found, *names):
+    return tuple(found[name] for name in names)
+
+
+def listed(who, path, *names):
+    response = who.api.get(f"/api/v1/{path}")
+    assert response.status_code == 200, response.json()
+    return [fields(each, *names) for each in response.json()["results"]]

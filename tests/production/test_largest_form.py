@@ -1,8 +1,8 @@
 from django.urls import reverse
 
 from mtp.models import Request
-from tests.mtp.forms.test_large_forms import SMALL_BYTES, add_accounts, pairs, post, shown
-from tests.mtp.views.test_pages import signed, words
+from tests.mtp.forms.support import SMALL_BYTES, add_accounts, pairs, post, shown
+from tests.mtp.pages import signed, words
 
 
 def test_the_largest_form_is_edited_checked_filed_and_reviewed_on_small_pages(cast, redis_server):

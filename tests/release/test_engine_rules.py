@@ -8,7 +8,7 @@ import pytest
 
 from engine import REVISION, Engine, decode, encode
 from engine.values.revisions import FIRST_REVISION
-from tests.engine.matching.test_routing_properties import ProtectionFlow
+from tests.engine.flows import ProtectionFlow
 from tests.engine.support import ALPHA, MONDAY, OMEGA
 from tests.release.releases import RELEASES, extract
 

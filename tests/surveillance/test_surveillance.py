@@ -3,8 +3,7 @@ import pytest
 from mtp.changes import Change, GroupState
 from surveillance import impact, selectors, services
 from surveillance.models import Alert
-from tests.market.api.test_order_types import CROSS
-from tests.market.trading import order
+from tests.market.trading import CROSS, order
 from tests.mtp.filing import approve, enable
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.engine.test_cases import read_cases
+from tests.engine.conformance import read_cases
 from tests.gateway.quickfix_client import quickfix_client, reconcile
 from tests.gateway.support import new_order
 from tests.market.trading import SIGNED

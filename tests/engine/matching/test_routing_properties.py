@@ -10,7 +10,7 @@ from decimal import Decimal
 import pytest
 
 from engine import FIRST_REVISION, REVISION
-from tests.engine.snap_cycle.test_snap_properties import SnapFlow
+from tests.engine.flows import ProtectionFlow
 
 BUY, SELL = 1, -1
 
@@ -159,18 +159,6 @@ class Oracle:
     def note_sale(self, price, qty):
         if qty >= self.round_lot and all(q.taker * (price - q.price) <= 0 for q in self.published()):
             self.reference = price
-
-
-class ProtectionFlow(SnapFlow):
-    """Leans to what strains protection: routes that stay pending, and the short sale test."""
-
-    def __init__(self, seed):
-        super().__init__(seed)
-        self.weights |= {
-            self.route_result: self.rng.choice([3, 14]),
-            self.short_restriction: 3,
-            self.quote: 7,
-        }
 
 
 def judge(seeds, revision):

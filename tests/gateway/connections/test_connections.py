@@ -13,18 +13,13 @@ from core.models import AuditRow
 from gateway.connections import listening
 from gateway.models import Connection, Standing, Transcript
 from tests.browsing import Inspector
-from tests.gateway.support import Firm, new_order, pick
+from tests.gateway.support import Firm, hang_up, new_order, pick
 from tests.market.trading import book, order
 from tests.servers import wait_until
 
 
 def log_of(who, connection, query=""):
     return who.web.get(f"/fix/{connection.pk}/{query}").text
-
-
-def hang_up(firm):
-    firm.socket.close()
-    wait_until(lambda: not Standing.objects.get(pk=Connection.objects.get(sender=firm.sender).pk).address)
 
 
 @pytest.mark.parametrize(

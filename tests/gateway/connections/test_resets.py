@@ -5,9 +5,8 @@ import time
 import pytest
 
 from gateway.models import Connection, Standing
-from tests.gateway.connections.test_connections import hang_up
 from tests.gateway.quickfix_client import quickfix_client
-from tests.gateway.support import encode, new_order, pick, stamp
+from tests.gateway.support import encode, hang_up, new_order, pick, stamp
 from tests.market.trading import book, order
 from tests.servers import wait_until
 

@@ -4,18 +4,8 @@ import pytest
 
 from core.models import AuditRow
 from market.models import Trade
-from tests.market.trading import approve_group, book, control, order, post_order, read
-from tests.market.views.test_pages import TICKET
+from tests.market.trading import CROSS, TICKET, approve_group, book, control, order, post_order, read
 from tests.servers import wait_until
-
-CROSS = {
-    "client_order_id": "x1",
-    "symbol": "XYZ",
-    "qty": 500,
-    "price": "10.05",
-    "buy_account": "AAAA",
-    "sell_account": "BBBB",
-}
 
 
 def prices(placed):

@@ -1,8 +1,5 @@
 """The host's promises, with a crash played by dropping it and making another from the database."""
 
-import time
-from itertools import count
-
 import pytest
 from django.db import IntegrityError, transaction
 
@@ -10,29 +7,12 @@ from market import journal, projections
 from market.host.processor import Host
 from market.journal.replica import Replica
 from market.models import Batch, Order, Security, Snapshot, Trade
-from market.transport import messages
-
-_ids = count()
+from tests.market.host.support import envelope, sell, send
 
 
 @pytest.fixture(autouse=True)
 def xyz(cast):
     return Security.objects.create(symbol="XYZ", name="XYZ Sample")
-
-
-def envelope(*commands, seconds=5, **origin):
-    entries = [messages.entry(command, **origin) for command in commands]
-    return messages.Envelope(f"e{next(_ids)}", time.time() + seconds, entries)
-
-
-def sell(order_id, **more):
-    terms = {"account": "AAAA", "symbol": "XYZ", "side": "sell", "qty": 100, "price": "10.00", **more}
-    return {"op": "order", "id": order_id, **{key: value for key, value in terms.items() if value}}
-
-
-def send(host, *commands, **options):
-    sent = envelope(*commands, **options)
-    return host.process([sent])[sent.id]
 
 
 def shares_offered(host):

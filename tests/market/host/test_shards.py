@@ -13,7 +13,7 @@ from market.maintenance import reshard
 from market.models import Order, Security, Snapshot
 from market.services import push
 from market.transport import client, messages, shards
-from tests.market.host.test_host import sell, send
+from tests.market.host.support import sell, send
 from tests.market.trading import approve_group, control, engine_state, order, post_order
 from tests.running_host import RunningHost
 

@@ -13,11 +13,10 @@ from market.host.processor import Host
 from market.maintenance import export_journal, verify_journal
 from market.models import Auction, AwayTrade, Order, Route, Security, Trade
 from market.transport import messages
-from tests.engine.snap_cycle.test_snap_properties import SnapFlow
-from tests.market.host.test_host import envelope, sell
+from tests.engine.flows import SnapFlow
+from tests.market.host.support import QUOTE, envelope, journaled, run, sell
 from tests.routing import FRIDAY, switch_on
 
-QUOTE = {"op": "quote", "symbol": "XYZ", "bid": "99.98", "ask": "100.02", "bid_size": 100, "ask_size": 100}
 # Open trading, acceptance, satisfaction, and the transition.
 STEPS = [
     ("10:00:00", [QUOTE, sell("s", qty=2900, price="100.02"), sell("far", price="101.00")]),
@@ -33,14 +32,6 @@ STEPS = [
 @pytest.fixture(autouse=True)
 def xyz(cast):
     Security.objects.create(symbol="XYZ", name="XYZ Sample")
-
-
-def run(host, *envelopes):
-    host.process(list(envelopes), lambda: True)
-
-
-def journaled():
-    return [event for batch in journal.batches_after(1, 0) for event in journal.events_of(batch)]
 
 
 @pytest.mark.parametrize("from_snapshot", [False, True])

@@ -14,8 +14,7 @@ from market import journal
 from market.host.processor import Host
 from market.maintenance import verify_journal
 from market.models import Batch, Security
-from tests.market.host.test_host import envelope, sell
-from tests.market.host.test_snap_recovery import QUOTE, journaled, run
+from tests.market.host.support import QUOTE, envelope, journaled, run, sell
 from tests.market.trading import file_group
 from tests.routing import FRIDAY, switch_on
 

@@ -9,20 +9,10 @@ from market.models import Security
 from market.monitoring import health
 from market.services import push
 from market.transport import client, redis_client, redis_keys
-from tests.market.trading import book, control, order, post_order, read
+from tests.market.trading import book, control, fields, listed, order, post_order, read
 from tests.routing import answer, quote, switch_on, wait_for_broker
 
 REASON = {"reason": "A trial."}
-
-
-def fields(found, *names):
-    return tuple(found[name] for name in names)
-
-
-def listed(who, path, *names):
-    response = who.api.get(f"/api/v1/{path}")
-    assert response.status_code == 200, response.json()
-    return [fields(each, *names) for each in response.json()["results"]]
 
 
 def test_a_switch_waits_for_the_next_trading_day_and_every_firm_is_told(host, cast, clock_at):

@@ -14,8 +14,7 @@ from market.transport import client
 from surveillance import detection
 from surveillance.models import RelatedTrade
 from tests.browsing import Inspector
-from tests.market.services.test_routing import fields, listed
-from tests.market.trading import approve_group, book, control, order, post_order, read
+from tests.market.trading import approve_group, book, control, fields, listed, order, post_order, read
 from tests.routing import answer, quote
 
 

@@ -1,18 +1,6 @@
 from core.models import Closure
 from market.models import Order
-from tests.market.trading import approve_group, order
-
-TICKET = {
-    "client_order_id": "t1",
-    "account": "AAAA",
-    "symbol": " xyz",
-    "side": "buy",
-    "qty": "100",
-    "type": "limit",
-    "price": "$10.00",
-    "tif": "day",
-    "capacity": "principal",
-}
+from tests.market.trading import TICKET, approve_group, order
 
 
 def test_who_may_see_each_page(host, cast):

@@ -1,46 +1,14 @@
 """A form at the limits gives small pages and loses nothing. One beyond them is refused on a small page."""
 
 import re
-from html import unescape
 
 import pytest
 
-from accounts.models import TradingAccount
 from mtp.forms import entries
 from mtp.forms.entries import Entry
 from tests.mtp.filing import FRIDAY, approve, enable
-from tests.mtp.views.test_pages import ENABLE, carried, words
-
-SMALL_BYTES = 400_000
-
-
-def add_accounts(cast, count):
-    permit = cast.alpha.firm.permits.get()
-    TradingAccount.objects.bulk_create(TradingAccount(permit=permit, symbol=f"A{n}") for n in range(count))
-
-
-def pairs(count):
-    """Every group's fields at once."""
-    fields = {}
-    for n in range(count):
-        fields |= {f"g{n}-typed": f"A{2 * n} A{2 * n + 1}", f"g{n}-default_action": "NOB"[n % 3]}
-    return fields
-
-
-def shown(page):
-    """What a browser would post from the form."""
-    fields = carried(page)
-    for name, text in re.findall(r'<textarea name="([^"]+)"[^>]*>\n(.*?)</textarea>', page.text, re.DOTALL):
-        fields[name] = unescape(text)
-    for name, value in re.findall(r'name="([^"]+)" value="([^"]+)" checked', page.text):
-        fields.setdefault(name, []).append(value)
-    return fields
-
-
-def post(cast, fields, **more):
-    page = cast.alpha.web.post(ENABLE, fields | more, follow=True)
-    assert len(page.content) < SMALL_BYTES
-    return page
+from tests.mtp.forms.support import add_accounts, pairs, post, shown
+from tests.mtp.pages import ENABLE, words
 
 
 def test_a_fault_on_another_page_turns_to_that_page(cast):

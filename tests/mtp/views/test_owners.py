@@ -8,7 +8,7 @@ from accounts import services as accounts
 from core.models import AuditRow
 from mtp.models import Request
 from tests.mtp.filing import SIGNED, approve, enable
-from tests.mtp.views.test_pages import DISABLE, ENABLE, signed, words
+from tests.mtp.pages import DISABLE, ENABLE, signed, words
 
 
 def form(*groups):

@@ -1,33 +1,15 @@
 import re
-from html import unescape
 
 import pytest
-from django.utils.html import strip_tags
 
 from accounts.models import Permit, TradingAccount
 from mtp import services, staging
 from mtp.forms import filing
 from mtp.models import Request
 from tests.mtp.filing import FRIDAY, MONDAY, SIGNED, approve, disable, enable, group, groups_on, status, steps
+from tests.mtp.pages import DISABLE, ENABLE, signed, words
 
-ENABLE, DISABLE = "/requests/enable/", "/requests/disable/"
 ANSWERS = {"g0-own": ["AAAA", "BBBB"], "g0-typed": "", "g0-default_action": "N"}
-
-
-def words(answer):
-    return " ".join(unescape(strip_tags(answer.text)).split())
-
-
-def carried(answer):
-    """The hidden fields that a browser would post from this page."""
-    fields = {}
-    for name, value in re.findall(r'<input type="hidden" name="([^"]+)"(?: value="([^"]*)")?', answer.text):
-        fields.setdefault(name, []).append(unescape(value))
-    return fields
-
-
-def signed(check):
-    return carried(check) | SIGNED | {"step": "file"}
 
 
 def test_pressing_submit_twice_files_one_request(cast, standing):
