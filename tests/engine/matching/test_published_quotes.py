@@ -3,7 +3,7 @@
 import pytest
 
 from engine import FIRST_REVISION, REVISION, Engine
-from tests.engine.routing_desk import RoutingDesk, cancels, crossed, outcome, routes
+from tests.engine.routing_and_snap_support import RoutingDesk, cancels, crossed, outcome, routes
 from tests.engine.support import TUESDAY, pick, rejection
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.engine.routing_desk import RoutingDesk, cancels, crossed, routes
+from tests.engine.routing_and_snap_support import RoutingDesk, cancels, crossed, routes
 from tests.engine.support import MONDAY, TUESDAY, pick, rejection
 
 

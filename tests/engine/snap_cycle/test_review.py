@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.engine.routing_desk import TEN, RoutingDesk, crossed
+from tests.engine.routing_and_snap_support import TEN, RoutingDesk, crossed
 from tests.engine.support import pick
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from engine import Engine
 from tests.engine.flows import SnapFlow
-from tests.engine.routing_desk import RoutingDesk
+from tests.engine.routing_and_snap_support import RoutingDesk
 from tests.engine.support import Desk, pick
 
 TICKS = [
