@@ -1,3 +1,5 @@
+"""Fixtures that the tests of every app share."""
+
 import os
 import shutil
 from datetime import datetime

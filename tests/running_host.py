@@ -1,3 +1,5 @@
+"""An engine host that runs inside the test's process."""
+
 import threading
 
 from django import db

@@ -1,3 +1,5 @@
+"""The product's settings, with what tests need changed."""
+
 import atexit
 import os
 import shutil

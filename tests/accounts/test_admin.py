@@ -1,3 +1,5 @@
+"""The admin: who reads and changes reference data, and what is audited."""
+
 import pytest
 
 from accounts import notices

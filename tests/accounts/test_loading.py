@@ -1,3 +1,5 @@
+"""Loading reference data from spreadsheets, with its preview and its faults."""
+
 import re
 
 import pytest

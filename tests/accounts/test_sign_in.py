@@ -1,3 +1,5 @@
+"""Signing in and out, lockouts, password resets and the second factor."""
+
 import pytest
 from allauth.account.authentication import AUTHENTICATION_METHODS_SESSION_KEY
 from allauth.mfa.models import Authenticator

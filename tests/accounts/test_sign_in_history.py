@@ -1,3 +1,5 @@
+"""The record of sign-ins: what it holds, who reads it, and how it is bounded."""
+
 from datetime import timedelta
 
 from django.conf import settings

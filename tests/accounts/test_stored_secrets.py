@@ -1,3 +1,5 @@
+"""Secrets are stored encrypted, and survive a change of key."""
+
 import hashlib
 import json
 from io import StringIO

@@ -1,3 +1,5 @@
+"""API tokens: how they are issued, used and revoked."""
+
 import re
 from datetime import timedelta
 

@@ -1,3 +1,5 @@
+"""A firm's requests for trading accounts, and its notes on sublevels."""
+
 from accounts.models import AccountRequest, Notice, SublevelNote, TradingAccount
 from core.models import AuditRow, Mail
 

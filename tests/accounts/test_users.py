@@ -1,3 +1,5 @@
+"""Inviting a firm's users, managing their roles, and removing them."""
+
 import pytest
 from django.test import Client
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""Fixtures for the tests of bulletins."""
+
 import pytest
 
 from bulletins import services

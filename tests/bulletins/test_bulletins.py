@@ -1,3 +1,5 @@
+"""Drafting, numbering, publishing and correcting notices."""
+
 import io
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date

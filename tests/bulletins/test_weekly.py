@@ -1,3 +1,5 @@
+"""The weekly bulletin and its subscribers."""
+
 from datetime import date
 
 from django.test import Client

@@ -1,3 +1,5 @@
+"""What running a venue relies on: start-up checks, probes, metrics, logs and limits."""
+
 import asyncio
 import json
 import logging

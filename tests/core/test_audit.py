@@ -1,3 +1,5 @@
+"""The audit trail cannot be changed unseen, and a firm reads only its own rows."""
+
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest

@@ -1,3 +1,5 @@
+"""Trading days, sessions and closures."""
+
 import csv
 from datetime import date, datetime, timedelta
 from pathlib import Path

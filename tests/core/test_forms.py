@@ -1,3 +1,5 @@
+"""How a form shows its errors."""
+
 import re
 
 import pytest

@@ -1,3 +1,5 @@
+"""Sending mail through the outbox, and the demo's mailbox."""
+
 import email
 import email.policy
 import socket

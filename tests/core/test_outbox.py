@@ -1,3 +1,5 @@
+"""An outbox row is handled once, after its commit, and is tried again if it fails."""
+
 from datetime import timedelta
 
 import pytest

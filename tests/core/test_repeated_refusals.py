@@ -1,3 +1,5 @@
+"""A client that keeps asking past its cap gets the same refusal, with no more work done."""
+
 import pytest
 from django.conf import settings
 from django.http import HttpResponse

@@ -1,3 +1,5 @@
+"""The answer to a request that crashes."""
+
 import pytest
 
 from market import selectors

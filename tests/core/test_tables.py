@@ -1,3 +1,5 @@
+"""Reading and writing CSV and Excel files."""
+
 import datetime
 import io
 import zipfile

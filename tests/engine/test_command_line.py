@@ -1,3 +1,5 @@
+"""`python -m engine`, with files and pipes as people give them."""
+
 import json
 import os
 import subprocess

@@ -1,3 +1,5 @@
+"""A running gateway, a FIX connection, and a firm that is logged on to it."""
+
 import pytest
 
 from accounts.tokens import digest_of

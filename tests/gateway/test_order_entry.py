@@ -1,3 +1,5 @@
+"""Orders, cancels and replaces over FIX, and their execution reports."""
+
 import time
 
 import pytest

@@ -1,3 +1,5 @@
+"""The check of what MTP would do if two orders met."""
+
 import pytest
 
 from tests.market.trading import approve_group

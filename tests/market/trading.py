@@ -1,3 +1,5 @@
+"""Short ways to place orders, read the book and change the groups."""
+
 from itertools import count
 
 from mtp import services

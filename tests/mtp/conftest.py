@@ -1,3 +1,5 @@
+"""Fixtures for the tests of MTP requests."""
+
 import pytest
 
 from core import outbox

@@ -1,3 +1,5 @@
+"""When a request is received, and the day on which it takes effect."""
+
 import csv
 from datetime import date
 from pathlib import Path

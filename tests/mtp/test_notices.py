@@ -1,3 +1,5 @@
+"""The notices that firms and staff get about a request."""
+
 from datetime import date
 
 from core import services as core_services

@@ -1,3 +1,5 @@
+"""The groups that are staged for the engine, their version, and its acknowledgements."""
+
 from datetime import date
 from itertools import permutations
 

@@ -1,3 +1,5 @@
+"""Confirming a changed user and signing in afresh, in a real browser."""
+
 from django.test import Client
 
 from tests.accounts.steps import NEW_PASSWORD, edit, invited, signed_in

@@ -1,3 +1,5 @@
+"""The largest enable form that is allowed, from editing to review."""
+
 from django.urls import reverse
 
 from mtp.models import Request

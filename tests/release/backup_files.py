@@ -1,3 +1,5 @@
+"""Reads what a backup holds."""
+
 import subprocess
 
 from tests.servers import POSTGRESQL_PROGRAMS

@@ -1,3 +1,5 @@
+"""Prevented matches, related trades, alerts and the estimate before signing."""
+
 import pytest
 
 from mtp.changes import Change, GroupState

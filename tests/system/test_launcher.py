@@ -1,3 +1,5 @@
+"""`demo` and `serve` start, stop, and say in a line why they cannot."""
+
 import os
 import signal
 import socket

@@ -1,3 +1,5 @@
+"""The supervisor's processes end when it does."""
+
 import os
 import signal
 import subprocess

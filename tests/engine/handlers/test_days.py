@@ -1,3 +1,5 @@
+"""Opening and closing trading days, and the engine's clock."""
+
 from unittest.mock import ANY
 
 import pytest

@@ -1,3 +1,5 @@
+"""Entering, cancelling and replacing orders, and the events that each gives."""
+
 import pytest
 
 from tests.engine.support import open_desk, pick, rejection

@@ -1,3 +1,5 @@
+"""Saving an engine and restoring it."""
+
 import gc
 import json
 import tracemalloc

@@ -1,3 +1,5 @@
+"""Decoding commands and prices, and refusing lines that are invalid."""
+
 import json
 from decimal import Decimal
 

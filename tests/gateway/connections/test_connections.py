@@ -1,3 +1,5 @@
+"""Logging on, reconnecting, and what a connection's settings change."""
+
 import datetime
 import re
 import socket

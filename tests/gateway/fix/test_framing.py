@@ -1,3 +1,5 @@
+"""Cutting a stream of bytes into FIX messages."""
+
 import os
 import random
 

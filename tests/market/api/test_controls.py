@@ -1,3 +1,5 @@
+"""The routes by which Trading Operations feeds market data and controls trading."""
+
 import random
 
 import pytest

@@ -1,3 +1,5 @@
+"""Placing, changing and reading orders through the REST API."""
+
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest

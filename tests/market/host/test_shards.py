@@ -1,3 +1,5 @@
+"""Several engine hosts, each with its own symbols, and changing their number."""
+
 import json
 import subprocess
 import sys

@@ -1,3 +1,5 @@
+"""How the groups for a day reach the engine before it opens."""
+
 from datetime import date
 
 import pytest

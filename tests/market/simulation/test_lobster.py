@@ -1,3 +1,5 @@
+"""Reading LOBSTER message files, and replaying them through the engine."""
+
 import csv
 import json
 from pathlib import Path

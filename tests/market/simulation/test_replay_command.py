@@ -1,3 +1,5 @@
+"""The command that replays a LOBSTER file."""
+
 import pytest
 from django.core.management import CommandError, call_command
 

@@ -1,3 +1,5 @@
+"""The trading pages in a real browser, under axe and at phone width."""
+
 from tests.browsing import Inspector
 from tests.market.trading import control, order
 

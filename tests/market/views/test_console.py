@@ -1,3 +1,5 @@
+"""The staff console and its live streams."""
+
 import asyncio
 import random
 

@@ -1,3 +1,5 @@
+"""The order ticket and the other trading pages, and who may see each."""
+
 from core.models import Closure
 from market.models import Order
 from tests.market.trading import TICKET, approve_group, order

@@ -1,3 +1,5 @@
+"""MTP requests and groups through the REST API."""
+
 import pytest
 from django.core.management import call_command
 

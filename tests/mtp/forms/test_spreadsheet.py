@@ -1,3 +1,5 @@
+"""Reading an enable request's groups from a spreadsheet."""
+
 import pytest
 from django.core.exceptions import ValidationError
 

@@ -1,3 +1,5 @@
+"""Dated memberships never overlap, and always agree with the history of requests."""
+
 import random
 from contextlib import suppress
 from datetime import date, timedelta

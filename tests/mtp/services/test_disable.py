@@ -1,3 +1,5 @@
+"""Disable requests, from filing to effect."""
+
 import pytest
 from django.core.exceptions import ValidationError
 

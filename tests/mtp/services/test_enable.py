@@ -1,3 +1,5 @@
+"""Enable requests: signatures, approval, and changes to groups that exist."""
+
 import pytest
 from django.core.exceptions import ValidationError
 

@@ -1,3 +1,5 @@
+"""Filling in, checking and signing the request forms."""
+
 import re
 
 import pytest
