@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from accounts import people, sign_in
 from accounts.actors import Actor
 from accounts.models import Appointment, Firm, Permit, TradingAccount, User
-from core import audit, services
+from core import audit, limits, services
 from core.admin import site
 from core.batches import batches_of
 from core.tables import export
@@ -76,7 +76,7 @@ class UserForm(forms.ModelForm):
     new_password = forms.CharField(
         required=False,
         strip=False,
-        max_length=200,
+        max_length=limits.MAX_PASSWORD_LENGTH,
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
         validators=[validate_password],
         help_text="At least 12 characters. Leave empty to keep the present one.",

@@ -3,7 +3,7 @@
 from django.db.models import Model
 
 from accounts.models import Firm, Permit, TradingAccount
-from core import reference_lock
+from core import limits, reference_lock
 from core.tables.loading import Loader, Plan
 from core.tables.table import Column, plain
 
@@ -18,12 +18,14 @@ PERMIT = Column(
 )
 ACCOUNT = Column(
     "Account",
-    "Its symbol: 1 to 12 letters or digits.",
+    f"Its symbol: {limits.ACCOUNT_SYMBOL_FORM}.",
     also=("Symbol", "Account symbol", "Trading account"),
     is_code=True,
 )
 DESCRIPTION = Column(
-    "Description", "Up to 120 characters. An empty cell keeps the present one.", required=False
+    "Description",
+    f"Up to {limits.MAX_DESCRIPTION_LENGTH} characters. An empty cell keeps the present one.",
+    required=False,
 )
 HOLDER = Column("Firm", "If given, it must be the permit's holder.", required=False, also=("Firm name",))
 # A sum of permit numbers is a well-formed permit number, and a firm cannot be removed.

@@ -8,11 +8,16 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-ACCOUNT_SYMBOL = RegexValidator(r"^[A-Z0-9]{1,12}\Z", "Use 1 to 12 capital letters or digits.")
+from core import limits
+
+ACCOUNT_SYMBOL = RegexValidator(
+    rf"^[A-Z0-9]{{1,{limits.MAX_SYMBOL_LENGTH}}}\Z",
+    f"Use 1 to {limits.MAX_SYMBOL_LENGTH} capital letters or digits.",
+)
 
 
 class Firm(models.Model):
-    name = models.CharField(max_length=120, unique=True)
+    name = models.CharField(max_length=limits.MAX_NAME_LENGTH, unique=True)
 
     class Meta:
         ordering = ["name"]
@@ -29,7 +34,7 @@ class Firm(models.Model):
 class Permit(models.Model):
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="permits")
     number = models.CharField(
-        max_length=20,
+        max_length=limits.MAX_PERMIT_LENGTH,
         unique=True,
         validators=[RegexValidator(r"^[A-Z0-9-]+\Z", "Use capital letters, digits and hyphens.")],
     )
@@ -45,8 +50,8 @@ class Permit(models.Model):
 
 class TradingAccount(models.Model):
     permit = models.ForeignKey(Permit, models.PROTECT, related_name="accounts")
-    symbol = models.CharField(max_length=12, unique=True, validators=[ACCOUNT_SYMBOL])
-    description = models.CharField(max_length=120, blank=True)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, unique=True, validators=[ACCOUNT_SYMBOL])
+    description = models.CharField(max_length=limits.MAX_DESCRIPTION_LENGTH, blank=True)
     chx_only_default = models.BooleanField(
         "limit orders default to CHX Only", default=False, help_text="Applies to new orders, at once."
     )
@@ -77,12 +82,15 @@ class AccountRequest(models.Model):
 
     permit = models.ForeignKey(Permit, models.PROTECT, related_name="+")
     symbol = models.CharField(
-        max_length=12, blank=True, validators=[ACCOUNT_SYMBOL], help_text="Wanted, then given."
+        max_length=limits.MAX_SYMBOL_LENGTH,
+        blank=True,
+        validators=[ACCOUNT_SYMBOL],
+        help_text="Wanted, then given.",
     )
-    purpose = models.CharField(max_length=120)
+    purpose = models.CharField(max_length=limits.MAX_DESCRIPTION_LENGTH)
     asked_at = models.DateTimeField()
     status = models.CharField(max_length=7, choices=Status, default=Status.PENDING)
-    reason = models.CharField(max_length=500, blank=True)
+    reason = models.CharField(max_length=limits.MAX_REASON_LENGTH, blank=True)
 
     class Meta:
         ordering = ["-id"]
@@ -96,10 +104,10 @@ class SublevelNote(models.Model):
 
     account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="+", db_index=False)
     sublevel = models.CharField(
-        max_length=8,
-        validators=[RegexValidator(r"^[A-Za-z0-9]+\Z", "A sublevel is 1 to 8 letters or digits.")],
+        max_length=limits.MAX_SUBLEVEL_LENGTH,
+        validators=[RegexValidator(r"^[A-Za-z0-9]+\Z", limits.SUBLEVEL_RULE)],
     )
-    meaning = models.CharField(max_length=300)
+    meaning = models.CharField(max_length=limits.MAX_SUBLEVEL_MEANING_LENGTH)
 
     class Meta:
         ordering = ["account__symbol", "sublevel"]
@@ -123,8 +131,10 @@ class FirmRole(models.TextChoices):
 
 
 class User(AbstractBaseUser):
-    username = models.CharField(max_length=150, unique=True, validators=[ASCIIUsernameValidator()])
-    name = models.CharField(max_length=120, blank=True)
+    username = models.CharField(
+        max_length=limits.MAX_USERNAME_LENGTH, unique=True, validators=[ASCIIUsernameValidator()]
+    )
+    name = models.CharField(max_length=limits.MAX_NAME_LENGTH, blank=True)
     email = models.EmailField(blank=True)
     is_active = models.BooleanField("active", default=True)
     staff_role = models.CharField(
@@ -295,7 +305,7 @@ class Token(models.Model):
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="tokens")
-    name = models.CharField(max_length=60)
+    name = models.CharField(max_length=limits.MAX_TOKEN_NAME_LENGTH)
     hint = models.CharField(max_length=12)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -319,7 +329,7 @@ class Notice(models.Model):
 
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="notices")
     at = models.DateTimeField()
-    subject = models.CharField(max_length=200)
+    subject = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     body = models.TextField()
     path = models.CharField(max_length=200, blank=True)
 

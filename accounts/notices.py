@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from accounts.models import Appointment, FirmRole, Notice, StaffRole, User
-from core import clock, mail
+from core import clock, limits, mail
 
 
 def tell(
@@ -12,7 +12,8 @@ def tell(
     """The e-mail goes to each firm's principals, `but_not` one. `path` is the portal page that says more."""
     now, firms = clock.now(), sorted(set(firm_ids))
     Notice.objects.bulk_create(
-        Notice(firm_id=firm_id, at=now, subject=subject[:200], body=body, path=path) for firm_id in firms
+        Notice(firm_id=firm_id, at=now, subject=subject[: limits.MAX_TITLE_LENGTH], body=body, path=path)
+        for firm_id in firms
     )
     principals = Appointment.objects.filter(firm__in=firms, role=FirmRole.PRINCIPAL, user__is_active=True)
     if but_not:

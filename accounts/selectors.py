@@ -13,6 +13,7 @@ from accounts.models import (
     SublevelNote,
     TradingAccount,
 )
+from core import limits
 from core.errors import NotFound
 
 Record = TypeVar("Record", bound=Model)
@@ -73,4 +74,4 @@ def account(actor: Actor, symbol: str) -> TradingAccount:
 
 
 def no_such_account(actor: Actor, symbol: str) -> NotFound:
-    return NotFound(f"{actor.firm or 'The exchange'} has no account {symbol[:12]}.")
+    return NotFound(f"{actor.firm or 'The exchange'} has no account {symbol[: limits.MAX_SYMBOL_LENGTH]}.")

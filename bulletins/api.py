@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from accounts.selectors import one
 from bulletins import selectors
 from bulletins.models import Bulletin, Exhibit, Series
-from core import calendar, mail
+from core import calendar, limits, mail
 from core.api import refusals, validated
 from core.api.views import ApiView
 
@@ -63,7 +63,7 @@ class BulletinSerializer(serializers.Serializer):
 
 
 class BulletinFilterSerializer(serializers.Serializer):
-    q = serializers.CharField(max_length=100, required=False, help_text="Words to find.")
+    q = serializers.CharField(max_length=limits.MAX_SEARCH_LENGTH, required=False, help_text="Words to find.")
     series = serializers.ChoiceField(Series.choices, required=False)
     since = serializers.DateField(required=False, validators=[calendar.validate_day])
     until = serializers.DateField(required=False, validators=[calendar.validate_day])

@@ -2,7 +2,11 @@ from django.db import models
 from django.db.models import Q
 
 from accounts.models import StaffRole
+from core import limits
 from market.models import SECURITY_SYMBOL
+
+MAX_BODY_LENGTH = 100_000
+MAX_MARKET_LENGTH = 100
 
 
 class Series(models.TextChoices):
@@ -29,8 +33,8 @@ class Bulletin(models.Model):
 
     series = models.CharField(max_length=11, choices=Series)
     department = models.CharField(max_length=12, choices=StaffRole)
-    title = models.CharField(max_length=200)
-    body = models.TextField(max_length=100_000, blank=True)
+    title = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
+    body = models.TextField(max_length=MAX_BODY_LENGTH, blank=True)
     corrects = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="corrections")
     revision = models.PositiveIntegerField(
         default=1, help_text="So that what is published is what was previewed."
@@ -38,10 +42,10 @@ class Bulletin(models.Model):
     publish_at = models.DateTimeField(null=True, blank=True)
 
     # An ETF circular's facts.
-    security = models.CharField(max_length=200, blank=True)
-    symbol = models.CharField(max_length=12, blank=True, validators=[SECURITY_SYMBOL])
-    issuer = models.CharField(max_length=200, blank=True)
-    listing_market = models.CharField("primary listing market", max_length=100, blank=True)
+    security = models.CharField(max_length=limits.MAX_TITLE_LENGTH, blank=True)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, blank=True, validators=[SECURITY_SYMBOL])
+    issuer = models.CharField(max_length=limits.MAX_TITLE_LENGTH, blank=True)
+    listing_market = models.CharField("primary listing market", max_length=MAX_MARKET_LENGTH, blank=True)
     listed_here = models.BooleanField(default=False)
     first_trading_day = models.DateField(null=True, blank=True)
 
@@ -84,7 +88,7 @@ class Bulletin(models.Model):
 
 class Exhibit(models.Model):
     bulletin = models.ForeignKey(Bulletin, models.CASCADE, related_name="exhibits")
-    title = models.CharField(max_length=200)
+    title = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     extension = models.CharField(max_length=4)
     digest = models.CharField(max_length=64)
     content = models.BinaryField()
@@ -102,7 +106,7 @@ class Press(models.Model):
 class ReportDue(models.Model):
     """A report for the weekly bulletin to remind firms of. The monthly FOCUS report needs no row."""
 
-    name = models.CharField(max_length=200)
+    name = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     due_on = models.DateField()
 
     class Meta:

@@ -10,7 +10,7 @@ from typing import Any
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 
-from core import clock
+from core import clock, limits
 from core.actor import Named
 from core.models import AuditFirm, AuditHead, AuditRow
 
@@ -54,7 +54,7 @@ def record_all(actor: Named, changes: Sequence[Change]) -> None:
             user_id=actor.user_id,
             acting_for=actor.firm_id,
             action=change.action,
-            subject=change.subject[:200],
+            subject=change.subject[: limits.MAX_TITLE_LENGTH],
             before=change.before,
             after=change.after,
             why=change.why,

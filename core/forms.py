@@ -10,7 +10,7 @@ from django.forms.utils import ErrorList
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from core import calendar
+from core import calendar, limits
 from core.errors import Conflict, OutcomeUnknown, Unavailable
 from core.wording import MAX_MESSAGE_LENGTH, shortened
 
@@ -61,7 +61,7 @@ class MomentField(forms.DateTimeField):
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(
-        max_length=500,
+        max_length=limits.MAX_REASON_LENGTH,
         widget=forms.Textarea(attrs={"rows": 3}),
         help_text="It goes in the audit trail, and the firm reads it.",
         error_messages={"required": "Enter the reason."},

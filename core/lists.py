@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.http import HttpRequest
 from django.shortcuts import render
 
-from core import calendar, quotas
+from core import calendar, limits, quotas
 from core.batches import batches_of
 from core.forms import DayField
 from core.tables import export
@@ -23,7 +23,9 @@ Columns = Mapping[str, Any]
 
 
 class ListForm(forms.Form):
-    q = forms.CharField(label="Search", required=False, max_length=100, widget=forms.SearchInput)
+    q = forms.CharField(
+        label="Search", required=False, max_length=limits.MAX_SEARCH_LENGTH, widget=forms.SearchInput
+    )
 
 
 class DatedListForm(ListForm):
@@ -71,11 +73,13 @@ def show_list(
         quotas.take("exports")  # before the search and the count, which can be heavy too
     found = find(**filters.cleaned_data) if filters.is_valid() else []
     if exporting:
-        if Paginator(found, PAGE_SIZE).count <= export.MAX_ROWS:
+        if Paginator(found, PAGE_SIZE).count <= limits.MAX_TABLE_ROWS:
             rows = (row for batch in batches_of(found, export.BATCH_ROWS) for row in enrich(batch))
             cells = [attrgetter(cell) if isinstance(cell, str) else cell for cell in columns.values()]
             return export.download(name, list(columns), ([cell(row) for cell in cells] for row in rows))
-        filters.add_error(None, f"An export holds at most {export.MAX_ROWS:,} rows. Narrow the filters.")
+        filters.add_error(
+            None, f"An export holds at most {limits.MAX_TABLE_ROWS:,} rows. Narrow the filters."
+        )
     page = page_of(request, found)
     return render(
         request, template, {"filters": filters, "page": page, "rows": enrich(list(page)), **(context or {})}

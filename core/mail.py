@@ -16,7 +16,7 @@ from django.core.mail import EmailMessage
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from core import clock, encryption, outbox, smtp
+from core import clock, encryption, limits, outbox, smtp
 from core.models import Mail, OutboxRow
 
 log = logging.getLogger(__name__)
@@ -54,7 +54,8 @@ def send(
             at=clock.now(),
             to=address,
             firm_id=firm_id,
-            subject=" ".join(subject.split())[:200],  # a line break would start another header
+            # A line break would start another header.
+            subject=" ".join(subject.split())[: limits.MAX_TITLE_LENGTH],
             body=encryption.encrypt(body) if secret else body,
             about=about,
             headers={

@@ -2,6 +2,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
+from core import limits
 from core.encryption import EncryptableTextField
 
 
@@ -16,7 +17,7 @@ class Closure(models.Model):
     """A day that Trading Operations declared closed, beyond the US equity calendar."""
 
     day = models.DateField(unique=True)
-    reason = models.CharField(max_length=200)
+    reason = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
 
     class Meta:
         ordering = ["-day"]
@@ -34,7 +35,7 @@ class AuditRow(models.Model):
     user_id = models.BigIntegerField(null=True)
     acting_for = models.BigIntegerField(null=True, help_text="The actor's firm; none for the exchange.")
     action = models.CharField(max_length=60)
-    subject = models.CharField(max_length=200, db_index=True)
+    subject = models.CharField(max_length=limits.MAX_TITLE_LENGTH, db_index=True)
     before = models.JSONField(null=True, encoder=DjangoJSONEncoder)
     after = models.JSONField(null=True, encoder=DjangoJSONEncoder)
     why = models.TextField(blank=True)
@@ -99,7 +100,7 @@ class Mail(models.Model):
     at = models.DateTimeField()
     to = models.EmailField()
     firm_id = models.BigIntegerField(null=True, db_index=True, help_text="The firm that it was written for.")
-    subject = models.CharField(max_length=200)
+    subject = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     body = EncryptableTextField()
     headers = models.JSONField()
     about = models.CharField(

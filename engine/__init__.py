@@ -9,6 +9,7 @@ from engine import machine as _machine
 from engine.commands import Command
 from engine.events import Event
 from engine.machine import Engine
+from engine.values import limits
 from engine.values.prices import format_price, parse_price
 from engine.values.revisions import FIRST_REVISION, REVISION
 from engine.wire.codec import decode, encode
@@ -26,5 +27,6 @@ __all__ = [
     "decode",
     "encode",
     "format_price",
+    "limits",
     "parse_price",
 ]

@@ -7,11 +7,11 @@ import engine
 from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import accounts_of
-from core import calendar, pickers
+from core import calendar, limits, pickers
 from core.forms import DayField
 from core.lists import ListForm, choice_filter
 from core.number_fields import PriceField, WholeNumberField
-from market import labels
+from market import labels, order_terms
 from market.models import Order
 
 MAX_ACCOUNTS_NAMED = 10
@@ -27,10 +27,10 @@ FLAG_MEANINGS = {
 
 
 def shares_field(least: int = 1, **options: Any) -> forms.IntegerField:
-    rule = f"Enter a whole number of shares, from {least} to {labels.MAX_SHARES:,}."
+    rule = f"Enter a whole number of shares, from {least} to {engine.limits.MAX_QTY:,}."
     return WholeNumberField(
         min_value=least,
-        max_value=labels.MAX_SHARES,
+        max_value=engine.limits.MAX_QTY,
         error_messages=dict.fromkeys(("required", "invalid", "min_value", "max_value"), rule),
         **options,
     )
@@ -42,7 +42,7 @@ class AccountField(forms.CharField):
     default_error_messages = {"required": "Choose an account."}
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=12, **options)
+        super().__init__(max_length=limits.MAX_SYMBOL_LENGTH, **options)
         self.open_accounts = TradingAccount.objects.none()
 
     def clean(self, value: Any) -> str:
@@ -54,11 +54,11 @@ class AccountField(forms.CharField):
 
 def sublevel_field() -> forms.RegexField:
     return forms.RegexField(
-        labels.SUBLEVEL,
+        order_terms.SUBLEVEL,
         label="MTP sublevel (optional)",
         required=False,
         strip=True,
-        error_messages={"invalid": labels.SUBLEVEL_RULE},
+        error_messages={"invalid": limits.SUBLEVEL_RULE},
     )
 
 
@@ -71,9 +71,9 @@ def flags_field(*flags: str, label: str = "Modifiers") -> forms.MultipleChoiceFi
 
 class OrderEntryForm(forms.Form):
     # Made when the form is shown, so pressing the button twice places one order.
-    client_order_id = forms.CharField(max_length=64, widget=forms.HiddenInput)
+    client_order_id = forms.CharField(max_length=limits.MAX_ORDER_ID_LENGTH, widget=forms.HiddenInput)
     symbol = forms.CharField(
-        max_length=12,
+        max_length=limits.MAX_SYMBOL_LENGTH,
         widget=forms.TextInput(attrs={"list": "securities", "autocomplete": "off"}),
         error_messages={"required": "Enter the security's symbol."},
     )
@@ -127,7 +127,7 @@ class TicketForm(OrderEntryForm):
         label="Good until, today in CT",
         help_text="Only for good until a time, such as 14:30.",
         required=False,
-        input_formats=labels.TIME_FORMATS,
+        input_formats=order_terms.TIME_FORMATS,
         error_messages={"invalid": "Enter a time on the 24-hour clock, such as 14:30 or 14:30:15."},
     )
     display = shares_field(
@@ -216,8 +216,12 @@ class ReplaceForm(forms.Form):
 
 
 class OrderFilterForm(ListForm):
-    symbol = forms.CharField(max_length=12, required=False, widget=forms.TextInput(attrs={"size": 10}))
-    account = forms.CharField(max_length=12, required=False, widget=forms.TextInput(attrs={"size": 10}))
+    symbol = forms.CharField(
+        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 10})
+    )
+    account = forms.CharField(
+        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 10})
+    )
     status = choice_filter(Order.Status.choices)
 
 
@@ -230,5 +234,6 @@ class ClosureFilterForm(ListForm):
 class ClosureForm(forms.Form):
     day = DayField(error_messages={"required": "Enter the day."})
     reason = forms.CharField(
-        max_length=200, error_messages={"required": "Say why the exchange will be closed."}
+        max_length=limits.MAX_TITLE_LENGTH,
+        error_messages={"required": "Say why the exchange will be closed."},
     )

@@ -1,5 +1,13 @@
 """The engine's words, as a person would say them."""
 
+import engine
+
+
+def least_size(size: tuple[int, int, int]) -> str:
+    """One of SNAP's least sizes in `engine.limits`, as a phrase."""
+    return "{:,} shares and ${:,}, or {:,} shares".format(*size)
+
+
 SIDES = {"buy": "Buy", "sell": "Sell", "short": "Sell short", "short_exempt": "Sell short exempt"}
 ORDER_SIDES = SIDES | {"cross": "Cross"}
 CAPACITIES = {"principal": "Principal", "agency": "Agency", "riskless": "Riskless principal"}
@@ -53,7 +61,7 @@ CANCEL_REASONS = {
     "rejected": "It waited for an auction to end, and could not be taken then.",
 }
 CAUSES = {
-    "size": "It is under the least size: for Start SNAP 2,500 shares and $250,000, or 20,000 shares; for "
+    "size": f"It is under the least size: for Start SNAP {least_size(engine.limits.START_SNAP_SIZE)}; for "
     "auction-only a tenth of each; or the security's special size.",
     "price": "A Start SNAP order must be priced at or through the national best quote on the other side.",
     "timing": "An auction starts only in the regular session, five minutes after an open or a halt, "
@@ -95,11 +103,6 @@ UNPAIRED = {
     "bad_qty": "It is for more shares than its route had left, or than the broker's own CumQty allows.",
     "bad_price": "Its price is beyond its route's limit.",
 }
-
-MAX_SHARES = 25_000_000
-SUBLEVEL = r"^[A-Za-z0-9]{1,8}$"
-SUBLEVEL_RULE = "A sublevel is 1 to 8 letters or digits."
-TIME_FORMATS = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f"]
 
 
 def why_cancelled(reason: str, cause: str | None) -> str:

@@ -3,17 +3,20 @@
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
+import engine
 from accounts.models import Firm, TradingAccount
+from core import limits
 
 SECURITY_SYMBOL = RegexValidator(
-    r"^[A-Z0-9][A-Z0-9.]{0,11}\Z", "Use 1 to 12 capital letters, digits or full stops."
+    rf"^[A-Z0-9][A-Z0-9.]{{0,{limits.MAX_SYMBOL_LENGTH - 1}}}\Z",
+    f"Use 1 to {limits.MAX_SYMBOL_LENGTH} capital letters, digits or full stops.",
 )
 SNAP_ROLES = frozenset(["start_snap", "aoo_day", "aoo_once"])
 
 
 class Security(models.Model):
-    symbol = models.CharField(max_length=12, unique=True, validators=[SECURITY_SYMBOL])
-    name = models.CharField(max_length=200)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, unique=True, validators=[SECURITY_SYMBOL])
+    name = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     round_lot = models.PositiveIntegerField(
         default=100, validators=[MinValueValidator(1), MaxValueValidator(10_000)]
     )
@@ -31,7 +34,7 @@ class Security(models.Model):
 class Switch(models.Model):
     """Routing for the venue, or SNAP for one security, from a day until the next switch."""
 
-    symbol = models.CharField(max_length=12, blank=True, help_text="Empty for routing.")
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, blank=True, help_text="Empty for routing.")
     day = models.DateField()
     on = models.BooleanField()
     snap_size = models.IntegerField(null=True, help_text="A special size for Start SNAP orders.")
@@ -111,15 +114,15 @@ class Order(models.Model):
         FILLED = "filled"
         CANCELLED = "cancelled"
 
-    id = models.CharField(primary_key=True, max_length=64)
+    id = models.CharField(primary_key=True, max_length=limits.MAX_ORDER_ID_LENGTH)
     seq = models.BigIntegerField(help_text="Within its shard.")
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, db_index=False)
-    client_order_id = models.CharField(max_length=64, blank=True)
+    client_order_id = models.CharField(max_length=limits.MAX_ORDER_ID_LENGTH, blank=True)
     connection = models.IntegerField(default=0, help_text="The id of the FIX connection that it came by.")
-    entered_by = models.CharField(max_length=150, blank=True)
+    entered_by = models.CharField(max_length=limits.MAX_USERNAME_LENGTH, blank=True)
     at = models.DateTimeField()
-    account = models.CharField(max_length=12)
-    symbol = models.CharField(max_length=12)
+    account = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     side = models.CharField(max_length=12, help_text="For a cross, `cross`; `account` is then the buyer.")
     terms = models.JSONField(help_text="The order as first sent, less its id.")
     qty = models.IntegerField()
@@ -132,7 +135,7 @@ class Order(models.Model):
     status = models.CharField(max_length=9, choices=Status, default=Status.OPEN)
     reason = models.CharField(max_length=20, blank=True)
     cause = models.CharField(max_length=20, blank=True, help_text="For the reasons `snap` and `rejected`.")
-    contra = models.CharField(max_length=64, blank=True)
+    contra = models.CharField(max_length=limits.MAX_ORDER_ID_LENGTH, blank=True)
     away = models.IntegerField(default=0, help_text="Of `leaves`, the shares at other markets.")
     cut_held = models.IntegerField(default=0, help_text="Of `away`, the shares to take off if they return.")
     queued = models.CharField(max_length=7, blank=True, help_text="Its last op that waits for an auction.")
@@ -189,7 +192,7 @@ class Match(models.Model):
     """Two orders that met."""
 
     at = models.DateTimeField(db_index=True)
-    symbol = models.CharField(max_length=12)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     price = models.BigIntegerField()
     qty = models.IntegerField()
 
@@ -208,13 +211,13 @@ class Trade(Match):
 class PreventedMatch(Match):
     incoming = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_incoming")
     resting = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_resting")
-    group = models.CharField(max_length=64)
+    group = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
     action = models.CharField(max_length=1)
 
 
 class DayTotal(models.Model):
     day = models.DateField()
-    symbol = models.CharField(max_length=12)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     volume = models.BigIntegerField(default=0)
     last_price = models.BigIntegerField(null=True)
     prevented = models.BigIntegerField(default=0)
@@ -232,7 +235,7 @@ class Route(models.Model):
     batch_number = models.BigIntegerField()
     at = models.DateTimeField(db_index=True)
     order = models.ForeignKey(Order, models.PROTECT, related_name="routes")
-    venue = models.CharField(max_length=64)
+    venue = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
     price = models.BigIntegerField()
     qty = models.IntegerField()
     paragraph = models.PositiveSmallIntegerField(help_text="Of Article 19 Rule 3(a).")
@@ -248,11 +251,11 @@ class Route(models.Model):
 
 class AwayTrade(Match):
     order = models.ForeignKey(Order, models.PROTECT, related_name="away_trades")
-    venue = models.CharField(max_length=64)
+    venue = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
 
 
 class Auction(models.Model):
-    symbol = models.CharField(max_length=12)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     started = models.DateTimeField()
     ended = models.DateTimeField()
     initiator = models.ForeignKey(Order, models.PROTECT, null=True, help_text="Empty for the exchange.")
@@ -275,17 +278,19 @@ class ErrorPosition(models.Model):
         LIQUIDATED = "liquidated"
 
     at = models.DateTimeField()
-    symbol = models.CharField(max_length=64)
+    symbol = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
     side = models.CharField(max_length=12)
     qty = models.IntegerField()
     price = models.BigIntegerField()
-    route = models.CharField(max_length=64, help_text="The ClOrdID that the broker gave.")
-    execution = models.CharField(max_length=64, help_text="The broker's ExecID.")
-    venue = models.CharField(max_length=64, blank=True)
+    route = models.CharField(
+        max_length=limits.MAX_ORDER_ID_LENGTH, help_text="The ClOrdID that the broker gave."
+    )
+    execution = models.CharField(max_length=limits.MAX_ORDER_ID_LENGTH, help_text="The broker's ExecID.")
+    venue = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH, blank=True)
     cause = models.TextField(help_text="Why it did not pair.")
     status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
     account = models.ForeignKey(TradingAccount, models.PROTECT, null=True, related_name="+")
-    liquidated_by = models.CharField(max_length=200, blank=True)
+    liquidated_by = models.CharField(max_length=limits.MAX_TITLE_LENGTH, blank=True)
     liquidated_price = models.BigIntegerField(null=True)
     reason = models.TextField(blank=True)
     settled_at = models.DateTimeField(null=True)

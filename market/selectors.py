@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Case, F, Q, QuerySet, Value, When
 
 from accounts.actors import Actor
-from core import calendar
+from core import calendar, limits
 from core.errors import NotFound
 from core.lists import matching
 from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
@@ -15,6 +15,7 @@ from market.transport import client, messages, shards
 MAX_BOOK_LEVELS = 1000
 DEEPEST_BOOK = MAX_BOOK_LEVELS  # the released name, kept for programs
 HOME_VENUE = "CHX"
+_ORDER_ID = rf"[\w.-]{{1,{limits.MAX_ORDER_ID_LENGTH}}}"
 # Trades here and away are numbered apart, and `how` tells the two kinds from each other.
 EXECUTION_ORDER = ("at", "how", "id")
 
@@ -41,7 +42,7 @@ def orders(
 
 
 def order(actor: Actor, order_id: str) -> Order:
-    found = orders(actor).filter(pk=order_id).first() if re.fullmatch(r"[\w.-]{1,64}", order_id) else None
+    found = orders(actor).filter(pk=order_id).first() if re.fullmatch(_ORDER_ID, order_id) else None
     if found is None:
         lag.refuse_if_behind("this order cannot be looked up yet")
         raise NotFound("There is no such order.")
@@ -123,7 +124,7 @@ def rules() -> dict[str, Any]:
 
 
 def _ask_about(query: messages.Query) -> dict[str, Any]:
-    answer = client.ask(query)[0] if len(query.symbol) <= 12 else None
+    answer = client.ask(query)[0] if len(query.symbol) <= limits.MAX_SYMBOL_LENGTH else None
     if answer is None:
         raise NotFound("There is no such security.")
     return answer

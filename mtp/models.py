@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from accounts.models import Firm, Permit, TradingAccount, User
-from core import calendar
+from core import calendar, limits
 from mtp import changes
 from mtp.changes import Change, Groups, GroupState
 
@@ -210,9 +210,9 @@ class Signature(models.Model):
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
     signed_at = models.DateTimeField(null=True)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    firm_name = models.CharField(max_length=120, blank=True)
-    signer_name = models.CharField(max_length=120, blank=True)
-    signer_title = models.CharField(max_length=120, blank=True)
+    firm_name = models.CharField(max_length=limits.MAX_NAME_LENGTH, blank=True)
+    signer_name = models.CharField(max_length=limits.MAX_NAME_LENGTH, blank=True)
+    signer_title = models.CharField(max_length=limits.MAX_NAME_LENGTH, blank=True)
     wording = models.JSONField(default=list)
     # If it came on paper, `user` is the operator who entered it and `signed_at` the time of receipt.
     scan_digest = models.CharField(max_length=64, blank=True)
@@ -239,7 +239,7 @@ class FilingKey(models.Model):
     """A one-time key that a firm sent with a form, and the request that answered it."""
 
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
-    key = models.CharField(max_length=100)
+    key = models.CharField(max_length=limits.MAX_IDEMPOTENCY_KEY_LENGTH)
     request = models.ForeignKey(Request, models.PROTECT, related_name="+")
 
     class Meta:

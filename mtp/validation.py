@@ -11,17 +11,16 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from accounts.models import Firm, Permit
-from core import clock
+from core import clock, limits
 from mtp.changes import Groups, GroupState
 from mtp.models import MAX_ID, Action
 
 MAX_ACCOUNTS = 5_000
-MAX_NAME_LENGTH = 120
-MAX_REASON_LENGTH = 1_000
-MAX_KEY_LENGTH = 100
+MAX_REJECTION_LENGTH = 1_000
 MAX_MESSAGES = 50
+# Room for a symbol with stray spaces around it.
+MAX_TYPED_SYMBOL_LENGTH = 40
 OLDEST_PAPER = timedelta(days=90)
-MAX_SCAN_BYTES = 10 * 1024 * 1024
 SCAN_STARTS = {
     b"%PDF-": "pdf",
     b"\x89PNG\r\n": "png",
@@ -29,7 +28,7 @@ SCAN_STARTS = {
     b"II*\0": "tif",
     b"MM\0*": "tif",
 }
-SYMBOL = re.compile(r"[A-Z0-9]{1,12}")
+SYMBOL = re.compile(rf"[A-Z0-9]{{1,{limits.MAX_SYMBOL_LENGTH}}}")
 # These reorder the text around them, so a name could read as another.
 DIRECTION_CONTROLS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
@@ -108,8 +107,8 @@ def signer(problems: Problems, name: str, title: str, acknowledged: bool) -> Sig
     if acknowledged is not True:
         problems.add("acknowledged", "Confirm that the firm acknowledges the statements.")
     return Signer(
-        text(problems, "signer_name", name, what="the signer's name", longest=MAX_NAME_LENGTH),
-        text(problems, "signer_title", title, what="the signer's title", longest=MAX_NAME_LENGTH),
+        text(problems, "signer_name", name, what="the signer's name", longest=limits.MAX_NAME_LENGTH),
+        text(problems, "signer_title", title, what="the signer's title", longest=limits.MAX_NAME_LENGTH),
     )
 
 
@@ -121,17 +120,19 @@ def paper_signer(problems: Problems, name: str, title: str, received_at: datetim
             f"Give a time of receipt in the last {OLDEST_PAPER.days} days, and not later than now.",
         )
     extension = next((each for start, each in SCAN_STARTS.items() if scan.startswith(start)), "")
-    if not extension or len(scan) > MAX_SCAN_BYTES:
+    if not extension or len(scan) > limits.MAX_FILE_BYTES:
         problems.add(
             "scan",
-            f"The scan must be a PDF, PNG, JPEG or TIFF file of at most {MAX_SCAN_BYTES >> 20} MB.",
+            f"The scan must be a PDF, PNG, JPEG or TIFF file of at most {limits.MAX_FILE_SIZE_TEXT}.",
         )
     return replace(signer(problems, name, title, True), paper=Paper(received_at, scan, extension))
 
 
 def key(problems: Problems, value: str) -> str:
-    if not re.fullmatch(f"[ -~]{{0,{MAX_KEY_LENGTH}}}", value):
-        problems.add("idempotency_key", f"Use at most {MAX_KEY_LENGTH} printable ASCII characters.")
+    if not re.fullmatch(f"[ -~]{{0,{limits.MAX_IDEMPOTENCY_KEY_LENGTH}}}", value):
+        problems.add(
+            "idempotency_key", f"Use at most {limits.MAX_IDEMPOTENCY_KEY_LENGTH} printable ASCII characters."
+        )
     return value
 
 
@@ -162,7 +163,7 @@ def _symbols(typed: Sequence[str]) -> tuple[frozenset[str], str | None]:
         return symbols, "Choose at least one account."
     if malformed := [each for each in symbols if not SYMBOL.fullmatch(each)]:
         shown = ("".join(c if c.isprintable() else "?" for c in each[:20]) for each in malformed)
-        return symbols, f"Correct {some_of(shown)}. An account symbol is 1 to 12 letters or digits."
+        return symbols, f"Correct {some_of(shown)}. An account symbol is {limits.ACCOUNT_SYMBOL_FORM}."
     return symbols, None
 
 

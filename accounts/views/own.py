@@ -14,6 +14,7 @@ from accounts import sign_in, sign_in_history, tokens
 from accounts.access import ACTING_FOR, capacities_of, page
 from accounts.actors import Actor
 from accounts.models import Scope, SignIn, Token
+from core import limits
 from core.errors import NotFound
 from core.forms import errors_into, posted
 from core.lists import ListForm, choice_filter, matching, show_list
@@ -22,7 +23,7 @@ from core.number_fields import WholeNumberField
 
 class TokenForm(forms.Form):
     name = forms.CharField(
-        max_length=60,
+        max_length=limits.MAX_TOKEN_NAME_LENGTH,
         label="What is it for?",
         error_messages={"required": "Say what the token is for, such as the name of the program."},
     )

@@ -12,6 +12,7 @@ from accounts import audit_trail, selectors
 from accounts.access import page
 from accounts.actors import Actor
 from accounts.models import Firm
+from core import limits
 from core.errors import NotFound
 from core.lists import DatedListForm, ListForm, choice_filter, in_days, matching, show_list
 from core.models import Mail
@@ -40,7 +41,7 @@ class AuditFilters(DatedListForm):
 
 
 class MailFilters(ListForm):
-    to = forms.CharField(required=False, max_length=254)
+    to = forms.CharField(required=False, max_length=limits.MAX_EMAIL_LENGTH)
 
 
 @page

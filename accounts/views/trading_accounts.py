@@ -15,6 +15,7 @@ from accounts import selectors, services
 from accounts.access import page
 from accounts.actors import Actor
 from accounts.models import AccountRequest
+from core import limits
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, matching, show_list
 from core.pickers import RecordField
@@ -40,7 +41,7 @@ SUSPENDING = [
 
 class SymbolField(forms.CharField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=12, **options)
+        super().__init__(max_length=limits.MAX_SYMBOL_LENGTH, **options)
 
     def to_python(self, value: Any) -> str:
         return (super().to_python(value) or "").upper()
@@ -65,7 +66,7 @@ class SublevelFilters(ListForm):
 class AccountRequestForm(forms.Form):
     purpose = forms.CharField(
         label="What is it for?",
-        max_length=120,
+        max_length=limits.MAX_DESCRIPTION_LENGTH,
         help_text="Such as a customer or a strategy. It becomes the account's description.",
         error_messages={"required": "Say what the account is for."},
     )
@@ -85,12 +86,14 @@ class GrantForm(forms.Form):
 class SublevelForm(forms.Form):
     account = SymbolField(error_messages={"required": "Enter one of the firm's accounts."})
     sublevel = forms.CharField(
-        max_length=8,
-        help_text="1 to 8 letters or digits. Case matters.",
+        max_length=limits.MAX_SUBLEVEL_LENGTH,
+        help_text=f"1 to {limits.MAX_SUBLEVEL_LENGTH} letters or digits. Case matters.",
         error_messages={"required": "Enter the sublevel."},
     )
     meaning = forms.CharField(
-        label="What it stands for", max_length=300, error_messages={"required": "Say what it stands for."}
+        label="What it stands for",
+        max_length=limits.MAX_SUBLEVEL_MEANING_LENGTH,
+        error_messages={"required": "Say what it stands for."},
     )
 
 

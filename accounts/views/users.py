@@ -18,6 +18,7 @@ from accounts import confirmations, invitation_mail, invitations, people, select
 from accounts.access import ACTING_FOR, page
 from accounts.actors import Actor
 from accounts.models import Firm, FirmRole, StaffRole, User
+from core import limits
 from core.forms import errors_into, posted
 from core.lists import ListForm, choice_filter, matching, show_list
 from core.pickers import RecordField
@@ -42,7 +43,9 @@ def _role_field(roles: list[FirmRole], *more: tuple[str, str]) -> forms.ChoiceFi
 
 class InvitationForm(forms.Form):
     email = forms.EmailField(
-        label="E-mail address", max_length=254, error_messages={"required": "Enter an e-mail address."}
+        label="E-mail address",
+        max_length=limits.MAX_EMAIL_LENGTH,
+        error_messages={"required": "Enter an e-mail address."},
     )
 
     def __init__(self, actor: Actor, **options: Any) -> None:
@@ -61,15 +64,17 @@ class InvitationForm(forms.Form):
 
 class NewUserForm(forms.Form):
     name = forms.CharField(
-        label="Your full name", max_length=120, widget=forms.TextInput(attrs={"autocomplete": "name"})
+        label="Your full name",
+        max_length=limits.MAX_NAME_LENGTH,
+        widget=forms.TextInput(attrs={"autocomplete": "name"}),
     )
     username = forms.CharField(
-        max_length=150,
+        max_length=limits.MAX_USERNAME_LENGTH,
         help_text="Letters, digits and . _ - only.",
         widget=forms.TextInput(attrs={"autocomplete": "username"}),
     )
     password = forms.CharField(
-        max_length=200,
+        max_length=limits.MAX_PASSWORD_LENGTH,
         strip=False,
         validators=[validate_password],
         help_text="At least 12 characters.",

@@ -12,8 +12,9 @@ from accounts.access import page
 from accounts.actors import Actor
 from accounts.selectors import one
 from bulletins import documents, selectors, services
-from bulletins.models import Bulletin, Series
+from bulletins.models import MAX_BODY_LENGTH, MAX_MARKET_LENGTH, Bulletin, Series
 from bulletins.views.public import exhibit_file
+from core import limits
 from core.errors import Forbidden
 from core.forms import DayField, MomentField, ask, errors_into, posted
 from core.lists import ListForm, choice_filter, show_list
@@ -26,16 +27,16 @@ class Filters(ListForm):
 
 
 class DraftForm(forms.Form):
-    title = forms.CharField(max_length=200, error_messages={"required": "Enter a title."})
-    security = forms.CharField(label="Security's name", max_length=200)
-    symbol = forms.CharField(max_length=12)
-    issuer = forms.CharField(max_length=200)
-    listing_market = forms.CharField(label="Primary listing market", max_length=100)
+    title = forms.CharField(max_length=limits.MAX_TITLE_LENGTH, error_messages={"required": "Enter a title."})
+    security = forms.CharField(label="Security's name", max_length=limits.MAX_TITLE_LENGTH)
+    symbol = forms.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
+    issuer = forms.CharField(max_length=limits.MAX_TITLE_LENGTH)
+    listing_market = forms.CharField(label="Primary listing market", max_length=MAX_MARKET_LENGTH)
     listed_here = forms.BooleanField(label="That market is this exchange", required=False)
     first_trading_day = DayField(help_text="Publishing makes the symbol tradable from this day.")
     body = forms.CharField(
         label="Text",
-        max_length=100_000,
+        max_length=MAX_BODY_LENGTH,
         widget=forms.Textarea(attrs={"rows": 14}),
         help_text="Markdown: ## heading, **bold**, - list, [link](https://…) and tables.",
         error_messages={"required": "Enter the text."},
@@ -64,10 +65,12 @@ class ScheduleForm(forms.Form):
 
 
 class ExhibitForm(forms.Form):
-    title = forms.CharField(max_length=200, error_messages={"required": "Enter the exhibit's title."})
+    title = forms.CharField(
+        max_length=limits.MAX_TITLE_LENGTH, error_messages={"required": "Enter the exhibit's title."}
+    )
     file = BytesField(
         accept=",".join(f".{kind}" for kind in services.EXHIBIT_KINDS),
-        help_text="PDF, image, text, CSV, Excel or Word, up to 10 MB.",
+        help_text=f"PDF, image, text, CSV, Excel or Word, up to {limits.MAX_FILE_SIZE_TEXT}.",
         error_messages={"required": "Choose a file."},
     )
 
@@ -122,7 +125,7 @@ def correct(request: HttpRequest, actor: Actor, reference: str, weekly: bool = F
     if series not in selectors.series_open_to(actor):
         raise Forbidden("Your department does not publish in this series.")
     copy = selectors.by_reference(reference, weekly=weekly)
-    copy.series, copy.title = series, f"Correction: {original.title}"[:200]
+    copy.series, copy.title = series, f"Correction: {original.title}"[: limits.MAX_TITLE_LENGTH]
     return _write(request, actor, copy, f"Correct {original.reference}", series=series, corrects=original)
 
 

@@ -18,7 +18,7 @@ from accounts.selectors import one
 from bulletins import documents, selectors, subscriptions, text
 from bulletins.models import Bulletin, Exhibit, Series
 from bulletins.templatetags.bulletins import latest_bulletins
-from core import mail, rates
+from core import limits, mail, rates
 from core.forms import ask, posted
 from core.lists import DatedListForm, choice_filter, show_list
 from core.tables.export import attachment
@@ -32,7 +32,9 @@ class Filters(DatedListForm):
 
 class SubscribeForm(forms.Form):
     email = forms.EmailField(
-        label="E-mail address", max_length=254, error_messages={"required": "Enter your e-mail address."}
+        label="E-mail address",
+        max_length=limits.MAX_EMAIL_LENGTH,
+        error_messages={"required": "Enter your e-mail address."},
     )
 
 

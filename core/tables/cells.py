@@ -14,16 +14,16 @@ from typing import Any, NamedTuple
 
 import openpyxl
 
-MAX_BYTES = 10 * 1024 * 1024
+from core import limits
+
 MAX_UNPACKED_BYTES = 64 * 1024 * 1024
-MAX_ROWS = 100_000
 MAX_COLUMNS = 100
 MAX_SHEETS = 20
 # Rows that may stand above the header.
 MAX_TITLE_ROWS = 50
 EXCEL_ROWS = 1_048_576
 
-TOO_MANY_ROWS = f"The file has more than {MAX_ROWS:,} rows. Split it, and load each part."
+TOO_MANY_ROWS = f"The file has more than {limits.MAX_TABLE_ROWS:,} rows. Split it, and load each part."
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 # Two ways in which people, and our own exports, keep a cell as text.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@0-9-].*)""")
@@ -60,8 +60,10 @@ class Reading(NamedTuple):
 
 
 def readings(data: bytes) -> list[Reading]:
-    if len(data) > MAX_BYTES:
-        raise Unreadable(f"The file is larger than {MAX_BYTES >> 20} MB. Split it, and load each part.")
+    if len(data) > limits.MAX_FILE_BYTES:
+        raise Unreadable(
+            f"The file is larger than {limits.MAX_FILE_SIZE_TEXT}. Split it, and load each part."
+        )
     if data.startswith(b"PK\x03\x04"):
         return _sheets(data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -153,7 +155,7 @@ def _check_size(archive: zipfile.ZipFile) -> None:
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             rows = archive.read(name).split(b"</row>")
-            if sum(b"<v>" in row or b"<is>" in row for row in rows) > MAX_ROWS + MAX_TITLE_ROWS:
+            if sum(b"<v>" in row or b"<is>" in row for row in rows) > limits.MAX_TABLE_ROWS + MAX_TITLE_ROWS:
                 raise Unreadable(TOO_MANY_ROWS)
 
 

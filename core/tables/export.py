@@ -17,7 +17,6 @@ from django.http import HttpResponse, StreamingHttpResponse
 from core import quotas
 from core.clock import CHICAGO
 
-MAX_ROWS = 100_000
 BATCH_ROWS = 500
 CHUNK_BYTES = 65_536
 CSV = "text/csv; charset=utf-8"

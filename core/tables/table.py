@@ -11,7 +11,7 @@ import openpyxl
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from core import quotas
+from core import limits, quotas
 from core.tables import cells
 from core.tables.cells import Cell, Unreadable
 
@@ -98,7 +98,7 @@ def read(
     if len(found) > 1:
         sheets = " and ".join(quoted(reading.sheet) for reading, _, _ in found)
         raise Unreadable(f"The sheets {sheets} have these columns. Keep one, and delete or hide the rest.")
-    return _body(*found[0], titles, max_rows or cells.MAX_ROWS, too_many)
+    return _body(*found[0], titles, max_rows or limits.MAX_TABLE_ROWS, too_many)
 
 
 def _body(

@@ -6,7 +6,8 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 
-from core.tables import cells, export
+from core import limits
+from core.tables import export
 from core.tables.table import Column, blank_workbook
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -20,8 +21,8 @@ class BytesField(forms.FileField):
 
     def clean(self, data: Any, initial: Any = None) -> bytes:
         file = super().clean(data, initial)
-        if file.size > cells.MAX_BYTES:
-            raise forms.ValidationError(f"The file is larger than {cells.MAX_BYTES >> 20} MB.")
+        if file.size > limits.MAX_FILE_BYTES:
+            raise forms.ValidationError(f"The file is larger than {limits.MAX_FILE_SIZE_TEXT}.")
         return file.read()
 
 
@@ -29,7 +30,7 @@ class TableForm(forms.Form):
     file = BytesField(
         label="Your file",
         accept=".csv,.tsv,.txt,.xlsx",
-        help_text=f"CSV or .xlsx, up to {cells.MAX_BYTES >> 20} MB and {cells.MAX_ROWS:,} rows.",
+        help_text=f"CSV or .xlsx, up to {limits.MAX_FILE_SIZE_TEXT} and {limits.MAX_TABLE_ROWS:,} rows.",
         error_messages={"required": "Choose a file.", "empty": "The file is empty."},
     )
 

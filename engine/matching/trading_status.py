@@ -8,11 +8,12 @@ from engine.events import StatusChanged
 from engine.state.security import NO_PRICE, Security
 from engine.state.venue import Venue, detour_of
 from engine.values.enums import CancelReason, Place, RejectReason, State
+from engine.values.limits import PAUSE_MINUTES
 from engine.values.sessions import MINUTE, NEVER, QUIET_TIME, SECOND
 from engine.values.signed_prices import NOTHING
 
 MAX_LIMIT_STATE_TIME: Final = 15 * SECOND
-PAUSE_LENGTH: Final = 5 * MINUTE
+PAUSE_LENGTH: Final = PAUSE_MINUTES * MINUTE
 
 
 def update_state(venue: Venue, security: Security) -> None:

@@ -9,7 +9,7 @@ from engine.state.off_book import Cycle, Message
 from engine.state.security import BookSide, Security
 from engine.state.venue import Venue, detour_of
 from engine.values.enums import Peg, Place
-from engine.values.prices import MAX_PRICE
+from engine.values.limits import MAX_PRICE
 from engine.values.signed_prices import NOTHING, on_tick, price_of, tick_behind
 
 # Orders from the book come before this, and all others, by their age, after it.

@@ -9,13 +9,10 @@ from engine.state.book import Order
 from engine.state.security import NO_PRICE, Security
 from engine.state.venue import Venue
 from engine.values.enums import Session, SnapCause, State
+from engine.values.limits import AUCTION_ONLY_SIZE, START_SNAP_SIZE
 from engine.values.prices import DOLLAR
 from engine.values.sessions import MINUTE, QUIET_TIME, SECOND
 from engine.values.signed_prices import NOTHING, price_of
-
-# At least so many shares and dollars, or else so many shares at any price.
-START_SIZE: Final = (2_500, 250_000, 20_000)
-AOO_SIZE: Final = (250, 25_000, 2_000)
 
 BETWEEN_CYCLES: Final = MINUTE
 MICROSECOND: Final = SECOND // 1_000_000
@@ -31,7 +28,7 @@ def _least_shares(size: tuple[int, int, int], price: int) -> int:
 
 def least_to_start(security: Security, price: i64) -> i64:
     """Also the minimum projected execution size."""
-    return security.snap_size or i64(_least_shares(START_SIZE, price))
+    return security.snap_size or i64(_least_shares(START_SNAP_SIZE, price))
 
 
 def last_start(venue: Venue) -> i64:
@@ -74,7 +71,7 @@ def aoo_obstacle(order: Order) -> SnapCause | None:
         reference_price = security.eligible_sale or security.earlier_sale
         if reference_price == NO_PRICE:
             return SnapCause.NO_REFERENCE_PRICE
-        least = _least_shares(AOO_SIZE, reference_price)
+        least = _least_shares(AUCTION_ONLY_SIZE, reference_price)
     return SnapCause.SIZE if order.qty < least else None
 
 

@@ -6,7 +6,6 @@ from mypy_extensions import i64
 
 from engine.values.enums import Action, Capacity, Kind, Peg, Side, SnapRole, TimeInForce
 
-MAX_QTY: Final = 25_000_000
 NO_EXPIRY: Final = 0
 
 

@@ -8,7 +8,8 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from engine.values.prices import DOLLAR, MAX_PRICE, PENNY_TICK, SUB_DOLLAR_TICK
+from engine.values.limits import MAX_PRICE
+from engine.values.prices import DOLLAR, PENNY_TICK, SUB_DOLLAR_TICK
 
 # Above every price: a bound that is absent, or the limit of a market order.
 UNBOUND: Final = 1 << 50

@@ -9,10 +9,9 @@ import msgspec
 from msgspec import UNSET, Meta, Raw, UnsetType
 
 from engine import commands
-from engine.state.instructions import MAX_QTY
 from engine.values.enums import RejectReason
+from engine.values.limits import MAX_ID_LENGTH, MAX_NAME_LENGTH, MAX_PRICE, MAX_PRICE_TEXT, MAX_QTY
 from engine.values.prices import (
-    MAX_PRICE,
     MAX_PRICE_CHARACTERS,
     SUB_DOLLAR_TICK,
     InexactPriceError,
@@ -22,8 +21,8 @@ from engine.values.prices import (
 )
 from engine.values.sessions import HOUR, MINUTE, SECOND
 
-Id = Annotated[str, Meta(min_length=1, max_length=128)]
-Name = Annotated[str, Meta(min_length=1, max_length=64)]
+Id = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH)]
+Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_LENGTH)]
 Value = TypeVar("Value")
 
 # A price stays as its source text until `parse_price` reads it, so that a JSON number never meets a float.
@@ -72,7 +71,7 @@ def read_price(source: Raw, *, on_tick: bool = True) -> int:
 def read_offset(source: Raw) -> int:
     offset = _read_dollars(_short(source))
     if abs(offset) > MAX_PRICE or offset % SUB_DOLLAR_TICK:
-        text = "peg_offset must be a multiple of $0.0001, and at most $9,999,999.99 either way."
+        text = f"peg_offset must be a multiple of $0.0001, and at most ${MAX_PRICE_TEXT} either way."
         raise RuleError(RejectReason.BAD_PRICE, text)
     return offset
 
@@ -95,7 +94,9 @@ def _read_dollars(source: bytes) -> int:
 def _read_price(source: bytes, on_tick: bool) -> int:
     price = _read_dollars(source)
     if not 0 < price <= MAX_PRICE:
-        raise RuleError(RejectReason.BAD_PRICE, "The price must be above zero and at most $9,999,999.99.")
+        raise RuleError(
+            RejectReason.BAD_PRICE, f"The price must be above zero and at most ${MAX_PRICE_TEXT}."
+        )
     if on_tick and price % tick_at(price):
         text = f"The price {format_price(price)} is not a multiple of ${format_price(tick_at(price))}."
         raise RuleError(RejectReason.BAD_PRICE, text)

@@ -6,9 +6,10 @@ from msgspec import UNSET, Meta, Raw, UnsetType
 
 from engine import commands
 from engine.state.security import NO_PRICE, AwayQuote
+from engine.values.limits import MAX_QUOTE_SIZE
 from engine.wire.fields import ABSENT, Line, Name, given, read_price
 
-Size = Annotated[int, Meta(ge=0, le=999_999_999)]
+Size = Annotated[int, Meta(ge=0, le=MAX_QUOTE_SIZE)]
 
 
 class QuoteLine(Line, tag="quote"):

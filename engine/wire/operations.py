@@ -7,9 +7,9 @@ import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
 from engine import commands
-from engine.state.instructions import MAX_QTY
 from engine.state.mtp_groups import Configuration, Group
 from engine.values.enums import Action, FokMtp
+from engine.values.limits import MAX_QTY
 from engine.values.revisions import FIRST_REVISION, REVISION
 from engine.values.sessions import USUAL_CLOSE, is_valid_close
 from engine.wire.fields import Line, Name, given, read_time

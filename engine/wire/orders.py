@@ -11,14 +11,15 @@ from typing import Annotated, Final
 from msgspec import UNSET, Meta, Raw, UnsetType
 
 from engine import commands
-from engine.state.instructions import MAX_QTY, NO_EXPIRY, Instructions
+from engine.state.instructions import NO_EXPIRY, Instructions
 from engine.values.enums import Action, Capacity, Flag, Kind, Peg, RejectReason, Side, SnapRole, TimeInForce
+from engine.values.limits import MAX_FLAGS, MAX_QTY, MAX_SUBLEVEL_LENGTH, SUBLEVEL_PATTERN
 from engine.values.signed_prices import UNBOUND
 from engine.wire.fields import ABSENT, Id, Line, Name, RuleError, read_offset, read_price, read_qty, read_time
 
-Flags = Annotated[tuple[Flag, ...], Meta(max_length=16)]
+Flags = Annotated[tuple[Flag, ...], Meta(max_length=MAX_FLAGS)]
 
-_SUBLEVEL: Final = re.compile(r"[A-Za-z0-9]{1,8}")
+_SUBLEVEL: Final = re.compile(SUBLEVEL_PATTERN)
 _SNAP_ROLES: Final = {Flag(role.value): role for role in SnapRole}
 
 
@@ -44,7 +45,7 @@ class OrderLine(Line, tag="order"):
         if self.peg_offset is not ABSENT and self.peg not in (Peg.MARKET, Peg.PRIMARY):
             raise ValueError("peg_offset needs a peg of market or primary.")
         if self.sublevel is not UNSET and not _SUBLEVEL.fullmatch(self.sublevel):
-            raise ValueError("sublevel must be 1 to 8 letters or digits.")
+            raise ValueError(f"sublevel must be 1 to {MAX_SUBLEVEL_LENGTH} letters or digits.")
         if self.refresh_below is not UNSET and not self.display:
             raise ValueError("refresh_below is for a reserve order. Give a display of 1 or more too.")
         expires = self._expiry(at)

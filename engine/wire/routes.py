@@ -6,9 +6,9 @@ from typing import Annotated
 from msgspec import UNSET, Meta, Raw, UnsetType
 
 from engine import commands
-from engine.state.instructions import MAX_QTY
 from engine.state.security import NO_PRICE
 from engine.values.enums import Side
+from engine.values.limits import MAX_QTY
 from engine.wire.fields import ABSENT, Line, Name, given, read_price
 
 Number = Annotated[int, Meta(ge=0, le=2**63 - 1)]

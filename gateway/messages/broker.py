@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from typing import Any
 
+import engine
+from core import limits
 from gateway.fix import tags
 from gateway.fix.framing import Message, name_field
 from gateway.messages import order_fields
 from gateway.messages.execution_reports import PARTLY_FILLED, REJECTED, SIDE_CODES
 from gateway.messages.inbound import SIDES, Refused, symbol_of
 from gateway.models import IsoMark
-from market import labels
 from market.models import Route
 from market.projections import routing
 from market.services import error_positions
@@ -77,8 +78,10 @@ def _end(route_id: str, **keys: object) -> Addressed:
 
 def _field(message: Message, tag: str) -> str:
     value = message.get(tag, "")
-    if not (0 < len(value) <= 64 and value.isprintable()):
-        raise Refused(f"Tag {tag} is required, and is 1 to 64 printable characters.")
+    if not (0 < len(value) <= limits.MAX_ORDER_ID_LENGTH and value.isprintable()):
+        raise Refused(
+            f"Tag {tag} is required, and is 1 to {limits.MAX_ORDER_ID_LENGTH} printable characters."
+        )
     return value
 
 
@@ -89,8 +92,8 @@ def printable(text: str, most: int) -> str:
 
 def _shares(message: Message, tag: str) -> int:
     found = _SHARES.fullmatch(_field(message, tag))
-    if not found or int(found[1]) > labels.MAX_SHARES:
-        raise Refused(f"Tag {tag} must be a whole number of shares, up to {labels.MAX_SHARES:,}.")
+    if not found or int(found[1]) > engine.limits.MAX_QTY:
+        raise Refused(f"Tag {tag} must be a whole number of shares, up to {engine.limits.MAX_QTY:,}.")
     return int(found[1])
 
 
@@ -168,10 +171,10 @@ def _execution(message: Message, route_id: str, connection: int) -> Addressed:
         raise Refused("Side must be 1, 2, 5 or 6, and LastPx a price with at most five decimal places.")
     shard, command = _result(route_id)
     command |= {"filled": qty, "price": price, "returned": 0}
-    command |= {"symbol": symbol_of(message)[:64], "side": SIDES[side]}
+    command |= {"symbol": symbol_of(message)[: engine.limits.MAX_NAME_LENGTH], "side": SIDES[side]}
     if total_filled is not None:
         command["total_filled"] = total_filled
-    venue = printable(message.get(tags.LAST_MKT, ""), 64)
+    venue = printable(message.get(tags.LAST_MKT, ""), engine.limits.MAX_NAME_LENGTH)
     return shard, messages.entry(
         command,
         key=f"away{connection}:{route_id}:{exec_id}",

@@ -4,10 +4,11 @@ import re
 from datetime import date, datetime
 from typing import Any
 
+import engine
+from core import limits
 from core.clock import CHICAGO
 from gateway.fix import tags
 from gateway.fix.framing import Message, read_timestamp
-from market import labels
 
 SIDES = {"1": "buy", "2": "sell", "5": "short", "6": "short_exempt"}
 TIMES_IN_FORCE = {"0": "day", "3": "ioc", "4": "fok", "6": "gtd"}
@@ -24,7 +25,7 @@ FLAGS = {
 SNAP_ROLES = {"S": "start_snap", "D": "aoo_day", "O": "aoo_once"}
 PEGS = {"M": "midpoint", "P": "market", "R": "primary"}
 MARKET, LIMIT, PEGGED = "1", "2", "P"
-_MTP = re.compile(r"([NOBI])([A-Za-z0-9]{0,8})")
+_MTP = re.compile(f"([NOBI])({engine.limits.SUBLEVEL_PATTERN}|)")
 _SHARES = re.compile(r"([0-9]+)(\.0*)?")
 
 
@@ -54,9 +55,10 @@ def _choice(tag: str, value: str, choices: dict[str, str]) -> str:
 
 def _shares(message: Message, tag: str, least: int = 1) -> int:
     found = _SHARES.fullmatch(message[tag])
-    if not found or not least <= int(found[1]) <= labels.MAX_SHARES:
+    if not found or not least <= int(found[1]) <= engine.limits.MAX_QTY:
         raise Refused(
-            f"Tag {tag} must be a whole number of shares from {least} to {labels.MAX_SHARES:,}.", "bad_qty"
+            f"Tag {tag} must be a whole number of shares from {least} to {engine.limits.MAX_QTY:,}.",
+            "bad_qty",
         )
     return int(found[1])
 
@@ -129,7 +131,10 @@ _READ = {
 def _mtp(value: str) -> tuple[str, str]:
     found = _MTP.fullmatch(value)
     if not found:
-        raise Refused(f"Tag {tags.MTP} is N, O, B or I, then any sublevel of up to 8 letters or digits.")
+        raise Refused(
+            f"Tag {tags.MTP} is N, O, B or I, then any sublevel of up to "
+            f"{limits.MAX_SUBLEVEL_LENGTH} letters or digits."
+        )
     return found[1], found[2]
 
 

@@ -7,6 +7,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+import engine
+from core import limits
 from core.api import StrictSerializer, refusals, validated
 from market import labels, selectors
 from market.api.base import EngineView
@@ -18,12 +20,16 @@ QUOTE_NOT_IN_BODY = "This call has no body. Send the quote as a JSON body. To wi
 
 
 def _size() -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=0, max_value=999_999_999, required=False, allow_null=True)
+    return serializers.IntegerField(
+        min_value=0, max_value=engine.limits.MAX_QUOTE_SIZE, required=False, allow_null=True
+    )
 
 
 def reason_field(**options: Any) -> serializers.CharField:
     return serializers.CharField(
-        max_length=500, help_text="For the audit trail and the firms affected.", **options
+        max_length=limits.MAX_REASON_LENGTH,
+        help_text="For the audit trail and the firms affected.",
+        **options,
     )
 
 
@@ -48,7 +54,9 @@ class SecurityStatusSerializer(serializers.Serializer):
 
 
 class QuoteSerializer(StrictSerializer):
-    venue = serializers.CharField(max_length=64, required=False, help_text="Default: AWAY.")
+    venue = serializers.CharField(
+        max_length=engine.limits.MAX_NAME_LENGTH, required=False, help_text="Default: AWAY."
+    )
     bid = PriceInput(required=False)
     ask = PriceInput(required=False)
     bid_size = _size()
@@ -89,7 +97,7 @@ class ShortRestrictionSerializer(ResumeSerializer):
 class MassCancelSerializer(StrictSerializer):
     symbol = Symbol(required=False)
     account = Symbol(required=False)
-    firm = serializers.CharField(max_length=120, required=False, help_text="Its name.")
+    firm = serializers.CharField(max_length=limits.MAX_NAME_LENGTH, required=False, help_text="Its name.")
     everything = serializers.BooleanField(required=False, help_text="Needed when none of those is given.")
     reason = reason_field()
 

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.selectors import one
+from core import limits
 from core.api import refusals, validated
 from core.api.bodies import resembled_key
 from market import labels, selectors
@@ -107,7 +108,9 @@ class AssignmentSerializer(ReasonSerializer):
 
 
 class LiquidationSerializer(ReasonSerializer):
-    broker = serializers.CharField(max_length=200, help_text="The non-affiliated broker-dealer.")
+    broker = serializers.CharField(
+        max_length=limits.MAX_TITLE_LENGTH, help_text="The non-affiliated broker-dealer."
+    )
     price = PriceInput(help_text="The average price that it got.")
 
 

@@ -4,16 +4,21 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 import engine
-from core import calendar
+from core import calendar, limits
 from core.api import StrictSerializer
-from market import labels, mtp_check, selectors
+from core.number_fields import MAX_NUMBER_LENGTH
+from market import labels, mtp_check, order_terms, selectors
 from market.models import Order
 
 
-@extend_schema_field({"oneOf": [{"type": "string", "maxLength": 32}, {"type": "number"}], "example": "10.25"})
+@extend_schema_field(
+    {"oneOf": [{"type": "string", "maxLength": MAX_NUMBER_LENGTH}, {"type": "number"}], "example": "10.25"}
+)
 class PriceInput(serializers.CharField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=32, allow_null=not options.get("required", True), **options)
+        super().__init__(
+            max_length=MAX_NUMBER_LENGTH, allow_null=not options.get("required", True), **options
+        )
 
     def to_internal_value(self, data: Any) -> str:
         # The parser gives a JSON number as an exact Decimal.
@@ -34,7 +39,7 @@ class OptionalText(serializers.ReadOnlyField):
 
 class Symbol(serializers.CharField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=12, **options)
+        super().__init__(max_length=limits.MAX_SYMBOL_LENGTH, **options)
 
     def to_internal_value(self, data: Any) -> str:
         return super().to_internal_value(data).upper()
@@ -45,23 +50,31 @@ def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:
 
 
 def shares_field(least: int = 1, **options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=least, max_value=labels.MAX_SHARES, **options)
+    return serializers.IntegerField(min_value=least, max_value=engine.limits.MAX_QTY, **options)
 
 
 def _sublevel() -> serializers.RegexField:
     return serializers.RegexField(
-        labels.SUBLEVEL, required=False, allow_null=True, error_messages={"invalid": labels.SUBLEVEL_RULE}
+        order_terms.SUBLEVEL,
+        required=False,
+        allow_null=True,
+        error_messages={"invalid": limits.SUBLEVEL_RULE},
     )
 
 
 def _flags(*choices: str) -> serializers.ListField:
     return serializers.ListField(
-        child=serializers.ChoiceField(choices), max_length=16, required=False, allow_null=True
+        child=serializers.ChoiceField(choices),
+        max_length=engine.limits.MAX_FLAGS,
+        required=False,
+        allow_null=True,
     )
 
 
 class NewOrderSerializer(StrictSerializer):
-    client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
+    client_order_id = serializers.CharField(
+        max_length=limits.MAX_ORDER_ID_LENGTH, help_text="Unique within your firm, for ever."
+    )
     account = Symbol()
     symbol = Symbol()
     side = serializers.ChoiceField(list(labels.SIDES))
@@ -74,7 +87,7 @@ class NewOrderSerializer(StrictSerializer):
     expires = serializers.TimeField(
         required=False,
         allow_null=True,
-        input_formats=labels.TIME_FORMATS,
+        input_formats=order_terms.TIME_FORMATS,
         help_text="With `gtd`: a time later today in Chicago, such as 14:30:00.",
     )
     display = shares_field(
@@ -89,7 +102,9 @@ class NewOrderSerializer(StrictSerializer):
 
 
 class NewCrossSerializer(StrictSerializer):
-    client_order_id = serializers.CharField(max_length=64, help_text="Unique within your firm, for ever.")
+    client_order_id = serializers.CharField(
+        max_length=limits.MAX_ORDER_ID_LENGTH, help_text="Unique within your firm, for ever."
+    )
     symbol = Symbol()
     qty = shares_field()
     price = PriceInput()
@@ -150,7 +165,7 @@ class OrderFilterSerializer(serializers.Serializer):
     status = serializers.ChoiceField(Order.Status.values, required=False)
     symbol = Symbol(required=False)
     account = Symbol(required=False)
-    client_order_id = serializers.CharField(max_length=64, required=False)
+    client_order_id = serializers.CharField(max_length=limits.MAX_ORDER_ID_LENGTH, required=False)
 
 
 class BookQuerySerializer(serializers.Serializer):

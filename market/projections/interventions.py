@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 from django.db.models import Q
 
+import engine
 from accounts import notices
 from accounts.models import Firm
 from core import audit, wording
@@ -20,7 +21,7 @@ from market.transport.messages import Entry
 
 Event = dict[str, Any]
 ORDERS_LISTED = 20
-PAUSE = timedelta(minutes=5)
+PAUSE = timedelta(minutes=engine.limits.PAUSE_MINUTES)
 CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause", "released": "by the exchange"}
 
 

@@ -53,7 +53,8 @@ def liquidate(actor: Actor, position_id: int, *, broker: str, price: str, reason
     position = _resolve(actor, position_id, reason)
     units = execution_price(price)
     if units is None:
-        raise ValidationError({"price": "Give a price from 0.00001 to 9,999,999.99, to at most five places."})
+        rule = f"Give a price from 0.00001 to {engine.limits.MAX_PRICE_TEXT}, to at most five places."
+        raise ValidationError({"price": rule})
     position.status, position.liquidated_by = ErrorPosition.Status.LIQUIDATED, broker
     position.liquidated_price = units
     position.save()
@@ -68,4 +69,4 @@ def execution_price(text: str) -> int | None:
         units = engine.parse_price(text)
     except ValueError:
         return None
-    return units if 0 < units <= engine.parse_price("9999999.99") else None
+    return units if 0 < units <= engine.limits.MAX_PRICE else None

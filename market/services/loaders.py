@@ -3,14 +3,19 @@
 import re
 from typing import Any
 
-from core import outbox, reference_lock
+from core import limits, outbox, reference_lock
 from core.tables.loading import Loader, Plan
 from core.tables.table import Column, Row, quoted
 from market.models import Security
 from market.services import push
 
-SYMBOL = Column("Symbol", "1 to 12 letters, digits or full stops.", also=("Ticker",), is_code=True)
-NAME = Column("Name", "Up to 200 characters.", also=("Security", "Security name"))
+SYMBOL = Column(
+    "Symbol",
+    f"1 to {limits.MAX_SYMBOL_LENGTH} letters, digits or full stops.",
+    also=("Ticker",),
+    is_code=True,
+)
+NAME = Column("Name", f"Up to {limits.MAX_TITLE_LENGTH} characters.", also=("Security", "Security name"))
 ROUND_LOT = Column(
     "Round lot", "Shares. If empty: 100, or as it is.", required=False, also=("Round lot size", "Lot size")
 )

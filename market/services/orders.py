@@ -67,7 +67,8 @@ def _normal_price(text: str) -> str:
     try:
         return engine.format_price(engine.parse_price(text))
     except ValueError:
-        rule = "Give a price from 0.0001 to 9,999,999.99, in cents from $1.00 up, such as 10.25."
+        highest = engine.limits.MAX_PRICE_TEXT
+        rule = f"Give a price from 0.0001 to {highest}, in cents from $1.00 up, such as 10.25."
         raise Rejected(messages.Rejection("bad_price", rule)) from None
 
 

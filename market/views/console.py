@@ -14,6 +14,7 @@ from accounts.access import page, still_signed_in
 from accounts.actors import SYSTEM, Actor
 from accounts.models import Firm
 from accounts.selectors import accounts_of
+from core import limits
 from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, errors_into, posted
 from core.lists import ListForm
@@ -25,14 +26,14 @@ from market.services import controls
 
 
 class ViewForm(ListForm):
-    symbol = forms.CharField(required=False, max_length=12)
+    symbol = forms.CharField(required=False, max_length=limits.MAX_SYMBOL_LENGTH)
     level = forms.RegexField(r"^[0-9.]{1,14}$", required=False)
     page = forms.IntegerField(required=False, min_value=1, max_value=10_000)
 
 
 class CancelForm(ReasonForm):
-    symbol = forms.CharField(label="Symbol (optional)", required=False, max_length=12)
-    account = forms.CharField(label="Account (optional)", required=False, max_length=12)
+    symbol = forms.CharField(label="Symbol (optional)", required=False, max_length=limits.MAX_SYMBOL_LENGTH)
+    account = forms.CharField(label="Account (optional)", required=False, max_length=limits.MAX_SYMBOL_LENGTH)
     firm = RecordField(
         Firm.objects.all(),
         named_by="name",

@@ -6,7 +6,7 @@ from django.shortcuts import render
 
 from accounts.access import page
 from accounts.actors import Actor
-from core import clock
+from core import clock, limits
 from core.errors import NotFound
 from core.forms import DayField, errors_into
 from market import labels, mtp_check
@@ -25,7 +25,7 @@ class CheckForm(forms.Form):
             self.fields |= {
                 order: forms.CharField(
                     label="Account",
-                    max_length=12,
+                    max_length=limits.MAX_SYMBOL_LENGTH,
                     error_messages={"required": f"Enter the {order} order's account."},
                 ),
                 f"{order}_capacity": forms.ChoiceField(

@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 import engine
 from accounts.access import page
 from accounts.actors import Actor
+from core import limits
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
 from core.lists import page_of, show_list
@@ -24,7 +25,7 @@ MAX_SUGGESTIONS = 500
 
 
 def _book(symbol: str) -> dict[str, object]:
-    context: dict[str, object] = {"symbol": symbol.strip().upper()[:12]}
+    context: dict[str, object] = {"symbol": symbol.strip().upper()[: limits.MAX_SYMBOL_LENGTH]}
     if context["symbol"]:
         try:
             context["ladder"] = Ladder.of(selectors.depth(symbol.strip(), TICKET_LEVELS))

@@ -16,7 +16,7 @@ import engine
 from accounts.access import page
 from accounts.actors import Actor
 from accounts.selectors import one
-from core import calendar, clock, wording
+from core import calendar, clock, limits, wording
 from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, show_list
@@ -34,16 +34,18 @@ DEMO_SYMBOL = "ACME"
 
 
 class SnapForm(ReasonForm):
-    symbol = forms.CharField(max_length=12, error_messages={"required": "Enter the security's symbol."})
+    symbol = forms.CharField(
+        max_length=limits.MAX_SYMBOL_LENGTH, error_messages={"required": "Enter the security's symbol."}
+    )
     snap_size = shares_field(
         label="Special Start SNAP size, in shares (optional)",
         required=False,
-        help_text="Otherwise 2,500 shares and $250,000, or 20,000 shares.",
+        help_text=f"Otherwise {labels.least_size(engine.limits.START_SNAP_SIZE)}.",
     )
     aoo_size = shares_field(
         label="Special auction-only size, in shares (optional)",
         required=False,
-        help_text="Otherwise 250 shares and $25,000, or 2,000 shares.",
+        help_text=f"Otherwise {labels.least_size(engine.limits.AUCTION_ONLY_SIZE)}.",
     )
     field_order = ["symbol", "snap_size", "aoo_size"]
 
@@ -67,14 +69,18 @@ class ErrorPositionFilterForm(ListForm):
 
 
 class AssignmentForm(ReasonForm):
-    account = forms.CharField(max_length=12, error_messages={"required": "Enter the account."})
+    account = forms.CharField(
+        max_length=limits.MAX_SYMBOL_LENGTH, error_messages={"required": "Enter the account."}
+    )
     determined = forms.BooleanField(label="I have determined that all three hold", required=False)
     field_order = ["determined", "account"]
 
 
 class LiquidationForm(ReasonForm):
     broker = forms.CharField(
-        label="Non-affiliated broker-dealer", max_length=200, error_messages={"required": "Name the broker."}
+        label="Non-affiliated broker-dealer",
+        max_length=limits.MAX_TITLE_LENGTH,
+        error_messages={"required": "Name the broker."},
     )
     price = PriceField(label="Average price, in dollars", error_messages={"required": "Enter the price."})
     field_order = ["broker", "price"]

@@ -4,17 +4,14 @@ from typing import Any
 
 from rest_framework import serializers
 
-from core import calendar
+from core import calendar, limits
 from core.api import StrictSerializer
 from mtp import validation
 from mtp.models import MAX_ID, Action, EngineState, Kind, Origin, Status
 
-# Room for a symbol with stray spaces around it.
-MAX_TYPED_SYMBOL_LENGTH = 40
-
 
 def _symbols(**options: Any) -> serializers.ListField:
-    symbol = serializers.CharField(max_length=MAX_TYPED_SYMBOL_LENGTH)
+    symbol = serializers.CharField(max_length=validation.MAX_TYPED_SYMBOL_LENGTH)
     return serializers.ListField(child=symbol, min_length=1, max_length=validation.MAX_ACCOUNTS, **options)
 
 
@@ -24,8 +21,8 @@ class ActionField(serializers.ChoiceField):
 
 
 class SignerSerializer(StrictSerializer):
-    signer_name = serializers.CharField(max_length=validation.MAX_NAME_LENGTH)
-    signer_title = serializers.CharField(max_length=validation.MAX_NAME_LENGTH)
+    signer_name = serializers.CharField(max_length=limits.MAX_NAME_LENGTH)
+    signer_title = serializers.CharField(max_length=limits.MAX_NAME_LENGTH)
     acknowledged = serializers.BooleanField(
         help_text="Must be true: the firm acknowledges the statements of the form."
     )
@@ -36,7 +33,10 @@ class FilingSerializer(SignerSerializer):
         required=False, allow_null=True, help_text="Leave out for the earliest start."
     )
     permit = serializers.CharField(
-        max_length=20, required=False, allow_null=True, help_text="Needed if the firm has several."
+        max_length=limits.MAX_PERMIT_LENGTH,
+        required=False,
+        allow_null=True,
+        help_text="Needed if the firm has several.",
     )
 
 
@@ -69,7 +69,7 @@ class KindSerializer(serializers.Serializer):
 
 
 class RejectionSerializer(StrictSerializer):
-    reason = serializers.CharField(max_length=validation.MAX_REASON_LENGTH)
+    reason = serializers.CharField(max_length=validation.MAX_REJECTION_LENGTH)
 
 
 class DaySerializer(serializers.Serializer):
@@ -89,11 +89,13 @@ class DaySerializer(serializers.Serializer):
 class GroupFilterSerializer(DaySerializer):
     account = serializers.CharField(
         required=False,
-        max_length=MAX_TYPED_SYMBOL_LENGTH,
+        max_length=validation.MAX_TYPED_SYMBOL_LENGTH,
         help_text="Only the group that holds this account.",
     )
     firm = serializers.CharField(
-        required=False, max_length=120, help_text="Only groups with an account of this firm: its name or id."
+        required=False,
+        max_length=limits.MAX_NAME_LENGTH,
+        help_text="Only groups with an account of this firm: its name or id.",
     )
 
 
@@ -101,10 +103,14 @@ class RequestFilterSerializer(serializers.Serializer):
     status = serializers.ChoiceField(Status.choices, required=False)
     kind = serializers.ChoiceField(Kind.choices, required=False)
     account = serializers.CharField(
-        required=False, max_length=MAX_TYPED_SYMBOL_LENGTH, help_text="Only requests that list this account."
+        required=False,
+        max_length=validation.MAX_TYPED_SYMBOL_LENGTH,
+        help_text="Only requests that list this account.",
     )
     firm = serializers.CharField(
-        required=False, max_length=120, help_text="Only requests that this firm filed: its name or id."
+        required=False,
+        max_length=limits.MAX_NAME_LENGTH,
+        help_text="Only requests that this firm filed: its name or id.",
     )
 
 

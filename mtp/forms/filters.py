@@ -2,8 +2,10 @@
 
 from django import forms
 
+from core import limits
 from core.forms import DayField
 from core.lists import ListForm, choice_filter
+from mtp import validation
 from mtp.models import Action, Kind, Status
 
 
@@ -12,9 +14,16 @@ class QueueFilterForm(ListForm):
 
 
 class FilterForm(ListForm):
-    account = forms.CharField(required=False, max_length=40, widget=forms.TextInput(attrs={"size": 10}))
+    account = forms.CharField(
+        required=False,
+        max_length=validation.MAX_TYPED_SYMBOL_LENGTH,
+        widget=forms.TextInput(attrs={"size": 10}),
+    )
     firm = forms.CharField(
-        label="Firm's name", required=False, max_length=120, widget=forms.TextInput(attrs={"size": 12})
+        label="Firm's name",
+        required=False,
+        max_length=limits.MAX_NAME_LENGTH,
+        widget=forms.TextInput(attrs={"size": 12}),
     )
 
 

@@ -3,29 +3,29 @@
 from django import forms
 
 from accounts.models import Firm
+from core import limits
 from core.forms import MomentField
 from core.pickers import RecordField
 from core.tables.uploads import BytesField
-from mtp import validation
 from mtp.models import Kind
 
 
 class PaperSignatureForm(forms.Form):
     signer_name = forms.CharField(
         label="Name of the principal who signed",
-        max_length=validation.MAX_NAME_LENGTH,
+        max_length=limits.MAX_NAME_LENGTH,
         error_messages={"required": "Enter the signer's name."},
     )
     signer_title = forms.CharField(
         label="Their title",
-        max_length=validation.MAX_NAME_LENGTH,
+        max_length=limits.MAX_NAME_LENGTH,
         error_messages={"required": "Enter the signer's title."},
     )
     received_at = MomentField(label="When the exchange received it, in CT")
     scan = BytesField(
         label="Scan of the signed form",
         accept=".pdf,.png,.jpg,.jpeg,.tif,.tiff",
-        help_text="PDF, PNG, JPEG or TIFF, up to 10 MB.",
+        help_text=f"PDF, PNG, JPEG or TIFF, up to {limits.MAX_FILE_SIZE_TEXT}.",
         error_messages={"required": "Attach the scan.", "empty": "The scan is empty."},
     )
 

@@ -2,6 +2,7 @@
 
 from django import forms
 
+from core import limits
 from mtp import validation
 
 
@@ -13,14 +14,14 @@ class SignatureForm(forms.Form):
     signer_name = forms.CharField(
         label="Your full name",
         help_text="Typing your name is your signature.",
-        max_length=validation.MAX_NAME_LENGTH,
+        max_length=limits.MAX_NAME_LENGTH,
         widget=forms.TextInput(attrs={"autocomplete": "name"}),
         error_messages={"required": "Enter your full name."},
     )
     signer_title = forms.CharField(
         label="Your title",
         help_text="Such as Chief Compliance Officer.",
-        max_length=validation.MAX_NAME_LENGTH,
+        max_length=limits.MAX_NAME_LENGTH,
         widget=forms.TextInput(attrs={"autocomplete": "organization-title"}),
         error_messages={"required": "Enter your title."},
     )
@@ -30,7 +31,7 @@ class RejectionForm(forms.Form):
     reason = forms.CharField(
         label="Reason",
         help_text="Every firm that signed will read this. Say what they should do next.",
-        max_length=validation.MAX_REASON_LENGTH,
+        max_length=validation.MAX_REJECTION_LENGTH,
         widget=forms.Textarea(attrs={"rows": 4}),
         error_messages={"required": "Enter the reason for rejecting this request."},
     )

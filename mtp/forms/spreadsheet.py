@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
 
-from core import quotas
+from core import limits, quotas
 from core.tables import table as tables
 from core.tables.cells import Unreadable
 from core.tables.table import Column, Row, Table, plain, quoted
@@ -101,7 +101,7 @@ def _symbols(table: Table, row: Row, words: list[str], rows: dict[str, Row]) -> 
     for symbol in symbols:
         if not validation.SYMBOL.fullmatch(symbol):
             table.fault(
-                row, ACCOUNT, f"{quoted(symbol)} is not a symbol, which is 1 to 12 letters or digits."
+                row, ACCOUNT, f"{quoted(symbol)} is not a symbol, which is {limits.ACCOUNT_SYMBOL_FORM}."
             )
         elif symbol in rows:
             table.fault(

@@ -82,7 +82,7 @@ def reject(actor: Actor, request_id: int, *, reason: str) -> Request:
         actor.require_operations()
         problems = validation.Problems()
         reason = validation.text(
-            problems, "reason", reason, what="the reason", longest=validation.MAX_REASON_LENGTH, lines=True
+            problems, "reason", reason, what="the reason", longest=validation.MAX_REJECTION_LENGTH, lines=True
         )
         problems.raise_any()
         if request.status_at(now) != Status.PENDING:

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 import engine
 from accounts.access import page
 from accounts.actors import Actor
+from core import limits
 from core.lists import DatedListForm, show_list
 from surveillance import selectors
 
@@ -25,8 +26,12 @@ COLUMNS = {
 
 
 class Filters(DatedListForm):
-    symbol = forms.CharField(max_length=12, required=False, widget=forms.TextInput(attrs={"size": 8}))
-    account = forms.CharField(max_length=12, required=False, widget=forms.TextInput(attrs={"size": 8}))
+    symbol = forms.CharField(
+        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 8})
+    )
+    account = forms.CharField(
+        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 8})
+    )
 
 
 @page

@@ -15,7 +15,6 @@ from accounts.selectors import one
 from core.forms import ask, errors_into, posted
 from core.lists import DatedListForm, ListForm, choice_filter, show_list
 from core.number_fields import WholeNumberField
-from market.labels import MAX_SHARES
 from surveillance import selectors, services
 from surveillance.models import Reason, Relation, Watch
 
@@ -47,7 +46,7 @@ class ThresholdForm(forms.Form):
     trades = WholeNumberField(label="Raise an alert at this many trades", min_value=1, max_value=100_000)
     trading_days = WholeNumberField(label="Within this many trading days", min_value=1, max_value=250)
     least_shares = WholeNumberField(
-        label="Counting trades of at least this many shares", min_value=1, max_value=MAX_SHARES
+        label="Counting trades of at least this many shares", min_value=1, max_value=engine.limits.MAX_QTY
     )
 
 

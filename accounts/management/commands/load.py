@@ -7,7 +7,8 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
 from accounts.actors import SYSTEM
-from core.tables import cells, loading, table
+from core import limits
+from core.tables import loading, table
 
 
 class Command(BaseCommand):
@@ -25,7 +26,7 @@ class Command(BaseCommand):
             if template:
                 return self._write_template(kind, file)
             with file.open("rb") as source:
-                data = source.read(cells.MAX_BYTES + 1)
+                data = source.read(limits.MAX_FILE_BYTES + 1)
         except OSError as error:
             raise CommandError(f"Cannot use {file}: {error.strerror}.") from error
         call_command("migrate", verbosity=0)
