@@ -1,6 +1,7 @@
 """What pyproject.toml cannot say: the engine is compiled if it can be, and the pages go in the package."""
 
 import os
+import runpy
 import sys
 from pathlib import Path
 
@@ -10,8 +11,6 @@ from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 from setuptools.errors import BaseError, CCompilerError
 
-# These stay Python: entry points, and modules whose annotations msgspec reads at run time.
-INTERPRETED = {"__init__.py", "__main__.py", "wire", "snapshot"}
 # Without these, calls between the engine's own functions go through a table, and few are inlined.
 LINUX_FLAGS = [
     "-fno-semantic-interposition",
@@ -45,9 +44,9 @@ class BuildWithPages(build_py):
 
 
 def engine_extensions() -> list[Extension]:
-    modules = [
-        str(path) for path in sorted(Path("engine").rglob("*.py")) if INTERPRETED.isdisjoint(path.parts)
-    ]
+    must_compile = runpy.run_path("engine/compiling.py")["must_compile"]
+    sources = sorted(Path("engine").rglob("*.py"))
+    modules = [str(path) for path in sources if must_compile(path.relative_to("engine"))]
     # The project's own mypy settings load Django, which a build does not have.
     options = ["--config-file=", "--cache-dir=build/mypy"]
     extensions = mypycify([*options, *modules], opt_level="3", debug_level="0", group_name="engine.native")

@@ -5,8 +5,8 @@
 Only the names below are public. The protocol is described in docs/engine-protocol.md.
 """
 
-from engine import machine as _machine
 from engine.commands import Command
+from engine.compiling import left_interpreted as _left_interpreted
 from engine.events import Event
 from engine.machine import Engine
 from engine.values import limits
@@ -15,7 +15,7 @@ from engine.values.revisions import FIRST_REVISION, REVISION
 from engine.wire.codec import decode, encode
 
 # A built package is compiled, if there was a C compiler. A checkout never is.
-COMPILED = not _machine.__file__.endswith(".py")
+COMPILED = not _left_interpreted()
 
 __all__ = [
     "COMPILED",
