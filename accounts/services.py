@@ -1,5 +1,7 @@
 """Trading accounts and permits: asking for, changing, closing and suspending them."""
 
+from collections.abc import Callable
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
@@ -11,9 +13,9 @@ from core.errors import Conflict
 from core.hook import Hook
 
 # Runs once an account is closed, with the actor and the account.
-account_closed: Hook[[Actor, TradingAccount]] = Hook()
+account_closed: Hook[Callable[[Actor, TradingAccount], object]] = Hook()
 # Runs first in each change of standing, so that a higher app can lock before the audit trail is locked.
-standing_changing: Hook[[]] = Hook()
+standing_changing: Hook[Callable[[], object]] = Hook()
 TRADING_BARRED = "accounts.trading_barred"
 MAX_PENDING_REQUESTS = 50
 MOST_PENDING_REQUESTS = MAX_PENDING_REQUESTS  # the released name, kept for programs

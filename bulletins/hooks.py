@@ -1,8 +1,12 @@
+"""Attaches bulletins to the apps below it."""
+
 from bulletins import services, subscriptions
 from core import mail, outbox
 from market.services import demo_clock_moved
 
-outbox.HANDLERS[subscriptions.ISSUE_RELEASED] = subscriptions.send_issues
-mail.PUBLIC_KINDS.update((subscriptions.CONFIRMATION, subscriptions.ISSUE))
-mail.STILL_WANTED[subscriptions.ISSUE] = subscriptions.is_subscribed
 demo_clock_moved.register(services.sweep)
+outbox.TOPICS.register(
+    outbox.Topic("Mail the weekly bulletin", subscriptions.send_issues), subscriptions.ISSUE_RELEASED
+)
+mail.KINDS.register(mail.Kind(is_public=True), subscriptions.CONFIRMATION)
+mail.KINDS.register(mail.Kind(is_wanted=subscriptions.is_subscribed, is_public=True), subscriptions.ISSUE)

@@ -1,5 +1,5 @@
+"""Attaches mail to the outbox."""
+
 from core import mail, outbox
 
-outbox.HANDLERS[mail.TOPIC] = mail.deliver
-outbox.ON_DROP[mail.TOPIC] = mail.drop
-outbox.SLOW_TOPICS.add(mail.TOPIC)
+outbox.TOPICS.register(outbox.Topic("E-mail", mail.deliver, is_slow=True, on_drop=mail.drop), mail.TOPIC)

@@ -8,7 +8,7 @@ import logging
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 from email.utils import make_msgid
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -17,6 +17,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from core import clock, encryption, limits, outbox, smtp
+from core.hook import Hook
 from core.models import Mail, OutboxRow
 
 log = logging.getLogger(__name__)
@@ -24,10 +25,19 @@ log = logging.getLogger(__name__)
 TOPIC = "core.mail"
 GIVE_UP_AFTER = timedelta(days=5)  # RFC 5321, 4.5.4.1
 KEEP_REFUSED = timedelta(days=7)
-# By the kind in `about`: takes its key, and says whether the mail should still go.
-STILL_WANTED: dict[str, Callable[[str], bool]] = {}
-# The kinds of mail that go to an address which anyone may have typed.
-PUBLIC_KINDS: set[str] = set()
+
+
+class Kind(NamedTuple):
+    """What is special about one kind of mail."""
+
+    # Takes the mail's key, and says whether it should still go.
+    is_wanted: Callable[[str], bool] = lambda key: True
+    # It goes to an address that anyone may have typed.
+    is_public: bool = False
+
+
+# By the first word of `about`.
+KINDS: Hook[Kind] = Hook()
 
 
 def link(path: str) -> str:
@@ -90,7 +100,7 @@ def deliver(payload: dict[str, Any]) -> None:
 
 def _after_failure(mail: Mail, error: smtp.NotSent) -> None:
     # Anyone can have mail sent to an address of their choice, so an answer about that must raise no alert.
-    is_strangers = _kind(mail) in PUBLIC_KINDS and error.about_message
+    is_strangers = _kind(mail).is_public and error.about_message
     age = timezone.now() - mail.queued_at
     if error.blames_venue and not is_strangers:
         raise outbox.Failed(str(error))
@@ -137,10 +147,9 @@ def _waiting() -> QuerySet[Mail]:
     return Mail.objects.filter(sent_at=None, failure="")
 
 
-def _kind(mail: Mail) -> str:
-    return mail.about.partition(" ")[0]
+def _kind(mail: Mail) -> Kind:
+    return KINDS.get(mail.about.partition(" ")[0], Kind())
 
 
 def _is_wanted(mail: Mail) -> bool:
-    check = STILL_WANTED.get(_kind(mail))
-    return check is None or check(mail.about.partition(" ")[2])
+    return _kind(mail).is_wanted(mail.about.partition(" ")[2])

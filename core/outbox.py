@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from celery import current_app
 from django import db
@@ -21,16 +21,27 @@ from django.utils import timezone
 
 from core import logs
 from core.errors import Refusal
+from core.hook import Hook
 from core.models import OutboxRow
 
 log = logging.getLogger(__name__)
 
 Handler = Callable[[dict[str, Any]], None]
-HANDLERS: dict[str, Handler] = {}
-# Topics that can wait minutes for another server. A worker leaves them to core.outbox_threads.
-SLOW_TOPICS: set[str] = set()
-# Topics whose rows staff may drop, each with what records that the work was not done.
-ON_DROP: dict[str, Handler] = {}
+
+
+class Topic(NamedTuple):
+    """A kind of work that the outbox carries."""
+
+    label: str  # for staff, on the outbox page
+    deliver: Handler
+    # It can wait minutes for another server, so a worker leaves it to core.outbox_threads.
+    is_slow: bool = False
+    # Records that the work was not done. Without it, staff may not drop a row.
+    on_drop: Handler | None = None
+
+
+# By the name that is stored in each row.
+TOPICS: Hook[Topic] = Hook()
 LEASE = timedelta(seconds=60)
 MAX_BACKOFF_SECONDS = 900
 SWEEP_LIMIT = 500
@@ -51,6 +62,10 @@ class Postponed(Exception):
     def __init__(self, text: str, wait: timedelta) -> None:
         super().__init__(text)
         self.wait = wait
+
+
+def slow_topics() -> list[str]:
+    return [name for name, topic in TOPICS.items() if topic.is_slow]
 
 
 def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
@@ -90,8 +105,9 @@ def deliver(row_id: int) -> None:
         return
     outer = logs.request_id.set(row.request_id)
     try:
-        with _renewing(rows) if row.topic in SLOW_TOPICS else nullcontext():
-            HANDLERS[row.topic](row.payload)
+        topic = TOPICS[row.topic]
+        with _renewing(rows) if topic.is_slow else nullcontext():
+            topic.deliver(row.payload)
     except Postponed as delay:
         rows.update(last_error=str(delay), due_at=timezone.now() + delay.wait, claimed_at=None)
     except Exception as error:

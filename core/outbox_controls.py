@@ -13,7 +13,8 @@ MAX_AT_ONCE = 500
 
 def may_drop(row: OutboxRow) -> bool:
     """Not a push to the engine, say, which would then differ from the records."""
-    return row.topic in outbox.ON_DROP or row.topic not in outbox.HANDLERS
+    topic = outbox.TOPICS.get(row.topic)
+    return topic is None or topic.on_drop is not None
 
 
 def find_row(actor: Acting, row_id: int) -> OutboxRow:
@@ -33,8 +34,8 @@ def drop(actor: Acting, row_id: int, *, reason: str) -> None:
     row = _lock_idle_row(actor, row_id)
     require_may_drop(row)
     audit.record(actor, "outbox.dropped", f"outbox row {row.pk}", before=_describe(row), why=reason)
-    if on_drop := outbox.ON_DROP.get(row.topic):
-        on_drop(row.payload)
+    if (topic := outbox.TOPICS.get(row.topic)) and topic.on_drop:
+        topic.on_drop(row.payload)
     row.delete()
 
 

@@ -33,7 +33,7 @@ def wake() -> None:
 
 
 def _next_row() -> int | None:
-    return outbox.due().filter(topic__in=outbox.SLOW_TOPICS).values_list("pk", flat=True).first()
+    return outbox.due().filter(topic__in=outbox.slow_topics()).values_list("pk", flat=True).first()
 
 
 def _drain() -> None:

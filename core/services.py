@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
 
@@ -12,9 +13,9 @@ from core.hook import Hook
 from core.models import Closure, DemoClock
 
 # Runs after a day is closed or opened again, with the actor and that day.
-calendar_changed: Hook[[Acting, date]] = Hook()
+calendar_changed: Hook[Callable[[Acting, date], object]] = Hook()
 # Runs after `save_reference` saves, with the actor, the row as it was (if it was) and as it is.
-reference_saved: Hook[[Any, Any, models.Model]] = Hook()
+reference_saved: Hook[Callable[[Any, Any, models.Model], object]] = Hook()
 SECRET_FIELDS = {"password", "digest", "sign_in_epoch"}
 
 

@@ -6,7 +6,7 @@ from core.models import OutboxRow
 
 @shared_task(name="core.deliver")
 def deliver(row_id: int) -> None:
-    if OutboxRow.objects.filter(pk=row_id, topic__in=outbox.SLOW_TOPICS).exists():
+    if OutboxRow.objects.filter(pk=row_id, topic__in=outbox.slow_topics()).exists():
         outbox_threads.wake()
     else:
         outbox.deliver(row_id)
@@ -15,6 +15,6 @@ def deliver(row_id: int) -> None:
 @shared_task(name="core.sweep_outbox")
 def sweep_outbox() -> None:
     outbox_threads.wake()
-    outbox.sweep(skip=outbox.SLOW_TOPICS)
+    outbox.sweep(skip=outbox.slow_topics())
     mail.erase_refused()
     audit_backlog.sweep()

@@ -1,16 +1,22 @@
+"""Attaches the market to the apps below it, and gives Celery's processes their heartbeats."""
+
 from celery.signals import beat_init, worker_ready
 
 from accounts.services import TRADING_BARRED
-from core import outbox
+from core.outbox import TOPICS, Topic
 from core.tables.loading import LOADERS
 from market.services import controls, loaders, push
 from market.transport import heartbeats
 from mtp import staging
 
-outbox.HANDLERS[staging.GROUPS_CHANGED] = lambda payload: push.push_groups()
-outbox.HANDLERS[push.SECURITIES_CHANGED] = lambda payload: push.push_securities()
-outbox.HANDLERS[TRADING_BARRED] = lambda payload: controls.cancel_barred()
-LOADERS["securities"] = loaders.SECURITIES
+TOPICS.register(Topic("Send MTP groups to the engine", lambda _: push.push_groups()), staging.GROUPS_CHANGED)
+TOPICS.register(
+    Topic("Send securities to the engine", lambda _: push.push_securities()), push.SECURITIES_CHANGED
+)
+TOPICS.register(
+    Topic("Cancel the orders of barred accounts", lambda _: controls.cancel_barred()), TRADING_BARRED
+)
+LOADERS.register(loaders.SECURITIES, "securities")
 
 worker_ready.connect(lambda **_: heartbeats.start_heartbeat("worker"), weak=False)
 beat_init.connect(lambda **_: heartbeats.start_heartbeat("beat"), weak=False)

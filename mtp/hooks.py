@@ -1,3 +1,5 @@
+"""Attaches requests and groups to the apps below them."""
+
 from accounts.services import account_closed, standing_changing
 from core.services import calendar_changed
 from mtp import services

@@ -1,4 +1,6 @@
-from mtp.display.signing_panels import ADVISERS
+"""Attaches surveillance to the apps below it."""
+
+from mtp.display.signing_panels import before_signing
 from surveillance import impact
 
-ADVISERS.append(impact.fragment)
+before_signing.register(impact.fragment)

@@ -13,14 +13,7 @@ from core import mail, outbox_controls
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, matching, show_list
 from core.models import Mail, OutboxRow
-
-TOPIC_LABELS = {
-    mail.TOPIC: "E-mail",
-    "mtp.groups_changed": "Send MTP groups to the engine",
-    "market.securities_changed": "Send securities to the engine",
-    "accounts.trading_barred": "Cancel the orders of barred accounts",
-    "bulletins.issue_released": "Mail the weekly bulletin",
-}
+from core.outbox import TOPICS
 
 
 class DropForm(ReasonForm):
@@ -35,7 +28,7 @@ def _described(rows: list[OutboxRow]) -> list[OutboxRow]:
     mails = Mail.objects.defer("body").in_bulk(mail_ids.values())
     for row in rows:
         vars(row).update(
-            label=TOPIC_LABELS.get(row.topic, row.topic),
+            label=TOPICS[row.topic].label if row.topic in TOPICS else row.topic,
             mail=mails.get(mail_ids.get(row.pk)),
             may_drop=outbox_controls.may_drop(row),
         )

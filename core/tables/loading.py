@@ -17,6 +17,7 @@ from django.db import DatabaseError, connection, models, transaction
 from core import audit, audit_backlog, quotas, reference_lock, services
 from core.actor import Acting
 from core.errors import Conflict
+from core.hook import Hook
 from core.models import AuditBacklog
 from core.tables import table as tables
 from core.tables import writing
@@ -105,8 +106,8 @@ class Loader(NamedTuple):
     afterwards: Callable[[], object] = lambda: None
 
 
-# By the plural that names them. Each app's hooks.py adds its own.
-LOADERS: dict[str, Loader] = {}
+# By the plural that names them.
+LOADERS: Hook[Loader] = Hook()
 
 
 def preview(actor: Acting, kind: str, data: bytes) -> Plan:

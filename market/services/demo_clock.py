@@ -1,5 +1,6 @@
 """Moves the demo's clock forward, so that a visitor need not wait for the next trading day."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from accounts.actors import Actor
@@ -10,7 +11,7 @@ from market.transport import client
 from mtp.services import warn_of_deadlines
 
 # For work that a sweep would find anyway, so that it is done by the time the demo answers.
-demo_clock_moved: Hook[[]] = Hook()
+demo_clock_moved: Hook[Callable[[], object]] = Hook()
 
 
 def move_demo_clock(actor: Actor, *, to: datetime) -> None:

@@ -5,11 +5,8 @@ from collections.abc import Callable
 from django.utils.safestring import SafeString
 
 from accounts.actors import Actor
+from core.hook import Hook
 from mtp.changes import Change
 
 # Each gives a fragment of the page.
-ADVISERS: list[Callable[[Actor, Change], SafeString]] = []
-
-
-def before_signing(actor: Actor, change: Change) -> list[SafeString]:
-    return [adviser(actor, change) for adviser in ADVISERS]
+before_signing: Hook[Callable[[Actor, Change], SafeString]] = Hook()

@@ -225,7 +225,7 @@ def _checking(intake: Intake, proposal: Proposal) -> dict[str, Any]:
         "obstacles": reviews.obstacles(proposal.blocking, reviews.readable(actor, proposal.blocking)),
         "starts": calendar.opens_at(proposal.effective_date),
         "cut_off": calendar.cut_off(proposal.effective_date),
-        "advice": signing_panels.before_signing(actor, answers.change),
+        "advice": signing_panels.before_signing.run(actor, answers.change),
         "wording": WORDING[answers.kind],
         "key": secrets.token_urlsafe(),
     }

@@ -103,7 +103,7 @@ def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
             messages.success(request, f"You signed {signed}. {then}")
             return redirect(signed)
     context: dict[str, object] = {"review": review, "form": form, "wording": WORDING[review.request.kind]}
-    context["advice"] = signing_panels.before_signing(actor, review.request.change)
+    context["advice"] = signing_panels.before_signing.run(actor, review.request.change)
     return render(request, "mtp/sign.html", context)
 
 

@@ -1,6 +1,6 @@
 """The engine and `core` may not import each other, so the few figures that both need are held equal here."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import time, timedelta
 
 import pytest
 
@@ -10,7 +10,7 @@ from engine.values import sessions
 
 
 def nanoseconds(value):
-    span = datetime.combine(date.min, value) - datetime.min if isinstance(value, time) else value
+    span = timedelta(hours=value.hour, minutes=value.minute) if isinstance(value, time) else value
     return span // timedelta(microseconds=1) * 1000
 
 

@@ -82,7 +82,9 @@ def test_one_request_id_follows_a_change_into_the_log_and_the_worker(cast, caplo
     body = {"kind": "enable", "groups": [{"accounts": ["AAAA"], "default_action": "N"}], **SIGNED}
     response = cast.alpha.api.post("/api/v1/requests/", body, HTTP_X_REQUEST_ID="from-the-proxy")
     assert response["X-Request-ID"] == "from-the-proxy"
-    monkeypatch.setitem(outbox.HANDLERS, "core.mail", lambda payload: 1 / 0)
+    monkeypatch.setitem(
+        outbox.TOPICS, "core.mail", outbox.TOPICS["core.mail"]._replace(deliver=lambda payload: 1 / 0)
+    )
     outbox.sweep()
     access, *later = map(json.loads, caplog.text.splitlines())
     assert (access["route"], access["status"]) == ("/api/v1/requests/", 201)

@@ -13,7 +13,7 @@ from core.models import OutboxRow
 @pytest.fixture
 def handled(db, monkeypatch):
     payloads = []
-    monkeypatch.setitem(outbox.HANDLERS, "note", payloads.append)
+    monkeypatch.setitem(outbox.TOPICS, "note", outbox.Topic("A note", payloads.append))
     return payloads
 
 
