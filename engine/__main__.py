@@ -40,6 +40,7 @@ def read_commands(source: BinaryIO) -> Iterator[bytes]:
 
 
 def run(source: BinaryIO, output: BinaryIO) -> None:
+    """Apply each command to a new engine, and write its events as JSON lines."""
     engine = Engine()
     for line in read_commands(source):
         output.writelines(encode(event) + b"\n" for event in engine.apply(decode(line)))

@@ -8,7 +8,7 @@ from typing import Final, final
 from mypy_extensions import i64, mypyc_attr
 
 from engine.state.instructions import Instructions
-from engine.state.mtp_groups import Configuration
+from engine.state.mtp_groups import GroupSet
 from engine.state.order_index import key_of
 from engine.state.security import AwayQuote
 from engine.values.enums import FokMtp, RejectReason
@@ -23,6 +23,8 @@ REST: Final = -1
 
 @mypyc_attr(acyclic=True)
 class Command:
+    """Something for the engine to do. `at` is its time, in nanoseconds after midnight."""
+
     __slots__ = ("at",)
 
     def __init__(self, at: i64) -> None:
@@ -43,7 +45,7 @@ class NewOrder(Command):
         self.account = account
         self.symbol = symbol
         self.qty = qty
-        self.limit = limit  # a rank
+        self.limit = limit  # a signed price
         self.instructions = instructions
 
 
@@ -87,6 +89,8 @@ class Cross(Command):
 
 @final
 class MassCancel(Command):
+    """The exchange cancels the orders of a security, of an account, of both at once, or else all."""
+
     def __init__(self, at: i64, symbol: str | None, account: str | None) -> None:
         self.at = at
         self.symbol = symbol
@@ -95,6 +99,8 @@ class MassCancel(Command):
 
 @final
 class SetRules(Command):
+    """Changes the venue's options. None leaves an option as it is."""
+
     def __init__(
         self,
         at: i64,
@@ -120,6 +126,8 @@ class SetRules(Command):
 
 @final
 class RouteResult(Command):
+    """Another market's answer to a route: the shares that it filled, and those that it returned."""
+
     def __init__(
         self,
         at: i64,
@@ -148,6 +156,8 @@ class RouteResult(Command):
 
 @final
 class Release(Command):
+    """The exchange gives up waiting for a route's answer, or with no `route` for every one."""
+
     def __init__(self, at: i64, route: int | None) -> None:
         self.at = at
         self.route = route
@@ -169,9 +179,11 @@ class DefineSecurity(Command):
 
 @final
 class StageGroups(Command):
-    def __init__(self, at: i64, configuration: Configuration) -> None:
+    """Hands over all the MTP groups for a day that has not begun."""
+
+    def __init__(self, at: i64, group_set: GroupSet) -> None:
         self.at = at
-        self.configuration = configuration
+        self.group_set = group_set
 
 
 @final
@@ -192,6 +204,8 @@ class SecurityCommand(Command):
 
 @final
 class Quote(SecurityCommand):
+    """Another market's protected quote, in place of its last."""
+
     def __init__(self, at: i64, symbol: str, venue: str, quote: AwayQuote) -> None:
         super().__init__(at, symbol)
         self.venue = venue
@@ -200,6 +214,8 @@ class Quote(SecurityCommand):
 
 @final
 class SetBands(SecurityCommand):
+    """The Limit Up-Limit Down price bands."""
+
     def __init__(self, at: i64, symbol: str, lower: i64, upper: i64) -> None:
         super().__init__(at, symbol)
         self.lower = lower

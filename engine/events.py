@@ -14,6 +14,8 @@ from engine.values.prices import format_price
 
 @mypyc_attr(acyclic=True)
 class Event:
+    """Something that happened. `seq`, which every kind has, is the number of the command that caused it."""
+
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The event as the protocol writes it."""
@@ -188,6 +190,8 @@ class Repriced(Event):
 
 @final
 class Staged(Event):
+    """Acknowledges the MTP groups for a day."""
+
     def __init__(self, seq: i64, day: str, version: int) -> None:
         self.seq = seq
         self.day = day
@@ -259,6 +263,8 @@ class BookEntry:
 
 @final
 class BookShown(Event):
+    """The answer to a `book` command: every resting order, in priority."""
+
     def __init__(self, seq: i64, symbol: str, bids: list[BookEntry], asks: list[BookEntry]) -> None:
         self.seq = seq
         self.symbol = symbol
@@ -276,8 +282,8 @@ class BookShown(Event):
 
 
 @final
-class Report(Event):
-    """Any event of routing or SNAP. They are rare, so their keys are made at once."""
+class DictEvent(Event):
+    """Any event of routing or SNAP. They are rare, so they share a class and their keys are made at once."""
 
     def __init__(self, seq: i64, kind: str, keys: dict[str, Any]) -> None:
         self.seq = seq

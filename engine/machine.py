@@ -17,7 +17,10 @@ from engine.values.sessions import NEVER
 
 @final
 class Engine:
-    """The same commands always give the same events. One thread at a time may use an engine."""
+    """A venue's books and rules, driven by `apply`.
+
+    The same commands always give the same events. One thread at a time may use an engine.
+    """
 
     def __init__(self, revision: int = REVISION) -> None:
         """An empty engine. Give an earlier `revision` of the rules only to replay what ran under it."""
@@ -27,11 +30,11 @@ class Engine:
 
     def __del__(self) -> None:
         # The cycle collector cannot free resting orders: see engine/state/book.py.
-        for order in self._venue.orders.in_no_order():
+        for order in self._venue.orders.unordered():
             if order.level is not None:
                 order.side.remove(order)
         for security in self._venue.securities.values():
-            security.detoured.clear()
+            security.off_book_by_id.clear()
 
     @property
     def revision(self) -> int:
@@ -89,8 +92,8 @@ class Engine:
     def open_orders(self) -> dict[str, int]:
         """The shares that are left of each open order, by id. Those at other markets count."""
         return {
-            order.id: order.leaves + (0 if order.detour is None else order.detour.away)
-            for order in self._venue.orders.in_no_order()
+            order.id: order.leaves + (0 if order.off_book is None else order.off_book.away)
+            for order in self._venue.orders.unordered()
         }
 
     def next_due(self) -> int | None:
@@ -129,7 +132,7 @@ def _apply_other(venue: Venue, command: Command) -> None:
     elif isinstance(command, commands.DefineSecurity):
         operations.define_security(venue, command)
     elif isinstance(command, commands.StageGroups):
-        operations.stage_groups(venue, command.configuration)
+        operations.stage_groups(venue, command.group_set)
     elif isinstance(command, commands.OpenDay):
         operations.open_day(venue, command)
     elif isinstance(command, commands.Refused):

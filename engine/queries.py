@@ -4,7 +4,7 @@ from typing import Any
 
 from engine.events import BookEntry, BookShown
 from engine.state.book import Order
-from engine.state.mtp_groups import Configuration
+from engine.state.mtp_groups import GroupSet
 from engine.state.security import NO_PRICE, BookSide, Security
 from engine.state.venue import Venue
 from engine.values.enums import Kind, State
@@ -38,20 +38,20 @@ def summary(venue: Venue, with_securities: bool) -> dict[str, Any]:
     }
 
 
-def levels(venue: Venue, side: BookSide, count: int, most_orders: int) -> list[dict[str, Any]]:
-    """By working price, undisplayed shares included."""
-    by_rank: dict[int, list[Order]] = {}
+def levels(venue: Venue, side: BookSide, count: int, max_orders: int) -> list[dict[str, Any]]:
+    """One side's best `count` levels by working price, undisplayed shares included."""
+    by_price: dict[int, list[Order]] = {}
     for level in side.displayed.top(count) + side.undisplayed.top(count):
-        by_rank.setdefault(level.rank, []).extend(level.orders())
+        by_price.setdefault(level.signed_price, []).extend(level.orders())
     return [
         {
-            "price": format_price(price_of(rank)),
-            "shown": sum(order.shown for order in by_rank[rank]),
-            "qty": sum(order.leaves for order in by_rank[rank]),
-            "count": len(by_rank[rank]),
-            "orders": [_in_full(venue, order) for order in by_rank[rank][:most_orders]],
+            "price": format_price(price_of(signed)),
+            "shown": sum(order.shown for order in by_price[signed]),
+            "qty": sum(order.leaves for order in by_price[signed]),
+            "count": len(by_price[signed]),
+            "orders": [_in_full(venue, order) for order in by_price[signed][:max_orders]],
         }
-        for rank in sorted(by_rank, reverse=True)[:count]
+        for signed in sorted(by_price, reverse=True)[:count]
     ]
 
 
@@ -65,7 +65,7 @@ def _in_full(venue: Venue, order: Order) -> dict[str, Any]:
     return _entry(order).to_dict() | more
 
 
-def _describe(held: Configuration) -> dict[str, Any]:
+def _describe(held: GroupSet) -> dict[str, Any]:
     return {"day": held.day, "version": held.version, "count": len(held.groups), "digest": held.digest}
 
 
@@ -79,24 +79,25 @@ def _entry(order: Order) -> BookEntry:
 
 
 def _displayed(side: BookSide, count: int) -> list[dict[str, Any]]:
-    """By display price. Two neighbouring levels can share one, so it may take twice as many."""
+    """One side's depth by display price. Two neighbouring levels can share one, so it reads twice as many."""
     totals: dict[int, tuple[int, int]] = {}
     for level in side.displayed.top(2 * count):
-        in_place = (level.rank, level.shown - level.shown_behind, level.count - level.count_behind)
-        for rank, qty, orders in (
+        in_place = (level.signed_price, level.shown - level.shown_behind, level.count - level.count_behind)
+        for signed, qty, orders in (
             in_place,
-            (tick_behind(level.rank), level.shown_behind, level.count_behind),
+            (tick_behind(level.signed_price), level.shown_behind, level.count_behind),
         ):
             if orders:
-                qty_before, orders_before = totals.get(rank, (0, 0))
-                totals[rank] = (qty_before + qty, orders_before + orders)
+                qty_before, orders_before = totals.get(signed, (0, 0))
+                totals[signed] = (qty_before + qty, orders_before + orders)
     return [
-        {"price": format_price(price_of(rank)), "qty": total[0], "orders": total[1]}
-        for rank, total in list(totals.items())[:count]
+        {"price": format_price(price_of(signed)), "qty": total[0], "orders": total[1]}
+        for signed, total in list(totals.items())[:count]
     ]
 
 
 def status(security: Security) -> dict[str, Any]:
+    """A security's state, settings and market data, ready for JSON."""
     return {
         "state": (State.AUCTION if security.in_auction else security.state).value,
         "round_lot": security.round_lot,
@@ -117,5 +118,5 @@ def status(security: Security) -> dict[str, Any]:
     }
 
 
-def _price_if_any(rank: int) -> str | None:
-    return None if rank in (NO_PRICE, NOTHING, UNBOUND) else format_price(price_of(rank))
+def _price_if_any(signed: int) -> str | None:
+    return None if signed in (NO_PRICE, NOTHING, UNBOUND) else format_price(price_of(signed))

@@ -31,6 +31,7 @@ def set_quote(venue: Venue, security: Security, command: Quote) -> None:
 
 
 def set_bands(venue: Venue, security: Security, command: SetBands) -> None:
+    """Take new price bands. They are ignored once the regular session has ended."""
     clock = venue.clock
     if clock.day is not None and clock.time < clock.close:
         security.lower = command.lower
@@ -58,6 +59,7 @@ def _retest_short_sales(venue: Venue, security: Security) -> None:
 
 
 def set_primary_open(venue: Venue, security: Security) -> None:
+    """Note that the primary market has opened or reopened. No auction starts in the next five minutes."""
     if security.awaits_primary or not security.primary_open:
         security.snap_from = max(security.snap_from, max(venue.clock.time, REGULAR_START) + QUIET_TIME)
     security.primary_open = True
@@ -65,13 +67,13 @@ def set_primary_open(venue: Venue, security: Security) -> None:
 
 
 def lapse_bands(security: Security) -> None:
-    """The caller reprices."""
+    """Remove the price bands. The caller reprices."""
     security.lower = security.upper = NO_PRICE
     security.update_bounds()
 
 
 def forget_day(security: Security) -> None:
-    """Only a short sale restriction and the last sale outlive their day. The caller reprices."""
+    """Clear the day's market data, except a short sale restriction and last sale. The caller reprices."""
     security.primary_open = False
     security.snap_from = 0
     security.earlier_sale = security.eligible_sale or security.earlier_sale

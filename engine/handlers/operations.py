@@ -12,7 +12,7 @@ from engine.snap_cycle import review as snap_review
 from engine.snap_cycle.transition import abort_if_under_way
 from engine.snap_orders.book import orders_in
 from engine.state.book import oldest_first
-from engine.state.mtp_groups import Configuration
+from engine.state.mtp_groups import GroupSet
 from engine.state.order_index import key_of
 from engine.state.security import Security
 from engine.state.venue import Venue
@@ -23,12 +23,15 @@ from engine.values.sessions import EARLY_START
 def advance(venue: Venue, time: i64) -> None:
     """Move on to a later time, doing in turn whatever falls due on the way."""
     while venue.next_due() <= time:
-        _reach(venue, venue.next_due())
+        _run_due(venue, venue.next_due())
     venue.clock.time = time
 
 
-def _reach(venue: Venue, time: i64) -> None:
-    """Orders expire and the session changes before anything moves, so nothing trades past its time."""
+def _run_due(venue: Venue, time: i64) -> None:
+    """Do all that falls due at `time`.
+
+    Orders expire and the session changes before anything moves, so nothing trades past its time.
+    """
     clock = venue.clock
     clock.time = time
     touched: dict[str, Security] = {}
@@ -72,7 +75,10 @@ def pause(venue: Venue, security: Security) -> None:
 
 
 def open_day(venue: Venue, command: OpenDay) -> None:
-    """Emits `rejected`; or the end of the previous day if it was still open, then `day` and `session`."""
+    """Start a trading day, and put its MTP groups in force.
+
+    Emits `rejected`; or the end of the previous day if it was still open, then `day` and `session`.
+    """
     clock = venue.clock
     if clock.has_begun(command.date):
         venue.reject(RejectReason.INTRADAY, f"The day is already {clock.day}. Only a later one can open.")
@@ -99,16 +105,16 @@ def open_day(venue: Venue, command: OpenDay) -> None:
     venue.events.append(SessionChanged(venue.seq, clock.session))
 
 
-def stage_groups(venue: Venue, configuration: Configuration) -> None:
-    """Emits `rejected` or `staged`."""
-    day, version = configuration.day, configuration.version
+def stage_groups(venue: Venue, group_set: GroupSet) -> None:
+    """Keep a later day's MTP groups until it opens. Emits `rejected` or `staged`."""
+    day, version = group_set.day, group_set.version
     if venue.clock.has_begun(day):
         venue.reject(
             RejectReason.INTRADAY,
             f"Groups cannot change for {day}, which has begun. Stage them for a day after {venue.clock.day}.",
         )
         return
-    held = venue.groups.stage(configuration)
+    held = venue.groups.stage(group_set)
     if held > version:
         venue.reject(RejectReason.STALE, f"Version {held} is staged for {day}; version {version} is older.")
     else:
@@ -116,6 +122,7 @@ def stage_groups(venue: Venue, configuration: Configuration) -> None:
 
 
 def define_security(venue: Venue, command: DefineSecurity) -> None:
+    """Add a security, or change its settings."""
     security = venue.securities.get(command.symbol)
     if security is None:
         security = Security(command.symbol, command.round_lot, command.listed)
@@ -154,7 +161,10 @@ def set_rules(venue: Venue, command: SetRules) -> None:
 
 
 def mass_cancel(venue: Venue, command: MassCancel) -> None:
-    """Emits `rejected`, or `cancelled` for each order. A security's orders all go before any other moves."""
+    """Cancel orders for the exchange, by security, by account, or all of them.
+
+    Emits `rejected`, or `cancelled` for each order. A security's orders all go before any other moves.
+    """
     if command.symbol is None:
         securities = list(venue.securities.values())
     else:

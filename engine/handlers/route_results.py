@@ -7,18 +7,21 @@ from engine.matching.routing import note_filled, note_unfilled, note_unsent, rel
 from engine.matching.sliding import reprice
 from engine.orders.returned_shares import accept_returned_shares, enter_again_if_locking, finish_route
 from engine.snap_cycle import auction
-from engine.state.off_book import RETURN, Message
+from engine.state.off_book import RETURN, QueuedMessage
 from engine.state.security import NO_PRICE
-from engine.state.venue import Route, Venue, detour_of
+from engine.state.venue import Route, Venue, off_book_of
 from engine.values.enums import CancelReason, RejectReason
 from engine.values.prices import format_price
 from engine.values.revisions import PUBLISHED_QUOTES
 
 
 def take_result(venue: Venue, result: RouteResult) -> None:
-    """Emits `rejected`; or `away_trade`, `returned` or both, and whatever the returned shares bring."""
+    """Apply another market's answer to a route.
+
+    Emits `rejected`; or `away_trade`, `returned` or both, and whatever the returned shares bring.
+    """
     route = venue.routes.get(result.route)
-    if route is None or not _pairs(venue, route, result):
+    if route is None or not _matches(venue, route, result):
         venue.reject(RejectReason.UNKNOWN_ORDER, f"No such route {result.route} is waiting for an answer.")
         return
     order = route.order
@@ -44,10 +47,10 @@ def take_result(venue: Venue, result: RouteResult) -> None:
             _fill(venue, route, result.filled, price)
         if returned:
             _return(venue, route, returned)
-        _carry_on(venue, route)
+        _after_answer(venue, route)
 
 
-def _pairs(venue: Venue, route: Route, result: RouteResult) -> bool:
+def _matches(venue: Venue, route: Route, result: RouteResult) -> bool:
     side = route.order.side
     return (
         (result.day is None or result.day == venue.clock.day)
@@ -61,9 +64,9 @@ def _fill(venue: Venue, route: Route, qty: i64, price: i64) -> None:
     route.qty -= qty
     if venue.revision >= PUBLISHED_QUOTES:  # an earlier snapshot has no such count, and must match its replay
         route.filled += qty
-    detour_of(order).away -= qty
+    off_book_of(order).away -= qty
     note_filled(route, qty)
-    venue.report(
+    venue.emit(
         "away_trade",
         {
             "route": route.number,
@@ -80,17 +83,17 @@ def _fill(venue: Venue, route: Route, qty: i64, price: i64) -> None:
 def _return(venue: Venue, route: Route, qty: i64) -> None:
     order = route.order
     route.qty -= qty
-    venue.report("returned", {"route": route.number, "id": order.id, "qty": qty})
+    venue.emit("returned", {"route": route.number, "id": order.id, "qty": qty})
     note_unfilled(venue, route)
     cycle = order.side.security.cycle
     if cycle is None or cycle.accepting or route.number in cycle.awaited:
         accept_returned_shares(venue, order, qty)
     else:
-        cycle.fifo.append(Message(RETURN, venue.seq, order.id, order.account, qty, 0, False))
+        cycle.fifo.append(QueuedMessage(RETURN, venue.seq, order.id, order.account, qty, 0, False))
 
 
 def _return_unsent(venue: Venue, route: Route) -> None:
-    """The route never reached its market, so that quote is protected again, and nothing may rely on it."""
+    """Take back a route that never reached its market. Its quote is protected again."""
     order = route.order
     security = order.side.security
     protected_again = note_unsent(route)
@@ -101,11 +104,11 @@ def _return_unsent(venue: Venue, route: Route) -> None:
             if not other.instructions.iso:  # whose own firm took the quote
                 enter_again_if_locking(venue, other)
     auction.route_unsent(venue, security)
-    _carry_on(venue, route)
+    _after_answer(venue, route)
 
 
 def release(venue: Venue, command: Release) -> None:
-    """Emits `rejected`, or `released` for each route, with the cancellation of its order."""
+    """Give up on one route, or all. Emits `rejected`, or `released` for each and its order's cancellation."""
     if command.route is None:
         release_all(venue)
     elif command.route in venue.routes:
@@ -120,16 +123,16 @@ def release_all(venue: Venue) -> None:
 
 
 def _release(venue: Venue, route: Route) -> None:
-    """The shares may yet execute there, so they never trade here. The whole order goes back to its firm."""
+    """Give up on a route, and cancel its whole order. The shares may yet execute there, so never here."""
     order, qty = route.order, route.qty
     route.qty = 0
-    venue.report("released", {"route": route.number, "id": order.id, "qty": qty})
+    venue.emit("released", {"route": route.number, "id": order.id, "qty": qty})
     venue.cancel(order, CancelReason.EXCHANGE)
     accept_returned_shares(venue, order, qty)
-    _carry_on(venue, route)
+    _after_answer(venue, route)
 
 
-def _carry_on(venue: Venue, route: Route) -> None:
+def _after_answer(venue: Venue, route: Route) -> None:
     security = route.order.side.security
     reprice(venue, security)
     if route.qty == 0:

@@ -16,8 +16,8 @@ def would_fill(venue: Venue, incoming: Order, contra: BookSide, reach: i64) -> b
     wanted = incoming.leaves
     displayed, undisplayed = _Walk(contra.displayed), _Walk(contra.undisplayed)
     while wanted > 0:
-        walk = displayed if displayed.rank() >= undisplayed.rank() else undisplayed
-        if walk.rank() < -reach:
+        walk = displayed if displayed.signed_price() >= undisplayed.signed_price() else undisplayed
+        if walk.signed_price() < -reach:
             return False
         in_reserve: i64 = 0
         resting = walk.take().first
@@ -40,8 +40,8 @@ class _Walk:
         self._levels = ladder.levels
         self._left = len(ladder.levels)
 
-    def rank(self) -> i64:
-        return self._levels[self._left - 1].rank if self._left else i64(NOTHING)
+    def signed_price(self) -> i64:
+        return self._levels[self._left - 1].signed_price if self._left else i64(NOTHING)
 
     def take(self) -> Level:
         self._left -= 1

@@ -19,6 +19,7 @@ def note_trade(venue: Venue, security: Security, price: i64, qty: i64, exempt: b
 
 
 def note_sale_elsewhere(security: Security, price: i64, eligible: bool) -> None:
+    """Record a last sale from the market data feed."""
     security.last_sale = price
     if eligible:
         security.eligible_sale = price

@@ -1,4 +1,20 @@
-"""The matching loop. Every incoming order, new, replaced or repriced, buy or sell, goes through `execute`."""
+"""The matching loop. Every incoming order, new, replaced or repriced, buy or sell, goes through `execute`.
+
+An order's *reach* is the most aggressive price at which it may execute: the tightest of its limit, the
+band, the away quote and the short sale test. It trades with the contra side up to there, best working
+price first, each time at the resting order's price. At one price there are three pools, taken in turn:
+
+    1. displayed shares                           the `displayed` ladder, by `queue_seq`
+    2. the undisplayed shares of reserve orders   the same level again, by `entry_seq`
+    3. Do Not Display orders                      the `undisplayed` ladder, by `queue_seq`
+
+Pool 2 needs no queue of its own: once a level's displayed shares are gone, the orders still in it are
+pool 2. A reserve order that was hit refreshes only after the incoming order has finished matching. It
+then takes a new `queue_seq` and keeps its `entry_seq`, which is why an order has both.
+
+MTP is checked last, as two orders are about to trade. What is left of the incoming order is cancelled,
+is routed (routing.py), or rests where price_protection.py allows.
+"""
 
 from mypy_extensions import i64
 
@@ -6,7 +22,13 @@ from engine.events import Repriced, Trade
 from engine.matching.fill_or_kill import would_fill
 from engine.matching.last_sales import note_trade
 from engine.matching.mtp import is_prevented, prevent
-from engine.matching.price_protection import cap_of, display_price, obstacle, permitted_for, working_price
+from engine.matching.price_protection import (
+    cap_of,
+    display_price,
+    permitted_for,
+    reason_to_cancel,
+    working_price,
+)
 from engine.matching.routing import route_incoming
 from engine.state.book import Level, Order, oldest_first
 from engine.state.security import BookSide
@@ -32,7 +54,7 @@ def execute(venue: Venue, incoming: Order, away: i64) -> None:
     if instructions.fill_or_kill and not would_fill(venue, incoming, contra, reach):
         venue.cancel(incoming, CancelReason.FOK)
         return
-    if contra.best_rank() >= -reach:
+    if contra.best_signed_price() >= -reach:
         if instructions.post_only:
             venue.cancel(incoming, CancelReason.POST_ONLY)
             return
@@ -57,17 +79,17 @@ def enter_again(venue: Venue, order: Order) -> None:
     execute(venue, order, order.side.away)
 
 
-def report_prices(venue: Venue, order: Order) -> None:
-    """Emits `repriced`."""
+def emit_repriced(venue: Venue, order: Order) -> None:
+    """Tell where the order now works and shows. Emits `repriced`."""
     display = None if order.instructions.kind is Kind.DO_NOT_DISPLAY else price_of(order.display)
     venue.events.append(Repriced(venue.seq, order.id, price_of(order.working), display))
 
 
 def _match(venue: Venue, incoming: Order, contra: BookSide, reach: i64) -> None:
     reserves: list[Order] = []
-    while incoming.leaves > 0 and contra.best_rank() >= -reach:
+    while incoming.leaves > 0 and contra.best_signed_price() >= -reach:
         ladder = contra.displayed
-        if ladder.best_rank < contra.undisplayed.best_rank:
+        if ladder.best_signed_price < contra.undisplayed.best_signed_price:
             ladder = contra.undisplayed
         _match_level(venue, incoming, ladder.levels[-1], reserves)
     for reserve in reserves:
@@ -75,7 +97,7 @@ def _match(venue: Venue, incoming: Order, contra: BookSide, reach: i64) -> None:
 
 
 def _match_level(venue: Venue, incoming: Order, level: Level, reserves: list[Order]) -> None:
-    """Pool 1 and then pool 2 of a displayed level, or pool 3. Notes each reserve order that is hit."""
+    """Match pools 1 and 2 of a displayed level, or pool 3. Adds each reserve order hit to `reserves`."""
     resting = level.first
     while resting is not None and incoming.leaves > 0:
         behind = resting.behind
@@ -92,7 +114,7 @@ def _match_level(venue: Venue, incoming: Order, level: Level, reserves: list[Ord
 
 
 def _meet(venue: Venue, incoming: Order, resting: Order, available: i64) -> None:
-    """Emits `trade`, or what MTP puts in its place."""
+    """Trade two orders with each other. Emits `trade`, or what MTP puts in its place."""
     qty = min(incoming.leaves, available)
     if is_prevented(venue, incoming, resting):
         prevent(venue, incoming, resting, qty)
@@ -112,6 +134,7 @@ def _meet(venue: Venue, incoming: Order, resting: Order, available: i64) -> None
 
 
 def _refresh(venue: Venue, reserve: Order) -> None:
+    """Top up a reserve order's displayed shares if they are low. They go to the back of the queue."""
     instructions = reserve.instructions
     if reserve.leaves == 0 or reserve.shown >= instructions.refresh_below:
         return
@@ -119,19 +142,19 @@ def _refresh(venue: Venue, reserve: Order) -> None:
         venue.cancel(reserve, CancelReason.SHORT_SALE)
         return
     reserve.side.remove(reserve)
-    reserve.turn = venue.next_turn()
+    reserve.queue_seq = venue.next_order_seq()
     _rest(reserve, reserve.working, reserve.display)
 
 
 def _rest_within_bounds(venue: Venue, order: Order, away: i64, permitted: i64) -> None:
-    reason = obstacle(order, away, permitted)
+    reason = reason_to_cancel(order, away, permitted)
     if reason is not None:
         venue.cancel(order, reason)
         return
     working = working_price(order, away, permitted)
     _rest(order, working, display_price(order, working, away))
     if order.display != order.limit:
-        report_prices(venue, order)
+        emit_repriced(venue, order)
 
 
 def _rest(order: Order, working: i64, display: i64) -> None:

@@ -22,7 +22,7 @@ def action_for(venue: Venue, account: str, instructions: Instructions) -> Action
 
 
 def is_prevented(venue: Venue, incoming: Order, resting: Order) -> bool:
-    """The four conditions of the rule. The resting order's own action plays no part."""
+    """Whether MTP stops this match, by the rule's four conditions. The resting order's action is not one."""
     ours, theirs = incoming.instructions, resting.instructions
     return (
         venue.groups.group_of(incoming.account) is venue.groups.group_of(resting.account)
@@ -33,7 +33,7 @@ def is_prevented(venue: Venue, incoming: Order, resting: Order) -> bool:
 
 
 def prevent(venue: Venue, incoming: Order, resting: Order, qty: i64) -> None:
-    """Emits `prevented`, then `cancelled` for the resting order, the incoming one, or both."""
+    """Carry out the incoming order's action. Emits `prevented`, then `cancelled` for one order or both."""
     group = venue.groups.group_of(incoming.account)
     assert group is not None, "an order outside a group has no action"
     action = action_for(venue, incoming.account, incoming.instructions)

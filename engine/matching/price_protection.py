@@ -13,7 +13,7 @@ from engine.values.signed_prices import NOTHING, UNBOUND, is_price, tick_behind
 
 
 def permitted_price(security: Security) -> i64:
-    """A tick above the NBB while the short sale restriction is on, as an offer's rank."""
+    """The lowest price for a short sale, signed as an offer: the NBB plus a tick. UNBOUND if unrestricted."""
     if not security.short_restriction:
         return UNBOUND
     national_best_bid = security.national_best(security.bids)
@@ -21,16 +21,19 @@ def permitted_price(security: Security) -> i64:
 
 
 def permitted_for(order: Order) -> i64:
+    """The short sale test's bound on this order, or UNBOUND."""
     if order.instructions.short:
         return permitted_price(order.side.security)
     return UNBOUND
 
 
 def cap_of(order: Order) -> i64:
+    """The rulebook's cap: the order's limit or the band, whichever is less aggressive."""
     return min(order.limit, order.side.band)
 
 
 def working_price(order: Order, away: i64, permitted: i64) -> i64:
+    """Where the order would execute while it rests."""
     kind = order.instructions.kind
     if kind is Kind.CHX_ONLY:
         return min(cap_of(order), min(away, permitted))
@@ -40,11 +43,12 @@ def working_price(order: Order, away: i64, permitted: i64) -> i64:
 
 
 def display_price(order: Order, working: i64, away: i64) -> i64:
+    """Where the order would show. CHX Only stays a tick behind the away quote, so as not to lock it."""
     return min(working, tick_behind(away)) if order.instructions.kind is Kind.CHX_ONLY else working
 
 
-def obstacle(order: Order, away: i64, permitted: i64) -> CancelReason | None:
-    """Why the order cannot enter, or move to, its place in the table."""
+def reason_to_cancel(order: Order, away: i64, permitted: i64) -> CancelReason | None:
+    """Why the order cannot enter, or move to, its place in the table; None if it can."""
     kind = order.instructions.kind
     cap = cap_of(order)
     if kind is Kind.CHX_ONLY:

@@ -1,14 +1,33 @@
-"""Price sliding: resting orders follow the bands, the away quote and the permitted price."""
+"""Price sliding: resting orders follow the bands, the away quote and the permitted price.
+
+An order that may not rest at its limit is *slid*: it rests at the nearest price that price_protection.py
+allows. When a bound moves, `reprice` moves the orders that it touches, in two steps:
+
+    retreat   Cancel or pull back each order that a bound has overtaken, bids before offers. Nothing
+              trades. A displayed price within its cap holds its ground, whatever the away quote does.
+    advance   Oldest first, each order that can work at a more aggressive price does so, as an incoming
+              order that keeps its time priority. It may trade, and MTP applies.
+
+Retreat comes first so that an advancing order never trades with one at a price that is no longer allowed.
+An advance can move our own best bid, and with it the NBB and the permitted price of short sales. So both
+steps repeat until no order advances.
+
+None of this scans the book. Overtaken orders are at the top of their ladder, and slid ones are listed in
+`BookSide.slid_by_band` and `slid_by_quote`. The flags `band_moved` and `away_moved` say which to look at.
+
+A function whose docstring says "The caller reprices" may move a bound or our own quote, and leaves it to
+its caller to call `reprice` before the command ends.
+"""
 
 from mypy_extensions import i64
 
-from engine.matching.loop import enter_again, report_prices
+from engine.matching.loop import emit_repriced, enter_again
 from engine.matching.price_protection import (
     cap_of,
     display_price,
-    obstacle,
     permitted_for,
     permitted_price,
+    reason_to_cancel,
     working_price,
 )
 from engine.matching.trading_status import update_state
@@ -23,16 +42,16 @@ def reprice(venue: Venue, security: Security) -> None:
     """After any change: move or cancel the orders that it touches, then work out the security's state."""
     bids, asks = security.bids, security.asks
     permitted = permitted_price(security)
-    if _has_moved(bids) or _has_moved(asks) or permitted != security.settled_permitted:
+    if _has_moved(bids) or _has_moved(asks) or permitted != security.last_permitted:
         # Any bid that moves or trades can shift the NBB, so under the test the offers are always looked at.
-        price_test = security.short_restriction or permitted != security.settled_permitted
+        price_test = security.short_restriction or permitted != security.last_permitted
         while True:
             _retreat_all(venue, bids, UNBOUND, False)
             _retreat_all(venue, asks, permitted_price(security), price_test)
             if not _advance_all(venue, _slid(bids, False) + _slid(asks, price_test)):
                 break
         bids.band_moved = bids.away_moved = asks.band_moved = asks.away_moved = False
-        security.settled_permitted = permitted_price(security)
+        security.last_permitted = permitted_price(security)
     update_state(venue, security)
 
 
@@ -51,7 +70,7 @@ def _slid(side: BookSide, price_test: bool) -> list[Order]:
 
 
 def _retreat_all(venue: Venue, side: BookSide, permitted: i64, price_test: bool) -> None:
-    """All cancellations, and all moves that make no working price more aggressive."""
+    """Make all of one side's cancellations, and all moves that make no working price more aggressive."""
     overtaken: list[Order] = []
     if side.band_moved:
         overtaken.extend(side.displayed.beyond(side.band))
@@ -75,7 +94,7 @@ def _retreat(venue: Venue, order: Order, permitted: i64) -> None:
         display = max(display, order.display)
         working = max(working, display)
     else:
-        reason = obstacle(order, side.away, permitted)
+        reason = reason_to_cancel(order, side.away, permitted)
         if reason is not None:
             venue.cancel(order, reason)
             return
@@ -84,7 +103,7 @@ def _retreat(venue: Venue, order: Order, permitted: i64) -> None:
         order.working = working
         order.display = display
         side.add(order)
-        report_prices(venue, order)
+        emit_repriced(venue, order)
 
 
 def _advance_all(venue: Venue, orders: list[Order]) -> bool:
@@ -96,5 +115,5 @@ def _advance_all(venue: Venue, orders: list[Order]) -> bool:
             advanced = True
             enter_again(venue, order)
             if order.leaves and order.display == order.limit:  # entering reports only an order still slid
-                report_prices(venue, order)
+                emit_repriced(venue, order)
     return advanced

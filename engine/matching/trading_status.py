@@ -6,7 +6,7 @@ from mypy_extensions import i64
 
 from engine.events import StatusChanged
 from engine.state.security import NO_PRICE, Security
-from engine.state.venue import Venue, detour_of
+from engine.state.venue import Venue, off_book_of
 from engine.values.enums import CancelReason, Place, RejectReason, State
 from engine.values.limits import PAUSE_MINUTES
 from engine.values.sessions import MINUTE, NEVER, QUIET_TIME, SECOND
@@ -17,13 +17,13 @@ PAUSE_LENGTH: Final = PAUSE_MINUTES * MINUTE
 
 
 def update_state(venue: Venue, security: Security) -> None:
-    """Emits `status` if the quotes and bands now give another state. Only `resume` ends a halt."""
+    """Follow the quotes and bands into or out of a limit or straddle state. Only `resume` ends a halt."""
     if security.state is not State.HALTED:
         _enter(venue, security, _state_by_quotes(security))
 
 
 def halt(venue: Venue, security: Security) -> None:
-    """Lasts until `resume`, even if a pause was under way."""
+    """Stop trading and cancel the resting orders. It lasts until `resume`, even if a pause was under way."""
     _stop_trading(venue, security, False)
 
 
@@ -40,6 +40,7 @@ def pause(venue: Venue, security: Security) -> None:
 
 
 def resume(venue: Venue, security: Security) -> None:
+    """End a halt or a pause."""
     security.paused = False
     if security.state is State.HALTED:
         security.awaits_primary = True
@@ -48,7 +49,7 @@ def resume(venue: Venue, security: Security) -> None:
 
 
 def on_timer(venue: Venue, security: Security) -> None:
-    """A limit state has lasted long enough to start a pause, or a pause is over."""
+    """Start a pause, because a limit state has lasted long enough; or end one that is over."""
     if security.paused:
         resume(venue, security)
     else:
@@ -56,6 +57,7 @@ def on_timer(venue: Venue, security: Security) -> None:
 
 
 def set_timer(venue: Venue, security: Security) -> None:
+    """Schedule the end of a pause, or the pause that a limit state leads to. It replaces any timer."""
     due: i64 = NEVER
     if security.paused:
         due = security.since + PAUSE_LENGTH
@@ -75,7 +77,7 @@ def _stop_trading(venue: Venue, security: Security, paused: bool) -> None:
     for order in security.orders():
         venue.cancel(order, CancelReason.HALT)
     for order in security.orders_off_book():  # a cycle under way sees to the rest as it aborts
-        place = detour_of(order).place
+        place = off_book_of(order).place
         if place is Place.OPEN_TRADING or (
             order.instructions.cancel_on_halt and place is not Place.FIFO_QUEUE
         ):

@@ -5,7 +5,7 @@ from engine.events import Accepted, Cancelled, Trade
 from engine.matching.last_sales import note_trade
 from engine.orders.entry import find_open_security, reject_duplicate
 from engine.snap_orders.book import enqueue
-from engine.state.off_book import CROSS, Message
+from engine.state.off_book import CROSS, QueuedMessage
 from engine.state.order_index import key_of
 from engine.state.security import Security
 from engine.state.venue import Venue
@@ -13,7 +13,7 @@ from engine.values.enums import CancelReason
 
 
 def cross(venue: Venue, command: Cross) -> None:
-    """Emits `rejected` or `queued`; or `accepted`, then `trade` or `cancelled`."""
+    """Take a cross. Emits `rejected` or `queued`; or `accepted`, then `trade` or `cancelled`."""
     id = command.id
     security = find_open_security(venue, command.symbol, id)
     if security is None:
@@ -23,11 +23,13 @@ def cross(venue: Venue, command: Cross) -> None:
         return
     if security.cycle is not None:
         enqueue(
-            venue, security.cycle, Message(CROSS, venue.seq, id, "", command.qty, command.price, command.iso)
+            venue,
+            security.cycle,
+            QueuedMessage(CROSS, venue.seq, id, "", command.qty, command.price, command.iso),
         )
         return
     venue.events.append(Accepted(venue.seq, id))
-    reason = _obstacle(security, command)
+    reason = _reason_to_cancel(security, command)
     if reason is None:
         venue.events.append(Trade(venue.seq, security.symbol, command.price, command.qty, id, id, None))
         note_trade(venue, security, command.price, command.qty, command.iso or security.away_crossed)
@@ -35,7 +37,7 @@ def cross(venue: Venue, command: Cross) -> None:
         venue.events.append(Cancelled(venue.seq, id, command.qty, reason, None))
 
 
-def _obstacle(security: Security, command: Cross) -> CancelReason | None:
+def _reason_to_cancel(security: Security, command: Cross) -> CancelReason | None:
     bids, asks, price = security.bids, security.asks, command.price
     if price > bids.band or -price > asks.band:
         return CancelReason.PRICE_BAND

@@ -34,7 +34,7 @@ _FOK_WITH_MTP: Final = (
 
 
 def enter(venue: Venue, command: NewOrder) -> None:
-    """Emits `rejected`, or `accepted` and whatever matching brings."""
+    """Take a new order. Emits `rejected`, or `accepted` and whatever matching brings."""
     instructions = command.instructions
     if instructions.snap_role is None:
         security = find_open_security(venue, command.symbol, command.id)
@@ -54,7 +54,7 @@ def enter(venue: Venue, command: NewOrder) -> None:
         instructions,
         command.qty,
         command.limit,
-        venue.next_turn(),
+        venue.next_order_seq(),
     )
     venue.admit(order)
     if instructions.snap_role is not None or security.cycle is not None:
@@ -67,11 +67,11 @@ def enter(venue: Venue, command: NewOrder) -> None:
 
 
 def cancel(venue: Venue, command: Cancel) -> None:
-    """Emits `rejected` or `cancelled`."""
+    """Cancel an order, or some of its shares. Emits `rejected` or `cancelled`."""
     order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
         return
-    if order.detour is not None:
+    if order.off_book is not None:
         held_changes.cancel(venue, order, command)
         return
     leaves = order.leaves - command.qty
@@ -86,11 +86,14 @@ def cancel(venue: Venue, command: Cancel) -> None:
 
 
 def replace(venue: Venue, command: Replace) -> None:
-    """Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings."""
+    """Change an order's size or price. It keeps its priority if the price stays and the size is no more.
+
+    Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings.
+    """
     order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
         return
-    if order.detour is not None:
+    if order.off_book is not None:
         held_changes.replace(venue, order, command)
         return
     side = order.side
@@ -109,14 +112,14 @@ def replace(venue: Venue, command: Replace) -> None:
             side.remove(order)
             order.leaves = leaves
             order.limit = limit
-            order.age = order.turn = venue.next_turn()
+            order.entry_seq = order.queue_seq = venue.next_order_seq()
             execute(venue, order, side.away)
     if side.security.needs_repricing:
         reprice(venue, side.security)
 
 
 def find_open_security(venue: Venue, symbol: str, id: str) -> Security | None:
-    """Emits `rejected` unless the security can trade now."""
+    """The security, if it can trade now. Otherwise emits `rejected`."""
     security = venue.find_security(symbol, id)
     if security is None:
         return None
@@ -132,7 +135,7 @@ def find_open_security(venue: Venue, symbol: str, id: str) -> Security | None:
 
 
 def _find_snap_security(venue: Venue, command: NewOrder) -> Security | None:
-    """For an order that executes only in a SNAP cycle. An auction-only one can wait through a halt."""
+    """The security, for an order that executes only in a cycle. An auction-only one can wait out a halt."""
     symbol, id = command.symbol, command.id
     starts = command.instructions.snap_role is SnapRole.START
     if starts or venue.clock.session is Session.CLOSED:
@@ -165,6 +168,7 @@ def _find_order(venue: Venue, id: str, key: i64, account: str) -> Order | None:
 
 
 def _check_instructions(venue: Venue, security: Security, command: NewOrder) -> bool:
+    """Whether the time and the venue's options allow the order. Emits `rejected` if not."""
     instructions, clock = command.instructions, venue.clock
     is_market = command.limit == UNBOUND and instructions.peg is None
     if is_market and not (clock.session is Session.REGULAR and security.primary_open):

@@ -9,20 +9,20 @@ from engine.matching.sliding import reprice
 from engine.snap_orders import eligibility
 from engine.snap_orders.book import enqueue
 from engine.state.book import Order
-from engine.state.off_book import CANCEL, REPLACE, Message
-from engine.state.venue import Venue, detour_of
+from engine.state.off_book import CANCEL, REPLACE, QueuedMessage
+from engine.state.venue import Venue, off_book_of
 from engine.values.enums import CancelReason, Place, RejectReason, SnapCause
 from engine.values.signed_prices import UNBOUND, price_of
 
 
 def cancel(venue: Venue, order: Order, command: Cancel) -> None:
-    """A part cancel takes the shares here first, and waits for the rest."""
-    if _is_dealt_with(
-        venue, order, Message(CANCEL, venue.seq, order.id, order.account, command.qty, 0, False)
+    """Cancel an order, or part of it. A part cancel takes the shares here first, and waits for the rest."""
+    if _reject_or_queue(
+        venue, order, QueuedMessage(CANCEL, venue.seq, order.id, order.account, command.qty, 0, False)
     ):
         return
-    detour = detour_of(order)
-    if command.qty >= order.leaves + detour.away - detour.owed:
+    off_book = off_book_of(order)
+    if command.qty >= order.leaves + off_book.away - off_book.pending_cancel:
         venue.cancel(order, CancelReason.USER)
     else:
         here = min(command.qty, order.leaves)
@@ -31,46 +31,47 @@ def cancel(venue: Venue, order: Order, command: Cancel) -> None:
             _shrink(order, order.leaves - here)
             venue.events.append(Cancelled(venue.seq, order.id, here, CancelReason.USER, None))
         if here < command.qty:
-            detour.owed += command.qty - here
-            venue.report("part_cancel_held", {"id": order.id, "qty": command.qty - here})
+            off_book.pending_cancel += command.qty - here
+            venue.emit("part_cancel_held", {"id": order.id, "qty": command.qty - here})
         _check_size(venue, order)
     reprice(venue, order.side.security)
 
 
 def replace(venue: Venue, order: Order, command: Replace) -> None:
-    """Shares away keep their terms, and take the new ones if they return."""
-    message = Message(REPLACE, venue.seq, order.id, order.account, command.qty, command.price, False)
-    if _is_dealt_with(venue, order, message):
+    """Change an order's size or price. Shares away keep their terms, and take the new ones if they return."""
+    message = QueuedMessage(REPLACE, venue.seq, order.id, order.account, command.qty, command.price, False)
+    if _reject_or_queue(venue, order, message):
         return
-    side, detour = order.side, detour_of(order)
-    qty = order.qty - detour.owed if command.qty == UNCHANGED else command.qty
+    side, off_book = order.side, off_book_of(order)
+    qty = order.qty - off_book.pending_cancel if command.qty == UNCHANGED else command.qty
     limit = order.limit if command.price == UNCHANGED else command.price if side.buys else -command.price
     leaves = order.leaves + qty - order.qty
-    if leaves + detour.away <= 0:
+    if leaves + off_book.away <= 0:
         venue.cancel(order, CancelReason.USER)
     else:
-        detour.owed = max(0, -leaves)
-        leaves += detour.owed
-        order.qty = qty + detour.owed
+        off_book.pending_cancel = max(0, -leaves)
+        leaves += off_book.pending_cancel
+        order.qty = qty + off_book.pending_cancel
         price = i64(0) if limit == UNBOUND else price_of(limit)
-        venue.events.append(Replaced(venue.seq, order.id, order.qty, leaves + detour.away, price))
-        if detour.owed:
-            venue.report("part_cancel_held", {"id": order.id, "qty": detour.owed})
+        venue.events.append(Replaced(venue.seq, order.id, order.qty, leaves + off_book.away, price))
+        if off_book.pending_cancel:
+            venue.emit("part_cancel_held", {"id": order.id, "qty": off_book.pending_cancel})
         if limit == order.limit and leaves <= order.leaves:
             _shrink(order, leaves)
         else:
             _shrink(order, 0)
             order.leaves, order.limit = leaves, limit
-            order.age = order.turn = venue.next_turn()
-            if leaves and detour.place is Place.OPEN_TRADING:
+            order.entry_seq = order.queue_seq = venue.next_order_seq()
+            if leaves and off_book.place is Place.OPEN_TRADING:
                 execute(venue, order, side.away)
         _check_size(venue, order)
     reprice(venue, side.security)
 
 
-def _is_dealt_with(venue: Venue, order: Order, message: Message) -> bool:
+def _reject_or_queue(venue: Venue, order: Order, message: QueuedMessage) -> bool:
+    """Reject a change to a cancelled order, or queue one during a cycle. Returns whether it did either."""
     cycle = order.side.security.cycle
-    if detour_of(order).cancelled is not None:
+    if off_book_of(order).cancelled is not None:
         text = f"Order {order.id} is already cancelled, but for shares that are at another market."
         venue.reject(RejectReason.UNKNOWN_ORDER, text, order.id)
     elif cycle is not None:
@@ -90,8 +91,8 @@ def _shrink(order: Order, leaves: i64) -> None:
 
 
 def _check_size(venue: Venue, order: Order) -> None:
-    """Or the least size of an auction-only order could be had by entering it and then cutting it down."""
-    detour = order.detour
-    is_queued = detour is not None and detour.place is Place.AOO_QUEUE
-    if is_queued and eligibility.aoo_obstacle(order) is SnapCause.SIZE:
+    """Cancel an auction-only order that is now too small, or cutting one down would evade the minimum."""
+    off_book = order.off_book
+    is_queued = off_book is not None and off_book.place is Place.AOO_QUEUE
+    if is_queued and eligibility.cause_to_cancel_aoo(order) is SnapCause.SIZE:
         venue.cancel_for_snap(order, SnapCause.SIZE)

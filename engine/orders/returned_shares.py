@@ -7,36 +7,36 @@ from engine.matching.loop import enter_again, execute
 from engine.matching.price_protection import permitted_for
 from engine.snap_orders.book import rank_by_arrival
 from engine.state.book import Order
-from engine.state.venue import Venue, detour_of, end_detour_if_over
+from engine.state.venue import Venue, drop_off_book_if_unused, off_book_of
 from engine.values.enums import CancelReason, Kind, Place
 from engine.values.revisions import PUBLISHED_QUOTES
 
 
 def accept_returned_shares(venue: Venue, order: Order, qty: i64) -> None:
-    """The caller reprices."""
-    detour = detour_of(order)
-    detour.away -= qty
-    if detour.cancelled is not None:
-        venue.report_cancelled(order, qty)
+    """Give routed shares back to their order, less those that a cancel waits for. The caller reprices."""
+    off_book = off_book_of(order)
+    off_book.away -= qty
+    if off_book.cancelled is not None:
+        venue.emit_cancelled(order, qty)
         qty = 0
-    elif detour.owed:
-        taken_off = min(qty, detour.owed)
-        detour.owed -= taken_off
+    elif off_book.pending_cancel:
+        taken_off = min(qty, off_book.pending_cancel)
+        off_book.pending_cancel -= taken_off
         order.qty -= taken_off
         qty -= taken_off
         venue.events.append(Cancelled(venue.seq, order.id, taken_off, CancelReason.USER, None))
     if qty:
         _rejoin(venue, order, qty)
-    if order.detour is not None:
+    if order.off_book is not None:
         finish_route(venue, order)
 
 
 def finish_route(venue: Venue, order: Order) -> None:
-    """After shares away have been answered for."""
-    detour = detour_of(order)
-    detour.owed = min(detour.owed, detour.away)
+    """Bring an order up to date after an answer for its routed shares, and end it if nothing is left."""
+    off_book = off_book_of(order)
+    off_book.pending_cancel = min(off_book.pending_cancel, off_book.away)
     if order.leaves:
-        end_detour_if_over(order)
+        drop_off_book_if_unused(order)
     else:
         venue.retire(order)
 
@@ -65,8 +65,8 @@ def _rejoin(venue: Venue, order: Order, qty: i64) -> None:
     order.leaves = leaves
     if not is_new:
         return
-    order.age = order.turn = venue.next_turn()
-    if detour_of(order).place is Place.AOO_QUEUE:
+    order.entry_seq = order.queue_seq = venue.next_order_seq()
+    if off_book_of(order).place is Place.AOO_QUEUE:
         return
     if side.security.cycle is None:
         execute(venue, order, side.away)
@@ -75,8 +75,11 @@ def _rejoin(venue: Venue, order: Order, qty: i64) -> None:
 
 
 def _is_new_order(venue: Venue, order: Order) -> bool:
-    """Shares with no balance to join lose their place, unless their own satisfaction period is still on."""
+    """Whether returned shares lose their time priority.
+
+    They do if they have no balance to join, unless their own satisfaction period is still on.
+    """
     if venue.revision < PUBLISHED_QUOTES:
-        return detour_of(order).place is Place.OPEN_TRADING
+        return off_book_of(order).place is Place.OPEN_TRADING
     cycle = order.side.security.cycle
     return order.leaves == 0 and (cycle is None or cycle.accepting)

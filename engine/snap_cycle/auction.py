@@ -1,4 +1,12 @@
-"""Stages three and four of a SNAP cycle: pricing, satisfying other markets, and matching."""
+"""Stages three and four of a SNAP cycle: pricing, satisfying other markets, and matching.
+
+When the order acceptance period ends, `_price` fixes each order's working price by the away quotes as they
+then stand, and asks price.py for the SNAP price. Trading there must not trade through another market, so
+`_satisfy` routes to every better quote, and to equal ones with the shares that cannot match here.
+
+Stage four, `_match`, follows at once if nothing was routed. Otherwise it waits for the last answer or the
+end of the satisfaction period, whichever is first, so that shares that come back in time can still match.
+"""
 
 from mypy_extensions import i64
 
@@ -12,14 +20,14 @@ from engine.snap_orders.eligibility import SATISFACTION_PERIOD
 from engine.state.book import Order
 from engine.state.off_book import Cycle
 from engine.state.security import BookSide, Security
-from engine.state.venue import Venue, detour_of
+from engine.state.venue import Venue, off_book_of
 from engine.values.enums import Outcome, Place
 from engine.values.prices import format_price
 from engine.values.signed_prices import NOTHING, on_tick, price_of
 
 
 def on_timer(venue: Venue, security: Security) -> None:
-    """The order acceptance period is over, or the satisfaction period."""
+    """Move the cycle on, at the end of its order acceptance period or its satisfaction period."""
     cycle = security.cycle
     assert cycle is not None, "only a cycle has this timer"
     if not cycle.accepting:
@@ -33,6 +41,7 @@ def on_timer(venue: Venue, security: Security) -> None:
 
 
 def route_answered(venue: Venue, security: Security, number: int) -> None:
+    """Note that a route is over. The last that a cycle awaits ends its satisfaction period early."""
     cycle = security.cycle
     if cycle is not None and number in cycle.awaited:
         cycle.awaited.remove(number)
@@ -55,7 +64,7 @@ def _price(venue: Venue, security: Security, cycle: Cycle) -> None:
             snap_book.rank_by_arrival(order)
     buys, sells = snap_price.Interest(security.bids), snap_price.Interest(security.asks)
     for order in snap_book.orders_in(security, Place.SNAP_BOOK):
-        working = detour_of(order).working = snap_book.working_price(order)
+        working = off_book_of(order).working = snap_book.working_price(order)
         (buys if order.side.buys else sells).add(working, order.leaves)
     clearing = snap_price.find(security, buys, sells)
     if clearing is None:
@@ -77,21 +86,24 @@ def _price(venue: Venue, security: Security, cycle: Cycle) -> None:
 
 
 def _satisfy(venue: Venue, side: BookSide, cycle: Cycle, matched: i64) -> None:
-    """In priority: the first shares go to better quotes, the next stay, and the rest go to equal quotes."""
+    """Route one side's shares to the away quotes at or better than the SNAP price.
+
+    In priority: the first shares go to better quotes, the next stay, and the rest go to equal quotes.
+    """
     reach = cycle.price if side.buys else -cycle.price
     price = price_of(on_tick(reach))
-    targets = [target for target in routing.targets(side) if target.rank <= reach][::-1]
+    targets = [target for target in routing.targets(side) if target.signed_price <= reach][::-1]
     for order in snap_book.by_priority(side.security, side.buys, cycle.price):
         free = order.leaves
         while free and targets:
             target = targets[-1]
-            if target.rank == reach and matched:
+            if target.signed_price == reach and matched:
                 qty = min(free, matched)
                 matched -= qty
             else:
                 qty = min(free, target.size)
                 cycle.awaited.append(
-                    routing.send(venue, order, target, price, qty, 4 if target.rank < reach else 5)
+                    routing.send(venue, order, target, price, qty, 4 if target.signed_price < reach else 5)
                 )
                 if target.size == 0:
                     targets.pop()
@@ -111,7 +123,7 @@ def _match(venue: Venue, security: Security, cycle: Cycle) -> None:
     while buys and sells:
         buy, sell = buys[-1], sells[-1]
         qty = min(buy.leaves, sell.leaves)
-        venue.report(
+        venue.emit(
             "trade",
             {
                 "symbol": security.symbol,

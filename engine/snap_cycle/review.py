@@ -1,4 +1,8 @@
-"""SNAP cycles that the exchange starts itself, after a pro forma review (Article 18 Rule 1A)."""
+"""SNAP cycles that the exchange starts itself, after a pro forma review (Article 18 Rule 1A).
+
+Every few seconds, each security's auction is priced on paper. If enough shares would execute, and enough of
+them here, stage one begins with no initiating order.
+"""
 
 from typing import Final
 
@@ -17,7 +21,7 @@ PERCENT_WITHIN: Final = 80
 
 
 def schedule(venue: Venue) -> None:
-    """Reviews fall on the multiples of their interval, so the state says when the next one is."""
+    """Set the time of the next review. They fall on multiples of their interval, so it need not be saved."""
     venue.review_due = NEVER
     if venue.routing and venue.snap_securities and venue.clock.day is not None:
         interval = venue.review_seconds * SECOND
@@ -27,6 +31,7 @@ def schedule(venue: Venue) -> None:
 
 
 def review(venue: Venue) -> None:
+    """Begin a cycle in each security that may have one now and has the liquidity for it."""
     for symbol in sorted(venue.snap_securities):
         security = venue.snap_securities[symbol]
         if venue.can_route() and eligibility.is_time_to_start(venue, security) and _has_liquidity(security):
@@ -50,9 +55,11 @@ def _has_liquidity(security: Security) -> bool:
     _count_book(buys, sells, asks)
     _count_book(sells, buys, bids)
     clearing = snap_price.find(security, buys, sells)
-    least = eligibility.least_to_start(security, snap_price.midpoint(security))
+    min_size = eligibility.min_start_size(security, snap_price.midpoint(security))
     return (
-        clearing is not None and clearing.size >= least and 100 * clearing.matched >= PERCENT_WITHIN * least
+        clearing is not None
+        and clearing.size >= min_size
+        and 100 * clearing.matched >= PERCENT_WITHIN * min_size
     )
 
 
@@ -62,9 +69,9 @@ def _count(interest: snap_price.Interest, order: Order) -> None:
 
 
 def _count_book(interest: snap_price.Interest, contra: snap_price.Interest, contra_side: BookSide) -> None:
-    """Only the orders that something could execute against, so that a deep book costs nothing."""
+    """Add resting orders to `interest`: only those that could execute, so that a deep book costs nothing."""
     side = interest.side
-    best = max(max(contra.orders, default=NOTHING), contra_side.best_rank(), -side.away)
+    best = max(max(contra.orders, default=NOTHING), contra_side.best_signed_price(), -side.away)
     for order in side.displayed.beyond(-best - 1) + side.undisplayed.beyond(-best - 1):
         if order.id not in side.slid_by_quote:
             _count(interest, order)

@@ -1,33 +1,39 @@
-"""Stage five of a SNAP cycle, the transition to open trading, and what a halt puts in its place."""
+"""Stage five of a SNAP cycle, the transition to open trading, and what a halt puts in its place.
+
+Every cycle ends in `conclude`, priced or not. First the SNAP book is emptied, oldest first: an ordinary
+order is incoming again, with its time priority and with MTP; an order for the auction goes back to its
+queue or is cancelled. After a halt, what would have returned to the book is cancelled instead. Then each
+message on the FIFO queue goes through ordinary order entry, as if it had just arrived.
+"""
 
 from mypy_extensions import i64
 
 from engine.commands import NO_TIME, Cancel, Cross, NewOrder, Replace
 from engine.events import StatusChanged
-from engine.matching.loop import execute, report_prices
+from engine.matching.loop import emit_repriced, execute
 from engine.matching.sliding import reprice
 from engine.orders import crosses, entry
 from engine.orders.returned_shares import accept_returned_shares
 from engine.snap_orders.book import INITIATOR, orders_in
 from engine.snap_orders.eligibility import BETWEEN_CYCLES
 from engine.state.book import Order
-from engine.state.off_book import CANCEL, CROSS, ORDER, REPLACE, RETURN, Cycle, Message
+from engine.state.off_book import CANCEL, CROSS, ORDER, REPLACE, RETURN, Cycle, QueuedMessage
 from engine.state.order_index import key_of
 from engine.state.security import NO_PRICE, Security
-from engine.state.venue import Venue, detour_of, end_detour_if_over
+from engine.state.venue import Venue, drop_off_book_if_unused, off_book_of
 from engine.values.enums import CancelReason, Outcome, Place, SnapCause, SnapRole
 from engine.values.prices import format_price
 from engine.values.sessions import format_time
 
 
 def conclude(venue: Venue, security: Security, outcome: Outcome, matched: i64) -> None:
-    """Emits `auction`, then what becomes of the SNAP book and the FIFO queue, and last `status`."""
+    """End a cycle. Emits `auction`, what becomes of the SNAP book and the FIFO queue, and last `status`."""
     cycle = security.cycle
     assert cycle is not None, "only a cycle can conclude"
     security.cycle = None
     venue.cycles.remove(cycle.due, security.symbol)
     security.snap_from = max(security.snap_from, venue.clock.time + BETWEEN_CYCLES)
-    venue.report(
+    venue.emit(
         "auction",
         {
             "symbol": security.symbol,
@@ -51,38 +57,40 @@ def conclude(venue: Venue, security: Security, outcome: Outcome, matched: i64) -
 
 
 def abort_if_under_way(venue: Venue, security: Security, outcome: Outcome) -> None:
-    """The security must be halted, or the exchange closed, by now."""
+    """End the security's cycle, if it has one. It must be halted, or the exchange closed, by now."""
     if security.cycle is not None:
         conclude(venue, security, outcome, 0)
 
 
 def _leave_snap_book(venue: Venue, order: Order, cycle: Cycle, outcome: Outcome) -> None:
-    detour, role = detour_of(order), order.instructions.snap_role
+    off_book, role = off_book_of(order), order.instructions.snap_role
     # A Start SNAP order that joined is One And Done, and those have had their turn once stage three begins.
-    if role is SnapRole.AOO_DAY or (role is not None and cycle.accepting and detour.precedence != INITIATOR):
-        detour.place = Place.AOO_QUEUE
+    if role is SnapRole.AOO_DAY or (
+        role is not None and cycle.accepting and off_book.precedence != INITIATOR
+    ):
+        off_book.place = Place.AOO_QUEUE
     elif outcome is Outcome.HALTED:
         venue.cancel(order, CancelReason.HALT)
     elif role is not None:
         venue.cancel_for_snap(order, SnapCause.CYCLE_OVER)
     else:
-        detour.place = Place.OPEN_TRADING
+        off_book.place = Place.OPEN_TRADING
         if order.leaves:
             _return_to_book(venue, order)
 
 
 def _return_to_book(venue: Venue, order: Order) -> None:
-    """As an incoming order with all of its modifiers, which keeps its age."""
+    """Enter it again, as an incoming order with all of its modifiers, which keeps its time priority."""
     was_slid = order.display != order.limit
-    end_detour_if_over(order)
+    drop_off_book_if_unused(order)
     execute(venue, order, order.side.away)
     if was_slid and order.leaves and order.display == order.limit:
-        report_prices(venue, order)
+        emit_repriced(venue, order)
     reprice(venue, order.side.security)
 
 
-def _process(venue: Venue, security: Security, message: Message) -> None:
-    """Emits `dequeued`, and next the answer that the message would have had at first."""
+def _process(venue: Venue, security: Security, message: QueuedMessage) -> None:
+    """Run a queued message. Emits `dequeued`, and next the answer that it would have had at first."""
     op, id = message.op, message.id
     order = venue.orders.find(id, key_of(id))
     if op == RETURN:
@@ -92,7 +100,7 @@ def _process(venue: Venue, security: Security, message: Message) -> None:
         return
     if op == ORDER and not _is_still_queued(order, security):
         return  # it expired meanwhile, or the exchange cancelled it
-    venue.report("dequeued", {"id": id, "op": op, "queued_seq": message.seq})
+    venue.emit("dequeued", {"id": id, "op": op, "queued_seq": message.seq})
     if op == CANCEL:
         entry.cancel(venue, Cancel(NO_TIME, id, message.account, message.qty))
     elif op == REPLACE:
@@ -108,5 +116,5 @@ def _process(venue: Venue, security: Security, message: Message) -> None:
 
 
 def _is_still_queued(order: Order | None, security: Security) -> bool:
-    detour = None if order is None or order.side.security is not security else order.detour
-    return detour is not None and detour.place is Place.FIFO_QUEUE
+    off_book = None if order is None or order.side.security is not security else order.off_book
+    return off_book is not None and off_book.place is Place.FIFO_QUEUE

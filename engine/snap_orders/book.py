@@ -1,46 +1,52 @@
-"""The SNAP book and the two queues beside it. Each is the security's detoured orders in one `Place`."""
+"""The SNAP book, and the two queues beside it: that of auction-only orders (AOO), and the FIFO queue.
+
+None keeps its orders in a list of its own. Each is the security's off-book orders in one `Place`, sorted when
+needed.
+"""
 
 from typing import Final
 
 from mypy_extensions import i64
 
 from engine.state.book import Order
-from engine.state.off_book import Cycle, Message
+from engine.state.off_book import Cycle, QueuedMessage
 from engine.state.security import BookSide, Security
-from engine.state.venue import Venue, detour_of
+from engine.state.venue import Venue, off_book_of
 from engine.values.enums import Peg, Place
 from engine.values.limits import MAX_PRICE
 from engine.values.signed_prices import NOTHING, on_tick, price_of, tick_behind
 
-# Orders from the book come before this, and all others, by their age, after it.
+# Orders from the book come before this, and all others, by their `entry_seq`, after it.
 INITIATOR: Final = 0
 
 
 def orders_in(security: Security, place: Place) -> list[Order]:
-    """Oldest first."""
-    return [order for order in security.orders_off_book() if detour_of(order).place is place]
+    """The security's orders in one of those places, oldest first."""
+    return [order for order in security.orders_off_book() if off_book_of(order).place is place]
 
 
 def rank(order: Order, precedence: i64) -> None:
-    detour = detour_of(order)
-    detour.place = Place.SNAP_BOOK
-    detour.precedence = precedence
+    """Put an order on the SNAP book. At one price, the lowest `precedence` executes first."""
+    off_book = off_book_of(order)
+    off_book.place = Place.SNAP_BOOK
+    off_book.precedence = precedence
 
 
 def rank_by_arrival(order: Order) -> None:
-    rank(order, order.age)
+    rank(order, order.entry_seq)
 
 
-def enqueue(venue: Venue, cycle: Cycle, message: Message) -> None:
-    """Emits `queued`."""
+def enqueue(venue: Venue, cycle: Cycle, message: QueuedMessage) -> None:
+    """Hold a message on the FIFO queue until the cycle ends. Emits `queued`."""
     cycle.fifo.append(message)
-    venue.report("queued", {"id": message.id, "op": message.op})
+    venue.emit("queued", {"id": message.id, "op": message.op})
 
 
 def working_price(order: Order) -> i64:
-    """Its rank in an auction on the away quote as now published, which must have two sides; or NOTHING.
+    """The order's signed price in an auction on the away quote as now published; or NOTHING.
 
-    CHX Only is switched off, so only the limit, a peg, the band and the short sale test count.
+    That quote must have two sides. CHX Only is switched off, so only the limit, a peg, the band and the short
+    sale test count.
     """
     side, instructions = order.side, order.instructions
     security = side.security
@@ -70,11 +76,11 @@ def by_priority(security: Security, buys: bool, price: i64) -> list[Order]:
     orders = [
         order
         for order in orders_in(security, Place.SNAP_BOOK)
-        if order.side.buys == buys and order.leaves and detour_of(order).working >= reach
+        if order.side.buys == buys and order.leaves and off_book_of(order).working >= reach
     ]
     return sorted(orders, key=_priority)
 
 
 def _priority(order: Order) -> tuple[int, int]:
-    detour = detour_of(order)
-    return -detour.working, detour.precedence
+    off_book = off_book_of(order)
+    return -off_book.working, off_book.precedence

@@ -21,18 +21,18 @@ ACCEPTANCE_SPREAD_MICROSECONDS: Final = 50_000
 SATISFACTION_PERIOD: Final = 200_000 * MICROSECOND
 
 
-def _least_shares(size: tuple[int, int, int], price: int) -> int:
+def _min_shares(size: tuple[int, int, int], price: int) -> int:
     shares, dollars, at_any_price = size
     return min(at_any_price, max(shares, -(-dollars * DOLLAR // price)))
 
 
-def least_to_start(security: Security, price: i64) -> i64:
-    """Also the minimum projected execution size."""
-    return security.snap_size or i64(_least_shares(START_SNAP_SIZE, price))
+def min_start_size(security: Security, price: i64) -> i64:
+    """The fewest shares for a Start SNAP order at this price. Also the minimum projected execution size."""
+    return security.snap_size or i64(_min_shares(START_SNAP_SIZE, price))
 
 
 def last_start(venue: Venue) -> i64:
-    """From this time on no cycle starts, and no auction-only order is accepted."""
+    """The time from which no cycle starts, and no auction-only order is accepted."""
     return venue.clock.close - QUIET_TIME
 
 
@@ -46,8 +46,8 @@ def is_time_to_start(venue: Venue, security: Security) -> bool:
     )
 
 
-def start_obstacle(venue: Venue, order: Order) -> SnapCause | None:
-    """Why a Start SNAP order cannot start a cycle."""
+def cause_to_cancel_start(venue: Venue, order: Order) -> SnapCause | None:
+    """Why a Start SNAP order cannot start a cycle; None if it can."""
     security = order.side.security
     if order.instructions.short and security.short_restriction:
         return SnapCause.SHORT_SALE
@@ -55,7 +55,7 @@ def start_obstacle(venue: Venue, order: Order) -> SnapCause | None:
         return SnapCause.TIMING
     if not venue.can_route():
         return SnapCause.NO_ROUTING
-    if order.qty < least_to_start(security, price_of(order.limit)):
+    if order.qty < min_start_size(security, price_of(order.limit)):
         return SnapCause.SIZE
     bid, offer = security.national_best(security.bids), security.national_best(security.asks)
     if bid == NOTHING or offer == NOTHING or bid > -offer:
@@ -63,20 +63,23 @@ def start_obstacle(venue: Venue, order: Order) -> SnapCause | None:
     return SnapCause.PRICE if order.limit < -(offer if order.side.buys else bid) else None
 
 
-def aoo_obstacle(order: Order) -> SnapCause | None:
-    """Why an order cannot be an auction-only order."""
+def cause_to_cancel_aoo(order: Order) -> SnapCause | None:
+    """Why an order cannot be an auction-only order; None if it can."""
     security = order.side.security
-    least = security.aoo_size
-    if not least:
+    min_size = security.aoo_size
+    if not min_size:
         reference_price = security.eligible_sale or security.earlier_sale
         if reference_price == NO_PRICE:
             return SnapCause.NO_REFERENCE_PRICE
-        least = _least_shares(AUCTION_ONLY_SIZE, reference_price)
-    return SnapCause.SIZE if order.qty < least else None
+        min_size = _min_shares(AUCTION_ONLY_SIZE, reference_price)
+    return SnapCause.SIZE if order.qty < min_size else None
 
 
 def acceptance_period(venue: Venue, security: Security) -> i64:
-    """A hash, so that no generator's state is kept, and one length tells nothing of the next."""
+    """The random length of a cycle's order acceptance period: 475 to 525 milliseconds.
+
+    It is a hash, so that no generator's state is kept, and one length tells nothing of the next.
+    """
     draw = blake2b(f"{venue.seed} {venue.clock.day} {venue.clock.time} {security.symbol}".encode()).digest()
     microseconds = int.from_bytes(draw[:8], "big") % (ACCEPTANCE_SPREAD_MICROSECONDS + 1)
     return MIN_ACCEPTANCE_TIME + microseconds * MICROSECOND

@@ -1,4 +1,12 @@
-"""Stages one and two of a SNAP cycle: its beginning, and orders that are for it or arrive during it."""
+"""Stages one and two of a SNAP cycle: its beginning, and orders that are for it or arrive during it.
+
+`begin` is stage one. It moves the resting orders, the initiating order and the waiting auction-only orders
+onto the SNAP book, and sets the timer that ends stage two. Until then `receive` adds each eligible order to
+that book. Afterwards it puts them on the FIFO queue, as they are too late for the auction.
+
+Between cycles `receive` lets a Start SNAP order begin one, and puts an auction-only order in its queue.
+A pegged order waits there through stage two as well, since it has no price until stage three.
+"""
 
 from mypy_extensions import i64
 
@@ -7,22 +15,25 @@ from engine.matching.sliding import reprice
 from engine.snap_orders import eligibility
 from engine.snap_orders.book import INITIATOR, enqueue, orders_in, rank, rank_by_arrival
 from engine.state.book import Order
-from engine.state.off_book import ORDER, Cycle, Message
+from engine.state.off_book import ORDER, Cycle, QueuedMessage
 from engine.state.security import Security
-from engine.state.venue import Venue, detour_of
+from engine.state.venue import Venue, off_book_of
 from engine.values.enums import Place, SnapCause, SnapRole, State
 from engine.values.signed_prices import UNBOUND, price_of
 
 
 def receive(venue: Venue, order: Order) -> None:
-    """Takes a live order that has passed its checks. Emits `queued`, or `accepted` and what follows."""
+    """Place a live order that is for a SNAP cycle or arrives during one, and has passed its checks.
+
+    Emits `queued`, or `accepted` and what follows.
+    """
     cycle, role = order.side.security.cycle, order.instructions.snap_role
     if cycle is not None and not cycle.accepting and _is_eligible(order) and role is not SnapRole.START:
-        detour_of(order).place = Place.FIFO_QUEUE
-        enqueue(venue, cycle, Message(ORDER, venue.seq, order.id, order.account, 0, 0, False))
+        off_book_of(order).place = Place.FIFO_QUEUE
+        enqueue(venue, cycle, QueuedMessage(ORDER, venue.seq, order.id, order.account, 0, 0, False))
         return
     venue.events.append(Accepted(venue.seq, order.id))
-    cause = _obstacle(venue, order, cycle)
+    cause = _cause_to_cancel(venue, order, cycle)
     if cause is not None:
         venue.cancel_for_snap(order, cause)
     elif cycle is not None and order.instructions.peg is None:
@@ -30,35 +41,36 @@ def receive(venue: Venue, order: Order) -> None:
     elif role is SnapRole.START:
         begin(venue, order.side.security, order)
     else:
-        detour_of(order).place = Place.AOO_QUEUE
+        off_book_of(order).place = Place.AOO_QUEUE
 
 
 def _is_eligible(order: Order) -> bool:
+    """Whether it is a SNAP Eligible Order: a limit order that may rest, and is not Cancel On SNAP."""
     instructions = order.instructions
     is_limit = order.limit != UNBOUND or instructions.peg is not None
     return is_limit and instructions.may_rest and not instructions.cancel_on_snap
 
 
-def _obstacle(venue: Venue, order: Order, cycle: Cycle | None) -> SnapCause | None:
+def _cause_to_cancel(venue: Venue, order: Order, cycle: Cycle | None) -> SnapCause | None:
     role = order.instructions.snap_role
     if role is None:
         return None if _is_eligible(order) else SnapCause.NOT_ELIGIBLE
     if role is SnapRole.START:
-        cause = eligibility.start_obstacle(venue, order)
+        cause = eligibility.cause_to_cancel_start(venue, order)
         may_join = cycle is not None and cycle.accepting and not order.instructions.snap_no_join
         if cause is SnapCause.SHORT_SALE or not may_join:
             return cause
         if venue.clock.time >= eligibility.last_start(venue):
             return SnapCause.TIMING
-    return eligibility.aoo_obstacle(order)
+    return eligibility.cause_to_cancel_aoo(order)
 
 
 def begin(venue: Venue, security: Security, initiator: Order | None) -> None:
-    """Emits `status`. The book is emptied onto the SNAP book, which withdraws our quote and hides it all."""
+    """Start a cycle. Emits `status`. Moving the orders to the SNAP book withdraws our quote."""
     now = venue.clock.time
     minimum: i64 = 0
     if initiator is not None and initiator.instructions.snap_minimum:
-        minimum = eligibility.least_to_start(security, price_of(initiator.limit))
+        minimum = eligibility.min_start_size(security, price_of(initiator.limit))
     due = now + eligibility.acceptance_period(venue, security)
     security.cycle = Cycle(now, due, None if initiator is None else initiator.id, minimum)
     security.in_auction = True

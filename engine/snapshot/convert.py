@@ -12,11 +12,11 @@ from engine.matching.trading_status import set_timer
 from engine.snap_cycle import review as snap_review
 from engine.snapshot.schema import (
     Envelope,
-    SavedConfiguration,
     SavedCycle,
-    SavedDetour,
     SavedGroup,
+    SavedGroupSet,
     SavedInstructions,
+    SavedOffBook,
     SavedOrder,
     SavedQuote,
     SavedRoute,
@@ -26,11 +26,11 @@ from engine.snapshot.schema import (
 )
 from engine.state.book import Order
 from engine.state.instructions import Instructions
-from engine.state.mtp_groups import Configuration, Group
-from engine.state.off_book import Cycle, Message
+from engine.state.mtp_groups import Group, GroupSet
+from engine.state.off_book import Cycle, QueuedMessage
 from engine.state.order_index import key_of
 from engine.state.security import AwayQuote, RoutedQuote, Security
-from engine.state.venue import Route, Venue, detour_of
+from engine.state.venue import Route, Venue, off_book_of
 from engine.values.enums import Place
 from engine.values.revisions import REVISION
 from engine.values.signed_prices import UNBOUND, price_of
@@ -38,16 +38,16 @@ from engine.values.signed_prices import UNBOUND, price_of
 FORMAT: Final = 1
 
 
-_AS_THEY_ARE: Final = [
+_SECURITY_PLAIN_FIELDS: Final = [
     name
     for name in SavedSecurity.__struct_fields__
     if name not in ("symbol", "instructions", "orders", "quotes", "cycle", "routed_buys", "routed_sells")
 ]
 
 
-_VENUE_AS_THEY_ARE: Final = [
+_VENUE_PLAIN_FIELDS: Final = [
     "seq",
-    "last_turn",
+    "last_order_seq",
     "fok",
     "fok_mtp",
     "routing",
@@ -62,13 +62,13 @@ def save(venue: Venue) -> bytes:
     groups = venue.groups
     state = msgspec.json.encode(
         SavedVenue(
-            **{name: getattr(venue, name) for name in _VENUE_AS_THEY_ARE},
+            **{name: getattr(venue, name) for name in _VENUE_PLAIN_FIELDS},
             revision=venue.revision,
             day=venue.clock.day,
             close=venue.clock.close,
             time=venue.clock.time,
-            in_force=None if groups.in_force is None else _save_configuration(groups.in_force),
-            staged=[_save_configuration(groups.staged[day]) for day in sorted(groups.staged)],
+            in_force=None if groups.in_force is None else _save_group_set(groups.in_force),
+            staged=[_save_group_set(groups.staged[day]) for day in sorted(groups.staged)],
             securities=[_save_security(security) for security in venue.securities.values()],
             routes=[
                 SavedRoute(
@@ -88,17 +88,18 @@ def save(venue: Venue) -> bytes:
 
 
 def restore(data: bytes, revision_if_unnumbered: int) -> Venue:
+    """Rebuild a venue from `save`. What can be worked out, such as bounds and timers, was not saved."""
     saved = _read(data)
     venue = Venue(saved.revision or revision_if_unnumbered)
     if venue.revision > REVISION:
         raise ValueError(f"The snapshot is from a later release: its rules are of revision {venue.revision}.")
-    for name in _VENUE_AS_THEY_ARE:
+    for name in _VENUE_PLAIN_FIELDS:
         setattr(venue, name, getattr(saved, name))
     venue.clock.set(saved.day, saved.close, saved.time)
     if saved.in_force is not None:
-        venue.groups.in_force = _restore_configuration(saved.in_force)
-    for configuration in saved.staged:
-        venue.groups.stage(_restore_configuration(configuration))
+        venue.groups.in_force = _restore_group_set(saved.in_force)
+    for group_set in saved.staged:
+        venue.groups.stage(_restore_group_set(group_set))
     for security in saved.securities:
         _restore_security(venue, security)
     for route in saved.routes:
@@ -127,14 +128,14 @@ def _read(data: bytes) -> SavedVenue:
         raise ValueError(f"The snapshot is damaged, or from a later release: {error}") from error
 
 
-def _save_configuration(configuration: Configuration) -> SavedConfiguration:
-    groups = [SavedGroup(group.id, group.action, group.accounts) for group in configuration.groups]
-    return SavedConfiguration(configuration.day, configuration.version, groups)
+def _save_group_set(group_set: GroupSet) -> SavedGroupSet:
+    groups = [SavedGroup(group.id, group.action, group.accounts) for group in group_set.groups]
+    return SavedGroupSet(group_set.day, group_set.version, groups)
 
 
-def _restore_configuration(saved: SavedConfiguration) -> Configuration:
+def _restore_group_set(saved: SavedGroupSet) -> GroupSet:
     groups = [Group(group.id, group.action, group.accounts) for group in saved.groups]
-    return Configuration(saved.day, saved.version, groups)
+    return GroupSet(saved.day, saved.version, groups)
 
 
 def _save_security(security: Security) -> SavedSecurity:
@@ -149,7 +150,7 @@ def _save_security(security: Security) -> SavedSecurity:
         orders.append(_save_order(order, place_of[order.instructions]))
     return SavedSecurity(
         symbol=security.symbol,
-        **{name: getattr(security, name) for name in _AS_THEY_ARE},
+        **{name: getattr(security, name) for name in _SECURITY_PLAIN_FIELDS},
         instructions=list(places),
         orders=orders,
         quotes=msgspec.convert(security.quotes, dict[str, SavedQuote], from_attributes=True),
@@ -162,7 +163,7 @@ def _save_security(security: Security) -> SavedSecurity:
 def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
     security = Security(saved.symbol, saved.round_lot, saved.listed)
     venue.securities[security.symbol] = security
-    for name in _AS_THEY_ARE:
+    for name in _SECURITY_PLAIN_FIELDS:
         setattr(security, name, getattr(saved, name))
     security.quotes = {name: AwayQuote(**asdict(quote)) for name, quote in saved.quotes.items()}
     for side, routed in ((security.bids, saved.routed_buys), (security.asks, saved.routed_sells)):
@@ -171,10 +172,10 @@ def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
     orders = [_restore_order(security, order, instructions[order.instructions]) for order in saved.orders]
     # Worst price first, so that each new level joins its ladder at the cheap end. The sort is stable.
     for order in sorted(orders, key=lambda order: order.working):
-        detour = order.detour
-        if detour is None or (detour.place is Place.OPEN_TRADING and order.leaves):
+        off_book = order.off_book
+        if off_book is None or (off_book.place is Place.OPEN_TRADING and order.leaves):
             order.side.add(order)
-        if detour is None or detour.cancelled is None:
+        if off_book is None or off_book.cancelled is None:
             venue.admit(order)
         else:
             venue.orders.add(order)  # its expiry no longer counts
@@ -183,11 +184,11 @@ def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
     if saved.cycle is not None:
         security.cycle, security.in_auction = _restore_cycle(saved.cycle), True
         venue.cycles.add(saved.cycle.due, security.symbol)
-    # The orders were saved settled, so the bounds that are worked out here are no news to them.
+    # The orders were saved after repricing, so the bounds that are worked out here are no news to them.
     security.update_bounds()
     for side in (security.bids, security.asks):
         side.band_moved = side.away_moved = False
-    security.settled_permitted = permitted_price(security)
+    security.last_permitted = permitted_price(security)
     set_timer(venue, security)
 
 
@@ -195,7 +196,7 @@ def _restore_cycle(saved: SavedCycle) -> Cycle:
     cycle = Cycle(saved.started, saved.due, saved.initiator, saved.minimum)
     cycle.accepting, cycle.price, cycle.routed = saved.accepting, saved.price, saved.routed
     cycle.national_best_bid, cycle.awaited = saved.national_best_bid, saved.awaited
-    cycle.fifo = [Message(**asdict(message)) for message in saved.fifo]
+    cycle.fifo = [QueuedMessage(**asdict(message)) for message in saved.fifo]
     return cycle
 
 
@@ -210,9 +211,9 @@ def _save_order(order: Order, instructions: int) -> SavedOrder:
         limit=price_of(order.limit),
         working=price_of(order.working),
         display=price_of(order.display),
-        age=order.age,
-        turn=order.turn,
-        detour=order.detour and msgspec.convert(order.detour, SavedDetour, from_attributes=True),
+        entry_seq=order.entry_seq,
+        queue_seq=order.queue_seq,
+        off_book=order.off_book and msgspec.convert(order.off_book, SavedOffBook, from_attributes=True),
     )
 
 
@@ -220,12 +221,19 @@ def _restore_order(security: Security, saved: SavedOrder, instructions: Instruct
     side, sign = (security.bids, 1) if instructions.buys else (security.asks, -1)
     limit = UNBOUND if saved.limit == UNBOUND else sign * saved.limit  # a pegged order may have none
     order = Order(
-        saved.id, key_of(saved.id), intern(saved.account), side, instructions, saved.qty, limit, saved.age
+        saved.id,
+        key_of(saved.id),
+        intern(saved.account),
+        side,
+        instructions,
+        saved.qty,
+        limit,
+        saved.entry_seq,
     )
-    order.leaves, order.shown, order.turn = saved.leaves, saved.shown, saved.turn
+    order.leaves, order.shown, order.queue_seq = saved.leaves, saved.shown, saved.queue_seq
     order.working, order.display = sign * saved.working, sign * saved.display
-    if saved.detour is not None:
-        detour = detour_of(order)
-        for name, value in asdict(saved.detour).items():
-            setattr(detour, name, value)
+    if saved.off_book is not None:
+        off_book = off_book_of(order)
+        for name, value in asdict(saved.off_book).items():
+            setattr(off_book, name, value)
     return order

@@ -2,9 +2,12 @@
 
 A field added later needs a default, so that older snapshots still load. Defaults are left out on saving
 and unknown fields are refused, so an older release loads a newer snapshot only if it loses nothing.
+
+The keys are a stored format and never change. `field(name=...)` gives a key that differs from its attribute.
 """
 
 import msgspec
+from msgspec import field
 
 from engine.state.security import NO_PRICE
 from engine.state.venue import USUAL_REVIEW_SECONDS
@@ -50,10 +53,10 @@ class SavedInstructions(Saved, frozen=True):
     peg_offset: int = 0
 
 
-class SavedDetour(Saved, frozen=True):
+class SavedOffBook(Saved, frozen=True):
     place: Place
     away: int
-    owed: int
+    pending_cancel: int = field(name="owed")
     cancelled: CancelReason | None
     contra: str | None
     cause: SnapCause | None
@@ -62,7 +65,7 @@ class SavedDetour(Saved, frozen=True):
     returned_by: list[int] = []
 
 
-class SavedMessage(Saved, frozen=True):
+class SavedQueuedMessage(Saved, frozen=True):
     op: str
     seq: int
     id: str
@@ -82,7 +85,7 @@ class SavedCycle(Saved, frozen=True):
     national_best_bid: int
     routed: int
     awaited: list[int]
-    fifo: list[SavedMessage]
+    fifo: list[SavedQueuedMessage]
 
 
 class SavedRoute(Saved, frozen=True):
@@ -105,9 +108,9 @@ class SavedOrder(Saved, frozen=True):
     limit: int
     working: int
     display: int
-    age: int
-    turn: int
-    detour: SavedDetour | None = None
+    entry_seq: int = field(name="age")
+    queue_seq: int = field(name="turn")
+    off_book: SavedOffBook | None = field(name="detour", default=None)
 
 
 class SavedQuote(Saved, frozen=True):
@@ -123,7 +126,7 @@ class SavedRoutedQuote(Saved, frozen=True):
     first_route: int
     unrouted: int
     unexecuted: int
-    standing: dict[str, int]
+    already_locking: dict[str, int] = field(name="standing")
 
 
 class SavedSecurity(Saved, frozen=True):
@@ -134,7 +137,7 @@ class SavedSecurity(Saved, frozen=True):
     since: int
     primary_open: bool
     instructions: list[SavedInstructions]
-    orders: list[SavedOrder]  # the book in priority order, then the rest by age
+    orders: list[SavedOrder]  # the book in priority order, then the rest oldest first
     paused: bool = False
     short_restriction: bool = False
     lower: int = NO_PRICE
@@ -159,7 +162,7 @@ class SavedGroup(Saved, frozen=True):
     accounts: list[str]
 
 
-class SavedConfiguration(Saved, frozen=True):
+class SavedGroupSet(Saved, frozen=True):
     day: str
     version: int
     groups: list[SavedGroup]
@@ -167,14 +170,14 @@ class SavedConfiguration(Saved, frozen=True):
 
 class SavedVenue(Saved, frozen=True):
     seq: int
-    last_turn: int
+    last_order_seq: int = field(name="last_turn")
     fok: bool
     fok_mtp: FokMtp
     day: str | None
     close: int
     time: int
-    in_force: SavedConfiguration | None
-    staged: list[SavedConfiguration]
+    in_force: SavedGroupSet | None
+    staged: list[SavedGroupSet]
     securities: list[SavedSecurity]
     routing: bool = False
     broker_up: bool = True
@@ -186,7 +189,7 @@ class SavedVenue(Saved, frozen=True):
 
 
 class Envelope(msgspec.Struct):
-    """Only `format` is required, so that a snapshot of any other format is named as such."""
+    """Wraps the state with its checksum. Only `format` is required, so that any other format is named."""
 
     format: int
     crc32: int | None = None

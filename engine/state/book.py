@@ -1,4 +1,4 @@
-"""Orders in linked queues, queues in levels, levels in a ladder. Every price here is a rank.
+"""The order book: orders in linked queues, queues in levels, levels in a ladder. Every price here is signed.
 
 Compiled, orders and levels are hidden from the cycle collector, which would otherwise stop trading to walk
 a large book. They do form cycles while they rest, so an engine that is dropped empties its books.
@@ -29,8 +29,8 @@ class Order:
     """A live order. It is its own queue node, so a cancel takes constant time."""
 
     __slots__ = (
-        "account", "age", "ahead", "behind", "detour", "display", "id", "instructions", "key", "leaves",
-        "level", "limit", "next_in_bucket", "qty", "shown", "side", "turn", "working",
+        "account", "ahead", "behind", "display", "entry_seq", "id", "instructions", "key", "leaves",
+        "level", "limit", "next_in_bucket", "off_book", "qty", "queue_seq", "shown", "side", "working",
     )  # fmt: skip
 
     def __init__(
@@ -42,7 +42,7 @@ class Order:
         instructions: Instructions,
         qty: i64,
         limit: i64,
-        age: i64,
+        entry_seq: i64,
     ) -> None:
         self.id = id
         self.key = key
@@ -56,26 +56,26 @@ class Order:
         self.limit = limit
         self.working = limit  # where it executes
         self.display = limit  # where it shows: the working price, or a tick behind it
-        self.age = age
-        self.turn = age  # its place in its queue, which a reserve order's refresh gives up
-        self.level: Level | None = None  # None while it is incoming
+        self.entry_seq = entry_seq  # its time priority: the lower, the older
+        self.queue_seq = entry_seq  # its place in its queue, which a reserve order's refresh gives up
+        self.level: Level | None = None  # None while it is incoming or off the book
         self.ahead: Order | None = None
         self.behind: Order | None = None
-        self.detour: OffBook | None = None
+        self.off_book: OffBook | None = None  # only if it was routed, or is held for SNAP
 
 
 def oldest_first(orders: list[Order]) -> list[Order]:
-    return sorted(orders, key=_age_of) if len(orders) > 1 else orders
+    return sorted(orders, key=_entry_seq_of) if len(orders) > 1 else orders
 
 
-def _age_of(order: Order) -> int:
-    return order.age
+def _entry_seq_of(order: Order) -> int:
+    return order.entry_seq
 
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Level:
-    """The orders at one working price, by turn, with the totals that they display."""
+    """The orders at one working price, by `queue_seq`, with the totals that they display."""
 
     __slots__ = (
         "count",
@@ -83,15 +83,15 @@ class Level:
         "first",
         "ladder",
         "last",
-        "rank",
         "shown",
         "shown_behind",
+        "signed_price",
         "slid_in",
     )
 
-    def __init__(self, ladder: Ladder, rank: i64) -> None:
+    def __init__(self, ladder: Ladder, signed: i64) -> None:
         self.ladder = ladder
-        self.rank = rank
+        self.signed_price = signed
         self.first: Order | None = None
         self.last: Order | None = None
         self.count: i64 = 0
@@ -102,16 +102,17 @@ class Level:
         self.slid_in: Order | None = None  # orders slide oldest first, so the next belongs near the last
 
     def link(self, order: Order) -> None:
+        """Put the order in the queue at its `queue_seq`, which is last unless it has slid here."""
         last = self.last
         if last is None:
             self.first = order
             self.last = order
-        elif last.turn < order.turn:
+        elif last.queue_seq < order.queue_seq:
             last.behind = order
             order.ahead = last
             self.last = order
         else:
-            self._link_before(self._first_after(order.turn), order)
+            self._link_before(self._first_after(order.queue_seq), order)
         self.count += 1
         self.shown += order.shown
         order.level = self
@@ -142,17 +143,17 @@ class Level:
             order = order.behind
         return orders
 
-    def _first_after(self, turn: i64) -> Order:
-        """The first order with a later turn, sought from both ends at once."""
+    def _first_after(self, queue_seq: i64) -> Order:
+        """The first order with a later `queue_seq`, sought from both ends at once."""
         front, back = self.slid_in, self.last
-        if front is None or front.level is not self or front.turn > turn:
+        if front is None or front.level is not self or front.queue_seq > queue_seq:
             front = self.first
         while True:
-            assert front is not None and back is not None, "the last order has a later turn"
-            if front.turn > turn:
+            assert front is not None and back is not None, "the last order is later in the queue"
+            if front.queue_seq > queue_seq:
                 return front
             ahead = back.ahead
-            if ahead is None or ahead.turn < turn:
+            if ahead is None or ahead.queue_seq < queue_seq:
                 return back
             front, back = front.behind, ahead
 
@@ -176,29 +177,29 @@ class Ladder:
     reprices never touch the list.
     """
 
-    __slots__ = ("best_rank", "empty_levels", "levels", "recent")
+    __slots__ = ("best_signed_price", "empty_levels", "levels", "recent")
 
     def __init__(self) -> None:
         self.levels: list[Level] = []  # the last is never empty
-        # A cache in front of the search, by rank modulo its length. A dict would box every rank.
+        # A cache in front of the search, by signed price modulo its length. A dict would box every price.
         self.recent: list[Level | None] = [None]
-        self.best_rank: i64 = NOTHING
+        self.best_signed_price: i64 = NOTHING
         self.empty_levels: i64 = 0
 
-    def level_for(self, rank: i64) -> Level:
+    def level_for(self, signed: i64) -> Level:
         """The level that an order is about to join."""
-        level = self.recent[rank % len(self.recent)]
-        if level is None or level.rank != rank:
-            level = self._find_or_insert(rank)
+        level = self.recent[signed % len(self.recent)]
+        if level is None or level.signed_price != signed:
+            level = self._find_or_insert(signed)
         if level.count == 0:
             self.empty_levels -= 1
         return level
 
     def vacate(self, level: Level) -> None:
-        """The level's last order has left."""
+        """Note that the level's last order has left."""
         level.slid_in = None
         self.empty_levels += 1
-        if level.rank == self.best_rank:
+        if level.signed_price == self.best_signed_price:
             self._find_best()
         elif self.empty_levels > SPARE_LEVELS and self.empty_levels * 2 > len(self.levels):
             self._sweep(0)
@@ -220,60 +221,60 @@ class Ladder:
         levels = self.levels
         index: i64 = len(levels)
         gap: i64 = 0
-        rank: i64 = NOTHING
-        while index > 0 and rank == NOTHING:
+        signed: i64 = NOTHING
+        while index > 0 and signed == NOTHING:
             index -= 1
             level = levels[index]
             if level.count == 0:
                 gap += 1
             elif level.shown - level.shown_behind >= lot:
-                rank = level.rank
+                signed = level.signed_price
             elif level.shown >= lot:
-                rank = tick_behind(level.rank)
+                signed = tick_behind(level.signed_price)
             lot -= level.shown
         if gap > MAX_EMPTY_RUN:
             self._sweep(index)
-        return rank
+        return signed
 
-    def beyond(self, rank: i64) -> list[Order]:
-        """The orders whose working price is more aggressive than `rank`, best first."""
+    def beyond(self, signed: i64) -> list[Order]:
+        """The orders whose working price is more aggressive than `signed`, best first."""
         orders: list[Order] = []
         index = len(self.levels) - 1
-        while index >= 0 and self.levels[index].rank > rank:
+        while index >= 0 and self.levels[index].signed_price > signed:
             orders.extend(self.levels[index].orders())
             index -= 1
         return orders
 
-    def _find_or_insert(self, rank: i64) -> Level:
+    def _find_or_insert(self, signed: i64) -> Level:
         levels = self.levels
-        index = self._place_of(rank)
-        if index < len(levels) and levels[index].rank == rank:
+        index = self._place_of(signed)
+        if index < len(levels) and levels[index].signed_price == signed:
             level = levels[index]
         else:
-            level = Level(self, rank)
+            level = Level(self, signed)
             levels.insert(index, level)
             self.empty_levels += 1
-            self.best_rank = max(self.best_rank, rank)
+            self.best_signed_price = max(self.best_signed_price, signed)
             if len(self.recent) < 2 * len(levels):
                 # The length ends in 1, so that it shares no factor with a tick.
                 self.recent = [None] * (10 * len(levels) + 1)
-        self.recent[rank % len(self.recent)] = level
+        self.recent[signed % len(self.recent)] = level
         return level
 
-    def _place_of(self, rank: i64) -> i64:
-        """Bisects, starting near the best, where most orders go."""
+    def _place_of(self, signed: i64) -> i64:
+        """The index at which a price belongs. It bisects, starting near the best, where most orders go."""
         levels = self.levels
         high: i64 = len(levels)
         low = high - 1
         step: i64 = 2
-        while low >= 0 and levels[low].rank >= rank:
+        while low >= 0 and levels[low].signed_price >= signed:
             high = low
             low -= step
             step *= 2
         low = max(low + 1, 0)
         while low < high:
             middle = (low + high) >> 1
-            if levels[middle].rank < rank:
+            if levels[middle].signed_price < signed:
                 low = middle + 1
             else:
                 high = middle
@@ -283,11 +284,11 @@ class Ladder:
         levels = self.levels
         while levels and levels[-1].count == 0:
             self._forget(levels.pop())
-        self.best_rank = levels[-1].rank if levels else i64(NOTHING)
+        self.best_signed_price = levels[-1].signed_price if levels else i64(NOTHING)
 
     def _forget(self, level: Level) -> None:
         self.empty_levels -= 1
-        slot = level.rank % len(self.recent)
+        slot = level.signed_price % len(self.recent)
         if self.recent[slot] is level:
             self.recent[slot] = None
 

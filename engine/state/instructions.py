@@ -11,6 +11,8 @@ NO_EXPIRY: Final = 0
 
 @final
 class Instructions:
+    """An order's side, time in force and modifiers: all but its names, size and price."""
+
     def __init__(
         self,
         side: Side,

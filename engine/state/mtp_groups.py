@@ -10,6 +10,8 @@ from engine.values.enums import Action
 
 @final
 class Group:
+    """An MTP trading group: its accounts and their default action."""
+
     __slots__ = ("accounts", "action", "id")
 
     def __init__(self, id: str, action: Action, accounts: list[str]) -> None:
@@ -19,13 +21,13 @@ class Group:
 
 
 @final
-class Configuration:
+class GroupSet:
     """Every group in force from `day` on. It never changes once made, so engines may share one."""
 
     __slots__ = ("by_account", "day", "digest", "groups", "version")
 
     def __init__(self, day: str, version: int, groups: list[Group]) -> None:
-        """Raises ValueError if the groups break the rules of membership."""
+        """Index the groups by account. Raises ValueError if they break the rules of membership."""
         self.day = day
         self.version = version
         self.groups = groups
@@ -48,26 +50,28 @@ class Configuration:
 
 @final
 class GroupSchedule:
+    """The groups in force, and those staged for later days."""
+
     __slots__ = ("in_force", "staged")
 
     def __init__(self) -> None:
-        self.in_force: Configuration | None = None
-        self.staged: dict[str, Configuration] = {}
+        self.in_force: GroupSet | None = None
+        self.staged: dict[str, GroupSet] = {}
 
     def group_of(self, account: str) -> Group | None:
         in_force = self.in_force
         return None if in_force is None else in_force.by_account.get(account)
 
-    def stage(self, configuration: Configuration) -> int:
+    def stage(self, group_set: GroupSet) -> int:
         """Keep the highest version for its day, and return that version."""
-        held = self.staged.get(configuration.day)
-        if held is not None and held.version >= configuration.version:
+        held = self.staged.get(group_set.day)
+        if held is not None and held.version >= group_set.version:
             return held.version
-        self.staged[configuration.day] = configuration
-        return configuration.version
+        self.staged[group_set.day] = group_set
+        return group_set.version
 
     def open_day(self, day: str) -> None:
-        """The latest configuration dated up to `day` wins; with none, the groups in force carry on."""
+        """Put in force the latest set dated up to `day`. With none, the groups in force carry on."""
         for staged_day in sorted(self.staged):
             if staged_day <= day:
                 self.in_force = self.staged.pop(staged_day)

@@ -16,12 +16,15 @@ RETURN: Final = "return"
 
 @final
 class OffBook:
-    """Goes with a live order that is not simply on the book. The order's `leaves` are those still here."""
+    """The extra state of an order that has routed shares, or is held in a SNAP queue or on the SNAP book.
+
+    The order's `leaves` are only the shares still here, and those may be resting on the book meanwhile.
+    """
 
     def __init__(self) -> None:
         self.place = Place.OPEN_TRADING
-        self.away: i64 = 0
-        self.owed: i64 = 0  # of the shares away, those that a part cancel waits for
+        self.away: i64 = 0  # the shares at other markets
+        self.pending_cancel: i64 = 0  # of the shares away, those that a part cancel waits for
         # The quotes that returned its shares, each by its `first_route`.
         self.returned_by: list[int] = []
         # Set once the whole order is cancelled, and it lives on only for the shares away.
@@ -34,8 +37,8 @@ class OffBook:
 
 
 @final
-class Message:
-    """Waits on the FIFO queue. `seq` is the command that brought it."""
+class QueuedMessage:
+    """A command, or returned shares, on a cycle's FIFO queue. `seq` is the command that brought it."""
 
     def __init__(self, op: str, seq: i64, id: str, account: str, qty: i64, price: i64, iso: bool) -> None:
         self.op = op
@@ -49,7 +52,10 @@ class Message:
 
 @final
 class Cycle:
-    """A SNAP cycle, in its order acceptance period or its satisfaction period. The others take no time."""
+    """A SNAP cycle under way, in its order acceptance period or its satisfaction period.
+
+    Its other stages take no time, so it is never in one of them between commands.
+    """
 
     def __init__(self, started: i64, due: i64, initiator: str | None, minimum: i64) -> None:
         self.started = started
@@ -61,4 +67,4 @@ class Cycle:
         self.national_best_bid: i64 = 0  # in the market snapshot
         self.routed: i64 = 0
         self.awaited: list[int] = []  # the numbers of its routes that have not been answered
-        self.fifo: list[Message] = []
+        self.fifo: list[QueuedMessage] = []

@@ -14,7 +14,7 @@ MIN_BUCKETS: Final = 1024  # a power of two, as every later size is
 
 
 def key_of(id: str) -> i64:
-    """Differs from run to run, so nothing that the engine emits or saves may depend on it."""
+    """The id's hash. It differs from run to run, so nothing that is emitted or saved may depend on it."""
     return hash(id) & 0x3FFF_FFFF
 
 
@@ -32,7 +32,7 @@ class OrderIndex:
         return order
 
     def add(self, order: Order) -> None:
-        """No live order may have its id."""
+        """Index a new order. No live order may have its id."""
         if 2 * self.count > self._mask:
             self._grow()
         self.count += 1
@@ -51,7 +51,7 @@ class OrderIndex:
             before.next_in_bucket = order.next_in_bucket
         order.next_in_bucket = None
 
-    def in_no_order(self) -> list[Order]:
+    def unordered(self) -> list[Order]:
         orders: list[Order] = []
         for order in self._buckets:
             while order is not None:
@@ -65,7 +65,7 @@ class OrderIndex:
         self._buckets[bucket] = order
 
     def _grow(self) -> None:
-        orders = self.in_no_order()
+        orders = self.unordered()
         self._buckets = [None] * (2 * len(self._buckets))
         self._mask = len(self._buckets) - 1
         for order in orders:

@@ -18,7 +18,7 @@ NO_PRICE: Final = 0
 
 @final
 class AwayQuote:
-    """Another market's protected quote. These are prices, not ranks; a side may be NO_PRICE."""
+    """Another market's protected quote. Its prices are not signed; a side may be NO_PRICE."""
 
     def __init__(
         self,
@@ -42,17 +42,19 @@ class AwayQuote:
 class RoutedQuote:
     """What our routes have done to one side of an away quote. It lasts until that market quotes again."""
 
-    def __init__(self, first_route: int, unrouted: i64, unexecuted: i64, standing: dict[str, int]) -> None:
+    def __init__(
+        self, first_route: int, unrouted: i64, unexecuted: i64, already_locking: dict[str, int]
+    ) -> None:
         self.first_route = first_route  # a route with a lower number went to an earlier quote
         self.unrouted = unrouted  # while there are any, the quote is protected
         self.unexecuted = unexecuted  # while there are any, it counts as published
-        # The orders that it locked or crossed before any route, each with its display price as a rank.
-        self.standing = standing
+        # The orders that it locked or crossed before any route, each with its signed display price.
+        self.already_locking = already_locking
 
 
 @final
 class BookSide:
-    """The bids or the offers, and the bounds on them as ranks."""
+    """The bids or the offers, and the bounds on them as signed prices."""
 
     def __init__(self, security: Security, buys: bool) -> None:
         self.security = security
@@ -67,15 +69,15 @@ class BookSide:
         # Orders short of their limit, by what can free them, so that no change needs a scan of the book.
         self.slid_by_band: dict[str, Order] = {}
         self.slid_by_quote: dict[str, Order] = {}
-        # What has changed since the orders last settled. All false between commands.
+        # What has changed since the orders were last repriced. All false between commands.
         self.band_moved = False
         self.away_moved = False
 
-    def best_rank(self) -> i64:
-        return max(self.displayed.best_rank, self.undisplayed.best_rank)
+    def best_signed_price(self) -> i64:
+        return max(self.displayed.best_signed_price, self.undisplayed.best_signed_price)
 
     def add(self, order: Order) -> None:
-        """Queue the order at its working price, in its turn."""
+        """Queue the order at its working price, by its `queue_seq`."""
         ladder = self.displayed if order.shown else self.undisplayed
         level = ladder.level_for(order.working)
         level.link(order)
@@ -112,13 +114,13 @@ class BookSide:
         published: i64 = UNBOUND
         away: i64 = UNBOUND
         for market, quote in self.security.quotes.items():
-            rank = quote.ask if self.buys else -quote.bid
-            if rank != NO_PRICE and rank >= -far_band:
+            signed = quote.ask if self.buys else -quote.bid
+            if signed != NO_PRICE and signed >= -far_band:
                 routed = self.routed.get(market)
                 if routed is None or routed.unexecuted:
-                    published = min(published, rank)
+                    published = min(published, signed)
                 if routed is None or routed.unrouted:
-                    away = min(away, rank)
+                    away = min(away, signed)
         self.published = published
         self.band_moved = self.band_moved or band != self.band
         self.away_moved = self.away_moved or away != self.away
@@ -143,6 +145,8 @@ def _best_price_first(order: Order) -> int:
 
 @final
 class Security:
+    """One symbol's book, trading state, market data and SNAP settings."""
+
     def __init__(self, symbol: str, round_lot: i64, listed: bool) -> None:
         self.symbol = intern(symbol)
         self.round_lot = round_lot
@@ -158,12 +162,12 @@ class Security:
         self.lower: i64 = NO_PRICE
         self.upper: i64 = NO_PRICE
         self.short_restriction = False
-        self.settled_permitted: i64 = UNBOUND  # the permitted price when the orders last settled
-        # Whether our own quote matters to any rule. If not, an order needs no settling after it.
+        self.last_permitted: i64 = UNBOUND  # the permitted price when the orders were last repriced
+        # Whether our own quote matters to any rule. If not, an order needs no repricing after it.
         self.needs_repricing = False
         self.bids = BookSide(self, True)
         self.asks = BookSide(self, False)
-        self.detoured: dict[str, Order] = {}
+        self.off_book_by_id: dict[str, Order] = {}  # each order with an `OffBook`, even if some of it rests
         # The last sale, here or elsewhere, that was not allowed to trade through: today's, and any before.
         self.eligible_sale: i64 = NO_PRICE
         self.earlier_sale: i64 = NO_PRICE
@@ -176,11 +180,12 @@ class Security:
         self.in_auction = False  # outlasts the cycle by its transition to open trading
 
     def orders(self) -> list[Order]:
-        """Those on the book."""
+        """The orders on the book: the bids and then the offers, each in priority."""
         return self.bids.orders() + self.asks.orders()
 
     def orders_off_book(self) -> list[Order]:
-        return oldest_first([order for order in self.detoured.values() if order.level is None])
+        """The live orders with no shares on the book, oldest first: wholly routed, or held for SNAP."""
+        return oldest_first([order for order in self.off_book_by_id.values() if order.level is None])
 
     def update_bounds(self) -> None:
         """Work out what binds each side, after a change to the quotes, the bands or the restriction."""
@@ -201,7 +206,7 @@ class Security:
         return -self.asks.published <= price <= self.bids.published
 
     def national_best(self, side: BookSide) -> i64:
-        """The NBB or NBO as a rank of its side, or NOTHING. A route that is pending does not move it."""
+        """The NBB or NBO as a signed price of its side, or NOTHING. A pending route does not move it."""
         away = self.asks.published if side.buys else self.bids.published
         ours = side.displayed.quoted(self.round_lot)
         return ours if away == UNBOUND else max(ours, -away)

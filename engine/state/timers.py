@@ -10,6 +10,8 @@ from engine.values.sessions import NEVER
 
 @final
 class TimerQueue:
+    """Names by the time at which they fall due. `first` is the earliest such time, or NEVER."""
+
     def __init__(self) -> None:
         self.first: i64 = NEVER
         self._names: dict[int, set[str]] = {}
@@ -36,5 +38,5 @@ class TimerQueue:
         self.first = self._times[0] if self._times else NEVER
 
     def due_at(self, time: i64) -> list[str]:
-        """Sorted, since the order of a set differs from run to run. They stay until removed."""
+        """The names due at `time`, which stay until removed. Sorted, since a set's order differs by run."""
         return sorted(self._names[time]) if time in self._names else []

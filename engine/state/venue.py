@@ -4,7 +4,7 @@ from typing import Any, Final, final
 
 from mypy_extensions import i64
 
-from engine.events import Cancelled, Event, Rejected, Report
+from engine.events import Cancelled, DictEvent, Event, Rejected
 from engine.state.book import Order
 from engine.state.instructions import NO_EXPIRY
 from engine.state.mtp_groups import GroupSchedule
@@ -35,10 +35,12 @@ class Route:
 
 @final
 class Venue:
+    """The whole state of one engine. Every rule takes it, and appends to its `events`."""
+
     def __init__(self, revision: i64) -> None:
         self.revision = revision
         self.seq: i64 = 0
-        self.last_turn: i64 = 0
+        self.last_order_seq: i64 = 0
         self.clock = Clock()
         self.groups = GroupSchedule()
         self.fok = True
@@ -62,23 +64,24 @@ class Venue:
     def can_route(self) -> bool:
         return self.routing and self.broker_up
 
-    def next_turn(self) -> i64:
-        """A place behind every order so far. One command can hand out several, so it is not `seq`."""
-        self.last_turn += 1
-        return self.last_turn
+    def next_order_seq(self) -> i64:
+        """A place in time behind every order so far. One command can hand out several, so it is not `seq`."""
+        self.last_order_seq += 1
+        return self.last_order_seq
 
     def next_due(self) -> i64:
         snap_due = min(self.review_due, self.cycles.first)
         return min(min(self.clock.due, snap_due), min(self.expiries.first, self.timers.first))
 
-    def report(self, kind: str, keys: dict[str, Any]) -> None:
-        self.events.append(Report(self.seq, kind, keys))
+    def emit(self, kind: str, keys: dict[str, Any]) -> None:
+        """Emit an event of routing or SNAP."""
+        self.events.append(DictEvent(self.seq, kind, keys))
 
     def reject(self, reason: RejectReason, text: str, id: str | None = None) -> None:
         self.events.append(Rejected(self.seq, reason, text, id))
 
     def find_security(self, symbol: str, id: str | None) -> Security | None:
-        """Emits `rejected` if there is none."""
+        """Look up a symbol. Emits `rejected` if it is not traded here."""
         security = self._last_found  # commands for one security come in bursts
         if security is not None and security.symbol is symbol:
             return security
@@ -94,79 +97,85 @@ class Venue:
             self.expiries.add(order.instructions.expires, order.id)
 
     def retire(self, order: Order) -> None:
-        """No shares of the order are left here. Unless some are away, that ends it and frees its id."""
+        """Take away the order's shares here. Unless some are away, that ends it and frees its id."""
         if order.level is not None:
             order.side.remove(order)
         order.leaves = 0
-        if order.detour is None and order.instructions.expires == NO_EXPIRY:
+        if order.off_book is None and order.instructions.expires == NO_EXPIRY:
             self.orders.remove(order)
         else:
             self._retire_off_book(order)
 
     def _retire_off_book(self, order: Order) -> None:
-        detour = order.detour
-        if detour is not None:
-            if detour.away:
+        off_book = order.off_book
+        if off_book is not None:
+            if off_book.away:
                 return
-            order.detour = None
-            del order.side.security.detoured[order.id]
-        if order.instructions.expires != NO_EXPIRY and (detour is None or detour.cancelled is None):
+            order.off_book = None
+            del order.side.security.off_book_by_id[order.id]
+        if order.instructions.expires != NO_EXPIRY and (off_book is None or off_book.cancelled is None):
             self.expiries.remove(order.instructions.expires, order.id)
         self.orders.remove(order)
 
     def cancel(self, order: Order, reason: CancelReason, contra: str | None = None) -> None:
-        if order.detour is None:
+        """Cancel all that is left of an order, on the book or not. `contra` is the other order, for MTP."""
+        if order.off_book is None:
             self.events.append(Cancelled(self.seq, order.id, order.leaves, reason, contra))
             self.retire(order)
         else:
-            self._cancel_detoured(order, reason, contra, None)
+            self._cancel_off_book(order, reason, contra, None)
 
     def cancel_for_snap(self, order: Order, cause: SnapCause) -> None:
-        self._cancel_detoured(order, CancelReason.SNAP, None, cause)
+        self._cancel_off_book(order, CancelReason.SNAP, None, cause)
 
-    def _cancel_detoured(
+    def _cancel_off_book(
         self, order: Order, reason: CancelReason, contra: str | None, cause: SnapCause | None
     ) -> None:
-        """The shares here go now. Those away go for the same reason if they return."""
-        detour = detour_of(order)
-        if detour.cancelled is not None:
+        """Cancel the shares here now. Those away go for the same reason if they return."""
+        off_book = off_book_of(order)
+        if off_book.cancelled is not None:
             return
-        detour.cancelled, detour.contra, detour.cause = reason, contra, cause
-        detour.place = Place.OPEN_TRADING
+        off_book.cancelled, off_book.contra, off_book.cause = reason, contra, cause
+        off_book.place = Place.OPEN_TRADING
         if order.instructions.expires != NO_EXPIRY:
             self.expiries.remove(order.instructions.expires, order.id)
-        if detour.away:
-            self.report("cancel_held", _cancellation(order.id, detour.away, detour))
+        if off_book.away:
+            self.emit("cancel_held", _cancellation(order.id, off_book.away, off_book))
         if order.leaves:
-            self.report_cancelled(order, order.leaves)
+            self.emit_cancelled(order, order.leaves)
         self.retire(order)
 
-    def report_cancelled(self, order: Order, qty: i64) -> None:
-        """For shares of a detoured order that has been cancelled."""
-        self.report("cancelled", _cancellation(order.id, qty, detour_of(order)))
+    def emit_cancelled(self, order: Order, qty: i64) -> None:
+        """Emits `cancelled` for shares of an order whose `OffBook` says why it was cancelled."""
+        self.emit("cancelled", _cancellation(order.id, qty, off_book_of(order)))
 
 
-def detour_of(order: Order) -> OffBook:
-    """Made if the order has none."""
-    detour = order.detour
-    if detour is None:
-        detour = order.detour = OffBook()
-        order.side.security.detoured[order.id] = order
-    return detour
+def off_book_of(order: Order) -> OffBook:
+    """The order's off-book state, which is made if it has none."""
+    off_book = order.off_book
+    if off_book is None:
+        off_book = order.off_book = OffBook()
+        order.side.security.off_book_by_id[order.id] = order
+    return off_book
 
 
-def end_detour_if_over(order: Order) -> None:
-    detour = order.detour
-    if detour is not None and detour.place is Place.OPEN_TRADING and not (detour.away or detour.returned_by):
-        order.detour = None
-        del order.side.security.detoured[order.id]
+def drop_off_book_if_unused(order: Order) -> None:
+    """Make it an ordinary order again, once there is nothing to remember about routes or SNAP."""
+    off_book = order.off_book
+    if (
+        off_book is not None
+        and off_book.place is Place.OPEN_TRADING
+        and not (off_book.away or off_book.returned_by)
+    ):
+        order.off_book = None
+        del order.side.security.off_book_by_id[order.id]
 
 
-def _cancellation(id: str, qty: i64, detour: OffBook) -> dict[str, Any]:
-    assert detour.cancelled is not None, "the order has been cancelled"
-    keys: dict[str, Any] = {"id": id, "qty": qty, "reason": detour.cancelled.value}
-    if detour.contra is not None:
-        keys["contra"] = detour.contra
-    if detour.cause is not None:
-        keys["cause"] = detour.cause.value
+def _cancellation(id: str, qty: i64, off_book: OffBook) -> dict[str, Any]:
+    assert off_book.cancelled is not None, "the order has been cancelled"
+    keys: dict[str, Any] = {"id": id, "qty": qty, "reason": off_book.cancelled.value}
+    if off_book.contra is not None:
+        keys["contra"] = off_book.contra
+    if off_book.cause is not None:
+        keys["cause"] = off_book.cause.value
     return keys

@@ -71,6 +71,8 @@ class SnapRole(Enum):
 
 
 class Peg(Enum):
+    """The price in the away quote that a pegged auction-only order follows."""
+
     MIDPOINT = "midpoint"
     MARKET = "market"
     PRIMARY = "primary"

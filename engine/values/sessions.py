@@ -47,7 +47,7 @@ class Clock:
         return self.day is not None and day <= self.day
 
     def set(self, day: str | None, close: i64, time: i64) -> None:
-        """Stand at `time`, and work out the session and when it ends."""
+        """Move to `time`, and work out the session and when it ends."""
         self.day = day
         self.close = close
         self.time = time

@@ -72,12 +72,12 @@ def decode(line: str | bytes) -> Command:
 
 
 def encode(event: Event) -> bytes:
-    """One line of JSON, without the newline."""
+    """Write an event as one line of JSON, without the newline."""
     return _encode(event.to_dict())
 
 
 def _refuse_repeated_keys(data: bytes, parsed: Line) -> None:
-    """msgspec keeps the last of two equal keys, where another reader of the journal may keep the first."""
+    """Refuse a key given twice: msgspec keeps the last, where another reader might keep the first."""
     # A dropped key takes its quotation marks with it, so equal counts spare a second, slower parse.
     if b"\\" in data or data.count(b'"') != _encode(parsed).count(b'"'):
         json.loads(data, object_pairs_hook=_check_keys, parse_int=len, parse_float=len)

@@ -31,7 +31,7 @@ _TIME: Final = re.compile(r"([01][0-9]|2[0-3]):([0-5][0-9]):([0-5][0-9])(?:\.([0
 
 
 class RuleError(Exception):
-    """The line is a well-formed command, so its time counts, but the rules turn it down."""
+    """The rules turn a line down. It is a well-formed command, so its time counts."""
 
     def __init__(self, reason: RejectReason, text: str) -> None:
         super().__init__(text)
@@ -39,11 +39,13 @@ class RuleError(Exception):
 
 
 class Line(msgspec.Struct, tag_field="op", kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+    """One line of the protocol, as JSON gives it. Its `op` chooses the subclass."""
+
     at: str | UnsetType = UNSET
 
     @abstractmethod
     def command(self, at: int) -> commands.Command:
-        """Raises ValueError or RuleError, with a text for the sender, if a value is not allowed."""
+        """The line as a command. Raises ValueError or RuleError, with a text for the sender, if it is bad."""
 
 
 def given(value: Value | UnsetType) -> Value | None:

@@ -7,7 +7,7 @@ import msgspec
 from msgspec import UNSET, Meta, UnsetType
 
 from engine import commands
-from engine.state.mtp_groups import Configuration, Group
+from engine.state.mtp_groups import Group, GroupSet
 from engine.values.enums import Action, FokMtp
 from engine.values.limits import MAX_QTY
 from engine.values.revisions import FIRST_REVISION, REVISION
@@ -77,7 +77,7 @@ class GroupsLine(Line, tag="groups"):
 
     def command(self, at: int) -> commands.Command:
         groups = [Group(group.id, group.action, group.accounts) for group in self.groups]
-        return commands.StageGroups(at, Configuration(self.day.isoformat(), self.version, groups))
+        return commands.StageGroups(at, GroupSet(self.day.isoformat(), self.version, groups))
 
 
 class DayLine(Line, tag="day"):
