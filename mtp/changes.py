@@ -24,16 +24,16 @@ class GroupState:
 Groups = list[GroupState]
 
 
-def to_json(picture: Iterable[GroupState]) -> list[dict[str, Any]]:
-    return [group.as_json() for group in picture]
+def to_json(groups: Iterable[GroupState]) -> list[dict[str, Any]]:
+    return [group.as_json() for group in groups]
 
 
 def from_json(rows: Iterable[dict[str, Any]]) -> Groups:
     return [GroupState(row["id"], row["default_action"], frozenset(row["accounts"])) for row in rows]
 
 
-def accounts_in(picture: Iterable[GroupState]) -> frozenset[str]:
-    return frozenset().union(*(group.accounts for group in picture))
+def accounts_in(groups: Iterable[GroupState]) -> frozenset[str]:
+    return frozenset().union(*(group.accounts for group in groups))
 
 
 @dataclass(frozen=True)
@@ -58,29 +58,28 @@ class Change:
     def group_ids(self) -> set[int]:
         return {group.id for group in self.groups if group.id is not None}
 
-    def touched_in(self, picture: Groups) -> Groups:
+    def touched_in(self, before: Groups) -> Groups:
         """The groups that it changes by id, and those that it takes an account from."""
         ids = self.group_ids
-        return [group for group in picture if group.id in ids or group.accounts & self.accounts]
+        return [group for group in before if group.id in ids or group.accounts & self.accounts]
 
-    def applied_to(self, picture: Groups) -> Groups:
+    def applied_to(self, before: Groups) -> Groups:
+        """The groups as they would stand after it."""
         ids = self.group_ids
         rest = (
-            replace(group, accounts=group.accounts - self.accounts)
-            for group in picture
-            if group.id not in ids
+            replace(group, accounts=group.accounts - self.accounts) for group in before if group.id not in ids
         )
         # A group left empty ends.
         return [*self.groups, *(group for group in rest if group.accounts)]
 
-    def alters(self, picture: Groups) -> bool:
-        """A new id for the same accounts and default action is no change."""
+    def alters(self, before: Groups) -> bool:
+        """Whether it changes anything. A new id for the same accounts and default action does not."""
 
         def substance(groups: Groups) -> set[tuple[str, frozenset[str]]]:
             return {(group.default_action, group.accounts) for group in groups}
 
-        return substance(self.applied_to(picture)) != substance(picture)
+        return substance(self.applied_to(before)) != substance(before)
 
     def means_the_same(self, *, signed: Groups, now: Groups) -> bool:
-        """Each group that it would touch now must stand exactly as its signers saw it."""
+        """Whether it still does what was signed: each group that it touches is as its signers saw it."""
         return set(now) <= set(signed) and self.group_ids <= {group.id for group in now}

@@ -18,6 +18,7 @@ def earliest_day(*, received: datetime, approved: datetime, start_date: date | N
 
 
 def effective_day(*, received: datetime, approved: datetime, start_date: date | None) -> date:
+    """The trading day on which a request takes effect, given when it was received and approved."""
     return calendar.trading_day_from(
         earliest_day(received=received, approved=approved, start_date=start_date)
     )

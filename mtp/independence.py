@@ -1,4 +1,9 @@
-"""Whether an operator is a second person to a request's signers. accounts.confirmations has the terms."""
+"""The two-person rule for approval: whether an operator is independent of a request's signers.
+
+An operator who set up or reset a signer's sign-in might be that signer. So each user stands for the set of
+people who they might be, and an approver's set must share nobody with the signers'. A venue with one operator
+cannot meet that, so there the approval is allowed and marked. accounts.confirmations has the terms.
+"""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -12,7 +17,7 @@ OWN_WORK = "You filed, signed or entered this request, so another operator must 
 
 
 class Independence:
-    """One operator's standing towards some requests. The number of queries does not grow with theirs."""
+    """Judges one operator as the approver of some requests, in a fixed number of queries."""
 
     def __init__(self, actor: Actor, requests: Collection[Request]) -> None:
         self._user_id, self._requests = actor.user_id, requests
@@ -28,7 +33,7 @@ class Independence:
 
     @cached_property
     def _counted_operators(self) -> list[set[int]]:
-        """For each, who they might be."""
+        """For each operator who counts as a second person, who they might be."""
         counted = confirmations.counted_operators().values_list("pk", flat=True)
         return list(confirmations.who_might_be(list(counted)).values())
 
@@ -37,6 +42,7 @@ class Independence:
         return set(confirmations.active_operators().values_list("pk", flat=True))
 
     def _behind(self, request: Request) -> set[int]:
+        """Everyone who the request's signers might be."""
         return set().union(*(self._might_be[user_id] for user_id in request.signer_ids))
 
     def awaited(self, request: Request) -> list[User]:
@@ -66,7 +72,11 @@ class Independence:
         )
 
     def _is_best_available(self, request: Request) -> bool:
-        """Only if the sole operator is not independent. A colleague awaiting confirmation comes first."""
+        """Whether the operator may approve for want of anyone independent.
+
+        That is so only if the sole operator is not independent. A colleague awaiting confirmation comes
+        first.
+        """
         behind, counted = self._behind(request), self._counted_operators
         if len(counted) > 1 or any(behind.isdisjoint(operator) for operator in counted):
             return False

@@ -1,3 +1,5 @@
+"""Requests, their signatures, and the dated groups that they make."""
+
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
@@ -59,6 +61,8 @@ class Counter(models.Model):
 
 
 class Request(models.Model):
+    """A firm's request to enable or disable MTP: the form as signed, and what has become of it."""
+
     # The form as filed. None of this ever changes.
     kind = models.CharField(max_length=7, choices=Kind)
     origin = models.CharField(max_length=7, choices=Origin, default=Origin.PORTAL)
@@ -136,10 +140,11 @@ class Request(models.Model):
 
     @property
     def is_held(self) -> bool:
-        """A suspended permit holds up its enable requests. Nothing holds up a disable request."""
+        """Whether a suspended permit holds it up. Nothing holds up a disable request."""
         return not self.is_disable and self.state in UNDECIDED and self.permit.suspended_at is not None
 
     def status_at(self, now: datetime) -> Status:
+        """Its status at a time: the recorded state, moved on by its cut-off and its day's opening."""
         if self.effective_date and now >= calendar.opens_at(self.effective_date):
             return Status.EFFECTIVE
         if self.effective_date and now >= calendar.cut_off(self.effective_date):
@@ -153,7 +158,7 @@ class Request(models.Model):
 
     @property
     def signer_ids(self) -> set[int]:
-        """Filing counts as signing, and so does entering a paper form."""
+        """The users who signed it. Filing counts as signing, and so does entering a paper form."""
         return {self.filed_by_id, *(each.user_id for each in self.signatures.all() if each.user_id)}
 
     def was_signed_by(self, user_id: int | None) -> bool:
@@ -182,18 +187,19 @@ class Request(models.Model):
 
     @property
     def before(self) -> Groups:
+        """The groups that it touches, as they stood when it was approved, or else when it was filed."""
         approved = self.before_as_approved
         return changes.from_json(self.before_as_signed if approved is None else approved)
 
     @property
     def touched_accounts(self) -> frozenset[str]:
-        """An enable request rests on whole groups; a disable request only on its own accounts."""
+        """The accounts that it depends on: to enable, whole groups; to disable, only those listed."""
         listed = frozenset(self.accounts)
         return listed if self.is_disable else listed | changes.accounts_in(self.before)
 
 
 class TouchedAccount(models.Model):
-    """Finds requests by account without reading their JSON."""
+    """An account that a request depends on, so that requests are found without reading their JSON."""
 
     request = models.ForeignKey(Request, models.PROTECT, related_name="touches")
     account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="+", db_index=False)
@@ -204,7 +210,7 @@ class TouchedAccount(models.Model):
 
 
 class Signature(models.Model):
-    """One for each firm that must sign, made at filing and filled in when it does."""
+    """A firm's signature of a request. Each firm that must sign has one from filing, empty until it signs."""
 
     request = models.ForeignKey(Request, models.PROTECT, related_name="signatures")
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
@@ -223,7 +229,7 @@ class Signature(models.Model):
 
     @property
     def shown_firm_name(self) -> str:
-        """As it was when signed."""
+        """The firm's name, as it was when it signed."""
         return self.firm_name or self.firm.name
 
 
@@ -247,13 +253,13 @@ class FilingKey(models.Model):
 
 
 class Group(models.Model):
-    """Only an identity, never deleted, so that no id is used twice. The dated rows say the rest."""
+    """An MTP trading group's identity, never deleted, so that no id is reused. Dated rows say the rest."""
 
     created_by = models.ForeignKey(Request, models.PROTECT, related_name="+")
 
 
 class DatedRow(models.Model):
-    """In force from `from_day` up to, but not on, `until_day`.
+    """A fact about a group, in force from `from_day` up to, but not on, `until_day`.
 
     The database forbids overlaps: see migration 0002. On SQLite that is done by triggers, which a
     migration that rebuilds one of these tables must create again.
@@ -274,6 +280,8 @@ class DatedRow(models.Model):
 
 
 class Membership(DatedRow):
+    """An account's place in a group, over a span of days."""
+
     group = models.ForeignKey(Group, models.PROTECT, related_name="memberships", db_index=False)
     account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="+", db_index=False)
 
@@ -285,6 +293,8 @@ class Membership(DatedRow):
 
 
 class DefaultAction(DatedRow):
+    """A group's default action over a span of days. A group exists on just the days that it has one."""
+
     group = models.ForeignKey(Group, models.PROTECT, related_name="default_actions", db_index=False)
     action = models.CharField(max_length=1, choices=Action)
 
@@ -297,4 +307,5 @@ class DefaultAction(DatedRow):
 
 
 def in_force(day: date) -> Q:
+    """Matches the dated rows that hold on `day`."""
     return Q(from_day__lte=day, until_day__gt=day)

@@ -53,7 +53,7 @@ def read_answers(
     start_date: date | None,
     permit: str | None,
 ) -> Answers:
-    """Raises ValidationError for its own problems and those already gathered."""
+    """Checks the shape of a form. Raises ValidationError for its own problems and those already gathered."""
     if kind == Kind.ENABLE:
         change = Change.enabling(validation.groups(problems, groups))
     else:
@@ -66,17 +66,21 @@ def read_answers(
 
 @dataclass(frozen=True)
 class Proposal:
+    """What a form would do if filed now: its date, the groups it changes and the requests it meets."""
+
     answers: Answers
     # If it were received now, and approved as soon as it could be.
     effective_date: date
     before: Groups
     accounts: dict[str, Account]
+    # The scheduled requests that must take effect before it can be approved.
     blocking: list[Request] = field(default_factory=list)
+    # The enable requests that filing this disable request would withdraw.
     makes_untrue: list[Request] = field(default_factory=list)
 
     @property
     def signing_firm_ids(self) -> list[int]:
-        """The filer first. To enable, every firm with an account in a group, before or after, signs."""
+        """The firms that must sign, the filer first. To enable, that is each in a group, before or after."""
         filer = self.answers.firm.pk
         if self.answers.kind == Kind.DISABLE:
             return [filer]
@@ -87,14 +91,14 @@ class Proposal:
 
     @property
     def fingerprint(self) -> str:
-        """Of all that the filer is shown, and nothing that it may not see."""
+        """A digest of all that the filer is shown, and nothing else, by which filing notices a change."""
         own_groups = [group for group in self.before if any(map(self.is_own, group.accounts))]
-        untrue = [request.pk for request in self.makes_untrue]
-        return self.answers.digest(self.effective_date, changes.to_json(own_groups), untrue)
+        superseded_ids = [request.pk for request in self.makes_untrue]
+        return self.answers.digest(self.effective_date, changes.to_json(own_groups), superseded_ids)
 
 
 def propose(answers: Answers, now: datetime, received: datetime | None = None) -> Proposal:
-    """`received` is for a form that arrived before now, on paper."""
+    """Works out what a form would do, or raises ValidationError. `received` is for a paper form's arrival."""
     problems = Problems()
     day = _effective_day(problems, answers.start_date, received or now, now)
     forecast = Forecast(now, answers.change.accounts, answers.change.group_ids)
@@ -123,7 +127,7 @@ def _propose_enable(problems: Problems, answers: Answers, forecast: Forecast, da
     # It cannot be approved until what is scheduled has happened, so that is what it will start from.
     before = change.touched_in(forecast.final)
     accounts = accounts_by_symbol(change.accounts | changes.accounts_in(before))
-    blocking = forecast.in_the_way_of(change)
+    blocking = forecast.blocking(change)
     proposal = Proposal(answers, day_clear_of(blocking, day), before, accounts, blocking=blocking)
     own_ids = {group.id for group in before if any(map(proposal.is_own, group.accounts))}
     for index, group in enumerate(change.groups):
@@ -152,20 +156,25 @@ def _propose_disable(problems: Problems, answers: Answers, forecast: Forecast, d
     if foreign := change.accounts - own:
         problems.add("accounts", f"Take out {some_of(foreign)}. A firm can disable only its own accounts.")
         problems.raise_any()
-    untrue = superseded(change, day)
-    before = change.touched_in(forecast.groups(on=day, without=untrue))
-    in_some_group = {row.value for row in forecast.memberships}.union(*(each.accounts for each in untrue))
+    to_withdraw = superseded(change, day)
+    before = change.touched_in(forecast.groups(on=day, without=to_withdraw))
+    in_some_group = {row.value for row in forecast.memberships}.union(
+        *(each.accounts for each in to_withdraw)
+    )
     if ungrouped := change.accounts - in_some_group:
         problems.add("accounts", f"Take out {some_of(ungrouped)}. An account in no group has no MTP.")
-    elif not before and not untrue:
+    elif not before and not to_withdraw:
         earlier = some_of(each.reference for each in forecast.scheduled if each.touched_accounts & own)
         problems.add("accounts", f"This changes nothing: {earlier} already does it by {long_day(day)}.")
     accounts |= accounts_by_symbol(changes.accounts_in(before) - own)
-    return Proposal(answers, day, before, accounts, makes_untrue=untrue)
+    return Proposal(answers, day, before, accounts, makes_untrue=to_withdraw)
 
 
 def superseded(change: Change, day: date) -> list[Request]:
-    """Enable requests that rest on one of these accounts, and will not be in effect before `day`."""
+    """The enable requests that a disable request from `day` withdraws.
+
+    They are those that rest on one of its accounts, and will not be in effect before that day.
+    """
     touching = TouchedAccount.objects.filter(account__symbol__in=change.accounts).values("request")
     candidates = Request.objects.filter(
         Q(state__in=UNDECIDED) | Q(effective_date__gte=day), kind=Kind.ENABLE, pk__in=touching
@@ -187,7 +196,7 @@ def real_before(request: Request, forecast: Forecast) -> Groups:
 
 
 def is_out_of_date(request: Request, forecast: Forecast) -> bool:
-    """A disable request never is: it means the same whatever the groups."""
+    """Whether the groups have changed so that it no longer means what was signed. Never so for disable."""
     return not request.is_disable and not request.change.means_the_same(
         signed=changes.from_json(request.before_as_signed), now=real_before(request, forecast)
     )

@@ -38,7 +38,7 @@ EVENTUALLY = FOREVER - dates.ONE_DAY
 
 
 def requests_of(actor: Actor) -> QuerySet[Request]:
-    """Those that the firm signed or is asked to sign; for staff, all."""
+    """The requests that the firm signed or is asked to sign; for staff, all."""
     requests = Request.objects.select_related("firm", "permit")
     if actor.is_staff:
         return requests
@@ -53,7 +53,7 @@ def request_of(actor: Actor, request_id: int) -> Request:
 
 
 def scan_of(actor: Actor, request_id: int, signature_id: int) -> Scan:
-    """A firm sees only the paper that it signed itself."""
+    """The scan of a paper signature. A firm sees only the paper that it signed itself."""
     scans = Scan.objects.filter(signature=signature_id, signature__request=request_id)
     scan = (scans if actor.is_staff else scans.filter(signature__firm=actor.firm)).first()
     if scan is None:
@@ -62,6 +62,7 @@ def scan_of(actor: Actor, request_id: int, signature_id: int) -> Scan:
 
 
 def past_cut_off(now: datetime) -> Q:
+    """Matches the requests whose effective day's cut-off has passed."""
     today = now.date()
     return Q(effective_date__lte=today if now >= calendar.cut_off(today) else today - dates.ONE_DAY)
 
@@ -81,7 +82,7 @@ def undecided(now: datetime) -> Q:
 
 
 def _firm_is(path: str, firm: str) -> Q:
-    """A firm may be given by its name or its id."""
+    """Matches a firm that is given by its name or its id."""
     named = Q(**{f"{path}__name__iexact": firm})
     is_id = firm.isascii() and firm.isdigit() and int(firm) <= MAX_ID
     return named | Q(**{path: int(firm)}) if is_id else named
@@ -145,7 +146,7 @@ def expected_dates(requests: Iterable[Request], now: datetime) -> dict[int, date
 def groups_of(
     actor: Actor, on: date, *, account: str = "", firm: str = "", q: str = "", action: str = ""
 ) -> QuerySet[DefaultAction]:
-    """A row for each group that holds one of the firm's accounts that day. `pictured` adds the accounts."""
+    """A row for each group with one of the firm's accounts that day. `with_accounts` adds the members."""
     groups = DefaultAction.objects.filter(in_force(on)).order_by("group_id")
     if action:
         groups = groups.filter(action=action)
@@ -164,7 +165,8 @@ def groups_of(
     return groups
 
 
-def pictured(groups: Iterable[DefaultAction], on: date) -> Groups:
+def with_accounts(groups: Iterable[DefaultAction], on: date) -> Groups:
+    """Rows from `groups_of` as whole groups, each with its accounts on that day."""
     actions = {row.group_id: row.action for row in groups}
     members = defaultdict(set)
     for ids in batches(actions):
@@ -174,8 +176,11 @@ def pictured(groups: Iterable[DefaultAction], on: date) -> Groups:
     return [GroupState(pk, action, frozenset(members[pk])) for pk, action in actions.items()]
 
 
+pictured = with_accounts  # the released name, kept for programs
+
+
 def group_of(actor: Actor, group_id: int, on: date) -> GroupState:
-    found = pictured(groups_of(actor, on).filter(group=group_id), on) if group_id <= MAX_ID else []
+    found = with_accounts(groups_of(actor, on).filter(group=group_id), on) if group_id <= MAX_ID else []
     if not found:
         raise NotFound(f"There is no such group on {on}.")
     return found[0]
@@ -190,7 +195,7 @@ def memberships_of(account: TradingAccount) -> QuerySet[Membership]:
 
 
 def group_holding(actor: Actor, symbol: str, on: date) -> GroupState | None:
-    return next(iter(pictured(groups_of(actor, on, account=symbol), on)), None)
+    return next(iter(with_accounts(groups_of(actor, on, account=symbol), on)), None)
 
 
 # Programs ask this all day, and the ORM takes ten times as long to build it as the database to answer.
@@ -237,6 +242,8 @@ def own_group_ids(actor: Actor, on: date) -> dict[str, int]:
 
 @dataclass(frozen=True)
 class Period:
+    """A span of days over which a group did not change."""
+
     from_day: date
     # None while no end is scheduled.
     last_day: date | None

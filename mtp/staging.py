@@ -25,6 +25,8 @@ __all__ = [
 
 @dataclass(frozen=True)
 class DayGroups:
+    """All the groups for one day, with the version that they were read at."""
+
     day: date
     version: int
     groups: list[dict[str, Any]]
@@ -46,26 +48,26 @@ def groups_for(day: date) -> DayGroups:
 
 
 def record_staged(*, day: date, version: int) -> None:
-    """The engine holds this version of the groups for `day`."""
+    """Marks as staged the requests in this version of `day`'s groups, which the engine has acknowledged."""
     included = Request.objects.filter(effective_date=day, version__lte=version, staged_at=None)
     if not included.exists():
         return
     with version_lock.locked() as now:
         for request in included.order_by("pk"):
-            before = steps.standing(request)
+            before = steps.audit_state(request)
             # This acknowledgement may arrive after the one that it came before.
             request.staged_at = request.live_at or now
             steps.record(SYSTEM, "staged", request, before, day=day, version=version)
 
 
 def record_live(*, day: date, version: int) -> None:
-    """The engine opened `day` with this version of the groups."""
+    """Marks as live the requests in the version of the groups with which the engine opened `day`."""
     included = Request.objects.filter(effective_date__lte=day, version__lte=version, live_at=None)
     if not included.exists():
         return
     with version_lock.locked() as now:
         for request in included.order_by("effective_date", "pk"):
-            before = steps.standing(request)
+            before = steps.audit_state(request)
             request.live_at = now
             steps.record(SYSTEM, "live", request, before, day=day, version=version)
             notices.live(request)

@@ -1,3 +1,5 @@
+"""The addresses of the pages for requests and groups."""
+
 from django.urls import path
 
 from mtp.views import filing, groups, records, requests

@@ -20,7 +20,7 @@ MAX_REJECTION_LENGTH = 1_000
 MAX_MESSAGES = 50
 # Room for a symbol with stray spaces around it.
 MAX_TYPED_SYMBOL_LENGTH = 40
-OLDEST_PAPER = timedelta(days=90)
+MAX_PAPER_AGE = timedelta(days=90)
 SCAN_STARTS = {
     b"%PDF-": "pdf",
     b"\x89PNG\r\n": "png",
@@ -47,7 +47,7 @@ class Problems:
             self._left_out[field] += 1
 
     def add_to_group(self, index: int, part: str, message: str) -> None:
-        """The code lets the browser form show the message beside that group's field."""
+        """Notes a fault in one listed group. Its code lets the form show it beside that group's field."""
         self.add("groups", f"{ordinal(index + 1)} group: {message}", code=f"{index}-{part}")
 
     def raise_any(self) -> None:
@@ -63,11 +63,11 @@ def ordinal(number: int) -> str:
     return f"{number}{ending}"
 
 
-def some_of(symbols: Iterable[str], most: int = 8) -> str:
-    """AAAA, BBBB and CCCC"""
+def some_of(symbols: Iterable[str], max_names: int = 8) -> str:
+    """Names for a message, such as "AAAA, BBBB and CCCC". A long list ends with "and 3 more"."""
     names = sorted(symbols)
-    if len(names) > most:
-        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
+    if len(names) > max_names:
+        names[max_names - 1 :] = [f"{len(names) - max_names + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
@@ -78,10 +78,12 @@ def _is_control(character: str) -> bool:
     )
 
 
-def text(problems: Problems, field: str, value: str, *, what: str, longest: int, lines: bool = False) -> str:
+def text(
+    problems: Problems, field: str, value: str, *, what: str, max_length: int, lines: bool = False
+) -> str:
     value = value.replace("\r\n", "\n").strip()
-    if len(value) > longest:
-        problems.add(field, f"Shorten {what} to {longest:,} characters or fewer.")
+    if len(value) > max_length:
+        problems.add(field, f"Shorten {what} to {max_length:,} characters or fewer.")
     elif any(_is_control(character) for character in value if not (lines and character in "\n\t")):
         problems.add(field, f"Remove the control characters from {what}.")
     elif not any(character.isalnum() for character in value):
@@ -98,6 +100,8 @@ class Paper:
 
 @dataclass(frozen=True)
 class Signer:
+    """Who signs for a firm, with the paper form if they signed on one."""
+
     name: str
     title: str
     paper: Paper | None = None
@@ -107,17 +111,17 @@ def signer(problems: Problems, name: str, title: str, acknowledged: bool) -> Sig
     if acknowledged is not True:
         problems.add("acknowledged", "Confirm that the firm acknowledges the statements.")
     return Signer(
-        text(problems, "signer_name", name, what="the signer's name", longest=limits.MAX_NAME_LENGTH),
-        text(problems, "signer_title", title, what="the signer's title", longest=limits.MAX_NAME_LENGTH),
+        text(problems, "signer_name", name, what="the signer's name", max_length=limits.MAX_NAME_LENGTH),
+        text(problems, "signer_title", title, what="the signer's title", max_length=limits.MAX_NAME_LENGTH),
     )
 
 
 def paper_signer(problems: Problems, name: str, title: str, received_at: datetime, scan: bytes) -> Signer:
     now = clock.now()
-    if not now - OLDEST_PAPER <= received_at <= now:
+    if not now - MAX_PAPER_AGE <= received_at <= now:
         problems.add(
             "received_at",
-            f"Give a time of receipt in the last {OLDEST_PAPER.days} days, and not later than now.",
+            f"Give a time of receipt in the last {MAX_PAPER_AGE.days} days, and not later than now.",
         )
     extension = next((each for start, each in SCAN_STARTS.items() if scan.startswith(start)), "")
     if not extension or len(scan) > limits.MAX_FILE_BYTES:
@@ -137,6 +141,7 @@ def key(problems: Problems, value: str) -> str:
 
 
 def permit(problems: Problems, firm: Firm, number: str | None) -> Permit | None:
+    """The firm's permit of that number, or its only one if none is given."""
     held = {each.number: each for each in Permit.objects.filter(firm=firm)}
     wanted = (number or "").strip().upper()
     if not wanted and len(held) == 1:
@@ -149,6 +154,7 @@ def permit(problems: Problems, firm: Firm, number: str | None) -> Permit | None:
 
 
 def symbol(typed: str) -> str:
+    """A typed symbol in its stored form: upper case, with no spaces."""
     return "".join(typed.split()).upper()
 
 

@@ -1,3 +1,5 @@
+"""The REST addresses of requests and groups."""
+
 from django.urls import path
 
 from mtp.api import views

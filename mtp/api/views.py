@@ -1,4 +1,7 @@
-"""Each route finds its object and checks the role before it reads the body: 404, then 403, then 400."""
+"""The REST views of requests and groups.
+
+Each route finds its object and checks the role before it reads the body: 404, then 403, then 400.
+"""
 
 from datetime import date
 from typing import Any
@@ -58,7 +61,9 @@ class GroupList(GroupView):
         """The groups that hold one of the firm's accounts on a day. Staff see all."""
         on, filters = self.query(serializers.GroupFilterSerializer)
         page = self.paginate_queryset(selectors.groups_of(self.actor, on, **filters)) or []
-        return self.get_paginated_response(self.get_serializer(selectors.pictured(page, on), many=True).data)
+        return self.get_paginated_response(
+            self.get_serializer(selectors.with_accounts(page, on), many=True).data
+        )
 
 
 class GroupDetail(GroupView):

@@ -20,6 +20,8 @@ UNNAMED_FIRMS = "Other firms"
 
 
 class Member(NamedTuple):
+    """An account in a group, as a comparison shows it."""
+
     symbol: str
     # It joins or leaves.
     moves: bool
@@ -54,6 +56,8 @@ def show(group: GroupState, accounts: Mapping[str, Account], other_side: GroupSt
 
 @dataclass(frozen=True)
 class Comparison:
+    """One group before and after a request."""
+
     id: int | None
     is_new: bool
     # None for a new group, and for one that the reader had no account in.
@@ -85,6 +89,7 @@ def before_filing(actor: Actor, before: Groups, accounts: Mapping[str, Account])
 def compare(
     actor: Actor, change: Change, before: Groups, accounts: Mapping[str, Account]
 ) -> list[Comparison]:
+    """Each group that the change touches, before and after, as far as the actor may see it."""
     existing = {group.id for group in before}
     visible = {
         group.id: group

@@ -11,7 +11,7 @@ from mtp.models import Action, Origin, Signature
 
 def render(review: Review) -> bytes:
     request = review.request
-    standing = [
+    summary = [
         ("Reference", request.reference),
         ("Status", review.status.label),
         ("Start asked for", long_day(request.start_date) if request.start_date else "As soon as possible"),
@@ -30,7 +30,7 @@ def render(review: Review) -> bytes:
         "signatures": []
         if request.origin == Origin.CLOSURE
         else [_signature(each) for each in review.signatures],
-        "standing": standing,
+        "standing": summary,
         "steps": [(step.title, long_moment(step.at), step.detail) for step in steps if step.at],
         "printed": long_moment(review.now),
     }

@@ -28,16 +28,20 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(blocking: list[Request], readable_ids: set[int]) -> list[Obstacle]:
+    """The blocking requests, each named only if the reader may open it."""
     return [Obstacle(each.takes_effect_at, each if each.pk in readable_ids else None) for each in blocking]
 
 
 def readable(actor: Actor, requests: list[Request]) -> set[int]:
+    """The ids of those among the requests that the actor may see."""
     among = selectors.requests_of(actor).filter(pk__in=[each.pk for each in requests])
     return set(among.values_list("pk", flat=True))
 
 
 @dataclass
 class Review:
+    """One request as one reader sees it now: what it changes, where it stands, and what they may do."""
+
     actor: Actor
     request: Request
     now: datetime
@@ -57,12 +61,12 @@ class Review:
 
     @property
     def decided_at(self) -> datetime | None:
-        """For a disable request that nobody decided, the cut-off, whether or not that is recorded yet."""
+        """When it was decided. If nobody decided a disable request, its cut-off, recorded yet or not."""
         passed = self.status in (Status.APPROVED, Status.EFFECTIVE)
         return self.request.decided_at or (self.request.cut_off if passed else None)
 
     def knows(self, firm_id: int) -> bool:
-        """A firm that signs only for a group that the reader is not in goes unnamed."""
+        """Whether the reader may be told of a firm. One that signs only for another group goes unnamed."""
         return self.actor.is_staff or firm_id in self.known_firm_ids
 
     @property
@@ -120,7 +124,7 @@ class Review:
 
 
 def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Review]:
-    """For requests that a selector gave this actor. The number of queries does not grow with theirs."""
+    """Reviews of requests that a selector gave this actor, in a fixed number of queries."""
     listed = list(requests)
     prefetch_related_objects(listed, "signatures__firm")
     undecided = [each for each in listed if each.status_at(now) in UNDECIDED]
@@ -146,6 +150,7 @@ def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Re
 def _look_ahead(
     review: Review, forecast: Forecast, accounts: Mapping[str, Account], readable_ids: set[int]
 ) -> None:
+    """Adds to an undecided request's review what the scheduled requests mean for it."""
     request = review.request
     before = proposals.real_before(request, forecast)
     changes_now = compare(review.actor, request.change, before, accounts)
@@ -153,7 +158,7 @@ def _look_ahead(
     if changes_now != review.changes:
         review.changes_now = changes_now
     if not request.is_disable and review.expected_date:
-        blocking = forecast.in_the_way_of(request.change)
+        blocking = forecast.blocking(request.change)
         review.obstacles = obstacles(blocking, readable_ids)
         review.expected_date = proposals.day_clear_of(blocking, review.expected_date)
 
@@ -166,7 +171,7 @@ def queue(actor: Actor, now: datetime, **filters: str) -> list[Request]:
     enables = [each for each in pending if not each.is_disable]
     forecast = Forecast.around(enables, now)
     for each in enables:
-        day[each.pk] = proposals.day_clear_of(forecast.in_the_way_of(each.change), day[each.pk])
+        day[each.pk] = proposals.day_clear_of(forecast.blocking(each.change), day[each.pk])
     return sorted(pending, key=lambda each: (day[each.pk], not each.is_disable, each.received_at, each.pk))
 
 

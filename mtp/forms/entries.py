@@ -78,7 +78,7 @@ def unpack(text: str) -> list[Entry]:
 
 
 def within_limits(entries: list[Entry]) -> tuple[list[Entry], bool]:
-    """As much as a page will show again, and whether there was more.
+    """Cuts a form down to as much as a page will show again, and says whether there was more.
 
     What is kept of too much is still too much, so it cannot be filed as if it were the whole.
     """

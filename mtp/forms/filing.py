@@ -32,6 +32,8 @@ MAX_PASTE_LENGTH = validation.MAX_ACCOUNTS * 16
 
 @dataclass(frozen=True)
 class OwnAccount:
+    """One of the firm's accounts, with its group today and once all that is scheduled has happened."""
+
     symbol: str
     description: str
     group_id: int | None
@@ -57,8 +59,10 @@ def own_accounts(actor: Actor, now: datetime) -> list[OwnAccount]:
 
 
 class TickedField(forms.MultipleChoiceField):
+    """Tick boxes for the firm's own accounts."""
+
     def valid_value(self, value: str) -> bool:
-        """Ticked symbols are judged with the typed ones."""
+        """Accepts any symbol, since ticked ones are checked later with the typed ones."""
         return True
 
 
@@ -74,7 +78,10 @@ def _typed_field(label: str, help_text: str) -> forms.CharField:
 
 
 class FilingForm(forms.Form):
-    """`entries` are the whole form. Those on the page have fields, and the rest ride in two hidden ones."""
+    """What the enable and disable forms share: entries, pages of them, the permit and the start date.
+
+    `entries` are the whole form. Those on the page have fields, and the rest ride in two hidden ones.
+    """
 
     kind: ClassVar[Kind]
 
@@ -88,7 +95,9 @@ class FilingForm(forms.Form):
         judged: bool,
         showing: int = 0,
     ) -> None:
-        """Only a form that is `judged` shows errors: not one that is still being filled in.
+        """Builds the fields for `entries`.
+
+        Only a form that is `judged` shows errors: not one that is still being filled in.
 
         `showing` is the index of an entry that must be on the page.
         """
@@ -158,6 +167,7 @@ class FilingForm(forms.Form):
             self.add_error(None, f"{limit} Remove a group, and file it in another request.")
 
     def worth_offering(self, accounts: list[OwnAccount]) -> list[OwnAccount]:
+        """Which of the firm's accounts get a tick box."""
         return accounts
 
     def entry_fields(self) -> dict[str, forms.Field]:
@@ -179,7 +189,7 @@ class FilingForm(forms.Form):
         return self.listing() | {name: self.cleaned_data.get(name) for name in ("start_date", "permit")}
 
     def propose(self) -> Proposal | None:
-        """None if the form has errors, which it then holds."""
+        """What filing the form would do. None if it has errors, which it then holds."""
         if not self.is_valid():
             return None
         try:

@@ -56,7 +56,10 @@ class _Group:
 
 
 def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
-    """The form's entries, and notes for the reader. Raises ValidationError with a message for each fault."""
+    """Reads an uploaded CSV file or workbook of groups.
+
+    The form's entries, and notes for the reader. Raises ValidationError with a message for each fault.
+    """
     try:
         # With one row to spare, so that the count below can say where to split.
         table = tables.read(

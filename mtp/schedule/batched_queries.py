@@ -16,6 +16,8 @@ def batches(values: Iterable[T]) -> Iterator[list[T]]:
 
 
 class Account(NamedTuple):
+    """What requests need to know of a trading account."""
+
     id: int
     firm_id: int
     firm_name: str
@@ -23,7 +25,7 @@ class Account(NamedTuple):
 
 
 def accounts_by_symbol(symbols: Iterable[str]) -> dict[str, Account]:
-    """Leaves out symbols that the exchange does not have."""
+    """Looks up trading accounts, leaving out symbols that the exchange does not have."""
     rows = TradingAccount.objects.order_by().values_list(
         "symbol", "pk", "permit__firm", "permit__firm__name", "closed_at"
     )

@@ -1,7 +1,17 @@
 """The future of some accounts' groups: how they stand now, and the requests scheduled to change them.
 
 Days that have begun are frozen. Every later day follows from the last frozen one by applying the
-scheduled requests in order, so undoing or moving a request needs no logic of its own.
+scheduled requests in order:
+
+    the groups on the frozen day -> Tuesday's requests -> Friday's requests -> `final`
+
+The future is always worked out afresh in this way, never read from the rows of later days. So undoing or
+moving a request needs no logic of its own: leave it out, or change its date, and forecast again.
+
+A forecast loads only what can bear on the accounts asked about. It follows them to their groups and
+scheduled requests, and those to their other accounts, until it finds nothing new.
+
+It writes nothing. mtp.proposals uses it to judge a form, and memberships.py stores its result.
 """
 
 from collections import defaultdict
@@ -28,7 +38,7 @@ class Row(NamedTuple):
 
 
 class Forecast:
-    """Holds only what can bear on these accounts and groups, so its cost does not grow with the exchange."""
+    """The groups around some accounts, on any day to come. Its cost does not grow with the exchange."""
 
     def __init__(self, now: datetime, accounts: Iterable[str], group_ids: Iterable[int] = ()) -> None:
         self.frozen_day = calendar.last_day_begun(now)
@@ -52,6 +62,7 @@ class Forecast:
 
     @classmethod
     def around(cls, requests: Iterable[Request], now: datetime) -> "Forecast":
+        """A forecast of all that these requests depend on."""
         return cls(now, frozenset().union(*(request.touched_accounts for request in requests)))
 
     def _spread(self, accounts: set[str], group_ids: set[int]) -> set[int]:
@@ -94,6 +105,7 @@ class Forecast:
         ]
 
     def groups(self, *, on: date = FOREVER, without: Collection[Request] = ()) -> Groups:
+        """The groups on a day to come, as they would be `without` some scheduled requests."""
         # Indexed, so that each request costs what it touches, however many others there are.
         groups = {group.id: group for group in self.frozen}
         last_group_of = {symbol: group.id for group in self.frozen for symbol in group.accounts}
@@ -110,7 +122,7 @@ class Forecast:
         """The groups once all that is scheduled has happened."""
         return self.groups()
 
-    def in_the_way_of(self, change: Change) -> list[Request]:
-        """The scheduled requests that touch one of its accounts or groups."""
+    def blocking(self, change: Change) -> list[Request]:
+        """The scheduled requests that touch one of the change's accounts or groups, in order of effect."""
         touched = change.accounts | changes.accounts_in(change.touched_in(self.frozen + self.final))
         return [request for request, _, accounts in self._steps if accounts & touched]

@@ -1,4 +1,18 @@
-"""The only writer of memberships and default actions."""
+"""The only writer of memberships and default actions: it makes the dated rows agree with the forecast.
+
+The rows of days to come are written as soon as a request is scheduled. So any day's groups are a query,
+and no job has to run for a request to take effect.
+
+No service edits the rows to suit its own change. It changes the request, and calls `rebuild`, which:
+
+1. forecasts the groups for each day on which a nearby request takes effect;
+2. breaks them into facts, such as "group 7 has account AAAA" or "group 7 has default action N";
+3. joins the days on which each fact holds into spans (`_spans`);
+4. deletes, re-ends and adds rows until there is one for each span (`_trim`).
+
+Approval, withdrawal, rejection and a change of calendar are thus all the same case. A row that has begun
+keeps its first day, and can end only on a day to come, so history is never rewritten.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -14,7 +28,7 @@ Spans = dict[tuple[int, str, date], date]
 
 
 def rebuild(requests: Iterable[Request], now: datetime) -> None:
-    """Call it under the lock, after these requests were scheduled, moved or taken back."""
+    """Rewrites the dated rows around requests just scheduled, moved or taken back. Call it under the lock."""
     forecast = Forecast.around(requests, now)
     members: dict[date, set[Fact]] = {}
     actions: dict[date, set[Fact]] = {}
@@ -37,6 +51,7 @@ def rebuild(requests: Iterable[Request], now: datetime) -> None:
 
 
 def _spans(stored: list[Row], facts_by_day: dict[date, set[Fact]], frozen_day: date) -> Spans:
+    """The day on which each run of a fact ends, by the fact and the run's first day."""
     since = {(row.group_id, row.value): row.from_day for row in stored if row.from_day <= frozen_day}
     spans: Spans = {}
     for day, facts in [*sorted(facts_by_day.items()), (FOREVER, set[Fact]())]:

@@ -14,6 +14,7 @@ GROUPS_CHANGED = "mtp.groups_changed"
 
 
 def lock() -> None:
+    """Takes the lock, until the transaction ends."""
     # SQLite has no row locks, but there the transaction itself already excludes other writers.
     Counter.objects.select_for_update().get_or_create(pk=1)
 
@@ -31,7 +32,10 @@ def current_version() -> int:
 
 
 def raise_version() -> int:
-    """Call it under the lock, once in each transaction that changes any day's groups."""
+    """Numbers a change to the groups, and has them pushed to the engine after the commit.
+
+    Call it under the lock, once in each transaction that changes any day's groups.
+    """
     Counter.objects.filter(pk=1).update(version=F("version") + 1)
     outbox.put(GROUPS_CHANGED)
     return current_version()

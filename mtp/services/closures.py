@@ -11,16 +11,17 @@ from mtp.services import steps
 
 
 def follow_closure(actor: Actor, account: TradingAccount) -> None:
+    """Withdraws the enable requests that rest on a closed account, and schedules it to leave its group."""
     with version_lock.locked() as now:
         change = Change.disabling([account.symbol])
         day = dates.effective_day(received=now, approved=now, start_date=None)
         version = version_lock.raise_version()
-        untrue = proposals.superseded(change, day)
-        for request in untrue:
+        superseded = proposals.superseded(change, day)
+        for request in superseded:
             steps.mark_withdrawn(
                 SYSTEM, request, now, by=None, reason="An account that it relied on was closed."
             )
-        memberships.rebuild(untrue, now)
+        memberships.rebuild(superseded, now)
         # Made even if the firm's own request takes the account out by then, since that could be withdrawn.
         if not Membership.objects.filter(account=account, until_day__gte=day).exists():
             return

@@ -16,6 +16,7 @@ from mtp.services import steps
 
 
 def require_approver(actor: Actor, request: Request) -> None:
+    """Raises Forbidden unless the actor is an operator who may approve this request."""
     _check_approver(actor, request)
 
 
@@ -30,6 +31,7 @@ def _check_approver(actor: Actor, request: Request) -> bool:
 
 
 def approve(actor: Actor, request_id: int) -> Request:
+    """Approves a pending request. An enable request is scheduled by this; a disable request already is."""
     with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         is_alone = _check_approver(actor, request)
@@ -39,7 +41,7 @@ def approve(actor: Actor, request_id: int) -> Request:
             raise Conflict(
                 f"Request {request.reference} cannot be approved while permit {request.permit} is suspended."
             )
-        before = steps.standing(request)
+        before = steps.audit_state(request)
         if not request.is_disable:
             _schedule_enable(request, now)
         request.state, request.decided_at, request.decided_by = Status.APPROVED, now, actor.user
@@ -58,7 +60,7 @@ def approve(actor: Actor, request_id: int) -> Request:
 
 def _schedule_enable(request: Request, now: datetime) -> None:
     forecast = Forecast.around([request], now)
-    if blocking := forecast.in_the_way_of(request.change):
+    if blocking := forecast.blocking(request.change):
         other = blocking[-1]
         assert other.effective_date is not None
         raise Conflict(
@@ -77,17 +79,23 @@ def _schedule_enable(request: Request, now: datetime) -> None:
 
 
 def reject(actor: Actor, request_id: int, *, reason: str) -> Request:
+    """Rejects a pending request, and takes it out of the dated groups if it was there."""
     with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         actor.require_operations()
         problems = validation.Problems()
         reason = validation.text(
-            problems, "reason", reason, what="the reason", longest=validation.MAX_REJECTION_LENGTH, lines=True
+            problems,
+            "reason",
+            reason,
+            what="the reason",
+            max_length=validation.MAX_REJECTION_LENGTH,
+            lines=True,
         )
         problems.raise_any()
         if request.status_at(now) != Status.PENDING:
             raise steps.wrong_status(request, now)
-        before, was_scheduled = steps.standing(request), request.effective_date is not None
+        before, was_scheduled = steps.audit_state(request), request.effective_date is not None
         request.state, request.reason = Status.REJECTED, reason
         request.decided_at, request.decided_by = now, actor.user
         steps.set_date(request, None, None)
@@ -99,7 +107,7 @@ def reject(actor: Actor, request_id: int, *, reason: str) -> Request:
 
 
 def withdraw(actor: Actor, request_id: int) -> Request:
-    """A firm that has not yet signed declines in the same way."""
+    """Withdraws a request for a firm that signed it. One that has not yet signed declines in the same way."""
     with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         firm = actor.require_principal()

@@ -30,7 +30,9 @@ def file_enable(
     key: str = "",
     seen: str | None = None,
 ) -> Request:
-    """Each group has `accounts`, `default_action` and, to change an existing one, its `id`.
+    """Files an enable request, signed for the actor's firm.
+
+    Each group has `accounts`, `default_action` and, to change an existing one, its `id`.
 
     The same `key` again gives the same request. `seen` is the fingerprint of the proposal that the
     signer was shown; if that is no longer true, nothing is filed.
@@ -56,7 +58,10 @@ def file_disable(
     key: str = "",
     seen: str | None = None,
 ) -> Request:
-    """`key` and `seen` are as for `file_enable`."""
+    """Files and signs a disable request, which is scheduled at once.
+
+    `key` and `seen` are as for `file_enable`.
+    """
     firm, problems = actor.require_principal(), Problems()
     signer = validation.signer(problems, signer_name, signer_title, acknowledged)
     validation.key(problems, key)
@@ -81,7 +86,10 @@ def file_on_paper(
     permit: str | None = None,
     **listing: Any,
 ) -> Request:
-    """`listing` is the `groups` or `accounts`. The operator who enters it cannot approve it."""
+    """Enters, for Trading Operations, a request that a firm signed on paper.
+
+    `listing` is the `groups` or `accounts`. The operator who enters it cannot approve it.
+    """
     actor.require_operations()
     problems = Problems()
     signer = validation.paper_signer(problems, signer_name, signer_title, received_at, scan)
@@ -114,7 +122,10 @@ def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | 
 
 
 def _identical_undecided(digest: str, now: datetime) -> Request | None:
-    """A second copy could only be refused later, so a retry with no key gets the first one back."""
+    """An undecided request that says the same, so that a retry with no key gets the first one back.
+
+    A second copy could only be refused later.
+    """
     request = Request.objects.filter(selectors.undecided(now), digest=digest).first()
     if request is None:
         return None
@@ -170,21 +181,21 @@ def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: 
     if not others:
         notices.received(request)
     if request.is_disable:
-        _make_way_for(actor, request, proposal.makes_untrue, now)
+        _schedule_disable(actor, request, proposal.makes_untrue, now)
     return request
 
 
-def _make_way_for(actor: Actor, disable: Request, untrue: list[Request], now: datetime) -> None:
+def _schedule_disable(actor: Actor, disable: Request, superseded: list[Request], now: datetime) -> None:
     reason = f"Disable request {disable.reference} took out an account that this request relied on."
-    for request in untrue:
+    for request in superseded:
         steps.mark_withdrawn(SYSTEM, request, now, by=None, reason=reason)
-    memberships.rebuild([disable, *untrue], now)
+    memberships.rebuild([disable, *superseded], now)
     steps.record_groups(actor, disable)
     notices.leaving(disable, now)
 
 
 def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) -> dict[str, Any]:
-    """Returns what the audit trail keeps of it."""
+    """Records a signature, and returns what the audit trail keeps of it."""
     signature.signed_at, signature.user = now, actor.user
     signature.firm_name = signature.firm.name
     signature.signer_name, signature.signer_title = signer.name, signer.title
@@ -208,6 +219,7 @@ def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) 
 def sign(
     actor: Actor, request_id: int, *, signer_name: str, signer_title: str, acknowledged: bool
 ) -> Request:
+    """Signs another firm's request. The last signature makes it received."""
     with version_lock.locked() as now:
         request = selectors.request_of(actor, request_id)
         firm, problems = actor.require_principal(), Problems()
@@ -226,6 +238,7 @@ def sign_on_paper(
     received_at: datetime,
     scan: bytes,
 ) -> Request:
+    """Enters, for Trading Operations, a firm's paper signature of another firm's request."""
     with version_lock.locked() as now:
         request, problems = selectors.request_of(actor, request_id), Problems()
         actor.require_operations()
@@ -244,7 +257,7 @@ def _sign(actor: Actor, request: Request, firm: Firm, signer: Signer, now: datet
         raise Conflict(f"{firm} has already signed {request}.")
     if proposals.is_out_of_date(request, Forecast.around([request], now)):
         raise Conflict(steps.OUT_OF_DATE.format(request.reference))
-    before = steps.standing(request)
+    before = steps.audit_state(request)
     signed = _fill_in(signature, actor, signer, now)
     times = [each.signed_at for each in request.signatures.all()]
     if all(times):

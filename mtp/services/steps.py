@@ -17,7 +17,8 @@ OUT_OF_DATE = (
 )
 
 
-def standing(request: Request) -> dict[str, Any]:
+def audit_state(request: Request) -> dict[str, Any]:
+    """What an audit row keeps of a request, before and after a step."""
     return {"status": request.state, "effective_date": request.effective_date, "engine": request.engine}
 
 
@@ -31,14 +32,14 @@ def record(
         f"request.{step}",
         str(request),
         before=before,
-        after=standing(request) | more,
+        after=audit_state(request) | more,
         why=why,
         firm_ids=notices.party_ids(request),
     )
 
 
 def record_groups(actor: Acting, request: Request) -> None:
-    """Filed under no firm, because it may show groups that some of the signers are not in."""
+    """Audits the change of groups, under no firm: it may show groups that some signers are not in."""
     audit.record(
         actor,
         "groups.scheduled",
@@ -52,13 +53,13 @@ def record_groups(actor: Acting, request: Request) -> None:
 
 
 def set_date(request: Request, day: date | None, version: int | None) -> None:
-    """What the engine acknowledged for another date no longer counts."""
+    """Schedules a request, or with None unschedules it. The engine's earlier acknowledgements are dropped."""
     request.effective_date, request.version = day, version
     request.staged_at = request.live_at = None
 
 
 def mark_withdrawn(actor: Acting, request: Request, now: datetime, *, by: Firm | None, reason: str) -> None:
-    before = standing(request)
+    before = audit_state(request)
     request.state = Status.WITHDRAWN
     request.withdrawn_at, request.withdrawn_by, request.reason = now, by, reason
     set_date(request, None, None)
@@ -67,6 +68,7 @@ def mark_withdrawn(actor: Acting, request: Request, now: datetime, *, by: Firm |
 
 
 def wrong_status(request: Request, now: datetime) -> Conflict:
+    """The error for a step that the request's status does not allow."""
     status = request.status_at(now)
     if status == Status.AWAITING_SIGNATURES:
         return Conflict(f"Request {request.reference} is still awaiting signatures.")

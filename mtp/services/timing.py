@@ -29,7 +29,7 @@ def record_auto_approvals() -> None:
         return
     with version_lock.locked() as now:
         for request in _undecided_at_cut_off(now):
-            before = steps.standing(request)
+            before = steps.audit_state(request)
             request.state, request.decided_at = Status.APPROVED, request.cut_off
             why = "Nobody decided it by the cut-off, so it counts as approved in time."
             steps.record(SYSTEM, "approved", request, before, why=why)
@@ -83,7 +83,7 @@ def follow_calendar(actor: Acting, day: date) -> None:
                 received=request.received_at, approved=now, start_date=request.start_date
             )
             if new_date != request.effective_date:
-                before, old_date = steps.standing(request), request.effective_date
+                before, old_date = steps.audit_state(request), request.effective_date
                 steps.set_date(request, new_date, version)
                 steps.record(actor, "moved", request, before, why=f"The calendar changed for {day}.")
                 notices.moved(request, old_date, day)

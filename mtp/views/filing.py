@@ -57,7 +57,7 @@ class Intake:
 
 
 def _groups_to_change(filer: Actor) -> Groups:
-    return selectors.pictured(selectors.groups_of(filer, selectors.EVENTUALLY), selectors.EVENTUALLY)
+    return selectors.with_accounts(selectors.groups_of(filer, selectors.EVENTUALLY), selectors.EVENTUALLY)
 
 
 @page

@@ -26,9 +26,9 @@ NOTICES_ON_HOME = 4
 
 def _rows(actor: Actor, groups: Iterable[DefaultAction], on: date) -> list[tuple[Shown, bool]]:
     """Each group, and whether it stands otherwise on some later day."""
-    picture = selectors.pictured(groups, on)
+    picture = selectors.with_accounts(groups, on)
     still = selectors.groups_of(actor, EVENTUALLY).filter(group__in=[group.id for group in picture])
-    eventually = set(selectors.pictured(still, EVENTUALLY))
+    eventually = set(selectors.with_accounts(still, EVENTUALLY))
     accounts = accounts_by_symbol(changes.accounts_in(picture))
     return [(show(group, accounts), group not in eventually) for group in picture]
 

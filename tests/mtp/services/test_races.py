@@ -21,7 +21,7 @@ pytestmark = [pytest.mark.postgresql, pytest.mark.django_db(transaction=True)]
 
 @pytest.fixture
 def race(monkeypatch):
-    def race(*contenders, meeting_at=(service_steps, "standing"), locked=True):
+    def race(*contenders, meeting_at=(service_steps, "audit_state"), locked=True):
         """Gives each contender's result or exception."""
         start, meeting = threading.Barrier(len(contenders)), threading.Barrier(len(contenders))
         carry_on, met = getattr(*meeting_at), set()
