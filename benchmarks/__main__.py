@@ -1,6 +1,7 @@
 """`make bench`. The method and the current figures are in docs/performance.md."""
 
 import argparse
+import os
 import platform
 from pathlib import Path
 
@@ -33,7 +34,7 @@ PARTS = [
     "fix",
     "quotas",
 ]
-AAPL_HOUR = Path("../shared/data/AAPL_2012-06-21_34200000_37800000_message_50.csv")
+AAPL_HOUR = Path(os.environ.get("CHX_MARKET_DATA", ""), "AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times each part beside its baseline.")
 parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
@@ -55,7 +56,7 @@ if "recorded" in options.only:
             options.lobster.name, flows.recorded(options.lobster), rounds=options.rounds, target=1.0
         )
     else:
-        print(f"\nRecorded flow skipped: there is no {options.lobster}. Name a file with --lobster.")
+        print(f"\nRecorded flow skipped: there is no {options.lobster}. Set CHX_MARKET_DATA or --lobster.")
 if "mix" in options.only:
     throughput.run("Mostly reprices", flows.mix(200_000), rounds=options.rounds, target=1.5)
 if "growth" in options.only:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -10,12 +11,12 @@ from engine import Engine, decode, parse_price
 from market.simulation import lobster
 from market.simulation.lobster import Execution, Kind, LobsterError, Report, Row
 
-DATA = Path(__file__).resolve().parents[4] / "shared" / "data"
+DATA = Path(os.environ.get("CHX_MARKET_DATA", ""))
 AAPL = DATA / "AAPL_2012-06-21_34200000_37800000_message_50.csv"
 AAPL_TOP = DATA / "AAPL_2012-06-21_34200000_37800000_orderbook_50_top1.csv"
 needs_aapl = pytest.mark.skipif(
     not (AAPL.exists() and AAPL_TOP.exists()),
-    reason=f"LOBSTER's AAPL sample has no licence to be shipped, and is not in {DATA}",
+    reason="LOBSTER's AAPL sample has no licence to be shipped: set CHX_MARKET_DATA to a folder with it",
 )
 
 PLAIN = "34200.004241176,1,101,300,1005000,1\n34201.5,4,101,100,1005000,1\n"
