@@ -1,33 +1,43 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALLED := .venv/installed
+# Each of these files records that a set of packages is in .venv.
+PRODUCT := .venv/has-product
+TOOLS := .venv/has-tools
+
+# Or each of the many processes in a demo or a test would compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
 
 COMPILED := build/compiled
 PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine gateway market mtp surveillance static templates
 
 .PHONY: install demo test test-compiled test-installed test-production test-release chaos bench check pins
 
-install: $(INSTALLED)
+# The product and the development tools. Every other target installs what it needs by itself.
+install: $(TOOLS)
 
-$(INSTALLED): requirements.txt
+$(PRODUCT): requirements.txt
 	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "CHX Portal needs Python 3.11. Name it: make PYTHON=/path/to/python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	touch $@
 
+$(TOOLS): $(PRODUCT) requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
+	touch $@
+
 # Options go in ARGS: make demo ARGS="--port 8001"
-demo: $(INSTALLED)
+demo: $(PRODUCT)
 	@exec $(BIN)/python manage.py demo $(ARGS)
 
-test: $(INSTALLED)
+test: $(TOOLS)
 	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(ARGS)
 
 KILLS ?= 200
-chaos: $(INSTALLED)
+chaos: $(TOOLS)
 	CHX_KILLS=$(KILLS) $(BIN)/python -m pytest --quiet tests/chaos $(ARGS)
 
 # The package as pip builds it, from a copy, so that nothing compiled or stale is left among the sources.
-$(COMPILED): $(INSTALLED) $(shell find $(PACKAGED) -type f -not -name '*.pyc')
+$(COMPILED): $(TOOLS) $(shell find $(PACKAGED) -type f -not -name '*.pyc')
 	rm -rf $@ build/source
 	mkdir -p build/source
 	cp -R $(PACKAGED) build/source
@@ -40,22 +50,22 @@ test-compiled: $(COMPILED)
 		-c 'import engine, pytest; raise SystemExit(pytest.console_main())' --quiet tests/engine $(ARGS)
 
 # It installs the last commit, and not the working files.
-test-installed: $(INSTALLED)
+test-installed: $(TOOLS)
 	$(BIN)/python -m pytest --quiet tests/installed $(ARGS)
 
 # It starts PgBouncer, Redis, nginx and a mail server on loopback, and needs promtool.
-test-production: $(INSTALLED)
+test-production: $(TOOLS)
 	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile tests/production $(ARGS)
 
 # It runs each released commit from the repository's history, and then the working files on its data.
-test-release: $(INSTALLED)
+test-release: $(TOOLS)
 	$(BIN)/python -m pytest --quiet tests/release $(ARGS)
 
 bench: $(COMPILED)
 	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt
 	PYTHONPATH=$(abspath $(COMPILED)):. $(BIN)/python -P -m benchmarks $(ARGS)
 
-check: $(INSTALLED)
+check: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -63,6 +73,10 @@ check: $(INSTALLED)
 	$(BIN)/lint-imports
 	DATABASE_URL=sqlite://:memory: $(BIN)/python manage.py makemigrations --check --dry-run
 
-# Needs uv. Run it after changing the dependencies in pyproject.toml.
+# Needs uv. Run it after changing the dependencies in pyproject.toml. A pin that still fits is kept.
+PIN := uv pip compile pyproject.toml --python-version 3.11 --no-header --no-annotate --quiet
 pins:
-	uv pip compile pyproject.toml --extra dev --python-version 3.11 --no-header --no-annotate --quiet -o requirements.txt
+	$(PIN) --output-file requirements.txt
+	$(PIN) --extra dev --constraint requirements.txt --output-file requirements-dev.txt
+	tools=$$(grep -vxFf requirements.txt requirements-dev.txt) && \
+		printf '%s\n' '-r requirements.txt' "$$tools" >requirements-dev.txt
