@@ -22,6 +22,13 @@ def binary_cursor() -> Iterator[Any]:
             yield cursor
 
 
+def skip_sqlite_ids(cursor: Any, table: str, count: int) -> None:
+    """Moves a table's next primary key on by `count`, so that SQLite never gives out those between."""
+    cursor.execute("UPDATE sqlite_sequence SET seq = seq + %s WHERE name = %s", [count, table])
+    if not cursor.rowcount:  # the table has never had a row
+        cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, count])
+
+
 class Insert:
     """It is made ready before its transaction, and costs a fraction of `bulk_create` inside it."""
 

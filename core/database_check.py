@@ -3,26 +3,17 @@
 import shutil
 import time
 from pathlib import Path
-from typing import NamedTuple
 
 from django import db
 from django.core.cache import cache
 from django.db import connection, transaction
 
+from core.problems import Problem
+
 # Anyone may call a probe, so a write that succeeded is believed for this long.
 WRITE_BELIEVED_SECONDS = 0.5
 MIN_FREE_BYTES = 1_000_000
 _written_at = float("-inf")
-
-
-class Problem(NamedTuple):
-    """The cause may be shown to anyone: it names no server, user or file."""
-
-    cause: str
-    remedy: str
-
-    def __str__(self) -> str:
-        return f"{self.cause} {self.remedy}"
 
 
 NO_ANSWER = Problem("The database is not available.", "Start it, or correct DATABASE_URL.")

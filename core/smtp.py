@@ -53,16 +53,26 @@ def sent(message: EmailMessage) -> Iterator[None]:
             connection.close()
 
 
-def _explain(error: OSError) -> NotSent:
+def reply_in(error: OSError) -> tuple[int, str] | None:
+    """The code and text with which the server refused a message to one address, or None if it gave none."""
+    words: bytes | str
     if isinstance(error, smtplib.SMTPRecipientsRefused):
-        ((code, words),) = error.recipients.values()
-        about_message = True
+        code, words = next(iter(error.recipients.values()))
     elif isinstance(error, smtplib.SMTPResponseException):
-        code, words = error.smtp_code, error.smtp_error  # type: ignore[assignment]
-        about_message = isinstance(error, smtplib.SMTPDataError) or code == TOO_LARGE
+        code, words = error.smtp_code, error.smtp_error
     else:
+        return None
+    return code, words.decode(errors="replace") if isinstance(words, bytes) else words
+
+
+def _explain(error: OSError) -> NotSent:
+    if (answer := reply_in(error)) is None:
         text = f"The mail server in EMAIL_URL cannot be used: {error!r}"
         return NotSent(text, about_message=False, blames_venue=True, is_permanent=False)
+    code, words = answer
+    about_message = (
+        isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError) or code == TOO_LARGE
+    )
     reply = f"{code} {_readable(words)}"
     # 421 and the codes for a missing sign-in are about the connection, whichever command they answer.
     about_message = about_message and code not in (421, 530, 534, 535, 538)
@@ -76,8 +86,7 @@ def _explain(error: OSError) -> NotSent:
     )
 
 
-def _readable(words: bytes | str) -> str:
-    text = words.decode(errors="replace") if isinstance(words, bytes) else words
+def _readable(text: str) -> str:
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     return _KEY_IN_LINK.sub("…", " ".join(printable.split()))[:MAX_REPLY_LENGTH]
 

@@ -12,6 +12,7 @@ from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.smtp import EmailBackend
 
 from chxportal.doctor.findings import Finding, cause_of, failure, ok, warning
+from core import smtp
 
 ANSWER_SECONDS = 15
 
@@ -51,13 +52,10 @@ def _converse(sender: str, to: str) -> None:
 
 
 def _cause(error: OSError) -> str:
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        error = smtplib.SMTPResponseException(*next(iter(error.recipients.values())))
-    if isinstance(error, smtplib.SMTPResponseException):
-        reply = error.smtp_error
-        text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-        return f"it answers {error.smtp_code} {' '.join(text.split()).rstrip('.')}"
-    return cause_of(error)
+    if (reply := smtp.reply_in(error)) is None:
+        return cause_of(error)
+    code, text = reply
+    return f"it answers {code} {' '.join(text.split()).rstrip('.')}"
 
 
 def _advice(error: OSError) -> str:

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from accounts.models import AccountRequest, Appointment, Invitation, Permit, SublevelNote, Token
 from bulletins.models import Bulletin, Exhibit
+from core.bulk import skip_sqlite_ids
 from core.models import Closure
 from gateway.models import Connection
 from market.models import Auction, Batch, ErrorPosition, PreventedMatch
@@ -51,6 +52,4 @@ def _advance(model: type[Model], count: int) -> None:
                 [count, table],
             )
             return
-        cursor.execute("UPDATE sqlite_sequence SET seq = seq + %s WHERE name = %s", [count, table])
-        if not cursor.rowcount:  # the table has never had a row
-            cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, count])
+        skip_sqlite_ids(cursor, table, count)

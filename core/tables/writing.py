@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from django.db import connection, models, transaction
 
-from core.bulk import Insert
+from core.bulk import Insert, skip_sqlite_ids
 
 
 def reserve_ids(new: Sequence[models.Model]) -> None:
@@ -37,9 +37,7 @@ def _next_ids(model: type[models.Model], count: int) -> Sequence[int]:
             cursor.execute("SELECT pg_get_serial_sequence(%s, %s)", [table, model._meta.pk.column])
             cursor.execute("SELECT nextval(%s) FROM generate_series(1, %s)", [cursor.fetchone()[0], count])
             return [pk for (pk,) in cursor.fetchall()]
-        cursor.execute("UPDATE sqlite_sequence SET seq = seq + %s WHERE name = %s", [count, table])
-        if not cursor.rowcount:  # the table has never had a row
-            cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, count])
+        skip_sqlite_ids(cursor, table, count)
         cursor.execute("SELECT seq FROM sqlite_sequence WHERE name = %s", [table])
         (last,) = cursor.fetchone()
     return range(last - count + 1, last + 1)

@@ -3,12 +3,13 @@
 A wrong password, a bad certificate or a missing right would otherwise all look like a server that is down.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.conf import settings
 from redis import exceptions
 
 from core import redis_url
+from core.problems import Problem
 from market.transport import redis_client, redis_keys
 
 NO_ANSWER = "Redis is not answering."
@@ -55,15 +56,6 @@ USEFUL = {
 }
 # These set up a connection or a transaction, so they cannot be tried inside one.
 FRAMING = ("client|setname", "discard", "exec", "multi", "select")
-
-
-class Problem(NamedTuple):
-    cause: str
-    remedy: str
-    stops_trading: bool = True
-
-    def __str__(self) -> str:
-        return f"{self.cause} {self.remedy}"
 
 
 def acl_rules(prefix: str) -> list[str]:
