@@ -20,12 +20,14 @@ ACTING_FOR = "acting_for_firm"
 
 
 def capacities_of(request: HttpRequest) -> list[Actor]:
+    """The capacities in which the signed-in user may act, read once for each request."""
     if "_capacities" not in vars(request):
         vars(request)["_capacities"] = capacities(request.user) if request.user.is_authenticated else []
     return vars(request)["_capacities"]
 
 
 def actor_of(request: HttpRequest) -> Actor | None:
+    """The capacity that the user has chosen to act in, or else their default. None if they have none."""
     actors = capacities_of(request)
     if not actors:
         return None
@@ -52,6 +54,7 @@ def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
+    """What every template is given: the actor, the exchange's time and whether this is the demo."""
     now = clock.now()
     signed_in = hasattr(request, "user")
     return {
@@ -64,7 +67,7 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
 
 
 def still_signed_in(request: HttpRequest, actor: Actor) -> bool:
-    """For a response that lasts. It reads the sign-in and the role afresh."""
+    """Whether the actor is still signed in with that role, read afresh. For a response that lasts."""
     again = HttpRequest()
     again.session = type(request.session)(request.session.session_key)
     user = get_user(again)

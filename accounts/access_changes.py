@@ -47,7 +47,7 @@ def user_added(user: User, behind: Collection[int]) -> None:
 
 
 def staff_role_saved(actor: Actor, stored: User, user: User, behind: Collection[int]) -> None:
-    """Also for deactivation. `behind` are the operators to whom the change is put down."""
+    """Follows up a change of staff role, or a deactivation. `behind` are the operators it is put down to."""
     if user.staff_role == StaffRole.OPERATIONS and not stored.is_operator:
         if user.is_active or stored.staff_role != user.staff_role:
             _made_operator(user, behind)
@@ -83,6 +83,7 @@ def _operator_removed(user: User, behind: Collection[int]) -> None:
 
 
 def role_saved(actor: Actor, appointment: Appointment, role_before: str, behind: Collection[int]) -> None:
+    """Follows up a new or changed role at a firm. `role_before` is empty for a new one."""
     user, firm = appointment.user, appointment.firm
     # A firm hears nothing of a user who has no role there, so a reset could hide between two roles.
     resets = _unconfirmed_resets(user)
@@ -116,7 +117,7 @@ def _email_changed(actor: Actor, user: User, old_address: str) -> None:
 
 
 def credential_reset(actor: Actor, user: User, kind: Kind, action: str, *, also_tell: str = "") -> None:
-    """The password was reset, or the second factor removed. `action` names the audit row."""
+    """Follows up a reset password, or a removed second factor. `action` names the audit row."""
     audit.record(actor, f"user.{action}", f"user {user}", firm_ids=user.firm_ids)
     if actor.user != user:
         confirmations.record(user, kind, confirmations.operators_behind(actor.user))
@@ -131,7 +132,7 @@ def credential_reset(actor: Actor, user: User, kind: Kind, action: str, *, also_
 
 
 def revoke_signing_tokens(actor: Actor, user: User) -> str:
-    """Returns what to tell their owner."""
+    """Revokes the user's tokens that can sign or approve. Returns what to tell their owner."""
     live = Token.objects.filter(user=user, revoked_at=None, expires_at__gt=timezone.now())
     signing = [token for token in live if SIGNING_SCOPES.intersection(token.scopes)]
     if not signing:
@@ -159,5 +160,6 @@ def _announce(
 
 
 def end_sign_ins(user: User) -> None:
+    """Signs the user out of every browser."""
     User.objects.filter(pk=user.pk).update(sign_in_epoch=F("sign_in_epoch") + 1)
     user.refresh_from_db(fields=["sign_in_epoch"])

@@ -1,3 +1,5 @@
+"""Who is acting, and what their role and their token's scopes allow."""
+
 from dataclasses import dataclass
 
 from accounts.models import Appointment, Firm, FirmRole, Scope, StaffRole, User
@@ -52,6 +54,7 @@ class Actor:
 
     @property
     def useful_scopes(self) -> list[str]:
+        """The scopes that this role can use, and so may give a token."""
         allowed = {
             Scope.READ: True,
             Scope.TRADE: self.may_trade,

@@ -1,3 +1,5 @@
+"""Fits allauth's sign-in pages to the portal: no sign-up, failures recorded, and mail through the outbox."""
+
 from typing import Any
 from urllib.parse import urlsplit
 

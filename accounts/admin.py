@@ -1,3 +1,5 @@
+"""The reference data pages for firms, permits, trading accounts, users and roles."""
+
 from typing import Any
 
 from django import forms
@@ -23,7 +25,7 @@ def staff_actor(request: HttpRequest) -> Actor:
 
 
 class ReferenceAdmin(admin.ModelAdmin):
-    """Writes through the services, so each change has its audit row."""
+    """The base of every reference data page. It writes through the services, so each change is audited."""
 
     # Signed forms and the journal refer to these, so they never change once saved.
     fixed_fields: tuple[str, ...] = ()

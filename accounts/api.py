@@ -1,3 +1,5 @@
+"""The REST routes for trading accounts, and the base of every route that needs a token."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

@@ -1,3 +1,5 @@
+"""The REST addresses of trading accounts."""
+
 from django.urls import path
 
 from accounts import api

@@ -33,7 +33,7 @@ def search(
 
 
 def masked(actor: Actor, rows: list[AuditRow]) -> list[AuditRow]:
-    """A firm reads the names of its own people only. It may have no right to know who else signed."""
+    """Hides from a firm the names of all but its own people. It may have no right to know who else signed."""
     for row in rows:
         if not actor.is_staff and row.acting_for != actor.firm_id and row.actor != SYSTEM.name:
             row.actor = "another firm" if row.acting_for else "the exchange"

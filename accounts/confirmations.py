@@ -95,7 +95,7 @@ def earlier_addresses(user: User) -> list[tuple[str, datetime]]:
 
 
 def confirmable(actor: Actor, changes: Collection[AccessChange]) -> list[AccessChange]:
-    """Those that are neither about the actor, nor by anyone who might be the actor."""
+    """The changes that the actor may confirm: those neither about them, nor by anyone who might be them."""
     if not actor.is_operations:
         return []
     if actor.user_id is None:

@@ -14,6 +14,7 @@ KIND = "invitation"
 
 
 def about(invitation: Invitation) -> str:
+    """The key by which an invitation's mail is found."""
     return f"{KIND} {invitation.digest}"
 
 
@@ -22,7 +23,7 @@ def is_open(digest: str) -> bool:
 
 
 def with_status(invitations: list[Invitation]) -> list[Invitation]:
-    """Gives each a `mail_status` and a `mail_failure`."""
+    """Gives each invitation a `mail_status` and a `mail_failure`, for its sender to see."""
     found = Mail.objects.filter(about__in=[about(each) for each in invitations]).defer("body")
     by_about = {message.about: message for message in found}
     for invitation in invitations:

@@ -20,7 +20,7 @@ MAX_OPEN_PER_FIRM = 200
 
 @transaction.atomic
 def invite(actor: Actor, *, email: str, role: str, firm: Firm | None = None) -> Invitation:
-    """A principal invites to its own firm. A new invitation to an address replaces the one before."""
+    """Mails an invitation, in place of any earlier to the address. A principal invites to its own firm."""
     actor.require_principal_or_operations()
     audit.lock()
     firm, email = actor.firm or firm, email.lower()
@@ -81,7 +81,10 @@ def find(secret: str) -> Invitation:
 
 @transaction.atomic
 def accept(secret: str, user: User) -> Invitation:
-    """`user` is the one with the invited address: signed in, or new and not yet saved."""
+    """Gives a user the role that they were invited to.
+
+    `user` is the one with the invited address: signed in, or new and not yet saved.
+    """
     audit.lock()
     invitation = find(secret)
     if user.pk:
@@ -110,7 +113,7 @@ def accept(secret: str, user: User) -> Invitation:
 
 
 def _operators_behind(invitation: Invitation) -> set[int]:
-    """An invitation from an earlier release has only its sender to go by."""
+    """The operators who answer for an invitation. One from an earlier release has only its sender."""
     sender = invitation.invited_by
     return {*invitation.operator_ids, *([sender.pk] if sender and sender.is_operator else [])}
 

@@ -1,3 +1,5 @@
+"""Firms with their permits and trading accounts, and users with their roles, sign-ins and tokens."""
+
 from typing import Any
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -17,6 +19,8 @@ ACCOUNT_SYMBOL = RegexValidator(
 
 
 class Firm(models.Model):
+    """A participant of the exchange."""
+
     name = models.CharField(max_length=limits.MAX_NAME_LENGTH, unique=True)
 
     class Meta:
@@ -27,11 +31,13 @@ class Firm(models.Model):
 
     @property
     def firm_id(self) -> int:
-        """The audit trail files any reference row under its `firm_id`."""
+        """Its own id, because the audit trail files any reference row under its `firm_id`."""
         return self.pk
 
 
 class Permit(models.Model):
+    """A firm's trading permit. While it is suspended, none of its accounts can trade."""
+
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="permits")
     number = models.CharField(
         max_length=limits.MAX_PERMIT_LENGTH,
@@ -49,6 +55,8 @@ class Permit(models.Model):
 
 
 class TradingAccount(models.Model):
+    """The account in which an order is entered. Its symbol is unique on the exchange."""
+
     permit = models.ForeignKey(Permit, models.PROTECT, related_name="accounts")
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, unique=True, validators=[ACCOUNT_SYMBOL])
     description = models.CharField(max_length=limits.MAX_DESCRIPTION_LENGTH, blank=True)
@@ -123,7 +131,7 @@ class StaffRole(models.TextChoices):
 
 
 class FirmRole(models.TextChoices):
-    """Each may do all that the one before it may."""
+    """A user's role at a firm. Each may do all that the one before it may."""
 
     VIEWER = "viewer", "Viewer"
     TRADER = "trader", "Trader"
@@ -131,6 +139,8 @@ class FirmRole(models.TextChoices):
 
 
 class User(AbstractBaseUser):
+    """A person who signs in: staff of the exchange, the holder of roles at firms, or both."""
+
     username = models.CharField(
         max_length=limits.MAX_USERNAME_LENGTH, unique=True, validators=[ASCIIUsernameValidator()]
     )
@@ -208,7 +218,7 @@ class Appointment(models.Model):
 
 
 class Invitation(models.Model):
-    """To a role at a firm, or with no firm to a staff role. Its times are real time."""
+    """An invitation to a role at a firm, or with no firm to a staff role. Its times are real time."""
 
     email = models.EmailField()
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, blank=True, related_name="+")
@@ -294,6 +304,8 @@ class SignIn(models.Model):
 
 
 class Scope(models.TextChoices):
+    """What an API token may be used for."""
+
     READ = "read", "Read: see all that the role may see"
     TRADE = "trade", "Trade: place, change and cancel orders"
     FILE = "file", "File: file, sign and withdraw requests, and change accounts"
@@ -301,7 +313,7 @@ class Scope(models.TextChoices):
 
 
 class Token(models.Model):
-    """Acts for one firm, or with no firm as its user's staff role. Its times are real time."""
+    """An API token. It acts for one firm, or with none as its user's staff role. Its times are real time."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="tokens")

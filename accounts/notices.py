@@ -9,7 +9,7 @@ from core import clock, limits, mail
 def tell(
     firm_ids: Iterable[int], *, subject: str, body: str, path: str = "", but_not: User | None = None
 ) -> None:
-    """The e-mail goes to each firm's principals, `but_not` one. `path` is the portal page that says more."""
+    """Gives each firm a notice, and mails its principals, `but_not` one. `path` is a page that says more."""
     now, firms = clock.now(), sorted(set(firm_ids))
     Notice.objects.bulk_create(
         Notice(firm_id=firm_id, at=now, subject=subject[: limits.MAX_TITLE_LENGTH], body=body, path=path)

@@ -15,7 +15,7 @@ from core import audit, services
 from core.errors import Conflict, Forbidden
 
 
-def roles_in_gift(actor: Actor) -> list[FirmRole]:
+def grantable_roles(actor: Actor) -> list[FirmRole]:
     actor.require_principal_or_operations()
     return [role for role in FirmRole if actor.is_operations or role != FirmRole.PRINCIPAL]
 
@@ -23,7 +23,7 @@ def roles_in_gift(actor: Actor) -> list[FirmRole]:
 def require_may_give(actor: Actor, role: str) -> None:
     if role not in FirmRole.values:
         raise ValidationError({"role": "Choose a role at the firm."})
-    if role not in roles_in_gift(actor):
+    if role not in grantable_roles(actor):
         raise Forbidden("Only Trading Operations makes someone an authorized principal.")
 
 
@@ -45,7 +45,7 @@ def change_role(actor: Actor, appointment_id: int, *, role: str) -> None:
 
 @transaction.atomic
 def remove(actor: Actor, appointment_id: int) -> None:
-    """Signs the user out everywhere. Roles at other firms, and their tokens, stay."""
+    """Takes a role away, and signs its user out everywhere. Roles at other firms, and their tokens, stay."""
     appointment = _locked(actor, appointment_id)
     _step_down(actor, appointment)
     tokens.revoke_all(actor, Token.objects.filter(user=appointment.user, firm=appointment.firm))
@@ -88,7 +88,10 @@ def create_operator(actor: Actor, *, username: str, password: str, email: str = 
 
 @transaction.atomic
 def reset_second_factor(actor: Actor, user: User, *, also_tell: str = "") -> None:
-    """For someone who has lost both the device and the recovery codes. `also_tell` is a former address."""
+    """Removes two-factor sign-in, for someone who has lost both the device and the recovery codes.
+
+    `also_tell` is a former address of theirs.
+    """
     actor.require_operations()
     audit.lock()
     Authenticator.objects.filter(user=user).delete()
@@ -116,6 +119,7 @@ def _locked(actor: Actor, appointment_id: int) -> Appointment:
 
 
 def _step_down(actor: Actor, appointment: Appointment) -> None:
+    """Lets a principal go, with their invitations. Only Trading Operations may leave a firm with none."""
     if appointment.role != FirmRole.PRINCIPAL:
         return
     principals = appointment.firm.appointments.filter(role=FirmRole.PRINCIPAL, user__is_active=True)

@@ -1,3 +1,5 @@
+"""Every read of accounts, permits and people on someone's behalf. What a firm may not see is not found."""
+
 from typing import TypeVar
 
 from django.db.models import Model, QuerySet
@@ -20,11 +22,12 @@ Record = TypeVar("Record", bound=Model)
 
 
 def _own(actor: Actor, records: QuerySet[Record], firm_path: str) -> QuerySet[Record]:
-    """The firm's own; for staff, all."""
+    """Narrows records to the firm's own. Staff get all."""
     return records if actor.is_staff else records.filter(**{firm_path: actor.firm})
 
 
 def one(records: QuerySet[Record], pk: int) -> Record:
+    """The record with that key among those that the actor may see. Raises NotFound otherwise."""
     found = records.filter(pk=pk).first()
     if found is None:
         raise NotFound(f"There is no such {records.model._meta.verbose_name}.")

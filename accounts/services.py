@@ -14,8 +14,10 @@ from core.hook import Hook
 
 # Runs once an account is closed, with the actor and the account.
 account_closed: Hook[Callable[[Actor, TradingAccount], object]] = Hook()
-# Runs first in each change of standing, so that a higher app can lock before the audit trail is locked.
-standing_changing: Hook[Callable[[], object]] = Hook()
+# Runs before an account is closed or a permit suspended or reinstated, so that a higher app can take its
+# lock before the audit trail is locked.
+status_changing: Hook[Callable[[], object]] = Hook()
+standing_changing = status_changing  # the released name, kept for programs
 TRADING_BARRED = "accounts.trading_barred"
 MAX_PENDING_REQUESTS = 50
 MOST_PENDING_REQUESTS = MAX_PENDING_REQUESTS  # the released name, kept for programs
@@ -42,9 +44,9 @@ def set_chx_only_default(actor: Actor, symbol: str, *, on: bool) -> TradingAccou
 
 @transaction.atomic
 def close_account(actor: Actor, symbol: str, *, reason: str) -> None:
-    """For good. It stops trading at once, and leaves its MTP group on the next trading day."""
+    """Closes an account for good. It stops trading at once, and leaves its group the next trading day."""
     reference_lock.before_changing(TradingAccount)
-    standing_changing.run()
+    status_changing.run()
     audit.lock()
     account = selectors.account(actor, symbol)
     actor.require_operations()
@@ -68,7 +70,8 @@ def close_account(actor: Actor, symbol: str, *, reason: str) -> None:
 
 @transaction.atomic
 def set_suspended(actor: Actor, permit_id: int, *, suspended: bool, reason: str) -> None:
-    standing_changing.run()
+    """Suspends or reinstates a permit. Suspension cancels its accounts' orders, and leaves their groups."""
+    status_changing.run()
     audit.lock()
     permit = selectors.one(selectors.permits_of(actor), permit_id)
     actor.require_operations()
@@ -96,6 +99,7 @@ def require_tradable(account: TradingAccount) -> None:
 
 @transaction.atomic
 def ask_for_account(actor: Actor, *, permit: Permit, symbol: str, purpose: str) -> AccountRequest:
+    """Files a firm's request for another trading account. The same again gives the pending one."""
     firm = actor.require_principal()
     audit.lock()
     permit = selectors.one(selectors.permits_of(actor), permit.pk)
@@ -174,7 +178,7 @@ def _decided(actor: Actor, request: AccountRequest, body: str) -> None:
 
 @transaction.atomic
 def note_sublevel(actor: Actor, *, account: str, sublevel: str, meaning: str) -> None:
-    """Replaces any note on that sublevel of the account. An empty `meaning` removes it."""
+    """Records what a firm uses an account's sublevel for. An empty `meaning` removes the note."""
     held = selectors.account(actor, account)
     actor.require_trader()
     audit.lock()

@@ -29,7 +29,10 @@ def has_second_factor(user: Any) -> bool:
 
 
 class SecondFactorMiddleware(MiddlewareMixin):
-    """Middleware, so that it covers the admin and every page that is ever added."""
+    """Sends a user whose role needs two-factor sign-in to set it up.
+
+    It is middleware, so that it covers the admin and every page that is ever added.
+    """
 
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         if request.path.startswith(OPEN_PATHS) or not needs_second_factor(request):
@@ -47,6 +50,6 @@ def is_recent(request: HttpRequest) -> bool:
 
 
 def require_recent(request: HttpRequest) -> None:
-    """Otherwise allauth asks for the password or a code, then carries on with what was posted."""
+    """Demands a recent sign-in. Otherwise allauth asks for the password or a code, then resumes the post."""
     if settings.STRICT_SIGN_IN and not is_recent(request):
         raise ReauthenticationRequired

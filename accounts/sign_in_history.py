@@ -38,7 +38,7 @@ def record(request: HttpRequest, user: User | None, outcome: Outcome) -> None:
 
 
 def record_failure(request: HttpRequest, username: str, outcome: Outcome) -> None:
-    """A name that is nobody's is not kept: it is often a password typed in the wrong box."""
+    """Records a failed sign-in. A name that is nobody's is not kept: it is often a misplaced password."""
     user = User.objects.filter(username__iexact=username).first()
     record(request, user, outcome if user else Outcome.UNKNOWN_USER)
 
@@ -54,7 +54,7 @@ def _failures_since_sign_in(user: User | None) -> QuerySet[SignIn]:
 
 
 def visible_to(actor: Actor, *, everyone: bool = False) -> QuerySet[SignIn]:
-    """A user's own. Staff may ask for everyone's."""
+    """The sign-ins that the actor may see: their own, or for staff who ask, everyone's."""
     rows = SignIn.objects.select_related("user")
     return rows if everyone and actor.is_staff else rows.filter(user=actor.user)
 

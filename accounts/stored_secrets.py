@@ -35,6 +35,8 @@ SECRET_MAIL = (
 
 
 class Counts(NamedTuple):
+    """How many stored secrets are in each state of encryption."""
+
     current: int = 0
     old_key: int = 0  # readable, but not under the key that encrypts
     clear: int = 0  # as an earlier release stored them
@@ -47,7 +49,10 @@ class _Secret(NamedTuple):
 
 
 def count() -> Counts:
-    """A sign-in or a refused mail that cannot be opened is not counted, since nobody waits for it."""
+    """Counts the stored secrets by their state.
+
+    A sign-in or a refused mail that cannot be opened is not counted, since nobody waits for it.
+    """
     states = Counter(encryption.state_of(secret.stored) for secret in (*_factors(), *_mail(failure="")))
     refused = (encryption.state_of(secret.stored) for secret in _mail(failure__gt=""))
     states.update(state for state in refused if state != "unreadable")

@@ -24,7 +24,7 @@ def digest_of(secret: str) -> str:
 
 
 def actor_for(secret: str) -> Actor | None:
-    """The role is read afresh, so a token never outlives it."""
+    """Who a token acts as, or None if it is not valid. The role is read afresh, so no token outlives it."""
     live = Token.objects.filter(revoked_at=None, expires_at__gt=timezone.now())
     token = live.select_related("user").filter(digest=digest_of(secret)).first()
     if token is None:
@@ -34,7 +34,7 @@ def actor_for(secret: str) -> Actor | None:
 
 
 def visible_to(actor: Actor) -> QuerySet[Token]:
-    """A principal sees all of the firm's tokens, anyone else their own."""
+    """The tokens that the actor may see: for a principal all of the firm's, for anyone else their own."""
     tokens = Token.objects.filter(firm=actor.firm).select_related("user")
     return tokens if actor.is_principal else tokens.filter(user=actor.user)
 
@@ -43,7 +43,7 @@ def visible_to(actor: Actor) -> QuerySet[Token]:
 def issue(
     actor: Actor, *, name: str, scopes: Collection[str] | None = None, days: int = MAX_LIFE_DAYS
 ) -> str:
-    """Returns the token itself, which can never be read again. By default it may do all that its role may."""
+    """Makes a token and returns it, never to be read again. By default it may do all that its role may."""
     if actor.user is None:
         raise Forbidden("A token belongs to a user.")
     scopes = actor.useful_scopes if scopes is None else scopes
@@ -70,7 +70,7 @@ def revoke(actor: Actor, *, token_id: int) -> None:
 
 
 def revoke_all(actor: Actor, among: QuerySet[Token]) -> None:
-    """Call it in a transaction, having checked that the actor may."""
+    """Revokes these tokens. Call it in a transaction, having checked that the actor may."""
     audit.lock()
     for token in among.filter(revoked_at=None).select_related("user"):
         token.revoked_at = timezone.now()

@@ -1,3 +1,5 @@
+"""The addresses of the pages for sign-in, users, trading accounts, the audit trail and the outbox."""
+
 from allauth.account import views as allauth
 from django.urls import include, path, re_path
 

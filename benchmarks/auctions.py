@@ -27,7 +27,7 @@ def run(rounds: int) -> None:
 
 
 def _conclusion(orders: int, ticks: int) -> float:
-    """Every order has a price of its own."""
+    """The seconds that it takes to price, match and leave an auction in which no two prices are alike."""
     matcher, middle = flows.open_engine(), flows.dollars(MIDDLE_CENTS)
     prices = random.Random(1).sample(range(MIDDLE_CENTS - ticks // 2, MIDDLE_CENTS + ticks // 2), orders)
     quote = {"op": "quote", "symbol": "XYZ"}

@@ -26,7 +26,7 @@ Result = TypeVar("Result")
 
 
 def until(condition: Callable[[], Result], seconds: float = 120) -> Result:
-    """A bound on a hang, not a measure of speed."""
+    """Waits for a condition, and returns its result. `seconds` bounds a hang, and is no measure of speed."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         if time.monotonic() > deadline:
@@ -137,7 +137,7 @@ class Cluster:
             process.wait()
 
     def call(self, user: str, method: str, path: str, body: Any = None, port: int = 0) -> tuple[int, Any]:
-        """The status is NO_ANSWER if the connection failed."""
+        """Makes an HTTP call as a user. Returns the status (NO_ANSWER if the link failed) and the body."""
         connection = HTTPConnection("127.0.0.1", port or self.port, timeout=60)
         headers = {"Authorization": f"Bearer {self.tokens.get(user)}", "Content-Type": "application/json"}
         try:

@@ -31,7 +31,7 @@ async def _watch(venue: Venue, cookie: str, symbol: str, seen: dict[int, float])
 
 
 async def _probe(venue: Venue, sent: dict[int, float]) -> None:
-    """Each is a new best bid. They are sent with no console too, so that they are not counted as its cost."""
+    """Keeps sending a new best bid. It runs with no console too, so that it is not counted as their cost."""
     while True:
         dollars = next(_probes)
         order = {

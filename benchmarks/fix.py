@@ -44,7 +44,7 @@ def echo(port: int) -> None:
 
 
 class _Client:
-    """It does as little as it can, so that the other end is what is timed."""
+    """A FIX client that does as little as it can, so that the other end is what is timed."""
 
     def __init__(self, port: int) -> None:
         self._numbers, self._socket = count(1), socket.socket()

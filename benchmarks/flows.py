@@ -53,6 +53,7 @@ def order(id: str, side: str, qty: int, cents: int, account: int = 0) -> Command
 
 
 def recorded(path: Path) -> list[Command]:
+    """The commands of a LOBSTER message file, spread over the accounts so that MTP is on."""
     commands = [step.command for step in lobster.steps(lobster.read(path), symbol="XYZ", account="")]
     accounts: dict[str, str] = {}
     for number, command in enumerate(commands):

@@ -14,7 +14,7 @@ from benchmarks.report import verdict
 from benchmarks.servers import empty_venue
 from market.transport import messages
 
-A_BATCH = 1000
+ORDERS_PER_BATCH = 1000
 ORDERS_PER_SECOND = 2000
 RESTING = 5000
 AFTER_THE_SNAPSHOT = 25_000
@@ -51,8 +51,8 @@ class _Run:
         )
 
     def trade(self, orders: int) -> None:
-        for _ in range(orders // A_BATCH):
-            self.send([order(self.sent + n) for n in range(A_BATCH)])
+        for _ in range(orders // ORDERS_PER_BATCH):
+            self.send([order(self.sent + n) for n in range(ORDERS_PER_BATCH)])
 
 
 def fill(total: int) -> None:
@@ -64,7 +64,7 @@ def fill(total: int) -> None:
 
 
 def restart_seconds() -> float:
-    """As just after a crash, with the last minute's keys to load. Python's own start is left out."""
+    """A host's time to start just after a crash, with a minute's keys to load. Python's start is left out."""
     from django.utils import timezone
 
     from core import calendar, clock
@@ -80,7 +80,7 @@ def restart_seconds() -> float:
 
 
 def megabytes_by_day(days: int) -> list[float]:
-    """Needs Linux."""
+    """The host's resident memory after each of so many trading days. Needs Linux."""
     from core import calendar, clock
 
     run, found = _Run(), []

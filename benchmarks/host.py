@@ -24,7 +24,7 @@ _numbers = count()
 
 
 def order(number: int) -> messages.Entry:
-    """Every second one trades with the one before."""
+    """The order with this number. Every second one trades with the one before."""
     account, side = ("AAAA", "buy") if number % 2 else ("WXYZ", "sell")
     command = {
         "op": "order",
@@ -45,7 +45,7 @@ def _envelope(seconds: float = 30) -> tuple[str, dict[str, bytes]]:
 
 
 def echo(url: str) -> None:
-    """The host's Redis calls, and nothing else."""
+    """The baseline: a consumer that makes the host's Redis calls, and does nothing else."""
     connection: Any = redis.Redis.from_url(url, protocol=2)
     while True:
         for _, found in connection.xread({ECHO_STREAM: "0"}, count=500, block=100):
@@ -57,7 +57,7 @@ def echo(url: str) -> None:
 
 
 def _pipelined(connection: Any, stream: str) -> float:
-    """The stream is filled beforehand, so that the sender's own speed is no part of it."""
+    """Orders a second, from a stream filled beforehand so that the sender's speed is no part of it."""
     pipeline = connection.pipeline(transaction=False)
     for _ in range(PIPELINED):
         reply_key, fields = _envelope()
@@ -84,7 +84,7 @@ def _round_trip(connection: Any, stream: str) -> float:
 
 
 def _takeover(venue: Cluster, connection: Any, number: int) -> float:
-    """From freezing or killing the leader until an order is acknowledged."""
+    """The seconds from freezing or killing the leader until an order is acknowledged."""
     until(lambda: connection.delete("chx:pulse:standby:1"))
     until(lambda: connection.exists("chx:pulse:standby:1"))
     leader = next(line.split(":")[0] for line in reversed(venue.log) if "Leading shard" in line)

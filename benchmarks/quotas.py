@@ -39,7 +39,7 @@ _order_numbers = count()
 
 
 def _order_times(venue: Cluster, seconds: float) -> list[float]:
-    """Every second order trades with the one before."""
+    """Places orders for so long, and returns the time of each. Every second one trades."""
     times, ends_at = [], time.monotonic() + seconds
     while time.monotonic() < ends_at:
         number = next(_order_numbers)
@@ -64,7 +64,7 @@ def _upload_body() -> bytes:
 
 
 def _request(kind: str, number: int, user: dict[str, Any], upload: bytes) -> bytes:
-    """No two streams share all their panels, and the user's two sessions take turns."""
+    """A request for one kind of work. No two streams share all their panels, and sessions take turns."""
     symbol = ("XYZ", "ACME", "BOLT", "LAKE", "PRAI")[number % 5]
     line = {
         "exports": "GET /orders/?format=csv",
@@ -98,7 +98,7 @@ async def _keep_asking(port: int, kind: str, request: bytes, tally: Counter[tupl
 
 
 def _load(port: int, user: dict[str, Any], upload: bytes, seconds: float) -> Counter[tuple[str, str]]:
-    """Runs in a process of its own, so that it shares no interpreter with the timing."""
+    """Keeps the user at every cap. It has a process of its own, so that it does not slow the timing."""
     tally: Counter[tuple[str, str]] = Counter()
 
     async def run_all() -> None:

@@ -1,3 +1,5 @@
+"""How the benchmarks word their figures."""
+
 from statistics import median, quantiles
 
 
@@ -16,7 +18,7 @@ def latency(seconds: list[float]) -> str:
 
 
 def ratio_of(ours: list[float], baseline: list[float], target: float) -> str:
-    """Takes the rates of pairs of rounds."""
+    """Our rate over the baseline's, from pairs of rounds: the median, the spread and the verdict."""
     ratios = [one / other for one, other in zip(ours, baseline, strict=True)]
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
     return f"ratio {median(ratios):.2f} ({spread}); target {target:.2f}: {verdict(median(ratios) >= target)}"

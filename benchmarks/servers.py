@@ -34,7 +34,7 @@ def empty_database() -> Iterator[str]:
 
 @contextmanager
 def empty_venue(**settings: str) -> Iterator[Cluster]:
-    """No process of its own is running yet. Its clock is a demo's, so that it is always in a session."""
+    """A cluster with a new database and Redis, and no process yet. A demo's clock keeps it in a session."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="chx-bench-")))
         seeds.make_demo_folder(folder)

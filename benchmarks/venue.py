@@ -57,7 +57,7 @@ class Venue:
         return json.loads(content)
 
     def inject(self, command: dict[str, Any]) -> None:
-        """Straight into the host's stream, as a gateway would, with no wait for the answer."""
+        """Puts a command straight into the host's stream, as a gateway would, with no wait for the answer."""
         data = DataFolder(self.folder.resolve())
         envelope = messages.Envelope(secrets.token_hex(12), time.time() + 5, [messages.entry(command)])
         with redis.Redis.from_url(os.environ.get("REDIS_URL") or f"unix://{data.redis_socket}") as connection:
@@ -79,7 +79,7 @@ class Venue:
         return f"sessionid={SimpleCookie(session)['sessionid'].value}"
 
     def cpu_seconds(self, process: str) -> float:
-        """Needs Linux."""
+        """The processor time that one of the demo's processes has used. Needs Linux."""
         pid = json.loads((self.folder / "processes.json").read_text())[process]
         fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

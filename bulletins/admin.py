@@ -1,3 +1,5 @@
+"""The reference data page for the reports that the weekly bulletin reminds firms of."""
+
 from django.contrib import admin
 
 from accounts.admin import ReferenceAdmin

@@ -9,6 +9,7 @@ from core.wording import long_day, long_moment
 
 
 def facts(bulletin: Bulletin) -> list[tuple[str, str]]:
+    """An ETF circular's table of facts. Other bulletins have none."""
     if bulletin.series != Series.ETF or bulletin.first_trading_day is None:
         return []
     return [
@@ -31,7 +32,7 @@ def page(bulletin: Bulletin) -> dict[str, Any]:
 
 
 def as_pdf(bulletin: Bulletin) -> bytes:
-    """A weekly issue carries the full text of its notices."""
+    """A bulletin as a PDF. A weekly issue carries the full text of its notices."""
     contents = page(bulletin)["contents"]
     listed = (
         [notice["reference"] for section in contents["sections"] for notice in section["notices"]]

@@ -1,3 +1,5 @@
+"""Bulletins, their exhibits, and the subscribers to the weekly one."""
+
 from django.db import models
 from django.db.models import Q
 
@@ -10,7 +12,7 @@ MAX_MARKET_LENGTH = 100
 
 
 class Series(models.TextChoices):
-    """In the order of the weekly bulletin's sections."""
+    """The kinds of bulletin, in the order of the weekly bulletin's sections."""
 
     PARTICIPANT = "participant", "Participant services notice"
     LEGAL = "legal", "Legal notice"
@@ -20,6 +22,7 @@ class Series(models.TextChoices):
 
 
 def reference_of(series: str, year: int, number: int) -> str:
+    """A bulletin's public number, such as L-2013-04. Each series has its own form."""
     references: dict[str, str] = {
         Series.LEGAL: f"L-{year}-{number:02}",
         Series.MEMORANDUM: f"MR-{year % 100:02}-{number:02}",
@@ -87,6 +90,8 @@ class Bulletin(models.Model):
 
 
 class Exhibit(models.Model):
+    """A file attached to a bulletin."""
+
     bulletin = models.ForeignKey(Bulletin, models.CASCADE, related_name="exhibits")
     title = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     extension = models.CharField(max_length=4)
@@ -118,6 +123,8 @@ class ReportDue(models.Model):
 
 
 class Subscriber(models.Model):
+    """An address that asked for the weekly bulletin. It is `active` once it has confirmed."""
+
     email = models.EmailField(unique=True)
     # In the links that confirm and leave. It opens nothing else.
     key = models.CharField(max_length=43, unique=True)

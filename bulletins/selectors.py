@@ -1,3 +1,5 @@
+"""Every read of bulletins: what the public may see, and staff's drafts."""
+
 from datetime import date
 
 from django.db.models import QuerySet
@@ -42,6 +44,7 @@ def drafts(actor: Actor, *, q: str = "", series: str = "") -> QuerySet[Bulletin]
 
 
 def series_open_to(actor: Actor) -> list[Series]:
+    """The series in which the actor's department may start a draft."""
     actor.require_staff()
     closed = [Series.WEEKLY] if actor.is_operations else [Series.WEEKLY, Series.PARTICIPANT]
     return [series for series in Series if series not in closed]

@@ -25,7 +25,8 @@ ETF_FIELDS = ("security", "symbol", "issuer", "listing_market", "first_trading_d
 EXHIBIT_KINDS = ("pdf", "png", "jpg", "jpeg", "txt", "csv", "xlsx", "docx")
 MAX_EXHIBITS = 20
 MOST_EXHIBITS = MAX_EXHIBITS  # the released name, kept for programs
-FURTHEST_AHEAD = timedelta(days=366)
+MAX_SCHEDULE_AHEAD = timedelta(days=366)
+FURTHEST_AHEAD = MAX_SCHEDULE_AHEAD  # the released name, kept for programs
 # XML cannot hold these, so one would break the feed for good.
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -49,7 +50,7 @@ def _draft(actor: Actor, draft_id: int, revision: int | None = None) -> Bulletin
 
 
 def _revised(actor: Actor, draft: Bulletin, verb: str, **after: Any) -> None:
-    """A change takes a draft off the schedule, since nobody has previewed it as it now is."""
+    """Saves a changed draft, and takes it off the schedule, since nobody has previewed it as it is."""
     draft.revision, draft.publish_at = draft.revision + 1, None
     draft.save()
     audit.record(actor, f"bulletin.{verb}", f"draft {draft.pk}", after={"title": draft.title, **after})
@@ -58,6 +59,7 @@ def _revised(actor: Actor, draft: Bulletin, verb: str, **after: Any) -> None:
 def save_draft(
     actor: Actor, draft_id: int | None = None, revision: int | None = None, **fields: Any
 ) -> Bulletin:
+    """Makes a draft, or changes one. With `revision`, it refuses if somebody else has changed it since."""
     with _locked():
         draft = Bulletin(department=actor.role) if draft_id is None else _draft(actor, draft_id, revision)
         for name, value in fields.items():
@@ -119,10 +121,10 @@ def discard(actor: Actor, draft_id: int) -> None:
 
 
 def schedule(actor: Actor, draft_id: int, *, revision: int | None = None, at: datetime | None) -> None:
-    """With no time, takes it off the schedule."""
+    """Sets when a draft will be published. With no time, takes it off the schedule."""
     with _locked():
         draft, now = _draft(actor, draft_id, revision), clock.now()
-        if at and not now < at <= now + FURTHEST_AHEAD:
+        if at and not now < at <= now + MAX_SCHEDULE_AHEAD:
             raise ValidationError({"at": "Give a time later than now, and within a year."})
         audit.record(
             actor,
@@ -136,6 +138,7 @@ def schedule(actor: Actor, draft_id: int, *, revision: int | None = None, at: da
 
 
 def publish(actor: Actor, draft_id: int, *, revision: int | None = None) -> Bulletin:
+    """Numbers a draft and makes it public, after which it never changes."""
     with _locked() as press:
         return _publish(actor, _draft(actor, draft_id, revision), press)
 
@@ -166,7 +169,7 @@ def _publish(actor: Actor, draft: Bulletin, press: Press) -> Bulletin:
 
 
 def _admit_to_trading(circular: Bulletin, now: datetime) -> None:
-    """A symbol that already trades is left as it is."""
+    """Adds an ETF circular's security from its first trading day. One that already trades is left alone."""
     waiting = Security.objects.filter(first_trading_day__gt=calendar.last_day_begun(now))
     corrected = circular.corrects
     if corrected and corrected.symbol != circular.symbol:

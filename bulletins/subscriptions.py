@@ -36,7 +36,7 @@ def find(key: str) -> Subscriber:
 
 
 def confirm(key: str) -> None:
-    """It gets the issues released from now on."""
+    """Starts a subscription, which gets the issues released from now on."""
     published = Press.objects.values_list("published", flat=True).first() or 0
     Subscriber.objects.filter(pk=find(key).pk, active=False).update(active=True, last_place=published)
 
@@ -50,7 +50,10 @@ def is_subscribed(subscriber_id: str) -> bool:
 
 
 def send_issues(payload: dict[str, Any]) -> None:
-    """In order, each with the mark that it was sent, so a repeat or a late task sends nothing twice."""
+    """Queues a released issue, after any that they missed, for every subscriber.
+
+    Each goes with the mark that it was sent, so a repeat or a late task sends nothing twice.
+    """
     newest = Bulletin.objects.get(pk=payload["id"])
     waiting = Subscriber.objects.filter(active=True, last_place__lt=newest.place)
     issues = Bulletin.objects.filter(series=newest.series, place__lte=newest.place).order_by("place")

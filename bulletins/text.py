@@ -8,7 +8,7 @@ from markdown_it.tree import SyntaxTreeNode
 
 # HTML stays text, and there are no images, which would tell a third party who is reading.
 MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-DEEPEST = 12
+MAX_DEPTH = 12
 
 
 def as_html(text: str) -> str:
@@ -29,7 +29,7 @@ def as_tree(text: str) -> dict[str, Any]:
 
 
 def _node(node: SyntaxTreeNode, depth: int) -> dict[str, Any]:
-    if depth > DEEPEST:
+    if depth > MAX_DEPTH:
         return {
             "type": "text",
             "text": " ".join(each.content for each in node.walk() if not each.children),

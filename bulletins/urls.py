@@ -1,3 +1,5 @@
+"""The addresses of bulletins: their pages, their feed and their REST routes."""
+
 from django.urls import include, path
 
 from bulletins import api

@@ -20,11 +20,12 @@ HEADINGS = {
 
 
 def week_ending(now: datetime) -> date:
+    """The Friday of the week, Monday to Sunday, that `now` is in."""
     return now.date() + timedelta(days=4 - now.weekday())
 
 
 def contents(issue: Bulletin, now: datetime) -> dict[str, Any]:
-    """Every notice since the last issue, so that none falls between two."""
+    """An issue's reminders and notices. It has every notice since the last, so none falls between two."""
     if issue.contents is not None:
         return issue.contents
     assert issue.week_ending is not None

@@ -1,0 +1,1 @@
+"""The Django project: its settings and addresses, the `chxportal` command, the launcher and the demo."""

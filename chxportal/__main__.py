@@ -1,3 +1,5 @@
+"""`python -m chxportal`, which is the `chxportal` command."""
+
 from chxportal.cli import main
 
 main()

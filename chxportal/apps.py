@@ -1,3 +1,5 @@
+"""What is set up once Django has loaded: database sessions, Celery, and every app's hooks."""
+
 from importlib import import_module
 
 from django.apps import AppConfig

@@ -1,3 +1,5 @@
+"""The ASGI application that each web process serves."""
+
 import os
 import sys
 import warnings

@@ -19,7 +19,7 @@ class BackupError(Exception):
 
 
 def back_up(file: Path) -> None:
-    """It is consistent even while the exchange trades, and appears whole or not at all."""
+    """Copies the database to a new file, whole or not at all. It is consistent even during trading."""
     if file.exists():
         raise BackupError(f"{file} already exists. Give a new name.")
     with tempfile.NamedTemporaryFile(dir=file.parent, prefix=".backup-") as draft:
@@ -32,6 +32,7 @@ def back_up(file: Path) -> None:
 
 
 def restore(file: Path) -> None:
+    """Fills an empty database from a backup of the same kind."""
     with file.open("rb") as source:
         head = source.read(len(SQLITE_MAGIC))
     if not head.startswith((SQLITE_MAGIC, POSTGRESQL_MAGIC)):

@@ -1,3 +1,5 @@
+"""The Celery app, which the workers, beat and whoever sends a task all use."""
+
 import os
 import sys
 

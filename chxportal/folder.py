@@ -14,7 +14,7 @@ SOCKET_PATH_LIMIT = 100
 
 
 class CannotRun(Exception):
-    """Its one line is all that the user sees."""
+    """A command cannot start or go on. Its one line is all that the user sees."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class DataFolder:
 
     @property
     def fingerprint(self) -> str:
+        """A short name made from its path, which keeps apart folders that share a machine or a Redis."""
         return hashlib.sha256(os.fsencode(self.path)).hexdigest()[:12]
 
     @property
@@ -69,7 +70,7 @@ class DataFolder:
             ) from error
 
     def write_private(self, name: str, text: str) -> None:
-        """Readers see all of the file or none of it."""
+        """Writes a file that only this user can read. Readers see all of it or none."""
         with tempfile.NamedTemporaryFile("w", dir=self.path, delete=False) as draft:
             draft.write(text)
         os.replace(draft.name, self.path / name)

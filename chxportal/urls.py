@@ -1,3 +1,5 @@
+"""The root of every address, and the pages for errors."""
+
 from django.urls import include, path
 from django.utils.module_loading import autodiscover_modules
 from django.views.generic import RedirectView

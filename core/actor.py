@@ -1,3 +1,5 @@
+"""What core needs to know of whoever acts. The real `Actor` is in accounts, which core may not import."""
+
 from typing import Protocol
 
 
@@ -15,6 +17,6 @@ class Named(Protocol):
 
 
 class Acting(Named, Protocol):
-    """What core needs to know of an accounts.actors.Actor, which it may not import."""
+    """An actor whose right to act a service can check."""
 
     def require_operations(self) -> None: ...

@@ -1,3 +1,5 @@
+"""Django's admin, as the site on which staff keep reference data."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -14,7 +16,7 @@ class ReferenceSite(admin.AdminSite):
     index_title = "Reference data"
 
     def login(self, request: HttpRequest, extra_context: object = None) -> HttpResponse:
-        """There is one sign-in page, so that its protections cannot be sidestepped."""
+        """Sends people to the portal's one sign-in page, so that its protections cannot be sidestepped."""
         if request.user.is_authenticated and not self.has_permission(request):
             raise Forbidden("Reference data is for exchange staff.")
         return redirect_to_login(request.GET.get("next", "/admin/"))

@@ -19,6 +19,8 @@ ROWS_PER_BATCH = 2000
 
 @dataclass(frozen=True)
 class Change:
+    """What one audit row says was done."""
+
     action: str
     subject: str
     before: Any = None
@@ -28,21 +30,28 @@ class Change:
 
 
 class BrokenChain(Exception):
-    pass
+    """The trail has been altered. The text says where."""
 
 
 def lock() -> AuditHead:
-    """Held until the commit. To avoid deadlock, take it after the MTP lock and before any row's."""
+    """Locks the end of the trail until the commit.
+
+    To avoid deadlock, take it after the MTP lock and before any row's.
+    """
     return AuditHead.objects.select_for_update().get_or_create(pk=1)[0]
 
 
 def record(actor: Named, action: str, subject: str, **details: Any) -> None:
-    """Call it in the transaction that makes the change. `details` are the other fields of a Change."""
+    """Adds a row to the trail.
+
+    Call it in the transaction that makes the change. `details` are the other fields of a Change.
+    """
     record_all(actor, [Change(action, subject, **details)])
 
 
 @transaction.atomic
 def record_all(actor: Named, changes: Sequence[Change]) -> None:
+    """Adds a row to the trail for each change, in order."""
     head, now = lock(), clock.now()
     rows, firms = [], []
     for change in changes:
@@ -69,7 +78,7 @@ def record_all(actor: Named, changes: Sequence[Change]) -> None:
 
 
 def _digest(previous: str, row: AuditRow, firm_ids: Iterable[int]) -> str:
-    """Stored digests depend on every detail of this, so it must never change."""
+    """A row's digest. Stored digests depend on every detail of this, so it must never change."""
     at = row.at.astimezone(UTC).isoformat(timespec="microseconds")
     fields = [previous, row.id, at, row.actor, row.user_id, row.acting_for, row.action, row.subject]
     fields += [row.before, row.after, row.why, sorted(firm_ids)]
@@ -79,7 +88,10 @@ def _digest(previous: str, row: AuditRow, firm_ids: Iterable[int]) -> str:
 
 
 def verify(expected: str = "") -> tuple[int, str]:
-    """Returns the number of rows and the last digest. `expected` is one that was noted earlier."""
+    """Checks the whole chain, or raises BrokenChain. Returns the number of rows and the last digest.
+
+    `expected` is a digest that was noted earlier, which some row must have.
+    """
     head = AuditHead.objects.first() or AuditHead()
     number, digest, found = 0, "", not expected
     for row in AuditRow.objects.order_by("id").prefetch_related("firms").iterator(ROWS_PER_BATCH):

@@ -28,7 +28,7 @@ BATCHES_PER_SWEEP = 20
 
 
 def batches(actor: Named, changes: Sequence[audit.Change]) -> list[AuditBacklog]:
-    """Rows to save in the transaction that makes the changes."""
+    """The changes as backlog rows, to be saved in the transaction that makes them."""
     made = []
     for start in range(0, len(changes), CHANGES_PER_BATCH):
         batch = [vars(change) for change in changes[start : start + CHANGES_PER_BATCH]]

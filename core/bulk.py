@@ -10,7 +10,7 @@ from django.db import connections, models
 
 @contextmanager
 def binary_cursor() -> Iterator[Any]:
-    """On PostgreSQL, Django's own cursor spells every byte out in hexadecimal."""
+    """A cursor that sends bytes as they are. On PostgreSQL, Django's own spells each out in hexadecimal."""
     connection = connections["default"]
     if connection.vendor == "postgresql":
         connection.ensure_connection()
@@ -30,7 +30,7 @@ def skip_sqlite_ids(cursor: Any, table: str, count: int) -> None:
 
 
 class Insert:
-    """It is made ready before its transaction, and costs a fraction of `bulk_create` inside it."""
+    """A bulk insert, made ready before its transaction. Inside it, it costs a fraction of `bulk_create`."""
 
     def __init__(
         self,
@@ -40,7 +40,9 @@ class Insert:
         *,
         with_ids: bool = False,
     ) -> None:
-        """`or_update` are the columns to set in a row whose primary key is already there.
+        """Prepares the statement and its rows.
+
+        `or_update` are the columns to set in a row whose primary key is already there.
 
         With `with_ids` the records bring primary keys that the database would otherwise give.
         """

@@ -58,6 +58,7 @@ def at(day: date, time_of_day: time) -> datetime:
 
 
 def cut_off(day: date) -> datetime:
+    """The last moment, before a day opens, for approving or withdrawing a change that starts on it."""
     return at(day, settings.CUT_OFF)
 
 
@@ -81,7 +82,7 @@ def next_day_to_open(moment: datetime) -> date:
 
 
 def session(moment: datetime) -> str:
-    """`early`, `regular`, `late` or `closed`. A session includes its start and not its end."""
+    """The session at a moment: `early`, `regular`, `late` or `closed`. Each includes its start only."""
     day = moment.astimezone(CHICAGO).date()
     regular_end = at(day, close(day))
     if not opens_at(day) <= moment < regular_end + LATE_SESSION_LENGTH or not is_trading_day(day):

@@ -12,6 +12,7 @@ CHICAGO = ZoneInfo("America/Chicago")
 
 
 def now() -> datetime:
+    """Exchange time, in Chicago. It is real time, except in the demo."""
     moment = timezone.now()
     if settings.DEMO:
         moment += DemoClock.objects.values_list("offset", flat=True).first() or timedelta()
@@ -23,7 +24,7 @@ def today() -> date:
 
 
 def set_demo_time(moment: datetime) -> None:
-    """The demo's clock runs on from here."""
+    """Sets the demo's clock, which runs on from there."""
     DemoClock.objects.update_or_create(
         pk=1, defaults={"offset": moment - timezone.now(), "last_seen": moment}
     )

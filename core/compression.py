@@ -1,9 +1,14 @@
+"""Faster compression for the PostgreSQL columns that are written with every commit."""
+
 from collections.abc import Callable
 from typing import Any
 
 
 def prefer_lz4(**columns: list[str]) -> Callable[[Any, Any], None]:
-    """A migration's step: PostgreSQL's default compression takes longer than the rest of a commit."""
+    """A migration's step that has PostgreSQL store these columns with lz4, or else uncompressed.
+
+    Its default compression takes longer than the rest of a commit.
+    """
 
     def step(apps: Any, editor: Any) -> None:
         if editor.connection.vendor != "postgresql":

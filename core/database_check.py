@@ -61,7 +61,7 @@ def outage_behind(error: BaseException | None) -> Problem | None:
 
 
 def problem() -> Problem | None:
-    """Tries a read and a write, since a database whose disk is full still answers reads."""
+    """What is wrong with the database, if anything. It writes too, since a full disk still answers reads."""
     global _written_at
     try:
         if time.monotonic() - _written_at < WRITE_BELIEVED_SECONDS:
@@ -78,7 +78,7 @@ def problem() -> Problem | None:
 
 
 def _has_room() -> bool:
-    """A small write proves little, because on a full disk it may still fit in a file that exists."""
+    """Whether the disk has space. A small write proves little: it may still fit in a file that exists."""
     if connection.vendor == "sqlite":
         connection.ensure_connection()
         return shutil.disk_usage(Path(connection.settings_dict["NAME"]).parent).free >= MIN_FREE_BYTES

@@ -16,7 +16,7 @@ _prepared: WeakSet[Any] = WeakSet()
 
 
 def prepare(connection: BaseDatabaseWrapper, **signal: Any) -> None:
-    """Receives `connection_created`, which is also sent each time that the pool lends a connection."""
+    """Sets up a new session, on `connection_created`. That is also sent each time the pool lends one."""
     if connection.vendor == "postgresql" and connection.connection not in _prepared:
         limit_idle_transactions(connection)
         _prepared.add(connection.connection)

@@ -27,6 +27,8 @@ State = Literal["current", "old_key", "clear", "unreadable"]
 
 
 class KeyMissing(Refusal):
+    """No key in the settings can encrypt, or can open a stored secret."""
+
     status = 503
     title = "An encryption key is missing"
 
@@ -39,7 +41,7 @@ def encrypt(text: str) -> str:
 
 
 def decrypt(stored: str) -> str:
-    """Raises KeyMissing if none of the keys opens it."""
+    """The text of a stored value. Raises KeyMissing if none of the keys opens it."""
     if not is_encrypted(stored):
         return stored
     if keys := _keys():
@@ -66,7 +68,7 @@ def state_of(stored: str) -> State:
 
 
 def _keys() -> list[Fernet]:
-    """The first encrypts. There are none if only old keys are set, since nothing new may go under those."""
+    """Every key that opens secrets. The first encrypts, so there are none if only old keys are set."""
     present = [settings.ENCRYPTION_KEY] if settings.ENCRYPTION_KEY else []
     with suppress(ImproperlyConfigured):  # how Django reports an empty one
         present.append(settings.SECRET_KEY)
@@ -75,7 +77,7 @@ def _keys() -> list[Fernet]:
 
 @lru_cache
 def _derive(key: str) -> Fernet:
-    """Stored values depend on every detail of this, so it must never change."""
+    """A cipher from a setting. Stored values depend on every detail of this, so it must never change."""
     derivation = HKDF(SHA256(), length=32, salt=None, info=b"chxportal stored secrets")
     return Fernet(base64.urlsafe_b64encode(derivation.derive(key.encode(errors="surrogateescape"))))
 

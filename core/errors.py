@@ -2,7 +2,7 @@
 
 
 class Refusal(Exception):
-    """Its text is shown to the person or program that asked."""
+    """A service's no, with its HTTP status. Its text is shown to the person or program that asked."""
 
     status: int
     title: str
@@ -10,12 +10,14 @@ class Refusal(Exception):
 
 
 class Forbidden(Refusal):
+    """The actor's role, or their token's scopes, do not allow the action."""
+
     status = 403
     title = "Your role does not allow this"
 
 
 class NotFound(Refusal):
-    """Also for another firm's object, whose existence is not ours to reveal."""
+    """There is no such object, or it is another firm's, whose existence is not ours to reveal."""
 
     status = 404
     title = "Not found"
@@ -38,14 +40,14 @@ class RateLimited(Refusal):
 
 
 class Unavailable(Refusal):
-    """Nothing was done."""
+    """The engine, or something else that the action needs, is not available. Nothing was done."""
 
     status = 503
     title = "The matching engine is not available"
 
 
 class OutcomeUnknown(Refusal):
-    """It may have been done. Sending it again is safe."""
+    """The engine did not answer, so the command may have been done. Sending it again is safe."""
 
     status = 504
     title = "The matching engine did not answer"

@@ -1,3 +1,5 @@
+"""What the pages' forms share: their rendering, date fields, and showing a service's refusal."""
+
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -60,6 +62,8 @@ class MomentField(forms.DateTimeField):
 
 
 class ReasonForm(forms.Form):
+    """Asks staff why they are doing something."""
+
     reason = forms.CharField(
         max_length=limits.MAX_REASON_LENGTH,
         widget=forms.Textarea(attrs={"rows": 3}),

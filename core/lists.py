@@ -38,7 +38,7 @@ def choice_filter(choices: Iterable[Any], label: str | None = None) -> forms.Cho
 
 
 def matching(words: str, *fields: str) -> Q:
-    """Every word is somewhere in one of the fields, in any case."""
+    """A search: matches rows in which every word is somewhere in one of the fields, in any case."""
     return Q(
         *(
             Q(*(Q(**{f"{field}__icontains": word}) for field in fields), _connector=Q.OR)
@@ -67,7 +67,10 @@ def show_list(
     enrich: Callable[[list[Any]], Sequence[Any]] = list,
     context: Mapping[str, Any] | None = None,
 ) -> Any:
-    """`find` takes the filters' values. `enrich` turns a batch of what it finds into `rows`."""
+    """A list page: filtered and paged, or with `?format=csv` as a download of `columns`.
+
+    `find` takes the filters' values. `enrich` turns a batch of what it finds into `rows`.
+    """
     exporting = asks_for_export(request) and filters.is_valid()
     if exporting:
         quotas.take("exports")  # before the search and the count, which can be heavy too
@@ -87,6 +90,6 @@ def show_list(
 
 
 def in_days(field: str, since: date | None, until: date | None) -> Q:
-    """The moment falls on a day in Chicago from `since` to `until`, either of which may be open."""
+    """Matches a moment on a day in Chicago from `since` to `until`, either of which may be open."""
     after = Q(**{f"{field}__gte": calendar.at(since, time())}) if since else Q()
     return after & (Q(**{f"{field}__lte": calendar.at(until, time.max)}) if until else Q())

@@ -41,6 +41,7 @@ KINDS: Hook[Kind] = Hook()
 
 
 def link(path: str) -> str:
+    """The full address of one of the portal's pages."""
     return settings.PUBLIC_URL + path
 
 
@@ -54,7 +55,7 @@ def send(
     secret: bool = False,
     about: str = "",
 ) -> None:
-    """Call it in the change's transaction. Each address gets its own copy, and sees no other.
+    """Queues a message, in the change's transaction. Each address gets its own copy, and sees no other.
 
     Pass `secret` if the text holds a link that gives access: it is then stored encrypted.
     `about` is a kind and a key, such as "invitation 1f3a", by which the sender finds the mail again.
@@ -114,7 +115,7 @@ def _after_failure(mail: Mail, error: smtp.NotSent) -> None:
 
 
 def cancel(mails: QuerySet[Mail], why: str) -> None:
-    """Those that are not yet sent never will be, and their text is erased."""
+    """Stops those of the messages that are not yet sent, and erases their text."""
     ids = list(mails.filter(sent_at=None).values_list("pk", flat=True))
     Mail.objects.filter(pk__in=ids, sent_at=None).update(failure=why, body="", kept_until=None)
     if ids:

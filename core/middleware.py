@@ -1,3 +1,5 @@
+"""Turns refusals and failures into answers: a page for a browser, and JSON for the API."""
+
 import logging
 import sys
 
@@ -26,7 +28,7 @@ def refusal_page(request: HttpRequest, refusal: Refusal) -> HttpResponse:
 
 
 def plain_refusal(request: HttpRequest, refusal: Refusal) -> HttpResponse:
-    """It needs no database and no sign-in."""
+    """A refusal as JSON or a bare page, which needs no database and no sign-in."""
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": str(refusal)}, status=refusal.status, headers=refusal.headers)
     page = render_to_string("core/plain_refusal.html", {"refusal": refusal})

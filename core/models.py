@@ -1,3 +1,5 @@
+"""The tables of the audit trail, the outbox, mail, declared closures and the demo's clock."""
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
@@ -27,7 +29,7 @@ class Closure(models.Model):
 
 
 class AuditRow(models.Model):
-    """The database refuses to change or delete one: see migration 0003."""
+    """One step in the audit trail. The database refuses to change or delete it: see migration 0003."""
 
     id = models.BigIntegerField(primary_key=True, help_text="Counts from 1, with no gaps.")
     at = models.DateTimeField(db_index=True)
@@ -90,7 +92,7 @@ class OutboxRow(models.Model):
 
     @property
     def is_running(self) -> bool:
-        """A worker that died leaves its claim behind, but stops moving the due time."""
+        """Whether a worker is at it now. One that died leaves its claim, but stops moving the due time."""
         return self.claimed_at is not None and self.due_at > timezone.now()
 
 

@@ -69,6 +69,7 @@ def slow_topics() -> list[str]:
 
 
 def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
+    """Promises work that will be done once the present transaction commits."""
     row = OutboxRow.objects.create(
         topic=topic, payload=payload or {}, due_at=timezone.now(), request_id=logs.request_id.get()
     )
@@ -76,7 +77,7 @@ def put(topic: str, payload: dict[str, Any] | None = None) -> OutboxRow:
     return row
 
 
-def hasten(row: OutboxRow) -> None:
+def retry_now(row: OutboxRow) -> None:
     """Makes a row due at once, in place of its back-off."""
     OutboxRow.objects.filter(pk=row.pk).update(due_at=timezone.now(), claimed_at=None)
     transaction.on_commit(partial(_wake_worker, row.pk))

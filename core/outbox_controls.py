@@ -12,7 +12,7 @@ MAX_AT_ONCE = 500
 
 
 def may_drop(row: OutboxRow) -> bool:
-    """Not a push to the engine, say, which would then differ from the records."""
+    """Whether staff may drop the row. Not a push to the engine, say, which would differ from the records."""
     topic = outbox.TOPICS.get(row.topic)
     return topic is None or topic.on_drop is not None
 
@@ -26,7 +26,7 @@ def find_row(actor: Acting, row_id: int) -> OutboxRow:
 def retry(actor: Acting, row_id: int) -> None:
     row = _lock_idle_row(actor, row_id)
     audit.record(actor, "outbox.retried", f"outbox row {row.pk}", before=_describe(row))
-    outbox.hasten(row)
+    outbox.retry_now(row)
 
 
 @transaction.atomic

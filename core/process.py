@@ -1,3 +1,5 @@
+"""What the long-running processes share: how they stop, and their garbage collection."""
+
 import gc
 import signal
 import threading
@@ -7,14 +9,14 @@ DO_NOT_RESTART = 78
 
 
 def stop_event() -> threading.Event:
-    """Set on SIGTERM, Ctrl-C or a closed terminal."""
+    """An event that is set on SIGTERM, Ctrl-C or a closed terminal."""
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
     return stop
 
 
-def spare_the_collector() -> None:
-    """For a process that has started: its modules are never garbage, so walking them is time lost."""
+def freeze_gc() -> None:
+    """Exempts all that start-up loaded from garbage collection, since walking it is time lost."""
     gc.freeze()
     gc.set_threshold(50_000)

@@ -14,7 +14,7 @@ _parse = cache(parse)
 
 
 def check_limit(kind: str, who: object) -> None:
-    """`kind` is a key of RATE_LIMITS."""
+    """Counts a request by `who`, and raises RateLimited over the limit. `kind` is a key of RATE_LIMITS."""
     if not settings.RATE_LIMITS[kind]:
         return
     limit = _parse(settings.RATE_LIMITS[kind])

@@ -75,6 +75,8 @@ PARAMETERS = {"db": _database, "username": str, "password": str, **TUNING, **TLS
 
 @dataclass(frozen=True)
 class RedisAddress:
+    """All that REDIS_URL says, in the forms that redis-py and Celery take."""
+
     host: str
     port: int
     socket_path: str  # in place of the host and port
@@ -110,7 +112,7 @@ class RedisAddress:
 
 
 def parse(url: str) -> RedisAddress:
-    """Raises ValueError, with a message that never quotes a password."""
+    """Reads a Redis address. Raises ValueError, with a message that never quotes a password."""
     parts, port = _split(url)
     given = _parameters(parts.query)
     is_socket = parts.scheme == "unix"

@@ -24,6 +24,7 @@ def before_changing(model: type[models.Model]) -> None:
 
 
 def before_loading() -> None:
+    """Waits for other changes to the guarded tables, and holds them off until this transaction ends."""
     _take("pg_advisory_xact_lock")
 
 

@@ -1,3 +1,5 @@
+"""Writes that belong to no one app: closures of the exchange, the demo's clock and reference data."""
+
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
@@ -26,6 +28,7 @@ def _require_before_cut_off(day: date) -> None:
 
 @transaction.atomic
 def declare_closure(actor: Acting, *, day: date, reason: str) -> Closure:
+    """Closes the exchange on a trading day whose cut-off has not passed."""
     actor.require_operations()
     closure = Closure(day=day, reason=reason.strip())
     closure.clean_fields()
@@ -64,11 +67,13 @@ def move_demo_clock(actor: Acting, *, to: datetime) -> None:
 
 
 def describe(row: models.Model) -> dict[str, Any]:
+    """A row's fields for the audit trail, without its secrets."""
     fields = row._meta.concrete_fields
     return {field.attname: getattr(row, field.attname) for field in fields if field.name not in SECRET_FIELDS}
 
 
 def reference_change(verb: str, row: models.Model, **change: Any) -> audit.Change:
+    """The audit entry for a change to a reference row, filed under the firms that it concerns."""
     firm_id = getattr(row, "firm_id", None)
     firm_ids = [firm_id] if firm_id else getattr(row, "firm_ids", [])
     name = f"{row._meta.verbose_name} {row}"

@@ -25,6 +25,8 @@ _KEY_IN_LINK = re.compile(r"(?<=/)[\w.:-]{32,}")
 
 
 class NotSent(Exception):
+    """The mail server did not take a message. The attributes say whose fault it is, and whether to retry."""
+
     def __init__(self, text: str, *, about_message: bool, blames_venue: bool, is_permanent: bool) -> None:
         super().__init__(text)
         self.about_message = about_message  # it answered this recipient or this text
@@ -34,7 +36,7 @@ class NotSent(Exception):
 
 @contextmanager
 def sent(message: EmailMessage) -> Iterator[None]:
-    """Sends it, or raises NotSent. The block runs once the server has it, since QUIT can hang or fail."""
+    """Sends a message, or raises NotSent. The block runs once the server has it: QUIT can hang or fail."""
     try:
         sanitize_address(message.to[0], settings.DEFAULT_CHARSET)
     except ValueError as error:
@@ -92,7 +94,7 @@ def _readable(text: str) -> str:
 
 
 class EitherTLSBackend(EmailBackend):
-    """For smtps on a port that does not say which kind of TLS it has: from the start, or else STARTTLS.
+    """Tries TLS from the start and then STARTTLS, for smtps on a port that does not say which it has.
 
     Both verify the certificate, and neither sends anything of ours in clear, so the fallback weakens nothing.
     """

@@ -1,3 +1,5 @@
+"""The Celery tasks that deliver the outbox and sweep up after it."""
+
 from celery import shared_task
 
 from core import audit_backlog, mail, outbox, outbox_threads

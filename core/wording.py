@@ -8,36 +8,36 @@ MAX_MESSAGE_LENGTH = 500
 
 
 def _in_chicago(day: date) -> date:
-    """A stored moment is in UTC, where a Chicago evening is already the next day."""
+    """A moment in Chicago time. A stored one is in UTC, where a Chicago evening is already the next day."""
     return day.astimezone(CHICAGO) if isinstance(day, datetime) and day.tzinfo else day
 
 
 def long_day(day: date) -> str:
-    """Friday 29 November 2013"""
+    """A day in the form "Friday 29 November 2013"."""
     day = _in_chicago(day)
     return f"{day:%A} {day.day} {day:%B %Y}"
 
 
 def short_day(day: date) -> str:
-    """Fri 29 Nov 2013"""
+    """A day in the form "Fri 29 Nov 2013"."""
     day = _in_chicago(day)
     return f"{day:%a} {day.day} {day:%b %Y}"
 
 
 def long_moment(moment: datetime) -> str:
-    """Friday 29 November 2013, 06:00 CT"""
+    """A moment in the form "Friday 29 November 2013, 06:00 CT"."""
     local = moment.astimezone(CHICAGO)
     return f"{long_day(local)}, {local:%H:%M} CT"
 
 
 def short_moment(moment: datetime) -> str:
-    """Fri 29 Nov 2013, 06:00 CT"""
+    """A moment in the form "Fri 29 Nov 2013, 06:00 CT"."""
     local = moment.astimezone(CHICAGO)
     return f"{short_day(local)}, {local:%H:%M} CT"
 
 
 def time_of_day(moment: datetime) -> str:
-    """06:00:00 CT"""
+    """A time in the form "06:00:00 CT"."""
     return f"{moment.astimezone(CHICAGO):%H:%M:%S} CT"
 
 

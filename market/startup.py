@@ -57,7 +57,7 @@ def wait_for_database(stop: threading.Event | None = None) -> None:
     while not stop.is_set():
         try:
             check_database()
-            process.spare_the_collector()
+            process.freeze_gc()
             return
         except db.OperationalError as error:
             if not told:

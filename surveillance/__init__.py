@@ -1,0 +1,1 @@
+"""What MTP prevented, and what it let through: prevented matches, related trades and alerts."""

@@ -19,7 +19,7 @@ from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch
 # Few, because on SQLite each transaction holds up the engine host.
 TRADES_PER_TRANSACTION = 100
 TRANSACTIONS_PER_REQUEST = 3
-BREATH_SECONDS = 0.03
+PAUSE_SECONDS = 0.03
 
 
 def locked_watch() -> Watch:
@@ -27,17 +27,17 @@ def locked_watch() -> Watch:
 
 
 def catch_up() -> None:
-    """Examines every trade that is in the reports. This is the sweep's work."""
+    """Examines every trade that is in the projections. This is the sweep's work."""
     lag.catch_up()
     target = _last_trade_id()
     while _position() < target:
         _advance()
         if _position() < target:
-            time.sleep(BREATH_SECONDS)
+            time.sleep(PAUSE_SECONDS)
 
 
 def refresh() -> None:
-    """For a reader. A request examines the last few trades itself, and leaves a backlog to the sweep."""
+    """Catches up for a reader. A request examines the last few trades, and leaves a backlog to the sweep."""
     lag.refresh()
     if not lag.in_request():
         catch_up()
@@ -52,7 +52,7 @@ def refresh() -> None:
 
 
 def _last_trade_id() -> int:
-    """One projector writes trades at a time, so their ids are in the order of their commits."""
+    """The newest trade's id. One projector writes at a time, so ids are in the order of their commits."""
     return Trade.objects.values_list("id", flat=True).first() or 0
 
 
@@ -111,7 +111,10 @@ def _explain(found: RelatedTrade, trade: Trade) -> None:
 
 
 def raise_alerts(watch: Watch, day: date, parties: set[str]) -> None:
-    """Call it under the lock. A party has one open alert, which gathers its further trades."""
+    """Raises an alert for each party whose related trades reach the thresholds. Call it under the lock.
+
+    A party has one open alert, which gathers its further trades.
+    """
     since = calendar.start_of_last(watch.trading_days, day)
     for party in sorted(parties):
         fresh = RelatedTrade.objects.filter(

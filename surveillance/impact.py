@@ -24,6 +24,8 @@ TRADING_DAYS = 20
 
 @dataclass(frozen=True)
 class Estimate:
+    """The recent trades that an enable request would have stopped, or a disable request let through."""
+
     enabling: bool
     since: date
     count: int
@@ -37,6 +39,7 @@ def estimate(actor: Actor, change: Change) -> Estimate:
 
 
 def fragment(actor: Actor, change: Change) -> SafeString:
+    """The estimate, as a panel of the page on which a firm signs."""
     return render_to_string(
         "surveillance/estimate.html", {"estimate": estimate(actor, change), "days": TRADING_DAYS}
     )

@@ -1,3 +1,5 @@
+"""Trades between related accounts, and Market Regulation's alerts about them."""
+
 from django.db import models
 
 from accounts.models import Firm, User
@@ -33,6 +35,8 @@ class Watch(models.Model):
 
 
 class Alert(models.Model):
+    """A firm or group whose related trades reached the thresholds, for Market Regulation to look into."""
+
     party = models.CharField(max_length=40, help_text="As on its trades.")
     title = models.CharField(max_length=200)
     raised_at = models.DateTimeField()
@@ -51,6 +55,8 @@ class Alert(models.Model):
 
 
 class Note(models.Model):
+    """What Market Regulation wrote about an alert."""
+
     alert = models.ForeignKey(Alert, models.PROTECT, related_name="notes")
     at = models.DateTimeField()
     by = models.ForeignKey(User, models.PROTECT, related_name="+")

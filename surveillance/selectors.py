@@ -1,3 +1,5 @@
+"""Every read of prevented matches, related trades and alerts on someone's behalf."""
+
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -28,6 +30,8 @@ class Party:
 
 @dataclass(frozen=True)
 class Prevention:
+    """A prevented match as one reader may see it."""
+
     id: int
     at: datetime
     symbol: str
@@ -40,7 +44,7 @@ class Prevention:
 
 
 def own_side(actor: Actor, **conditions: Any) -> Q:
-    """One of the actor's own orders meets the conditions, so no filter can probe another firm's."""
+    """Matches when one of the actor's own orders meets the conditions, so no filter probes another firm's."""
     conditions |= {} if actor.is_staff else {"firm": actor.firm}
     return (
         Q(

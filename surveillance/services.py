@@ -1,3 +1,5 @@
+"""What Market Regulation can change: the thresholds, and its notes on alerts."""
+
 from django.db import transaction
 
 from accounts.actors import Actor
@@ -10,7 +12,7 @@ from surveillance.models import Alert, Note, RelatedTrade
 
 @transaction.atomic
 def set_thresholds(actor: Actor, *, trades: int, trading_days: int, least_shares: int) -> None:
-    """They apply at once to trades that are in no alert yet."""
+    """Sets when an alert is raised. The thresholds apply at once to trades that are in no alert yet."""
     actor.require_regulation()
     watch, today = detection.locked_watch(), clock.today()
     after = {"trades": trades, "trading_days": trading_days, "least_shares": least_shares}

@@ -1,3 +1,5 @@
+"""The app's Celery tasks."""
+
 from celery import shared_task
 
 from surveillance import detection

@@ -1,3 +1,5 @@
+"""The addresses of prevented matches and of Market Regulation's pages."""
+
 from django.urls import path
 
 from surveillance import api

@@ -58,7 +58,7 @@ class InvitationForm(forms.Form):
                 empty_label="None: the exchange's own staff",
             )
         self.fields["role"] = _role_field(
-            people.roles_in_gift(actor), *(StaffRole.choices if actor.is_staff else [])
+            people.grantable_roles(actor), *(StaffRole.choices if actor.is_staff else [])
         )
 
 
@@ -110,7 +110,7 @@ def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 @page
 def change_user(request: HttpRequest, actor: Actor, appointment_id: int) -> HttpResponse:
     appointment = selectors.appointment(actor, appointment_id)
-    roles = people.roles_in_gift(actor)
+    roles = people.grantable_roles(actor)
     form = forms.Form(initial={"role": appointment.role}, **posted(request))
     form.fields["role"] = _role_field(
         [role for role in FirmRole if role in roles or role == appointment.role]

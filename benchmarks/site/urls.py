@@ -1,3 +1,5 @@
+"""The portal's addresses, and a bare view that makes one query."""
+
 from django.urls import path
 from rest_framework.request import Request
 from rest_framework.response import Response

@@ -29,6 +29,7 @@ TOKEN_NAME = "demo.json"
 
 @transaction.atomic
 def prepare(folder: DataFolder, start_at: datetime | None) -> SignIns:
+    """Loads the sample data, or resumes the clock of an earlier run. Returns the demo's sign-ins."""
     if resumed := DemoClock.objects.first():
         # After a crash the journal or the audit trail may be a moment ahead of the clock's own record.
         last_rows = [
@@ -45,6 +46,7 @@ def prepare(folder: DataFolder, start_at: datetime | None) -> SignIns:
 
 
 def _sign_ins(folder: DataFolder) -> SignIns:
+    """The sign-ins of the last run if they still work, or else new ones."""
     file = folder.path / "demo.json"
     # The file says "ready", so it goes until this start is. Its sign-ins wait in another.
     kept = folder.path / "demo.json.starting"

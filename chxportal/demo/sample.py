@@ -78,6 +78,7 @@ def _enable(actor: Actor, action: str, *accounts: str) -> Any:
 
 
 def load(start: datetime) -> None:
+    """Makes the sample data as two weeks of history, and leaves the demo's clock at `start`."""
     clock.set_demo_time(start - timedelta(days=14))
     alpha, *_, kappa, sigma, theta, zeta = (_firm(name, number) for number, name in enumerate(FIRMS, 1001))
     ops = Actor(_user("ops", "Operations Desk", StaffRole.OPERATIONS), StaffRole.OPERATIONS)

@@ -11,6 +11,8 @@ DATABASE, REDIS = "the database", "Redis"
 
 
 class Check(NamedTuple):
+    """One check. It is skipped unless earlier ones, by their `proves`, showed that all it `needs` works."""
+
     subject: str
     run: Callable[[], Iterator[Finding]]
     needs: tuple[str, ...] = ()

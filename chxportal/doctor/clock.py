@@ -37,7 +37,7 @@ def check_against_redis() -> Iterator[Finding]:
 
 
 def compare(server: str, read_time: Callable[[], float]) -> Finding:
-    """The server read its clock at some moment of the round trip, so only a time outside that is skew."""
+    """Compares a server's clock with ours. Only a time outside the round trip is skew."""
     sent, theirs, received = time.time(), read_time(), time.time()
     if (skew := max(sent - theirs, theirs - received)) > MAX_SKEW_SECONDS:
         side = "ahead of" if theirs < sent else "behind"

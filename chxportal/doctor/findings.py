@@ -22,7 +22,7 @@ def ok(text: str) -> Finding:
 
 
 def warning(text: str, advice: str) -> Finding:
-    """The venue works, but less safely than it could."""
+    """A finding that the venue works, but less safely than it could."""
     return Finding(Level.WARNING, text, advice)
 
 

@@ -98,7 +98,7 @@ def _judge(url: str, status: int) -> Finding:
 
 
 def _status_of_sign_in_page() -> int:
-    """Not a probe, because those skip the checks of host name and TLS that a browser must pass."""
+    """Fetches the sign-in page. A probe would skip the checks of host name and TLS that a browser meets."""
     address = urlsplit(settings.PUBLIC_URL)
     kind = HTTPSConnection if address.scheme == "https" else HTTPConnection
     connection = kind(address.netloc, timeout=ANSWER_SECONDS)

@@ -1,4 +1,4 @@
-"""Django stores a whole request body before it looks at it, so the limit is kept outside."""
+"""Limits the size of a request's body. This is outside Django, which stores it whole before it looks."""
 
 import gc
 import json
@@ -27,7 +27,7 @@ class BodyLimit:
         headers = dict(scope.get("headers", []))
         is_api = scope.get("path", "").startswith("/api/")
         has_files = not is_api and headers.get(b"content-type", b"").startswith(b"multipart/form-data")
-        limit = settings.MOST_UPLOAD_BYTES if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        limit = settings.MAX_UPLOAD_BYTES if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         if int(headers.get(b"content-length", 0)) > limit:
             await _refuse(send, limit, is_api)
             return

@@ -54,7 +54,7 @@ def edge(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpR
 
 
 def _record(request: HttpRequest, status: int, seconds: float) -> None:
-    """By route and not by path, which can hold a secret and has no bound on its variety."""
+    """Logs and times a request, by route: its path can hold a secret, and has no bound on its variety."""
     route = f"/{request.resolver_match.route}" if request.resolver_match else "other"
     method = request.method if request.method in METHODS else "other"
     histograms.observe("request", (str(method), route, str(status)), seconds)

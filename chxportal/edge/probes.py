@@ -33,7 +33,7 @@ def _database_faults() -> list[str]:
 
 
 def ready(request: HttpRequest) -> HttpResponse:
-    """Forms and approvals work with the database alone, so nothing else takes a web process out of use."""
+    """Whether this web process is of use. Forms and approvals need only the database, so only that counts."""
     faults = _database_faults()
     return _readiness(faults, database=not faults)
 

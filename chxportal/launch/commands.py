@@ -73,7 +73,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _claim(folder: DataFolder, *, demo: bool) -> IO[str]:
-    """The folder is ours for as long as the returned file stays open."""
+    """Locks the data folder against other runs, for as long as the returned file stays open."""
     folder.create()
     lock = (folder.path / "lock").open("w")
     try:

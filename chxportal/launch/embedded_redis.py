@@ -9,7 +9,7 @@ from chxportal.folder import CannotRun
 
 
 def _program() -> str:
-    """The machine's own build, if it has one. The bundled one lets pip alone install the product."""
+    """The server to run: the machine's own if it has one. The bundled one lets pip alone install it."""
     return shutil.which("valkey-server") or shutil.which("redis-server") or bundled_program()
 
 
@@ -22,7 +22,7 @@ def bundled_program() -> str:
 
 
 def command(socket_path: Path) -> list[str]:
-    """It listens on the socket alone, and saves nothing: all that it holds can be rebuilt."""
+    """The command that starts it. It listens on the socket alone, and saves nothing: all can be rebuilt."""
     home = socket_path.parent
     home.mkdir(mode=0o700, exist_ok=True)
     if home.stat().st_uid != os.getuid():

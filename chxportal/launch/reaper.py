@@ -11,7 +11,7 @@ import time
 
 
 def _send(number: int, groups: list[int]) -> list[int]:
-    """Returns the groups that still exist. One that is gone is forgotten, as its id may be used again."""
+    """Signals the groups, and returns those that exist. One that is gone is forgotten: ids are reused."""
     alive = []
     for group in groups:
         try:

@@ -30,15 +30,17 @@ from mtp import staging
 log = logging.getLogger(__name__)
 
 START_SECONDS = 300
-TEND_SECONDS = 0.5
+CHECK_SECONDS = 0.5
 HOSTS = {"host" if shard == shards.FIRST else f"host{shard}": shard for shard in shards.numbers()}
 
 
 class Stopped(Exception):
-    pass
+    """A signal to stop came during start-up."""
 
 
 class Exchange:
+    """All of a venue's processes, as `demo` and `serve` run them."""
+
     def __init__(
         self, folder: DataFolder, listener: socket.socket, stop: threading.Event, *, web_workers: int
     ) -> None:
@@ -55,8 +57,8 @@ class Exchange:
     def run(self, *, start_at: datetime | None) -> None:
         try:
             self._start(start_at)
-            while not self._stop.wait(TEND_SECONDS):
-                self._supervisor.tend(restart=True)
+            while not self._stop.wait(CHECK_SECONDS):
+                self._supervisor.check_children(restart=True)
                 self._record_time()
         except Stopped:
             pass
@@ -138,7 +140,7 @@ class Exchange:
     def _wait_for(self, what: str, is_ready: Callable[[], bool]) -> None:
         deadline = time.monotonic() + START_SECONDS
         while not is_ready():
-            self._supervisor.tend(restart=False)
+            self._supervisor.check_children(restart=False)
             if self._stop.wait(0.05):
                 raise Stopped
             if time.monotonic() > deadline:

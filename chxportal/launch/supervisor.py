@@ -24,7 +24,7 @@ _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 
 def _end_with_parent() -> None:
-    """Covers the one exit that runs no clean-up: kill -9 of the supervisor. The reaper follows up."""
+    """Has Linux end a child if the supervisor is killed with no clean-up. The reaper follows up."""
     if _prctl:
         _prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
 
@@ -47,7 +47,7 @@ class Child:
             preexec_fn=_end_with_parent,
         )
 
-    def sweep_up(self) -> None:
+    def kill_group(self) -> None:
         """Ends it, and any process that it started."""
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
@@ -73,7 +73,8 @@ class Supervisor:
         with suppress(OSError):  # A full disk must not stop a restart.
             self._folder.write_private("processes.json", json.dumps(pids))
 
-    def tend(self, *, restart: bool) -> None:
+    def check_children(self, *, restart: bool) -> None:
+        """Restarts each child that has died. Without `restart`, or if it is futile, raises CannotRun."""
         for name, child in self._children.items():
             status = child.process.poll()
             if status is None:
@@ -83,7 +84,7 @@ class Supervisor:
             if child.died_at is None:
                 log.error("The %s process stopped with status %s. Restarting it.", name, status)
                 child.died_at = time.monotonic()
-                child.sweep_up()
+                child.kill_group()
                 self._tell_reaper()
             elif time.monotonic() - child.died_at > RESTART_AFTER_SECONDS:
                 self.start(name, child)
@@ -96,7 +97,7 @@ class Supervisor:
         for child in children:
             with suppress(subprocess.TimeoutExpired):
                 child.process.wait(max(0, deadline - time.monotonic()))
-            child.sweep_up()
+            child.kill_group()
         self._tell_reaper()
 
     def stop_all(self, *, last: tuple[str, ...]) -> None:

@@ -19,6 +19,8 @@ BAD_CURSOR = "This is not a cursor of this list. Use `next` or `previous` as giv
 
 @dataclass(frozen=True)
 class Cursor:
+    """A place between two rows of a list, and the direction in which to read from it."""
+
     key: list[Any]
     backward: bool
     # The number of the page that it leads to, had no row joined or left.

@@ -45,14 +45,14 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     """Answers any refusal, at a length that does not depend on what was sent."""
     response = _response(error, context)
     if response is not None:
-        report = _Report()
-        response.data = report.take(response.data)
-        if report.is_cut and isinstance(response.data, dict):
+        trimmer = _ErrorTrimmer()
+        response.data = trimmer.take(response.data)
+        if trimmer.is_cut and isinstance(response.data, dict):
             response.data.setdefault("non_field_errors", []).append(MORE_ERRORS)
     return response
 
 
-class _Report:
+class _ErrorTrimmer:
     """Copies the first messages of a tree of errors, and keeps its shape."""
 
     def __init__(self) -> None:

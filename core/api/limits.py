@@ -27,7 +27,7 @@ class StrictSerializer(serializers.Serializer):
     """Refuses unknown keys: a misspelt one would otherwise be dropped unnoticed."""
 
     def unknown_keys(self, data: Mapping[str, Any]) -> dict[str, list[str]]:
-        """An error for each of the first few."""
+        """An error for each of the first few keys that are not fields."""
         unknown = islice((key for key in data if key not in self.fields), MAX_UNKNOWN_KEYS)
         return {
             key[:MAX_NAME_LENGTH]: [f"Unknown key. The keys are: {', '.join(self.fields)}."]
@@ -66,7 +66,7 @@ class _OverTotal(Exception):
 
 
 def _errors(field: Any, value: Any, totals: Counter[int]) -> Any:
-    """A value of the wrong type for a list or an object passes: its field refuses it at no cost."""
+    """A value's errors of size. One that should be a list or an object and is not is left to its field."""
     if isinstance(field, LIST_FIELDS):
         return _list_errors(field, value, totals) if isinstance(value, list) else None
     if isinstance(field, serializers.Serializer):

@@ -11,6 +11,7 @@ from core.api.limits import size_errors
 
 
 def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+    """The data as the serializer reads it. Sizes are checked before contents, and a fault is a 400."""
     serializer = serializer_class(data=data)
     if isinstance(data, Mapping):
         _refuse_oversized(serializer, data)

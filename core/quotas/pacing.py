@@ -14,6 +14,8 @@ from django.conf import settings
 
 
 class Budget(NamedTuple):
+    """How much of a web process's time one kind of work may take."""
+
     # Of the process's time.
     share: float
     # Unused time is saved up for this long, so that an occasional job never rests.
@@ -36,6 +38,7 @@ _last_order_at = -math.inf
 
 
 def note_order() -> None:
+    """Notes that this process is taking orders, which switches pacing on for a while."""
     global _last_order_at
     _last_order_at = time.monotonic()
 

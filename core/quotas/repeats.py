@@ -37,6 +37,7 @@ def _key(request: HttpRequest, *, with_query: bool) -> bytes:
 
 
 def remember(request: HttpRequest, usage: Usage, response: HttpResponse) -> None:
+    """Keeps the response if it refused the request for being over a cap."""
     # The same address takes forms without a file, so a refused upload says nothing of the next request.
     if usage.refused is None or request.method != "GET":
         return
@@ -61,6 +62,6 @@ def recall(request: HttpRequest) -> HttpResponse | None:
 
 
 def forget(freed: set[tuple[str, str]]) -> None:
-    """Call it once slots under these caps are given back, so that the next to ask can have them."""
+    """Drops the refusals under caps whose slots were just given back, so that the next to ask has them."""
     for key in [key for key, kept in _kept.items() if kept.cap in freed]:
         del _kept[key]

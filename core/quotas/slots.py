@@ -31,6 +31,8 @@ REST_SECONDS = 3.0
 
 @dataclass(eq=False)
 class Slot:
+    """One piece of work under way. `key` names its kind and its user."""
+
     key: str
     token: str = field(default_factory=lambda: secrets.token_hex(12))
 

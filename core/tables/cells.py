@@ -60,6 +60,7 @@ class Reading(NamedTuple):
 
 
 def readings(data: bytes) -> list[Reading]:
+    """The ways in which a file might be read. Which is right depends on where the header is found."""
     if len(data) > limits.MAX_FILE_BYTES:
         raise Unreadable(
             f"The file is larger than {limits.MAX_FILE_SIZE_TEXT}. Split it, and load each part."
@@ -147,7 +148,7 @@ def _sheets(data: bytes) -> list[Reading]:
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
-    """Before any XML is parsed. A member cannot unpack to more than it declares."""
+    """Refuses an oversized workbook before any XML is parsed. No member unpacks to more than it declares."""
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise Unreadable(
             f"The workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB. Save the sheet as CSV."

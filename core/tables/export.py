@@ -25,6 +25,7 @@ FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 def cell(value: Any) -> str:
+    """A value as a CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -51,7 +52,7 @@ def download(name: str, titles: list[str], rows: Iterable[Iterable[Any]]) -> Any
 
 
 def _chunks(titles: list[str], rows: Iterable[Iterable[Any]]) -> Iterator[bytes]:
-    """Only the last can be shorter than CHUNK_BYTES."""
+    """The CSV file in pieces. Only the last can be shorter than CHUNK_BYTES."""
     text = io.StringIO()
     text.write("\ufeff")  # or Excel takes it for a legacy code page
     writer = csv.writer(text)
@@ -91,7 +92,7 @@ class _PacedResponse(StreamingHttpResponse):
 
 
 def attachment(content: bytes, filename: str, content_type: str) -> HttpResponse:
-    """`filename` is ours, never a user's."""
+    """A response that the browser saves as a file. `filename` is ours, never a user's."""
     return HttpResponse(content, content_type, headers=_saved_as(filename))
 
 

@@ -33,6 +33,8 @@ JOINERS = dict.fromkeys((0x200C, 0x200D))
 
 
 class Step(NamedTuple):
+    """One record that a load adds or changes, with the row of the file that asks for it."""
+
     row: int
     record: models.Model
     before: dict[str, Any] | None  # None for a new record
@@ -41,6 +43,8 @@ class Step(NamedTuple):
 
 @dataclass
 class Plan:
+    """What loading a table would do. A loader fills it in, and nothing is saved until it has no fault."""
+
     table: Table
     steps: list[Step] = field(default_factory=list)
     _first_row: dict[tuple[str, str], int] = field(default_factory=dict)
@@ -78,6 +82,7 @@ class Plan:
             return None
 
     def is_first(self, row: Row, column: Column, key: str) -> bool:
+        """Whether no earlier row has this key in the column. If one has, it notes a fault."""
         first = self._first_row.setdefault((column.title, key), row.number)
         if first != row.number:
             self.table.fault(row, column, f"{key} is in row {first} too.")
@@ -99,6 +104,8 @@ class Plan:
 
 
 class Loader(NamedTuple):
+    """How one kind of reference data is loaded: its columns, and the function that plans its rows."""
+
     columns: Sequence[Column]
     plan: Callable[[Plan], None]
     # Every stored column, besides the primary key, that `plan` reads or sets.
@@ -111,12 +118,13 @@ LOADERS: Hook[Loader] = Hook()
 
 
 def preview(actor: Acting, kind: str, data: bytes) -> Plan:
-    """Raises ValidationError, with a message for each fault."""
+    """What loading the file would do. Raises ValidationError, with a message for each fault."""
     actor.require_operations()
     return _plan(kind, _read(kind, data))
 
 
 def load(actor: Acting, kind: str, data: bytes) -> Plan:
+    """Loads every row of the file, or none, and returns the plan that was carried out."""
     actor.require_operations()
     table, loader = _read(kind, data), LOADERS[kind]
     for _ in range(MAX_ATTEMPTS):
@@ -136,7 +144,7 @@ def _stored(loader: Loader) -> list[list[tuple[Any, ...]]]:
 
 
 def _write(actor: Acting, kind: str, plan: Plan, basis: object, file_digest: str) -> bool:
-    """False, with nothing written, if what is stored is no longer the plan's `basis`."""
+    """Carries out a plan. False, with nothing written, if what is stored is no longer its `basis`."""
     loader = LOADERS[kind]
     writing.reserve_ids([step.record for step in plan.steps if step.before is None])
     changes = [_change(loader, step) for step in quotas.paced(plan.steps)]

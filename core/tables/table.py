@@ -19,6 +19,8 @@ MAX_FAULTS_SHOWN = 100
 
 
 class Column(NamedTuple):
+    """A column that a file is expected to have."""
+
     title: str
     meaning: str
     required: bool = True
@@ -74,9 +76,10 @@ def read(
     max_rows: int | None = None,
     too_many: str = cells.TOO_MANY_ROWS,
 ) -> Table:
-    """Raises Unreadable. Rows with a cell that the spreadsheet spoiled are faults, and are left out.
+    """Finds the header with these columns, and reads the rows beneath it. Raises Unreadable.
 
-    A caller that takes fewer rows than a file may hold gives its limit, and what to say of a longer one.
+    Rows with a cell that the spreadsheet spoiled are faults, and are left out. A caller that takes fewer rows
+    than a file may hold gives its limit, and what to say of a longer one.
     """
     titles = {plain(title): column for column in columns for title in (column.title, *column.also)}
     required = {column for column in columns if column.required}

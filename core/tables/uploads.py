@@ -14,7 +14,7 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class BytesField(forms.FileField):
-    """Gives the file's content. Its name is never used."""
+    """A file field that gives the file's content. Its name is never used."""
 
     def __init__(self, *, accept: str, **options: Any) -> None:
         super().__init__(widget=forms.FileInput(attrs={"accept": accept}), **options)
