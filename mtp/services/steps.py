@@ -22,6 +22,9 @@ def audit_state(request: Request) -> dict[str, Any]:
     return {"status": request.state, "effective_date": request.effective_date, "engine": request.engine}
 
 
+standing = audit_state  # the released name, kept for programs
+
+
 def record(
     actor: Acting, step: str, request: Request, before: dict[str, Any] | None, why: str = "", **more: Any
 ) -> None:
