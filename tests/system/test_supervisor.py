@@ -14,7 +14,8 @@ from tests.system.demo import is_gone
 SUPERVISOR = """
 import sys
 from pathlib import Path
-from chxportal import folder, supervisor
+from chxportal import folder
+from chxportal.launch import supervisor
 
 supervisor.STOP_SECONDS = 0.2
 running = supervisor.Supervisor(folder.DataFolder(Path(sys.argv[1])))
