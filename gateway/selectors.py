@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from accounts.actors import Actor
 from core.lists import matching
 from gateway.connections import store
+from gateway.fix import tags
 from gateway.fix.session import NOTE, RECEIVED
 from gateway.models import Connection, Transcript
 
@@ -13,20 +14,20 @@ LINES_PER_PAGE = 100
 LINES_A_PAGE = LINES_PER_PAGE  # the released name, kept for programs
 ROWS_SEARCHED = 2000
 KINDS = {
-    "0": "Heartbeat",
-    "1": "TestRequest",
-    "2": "ResendRequest",
-    "3": "Reject",
-    "4": "SequenceReset",
-    "5": "Logout",
-    "8": "ExecutionReport",
-    "9": "OrderCancelReject",
-    "A": "Logon",
-    "D": "NewOrderSingle",
-    "F": "OrderCancelRequest",
-    "G": "OrderCancelReplaceRequest",
-    "H": "OrderStatusRequest",
-    "j": "BusinessMessageReject",
+    tags.HEARTBEAT: "Heartbeat",
+    tags.TEST_REQUEST: "TestRequest",
+    tags.RESEND_REQUEST: "ResendRequest",
+    tags.REJECT: "Reject",
+    tags.SEQUENCE_RESET: "SequenceReset",
+    tags.LOGOUT: "Logout",
+    tags.EXECUTION_REPORT: "ExecutionReport",
+    tags.ORDER_CANCEL_REJECT: "OrderCancelReject",
+    tags.LOGON: "Logon",
+    tags.NEW_ORDER: "NewOrderSingle",
+    tags.CANCEL_REQUEST: "OrderCancelRequest",
+    tags.REPLACE_REQUEST: "OrderCancelReplaceRequest",
+    tags.STATUS_REQUEST: "OrderStatusRequest",
+    tags.BUSINESS_REJECT: "BusinessMessageReject",
 }
 
 
@@ -66,7 +67,7 @@ def _line(at: datetime, number: int, raw: bytes) -> LogLine:
     if number == NOTE:
         return LogLine(at, "", "", raw.decode())
     text = "".join(each if each.isprintable() else "·" for each in raw.decode("latin-1").replace("\x01", "|"))
-    kind = text.partition("|35=")[2].partition("|")[0]
+    kind = text.partition(f"|{tags.MSG_TYPE}=")[2].partition("|")[0]
     return LogLine(
         at, "From the firm" if number == RECEIVED else "To the firm", KINDS.get(kind, "Other"), text
     )

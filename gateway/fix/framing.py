@@ -1,16 +1,28 @@
 """Bytes to messages and back. Text is Latin-1, so that every byte is a character and none is lost."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 
+from gateway.fix import tags
+
 VERSION = "FIX.4.2"
 MAX_BODY_BYTES = 16_384
 MAX_GARBLED_BYTES = 65_536
+MAX_TEXT_LENGTH = 400
+MAX_QUOTED_TYPE_LENGTH = 8
 # A length, and the field whose value it measures, which may hold the separator.
-DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "348": "349", "350": "351", "354": "355"}
+DATA_AFTER = {
+    tags.SECURE_DATA_LEN: tags.SECURE_DATA,
+    tags.SIGNATURE_LENGTH: tags.SIGNATURE,
+    tags.RAW_DATA_LENGTH: tags.RAW_DATA,
+    tags.XML_DATA_LEN: tags.XML_DATA,
+    tags.ENCODED_ISSUER_LEN: tags.ENCODED_ISSUER,
+    tags.ENCODED_SECURITY_DESC_LEN: tags.ENCODED_SECURITY_DESC,
+    tags.ENCODED_TEXT_LEN: tags.ENCODED_TEXT,
+}
 
 _START = b"8=FIX"
 _HEAD = re.compile(rb"8=FIX[^\x01]{1,8}\x019=([0-9]{1,20})\x01")
@@ -19,7 +31,7 @@ _TRAILER_BYTES = len(b"10=000\x01")
 _NEXT_MESSAGE = re.compile(rb"\x0110=[0-9]{3}\x018=FIX")
 _HAS_DATA = re.compile(rb"\x01(?:%s)=" % "|".join(DATA_AFTER).encode())
 _TIME = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(\.[0-9]{1,9})?")
-_SECRETS = ("554", "925", "96", "91")
+_SECRETS = (tags.PASSWORD, tags.NEW_PASSWORD, tags.RAW_DATA, tags.SECURE_DATA)
 
 
 class OverLimit(Exception):
@@ -38,16 +50,20 @@ class Message(dict[str, str]):
         if _HAS_DATA.search(raw):
             self.pairs = list(_pairs_with_data(text))
         else:
-            self.pairs = [field.split("=", 1) for field in text.split("\x01")]
+            self.pairs = [pair.split("=", 1) for pair in text.split("\x01")]
         super().__init__(self.pairs)
 
     def masked(self) -> bytes:
         """As received, less any password."""
         if not any(tag in self for tag in _SECRETS):
             return self.raw
-        return "".join(
-            f"{tag}={'***' if tag in _SECRETS else value}\x01" for tag, value in self.pairs
-        ).encode("latin-1")
+        return "".join(field(tag, "***" if tag in _SECRETS else value) for tag, value in self.pairs).encode(
+            "latin-1"
+        )
+
+    def quotable_type(self) -> str:
+        """Its MsgType, cut short enough to give back in a reject."""
+        return self[tags.MSG_TYPE][:MAX_QUOTED_TYPE_LENGTH]
 
 
 def _pairs_with_data(text: str) -> Iterator[list[str]]:
@@ -123,21 +139,36 @@ def _resume(buffer: bytes, start: int) -> int:
 
 
 def frame(body: str) -> bytes:
-    """`body` is every field from MsgType on, each with its separator."""
-    message = f"8={VERSION}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    """A whole message, with its length and checksum. `body` is every field from MsgType on."""
+    message = (fields({tags.BEGIN_STRING: VERSION, tags.BODY_LENGTH: len(body)}) + body).encode(
+        "latin-1", "replace"
+    )
     return b"%s10=%03d\x01" % (message, sum(message) % 256)
 
 
+def field(tag: str, value: object) -> str:
+    """One field with its separator. The value must hold none: see `name_field` and `text_field`."""
+    return f"{tag}={value}\x01"
+
+
+def fields(values: Mapping[str, object]) -> str:
+    """Several fields, in the order given. One whose value is None is left out."""
+    return "".join([f"{tag}={value}\x01" for tag, value in values.items() if value is not None])
+
+
 def name_field(tag: str, name: str) -> str:
-    return f"{tag}={''.join(each if each.isprintable() else '?' for each in name)}\x01"
+    """A field for a name that came from outside, with anything unprintable replaced."""
+    return field(tag, "".join(each if each.isprintable() else "?" for each in name))
 
 
 def text_field(text: str) -> str:
-    return f"58={' '.join(text.replace(chr(1), ' ').split())[:400]}\x01"
+    """Text (58), on one line and cut to length."""
+    return field(tags.TEXT, " ".join(text.replace("\x01", " ").split())[:MAX_TEXT_LENGTH])
 
 
 @lru_cache(maxsize=16)
 def timestamp(moment: float) -> str:
+    """Seconds since 1970 as a UTCTimestamp, with milliseconds."""
     return f"{datetime.fromtimestamp(moment, UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
 
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from enum import Enum
 from typing import NamedTuple
 
-from gateway.fix import tags
+from gateway.fix import codes, tags
 from gateway.fix.addressing import address_of, reply_address
 from gateway.fix.dictionary import HEADER, TRAILER, Fault, Reason, fault_in
-from gateway.fix.framing import VERSION, Message, frame, is_number, text_field, timestamp
+from gateway.fix.framing import VERSION, Message, field, fields, frame, is_number, text_field, timestamp
 from gateway.fix.header import asks_for_reset, grave_fault, lacks_original_time, restarts_numbers
 
 HEARTBEAT_SECONDS = range(1, 301)
@@ -40,12 +40,22 @@ class Resend(NamedTuple):
 
 def body_of(message: Message) -> str:
     return "".join(
-        f"{tag}={value}\x01" for tag, value in message.pairs if tag not in HEADER and tag not in TRAILER
+        field(tag, value) for tag, value in message.pairs if tag not in HEADER and tag not in TRAILER
     )
 
 
 def _is_repeatable(message: Message) -> bool:
     return message[tags.MSG_TYPE] not in tags.ADMINISTRATIVE or message[tags.MSG_TYPE] == tags.REJECT
+
+
+def _logon(interval: int) -> str:
+    return fields({tags.ENCRYPT_METHOD: codes.NO_ENCRYPTION, tags.HEART_BT_INT: interval})
+
+
+def _duplicate_of(first_sent: str, poss_resend: bool = False) -> str:
+    """The header fields of a message that goes again under its own number."""
+    again = codes.YES if poss_resend else None
+    return fields({tags.POSS_DUP: codes.YES, tags.POSS_RESEND: again, tags.ORIG_SENDING_TIME: first_sent})
 
 
 class Session:
@@ -84,9 +94,14 @@ class Session:
         self.send(kind, body, now, reply_address(request))
 
     def _frame(self, kind: str, number: int, header: str, body: str, now: float) -> bytes:
-        return frame(
-            f"35={kind}\x0149={self.ours}\x0156={self.theirs}\x0134={number}\x0152={timestamp(now)}\x01{header}{body}"
-        )
+        standard = {
+            tags.MSG_TYPE: kind,
+            tags.SENDER_COMP_ID: self.ours,
+            tags.TARGET_COMP_ID: self.theirs,
+            tags.MSG_SEQ_NUM: number,
+            tags.SENDING_TIME: timestamp(now),
+        }
+        return frame(fields(standard) + header + body)
 
     def note(self, text: str) -> None:
         self.record.append((NOTE, text.encode()))
@@ -95,7 +110,8 @@ class Session:
         """After a reset: under new numbers, and marked PossResend."""
         for message in map(Message, stored):
             if message[tags.MSG_TYPE] not in tags.ADMINISTRATIVE:
-                self.send(message[tags.MSG_TYPE], body_of(message), now, f"97=Y\x01{address_of(message)}")
+                header = field(tags.POSS_RESEND, codes.YES) + address_of(message)
+                self.send(message[tags.MSG_TYPE], body_of(message), now, header)
 
     def resent(self, first: int, last: int, stored: dict[int, bytes], now: float) -> bytes:
         """Each business message again, with a gap fill for each run of the rest."""
@@ -105,13 +121,12 @@ class Session:
             if message is not None and not _is_repeatable(message):
                 continue
             if unsent < number:
-                header = f"43=Y\x01122={timestamp(now)}\x01{self._logon_address}"
-                parts.append(
-                    self._frame(tags.SEQUENCE_RESET, unsent, header, f"123=Y\x0136={number}\x01", now)
-                )
+                header = _duplicate_of(timestamp(now)) + self._logon_address
+                gap_fill = fields({tags.GAP_FILL: codes.YES, tags.NEW_SEQ_NO: number})
+                parts.append(self._frame(tags.SEQUENCE_RESET, unsent, header, gap_fill, now))
             if message is not None:
-                again = "97=Y\x01" if tags.POSS_RESEND in message else ""
-                header = f"43=Y\x01{again}122={message[tags.SENDING_TIME]}\x01{address_of(message)}"
+                header = _duplicate_of(message[tags.SENDING_TIME], tags.POSS_RESEND in message)
+                header += address_of(message)
                 parts.append(self._frame(message[tags.MSG_TYPE], number, header, body_of(message), now))
             unsent = number + 1
         return b"".join(parts)
@@ -120,7 +135,7 @@ class Session:
         """For the end that connects."""
         self._connected(State.LOGGING_ON, now)
         self._interval = interval
-        self.send(tags.LOGON, f"98=0\x01108={interval}\x01{more}", now)
+        self.send(tags.LOGON, _logon(interval) + more, now)
 
     def logon_fault(self, logon: Message, now: float, *, reset: bool) -> str:
         """Why a Logon cannot be taken, or nothing."""
@@ -158,8 +173,8 @@ class Session:
         self._logon_address = reply_address(logon)
         self._interval = int(logon[tags.HEART_BT_INT])
         self.record.append((RECEIVED, logon.masked()))
-        confirmed = "141=Y\x01" if reset else ""
-        self.send(tags.LOGON, f"98=0\x01108={self._interval}\x01{confirmed}", now)
+        confirmed = field(tags.RESET_SEQ_NUM, codes.YES) if reset else ""
+        self.send(tags.LOGON, _logon(self._interval) + confirmed, now)
         self._count_early(number, now)
 
     def is_reset(self, message: Message) -> bool:
@@ -207,7 +222,7 @@ class Session:
             self.drop(f"Message {self.next_in} was asked for again, and has not come.", now)
         elif silence > TEST_AFTER * self._interval and not self._tested:
             self._tested = True
-            self.send(tags.TEST_REQUEST, f"112={timestamp(now)}\x01", now)
+            self.send(tags.TEST_REQUEST, field(tags.TEST_REQ_ID, timestamp(now)), now)
         elif now - self._spoke_at >= self._interval:
             self.send(tags.HEARTBEAT, "", now)
 
@@ -299,7 +314,8 @@ class Session:
     def _ask_again(self, gap_ends: int, now: float) -> None:
         if self.state is State.ACTIVE:
             self._gap_ends, self._waiting_since = gap_ends, now
-            self.send(tags.RESEND_REQUEST, f"7={self.next_in}\x0116=0\x01", now)
+            wanted = {tags.BEGIN_SEQ_NO: self.next_in, tags.END_SEQ_NO: codes.NO_END}
+            self.send(tags.RESEND_REQUEST, fields(wanted), now)
 
     def _act(self, message: Message, now: float) -> bool:
         """Returns whether it is for the caller: a sound business message, or a Reject of one of ours."""
@@ -313,7 +329,7 @@ class Session:
 
     def _administer(self, kind: str, message: Message, now: float) -> Fault | None:
         if kind == tags.TEST_REQUEST:
-            self.answer(message, tags.HEARTBEAT, f"112={message[tags.TEST_REQ_ID]}\x01", now)
+            self.answer(message, tags.HEARTBEAT, field(tags.TEST_REQ_ID, message[tags.TEST_REQ_ID]), now)
         elif kind == tags.RESEND_REQUEST:
             first, end = int(message[tags.BEGIN_SEQ_NO]), int(message[tags.END_SEQ_NO])
             last = min(end or self.next_out, self.next_out - 1)
@@ -348,11 +364,10 @@ class Session:
         return None
 
     def _reject(self, message: Message, fault: Fault, now: float) -> None:
-        body = f"45={int(message[tags.MSG_SEQ_NUM])}\x01"
-        for tag, value in (
-            ("371", fault.tag),
-            ("372", message[tags.MSG_TYPE][:8]),
-            ("373", fault.reason and fault.reason.value),
-        ):
-            body += f"{tag}={value}\x01" if value else ""
-        self.answer(message, tags.REJECT, body + text_field(fault.text), now)
+        about = {
+            tags.REF_SEQ_NUM: int(message[tags.MSG_SEQ_NUM]),
+            tags.REF_TAG_ID: fault.tag or None,
+            tags.REF_MSG_TYPE: message.quotable_type() or None,
+            tags.SESSION_REJECT_REASON: fault.reason.value if fault.reason else None,
+        }
+        self.answer(message, tags.REJECT, fields(about) + text_field(fault.text), now)
