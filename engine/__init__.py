@@ -23,7 +23,7 @@ Where things are. A part imports only from those beneath it.
 
 from engine.commands import Command
 from engine.compiling import left_interpreted as _left_interpreted
-from engine.events import Event
+from engine.events import Event, Rejected
 from engine.machine import Engine
 from engine.values import limits
 from engine.values.prices import format_price, parse_price
@@ -40,6 +40,7 @@ __all__ = [
     "Command",
     "Engine",
     "Event",
+    "Rejected",
     "decode",
     "encode",
     "format_price",

@@ -15,12 +15,12 @@ from core import clock
 from core.errors import Conflict, OutcomeUnknown
 from gateway import overnight
 from gateway.connections.peer import Peer, Request
-from gateway.fix import tags
+from gateway.fix import codes, tags
 from gateway.fix.addressing import reply_address
 from gateway.fix.framing import Message, read_timestamp, timestamp
 from gateway.fix.header import CLOCK_TOLERANCE_SECONDS
 from gateway.messages import exec_ids, execution_reports, inbound, order_fields
-from gateway.messages.execution_reports import FixOrder
+from gateway.messages.fix_order import FixOrder
 from gateway.messages.inbound import Refused
 from gateway.order_tracker import OrderTracker, Report
 from gateway.router import Router
@@ -70,9 +70,10 @@ class OrderEntry:
         for shard, tracker in self.trackers.items():
             start = tracker.position
             for batch in islice(journal.batches_after(shard, start), ROWS_PER_TURN):
-                for report in tracker.take(batch):
+                row = journal.DecodedBatch(batch)
+                for report in tracker.take(row):
                     self._deliver(report, now)
-                self._router.follow(batch, now)
+                self._router.follow(row, now)
             more |= tracker.position - start == ROWS_PER_TURN
         return more
 
@@ -120,7 +121,7 @@ class OrderEntry:
                 execution_reports.status(order, _exchange_time()),
                 reply_address(message) or order.address,
             )
-            peer.send_report(tags.EXECUTION_REPORT, body, order.own_tags(), address, now)
+            peer.send_report(tags.EXECUTION_REPORT, body, execution_reports.own_tags(order), address, now)
         else:
             text = "This connection has no order with that ClOrdID today."
             _reject_order(peer, message, exec_ids.STATUS, "unknown_order", text, None, now)
@@ -193,7 +194,7 @@ class OrderEntry:
         parts = None if peer.connection.joins_suffix else inbound.symbol_parts(message)
         entry = orders.order_entry(account, order_id, terms, symbol_parts=parts, **origin)
         order = FixOrder.entered(order_id, terms, entry, self.trackers[shard].day)
-        order.status = execution_reports.PENDING_NEW
+        order.status = codes.PENDING_NEW
         return entry, order
 
     def _require_recorded(self, firm_id: int | None, action: str, sublevel: str) -> None:
@@ -217,7 +218,7 @@ class OrderEntry:
             raise Refused("This connection has no open order with that OrigClOrdID.", "unknown_order")
         if amends != order.client_id and amends not in peer.requests and amends not in order.queued:
             text = f"The order has been replaced. Its ClOrdID is now {order.client_id}."
-            raise Refused(text, "unknown_order" if order.ending else "invalid")
+            raise Refused(text, "unknown_order" if order.cancel_held else "invalid")
         # A firm that has had no report yet fills tag 37 with anything, so only an id of our own form counts.
         if orders.has_form_of_id(named := message.get(tags.ORDER_ID, "")) and named != order.id:
             raise Refused("OrderID (37) and OrigClOrdID (41) name different orders.")
@@ -323,7 +324,7 @@ class OrderEntry:
         remaining = [
             (shard, order)
             for shard, order in self._open_orders()
-            if order.id in self._abandoned and not order.ending
+            if order.id in self._abandoned and not order.cancel_held
         ]
         self._abandoned = {order.id for _, order in remaining}
         for shard, order in remaining:

@@ -1,40 +1,61 @@
-"""The day's FIX orders on one shard, made from its journal, and the reports that each row brings.
+"""Follows a shard's journal, keeps the day's FIX orders, and makes the reports that each row brings.
 
-Reports come from the journal alone, so they are the same whether or not the gateway was running at the time.
+Reports come from the journal alone, and never from a host's reply. So they are the same whether or not the
+gateway was running at the time, and they cover what happens to a FIX order by other ways: a trade, a halt,
+a cancel on a page. Nothing here is stored. After a restart the tracker reads the journal again from the
+day's first FIX order, and throws away the reports up to the row that the gateway had committed.
+
+An order's OrdStatus moves like this:
+
+    (queued in an auction) PendingNew -> New -> PartiallyFilled -> Filled
+                               |          |          |
+                           Rejected       +----------+--> Cancelled or Expired
+                                          |          |        ^
+                                          +----------+--> PendingCancel -> Filled
+
+Two things make a request wait, and each is reported twice: at once as pending, and later with its outcome.
+
+- **An auction.** The engine answers `queued`. When the auction ends, `dequeued` says that the next event
+  answers that earlier command. The request was acknowledged when it was queued, so that event is *deferred*:
+  it is reported under the request's ClOrdID, but the gateway is no longer waiting for it.
+- **Shares at another market.** The engine answers a cancel with `cancel_held`. The order stays PendingCancel
+  until every share has returned or executed. If all executed, it ends Filled and the cancel is rejected.
+
+A cancel or replace has a ClOrdID of its own, which the order takes only once the request is carried out.
 """
 
-from collections.abc import Callable
 from datetime import date
-from typing import Any
 
 import msgspec
 
-from gateway.fix import tags
-from gateway.fix.framing import name_field, text_field, timestamp
+from gateway.fix import codes, tags
+from gateway.fix.framing import field, name_field, text_field, timestamp
 from gateway.messages import exec_ids, execution_reports
-from gateway.messages.execution_reports import FixOrder
-from market import journal
-from market.models import Batch
+from gateway.messages.execution_reports import NO_FILL
+from gateway.messages.fix_order import FixOrder
+from market import events, journal
+from market.projections import quantities
 from market.transport import messages
+from market.transport.messages import Entry
 
-Event = dict[str, Any]
-_NEW_ORDER, _REPLACE = messages.prefixes("order", "replace")
 DISCONNECTED = "The connection ended, and it is set to cancel on disconnect."
-QUEUED = execution_reports.NO_FILL + text_field("Queued until the SNAP auction ends.")
 _NOT_BY_FIX = messages.entry({})
 
 
 class Report(msgspec.Struct, gc=False):
+    """A message for a connection's session to number and send."""
+
     connection: int
     kind: str
     body: str
-    answers: str = ""  # the ClOrdID of the request that it settles
+    answers: str = ""  # the ClOrdID of the request that the gateway can now stop waiting for
     address: str = ""
     own_tags: str = ""
 
 
 class OrderTracker:
     def __init__(self, shard: int, position: int) -> None:
+        """`position` is the last journal row that has been taken."""
         self.shard, self.position = shard, position
         self.since = 0  # the first row of the day with a FIX order in it
         self.day: date | None = None
@@ -42,247 +63,194 @@ class OrderTracker:
         self.open: dict[str, FixOrder] = {}
         # Every ClOrdID that reached the engine today. None is a cancel or replace that it turned down.
         self.by_client_id: dict[tuple[int, str], FixOrder | None] = {}
-        self._prevented: Event | None = None
-        self._queued: dict[int, messages.Entry] = {}  # by `seq`
-        self._is_deferred = False  # the event answers a request that was acknowledged when it was queued
-        self._takers: dict[str, Callable[[Event, messages.Entry, str], None]] = {
-            "accepted": self._accepted,
-            "rejected": self._rejected,
-            "trade": self._trade,
-            "prevented": self._on_prevented,
-            "cancelled": self._cancelled,
-            "replaced": self._replaced,
-            "repriced": self._repriced,
-            "queued": self._on_queued,
-            "cancel_held": self._cancel_held,
-            "away_trade": self._away_trade,
-            "day": self._new_day,
-        }
+        self._prevented: events.Prevented | None = None  # the latest, which MTP's cancels follow
+        self._queued: dict[int, Entry] = {}  # by `seq`
+        self._is_deferred = False
+        self._reports: list[Report] = []
+        self._at = ""
 
     @classmethod
     def rebuilt(cls, shard: int, since: int, position: int) -> "OrderTracker":
+        """The tracker that an earlier gateway had, from the `since` and `position` that it committed."""
         tracker = cls(shard, max(0, (since or position) - 1))
         for batch in journal.batches_after(shard, tracker.position) if position else ():
             if batch.number > position:
                 break
-            tracker.take(batch)
+            tracker.take(journal.DecodedBatch(batch))
         return tracker
 
-    def take(self, batch: Batch) -> list[Report]:
+    def take(self, row: journal.DecodedBatch) -> list[Report]:
+        """Takes the next journal row, and returns its reports in order."""
+        batch = row.batch
         self.position, self.day, self.day_text = batch.number, batch.day, batch.day.isoformat()
-        self._reports: list[Report] = []
-        if self.since or b'"connection":' in bytes(batch.entries):
-            self._at, entries = timestamp(batch.at.timestamp()), journal.entries_of(batch)
+        self._reports = []
+        if self.since or any(entry.connection for entry in row.entries):
+            self._at = timestamp(batch.at.timestamp())
             dequeued, prefix = None, exec_ids.row_prefix(batch)
-            for place, event in enumerate(journal.events_of(batch)):
-                if taker := self._takers.get(event["event"]):
-                    self._is_deferred = dequeued is not None
-                    entry = dequeued or entries[event["seq"] - batch.first_seq]
-                    taker(event, entry, f"{prefix}-{place}")
-                dequeued = self._dequeue(event) if event["event"] == "dequeued" else None
+            for place, event in enumerate(row.all_events):
+                self._is_deferred = dequeued is not None
+                self._take_event(event, dequeued or row.entry(event.seq), f"{prefix}-{place}")
+                dequeued = self._dequeue(event) if isinstance(event, events.Dequeued) else None
             if self.by_client_id and not self.since:
                 self.since = batch.number
         return self._reports
 
-    def _report(
-        self,
-        order: FixOrder,
-        exec_id: str,
-        exec_type: str,
-        more: str,
-        request: messages.Entry = _NOT_BY_FIX,
-        status: str = "",
-    ) -> None:
-        """`request` is the one that the report answers, if any."""
-        body = execution_reports.execution(order, exec_id, exec_type, self._at, more, status)
-        address = request.reply_address or order.address
-        self._reports.append(
-            Report(
-                order.connection,
-                tags.EXECUTION_REPORT,
-                body,
-                self._settled(request),
-                address,
-                order.own_tags(),
-            )
-        )
-        if not order.leaves:
-            self.open.pop(order.id, None)
+    def _take_event(self, event: events.Event, entry: Entry, exec_id: str) -> None:
+        """`entry` holds the command that the event answers."""
+        match event:
+            case events.Accepted():
+                self._on_accepted(event, entry, exec_id)
+            case events.Trade():
+                self._on_trade(event, exec_id)
+            case events.Rejected():
+                self._on_rejected(event, entry, exec_id)
+            case events.Queued():
+                self._on_queued(event, entry, exec_id)
+            case events.Prevented():
+                self._prevented = event
+            case events.DayOpened():
+                self.by_client_id, self._queued, self.since = {}, {}, 0
+            case events.OrderEvent() if order := self.open.get(event.id):
+                quantities.apply(order, event)
+                self._on_change(order, event, entry, exec_id)
 
-    def _settled(self, request: messages.Entry) -> str:
-        return "" if self._is_deferred else request.client_order_id
+    def _on_change(self, order: FixOrder, event: events.OrderEvent, entry: Entry, exec_id: str) -> None:
+        """Reports an event that has changed an open order. Shares that only leave or return are no news."""
+        match event:
+            case events.Cancelled():
+                self._on_cancelled(order, event, entry, exec_id)
+            case events.CancelHeld():
+                self._on_cancel_held(order, event, entry, exec_id)
+            case events.Replaced():
+                self._on_replaced(order, entry, exec_id)
+            case events.Repriced():
+                self._report(order, exec_id, codes.RESTATED, execution_reports.repricing(event))
+                # Even a return to its limit is given in the venue's own tags.
+                self._reports[-1].own_tags = execution_reports.slid_prices(event.working, event.display)
+            case events.AwayTrade():
+                self._report_fill(order, event, exec_id, name_field(tags.LAST_MKT, event.venue))
+                if order.cancel_held and not order.leaves:
+                    self._finish_held_cancel(order, f"{exec_id}c")
 
-    def _refuse_change(self, request: messages.Entry, reason: str, text: str, order: FixOrder | None) -> None:
-        self.by_client_id[request.connection, request.client_order_id] = None
-        is_replace = bytes(request.command).startswith(_REPLACE)
-        body = execution_reports.refused_change(
-            request.client_order_id, request.amends, is_replace, reason, text, order
-        )
-        self._reports.append(
-            Report(
-                request.connection,
-                tags.ORDER_CANCEL_REJECT,
-                body,
-                self._settled(request),
-                request.reply_address,
-            )
-        )
+    # New orders.
 
-    def _report_pending(
-        self, order: FixOrder, entry: messages.Entry, exec_id: str, kind: str, more: str
-    ) -> None:
-        """Under the request's ClOrdID, which the order does not take until the request is carried out."""
-        self.by_client_id[order.connection, entry.client_order_id] = order
-        asked = msgspec.structs.replace(order, client_id=entry.client_order_id)
-        self._report(asked, exec_id, kind, f"{more}41={order.client_id}\x01", entry)
+    def _on_accepted(self, event: events.Accepted, entry: Entry, exec_id: str) -> None:
+        if entry.connection:
+            order = self.open[event.id] = self._entered(entry)
+            self._report(order, exec_id, codes.NEW, NO_FILL, entry)
 
-    def _on_queued(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        if not entry.connection:
+    def _on_rejected(self, event: events.Rejected, entry: Entry, exec_id: str) -> None:
+        if not (entry.connection and entry.client_order_id):
             return
-        if entry.amends and self.open[event["id"]].pending() == execution_reports.PENDING_CANCEL:
-            # The cancel ahead of it ends the order, so the engine's own answer to it will be no news.
-            text = "A cancel of the order is already waiting for the SNAP auction to end."
-            return self._refuse_change(entry, "pending", text, self.open[event["id"]])
-        self._queued[event["seq"]] = entry
-        if event["op"] == "order":
-            order = self.open[event["id"]] = self._entered(entry)
-            order.status = execution_reports.PENDING_NEW
-            self._report(order, exec_id, order.status, QUEUED, entry)
-        elif entry.amends:
-            order = self.open[event["id"]]
-            kind = (
-                execution_reports.PENDING_CANCEL
-                if event["op"] == "cancel"
-                else execution_reports.PENDING_REPLACE
-            )
-            order.queued[entry.client_order_id] = kind
-            self._report_pending(order, entry, exec_id, kind, QUEUED)
+        if entry.op == "order":
+            order = self._entered(entry)
+            order.status, order.leaves = codes.REJECTED, 0
+            if not self._is_deferred:
+                order.id = execution_reports.NO_ORDER
+            why = execution_reports.rejection(event.reason, event.text)
+            self._report(order, exec_id, codes.REJECTED, why, entry)
+        else:
+            target = self.open.get(event.id) or self.by_client_id.get((entry.connection, entry.amends))
+            self._refuse_change(entry, event.reason, event.text, target)
 
-    def _dequeue(self, event: Event) -> messages.Entry:
-        entry = self._queued.pop(event["queued_seq"], _NOT_BY_FIX)
-        if order := self.open.get(event["id"]):
-            order.queued.pop(entry.client_order_id, None)
-        return entry
-
-    def _new_day(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        self.by_client_id, self._queued, self.since = {}, {}, 0
-
-    def _entered(self, entry: messages.Entry) -> FixOrder:
-        terms = msgspec.json.decode(entry.command)
+    def _entered(self, entry: Entry) -> FixOrder:
+        terms = entry.decoded_command()
         # One that waited for an auction is the same order, and may have changes waiting behind it.
         order = (self._is_deferred and self.open.get(terms["id"])) or FixOrder.entered(
             terms["id"], terms, entry, self.day
         )
-        order.status = execution_reports.NEW
+        order.status = codes.NEW
         self.by_client_id[entry.connection, entry.client_order_id] = order
         return order
 
-    def _accepted(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        if entry.connection:
-            order = self.open[event["id"]] = self._entered(entry)
-            self._report(order, exec_id, execution_reports.NEW, execution_reports.NO_FILL, entry)
+    # Requests that wait for an auction.
 
-    def _rejected(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        if not (entry.connection and entry.client_order_id):
+    def _on_queued(self, event: events.Queued, entry: Entry, exec_id: str) -> None:
+        if not entry.connection:
             return
-        if bytes(entry.command).startswith(_NEW_ORDER):
-            order = self._entered(entry)
-            order.status, order.leaves = execution_reports.REJECTED, 0
-            if not self._is_deferred:
-                order.id = execution_reports.NO_ORDER
-            self._report(
-                order,
-                exec_id,
-                execution_reports.REJECTED,
-                execution_reports.rejection(event["reason"], event["text"]),
-                entry,
-            )
-        else:
-            target = self.open.get(event["id"]) or self.by_client_id.get((entry.connection, entry.amends))
-            self._refuse_change(entry, event["reason"], event["text"], target)
+        if entry.amends and self.open[event.id].pending_status() == codes.PENDING_CANCEL:
+            # The cancel ahead of it ends the order, so the engine's own answer to it will be no news.
+            text = "A cancel of the order is already waiting for the SNAP auction to end."
+            return self._refuse_change(entry, "pending", text, self.open[event.id])
+        self._queued[event.seq] = entry
+        if event.op == "order":
+            order = self.open[event.id] = self._entered(entry)
+            order.status = codes.PENDING_NEW
+            self._report(order, exec_id, order.status, execution_reports.QUEUED, entry)
+        elif entry.amends:
+            order = self.open[event.id]
+            kind = codes.PENDING_CANCEL if event.op == "cancel" else codes.PENDING_REPLACE
+            order.queued[entry.client_order_id] = kind
+            self._report_pending(order, entry, exec_id, kind, execution_reports.QUEUED)
 
-    def _trade(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        for role in ("incoming", "resting") if "incoming" in event else ("buy", "sell"):
-            if order := self.open.get(event[role]):
-                self._fill(order, event, exec_id + role[0])
+    def _dequeue(self, event: events.Dequeued) -> Entry:
+        """The request that the next event answers."""
+        entry = self._queued.pop(event.queued_seq, _NOT_BY_FIX)
+        if order := self.open.get(event.id):
+            order.queued.pop(entry.client_order_id, None)
+        return entry
 
-    def _away_trade(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        if order := self.open.get(event["id"]):
-            self._fill(order, event, exec_id, name_field(tags.LAST_MKT, event["venue"]))
-            if order.ending and not order.leaves:
-                self._end_held(order, f"{exec_id}c")
+    # Fills.
 
-    def _fill(self, order: FixOrder, event: Event, exec_id: str, more: str = "") -> None:
-        order.fill(event["qty"], event["price"])
-        kind = (
-            execution_reports.FILLED
-            if order.status == execution_reports.FILLED
-            else execution_reports.PARTLY_FILLED
-        )
-        self._report(order, exec_id, kind, f"32={event['qty']}\x0131={event['price']}\x01{more}")
+    def _on_trade(self, event: events.Trade, exec_id: str) -> None:
+        """Each side's ExecID ends with the first letter of its role."""
+        for role, order_id in (
+            ("i", event.incoming),
+            ("r", event.resting),
+            ("b", event.buy),
+            ("s", event.sell),
+        ):
+            if order := self.open.get(order_id):
+                quantities.apply(order, event)
+                self._report_fill(order, event, exec_id + role)
 
-    def _on_prevented(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        self._prevented = event
+    def _report_fill(
+        self, order: FixOrder, event: events.Trade | events.AwayTrade, exec_id: str, more: str = ""
+    ) -> None:
+        order.value += event.qty * events.units(event.price)
+        kind = codes.FILLED if order.filled == order.qty else codes.PARTLY_FILLED
+        order.status = codes.PENDING_CANCEL if order.cancel_held and kind != codes.FILLED else kind
+        self._report(order, exec_id, kind, execution_reports.last_fill(event.qty, event.price) + more)
 
-    def _chained(self, order: FixOrder, entry: messages.Entry) -> str:
-        """Gives the order its request's ClOrdID, and returns the field for the one before."""
-        before, order.client_id = order.client_id, entry.client_order_id
-        order.address = entry.reply_address or order.address
-        self.by_client_id[order.connection, order.client_id] = order
-        return f"41={before}\x01"
+    # Cancels and replaces.
 
-    def _cancelled(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        order = self.open.get(event["id"])
-        if order is None:
-            return
-        order.leaves -= event["qty"]
-        if order.ending:
+    def _on_cancelled(self, order: FixOrder, event: events.Cancelled, entry: Entry, exec_id: str) -> None:
+        if order.cancel_held:
             if not order.leaves:
-                self._end_held(order, exec_id)
-            return
-        if order.leaves:
-            order.qty -= event["qty"]
-            self._report(
-                order, exec_id, execution_reports.RESTATED, execution_reports.NO_FILL + execution_reports.CUT
-            )
-            return
-        order.status = (
-            execution_reports.EXPIRED if event["reason"] == "expired" else execution_reports.CANCELLED
-        )
-        if _was_asked_for(order, event, entry):
-            more = execution_reports.NO_FILL + self._chained(order, entry)
-            self._report(order, exec_id, order.status, more, entry)
+                self._finish_held_cancel(order, exec_id)
+        elif order.leaves:
+            self._report(order, exec_id, codes.RESTATED, execution_reports.PART_CANCELLED)
         else:
-            self._report(order, exec_id, order.status, self._cancellation(order, event, entry))
+            order.status = codes.EXPIRED if event.reason == "expired" else codes.CANCELLED
+            if _was_asked_for(order, event, entry):
+                self._report(order, exec_id, order.status, NO_FILL + self._take_id(order, entry), entry)
+            else:
+                self._report(order, exec_id, order.status, self._why_cancelled(order, event, entry))
 
-    def _cancellation(self, order: FixOrder, event: Event, entry: messages.Entry) -> str:
-        by_fix = event["reason"] == "user" and entry.connection == order.connection
-        why = DISCONNECTED if by_fix else entry.intervention.why if entry.intervention else ""
+    def _why_cancelled(self, order: FixOrder, event: events.Cancellation, entry: Entry) -> str:
+        by_gateway = event.reason == "user" and entry.connection == order.connection
+        why = DISCONNECTED if by_gateway else entry.intervention.why if entry.intervention else ""
         return execution_reports.cancellation(event, self._prevented, why)
 
-    def _cancel_held(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        order = self.open.get(event["id"])
-        if order is None:
-            return
-        order.status = execution_reports.PENDING_CANCEL
-        order.expired = event["reason"] == "expired"
-        text = f"{event['reason']}: The cancel waits for {event['qty']} shares at another market."
+    def _on_cancel_held(self, order: FixOrder, event: events.CancelHeld, entry: Entry, exec_id: str) -> None:
+        order.status = codes.PENDING_CANCEL
+        order.expired = event.reason == "expired"
+        text = f"{event.reason}: The cancel waits for {event.qty} shares at another market."
         if _was_asked_for(order, event, entry):
-            order.ending, order.ended_by = execution_reports.NO_FILL + f"41={order.client_id}\x01", entry
-            self._report_pending(
-                order, entry, exec_id, order.status, execution_reports.NO_FILL + text_field(text)
-            )
+            order.final_fields, order.cancel_request = NO_FILL + _original_id(order), entry
+            self._report_pending(order, entry, exec_id, order.status, NO_FILL + text_field(text))
         else:
-            order.ending = self._cancellation(order, event, entry)
-            self._report(order, exec_id, order.status, execution_reports.NO_FILL + text_field(text))
+            order.final_fields = self._why_cancelled(order, event, entry)
+            self._report(order, exec_id, order.status, NO_FILL + text_field(text))
 
-    def _end_held(self, order: FixOrder, exec_id: str) -> None:
-        asked = order.ended_by
-        if order.status != execution_reports.FILLED:
-            order.status = execution_reports.EXPIRED if order.expired else execution_reports.CANCELLED
+    def _finish_held_cancel(self, order: FixOrder, exec_id: str) -> None:
+        """Reports the cancel once no share is away, or rejects it as too late if all executed."""
+        asked = order.cancel_request
+        if order.status != codes.FILLED:
+            order.status = codes.EXPIRED if order.expired else codes.CANCELLED
             if asked:
                 order.client_id, order.address = asked.client_order_id, asked.reply_address or order.address
-            self._report(order, exec_id, order.status, order.ending)
+            self._report(order, exec_id, order.status, order.final_fields)
         elif asked:
             body = execution_reports.refused_change(
                 asked.client_order_id, order.client_id, False, "unknown_order", "", order
@@ -291,43 +259,62 @@ class OrderTracker:
                 Report(order.connection, tags.ORDER_CANCEL_REJECT, body, "", asked.reply_address)
             )
 
-    def _replaced(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        order = self.open.get(event["id"])
-        if order is None:
-            return
-        if event["price"] != order.price or event["leaves"] > order.leaves:
-            order.slid = ""  # it is incoming again; `repriced` follows if it slides
-        order.qty, order.leaves, order.price = event["qty"], event["leaves"], event["price"]
+    def _on_replaced(self, order: FixOrder, entry: Entry, exec_id: str) -> None:
         if entry.connection:
-            more = execution_reports.NO_FILL + self._chained(order, entry)
-            self._report(
-                order,
-                exec_id,
-                execution_reports.REPLACED,
-                more,
-                entry,
-                "" if order.filled else execution_reports.REPLACED,
-            )
+            more = NO_FILL + self._take_id(order, entry)
+            self._report(order, exec_id, codes.REPLACED, more, entry, "" if order.filled else codes.REPLACED)
         else:
-            self._report(
-                order,
-                exec_id,
-                execution_reports.RESTATED,
-                execution_reports.NO_FILL + execution_reports.CHANGED_ELSEWHERE,
-            )
+            self._report(order, exec_id, codes.RESTATED, execution_reports.CHANGED_ELSEWHERE)
 
-    def _repriced(self, event: Event, entry: messages.Entry, exec_id: str) -> None:
-        if order := self.open.get(event["id"]):
-            order.slid, text = execution_reports.prices(event)
-            self._report(
-                order,
-                exec_id,
-                execution_reports.RESTATED,
-                execution_reports.NO_FILL + execution_reports.REPRICED + text,
-            )
-            if (event["display"] or event["working"]) == order.price:
-                order.slid = ""
+    def _take_id(self, order: FixOrder, request: Entry) -> str:
+        """Gives the order its request's ClOrdID, and returns the field for the one before."""
+        original = _original_id(order)
+        order.client_id, order.address = request.client_order_id, request.reply_address or order.address
+        self.by_client_id[order.connection, order.client_id] = order
+        return original
+
+    # The reports themselves.
+
+    def _report(
+        self,
+        order: FixOrder,
+        exec_id: str,
+        exec_type: str,
+        more: str,
+        request: Entry = _NOT_BY_FIX,
+        status: str = "",
+    ) -> None:
+        """Adds an execution report, and closes an order that has nothing left. It answers `request`."""
+        body = execution_reports.execution(order, exec_id, exec_type, self._at, more, status)
+        address, own_tags = request.reply_address or order.address, execution_reports.own_tags(order)
+        self._reports.append(
+            Report(order.connection, tags.EXECUTION_REPORT, body, self._answered(request), address, own_tags)
+        )
+        if not order.leaves:
+            self.open.pop(order.id, None)
+
+    def _report_pending(self, order: FixOrder, request: Entry, exec_id: str, kind: str, more: str) -> None:
+        """Reports that a request waits, under its own ClOrdID. The order keeps the one that it has."""
+        self.by_client_id[order.connection, request.client_order_id] = order
+        as_asked = msgspec.structs.replace(order, client_id=request.client_order_id)
+        self._report(as_asked, exec_id, kind, more + _original_id(order), request)
+
+    def _refuse_change(self, request: Entry, reason: str, text: str, order: FixOrder | None) -> None:
+        self.by_client_id[request.connection, request.client_order_id] = None
+        body = execution_reports.refused_change(
+            request.client_order_id, request.amends, request.op == "replace", reason, text, order
+        )
+        answers, address = self._answered(request), request.reply_address
+        self._reports.append(Report(request.connection, tags.ORDER_CANCEL_REJECT, body, answers, address))
+
+    def _answered(self, request: Entry) -> str:
+        return "" if self._is_deferred else request.client_order_id
 
 
-def _was_asked_for(order: FixOrder, event: Event, entry: messages.Entry) -> bool:
-    return event["reason"] == "user" and bool(entry.amends) and entry.connection == order.connection
+def _original_id(order: FixOrder) -> str:
+    return field(tags.ORIG_CL_ORD_ID, order.client_id)
+
+
+def _was_asked_for(order: FixOrder, event: events.Cancellation, entry: Entry) -> bool:
+    """Whether the cancel answers a request on the order's own connection."""
+    return event.reason == "user" and bool(entry.amends) and entry.connection == order.connection

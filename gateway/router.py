@@ -16,14 +16,14 @@ from accounts import notices
 from core import clock
 from core.errors import OutcomeUnknown
 from gateway.connections.peer import Peer
-from gateway.fix import tags
+from gateway.fix import codes, tags
 from gateway.fix.framing import Message, timestamp
 from gateway.fix.session import State
 from gateway.messages import broker as broker_messages
 from gateway.messages import execution_reports
 from gateway.messages.inbound import Refused
 from gateway.models import Answer
-from market import journal
+from market import events, journal
 from market.models import Batch, EngineAlert, Route
 from market.projections import routing
 from market.transport import client, messages, redis_client, redis_keys
@@ -66,24 +66,25 @@ class Router:
         brokers = (each for each in self._peers.values() if each.connection.is_broker)
         return next((each for each in brokers if each.session.state is State.ACTIVE), None)
 
-    def follow(self, batch: Batch, now: float) -> None:
+    def follow(self, row: journal.DecodedBatch, now: float) -> None:
+        """Takes the next journal row: notes the answers that reached it, and sends its routes on."""
         if self._waiting:
-            for entry in journal.entries_of(batch):
+            for entry in row.entries:
                 if self._waiting.pop(entry.key, None):
                     self._journaled.append(entry.key)
-        if b'{"event":"route"' not in bytes(batch.events):
-            return
-        broker = self._broker() if now - batch.committed_at.timestamp() < STALE_SECONDS else None
-        for event in journal.events_of(batch):
-            if event["event"] == "route":
-                route_id = routing.route_id(batch, event)
-                if broker:
-                    body = broker_messages.new_order(
-                        route_id, event, timestamp(batch.at.timestamp()), broker.connection.iso_mark
-                    )
-                    broker.session.send(tags.NEW_ORDER, body, now)
-                else:
-                    self._keep(*broker_messages.unsent(route_id))
+        for event in row.all_events:
+            if isinstance(event, events.Routed):
+                self._send_route(row.batch, event, now)
+
+    def _send_route(self, batch: Batch, route: events.Routed, now: float) -> None:
+        """A route that is stale, or has no broker to go to, is returned to its order instead."""
+        route_id = routing.route_id(batch, route)
+        if now - batch.committed_at.timestamp() < STALE_SECONDS and (broker := self._broker()):
+            at = timestamp(batch.at.timestamp())
+            body = broker_messages.new_order(route_id, route, at, broker.connection.iso_mark)
+            broker.session.send(tags.NEW_ORDER, body, now)
+        else:
+            self._keep(*broker_messages.unsent(route_id))
 
     def take(self, broker: Peer, message: Message, now: float) -> None:
         kind = message[tags.MSG_TYPE]
@@ -99,7 +100,7 @@ class Router:
                 broker.session.answer(
                     message,
                     tags.BUSINESS_REJECT,
-                    execution_reports.business_reject(message, "0", str(refusal)),
+                    execution_reports.business_reject(message, codes.OTHER, str(refusal)),
                     now,
                 )
                 number = int(message[tags.MSG_SEQ_NUM])

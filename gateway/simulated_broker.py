@@ -6,14 +6,29 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from gateway.fix import tags
-from gateway.fix.framing import Framer, Message, OverLimit
+from gateway.fix import codes, tags
+from gateway.fix.framing import Framer, Message, OverLimit, fields
 from gateway.fix.session import Session, State
+from gateway.messages import exec_ids
+from gateway.messages.execution_reports import ORDER_REJECT_REASONS
 
 SENDER = "SIMULATED"
 HEARTBEAT_SECONDS = 10
 TURN_SECONDS = 0.2
 MAX_REMEMBERED = 10_000
+# The status of a route that it has never heard of.
+_UNKNOWN = fields(
+    {
+        tags.EXEC_ID: exec_ids.STATUS,
+        tags.EXEC_TRANS_TYPE: codes.TRANSACTION_STATUS,
+        tags.EXEC_TYPE: codes.REJECTED,
+        tags.ORD_STATUS: codes.REJECTED,
+        tags.ORD_REJ_REASON: ORDER_REJECT_REASONS["unknown_order"],
+        tags.LEAVES_QTY: 0,
+        tags.CUM_QTY: 0,
+        tags.AVG_PX: 0,
+    }
+)
 
 
 class SimulatedBroker:
@@ -31,7 +46,8 @@ class SimulatedBroker:
 
     def _serve(self, link: socket.socket, stop: threading.Event) -> None:
         session, framer = Session(SENDER, "CHX"), Framer()
-        session.request_logon(time.time(), HEARTBEAT_SECONDS, f"141=Y\x01554={self._password}\x01")
+        credentials = fields({tags.RESET_SEQ_NUM: codes.YES, tags.PASSWORD: self._password})
+        session.request_logon(time.time(), HEARTBEAT_SECONDS, credentials)
         while not stop.is_set():
             link.sendall(b"".join(each for each in session.output if isinstance(each, bytes)))
             session.output, session.record = [], []
@@ -47,32 +63,51 @@ class SimulatedBroker:
             session.tick(time.time())
 
     def _answers(self, request: Message) -> list[str]:
-        kind, bodies = request[tags.MSG_TYPE], []
+        """The execution reports for a route, or for a request for its status."""
+        kind = request[tags.MSG_TYPE]
         if kind not in (tags.NEW_ORDER, tags.STATUS_REQUEST):
             return []
-        client_id = request[tags.CL_ORD_ID]
-        about = (
-            f"37={client_id}\x0111={client_id}\x0155={request[tags.SYMBOL]}\x0154={request[tags.SIDE]}\x01"
-        )
-        about += "58=Simulated\x01"
+        route_id = request[tags.CL_ORD_ID]
         if kind == tags.NEW_ORDER:
             qty = int(request[tags.ORDER_QTY])
-            self._filled[client_id] = qty, self._fills(qty), request[tags.PRICE]
+            self._filled[route_id] = qty, self._fills(qty), request[tags.PRICE]
             if len(self._filled) > MAX_REMEMBERED:
                 del self._filled[next(iter(self._filled))]
-        elif client_id not in self._filled:
-            return [f"{about}17=0\x0120=3\x01150=8\x0139=8\x01103=5\x01151=0\x0114=0\x016=0\x01"]
-        qty, filled, price = self._filled[client_id]
-        about += f"38={qty}\x0114={filled}\x01"
-        if filled:
-            # Given again under the same ExecID when it is asked for, in case the first was lost.
-            status = "2" if filled == qty else "1"
-            bodies.append(
-                f"{about}17={client_id}-1\x0120=0\x01150={status}\x0139={status}\x0132={filled}\x01"
-                f"31={price}\x016={price}\x01151={qty - filled}\x0130={SENDER}\x01"
-            )
-        if filled < qty:
-            bodies.append(
-                f"{about}17={client_id}-2\x0120=0\x01150=4\x0139=4\x01151=0\x016={price if filled else 0}\x01"
-            )
-        return bodies
+        about = {
+            tags.ORDER_ID: route_id,
+            tags.CL_ORD_ID: route_id,
+            tags.SYMBOL: request[tags.SYMBOL],
+            tags.SIDE: request[tags.SIDE],
+            tags.TEXT: "Simulated",
+        }
+        outcomes = _outcomes(route_id, *self._filled[route_id]) if route_id in self._filled else [_UNKNOWN]
+        return [fields(about) + outcome for outcome in outcomes]
+
+
+def _outcomes(route_id: str, qty: int, filled: int, price: str) -> list[str]:
+    """A fill, a cancel of the rest, or both. Asked again, it gives the same ExecIDs, in case one was lost."""
+
+    def report(number: int, status: str, more: dict[str, object]) -> str:
+        common = {
+            tags.ORDER_QTY: qty,
+            tags.CUM_QTY: filled,
+            tags.EXEC_ID: f"{route_id}-{number}",
+            tags.EXEC_TRANS_TYPE: codes.TRANSACTION_NEW,
+            tags.EXEC_TYPE: status,
+            tags.ORD_STATUS: status,
+        }
+        return fields(common | more)
+
+    outcomes = []
+    if filled:
+        fill = {
+            tags.LAST_SHARES: filled,
+            tags.LAST_PX: price,
+            tags.AVG_PX: price,
+            tags.LEAVES_QTY: qty - filled,
+            tags.LAST_MKT: SENDER,
+        }
+        outcomes.append(report(1, codes.FILLED if filled == qty else codes.PARTLY_FILLED, fill))
+    if filled < qty:
+        outcomes.append(report(2, codes.CANCELLED, {tags.LEAVES_QTY: 0, tags.AVG_PX: price if filled else 0}))
+    return outcomes

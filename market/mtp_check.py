@@ -17,6 +17,7 @@ from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import accounts_of
 from core.errors import NotFound
+from market import events
 from mtp import selectors
 
 CONDITIONS = {
@@ -79,7 +80,8 @@ class _Meeting:
     incoming: dict[str, str]
     resting: dict[str, str]
 
-    def events(self) -> list[dict[str, Any]]:
+    def play(self) -> list[events.Event]:
+        """Sends the two orders to a new engine, and returns what happens."""
         order = {"op": "order", "symbol": "X", "qty": 100, "price": "1.00"}
         script = [
             {"op": "security", "symbol": "X"},
@@ -90,7 +92,7 @@ class _Meeting:
         ]
         matcher = engine.Engine()
         return [
-            event.to_dict() for each in script for event in matcher.apply(engine.decode(json.dumps(each)))
+            events.of(event) for each in script for event in matcher.apply(engine.decode(json.dumps(each)))
         ]
 
     def granting(self, condition: int) -> "_Meeting":
@@ -114,17 +116,17 @@ def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str
     held = filter(None, {selectors.group_holding(actor, symbol, on) for symbol in symbols})
     groups = [{"id": str(each.id), "action": each.default_action, "accounts": each.symbols} for each in held]
     meeting = _Meeting(groups, **orders)
-    events = meeting.events()
-    cancelled = [event["id"] for event in events if event["event"] == "cancelled"]
+    happened = meeting.play()
+    cancelled = [event.id for event in happened if isinstance(event, events.Cancelled)]
     outcome = "trade" if not cancelled else "cancel_both" if len(cancelled) == 2 else f"cancel_{cancelled[0]}"
     conditions = [Condition(number, *words, _holds(meeting, number)) for number, words in CONDITIONS.items()]
-    prevented = next((event for event in events if event["event"] == "prevented"), None)
+    prevented = next((event for event in happened if isinstance(event, events.Prevented)), None)
     return Answer(
         on,
         outcome,
         conditions,
-        int(prevented["group"]) if prevented else None,
-        prevented["action"] if prevented else None,
+        int(prevented.group) if prevented else None,
+        prevented.action if prevented else None,
     )
 
 
@@ -145,4 +147,4 @@ def _given(order: dict[str, Any]) -> dict[str, str]:
 def _holds(meeting: _Meeting, condition: int) -> bool:
     for other in CONDITIONS.keys() - {condition}:
         meeting = meeting.granting(other)
-    return any(event["event"] == "prevented" for event in meeting.events())
+    return any(isinstance(event, events.Prevented) for event in meeting.play())

@@ -12,7 +12,7 @@ from gateway.connections.socket_io import Link
 from gateway.fix import tags
 from gateway.fix.framing import Framer, Message, is_number
 from gateway.fix.session import Session, State
-from gateway.messages.execution_reports import FixOrder
+from gateway.messages.fix_order import FixOrder
 from gateway.models import Connection, Standing, Transcript
 
 # How long a written message is given to be read, before the firm's next word counts as a receipt for it.

@@ -6,12 +6,13 @@ from typing import Any
 
 import engine
 from core import limits
-from gateway.fix import tags
-from gateway.fix.framing import Message, name_field
+from gateway.fix import codes, tags
+from gateway.fix.framing import Message, field, fields, name_field, text_field
 from gateway.messages import order_fields
-from gateway.messages.execution_reports import PARTLY_FILLED, REJECTED, SIDE_CODES
-from gateway.messages.inbound import SIDES, Refused, symbol_of
+from gateway.messages.execution_reports import SIDE_CODES, TIME_IN_FORCE_CODES
+from gateway.messages.inbound import LIMIT, SIDES, Refused, symbol_of
 from gateway.models import IsoMark
+from market import events
 from market.models import Route
 from market.projections import routing
 from market.services import error_positions
@@ -23,7 +24,11 @@ UNFILLED = frozenset("0A")  # new, and pending new
 # ExecTypes. F to I are those of later versions, which some brokers use in 4.2.
 FILLS, CANCELS, CORRECTIONS = frozenset("12F"), frozenset("34C"), frozenset("GH")
 EXEC_TYPES = frozenset("0123456789ABCDEFI")
-ISO_FIELDS: dict[str, str] = {IsoMark.EXEC_INST: "18=f\x01", IsoMark.TEXT: "58=ISO\x01", IsoMark.NONE: ""}
+ISO_FIELDS: dict[str, str] = {
+    IsoMark.EXEC_INST: field(tags.EXEC_INST, "f"),
+    IsoMark.TEXT: text_field("ISO"),
+    IsoMark.NONE: "",
+}
 _READ = frozenset(
     [
         *(tags.CL_ORD_ID, tags.EXEC_ID, tags.EXEC_TRANS_TYPE, tags.EXEC_TYPE, tags.ORD_STATUS, tags.SIDE),
@@ -31,23 +36,33 @@ _READ = frozenset(
         *(tags.CUM_QTY, tags.LEAVES_QTY),
     ]
 )
-NEW, STATUS = "0", "3"  # ExecTransType
 _SHARES = re.compile(r"([0-9]{1,8})(\.0*)?")
 Addressed = tuple[int, messages.Entry]  # to a shard
 
 
-def new_order(route_id: str, event: dict[str, Any], at: str, iso_mark: str) -> str:
-    """It names neither the firm nor its order. It is an ISO: we may trade through its quote meanwhile."""
-    locate = "114=N\x01" if event["side"].startswith("short") else ""
-    return (
-        f"11={route_id}\x0121=1\x01{name_field(tags.EX_DESTINATION, event['venue'])}55={event['symbol']}\x01"
-        f"54={SIDE_CODES[event['side']]}\x01{locate}60={at}\x0138={event['qty']}\x0140=2\x01"
-        f"44={event['price']}\x0159=3\x01{ISO_FIELDS[iso_mark]}"
-    )
+def new_order(route_id: str, route: events.Routed, at: str, iso_mark: str) -> str:
+    """The NewOrderSingle for a route. It names neither the firm nor its order.
+
+    It is marked as an ISO, since we may trade through its market's quote meanwhile.
+    """
+    terms = {
+        tags.SYMBOL: route.symbol,
+        tags.SIDE: SIDE_CODES[route.side],
+        tags.LOCATE_REQD: codes.NO if route.side.startswith("short") else None,
+        tags.TRANSACT_TIME: at,
+        tags.ORDER_QTY: route.qty,
+        tags.ORD_TYPE: LIMIT,
+        tags.PRICE: route.price,
+        tags.TIME_IN_FORCE: TIME_IN_FORCE_CODES[route.tif],
+    }
+    head = fields({tags.CL_ORD_ID: route_id, tags.HANDL_INST: codes.AUTOMATED_EXECUTION})
+    return head + name_field(tags.EX_DESTINATION, route.venue) + fields(terms) + ISO_FIELDS[iso_mark]
 
 
 def status_request(route: Route) -> str:
-    return f"11={route.id}\x0155={route.order.symbol}\x0154={SIDE_CODES[route.order.side]}\x01"
+    """The OrderStatusRequest for a route that has had no answer."""
+    order = route.order
+    return fields({tags.CL_ORD_ID: route.id, tags.SYMBOL: order.symbol, tags.SIDE: SIDE_CODES[order.side]})
 
 
 def _result(route_id: str) -> tuple[int, dict[str, Any]]:
@@ -76,7 +91,7 @@ def _end(route_id: str, **keys: object) -> Addressed:
     return shard, messages.entry(command | {"filled": 0} | keys, key=f"returned:{route_id}{count}")
 
 
-def _field(message: Message, tag: str) -> str:
+def _required(message: Message, tag: str) -> str:
     value = message.get(tag, "")
     if not (0 < len(value) <= limits.MAX_ORDER_ID_LENGTH and value.isprintable()):
         raise Refused(
@@ -91,7 +106,7 @@ def printable(text: str, most: int) -> str:
 
 
 def _shares(message: Message, tag: str) -> int:
-    found = _SHARES.fullmatch(_field(message, tag))
+    found = _SHARES.fullmatch(_required(message, tag))
     if not found or int(found[1]) > engine.limits.MAX_QTY:
         raise Refused(f"Tag {tag} must be a whole number of shares, up to {engine.limits.MAX_QTY:,}.")
     return int(found[1])
@@ -102,14 +117,14 @@ def read_report(message: Message, connection: int) -> list[Addressed]:
     counts = Counter(tag for tag, _ in message.pairs if tag in _READ)
     if repeated := next((tag for tag, count in counts.items() if count > 1), None):
         raise Refused(f"Tag {repeated} appears more than once.")
-    route_id, status = _field(message, tags.CL_ORD_ID), _field(message, tags.ORD_STATUS)
-    kind, entries = message.get(tags.EXEC_TRANS_TYPE, NEW), []
+    route_id, status = _required(message, tags.CL_ORD_ID), _required(message, tags.ORD_STATUS)
+    kind, entries = message.get(tags.EXEC_TRANS_TYPE, codes.TRANSACTION_NEW), []
     exec_type = message.get(tags.EXEC_TYPE) or _implied_exec_type(message, status)
-    if kind not in (NEW, STATUS) or exec_type in CORRECTIONS:
+    if kind not in (codes.TRANSACTION_NEW, codes.TRANSACTION_STATUS) or exec_type in CORRECTIONS:
         raise Refused("A bust or correction cannot be applied. It must be settled outside this session.")
     if exec_type not in EXEC_TYPES:
         raise Refused(f"Tag {tags.EXEC_TYPE} is not an ExecType of FIX 4.2.")
-    if kind == NEW and exec_type in FILLS:
+    if kind == codes.TRANSACTION_NEW and exec_type in FILLS:
         entries.append(_execution(message, route_id, connection))
     if _ends_route(message):
         filled = _shares(message, tags.CUM_QTY)
@@ -129,7 +144,7 @@ def filled_at_end(report: Message) -> int:
 
 def is_rejection(report: Message) -> bool:
     """Whether the broker turned the route down, or in a status report has never heard of it."""
-    return report.get(tags.ORD_STATUS) == REJECTED and not counts_fills(report)
+    return report.get(tags.ORD_STATUS) == codes.REJECTED and not counts_fills(report)
 
 
 def counts_fills(report: Message) -> bool:
@@ -137,7 +152,7 @@ def counts_fills(report: Message) -> bool:
 
 
 def is_status(report: Message) -> bool:
-    return report.get(tags.EXEC_TRANS_TYPE) == STATUS or report.get(tags.EXEC_TYPE) == "I"
+    return report.get(tags.EXEC_TRANS_TYPE) == codes.TRANSACTION_STATUS or report.get(tags.EXEC_TYPE) == "I"
 
 
 def _is_zero(message: Message, tag: str) -> bool:
@@ -147,7 +162,7 @@ def _is_zero(message: Message, tag: str) -> bool:
 def _implied_exec_type(message: Message, status: str) -> str:
     """For a report with no ExecType: LastShares is an execution, unless CumQty says that there was none."""
     denied = tags.CUM_QTY in message and _is_zero(message, tags.CUM_QTY)
-    return status if denied or _is_zero(message, tags.LAST_SHARES) else PARTLY_FILLED
+    return status if denied or _is_zero(message, tags.LAST_SHARES) else codes.PARTLY_FILLED
 
 
 def _status_allows_fill(message: Message) -> bool:
@@ -161,12 +176,12 @@ def _execution(message: Message, route_id: str, connection: int) -> Addressed:
     if not (qty := _shares(message, tags.LAST_SHARES)):
         raise Refused("It reports a fill, but its LastShares (32) is 0.")
     total_filled = _shares(message, tags.CUM_QTY) if tags.CUM_QTY in message else None
-    if message[tags.ORD_STATUS] == REJECTED or (total_filled is not None and total_filled < qty):
+    if message[tags.ORD_STATUS] == codes.REJECTED or (total_filled is not None and total_filled < qty):
         raise Refused("It reports a fill, but its OrdStatus (39) or CumQty (14) denies it.")
     if total_filled is None and not _status_allows_fill(message):
         raise Refused("It has LastShares (32), but no CumQty (14), and its OrdStatus (39) shows no fill.")
-    exec_id, price, side = (_field(message, tag) for tag in (tags.EXEC_ID, tags.LAST_PX, tags.SIDE))
-    _field(message, tags.SYMBOL)
+    exec_id, price, side = (_required(message, tag) for tag in (tags.EXEC_ID, tags.LAST_PX, tags.SIDE))
+    _required(message, tags.SYMBOL)
     if side not in SIDES or error_positions.execution_price(price) is None:
         raise Refused("Side must be 1, 2, 5 or 6, and LastPx a price with at most five decimal places.")
     shard, command = _result(route_id)

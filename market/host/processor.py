@@ -24,7 +24,6 @@ from market.transport import messages, shards
 COMMANDS_BETWEEN_SNAPSHOTS = 50_000
 # Saving takes time by the size of the books, so large ones are saved less often.
 COMMANDS_PER_RESTING_ORDER = 5
-_SECURITY = messages.prefixes("security")
 
 
 class Host:
@@ -130,17 +129,15 @@ class Host:
             self._new_keys.append(key)
 
     def _apply(self, entry: messages.Entry) -> messages.Rejection | None:
-        line = bytes(entry.command)
-        events = self.engine.apply(engine.decode(line))
+        """Gives one command to the engine, and keeps it and its events for the next row."""
+        caused = self.engine.apply(engine.decode(bytes(entry.command)))
         self._entries.append(entry)
-        encoded = list(map(engine.encode, events))
-        self._events += encoded
-        if line.startswith(journal.CARRIED_OVER_OPS):
+        self._events += map(engine.encode, caused)
+        if (op := entry.op) in journal.CARRIED_OVER_OPS:
             self._lasting = True
-            self._timetable.securities_unopened |= line.startswith(_SECURITY)
-        if encoded and encoded[-1].startswith(b'{"event":"rejected"'):
-            rejected = events[-1].to_dict()
-            return messages.Rejection(rejected["reason"], rejected["text"])
+            self._timetable.securities_unopened |= op == "security"
+        if caused and isinstance(last := caused[-1], engine.Rejected):
+            return messages.Rejection(last.reason.value, last.text)
         return None
 
     def _commit(self, now: datetime) -> None:

@@ -1,5 +1,6 @@
 """The journal: every command and its events, from which the books can be rebuilt."""
 
+from market.journal.decoded import DecodedBatch
 from market.journal.rows import (
     CARRIED_OVER_OPS,
     JournalError,
@@ -12,16 +13,15 @@ from market.journal.rows import (
     current_term,
     damage,
     entries_of,
-    events_of,
     fault,
     json_array,
     keys_since,
     last_number,
-    rejections,
 )
 
 __all__ = [
     "CARRIED_OVER_OPS",
+    "DecodedBatch",
     "JournalError",
     "LostLeadership",
     "append",
@@ -32,10 +32,8 @@ __all__ = [
     "current_term",
     "damage",
     "entries_of",
-    "events_of",
     "fault",
     "json_array",
     "keys_since",
     "last_number",
-    "rejections",
 ]

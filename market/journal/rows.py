@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
-from typing import Any
 
 import msgspec
 from django.db import connection, transaction
@@ -18,9 +17,8 @@ from market.transport import messages
 # Format 2 is laid out as 1 is. Its ExecIDs and digest differ, so a release that reads only 1 stops at it.
 FORMAT = 2
 ROWS_PER_READ = 50
-CARRIED_OVER_OPS = messages.prefixes(
-    "rules", "security", "groups", "day", "halt", "resume", "short_restriction"
-)
+# The commands whose effect outlasts the day. A row that holds one is marked `lasting`.
+CARRIED_OVER_OPS = frozenset({"rules", "security", "groups", "day", "halt", "resume", "short_restriction"})
 _FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
 _TIMES = [place for place, field in enumerate(_FIELDS) if isinstance(field, DateField)]
 _COLUMNS = ", ".join(f'"{field.name}"' for field in _FIELDS)
@@ -127,7 +125,11 @@ def batches_after(shard: int, number: int) -> Iterator[Batch]:
 
 
 def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:
-    """The rows after that number whose events hold the id, in order. The database does the search."""
+    """The rows after that number that may be about the order, in order.
+
+    The database leaves out rows in which the id appears nowhere, so that a large backlog is not sent to the
+    web process. That is only a sieve: the caller reads the events of each row that passes.
+    """
     search = "instr(events, %s)" if connection.vendor == "sqlite" else "position(%s in events)"
     sql = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s AND {search} > 0"
     for batch in Batch.objects.raw(f"{sql} ORDER BY number", [shard, after, msgspec.json.encode(order_id)]):
@@ -136,19 +138,6 @@ def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:
 
 def entries_of(batch: Batch) -> list[messages.Entry]:
     return msgspec.json.decode(batch.entries, type=list[messages.Entry])
-
-
-def events_of(batch: Batch) -> list[dict[str, Any]]:
-    return msgspec.json.decode(batch.events)
-
-
-def rejections(events: list[dict[str, Any]]) -> dict[int, dict[str, Any]]:
-    """By the rejected command's `seq`. One that follows `dequeued` answers an earlier command instead."""
-    return {
-        event["seq"]: event
-        for place, event in enumerate(events)
-        if event["event"] == "rejected" and not (place and events[place - 1]["event"] == "dequeued")
-    }
 
 
 def keys_since(shard: int, moment: datetime) -> Iterator[tuple[datetime, list[str]]]:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 
-import msgspec
-
 import engine
 from core.errors import NotFound
 from market import journal
@@ -31,15 +29,13 @@ def lines(shard: int, day: date) -> Iterator[bytes]:
 def _left_in_force(batches: Iterator[Batch], day: date) -> list[bytes]:
     """No order outlives its day, so the last word on each setting is all that a day inherits."""
     latest: dict[tuple[str, ...], bytes] = {}
-    for batch in map(journal.checked, batches):
-        rejected = journal.rejections(journal.events_of(batch))
-        for seq, entry in enumerate(journal.entries_of(batch), batch.first_seq):
-            line = bytes(entry.command)
-            if seq not in rejected and line.startswith(journal.CARRIED_OVER_OPS):
-                subject = _subject(msgspec.json.decode(line))
+    for row in map(journal.DecodedBatch, map(journal.checked, batches)):
+        for seq, entry in enumerate(row.entries, row.batch.first_seq):
+            if seq not in row.rejections and entry.op in journal.CARRIED_OVER_OPS:
+                subject = _subject(entry.decoded_command())
                 if subject[0] == "rules":  # these overlap, so their order counts
                     latest.pop(subject, None)
-                latest[subject] = line
+                latest[subject] = bytes(entry.command)
     superseded = sorted(each for each in latest if each[0] == "groups" and each[1] <= day.isoformat())[:-1]
     return [line for subject, line in latest.items() if subject != ("day",) and subject not in superseded]
 

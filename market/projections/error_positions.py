@@ -1,16 +1,14 @@
 """The projection of error positions: away executions that pair with no order (Article 19 Rule 2(a)(7))."""
 
-from typing import Any
-
 import msgspec
 
 import engine
 from accounts import notices
 from accounts.actors import SYSTEM
 from core import audit, wording
-from market import journal, labels
-from market.models import Batch, ErrorPosition
-from market.transport.messages import Entry
+from market import labels
+from market.journal import DecodedBatch
+from market.models import ErrorPosition
 
 PATH = "/routing/error-positions/"
 
@@ -20,16 +18,17 @@ def describe(position: ErrorPosition) -> str:
     return f"{did} {position.qty:,} {position.symbol} at ${engine.format_price(position.price)}"
 
 
-def record(batch: Batch, entries: list[Entry], events: list[dict[str, Any]]) -> None:
-    """With the projections, so that each is made once."""
-    for seq, rejection in journal.rejections(events).items():
-        entry = entries[seq - batch.first_seq]
+def record(row: DecodedBatch) -> None:
+    """Makes an error position of each away execution that the engine rejected, and tells Operations."""
+    batch = row.batch
+    for seq, rejection in row.rejections.items():
+        entry = row.entry(seq)
         if entry.away is None:
             continue
-        command = msgspec.json.decode(entry.command)
+        command = entry.decoded_command()
         facts = {"symbol": command["symbol"], "side": command["side"], "qty": command["filled"]}
         facts |= msgspec.structs.asdict(entry.away)
-        cause = labels.UNPAIRED.get(rejection["reason"], rejection["text"])
+        cause = labels.UNPAIRED.get(rejection.reason, rejection.text)
         position = ErrorPosition.objects.create(
             at=batch.at, price=engine.parse_price(command["price"]), cause=cause, **facts
         )

@@ -7,7 +7,6 @@ from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
-import msgspec
 from django.db.models import Q
 
 import engine
@@ -15,30 +14,30 @@ from accounts import notices
 from accounts.models import Firm
 from core import audit, wording
 from core.models import AuditRow
-from market import journal, labels
+from market import events, labels
+from market.journal import DecodedBatch
 from market.models import Batch, Order
-from market.transport.messages import Entry
 
-Event = dict[str, Any]
 ORDERS_LISTED = 20
 PAUSE = timedelta(minutes=engine.limits.PAUSE_MINUTES)
 CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause", "released": "by the exchange"}
 
 
-def record(
-    batch: Batch, entries: list[Entry], events: list[Event], ended: dict[int, dict[Order, str]]
-) -> None:
-    """`ended` has, by `seq`, the orders that were cancelled for one of CAUSES, and which."""
-    rejected = journal.rejections(events)
-    for seq, entry in enumerate(entries, batch.first_seq):
+def record(row: DecodedBatch, ended: dict[int, dict[Order, str]]) -> None:
+    """Audits each intervention in a journal row, and tells the firms that it touched.
+
+    `ended` has, by `seq`, the orders that were cancelled for one of CAUSES, and which.
+    """
+    batch = row.batch
+    for seq, entry in enumerate(row.entries, batch.first_seq):
         if seq in ended:
             _tell_of_cancels(batch, ended[seq], entry.intervention.why if entry.intervention else "")
-        if entry.intervention and seq not in rejected:
-            command = msgspec.json.decode(entry.command)
+        if entry.intervention and seq not in row.rejections:
+            command = entry.decoded_command()
             op = command.pop("op")
             cancelled = ended.get(seq, {})
             firm_ids = [order.firm_id for order in cancelled if order.firm_id]
-            if op == "resume" and any(event["event"] == "status" and event["seq"] == seq for event in events):
+            if op == "resume" and _changed_status(row, seq):
                 firm_ids = _tell_of_resumption(batch, command["symbol"], entry.intervention.why)
             audit.record(
                 entry.intervention,
@@ -50,6 +49,10 @@ def record(
             )
             if op == "rules":
                 _tell_of_rules(command, entry.intervention.why)
+
+
+def _changed_status(row: DecodedBatch, seq: int) -> bool:
+    return any(isinstance(event, events.StatusChanged) and event.seq == seq for event in row.all_events)
 
 
 def _tell_of_cancels(batch: Batch, orders: dict[Order, str], why: str) -> None:

@@ -1,7 +1,7 @@
 """Orders, trades and acknowledgements, made from the journal.
 
 The projector process keeps them close behind. Any other process may take in rows too, so nothing depends on
-that one being alive. `market.lag` decides how much of that a request or a task does.
+that one being alive. `lag` decides how much of that a request or a task does.
 """
 
 from collections import defaultdict
@@ -13,11 +13,12 @@ from django.db.models import Subquery
 from accounts.models import TradingAccount
 from core.bulk import Insert
 from core.clock import CHICAGO
-from market import journal
-from market.models import Batch, Cursor, DayTotal, Order, PreventedMatch, Trade
+from market import events, journal
+from market.journal import DecodedBatch
+from market.models import Cursor, DayTotal, Order, PreventedMatch, Trade
 from market.projections import error_positions, interventions
-from market.projections.orders import Changes, Event
-from market.projections.routing import RoutingRecords
+from market.projections.orders import OrderChanges
+from market.projections.routing import RoutingChanges
 
 # Keeps each transaction short: on SQLite it holds up the host's commits.
 EVENTS_PER_TRANSACTION = 1000
@@ -88,7 +89,7 @@ def order_in_journal(shard: int, order_id: str) -> Order | None:
     orders: dict[str, Order] = defaultdict(lambda: Order(id="other", qty=0, leaves=0))  # thrown away
     if stored:
         orders[order_id] = stored
-    Changes(orders).take((batch, journal.events_of(batch)) for batch in batches)
+    OrderChanges(orders).take(map(DecodedBatch, batches))
     return orders.get(order_id)
 
 
@@ -116,20 +117,20 @@ def _locked_cursors(lock_timeout: str) -> dict[int, Cursor]:
 
 def _advance(shard: int, reached: int, target: int, lock_timeout: str = "") -> int:
     """The work is done outside the transaction, and thrown away if another process got there first."""
-    work: list[tuple[Batch, list[Event]]] = []
+    rows: list[DecodedBatch] = []
     size = 0
     for batch in journal.batches_after(shard, reached):
-        work.append((batch, journal.events_of(batch)))
-        size += len(work[-1][1]) + 1
+        rows.append(DecodedBatch(batch))
+        size += len(rows[-1].all_events) + 1
         if size >= EVENTS_PER_TRANSACTION or batch.number >= target:
             break
-    projection = _Projection(work)
+    projection = _Projection(rows)
     try:
         with transaction.atomic():
             cursor = _locked_cursors(lock_timeout)[shard]
             if cursor.batch_number == reached:
                 projection.write(cursor)
-                cursor.batch_number = work[-1][0].number
+                cursor.batch_number = rows[-1].batch.number
                 cursor.save()
     except OperationalError as error:
         if lock_timeout and getattr(error.__cause__, "sqlstate", None) == LOCK_NOT_AVAILABLE:
@@ -138,22 +139,17 @@ def _advance(shard: int, reached: int, target: int, lock_timeout: str = "") -> i
     return cursor.batch_number
 
 
-class _Projection(Changes):
+class _Projection(OrderChanges):
     """The changes of some journal rows, made ready to be written in one transaction."""
 
-    def __init__(self, work: list[tuple[Batch, list[Event]]]) -> None:
-        named = {
-            event[key]
-            for _, events in work
-            for event in events
-            for key in ("id", "incoming", "resting", "buy", "sell")
-            if key in event and event["event"] != "rejected"
-        }
-        new = {event["id"] for _, events in work for event in events if event["event"] == "accepted"}
-        new -= {event["id"] for _, events in work for event in events if event["event"] == "dequeued"}
+    def __init__(self, rows: list[DecodedBatch]) -> None:
+        found = [event for row in rows for event in row.all_events]
+        named = {order_id for event in found for order_id in event.order_ids}
+        new = {event.id for event in found if isinstance(event, events.Accepted)}
+        new -= {event.id for event in found if isinstance(event, events.Dequeued)}
         super().__init__(Order.objects.order_by().in_bulk(named - new))
-        self.routing = RoutingRecords(work)
-        self.take(work)
+        self.rows, self.routing = rows, RoutingChanges(rows)
+        self.take(rows)
         accounts = TradingAccount.objects.filter(symbol__in={order.account for order in self.new_orders})
         firm_ids = dict(accounts.values_list("symbol", "permit__firm_id"))
         for order in self.new_orders:
@@ -171,9 +167,9 @@ class _Projection(Changes):
             insert.run()
         self._add_to_totals()
         self.routing.write()
-        for batch, entries, events in self.seen:
-            interventions.record(batch, entries, events, self.ended)
-            error_positions.record(batch, entries, events)
+        for row in self.rows:
+            interventions.record(row, self.ended)
+            error_positions.record(row)
 
     def _add_to_totals(self) -> None:
         matches = [(match.at.astimezone(CHICAGO).date(), match) for match in (*self.trades, *self.prevented)]

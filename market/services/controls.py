@@ -9,7 +9,7 @@ from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
 from core.errors import Conflict, NotFound, OutcomeUnknown, Unavailable
-from market import journal, selectors
+from market import events, journal, selectors
 from market.models import Order
 from market.projections import lag
 from market.services import push
@@ -83,9 +83,10 @@ def mass_cancel(
 
 def _count_cancelled(shard: int, reply: messages.Reply, commands: int) -> int:
     with client.after_sending():
-        events = journal.events_of(next(journal.batches_after(shard, reply.batch_number - 1)))
+        found = journal.DecodedBatch(next(journal.batches_after(shard, reply.batch_number - 1))).all_events
     ours = range(reply.first_seq, reply.first_seq + commands)
-    return len({each["id"] for each in events if each["seq"] in ours and each.get("reason") == "exchange"})
+    cancels = [each for each in found if isinstance(each, events.Cancellation)]
+    return len({each.id for each in cancels if each.seq in ours and each.reason == "exchange"})
 
 
 def release(actor: Actor, route_id: str | None = None, *, reason: str) -> None:

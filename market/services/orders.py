@@ -11,7 +11,6 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
-import msgspec
 from django.core.exceptions import ValidationError
 from redis import RedisError
 
@@ -191,7 +190,7 @@ def _submit(
         # By the client's id, since a twin of this call may have won with an order id of its own.
         order = _placed_before(actor, client_order_id, terms)
         if order is None and not is_current:
-            order = projections.order_in_journal(shard, msgspec.json.decode(entry.command)["id"])
+            order = projections.order_in_journal(shard, entry.decoded_command()["id"])
     if order is None:  # a twin won, and its terms, which may differ, are in the backlog
         raise OutcomeUnknown(client.NO_ANSWER)
     return order

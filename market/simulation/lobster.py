@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from engine import Engine, decode, format_price
+from market import events
 
 MAX_FILE_BYTES = 128 * 1024 * 1024
 MAX_HEADING_LINES = 10
@@ -77,10 +78,10 @@ class Execution(NamedTuple):
     price: str
     qty: int
 
-    def is_reproduced_by(self, events: Iterable[dict[str, Any]]) -> bool:
+    def is_reproduced_by(self, caused: Iterable[events.Event]) -> bool:
         return any(
-            event["event"] == "trade" and (event["resting"], event["price"], event["qty"]) == self
-            for event in events
+            isinstance(event, events.Trade) and (event.resting, event.price, event.qty) == self
+            for event in caused
         )
 
 
@@ -172,11 +173,11 @@ def replay(rows: Sequence[Row], *, on_progress: Callable[[int], object] | None =
     engine.apply(decode('{"op": "day", "date": "2000-01-03"}'))
     commands = executions = reproduced = done = 0
     for step in steps(rows, symbol="REPLAY", account="REPLAY"):
-        events = engine.apply(decode(json.dumps(step.command)))
+        caused = engine.apply(decode(json.dumps(step.command)))
         commands += 1
         if step.execution is not None:
             executions += 1
-            reproduced += step.execution.is_reproduced_by(event.to_dict() for event in events)
+            reproduced += step.execution.is_reproduced_by(map(events.of, caused))
         if on_progress is not None and step.row - done >= PROGRESS_ROWS:
             on_progress(step.row - done)
             done = step.row

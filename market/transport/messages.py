@@ -48,6 +48,24 @@ class Entry(msgspec.Struct, omit_defaults=True, gc=False):
     # A MaxFloor that covered the whole order, so that the engine has none. A replace may not outgrow it.
     max_floor: int = 0
 
+    @property
+    def op(self) -> str:
+        """The kind of its command, or nothing if that is malformed, for the engine to reject."""
+        try:
+            return _decode_op(self.command).op
+        except msgspec.ValidationError:
+            return ""
+
+    def decoded_command(self) -> dict[str, Any]:
+        return msgspec.json.decode(self.command)
+
+
+class _Op(msgspec.Struct, gc=False):
+    op: str
+
+
+_decode_op = msgspec.json.Decoder(_Op).decode
+
 
 def fix_key(connection_id: int, day: str, client_id: str) -> str:
     """What a host knows a FIX request by. A ClOrdID is unique only on its connection and day."""
@@ -88,10 +106,6 @@ class Reply(msgspec.Struct, omit_defaults=True, gc=False):
 
 
 def entry(command: dict[str, Any], **origin: Any) -> Entry:
-    """`op` goes first, so that the kind of a command can be told without parsing it."""
+    """An entry for a command of the engine's protocol. `origin` sets its other fields."""
+    # `op` goes first, for those who read an exported journal.
     return Entry(msgspec.Raw(msgspec.json.encode({"op": None} | command)), **origin)
-
-
-def prefixes(*ops: str) -> tuple[bytes, ...]:
-    """What the commands of these kinds start with."""
-    return tuple(b'{"op":"%s"' % op.encode() for op in ops)

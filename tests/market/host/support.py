@@ -1,5 +1,6 @@
 """Sends commands straight to a host, with no Redis between, and reads its journal."""
 
+import json
 import time
 from itertools import count
 
@@ -30,4 +31,4 @@ def run(host, *envelopes):
 
 
 def journaled():
-    return [event for batch in journal.batches_after(1, 0) for event in journal.events_of(batch)]
+    return [event for batch in journal.batches_after(1, 0) for event in json.loads(bytes(batch.events))]

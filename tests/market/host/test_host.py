@@ -1,5 +1,7 @@
 """The host's promises, with a crash played by dropping it and making another from the database."""
 
+import json
+
 import pytest
 from django.db import IntegrityError, transaction
 
@@ -21,7 +23,7 @@ def shares_offered(host):
 
 def events(kind):
     batches = journal.batches_after(1, 0)
-    return [(b.at, e) for b in batches for e in journal.events_of(b) if e["event"] == kind]
+    return [(b.at, e) for b in batches for e in json.loads(bytes(b.events)) if e["event"] == kind]
 
 
 @pytest.mark.parametrize("from_snapshot", [False, True])

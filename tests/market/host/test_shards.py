@@ -148,7 +148,7 @@ def test_an_exported_day_gives_the_events_that_the_journal_holds(cast, set_time)
     run = subprocess.run([sys.executable, "-m", "engine", "-"], input=script, capture_output=True, text=True)
     replayed = [json.loads(line) | {"seq": 0} for line in run.stdout.splitlines()]
     batches = [batch for batch in journal.batches_after(1, 0) if batch.day == date(2013, 12, 2)]
-    recorded = [event | {"seq": 0} for batch in batches for event in journal.events_of(batch)]
+    recorded = [event | {"seq": 0} for batch in batches for event in json.loads(bytes(batch.events))]
     assert replayed[-len(recorded) :] == recorded
     assert {"mtp", "halted", "fok_disabled", "expired"} <= {event.get("reason") for event in recorded}
     with pytest.raises(CommandError, match="did not open on 2013-11-28"):

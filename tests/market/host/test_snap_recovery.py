@@ -95,8 +95,8 @@ def test_the_records_and_the_fix_reports_account_for_every_share(cast, set_time,
 
     def follow():
         for batch in journal.batches_after(1, tracker.position):
-            reports.extend(tracker.take(batch))
-            flow.watch(journal.events_of(batch))
+            reports.extend(tracker.take(journal.DecodedBatch(batch)))
+            flow.watch(json.loads(bytes(batch.events)))
 
     for number, command in enumerate(flow.commands(900)):
         if command["op"] == "rules":
