@@ -1,3 +1,5 @@
+"""The admin's pages for setting up FIX connections."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""FIX connections, and what the gateway stores so that it can carry on after a restart."""
+
 import ipaddress
 import re
 
@@ -124,8 +126,8 @@ class Connection(models.Model):
         if not 1 <= len(symbols) <= MAX_ACCOUNTS:
             raise ValidationError({"accounts": f"Give from 1 to {MAX_ACCOUNTS:,} accounts."})
         own = TradingAccount.objects.filter(permit__firm=self.firm_id, symbol__in=symbols)
-        if strangers := sorted(set(symbols) - set(own.values_list("symbol", flat=True))):
-            raise ValidationError({"accounts": f"The firm has no account {', '.join(strangers[:10])}."})
+        if foreign := sorted(set(symbols) - set(own.values_list("symbol", flat=True))):
+            raise ValidationError({"accounts": f"The firm has no account {', '.join(foreign[:10])}."})
         self.accounts = " ".join(symbols)
 
 
@@ -133,7 +135,7 @@ class Connection(models.Model):
 
 
 class Standing(models.Model):
-    """Where a connection's session stands."""
+    """A connection's session state: its sequence numbers, and the requests that await an answer."""
 
     connection = models.OneToOneField(Connection, models.PROTECT, primary_key=True, related_name="standing")
     epoch = models.BigIntegerField(default=1, help_text="Raised at each reset of the sequence numbers.")
@@ -163,7 +165,10 @@ class Transcript(models.Model):
 
 
 class Answer(models.Model):
-    """What became of routed shares. It is kept from its arrival, and posted until its journal has it."""
+    """A report from the routing broker on routed shares.
+
+    It is kept from its arrival, and posted to its host until the journal has it.
+    """
 
     key = models.CharField(max_length=200, unique=True)
     shard = models.PositiveSmallIntegerField()
@@ -175,7 +180,7 @@ class Answer(models.Model):
 
 
 class Progress(models.Model):
-    """One row: the gateway that may commit, and how far it has reported each shard's journal."""
+    """The gateway's checkpoint, in one row: who may commit, and how far each journal is reported."""
 
     term = models.BigIntegerField(default=0)
     shards = models.JSONField(

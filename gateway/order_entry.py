@@ -1,4 +1,8 @@
-"""Business messages in, entries to the hosts, and reports back. It knows nothing of sockets."""
+"""Order entry by FIX: firms' requests go to the hosts as entries, and reports come back from the journals.
+
+It never waits for a host. A request stays in its peer's `requests` until an order tracker reports its
+outcome, or until `reject_overdue` is sure that it never arrived.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -38,6 +42,8 @@ REQUESTS = (tags.NEW_ORDER, tags.CANCEL_REQUEST, tags.REPLACE_REQUEST)
 
 
 class OrderEntry:
+    """Checks firms' requests, sends them to the hosts, and delivers the reports that come of them."""
+
     def __init__(self, positions: dict[str, list[int]], peers: dict[int, Peer], router: Router) -> None:
         self._peers, self._router = peers, router
         self.trackers = {
@@ -55,6 +61,7 @@ class OrderEntry:
         self._late_answers = overnight.LateAnswers(STALE_SECONDS + CLOCK_TOLERANCE_SECONDS)
 
     def positions(self) -> dict[str, list[int]]:
+        """By shard, the rows from which a later gateway can rebuild its order trackers."""
         return {str(shard): [each.since, each.position] for shard, each in self.trackers.items()}
 
     def resume(self, peer: Peer, now: float) -> None:
@@ -88,6 +95,7 @@ class OrderEntry:
                 self._abandoned.update(order.id for order in [self._find(peer, report.answers)[1]] if order)
 
     def take(self, peer: Peer, message: Message, now: float) -> None:
+        """Takes a firm's business message, and refuses it at once if it is wrong."""
         kind = message[tags.MSG_TYPE]
         if kind in REQUESTS:
             try:
@@ -192,13 +200,16 @@ class OrderEntry:
         if "sublevel" in terms and not peer.connection.any_sublevel:
             self._require_recorded(peer.connection.firm_id, terms["mtp"], terms["sublevel"])
         parts = None if peer.connection.joins_suffix else inbound.symbol_parts(message)
-        entry = orders.order_entry(account, order_id, terms, symbol_parts=parts, **origin)
+        entry = orders.entry_for_order(account, order_id, terms, symbol_parts=parts, **origin)
         order = FixOrder.entered(order_id, terms, entry, self.trackers[shard].day)
         order.status = codes.PENDING_NEW
         return entry, order
 
     def _require_recorded(self, firm_id: int | None, action: str, sublevel: str) -> None:
-        """A sublevel narrows MTP, and at other venues the same characters widen it to the whole firm."""
+        """Refuses a sublevel that the firm has not recorded.
+
+        A sublevel narrows MTP, and at other venues the same characters widen it to the whole firm.
+        """
         if (firm_id, sublevel) in self._recorded:
             return
         if not SublevelNote.objects.filter(account__permit__firm=firm_id, sublevel=sublevel).exists():
@@ -233,7 +244,7 @@ class OrderEntry:
         else:
             changes = _changes(message, order, self.trackers[shard].day)
             account = self._account(peer, terms["account"])
-        return orders.amending_entry(account, order.id, changes, amends=amends, **origin), order
+        return orders.entry_for_change(account, order.id, changes, amends=amends, **origin), order
 
     def _account(self, peer: Peer, symbol: str) -> TradingAccount:
         if symbol not in peer.accounts:
@@ -241,7 +252,7 @@ class OrderEntry:
         return self._load(symbol)
 
     def _load(self, symbol: str) -> TradingAccount:
-        """Afresh in each turn, so that a closure or a new default applies at once."""
+        """An account, read afresh in each turn so that a closure or a new default applies at once."""
         account = self._accounts.get(symbol)
         if account is None:
             account = self._accounts[symbol] = TradingAccount.objects.select_related("permit").get(
@@ -268,7 +279,7 @@ class OrderEntry:
             peer.session.answer(message, tags.ORDER_CANCEL_REJECT, body, now)
 
     def dispatch(self, now: float) -> None:
-        """Ends a turn. What fails to arrive is found by `reject_overdue`."""
+        """Sends the turn's entries to their hosts. What fails to arrive is found by `reject_overdue`."""
         for shard, entries in self._entries.items():
             with suppress(OutcomeUnknown):
                 client.post(shard, entries, deadline=now + client.WAIT_SECONDS)
@@ -278,7 +289,11 @@ class OrderEntry:
         self._is_up.clear()
 
     def reject_overdue(self, now: float) -> None:
-        """A request is refused only once its host has answered after its deadline: it can then never act."""
+        """Rejects the requests that never reached a journal.
+
+        One is rejected only once its host has answered a probe sent after its deadline, since it can then
+        never act.
+        """
         for shard in {request.shard for _, request in self._overdue(now)}:
             probe, sent_at = self._probes.get(shard, ("", 0.0))
             if probe and client.has_replied(probe):
@@ -310,6 +325,7 @@ class OrderEntry:
         return ((shard, order) for shard, tracker in self.trackers.items() for order in tracker.open.values())
 
     def abandon(self, peer: Peer) -> None:
+        """Marks a connection's open orders for cancelling, if it is set to cancel on disconnect."""
         if peer.connection.cancel_on_disconnect:
             self._abandoned.update(
                 order.id for _, order in self._open_orders() if order.connection == peer.id
@@ -317,7 +333,7 @@ class OrderEntry:
             self._swept_at = 0
 
     def cancel_abandoned(self, now: float) -> None:
-        """Again each second, until the journal shows that they are gone."""
+        """Cancels the marked orders, again each second until the journal shows them gone."""
         if not self._abandoned or now - self._swept_at < 1:
             return
         self._swept_at = now
@@ -331,7 +347,7 @@ class OrderEntry:
             if self._engine_is_up(shard):
                 origin = {"connection": order.connection, "user": self._peers[order.connection].user}
                 self._entries[shard].append(
-                    orders.amending_entry(self._load(order.terms["account"]), order.id, None, **origin)
+                    orders.entry_for_change(self._load(order.terms["account"]), order.id, None, **origin)
                 )
 
 
@@ -349,7 +365,10 @@ def _reject_order(
 
 
 def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str, Any]:
-    """The engine replaces only size and price, so any other term that is repeated must be as it was."""
+    """The new size and price in a replace request.
+
+    The engine replaces only those, so any other term that is repeated must be as it was.
+    """
     given, terms = inbound.terms_of(replace, today), order.terms
     changes = orders.normal_terms({key: given.pop(key) for key in ("qty", "price") if key in given})
     if "price" not in changes and ("price" in terms or "peg" not in given):

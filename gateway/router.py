@@ -57,7 +57,7 @@ class Router:
         return bool(self._unsaved)
 
     def checkpoint(self) -> tuple[list[Answer], list[str]]:
-        """New answers, and the keys of those that have reached a journal."""
+        """What to commit: new answers, and the keys of those that have reached a journal."""
         changes = self._unsaved, self._journaled
         self._unsaved, self._journaled = [], []
         return changes
@@ -77,7 +77,7 @@ class Router:
                 self._send_route(row.batch, event, now)
 
     def _send_route(self, batch: Batch, route: events.Routed, now: float) -> None:
-        """A route that is stale, or has no broker to go to, is returned to its order instead."""
+        """Sends a route to the broker. One that is stale, or has no broker, returns to its order."""
         route_id = routing.route_id(batch, route)
         if now - batch.committed_at.timestamp() < STALE_SECONDS and (broker := self._broker()):
             at = timestamp(batch.at.timestamp())
@@ -87,6 +87,7 @@ class Router:
             self._keep(*broker_messages.unsent(route_id))
 
     def take(self, broker: Peer, message: Message, now: float) -> None:
+        """Takes a business message from the broker."""
         kind = message[tags.MSG_TYPE]
         if kind == tags.EXECUTION_REPORT:
             try:
@@ -114,7 +115,10 @@ class Router:
             self._alert_to_rejection(broker, route_id, message, now)
 
     def _alert_to_rejection(self, broker: Peer, route_id: str, rejection: Message, now: float) -> None:
-        """The broker may well reject the next route too, and each one costs a firm its order."""
+        """Tells Operations that the broker rejected a route.
+
+        It may well reject the next too, and each one costs a firm its order.
+        """
         cause = broker_messages.printable(rejection.get(tags.TEXT, "no cause given"), 200)
         text = f"The routing broker rejected route {route_id} ({cause}), so its shares returned."
         if rejection[tags.MSG_TYPE] == tags.REJECT:
@@ -122,7 +126,10 @@ class Router:
         self._alert(broker, text, now)
 
     def _check_status(self, broker: Peer, report: Message, now: float) -> None:
-        """By the second asking, an execution that was only on its way would have ended the route."""
+        """Raises an alert if a status report counts fills that were never reported.
+
+        By the second asking, an execution that was only on its way would have ended the route.
+        """
         if broker_messages.is_status(report) and broker_messages.counts_fills(report):
             route_id, filled = report[tags.CL_ORD_ID], report[tags.CUM_QTY]
             if len(self._told_filled) > MAX_POSTED:
@@ -135,7 +142,10 @@ class Router:
                 self._alert(broker, f"{text}reported them all. Ask for the reports; do not release it.", now)
 
     def _check_count(self, broker: Peer, report: Message, now: float) -> None:
-        """The engine rejects an end that counts more shares than were routed, and the route stays pending."""
+        """Raises an alert if a report counts more shares than were routed.
+
+        The engine rejects such an end, so the route stays pending.
+        """
         route_id, filled = report[tags.CL_ORD_ID], broker_messages.filled_at_end(report)
         if filled and Route.objects.filter(pk=route_id, qty__lt=filled).exists():
             text = f"The routing broker says that {filled} shares of route {route_id} executed"
@@ -153,6 +163,7 @@ class Router:
             )
 
     def _keep(self, shard: int, entry: messages.Entry) -> None:
+        """Holds an answer for storing and posting, unless it is a repeat."""
         key = entry.key
         if key not in self._waiting and not Answer.objects.filter(key=key).exists():
             self._waiting[key] = (shard, entry)
@@ -160,9 +171,10 @@ class Router:
             self._posted_at = 0
 
     def post(self, now: float, followed_at: float) -> None:
-        """After a commit. All go each time, in order, and a host skips the keys that it knows.
+        """Sends the committed answers to their hosts.
 
-        `followed_at` is when the journals were last read to their ends: a host forgets older keys.
+        All go each time, in order, and a host skips the keys that it knows. `followed_at` is when the
+        journals were last read to their ends: a host forgets older keys.
         """
         if not self._waiting or now - self._posted_at < REPOST_SECONDS:
             return
@@ -177,6 +189,7 @@ class Router:
                     client.post(shard, entries[:MAX_POSTED], deadline=deadline)
 
     def tick(self, now: float, positions: dict[int, int]) -> None:
+        """Tells the hosts whether the broker is up, and asks the broker about routes that are overdue."""
         broker = self._broker()
         self.mark(now, is_up=broker is not None)
         if broker is None:

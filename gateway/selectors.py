@@ -1,3 +1,5 @@
+"""Reads of FIX connections and their message logs, for the pages."""
+
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -47,7 +49,10 @@ def connections(actor: Actor, *, q: str = "") -> QuerySet[Connection]:
 def log_page(
     connection: Connection, *, q: str, heartbeats: bool, before: tuple[int, int] | None
 ) -> tuple[list[LogLine], str]:
-    """Newest first, and where the next page starts: a transcript's id and a place in it."""
+    """A page of a connection's log, newest first.
+
+    It comes with the place at which the next page starts: a transcript's id and a line in it.
+    """
     rows = Transcript.objects.filter(
         connection=connection, **({"id__lte": before[0]} if before else {})
     ).order_by("-id")

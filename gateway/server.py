@@ -1,4 +1,11 @@
-"""In each turn the gateway reads, sends entries on, follows the journals, commits, and only then writes."""
+"""The FIX gateway's process: one thread that serves every link, in turns.
+
+Each turn reads from the sockets, sends the new requests to the hosts, follows the journals for reports,
+commits, and only then writes. So no firm ever sees a sequence number that a restart could forget. What was
+received but not yet committed is safe too: the session asks the firm for it again.
+
+`OrderEntry` takes firms' messages and `Router` the routing broker's. Neither knows of sockets.
+"""
 
 import logging
 import selectors
@@ -37,7 +44,7 @@ IDLE_COMMIT_SECONDS = 10
 
 
 def run(listener: socket.socket, tls: ssl.SSLContext | None, stop: threading.Event) -> None:
-    """One gateway serves at a time. Another waits to take its place."""
+    """Serves until told to stop. One gateway serves at a time, and another waits to take its place."""
     listener.setblocking(False)
     while not stop.is_set():
         try:
@@ -187,9 +194,9 @@ class Gateway:
                 connected = self._tls.wrap_socket(connected, server_side=True, do_handshake_on_connect=False)
         except OSError:
             return
-        strangers = [link for link, peer in self._links.items() if peer is None]
-        if len(strangers) >= MAX_LINKS_BEFORE_LOGON:
-            self._close(strangers[0], "")
+        not_logged_on = [link for link, peer in self._links.items() if peer is None]
+        if len(not_logged_on) >= MAX_LINKS_BEFORE_LOGON:
+            self._close(not_logged_on[0], "")
         link = Link(connected, address, now)
         self._links[link] = None
         self._watch(link, selectors.EVENT_READ)
@@ -229,7 +236,10 @@ class Gateway:
             peer.heard(now)
 
     def _greet(self, link: Link, logon: Message, now: float) -> bool:
-        """A stranger is told nothing, since an answer would use up one of the session's numbers."""
+        """Takes a link's first message, and says whether it is a known connection's Logon.
+
+        An unknown sender is told nothing, since an answer would use up one of the session's numbers.
+        """
         names = (logon.get(tags.SENDER_COMP_ID, ""), logon.get(tags.TARGET_COMP_ID, ""))
         if all(map(str.isprintable, names)):
             self._read_settings(now, sender=names[0], target=names[1])

@@ -1,3 +1,5 @@
+"""The addresses of the FIX connections' pages."""
+
 from django.urls import path
 
 from gateway import views

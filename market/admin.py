@@ -1,3 +1,5 @@
+"""The admin's pages for securities."""
+
 from typing import Any
 
 from django.contrib import admin

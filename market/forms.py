@@ -1,3 +1,5 @@
+"""The order ticket, the cross ticket, and the forms of the order list and the calendar."""
+
 from functools import cached_property
 from typing import Any
 
@@ -88,7 +90,7 @@ class OrderEntryForm(forms.Form):
 
     @cached_property
     def chx_only_accounts(self) -> list[str]:
-        """The first few whose limit orders default to CHX Only, and then a count of the rest."""
+        """The first few accounts whose limit orders default to CHX Only, and a count of the rest."""
         symbols = self.accounts.filter(chx_only_default=True).values_list("symbol", flat=True)
         first = list(symbols[:MAX_ACCOUNTS_NAMED])
         more = symbols.count() - len(first) if len(first) == MAX_ACCOUNTS_NAMED else 0
@@ -211,7 +213,7 @@ class ReplaceForm(forms.Form):
         self.__dict__.pop("changed_data", None)  # Django caches it
 
     def changes(self) -> dict[str, Any]:
-        """Only what the user altered."""
+        """The values that the user altered, which are all that a replace should send."""
         return {name: self.cleaned_data[name] for name in self.changed_data}
 
 

@@ -1,4 +1,7 @@
-"""Prices are whole numbers of $0.00001, as in the engine: SQLite would keep a decimal as a float."""
+"""Securities, the journal, and the projections that are made from it.
+
+Prices are whole numbers of $0.00001, as in the engine: SQLite would keep a decimal as a float.
+"""
 
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
@@ -15,6 +18,8 @@ SNAP_ROLES = frozenset(["start_snap", "aoo_day", "aoo_once"])
 
 
 class Security(models.Model):
+    """A stock that trades here."""
+
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, unique=True, validators=[SECURITY_SYMBOL])
     name = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     round_lot = models.PositiveIntegerField(
@@ -77,6 +82,8 @@ class Batch(models.Model):
 
 
 class Snapshot(models.Model):
+    """A shard's engine, saved as of one journal row."""
+
     shard = models.PositiveSmallIntegerField()
     batch_number = models.BigIntegerField()
     format = models.PositiveSmallIntegerField()
@@ -98,6 +105,8 @@ class Cursor(models.Model):
 
 
 class EngineAlert(models.Model):
+    """Something that a host or the gateway wants Trading Operations to see on the console."""
+
     at = models.DateTimeField()
     text = models.TextField()
 
@@ -109,6 +118,8 @@ class EngineAlert(models.Model):
 
 
 class Order(models.Model):
+    """An order or a cross, as the journal has it."""
+
     class Status(models.TextChoices):
         OPEN = "open"
         FILLED = "filled"
@@ -203,12 +214,16 @@ class Match(models.Model):
 
 
 class Trade(Match):
+    """A trade on this exchange. A cross is both its `buy` and its `sell`."""
+
     buy = models.ForeignKey(Order, models.PROTECT, related_name="buys")
     sell = models.ForeignKey(Order, models.PROTECT, related_name="sells")
     incoming_side = models.CharField(max_length=4, blank=True)
 
 
 class PreventedMatch(Match):
+    """A trade that MTP stopped."""
+
     incoming = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_incoming")
     resting = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_resting")
     group = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
@@ -216,6 +231,8 @@ class PreventedMatch(Match):
 
 
 class DayTotal(models.Model):
+    """A security's volume, last price and prevented matches on one day."""
+
     day = models.DateField()
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     volume = models.BigIntegerField(default=0)
@@ -250,11 +267,15 @@ class Route(models.Model):
 
 
 class AwayTrade(Match):
+    """Routed shares that executed at another market."""
+
     order = models.ForeignKey(Order, models.PROTECT, related_name="away_trades")
     venue = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
 
 
 class Auction(models.Model):
+    """A SNAP auction that has ended."""
+
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     started = models.DateTimeField()
     ended = models.DateTimeField()

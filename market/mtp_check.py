@@ -64,7 +64,7 @@ class Answer:
 
     @property
     def condition(self) -> int | None:
-        """The first that fails. If none does, all four together prevent the match."""
+        """The first condition that fails. If none does, all four together prevent the match."""
         return next((each.number for each in self.conditions if not each.holds), None)
 
     @property
@@ -76,6 +76,8 @@ class Answer:
 
 @dataclass(frozen=True)
 class _Meeting:
+    """Two orders about to meet, with the groups in force."""
+
     groups: list[dict[str, Any]]
     incoming: dict[str, str]
     resting: dict[str, str]
@@ -105,7 +107,10 @@ class _Meeting:
 
 
 def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str, Any]) -> Answer:
-    """One of the accounts must be the firm's own, so the answer uses no group that it could not look up."""
+    """Whether two orders would trade under a day's groups, and why.
+
+    One of the accounts must be the firm's own, so the answer uses no group that it could not look up.
+    """
     orders = {"incoming": _given(incoming), "resting": _given(resting)}
     symbols = {order["account"] for order in orders.values()}
     if not actor.is_staff and not accounts_of(actor).filter(symbol__in=symbols).exists():
@@ -132,7 +137,10 @@ def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str
 
 @lru_cache(maxsize=4096)
 def failing_conditions(action: str | None, incoming: Terms, resting: Terms) -> frozenset[str]:
-    """By name. `action` is the default of the group that both accounts are in, if there is one."""
+    """The names of MTP's conditions that two orders do not meet.
+
+    `action` is the default of the group that both accounts are in, if there is one.
+    """
     groups = [{"id": "0", "action": action, "accounts": ["A"]}] if action else []
     meeting = _Meeting(
         groups, _given({"account": "A", **incoming._asdict()}), _given({"account": "A", **resting._asdict()})

@@ -1,3 +1,5 @@
+"""Reads of orders, trades, routes and auctions on someone's behalf, and of books from the engine."""
+
 import re
 from datetime import date, time
 from typing import Any
@@ -50,7 +52,10 @@ def order(actor: Actor, order_id: str) -> Order:
 
 
 def executions_of(order: Order, *conditions: Q) -> QuerySet[Any]:
-    """Its trades here and at other markets, oldest first. The result is a union, so filters go in here."""
+    """An order's trades here and at other markets, oldest first.
+
+    The result is a union, so filters go in here.
+    """
     fields = ("at", "id", "qty", "price", "market", "how")
     how = Case(
         When(~Q(incoming_side=""), then=Value("book")),
@@ -96,7 +101,7 @@ def auctions(actor: Actor, *, symbol: str = "", outcome: str = "", q: str = "") 
 
 
 def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[ErrorPosition]:
-    """A firm sees those that were assigned to it."""
+    """The error positions that the actor may see. A firm sees those that were assigned to it."""
     lag.refresh()
     wanted = {"account__permit__firm": actor.firm, "status": status}
     return ErrorPosition.objects.filter(
@@ -110,7 +115,7 @@ def prevented_of(order: Order) -> QuerySet[PreventedMatch]:
 
 
 def depth(symbol: str, levels: int) -> dict[str, Any]:
-    """Displayed shares, which any user may see."""
+    """A book's displayed shares by price, which any user may see."""
     return _ask_about(messages.Query("depth", symbol.upper(), levels))
 
 

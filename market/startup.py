@@ -16,10 +16,12 @@ log = logging.getLogger(__name__)
 
 
 def refusal(text: object) -> CommandError:
+    """The error for a fault that starting again would not mend."""
     return CommandError(str(text), returncode=process.DO_NOT_RESTART)
 
 
 def check_release() -> None:
+    """Raises CommandError unless the database has this release's migrations, and is of the right kind."""
     executor = MigrationExecutor(db.connection)
     loader = executor.loader
     if executor.migration_plan(loader.graph.leaf_nodes()):
@@ -45,14 +47,14 @@ def check_database() -> None:
 
 
 def log_start(name: str) -> None:
-    """A process's first line, which shows that it runs and on whose data. Then any fault of Redis."""
+    """Logs that a process runs and on whose data, and then any fault of Redis."""
     log.info("The %s has started, on the %s.", name, database_name.describe())
     for problem in redis_check.problems():
         log.log(logging.ERROR if problem.stops_trading else logging.WARNING, "%s", problem)
 
 
 def wait_for_database(stop: threading.Event | None = None) -> None:
-    """Processes may start in any order, so one that is early waits."""
+    """Waits until the database answers and passes the checks, since processes may start in any order."""
     stop, told = stop or threading.Event(), False
     while not stop.is_set():
         try:

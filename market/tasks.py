@@ -1,3 +1,5 @@
+"""The market's sweeps, which beat runs. They catch what the outbox missed."""
+
 import logging
 
 from celery import shared_task
@@ -10,7 +12,7 @@ log = logging.getLogger(__name__)
 
 @shared_task(name="market.push_groups")
 def push_groups() -> None:
-    """The sweep. It also stages each next day, for which there is no commit to follow."""
+    """Pushes the groups and rules. This also stages each next day, for which there is no commit to follow."""
     try:
         push.push_groups()
         push.push_rules()

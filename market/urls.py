@@ -1,3 +1,5 @@
+"""The addresses of the market's pages."""
+
 from django.urls import path
 
 from market.views import calendar, console, mtp_check, orders, routing

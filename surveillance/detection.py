@@ -48,7 +48,7 @@ def refresh() -> None:
             return
         _advance()
     if oldest := Trade.objects.filter(id__gt=_position(), id__lte=target).order_by("id").first():
-        lag.report(clock.now() - oldest.at)
+        lag.note_out_of_date(clock.now() - oldest.at)
 
 
 def _last_trade_id() -> int:

@@ -1,3 +1,5 @@
+"""The gateway's listening socket and its TLS, from the settings."""
+
 import os
 import socket
 import ssl

@@ -20,7 +20,7 @@ READING_SECONDS = 5
 
 
 class Request(msgspec.Struct, gc=False):
-    """Sent on to a host, and not yet seen in its journal."""
+    """A firm's order, cancel or replace that was sent on to a host, and is not yet seen in its journal."""
 
     raw: bytes
     deadline: float
@@ -30,6 +30,8 @@ class Request(msgspec.Struct, gc=False):
 
 
 class Peer:
+    """The other end of one FIX connection. It outlives each link, as its session does."""
+
     def __init__(self, connection: Connection, standing: Standing) -> None:
         self.id: int = connection.pk
         self.standing = standing
@@ -76,6 +78,7 @@ class Peer:
         self.session.note(f"Connected from {link.address}.")
 
     def heard(self, now: float) -> None:
+        """Notes that the firm has spoken, which counts as a receipt for what was written well before."""
         if now - self._mark[0] > READING_SECONDS and self.link and self.link.is_drained:
             self.standing.delivered = max(self.standing.delivered, self._mark[1])
             self._mark = (now, self.link.handed_up_to)
@@ -94,7 +97,10 @@ class Peer:
         self.session.note(f"Disconnected: {why}.")
 
     def undelivered(self) -> list[bytes]:
-        """Commit first."""
+        """The messages that the firm may not have read, to send again after a reset.
+
+        They come from the store, so commit first.
+        """
         standing = self.standing
         return [
             raw
@@ -102,6 +108,7 @@ class Peer:
         ]
 
     def begin_epoch(self) -> None:
+        """Starts a new run of sequence numbers, after a reset."""
         self.standing.epoch += 1
         self.standing.delivered = 0
         self._mark = (self._mark[0], 0)

@@ -19,6 +19,8 @@ _NOT_NOW = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
 class Link:
+    """A connected socket, with what waits to be written to it."""
+
     def __init__(self, connected: socket.socket, address: str, now: float) -> None:
         self.socket, self.address, self.opened_at = connected, address, now
         self.framer = Framer()
@@ -39,6 +41,7 @@ class Link:
         return self._bytes > PAUSE_BYTES or self._resends > MAX_QUEUED_RESENDS
 
     def overload(self, now: float) -> str:
+        """Why the link must be dropped for reading too slowly, or nothing."""
         if self._bytes > self.allowance:
             return f"more than {MAX_UNREAD_BYTES >> 20} MB was waiting to be read"
         return (
@@ -48,7 +51,7 @@ class Link:
         )
 
     def read(self) -> bytes | None:
-        """None if nothing has come, and empty at the end. Raises OSError."""
+        """What has come: None if nothing has, and empty at the end. Raises OSError."""
         try:
             return self.socket.recv(READ_BYTES)
         except _NOT_NOW:
@@ -70,12 +73,12 @@ class Link:
                 self._resends += 1
 
     def drop_resends(self) -> None:
-        """After a reset, when the numbers that they stand for mean other messages."""
+        """Forgets the resends that wait. After a reset, their numbers mean other messages."""
         self._queue = deque(item for item in self._queue if not isinstance(item, Resend))
         self._resends = 0
 
     def write(self, resent: Callable[[Resend], bytes], now: float) -> None:
-        """As much as the socket takes, and at most one part of a resend. Raises OSError."""
+        """Writes as much as the socket takes, and at most one part of a resend. Raises OSError."""
         has_resent = False
         while self._queue:
             head = self._queue[0]

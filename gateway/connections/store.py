@@ -18,6 +18,7 @@ _CHANGING = ["epoch", "next_in", "next_out", "delivered", "unanswered", "address
 
 @transaction.atomic
 def begin_term() -> Progress:
+    """Makes this gateway the only one that may commit, and returns how far the last one got."""
     Progress.objects.get_or_create(pk=1)
     Progress.objects.update(term=F("term") + 1)
     Standing.objects.update(address="")
@@ -32,7 +33,10 @@ def commit(
     answers: list[Answer],
     journaled: list[str],
 ) -> None:
-    """The reports and the journal positions that they account for go in together, so each is made once."""
+    """Stores a turn's work, or raises LostLeadership.
+
+    The reports and the journal positions that they account for go in together, so each is made once.
+    """
     inserts = [
         Insert(Standing, standings, or_update=_CHANGING),
         Insert(Transcript, transcripts),

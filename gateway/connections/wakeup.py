@@ -18,7 +18,10 @@ class Wakeup:
         self._thread.start()
 
     def _listen(self) -> None:
-        """Nothing depends on it but promptness: the gateway also looks of its own accord."""
+        """Rings the bell at each commit.
+
+        Nothing depends on it but promptness: the gateway also looks of its own accord.
+        """
         while not self._closing.is_set():
             with suppress(RedisError), closing(redis_client.connection().pubsub()) as subscription:
                 subscription.subscribe(redis_keys.commits_channel())

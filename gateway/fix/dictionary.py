@@ -114,6 +114,7 @@ FORMS: dict[str, Check] = {
 
 
 def fault_in(message: Message) -> Fault | None:
+    """The first fault in a message's tags and values, or None."""
     kind = message[tags.MSG_TYPE]
     if kind not in TYPES and not kind.startswith("U"):
         return Fault(Reason.INVALID_TYPE, tags.MSG_TYPE, "FIX 4.2 has no such MsgType.")

@@ -39,12 +39,12 @@ class OverLimit(Exception):
 
 
 class Message(dict[str, str]):
-    """Values by tag. `pairs` keeps the order and any repeats."""
+    """A received or stored message, as values by tag. `pairs` keeps the order and any repeats."""
 
     __slots__ = ("pairs", "raw")
 
     def __init__(self, raw: bytes) -> None:
-        """Raises ValueError unless every field is tag=value."""
+        """Splits a framed message into its fields. Raises ValueError unless every field is tag=value."""
         self.raw = raw
         text = raw[:-1].decode("latin-1")
         if _HAS_DATA.search(raw):
@@ -54,7 +54,7 @@ class Message(dict[str, str]):
         super().__init__(self.pairs)
 
     def masked(self) -> bytes:
-        """As received, less any password."""
+        """The message as received, less any password, for the log."""
         if not any(tag in self for tag in _SECRETS):
             return self.raw
         return "".join(field(tag, "***" if tag in _SECRETS else value) for tag, value in self.pairs).encode(
@@ -94,7 +94,10 @@ class Framer:
         self._garbled = 0
 
     def feed(self, data: bytes) -> Iterator[Message]:
-        """Raises OverLimit, after the messages that came before the fault."""
+        """Takes more bytes, and yields the messages that they complete.
+
+        Raises OverLimit, after the messages that came before the fault.
+        """
         buffer, start = self._buffer + data, 0
         while start < len(buffer):
             end, message = _next(buffer, start)

@@ -80,6 +80,7 @@ class Session:
         self._old_next_in = 0  # the number that was expected before
 
     def send(self, kind: str, body: str, now: float, header: str = "") -> None:
+        """Gives a message the next number and records it. It goes to the output only if there is a link."""
         if kind in tags.ADMINISTRATIVE:
             header = header or self._logon_address
         message = self._frame(kind, self.next_out, header, body, now)
@@ -107,14 +108,14 @@ class Session:
         self.record.append((NOTE, text.encode()))
 
     def send_again(self, stored: Iterable[bytes], now: float) -> None:
-        """After a reset: under new numbers, and marked PossResend."""
+        """Sends business messages again after a reset: under new numbers, and marked PossResend."""
         for message in map(Message, stored):
             if message[tags.MSG_TYPE] not in tags.ADMINISTRATIVE:
                 header = field(tags.POSS_RESEND, codes.YES) + address_of(message)
                 self.send(message[tags.MSG_TYPE], body_of(message), now, header)
 
     def resent(self, first: int, last: int, stored: dict[int, bytes], now: float) -> bytes:
-        """Each business message again, with a gap fill for each run of the rest."""
+        """Answers a ResendRequest: each business message again, with a gap fill for each run of the rest."""
         parts, unsent = [], first
         for number in [*sorted(each for each in stored if first <= each <= last), last + 1]:
             message = Message(stored[number]) if number <= last else None
@@ -132,7 +133,7 @@ class Session:
         return b"".join(parts)
 
     def request_logon(self, now: float, interval: int, more: str = "") -> None:
-        """For the end that connects."""
+        """Sends a Logon, for the end that connects."""
         self._connected(State.LOGGING_ON, now)
         self._interval = interval
         self.send(tags.LOGON, _logon(interval) + more, now)
@@ -154,14 +155,14 @@ class Session:
         return self._too_low(number, expected) if number < expected else ""
 
     def refuse_logon(self, logon: Message, text: str, now: float) -> None:
-        """Only for a sender who is known: the Logout uses up a number."""
+        """Answers a Logon with a Logout. Only for a sender who is known, since that uses up a number."""
         self._connected(State.ACTIVE, now)
         self.record.append((RECEIVED, logon.masked()))
         self._logon_address = reply_address(logon)
         self.drop(text, now)
 
     def accept_logon(self, logon: Message, now: float, *, reset: bool) -> None:
-        """Takes one that `logon_fault` has passed."""
+        """Starts the session with a Logon that `logon_fault` has passed."""
         number = int(logon[tags.MSG_SEQ_NUM])
         if reset:
             old_next_in = max(self._old_next_in, self.next_in)
@@ -194,13 +195,13 @@ class Session:
         self.state, self.output, self._queued = State.DISCONNECTED, [], {}
 
     def log_out(self, text: str, now: float) -> None:
-        """Waits a moment for the other end's Logout."""
+        """Sends a Logout, and waits a moment for the other end's."""
         if self.state is State.ACTIVE:
             self.send(tags.LOGOUT, text_field(text), now)
             self.state, self._waiting_since = State.LOGGING_OUT, now
 
     def drop(self, text: str, now: float) -> None:
-        """Says why, and does not wait."""
+        """Ends the session with a Logout that says why, and does not wait for an answer."""
         if self.state is State.ACTIVE:
             self.send(tags.LOGOUT, text_field(text), now)
         self.state = State.CLOSING
@@ -209,6 +210,7 @@ class Session:
         self._heard_at, self._tested = now, False
 
     def tick(self, now: float) -> None:
+        """Does what time asks for: heartbeats, test requests and giving up."""
         silence = now - self._heard_at
         if self.state is State.LOGGING_OUT and now - self._waiting_since > LOGOUT_SECONDS:
             self.state = State.CLOSING
@@ -227,7 +229,7 @@ class Session:
             self.send(tags.HEARTBEAT, "", now)
 
     def receive(self, message: Message, now: float) -> list[Message]:
-        """Returns the business messages and Rejects that are now next in sequence."""
+        """Takes one message. Returns the business messages and Rejects that are now next in sequence."""
         if self.state in (State.DISCONNECTED, State.CLOSING):
             return []
         if self.is_reset(message):
@@ -290,7 +292,7 @@ class Session:
         return business
 
     def _end_old_numbers(self, first_new: int) -> None:
-        """The other end has sent something new since our reset, so it has no more to resend."""
+        """Stops expecting resends from before our reset, since the other end has sent something new."""
         if first_new <= self._kept_number:  # it has started again, and the gap that its Logon showed is none
             self._queued, self._gap_ends = {}, 0
         self._kept_number = self._old_next_in = 0
@@ -318,7 +320,10 @@ class Session:
             self.send(tags.RESEND_REQUEST, fields(wanted), now)
 
     def _act(self, message: Message, now: float) -> bool:
-        """Returns whether it is for the caller: a sound business message, or a Reject of one of ours."""
+        """Answers a session message, or rejects a faulty one.
+
+        Returns whether it is for the caller: a sound business message, or a Reject of one of ours.
+        """
         kind = message[tags.MSG_TYPE]
         fault = fault_in(message) or lacks_original_time(message)
         if not fault and _is_repeatable(message):

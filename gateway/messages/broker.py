@@ -66,7 +66,10 @@ def status_request(route: Route) -> str:
 
 
 def _result(route_id: str) -> tuple[int, dict[str, Any]]:
-    """An id that is not ours gets the number 0, which pairs with nothing."""
+    """The shard of a route, and the start of its `route_result` command.
+
+    An id that is not ours gets the number 0, which pairs with nothing.
+    """
     try:
         day, shard, number = routing.read_route_id(route_id)
     except ValueError:
@@ -82,7 +85,7 @@ def unsent(route_id: str) -> Addressed:
 
 
 def _end(route_id: str, **keys: object) -> Addressed:
-    """Returns what has not executed.
+    """The entry that ends a route, and returns to its order what has not executed.
 
     Repeats share a key. Each count of fills has its own, so a wrong report cannot shut out the right one.
     """
@@ -113,7 +116,7 @@ def _shares(message: Message, tag: str) -> int:
 
 
 def read_report(message: Message, connection: int) -> list[Addressed]:
-    """An execution, the end of its route, both or neither."""
+    """The entries for a broker's ExecutionReport: an execution, the end of its route, both or neither."""
     counts = Counter(tag for tag, _ in message.pairs if tag in _READ)
     if repeated := next((tag for tag, count in counts.items() if count > 1), None):
         raise Refused(f"Tag {repeated} appears more than once.")
@@ -160,13 +163,16 @@ def _is_zero(message: Message, tag: str) -> bool:
 
 
 def _implied_exec_type(message: Message, status: str) -> str:
-    """For a report with no ExecType: LastShares is an execution, unless CumQty says that there was none."""
+    """The ExecType of a report that has none. LastShares is an execution, unless CumQty denies it."""
     denied = tags.CUM_QTY in message and _is_zero(message, tags.CUM_QTY)
     return status if denied or _is_zero(message, tags.LAST_SHARES) else codes.PARTLY_FILLED
 
 
 def _status_allows_fill(message: Message) -> bool:
-    """A pending or stopped status can hide a fill, but only ExecType can then say that there was one."""
+    """Whether the OrdStatus fits a fill.
+
+    A pending or stopped status can hide a fill, but only ExecType can then say that there was one.
+    """
     status = message[tags.ORD_STATUS]
     return status in FILLS or (tags.EXEC_TYPE in message and status not in UNFILLED)
 

@@ -22,5 +22,5 @@ def row_prefix(batch: Batch) -> str:
 
 
 def of_refusal(connection_id: int, epoch: int, number: int, now: float) -> str:
-    """For an order that the gateway itself rejects, in the message with that sequence number."""
+    """The ExecID for an order that the gateway itself rejects, in the message with that number."""
     return f"{_stamp(now)}-R{connection_id}-{epoch}-{number}"

@@ -30,7 +30,10 @@ _SHARES = re.compile(r"([0-9]+)(\.0*)?")
 
 
 class Refused(Exception):
-    """`reason` is the engine's word for the like, or one of the gateway's."""
+    """The gateway turns a request down.
+
+    `reason` is the engine's word for the like, or one of the gateway's.
+    """
 
     def __init__(self, text: str, reason: str = "invalid") -> None:
         super().__init__(text)
@@ -38,6 +41,7 @@ class Refused(Exception):
 
 
 def symbol_of(message: Message) -> str:
+    """The venue's symbol for a message's Symbol and SymbolSfx, such as BRK.B."""
     symbol = message[tags.SYMBOL].upper()
     return f"{symbol}.{message[tags.SYMBOL_SFX].upper()}" if tags.SYMBOL_SFX in message else symbol
 
@@ -64,7 +68,10 @@ def _shares(message: Message, tag: str, least: int = 1) -> int:
 
 
 def terms_of(message: Message, today: date | None) -> dict[str, Any]:
-    """Only what the message gives, since in a replace what is left out stays as it was."""
+    """The order terms in a NewOrderSingle or a replace.
+
+    Only what the message gives, since in a replace what is left out stays as it was.
+    """
     terms: dict[str, Any] = {
         "symbol": symbol_of(message),
         "side": _choice(tags.SIDE, message[tags.SIDE], SIDES),

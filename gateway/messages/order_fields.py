@@ -45,7 +45,10 @@ def _names_us(message: Message, value: str) -> bool:
 
 
 def _agrees_with_symbol(message: Message, value: str) -> bool:
-    """Only an exchange symbol can be compared: the venue keeps no CUSIPs or ISINs."""
+    """Whether SecurityID agrees with Symbol.
+
+    Only an exchange symbol can be compared: the venue keeps no CUSIPs or ISINs.
+    """
     is_symbol = message.get(tags.ID_SOURCE) == "8"
     return not is_symbol or value.upper() in (symbol_of(message), message[tags.SYMBOL].upper())
 

@@ -30,7 +30,7 @@ class RoutingSerializer(serializers.Serializer):
     next = serializers.BooleanField(source="next.on", help_text="From that day.")
     broker_up = serializers.SerializerMethodField(help_text="Nothing is routed while it is not.")
 
-    def get_broker_up(self, outlook: switches.Outlook) -> bool:
+    def get_broker_up(self, forecast: switches.Forecast) -> bool:
         return heartbeats.broker_is_up()
 
 
@@ -117,27 +117,27 @@ class LiquidationSerializer(ReasonSerializer):
 class Routing(EngineView):
     @extend_schema(responses={200: RoutingSerializer, **refusals()})
     def get(self, request: Request) -> Response:
-        return Response(RoutingSerializer(switches.outlooks(switches.ROUTING)[0]).data)
+        return Response(RoutingSerializer(switches.forecasts(switches.ROUTING)[0]).data)
 
     @extend_schema(request=RoutingSwitchSerializer, responses={200: RoutingSerializer, **refusals(400, 403)})
     def post(self, request: Request) -> Response:
         """Switches routing from the next trading day, and tells every firm. For Trading Operations."""
         self.actor.require_operations()
-        outlook = switches.switch_routing(self.actor, **validated(RoutingSwitchSerializer, request.data))
-        return Response(RoutingSerializer(outlook).data)
+        forecast = switches.switch_routing(self.actor, **validated(RoutingSwitchSerializer, request.data))
+        return Response(RoutingSerializer(forecast).data)
 
 
 class Snap(EngineView):
     @extend_schema(responses={200: SnapSerializer, **refusals(404)})
     def get(self, request: Request, symbol: str) -> Response:
-        return Response(SnapSerializer(switches.outlooks(switches.known_symbol(symbol))[0]).data)
+        return Response(SnapSerializer(switches.forecasts(switches.known_symbol(symbol))[0]).data)
 
     @extend_schema(request=SnapSwitchSerializer, responses={200: SnapSerializer, **refusals(400, 404, 409)})
     def post(self, request: Request, symbol: str) -> Response:
         """Switches SNAP from the next trading day, and tells every firm. For Trading Operations."""
         self.actor.require_operations()
-        outlook = switches.switch_snap(self.actor, symbol, **validated(SnapSwitchSerializer, request.data))
-        return Response(SnapSerializer(outlook).data)
+        forecast = switches.switch_snap(self.actor, symbol, **validated(SnapSwitchSerializer, request.data))
+        return Response(SnapSerializer(forecast).data)
 
 
 def _listing(name: str, row: Any, filters: Any, find: Any, description: str) -> Any:

@@ -1,3 +1,5 @@
+"""The REST shapes of orders, executions, books, the exchange's status and the MTP check."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field

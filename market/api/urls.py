@@ -1,3 +1,5 @@
+"""The addresses of the market's REST routes, under /api/v1/."""
+
 from django.urls import path
 
 from market.api import controls, mtp_check, orders, routing, status

@@ -1,3 +1,11 @@
+"""Remembers the keys of recent commands, so that a command that is sent twice acts once.
+
+An order's key is its firm and `client_order_id`. Two checks overlap. The sender looks for the key in the
+projections, which hold every older order. The host looks among the keys that it committed lately. A command's
+deadline is at most MAX_DEADLINE_SECONDS after the sender's look, so a twin that the sender could not have
+seen is still remembered here. The keys are in the journal, so a new leader knows them too.
+"""
+
 from collections import deque
 from datetime import datetime, timedelta
 

@@ -1,4 +1,18 @@
-"""Who leads a shard. These locks only choose the leader: `journal.append` is what stops a deposed one."""
+"""Chooses which of a shard's hosts leads it. The others are standbys, which follow the journal.
+
+A lock alone cannot be trusted: a leader may freeze, lose it, and wake believing that it still leads. So there
+are two parts.
+
+- **The lock chooses.** Under PostgreSQL it is an advisory lock in a session of its own, which the server ends
+  after a short silence. A thread pings that session, and stops if the host's loop has hung. So a leader that
+  is dead, frozen, cut off or stuck loses the lock, and a standby takes it.
+- **The term enforces.** A new leader first raises the shard's term (`journal.begin_term`). Each journal row
+  is inserted by one statement that checks the term (`journal.append`), so an old leader commits nothing more.
+  It gets LostLeadership, drops its books and stands by.
+
+Queries commit nothing, so the term does not guard them. A host whose last ping is too old for it to be
+certain of the lock reads the term before it answers. The FIX gateway is chosen in the same way.
+"""
 
 import fcntl
 import threading
@@ -16,7 +30,10 @@ HUNG_SECONDS = 60
 
 
 class FileLock:
-    """For SQLite, where all processes are on one machine. It passes on when its holder dies."""
+    """A shard's lock under SQLite, where all processes are on one machine.
+
+    It passes on when its holder dies.
+    """
 
     lost = False
     is_certain = True
@@ -31,14 +48,17 @@ class FileLock:
         return False
 
     def note_progress(self) -> None:
-        """Nothing can take a file's lock from a live process."""
+        """Does nothing, since nothing can take a file's lock from a live process."""
 
     def close(self) -> None:
         self._file.close()
 
 
 class AdvisoryLock:
-    """For PostgreSQL. It has a session of its own, which a thread keeps from falling silent."""
+    """A shard's lock under PostgreSQL.
+
+    It has a session of its own, which a thread keeps from falling silent.
+    """
 
     def __init__(self, shard: int) -> None:
         self._shard = shard
@@ -51,6 +71,7 @@ class AdvisoryLock:
         self.lost = False
 
     def acquire(self) -> bool:
+        """Takes the lock if it is free, and says whether it did."""
         started, milliseconds = time.monotonic(), int(SILENCE_SECONDS * 1000)
         with self._session.cursor() as cursor:
             cursor.execute(
@@ -73,6 +94,7 @@ class AdvisoryLock:
         return time.monotonic() - self._pinged_at < SILENCE_SECONDS
 
     def note_progress(self) -> None:
+        """Tells the pinging thread that the holder's loop has not hung."""
         self._progress_at = time.monotonic()
 
     def _keep_pinging(self) -> None:

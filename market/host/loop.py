@@ -13,7 +13,7 @@ from redis.exceptions import NoPermissionError
 from market import journal
 from market.host import leadership
 from market.host.processor import Host
-from market.host.publisher import Views
+from market.host.publisher import Publisher
 from market.journal.replica import Replica
 from market.transport import heartbeats, histograms, messages, redis_check, redis_client, redis_keys, shards
 
@@ -51,7 +51,7 @@ def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
 
 
 def _stand_by(replica: Replica, lock: leadership.Lock, stop: threading.Event) -> bool:
-    """Returns whether it is now the leader."""
+    """Follows the journal until the lock is free. Returns whether it is now the leader."""
     with heartbeats.beating(f"standby:{replica.shard}", after_seconds=1):
         while not lock.acquire():
             replica.follow()
@@ -61,6 +61,8 @@ def _stand_by(replica: Replica, lock: leadership.Lock, stop: threading.Event) ->
 
 
 class Loop:
+    """A leader's turns: read envelopes, have the host process and commit them, and answer."""
+
     def __init__(self, host: Host, lock: leadership.Lock, stop: threading.Event) -> None:
         self._host, self._lock, self._stop = host, lock, stop
         self._stream, self._heartbeat = (
@@ -68,7 +70,7 @@ class Loop:
             redis_keys.heartbeat_key(host.shard),
         )
         self._redis = redis_client.connection()
-        self._views = Views(host.shard, self._redis, host.answer)
+        self._publisher = Publisher(host.shard, self._redis, host.answer)
         self._redis_is_up = self._may_publish = True
 
     def run(self) -> None:
@@ -137,7 +139,7 @@ class Loop:
             pipeline.xdel(self._stream, *stream_ids)
         pipeline.set(self._heartbeat, self._host.term, px=HEARTBEAT_MILLISECONDS)
         try:
-            self._views.post(pipeline, self._host.batch_number)
+            self._publisher.post(pipeline, self._host.batch_number)
             results = pipeline.execute(raise_on_error=False)
             if has_committed:
                 self._note_publishing(results.pop(0))
@@ -150,7 +152,7 @@ class Loop:
             self._redis_is_up = True
 
     def _note_publishing(self, result: object) -> None:
-        """Word of a commit only hurries the gateway, so orders go on at full speed if it is forbidden."""
+        """Warns once if Redis forbids word of a commit. That only hurries the gateway, so orders go on."""
         is_forbidden = isinstance(result, NoPermissionError)
         if is_forbidden and self._may_publish:
             log.warning(

@@ -27,6 +27,8 @@ COMMANDS_PER_RESTING_ORDER = 5
 
 
 class Host:
+    """The holder of one shard's engine, and the only writer of its journal."""
+
     def __init__(
         self, shard: int = shards.FIRST, replica: Replica | None = None, *, may_be_restored: bool = False
     ) -> None:
@@ -54,7 +56,10 @@ class Host:
     def process(
         self, envelopes: list[messages.Envelope], broker_is_up: Callable[[], bool] = lambda: False
     ) -> dict[str, messages.Reply]:
-        """Returns replies by envelope id, and only once all that they report is committed."""
+        """Applies what the timetable has due and then the envelopes, as one journal row.
+
+        It returns replies by envelope id, and only once all that they say is committed.
+        """
         now = clock.now()
         self._apply_own(self._timetable.latest_rules())
         self._apply_own(self._timetable.opening(now))
@@ -81,6 +86,7 @@ class Host:
         return replies
 
     def snapshot(self, *, only_if_due: bool = False) -> None:
+        """Saves the engine, so that a restart has less to replay."""
         if self._since_snapshot < (COMMANDS_BETWEEN_SNAPSHOTS if only_if_due else 1):
             return
         if (
@@ -92,11 +98,13 @@ class Host:
         self._since_snapshot = 0
 
     def _apply_own(self, commands: list[Command]) -> None:
+        """Applies the host's own commands, which the engine must not reject."""
         for command in commands:
             if rejection := self._apply(messages.entry(command)):
                 raise RuntimeError(f"The engine refused the host's own {command['op']}: {rejection.text}")
 
     def _apply_envelope(self, envelope: messages.Envelope) -> messages.Reply:
+        """Applies an envelope's entries, but for repeats, unless its deadline has passed."""
         known, new_keys = self._keys.known, self._new_keys
         if time.time() > envelope.deadline:
             # "Expired" says that nothing was done, which is false of one met again after a crash.
@@ -122,7 +130,10 @@ class Host:
         return reply
 
     def _use_up_todays_key(self, entry: messages.Entry) -> None:
-        """A FIX request that was queued across the open has the earlier day's key, and its resend today's."""
+        """Marks a FIX request's key as used today too.
+
+        One that was queued across the open has the earlier day's key, and its resend today's.
+        """
         key = messages.fix_key(entry.connection, str(self._timetable.day), entry.client_order_id)
         if key != entry.key:
             self._keys.known.add(key)
@@ -163,6 +174,7 @@ class Host:
         self._answers.clear()
 
     def answer(self, query: messages.Query) -> Any:
+        """Reads the engine for a query. The answer is kept until the next commit."""
         if query not in self._answers:
             answer: Any
             match query.view:

@@ -1,4 +1,4 @@
-"""The views that live pages watch. The host posts them in passing, so no page makes it stop and answer."""
+"""Posts to Redis the books and statuses that live pages watch, so that no page makes the host stop."""
 
 import time
 from collections.abc import Callable
@@ -15,7 +15,7 @@ LIFE_MILLISECONDS = 2000
 WANTED_SECONDS = 5
 
 
-class Views:
+class Publisher:
     def __init__(self, shard: int, redis: Any, answer: Callable[[messages.Query], Any]) -> None:
         self._key, self._redis, self._answer = redis_keys.watched_key(shard), redis, answer
         self._watched: dict[bytes, messages.Query] = {}
@@ -24,6 +24,7 @@ class Views:
         self._batch_number = 0
 
     def post(self, pipeline: Any, batch_number: int) -> None:
+        """Adds to the pipeline each watched answer that has changed or is due for renewal."""
         now = time.monotonic()
         if now - self._renewed_at > MAX_INTERVAL_SECONDS:
             self._renewed_at, self._posted = now, {}

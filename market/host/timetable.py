@@ -39,7 +39,7 @@ class Timetable:
         return [{"op": "rules", "revision": engine.REVISION}]
 
     def tick(self, now: datetime) -> Command:
-        """Leads each batch, and gives all of its commands their time."""
+        """The command that leads each batch, and gives all of its commands their time."""
         if self.day is None or now.date() < self.day:
             return {"op": "tick"}
         return {"op": "tick", "at": f"{now:%H:%M:%S.%f}" if now.date() == self.day else END_OF_DAY}
@@ -55,7 +55,10 @@ class Timetable:
         return inf if due is None or now.date() != self.day else (due - _nanoseconds(now)) / 10**9
 
     def broker_news(self, is_up: Callable[[], bool]) -> list[Command]:
-        """With no broker to hand them to, orders are not routed and no auction starts."""
+        """Tells the engine when the routing broker comes or goes.
+
+        With no broker, orders are not routed and no auction starts.
+        """
         if not self._routing or is_up() == self._broker_up:
             return []
         self._broker_up = not self._broker_up
@@ -100,6 +103,7 @@ class Timetable:
         return [{"op": "rules", "next_route": milliseconds + 1}]
 
     def _groups_if_stale(self, day: date, summary: dict[str, Any], now: datetime) -> list[Command]:
+        """The day's groups, with an alert, if the push has not staged the latest version."""
         staging.record_auto_approvals()
         groups = staging.groups_for(day)
         if engine_commands.is_staged(day, groups.version, summary):
@@ -115,7 +119,7 @@ class Timetable:
         return [engine_commands.groups(groups)]
 
     def primary_opens(self, now: datetime) -> list[Command]:
-        """Stands in for the market data feed, where the venue has none."""
+        """Opens every security at the regular session, for a venue that has no market data feed."""
         if not (self.securities_unopened and settings.OPEN_SECURITIES_AT_REGULAR_SESSION and self.day):
             return []
         if now < calendar.at(self.day, calendar.REGULAR_SESSION_START):

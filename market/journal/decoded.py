@@ -11,7 +11,7 @@ from market.transport.messages import Entry
 
 
 class DecodedBatch:
-    """Each part is decoded once, and only if it is asked for."""
+    """A journal row for reading. Each part is decoded once, and only if it is asked for."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch

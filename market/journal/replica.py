@@ -14,7 +14,7 @@ class Replica:
 
     @classmethod
     def recovered(cls, shard: int) -> "Replica":
-        """As of the last committed batch."""
+        """The engine as of the last committed batch, from the newest sound snapshot and later rows."""
         known_to_exist = max(
             [
                 *snapshots.numbers(shard),
@@ -29,10 +29,12 @@ class Replica:
         return replica
 
     def follow(self) -> None:
+        """Replays the rows that have been committed since it last looked."""
         for batch in journal.batches_after(self.shard, self.batch_number):
             self.replay(batch)
 
     def replay(self, batch: Batch) -> None:
+        """Applies one row's commands. Raises JournalError unless they give the recorded events."""
         entries, apply = journal.entries_of(batch), self.engine.apply
         events = [
             engine.encode(event) for entry in entries for event in apply(engine.decode(bytes(entry.command)))

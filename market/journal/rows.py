@@ -1,4 +1,4 @@
-"""The journals, one a shard. Their format is in docs/architecture.md."""
+"""Writes and reads the rows of the journals, one journal a shard. Their format is in docs/architecture.md."""
 
 import hashlib
 from collections.abc import Iterator
@@ -56,7 +56,10 @@ def json_array(items: list[bytes]) -> bytes:
 
 @transaction.atomic
 def begin_term(shard: int) -> int:
-    """It waits for a commit that is under way. After it, no earlier leader can commit."""
+    """Makes the caller the shard's leader, and returns its term.
+
+    It waits for a commit that is under way. After it, no earlier leader can commit.
+    """
     Shard.objects.filter(pk=shard).update(term=F("term") + 1)
     return current_term(shard)
 
@@ -74,7 +77,10 @@ def _insert_if_leader(vendor: str) -> str:
 
 
 def append(batch: Batch, term: int) -> None:
-    """One statement checks the term and commits, so that nothing can come between the two."""
+    """Commits a row, or raises LostLeadership.
+
+    One statement checks the term and commits, so that nothing can come between the two.
+    """
     batch.format = FORMAT
     batch.digest = _digest(batch)
     values = [getattr(batch, field.name) for field in _FIELDS]
@@ -91,6 +97,7 @@ def last_number(shard: int) -> int:
 
 
 def checked(batch: Batch) -> Batch:
+    """The row, if its format is known and its digest right. Otherwise it raises JournalError."""
     try:
         if batch.format > FORMAT:
             raise fault(batch.shard, batch.number, f"has format {batch.format}, of a later release.")
@@ -110,7 +117,7 @@ def _rows_after(shard: int, number: int, count: int) -> list[Batch]:
 
 
 def batches_after(shard: int, number: int) -> Iterator[Batch]:
-    """In order, each checked for gaps and damage."""
+    """A shard's rows after that number, in order, each checked for gaps and damage."""
     size = 4  # few at first: many callers stop early, and a row can be large
     while True:
         rows = _rows_after(shard, number, size)
@@ -141,6 +148,7 @@ def entries_of(batch: Batch) -> list[messages.Entry]:
 
 
 def keys_since(shard: int, moment: datetime) -> Iterator[tuple[datetime, list[str]]]:
+    """The idempotency keys of each row committed since then, with its time."""
     recent = Batch.objects.filter(shard=shard, committed_at__gte=moment).order_by("committed_at")
     for number, committed_at, keys in recent.values_list("number", "committed_at", "keys"):
         try:

@@ -19,18 +19,19 @@ class Unusable(Exception):
 
 
 def _digest(shard: int, batch_number: int, state: bytes) -> str:
-    """It covers the journal row's own, so that a snapshot is never used with another history."""
+    """A snapshot's digest. It covers the journal row's own, so that it is never used with another history."""
     row = Batch.objects.filter(shard=shard, number=batch_number).values_list("digest", flat=True).first()
     return hashlib.sha256(str(row).encode() + state).hexdigest()
 
 
 def numbers(shard: int) -> list[int]:
-    """Newest first."""
+    """The journal rows at which the shard has snapshots, newest first."""
     stored = Snapshot.objects.filter(shard=shard).order_by("-batch_number")
     return list(stored.values_list("batch_number", flat=True))
 
 
 def save(shard: int, batch_number: int, matcher: engine.Engine) -> None:
+    """Stores the engine as of a journal row, and deletes all but the last few snapshots."""
     state = zlib.compress(matcher.save(), 1)
     fields = {"format": FORMAT, "state": state, "digest": _digest(shard, batch_number, state)}
     Snapshot.objects.bulk_create(
@@ -43,6 +44,7 @@ def save(shard: int, batch_number: int, matcher: engine.Engine) -> None:
 
 
 def load(shard: int, batch_number: int) -> engine.Engine:
+    """The engine as of that row. Raises Unusable."""
     snapshot = Snapshot.objects.filter(shard=shard, batch_number=batch_number).first()
     try:
         if snapshot is None:
@@ -62,7 +64,10 @@ def before_first_row() -> engine.Engine:
 
 
 def sound_ones(shard: int) -> Iterator[tuple[engine.Engine, int]]:
-    """Newest first, with their row numbers. The last is the empty engine before row 1."""
+    """The engines of the usable snapshots, newest first, with their row numbers.
+
+    The last is the empty engine before row 1.
+    """
     for number in numbers(shard):
         try:
             yield load(shard, number), number

@@ -26,7 +26,7 @@ class DepthChart:
 
 
 def depth(book: dict[str, list[dict[str, Any]]]) -> DepthChart | None:
-    """Shares at each price or better."""
+    """The depth chart of a book: the shares at each price or better. None if the book is empty."""
     prices = {side: [engine.parse_price(level["price"]) for level in book[side]] for side in ("bids", "asks")}
     if not (every := prices["bids"] + prices["asks"]):
         return None
@@ -55,7 +55,10 @@ class PriceChart:
 
 
 def price(trades: Sequence[tuple[datetime, int]]) -> PriceChart | None:
-    """One step a trade, oldest first, so that a quiet spell does not squeeze a busy one."""
+    """The price chart of trades, oldest first.
+
+    Each trade is one step, so that a quiet spell does not squeeze a busy one.
+    """
     if not trades:
         return None
     prices = [each for _, each in trades]

@@ -1,3 +1,5 @@
+"""A book laid out for a page."""
+
 from dataclasses import dataclass
 from typing import Any
 

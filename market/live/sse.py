@@ -30,7 +30,10 @@ SIGN_IN_CHECK_SECONDS = 3
 
 @dataclass(frozen=True)
 class Panel:
-    """All who ask for an equal panel get the same HTML, so `key` must cover who may see it."""
+    """One part of a live page.
+
+    All who ask for an equal panel get the same HTML, so `key` must cover who may see it.
+    """
 
     name: str
     key: Hashable
@@ -92,6 +95,7 @@ async def _in_thread(work: Callable[[], Result]) -> Result:
 async def messages(
     panels: list[Panel], still_allowed: Callable[[], bool], pacer: Pacer | None = None
 ) -> AsyncIterator[bytes]:
+    """One browser's stream: each panel whenever it changes, until the user's sign-in ends."""
     changed = asyncio.Event()
     feeds = [_feeds.get(panel) or _feeds.setdefault(panel, _Feed(panel)) for panel in panels]
     for feed in feeds:

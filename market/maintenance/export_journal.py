@@ -27,7 +27,10 @@ def lines(shard: int, day: date) -> Iterator[bytes]:
 
 
 def _left_in_force(batches: Iterator[Batch], day: date) -> list[bytes]:
-    """No order outlives its day, so the last word on each setting is all that a day inherits."""
+    """The commands from earlier days that `day` inherits.
+
+    No order outlives its day, so they are the last word on each setting.
+    """
     latest: dict[tuple[str, ...], bytes] = {}
     for row in map(journal.DecodedBatch, map(journal.checked, batches)):
         for seq, entry in enumerate(row.entries, row.batch.first_seq):

@@ -20,7 +20,10 @@ from market.transport import messages, shards
 
 
 def reshard() -> int:
-    """To the number in the settings, all or nothing. Returns the number that there were."""
+    """Splits the symbols over the number of shards in the settings, all or nothing.
+
+    Returns the number that there were.
+    """
     before = shards.count_in_database()
     with ExitStack() as locks:
         for shard in range(shards.FIRST, shards.FIRST + max(before, len(shards.numbers()))):

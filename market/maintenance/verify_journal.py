@@ -20,7 +20,10 @@ class Verified:
 
 
 def verify(shard: int, *, from_snapshot: bool = False) -> Verified:
-    """Raises JournalError or snapshots.Unusable. The hosts can be running."""
+    """Replays a shard's journal, and holds the snapshots and the projections against it.
+
+    Raises JournalError or snapshots.Unusable. The hosts can be running.
+    """
     projections.catch_up()
     saved = set(snapshots.numbers(shard))
     start = min(saved) if from_snapshot and saved else 0
@@ -59,7 +62,10 @@ def _compare_snapshot(replica: Replica) -> None:
 
 
 def _compare_projections(replica: Replica) -> bool:
-    """Returns whether it could: the reports must stand at the same row as the replay."""
+    """Holds the projected open orders against the replay, and returns whether it could.
+
+    Both must stand at the same row.
+    """
     shard, matcher = replica.shard, replica.engine
     before, count = _projected(shard), shards.count_in_database()
     rows = (

@@ -46,7 +46,7 @@ def checks(read: Callable[..., list[Any]] = client.ask) -> list[Check]:
 
 
 def summaries(read: Callable[..., list[Any]]) -> dict[int, dict[str, Any]]:
-    """Of the shards that answer."""
+    """The engine's summary from each shard that answers."""
     found = {}
     for shard in shards.numbers():
         with suppress(Unavailable):
@@ -83,7 +83,11 @@ def _groups(found: list[dict[str, Any]]) -> list[Check]:
 
 @lru_cache(maxsize=4)
 def _database_digest(day: date, version: int) -> str:
-    """A day's groups change only with the version. An engine makes the digest, so the two are made alike."""
+    """The digest of the database's groups for a day, to compare with an engine's.
+
+    An engine makes it, so the two are made alike. It can be kept, since a day's groups change only with the
+    version.
+    """
     scratch = engine.Engine()
     scratch.apply(engine.decode(json.dumps(engine_commands.groups(staging.groups_for(day)))))
     return scratch.summary()["staged"][0]["digest"]

@@ -45,7 +45,7 @@ def _family(name: str, text: str, label: str, values: Iterable[tuple[object, flo
 
 class VenueCollector(Collector):
     def collect(self) -> Iterator[Metric]:
-        """A server that is down costs only the figures that it holds."""
+        """Yields every metric. A server that is down costs only the figures that it holds."""
         fault, redis = database_check.problem(), redis_is_up()
         parts = {"database": fault is None, "redis": redis}
         parts |= {name: redis and heartbeats.is_alive(name) for name in heartbeats.PROCESSES}
@@ -75,10 +75,10 @@ def _from_redis() -> Iterator[Metric]:
     waiting = ((n, redis_client.connection().xlen(redis_keys.stream_key(n))) for n in shards.numbers())
     yield _family("chx_waiting_envelopes", "Messages that a host has yet to answer.", "shard", waiting)
     histograms.flush()
-    timings = {meter: histograms.histograms(meter) for meter in HISTOGRAMS}
-    for meter, (name, text, labels) in HISTOGRAMS.items():
+    timings = {timing: histograms.read(timing) for timing in HISTOGRAMS}
+    for timing, (name, text, labels) in HISTOGRAMS.items():
         family = HistogramMetricFamily(name, text, labels=labels)
-        for values, (buckets, seconds) in timings[meter].items():
+        for values, (buckets, seconds) in timings[timing].items():
             family.add_metric(values, buckets, seconds)
         yield family
     # A route's series begins only with its first 500. This one is there from zero, so every rise shows.

@@ -1,4 +1,4 @@
-"""A version of the groups counts as staged, or live, only once every shard has said so."""
+"""Records that the engine has a version of the groups staged, or live, once every shard has said so."""
 
 from datetime import date
 

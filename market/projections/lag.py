@@ -1,4 +1,4 @@
-"""What a request or a task does when the reports (the projections) are behind the journal.
+"""What a request or a task does when the projections (to users, "the reports") are behind the journal.
 
 A small backlog is taken in on the spot, so that readers see their own writes. A large one is the projector's
 work. Then a page shows what there is and says so; an API read or an export, which cannot say so, gets 503;
@@ -23,7 +23,7 @@ from market.models import Batch
 from market.transport import heartbeats
 
 RETRY_SECONDS = 2
-# How long a request that needs current reports waits for the projector to work off a burst.
+# How long a request that needs current projections waits for the projector to work off a burst.
 WAIT_SECONDS = 1.0
 POLL_SECONDS = 0.1
 
@@ -35,7 +35,7 @@ class ProjectionsBehind(Unavailable):
 
 @dataclass
 class Freshness:
-    """What one request has found out about the reports."""
+    """What one request has found out about the projections."""
 
     # Whether its answer has no way to say that it is out of date.
     needs_current: bool
@@ -50,7 +50,7 @@ _standing_in = threading.Lock()
 
 
 def projection_lag() -> timedelta:
-    """How long the oldest row that is not yet in the reports has waited."""
+    """How long the oldest row that is not yet in the projections has waited."""
     now = timezone.now()
     waiting = [
         Batch.objects.filter(shard=shard, number=reached + 1).values_list("committed_at", flat=True).first()
@@ -65,7 +65,7 @@ def in_request() -> bool:
 
 
 def catch_up(*, wait: bool = False) -> bool:
-    """Takes in what the caller can afford to. Returns whether the reports hold all that was committed."""
+    """Takes in what the caller can afford to. Returns whether the projections hold all that was committed."""
     freshness = _freshness.get()
     if freshness is None:
         return _catch_up_in_background()
@@ -75,7 +75,7 @@ def catch_up(*, wait: bool = False) -> bool:
 
 
 def _catch_up_in_background() -> bool:
-    """Tasks have time. So in a venue that runs no projector, they do its work."""
+    """As `catch_up`, for a task. Tasks have time, so where no projector runs they do its work."""
     if projections.catch_up_if_close():
         return True
     if heartbeats.is_alive("projector"):
@@ -106,15 +106,18 @@ def _stand_in() -> bool:
 
 
 def refresh() -> None:
-    """For a reader of the reports. If they stay behind, the page says so or the request is refused."""
+    """Brings the projections up to date for a reader.
+
+    If they stay behind, the page says so or the request is refused.
+    """
     freshness = _freshness.get()
     if freshness is None:
         projections.catch_up()  # a script or a command, which has no other way to learn of it
     elif not catch_up(wait=freshness.needs_current):
-        report(projection_lag())
+        note_out_of_date(projection_lag())
 
 
-def report(behind: timedelta) -> None:
+def note_out_of_date(behind: timedelta) -> None:
     """Records that what the request is reading is out of date. Refuses it if its answer cannot say so."""
     if freshness := _freshness.get():
         if freshness.needs_current:
@@ -123,7 +126,10 @@ def report(behind: timedelta) -> None:
 
 
 def require_current(consequence: str = "nothing was sent to the matching engine") -> None:
-    """For a caller that must not act on old reports. Raises ProjectionsBehind, with the consequence."""
+    """Brings the projections up to date, for a caller that must not act on old ones.
+
+    Otherwise it raises ProjectionsBehind, with the consequence.
+    """
     if not in_request():
         projections.catch_up()
     elif not catch_up(wait=True):
@@ -131,7 +137,7 @@ def require_current(consequence: str = "nothing was sent to the matching engine"
 
 
 def refuse_if_behind(consequence: str) -> None:
-    """After `refresh`, for a caller that did not find a row which could be in the backlog."""
+    """Raises ProjectionsBehind if `refresh` left a backlog, which could hold a row that was not found."""
     if (freshness := _freshness.get()) and freshness.projections_behind:
         raise _refusal(projection_lag(), consequence)
 

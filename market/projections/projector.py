@@ -1,7 +1,8 @@
-"""Orders, trades and acknowledgements, made from the journal.
+"""Follows the journals, and writes the projections of each row once.
 
 The projector process keeps them close behind. Any other process may take in rows too, so nothing depends on
-that one being alive. `lag` decides how much of that a request or a task does.
+that one being alive. `lag` decides how much of that a request or a task does. A shard's `Cursor` moves in the
+same transaction as the tables, so a crash neither skips a row nor repeats one.
 """
 
 from collections import defaultdict
@@ -108,7 +109,7 @@ class _Locked(Exception):
 
 
 def _locked_cursors(lock_timeout: str) -> dict[int, Cursor]:
-    """All of them, so that there is one writer and trades are numbered in the order of their commits."""
+    """Locks every shard's cursor, so that there is one writer and trades are numbered in commit order."""
     if lock_timeout and connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"SET LOCAL lock_timeout = '{lock_timeout}'")
@@ -116,7 +117,10 @@ def _locked_cursors(lock_timeout: str) -> dict[int, Cursor]:
 
 
 def _advance(shard: int, reached: int, target: int, lock_timeout: str = "") -> int:
-    """The work is done outside the transaction, and thrown away if another process got there first."""
+    """Projects one transaction's worth of rows, and returns the row reached.
+
+    The work is done outside the transaction, and thrown away if another process got there first.
+    """
     rows: list[DecodedBatch] = []
     size = 0
     for batch in journal.batches_after(shard, reached):

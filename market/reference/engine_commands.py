@@ -13,11 +13,13 @@ from mtp.staging import DayGroups
 
 
 def groups(day_groups: DayGroups) -> dict[str, Any]:
+    """The command that stages a day's MTP groups."""
     day = day_groups.day.isoformat()
     return {"op": "groups", "day": day, "version": day_groups.version, "groups": day_groups.groups}
 
 
 def is_staged(day: date, version: int, summary: dict[str, Any]) -> bool:
+    """Whether an engine, by its summary, holds that version of the day's groups."""
     return any((each["day"], each["version"]) == (day.isoformat(), version) for each in summary["staged"])
 
 
@@ -40,7 +42,10 @@ def missing_securities(
 
 
 def reference_prices(day: date, summary: dict[str, Any]) -> list[dict[str, Any]]:
-    """Restated before `day` opens, so that its journal can be replayed alone."""
+    """Commands that restate each SNAP security's last sale before `day` opens.
+
+    That day's journal can then be replayed alone.
+    """
     return [
         {"op": "last_sale", "symbol": symbol, "price": price}
         for symbol in sorted(switches.on_day(day))
@@ -49,7 +54,10 @@ def reference_prices(day: date, summary: dict[str, Any]) -> list[dict[str, Any]]
 
 
 def routing_rules(day: date, summary: dict[str, Any]) -> list[dict[str, Any]]:
-    """For a day that opens. The seed is secret, so that no firm can tell when an acceptance period ends."""
+    """The command that switches routing for a day that opens, if one is needed.
+
+    The seed is secret, so that no firm can tell when an acceptance period ends.
+    """
     if switches.ROUTING not in switches.on_day(day):
         return [{"op": "rules", "routing": False}] if summary["routing"]["on"] else []
     seed, seconds = secrets.randbits(63), settings.SNAP_REVIEW_SECONDS
@@ -57,5 +65,5 @@ def routing_rules(day: date, summary: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def missing_rules(wanted: dict[str, Any], held: dict[str, Any]) -> list[dict[str, Any]]:
-    """Takes two summaries."""
+    """The command that brings an engine's rules up to date, if they differ. Both arguments are summaries."""
     return [] if wanted["rules"] == held["rules"] else [{"op": "rules", **wanted["rules"]}]

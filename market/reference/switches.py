@@ -27,8 +27,8 @@ OFF = Setting()
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """What holds today, and from `day`, the next trading day."""
+class Forecast:
+    """A switch's setting today, and from `day`, the next trading day."""
 
     symbol: str
     today: Setting
@@ -37,20 +37,20 @@ class Outlook:
 
 
 def on_day(day: date) -> dict[str, Setting]:
-    """Only those that are on."""
+    """The switches that are on for a day, by symbol."""
     latest = {each.symbol: each for each in Switch.objects.filter(day__lte=day).order_by("day")}
     return {
         symbol: Setting(True, each.snap_size, each.aoo_size) for symbol, each in latest.items() if each.on
     }
 
 
-def outlooks(*symbols: str) -> list[Outlook]:
-    """Of these, or else of routing and every security that has SNAP today or will."""
+def forecasts(*symbols: str) -> list[Forecast]:
+    """The forecasts of these switches, or else of routing and every security that has SNAP or will."""
     today = clock.today()
     now, coming = on_day(today), on_day(date.max)
     day = calendar.trading_day_after(today)
     return [
-        Outlook(symbol, now.get(symbol, OFF), day, coming.get(symbol, OFF))
+        Forecast(symbol, now.get(symbol, OFF), day, coming.get(symbol, OFF))
         for symbol in symbols or sorted({ROUTING, *now, *coming})
     ]
 
@@ -63,12 +63,12 @@ def known_symbol(symbol: str) -> str:
 
 
 @transaction.atomic
-def switch_routing(actor: Actor, *, on: bool, reason: str) -> Outlook:
-    """SNAP needs routing, so it goes off with it."""
+def switch_routing(actor: Actor, *, on: bool, reason: str) -> Forecast:
+    """Switches routing from the next trading day. SNAP needs routing, so it goes off with it."""
     actor.require_operations()
     audit.lock()
     _switch(actor, dict.fromkeys([ROUTING] if on else sorted(on_day(date.max)), Setting(on)), reason)
-    return outlooks(ROUTING)[0]
+    return forecasts(ROUTING)[0]
 
 
 @transaction.atomic
@@ -80,7 +80,8 @@ def switch_snap(
     reason: str,
     snap_size: int | None = None,
     aoo_size: int | None = None,
-) -> Outlook:
+) -> Forecast:
+    """Switches SNAP in one security from the next trading day."""
     actor.require_operations()
     symbol = known_symbol(symbol)
     audit.lock()
@@ -89,11 +90,11 @@ def switch_snap(
     if on and ROUTING not in on_day(date.max):
         raise Conflict("SNAP needs routing. Switch routing on first; both can start on the same day.")
     _switch(actor, {symbol: Setting(on, snap_size, aoo_size)}, reason)
-    return outlooks(symbol)[0]
+    return forecasts(symbol)[0]
 
 
 def _switch(actor: Actor, wanted: dict[str, Setting], reason: str) -> None:
-    changes = [each for each in outlooks(*wanted) if wanted.get(each.symbol, each.next) != each.next]
+    changes = [each for each in forecasts(*wanted) if wanted.get(each.symbol, each.next) != each.next]
     if not changes:
         return
     for each in changes:

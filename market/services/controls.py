@@ -16,12 +16,15 @@ from market.services import push
 from market.services.orders import Rejected
 from market.transport import client, messages, shards
 
-# The largest firm whose every account gets a mass cancel when the reports cannot say which have orders.
+# The largest firm whose every account gets a mass cancel when the projections cannot say which have orders.
 MAX_ACCOUNTS_UNSEEN = 100
 
 
 def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
-    """A quote, last sale, primary open or bands. The journal is their only record. Returns the status."""
+    """Gives the engine a quote, last sale, primary open or bands, and returns the security's status.
+
+    The journal is their only record.
+    """
     actor.require_operations()
     symbol = symbol.upper()
     _send(shards.of(symbol), messages.entry({"op": op, "symbol": symbol, **values}, user=str(actor.user)))
@@ -33,7 +36,7 @@ def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
 
 
 def intervene(actor: Actor, op: str, symbol: str, *, reason: str = "", **values: Any) -> dict[str, Any]:
-    """A halt, pause, resumption or short sale restriction, which is audited. Returns the status."""
+    """Halts, pauses, resumes or restricts a security, with an audit row. Returns its status."""
     symbol = symbol.upper()
     try:
         _intervene(actor, reason, shards.of(symbol), {"op": op, "symbol": symbol, **values})
@@ -54,7 +57,10 @@ def mass_cancel(
     firm: str = "",
     everything: bool = False,
 ) -> int:
-    """Returns how many orders were cancelled. Their firms are told."""
+    """Cancels the open orders of a symbol, an account, a firm or all, and returns how many.
+
+    Their firms are told.
+    """
     actor.require_operations()
     if everything == bool(symbol or account or firm) or (account and firm):
         raise ValidationError(
@@ -106,7 +112,11 @@ def release(actor: Actor, route_id: str | None = None, *, reason: str) -> None:
 
 
 def _trading_accounts_of(firm: str) -> list[str]:
-    """Those with open orders, since the engine scans its books for each. At least one, for the record."""
+    """The firm's accounts that need a mass cancel.
+
+    Only those with open orders do, since the engine scans its books for each; but there is at least one, for
+    the record.
+    """
     symbols = TradingAccount.objects.filter(permit__firm__name__iexact=firm).values_list("symbol", flat=True)
     if not symbols.exists():
         raise NotFound("There is no such firm, or it has no trading account.")
@@ -131,7 +141,7 @@ def cancel_barred() -> None:
 
 
 def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:
-    """Takes effect at once, and every firm is told. Returns the rules now in force."""
+    """Changes the venue's Fill Or Kill options at once, and tells every firm. Returns the rules in force."""
     actor.require_operations()
     if not rules:
         raise ValidationError("Give fok, fok_mtp or both.")

@@ -15,7 +15,7 @@ demo_clock_moved: Hook[Callable[[], object]] = Hook()
 
 
 def move_demo_clock(actor: Actor, *, to: datetime) -> None:
-    """Returns once the exchange has caught up."""
+    """Moves the clock forward, and returns once the exchange has caught up."""
     core_services.move_demo_clock(actor, to=to)
     # The host reads the clock before it answers, so by then it has opened the day.
     with client.after_sending():

@@ -15,6 +15,7 @@ from market.projections.error_positions import PATH, describe
 
 
 def _resolve(actor: Actor, position_id: int, reason: str) -> ErrorPosition:
+    """Locks an open position, and notes the reason and time of its end. The caller saves it."""
     actor.require_operations()
     audit.lock()
     position = one(ErrorPosition.objects.all(), position_id)
@@ -26,7 +27,10 @@ def _resolve(actor: Actor, position_id: int, reason: str) -> ErrorPosition:
 
 @transaction.atomic
 def assign(actor: Actor, position_id: int, *, account: str, determined: bool, reason: str) -> ErrorPosition:
-    """`determined`: that the three conditions of paragraph (C)(i) hold."""
+    """Gives the position to a firm's account, and tells the firm.
+
+    `determined` says that the three conditions of Article 19 Rule 2(a)(7)(C)(i) hold.
+    """
     position = _resolve(actor, position_id, reason)
     if not determined:
         raise ValidationError({"determined": "Unless all three conditions hold, it must be liquidated."})
@@ -64,7 +68,7 @@ def liquidate(actor: Actor, position_id: int, *, broker: str, price: str, reason
 
 
 def execution_price(text: str) -> int | None:
-    """None unless it is one. Another market may execute between the ticks."""
+    """Reads the price of an execution, or gives None. Another market may execute between the ticks."""
     try:
         units = engine.parse_price(text)
     except ValueError:

@@ -1,7 +1,7 @@
 """The order service: every way in (REST, the ticket, FIX) comes through here.
 
 `place`, `replace` and `cancel` wait for the outcome. A gateway takes the same checked entries from
-`order_entry` and `amending_entry`, and sends many at once.
+`entry_for_order` and `entry_for_change`, and sends many at once.
 """
 
 import secrets
@@ -52,7 +52,7 @@ class Rejected(ValidationError):
 
 
 def new_id() -> str:
-    """Random, because other firms see the id of an order that they met."""
+    """A new order id. It is random, because other firms see the id of an order that they met."""
     return secrets.token_bytes(_ID_LENGTH).translate(_ID_CHARACTER_OF_BYTE).decode()
 
 
@@ -79,6 +79,7 @@ def _normal_offset(text: str) -> str:
 
 
 def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
+    """An order's terms in one spelling, without defaults, so that a repeat compares equal."""
     normal = {
         key: value for key, value in terms.items() if (value or value == 0) and value != DEFAULTS.get(key)
     }
@@ -108,17 +109,23 @@ def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) ->
 
 
 def place(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
-    """`terms` are the keys of the engine's `order` but `id`. The same again returns the same order."""
+    """Places an order, and returns it as it stands after matching.
+
+    `terms` are the keys of the engine's `order` but `id`. The same again returns the same order.
+    """
     actor.require_trader()
     account = account_of(actor, terms["account"])
     terms = normal_terms(terms)
-    return _submit(actor, client_order_id, terms, partial(order_entry, account, new_id(), terms))
+    return _submit(actor, client_order_id, terms, partial(entry_for_order, account, new_id(), terms))
 
 
-def order_entry(
+def entry_for_order(
     account: TradingAccount, order_id: str, terms: dict[str, Any], **origin: Any
 ) -> messages.Entry:
-    """Takes terms from `normal_terms`, for an account that the sender may use."""
+    """The entry that takes a new order to its host.
+
+    It takes terms from `normal_terms`, for an account that the sender may use.
+    """
     _check_companions(terms)
     require_tradable(account)
     command = {"op": "order", "id": order_id, **terms}
@@ -128,10 +135,10 @@ def order_entry(
     return messages.entry(command, chx_only_by_default=by_default, **origin)
 
 
-def amending_entry(
+def entry_for_change(
     account: TradingAccount, order_id: str, changes: dict[str, Any] | None, **origin: Any
 ) -> messages.Entry:
-    """A replace, or with no `changes` a cancel, which even a barred account may send."""
+    """The entry for a replace, or with no `changes` for a cancel, which even a barred account may send."""
     command = {"op": "cancel", "id": order_id, "account": account.symbol}
     if changes is not None:
         require_tradable(account)
@@ -140,7 +147,10 @@ def amending_entry(
 
 
 def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order:
-    """`terms` are the keys of the engine's `cross` but `id`. Both accounts must be the firm's own."""
+    """Places a cross.
+
+    `terms` are the keys of the engine's `cross` but `id`. Both accounts must be the firm's own.
+    """
     actor.require_trader()
     accounts = [account_of(actor, terms[key]) for key in ("buy_account", "sell_account")]
     terms = normal_terms(terms)
@@ -154,7 +164,10 @@ def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) ->
 
 
 def _check_companions(terms: dict[str, Any]) -> None:
-    """The engine checks these too, but cannot say which field to fix."""
+    """Refuses a term that lacks the one it goes with.
+
+    The engine checks these too, but cannot say which field to fix.
+    """
     if terms.get("tif") == "gtd" and "expires" not in terms:
         raise ValidationError({"expires": "Give the time at which the order expires."})
     if terms.get("tif") != "gtd" and "expires" in terms:
@@ -166,13 +179,14 @@ def _check_companions(terms: dict[str, Any]) -> None:
 
 
 def _may_default_to_chx_only(terms: dict[str, Any]) -> bool:
-    """A default must never be the reason that an order is rejected."""
+    """Whether an order could be CHX Only. A default must never be the reason that an order is rejected."""
     return "price" in terms and "display" not in terms and NOT_CHX_ONLY.isdisjoint(terms.get("flags", []))
 
 
 def _submit(
     actor: Actor, client_order_id: str, terms: dict[str, Any], make_entry: Callable[..., messages.Entry]
 ) -> Order:
+    """Sends a new order unless its `client_order_id` is used, and returns it. See market.host.idempotency."""
     checked_at = time.time()
     lag.require_current()
     if order := _placed_before(actor, client_order_id, terms):
@@ -197,7 +211,7 @@ def _submit(
 
 
 def _claim(key: str, shard: int) -> None:
-    """A host knows only its own keys, so this stops one id from reaching two hosts at once."""
+    """Stops one id from reaching two hosts at once, since a host knows only its own keys."""
     if len(shards.numbers()) == 1:
         return
     try:
@@ -219,7 +233,10 @@ def _release(key: str) -> None:
 
 
 def replace(actor: Actor, order_id: str, *, qty: int | None = None, price: Any = None) -> Order:
-    """`qty` is the new total, filled shares included. Lowering it alone is a part cancel."""
+    """Changes an order's size or price.
+
+    `qty` is the new total, filled shares included. Lowering it alone is a part cancel.
+    """
     return _amend(actor, order_id, {"qty": qty, "price": price})
 
 
@@ -228,7 +245,11 @@ def cancel(actor: Actor, order_id: str) -> Order:
 
 
 def _after_change(order: Order) -> Order:
-    """The order as it stands. A firm can thus cancel and replace while the reports are behind."""
+    """The order as it now stands.
+
+    It may come from the journal itself, so that a firm can cancel and replace while the projections are
+    behind.
+    """
     if lag.catch_up():
         return Order.objects.get(pk=order.pk)
     return projections.order_in_journal(shards.of(order.symbol), order.id) or order
@@ -243,7 +264,7 @@ def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order
     if order.queued == "cross":
         raise Conflict("A cross cannot be changed. It is waiting for an auction to end.")
     if order.status == Order.Status.OPEN and not order.cancel_held:
-        entry = amending_entry(account_of(actor, order.account), order.id, changes, user=str(actor.user))
+        entry = entry_for_change(account_of(actor, order.account), order.id, changes, user=str(actor.user))
         rejection = client.send(shards.of(order.symbol), [entry]).rejections.get(0)
         with client.after_sending():
             order = _after_change(order)

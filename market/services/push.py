@@ -1,4 +1,7 @@
-"""A push states what the database holds. Sending it twice, late or out of order does no harm."""
+"""Pushes the database's groups, securities and rules to the engine hosts.
+
+A push states what the database holds, so sending it twice, late or out of order does no harm.
+"""
 
 from collections.abc import Callable
 from datetime import date
@@ -22,7 +25,7 @@ class PushRefused(Exception):
 
 
 def _to_each_shard(lacking: Callable[[int], list[dict[str, Any]]]) -> None:
-    """A host that is down does not hold up the others."""
+    """Sends each shard the commands that it lacks. A host that is down does not hold up the others."""
     failure = None
     for shard in shards.numbers():
         try:
@@ -52,6 +55,8 @@ def push_groups() -> None:
 
 
 def push_securities() -> None:
+    """Tells each engine of the securities that it lacks, or holds with other settings."""
+
     def lacking(shard: int) -> list[dict[str, Any]]:
         summary = client.summary(shard, securities=True)
         return engine_commands.missing_securities(shard, date.fromisoformat(summary["day"]), summary)
@@ -60,7 +65,7 @@ def push_securities() -> None:
 
 
 def push_rules() -> None:
-    """The first shard's rules are the venue's."""
+    """Copies the first shard's rules, which are the venue's, to the others."""
     if len(shards.numbers()) > 1:
         _to_each_shard(
             lambda shard: engine_commands.missing_rules(client.summary(shards.FIRST), client.summary(shard))

@@ -23,7 +23,10 @@ def dollars(cents: int) -> str:
 
 
 def _quote(cents: int, status: dict[str, Any]) -> tuple[str, str]:
-    """It stops at our own quote: no firm can start an auction in a crossed market."""
+    """The away bid and ask around a price.
+
+    It stops at our own quote: no firm can start an auction in a crossed market.
+    """
     bid, ask = dollars(cents - HALF_SPREAD_CENTS), dollars(cents + HALF_SPREAD_CENTS)
     return (
         min(bid, status["ask"] or bid, key=engine.parse_price),

@@ -29,7 +29,7 @@ def prepare(rows: list[lobster.Row], symbol: str) -> list[lobster.Step]:
 def play(
     steps: list[lobster.Step], symbol: str, *, speed: float, on_progress: Callable[[int], object]
 ) -> None:
-    """`speed` is a multiple of real time, and 0 means no waiting."""
+    """Sends the steps to the demo's engine. `speed` is a multiple of real time, and 0 means no waiting."""
     started = time.monotonic()
     done = 0
     while done < len(steps):

@@ -29,7 +29,7 @@ NO_ANSWER = (
 
 
 def engine_is_up(shard: int | None = None) -> bool:
-    """That shard's, or else every shard's."""
+    """Whether that shard's host is running, or else every shard's."""
     keys = [redis_keys.heartbeat_key(each) for each in ([shard] if shard else shards.numbers())]
     try:
         return redis_client.connection().exists(*keys) == len(keys)
@@ -38,7 +38,7 @@ def engine_is_up(shard: int | None = None) -> bool:
 
 
 def send(shard: int, entries: Sequence[messages.Entry], *, checked_at: float | None = None) -> messages.Reply:
-    """Returns once the entries are in the journal.
+    """Sends entries to a host, and returns once they are in the journal.
 
     `checked_at` is when the sender began to look for the entries' keys in the projections.
     """
@@ -68,7 +68,10 @@ def has_replied(envelope_id: str) -> bool:
 
 @contextmanager
 def after_sending() -> Iterator[None]:
-    """Once a command is in the journal, no failure may be reported as "nothing was done"."""
+    """Turns any failure into OutcomeUnknown.
+
+    Once a command is in the journal, no failure may be reported as "nothing was done".
+    """
     try:
         yield
     except (Unavailable, db.Error) as error:
@@ -80,6 +83,7 @@ def _shard_of(query: messages.Query) -> int:
 
 
 def ask(*queries: messages.Query) -> list[Any]:
+    """The hosts' answers to the queries, from committed state and in the same order."""
     by_shard = defaultdict(list)
     for query in queries:
         by_shard[_shard_of(query)].append(query)
@@ -111,7 +115,10 @@ def summary(shard: int, *, securities: bool = False) -> dict[str, Any]:
 
 
 def _enqueue(shard: int, envelope: messages.Envelope) -> None:
-    """Raises Unavailable if Redis said no, as when it is full. Any other failure leaves the fate unknown."""
+    """Puts an envelope on its host's stream.
+
+    Raises Unavailable if Redis said no, as when it is full. Any other failure leaves the outcome unknown.
+    """
     try:
         redis_client.connection().xadd(redis_keys.stream_key(shard), {"e": msgspec.json.encode(envelope)})
     except ResponseError as error:

@@ -24,7 +24,7 @@ def _mark(name: str) -> None:
 
 
 def start_heartbeat(name: str, after_seconds: float = 0) -> threading.Event:
-    """For as long as this process runs, or until the returned event is set."""
+    """Shows that `name` is alive, for as long as this process runs or until the returned event is set."""
     done = threading.Event()
 
     def run() -> None:

@@ -30,7 +30,7 @@ def _key(name: str) -> str:
 
 
 def observe(name: str, labels: Labels, seconds: float) -> None:
-    """It never waits for Redis."""
+    """Counts one timing. It never waits for Redis."""
     global _flusher
     with _lock:
         _unsent[name, labels, bisect_left(BOUNDS, seconds)] += 1
@@ -57,8 +57,8 @@ def flush() -> None:
         pipeline.execute()
 
 
-def histograms(name: str) -> dict[Labels, tuple[list[tuple[str, int]], float]]:
-    """For each set of labels, the cumulative buckets and the sum of seconds."""
+def read(name: str) -> dict[Labels, tuple[list[tuple[str, int]], float]]:
+    """A histogram's cumulative buckets and sum of seconds, for each set of labels."""
     counts: dict[Labels, Counter[str]] = defaultdict(Counter)
     for field, count in redis_client.connection().hgetall(_key(name)).items():
         *labels, bucket = field.decode().split(" ")

@@ -83,6 +83,8 @@ class Query(msgspec.Struct, frozen=True):
 
 
 class Envelope(msgspec.Struct, omit_defaults=True, gc=False):
+    """One message to a host: entries to apply before the deadline, and queries to answer."""
+
     id: str
     deadline: float
     entries: list[Entry] = []
@@ -96,6 +98,8 @@ class Rejection(msgspec.Struct):
 
 
 class Reply(msgspec.Struct, omit_defaults=True, gc=False):
+    """A host's answer to an envelope."""
+
     # Of the first entry that was applied, if any was.
     batch_number: int = 0
     first_seq: int = 0

@@ -9,11 +9,12 @@ def _key(shard: int, name: str) -> str:
 
 
 def stream_key(shard: int) -> str:
+    """The stream of envelopes for a shard's host."""
     return _key(shard, "commands")
 
 
 def heartbeat_key(shard: int) -> str:
-    """Holds the leader's term."""
+    """The key that shows a shard's leader to be alive. It holds its term."""
     return _key(shard, "heartbeat")
 
 
@@ -23,12 +24,12 @@ def watched_key(shard: int) -> str:
 
 
 def broker_key() -> str:
-    """The gateway keeps it alive while the routing broker is logged on."""
+    """The key that the gateway keeps alive while the routing broker is logged on."""
     return f"{settings.REDIS_PREFIX}:broker"
 
 
 def commits_channel() -> str:
-    """Each host publishes here when its journal has grown."""
+    """The channel on which each host says that its journal has grown."""
     return f"{settings.REDIS_PREFIX}:commits"
 
 
@@ -37,7 +38,7 @@ def view_key(query: bytes) -> bytes:
 
 
 def claim_key(entry_key: str) -> str:
-    """Holds the shard that a new order with this key is on its way to."""
+    """The key that holds the shard to which a new order is on its way."""
     return f"{settings.REDIS_PREFIX}:claim:{entry_key}"
 
 

@@ -19,7 +19,7 @@ def numbers() -> range:
 
 
 def of(symbol: str, *, among: int = 0) -> int:
-    """Stored journals depend on this, so it must never change."""
+    """The shard that trades a symbol. Stored journals depend on this, so it must never change."""
     return FIRST + zlib.crc32(symbol.encode()) % (among or settings.SHARDS)
 
 
@@ -28,7 +28,7 @@ def count_in_database() -> int:
 
 
 def require_same_split() -> None:
-    """A new database takes the split in the settings. Any other must already have it."""
+    """Raises WrongSplit unless the database has the split in the settings. A new one takes it."""
     if not Shard.objects.exists():
         record_split()
     if (stored := count_in_database()) != settings.SHARDS:

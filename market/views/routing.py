@@ -92,7 +92,7 @@ def _price(field: str) -> Callable[[Any], str | None]:
 
 @page
 def options(request: HttpRequest, actor: Actor) -> HttpResponse:
-    routing, *snap = switches.outlooks()
+    routing, *snap = switches.forecasts()
     context = {"routing": routing, "snap": snap, "broker_is_up": heartbeats.broker_is_up()}
     return render(request, "market/routing/options.html", context)
 
@@ -103,9 +103,9 @@ def _ask_to_switch(
     day, state = wording.long_day(calendar.trading_day_after(clock.today())), "on" if on else "off"
 
     def switch(**values: Any) -> None:
-        before = switches.outlooks()
+        before = switches.forecasts()
         act(on=on, **values)
-        if switches.outlooks() == before:
+        if switches.forecasts() == before:
             raise Conflict(f"Nothing has changed, since {what} is already {state} for {day}.")
 
     return ask(

@@ -80,6 +80,6 @@ def test_an_order_queued_across_the_open_and_its_resend_trade_once(firm, cast):
             "client_order_id": "a",
             "connection": connection,
         }
-        entry = orders.order_entry(account, orders.new_id(), terms, **origin)
+        entry = orders.entry_for_order(account, orders.new_id(), terms, **origin)
         client.post(shards.FIRST, [entry], deadline=time.time() + client.WAIT_SECONDS)
     assert book(cast.alpha)["bids"] == [("9.00", 100)]
