@@ -27,7 +27,7 @@ class BodyLimit:
         headers = dict(scope.get("headers", []))
         is_api = scope.get("path", "").startswith("/api/")
         has_files = not is_api and headers.get(b"content-type", b"").startswith(b"multipart/form-data")
-        limit = settings.MAX_UPLOAD_BYTES if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        limit = settings.MOST_UPLOAD_BYTES if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         if int(headers.get(b"content-length", 0)) > limit:
             await _refuse(send, limit, is_api)
             return
