@@ -8,17 +8,17 @@ from bulletins.views import drafts, public
 app_name = "bulletins"
 published = [
     path("", public.detail),
-    path("pdf/", public.pdf),
-    path("exhibits/<int:exhibit_id>/", public.exhibit),
-    path("correct/", drafts.correct),
+    path("pdf/", public.pdf, name="pdf"),
+    path("exhibits/<int:exhibit_id>/", public.exhibit, name="exhibit"),
+    path("correct/", drafts.correct, name="correct"),
 ]
 draft = [
     path("", drafts.preview),
-    path("edit/", drafts.edit),
-    path("pdf/", drafts.pdf),
-    path("exhibits/", drafts.attach),
-    path("exhibits/<int:exhibit_id>/", drafts.exhibit),
-    path("discard/", drafts.discard),
+    path("edit/", drafts.edit, name="edit"),
+    path("pdf/", drafts.pdf, name="pdf"),
+    path("exhibits/", drafts.attach, name="attach"),
+    path("exhibits/<int:exhibit_id>/", drafts.exhibit, name="exhibit"),
+    path("discard/", drafts.discard, name="discard"),
 ]
 urlpatterns = [
     path("bulletins/", public.bulletin_list, name="list"),
@@ -29,9 +29,9 @@ urlpatterns = [
     path("bulletins/subscription/<slug:key>/leave/", public.leave),
     path("bulletins/drafts/", drafts.draft_list, name="drafts"),
     path("bulletins/drafts/new/<slug:series>/", drafts.new, name="new"),
-    path("bulletins/drafts/<int:draft_id>/", include(draft)),
-    path("bulletins/weekly/<slug:reference>/", include(published), {"weekly": True}),
-    path("bulletins/<slug:reference>/", include(published)),
+    path("bulletins/drafts/<int:draft_id>/", include((draft, "draft"))),
+    path("bulletins/weekly/<slug:reference>/", include((published, "weekly")), {"weekly": True}),
+    path("bulletins/<slug:reference>/", include((published, "notice"))),
     path("api/v1/bulletins/", api.BulletinList.as_view()),
     path("api/v1/bulletins/<int:id>/", api.BulletinDetail.as_view()),
 ]

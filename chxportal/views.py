@@ -1,3 +1,5 @@
+"""The site's root, which sends each user to their own home page."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 

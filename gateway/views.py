@@ -1,4 +1,7 @@
+"""The list of FIX connections, and each one's page with its message log."""
+
 from functools import partial
+from typing import NamedTuple
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -9,6 +12,7 @@ from accounts.actors import Actor
 from accounts.selectors import one
 from core.lists import ListForm, show_list
 from gateway import selectors
+from gateway.models import Connection
 from market.transport import heartbeats
 
 
@@ -18,6 +22,37 @@ class LogForm(ListForm):
 
 class PlaceForm(forms.Form):
     before = forms.RegexField(r"^[0-9]{1,18}-[0-9]{1,9}$")
+
+
+class State(NamedTuple):
+    """A connection's status tag, and the address that it is logged on from."""
+
+    label: str
+    tone: str = ""
+    address: str = ""
+
+
+def _state(connection: Connection, gateway_is_up: bool) -> State:
+    if not connection.enabled:
+        return State("Switched off")
+    if not gateway_is_up:
+        return State("Gateway down", "bad")
+    if hasattr(connection, "standing") and connection.standing.address:
+        return State("Logged on", "good", connection.standing.address)
+    return State("Not connected")
+
+
+def _with_states(connections: list[Connection]) -> list[Connection]:
+    gateway_is_up = heartbeats.is_alive("gateway")
+    for connection in connections:
+        vars(connection)["state"] = _state(connection, gateway_is_up)
+    return connections
+
+
+def _logon_needs(connection: Connection) -> str:
+    if connection.digest and connection.addresses:
+        return f"The password, and an address in {connection.addresses}"
+    return "The password" if connection.digest else f"An address in {connection.addresses}"
 
 
 @page
@@ -35,15 +70,15 @@ def connection_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         partial(selectors.connections, actor),
         name="connections",
         columns=columns,
-        context={"gateway_is_up": heartbeats.is_alive("gateway")},
+        enrich=_with_states,
     )
 
 
 @page
 def connection_page(request: HttpRequest, actor: Actor, connection_id: int) -> HttpResponse:
-    connection = one(selectors.connections(actor), connection_id)
+    [connection] = _with_states([one(selectors.connections(actor), connection_id)])
     filters, place = LogForm(request.GET), PlaceForm(request.GET)
-    context = {"connection": connection, "filters": filters, "gateway_is_up": heartbeats.is_alive("gateway")}
+    context = {"connection": connection, "filters": filters, "logon_needs": _logon_needs(connection)}
     if filters.is_valid():
         row, _, line = place.cleaned_data["before"].partition("-") if place.is_valid() else ("", "", "")
         context["lines"], context["older"] = selectors.log_page(

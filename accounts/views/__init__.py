@@ -1,0 +1,1 @@
+"""The pages for users, firms' accounts and the exchange's records."""

@@ -23,7 +23,7 @@ class DropForm(ReasonForm):
 
 
 def _described(rows: list[OutboxRow]) -> list[OutboxRow]:
-    """Gives each a `label`, its `mail` if it is one, and `may_drop`."""
+    """Readies outbox rows for the list: each gets a `label`, its `mail` if it is one, and `may_drop`."""
     mail_ids = {row.pk: row.payload.get("id") for row in rows if row.topic == mail.TOPIC}
     mails = Mail.objects.defer("body").in_bulk(mail_ids.values())
     for row in rows:
@@ -64,7 +64,11 @@ def refused_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 
     columns = {"When": "at", "To": "to", "Subject": "subject", "Why": "failure", "Kept until": "kept_until"}
     filters = ListForm(request.GET)
-    return show_list(request, "accounts/refused_mail.html", filters, find, name="refused", columns=columns)
+    # The button sends every message, so it is not offered beside a search that shows only some.
+    context = {"may_send_all": actor.is_operations and not request.GET.get("q")}
+    return show_list(
+        request, "accounts/refused_mail.html", filters, find, name="refused", columns=columns, context=context
+    )
 
 
 @page

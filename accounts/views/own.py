@@ -46,6 +46,12 @@ class TokenFilters(ListForm):
     status = choice_filter([("active", "Active"), ("ended", "Expired or revoked")])
 
 
+def _mark_revocable(rows: list[Token]) -> list[Token]:
+    for row in rows:
+        vars(row)["may_revoke"] = row.status == "active"
+    return rows
+
+
 @page
 def token_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     def find(q: str, status: str) -> QuerySet[Token]:
@@ -75,6 +81,7 @@ def token_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         find,
         name="tokens",
         columns=columns,
+        enrich=_mark_revocable,
         context=context,
     )
 

@@ -74,7 +74,7 @@ def audit_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @page
 def mailbox(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """Trading Operations sees all mail, and anyone else their own and their firm's."""
+    """The mail that the demo would have sent. Trading Operations sees all, others theirs and their firm's."""
     if not settings.DEMO:
         raise NotFound("Only the demo keeps its mail.")
     assert actor.user is not None

@@ -188,6 +188,11 @@ def account_request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         wanted = matching(q, "symbol", "purpose", "permit__firm__name")
         return selectors.account_requests_of(actor).filter(wanted, status__startswith=status)
 
+    def mark_decidable(rows: list[AccountRequest]) -> list[AccountRequest]:
+        for row in rows:
+            vars(row)["may_decide"] = actor.is_operations and row.status == AccountRequest.Status.PENDING
+        return rows
+
     columns = {
         "Asked": "asked_at",
         "Firm": "permit.firm",
@@ -204,6 +209,7 @@ def account_request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         find,
         name="account-requests",
         columns=columns,
+        enrich=mark_decidable,
     )
 
 

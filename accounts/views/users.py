@@ -17,7 +17,7 @@ from django.views.decorators.http import require_POST
 from accounts import confirmations, invitation_mail, invitations, people, selectors, sign_in
 from accounts.access import ACTING_FOR, page
 from accounts.actors import Actor
-from accounts.models import Firm, FirmRole, StaffRole, User
+from accounts.models import Appointment, Firm, FirmRole, StaffRole, User
 from core import limits
 from core.forms import errors_into, posted
 from core.lists import ListForm, choice_filter, matching, show_list
@@ -82,6 +82,10 @@ class NewUserForm(forms.Form):
     )
 
 
+def _may_manage_users(actor: Actor) -> bool:
+    return actor.is_principal or actor.is_operations
+
+
 @page
 def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     def find(q: str, role: str) -> QuerySet:
@@ -94,6 +98,13 @@ def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
             second_factor=second_factor, unconfirmed=unconfirmed
         )
 
+    def flag_unconfirmed(rows: list[Appointment]) -> list[Appointment]:
+        """Marks, for staff alone, each principal whom a second operator has yet to confirm."""
+        for row in rows:
+            awaited = row.role == FirmRole.PRINCIPAL and vars(row)["unconfirmed"]
+            vars(row)["is_flagged_unconfirmed"] = actor.is_staff and awaited
+        return rows
+
     columns = {
         "Username": "user.username",
         "Name": "user.name",
@@ -103,7 +114,14 @@ def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     }
     columns |= {"Active": "user.is_active", "Two-factor": "second_factor"}
     return show_list(
-        request, "accounts/users.html", RoleFilters(request.GET), find, name="users", columns=columns
+        request,
+        "accounts/users.html",
+        RoleFilters(request.GET),
+        find,
+        name="users",
+        columns=columns,
+        enrich=flag_unconfirmed,
+        context={"may_manage_users": _may_manage_users(actor)},
     )
 
 
@@ -172,6 +190,7 @@ def invitation_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         name="invitations",
         enrich=invitation_mail.with_status,
         columns=columns,
+        context={"may_manage_users": _may_manage_users(actor)},
     )
 
 

@@ -1,0 +1,1 @@
+"""The bulletins' pages: public ones, and staff's drafts."""

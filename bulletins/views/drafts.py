@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from accounts.access import page
 from accounts.actors import Actor
@@ -106,7 +107,12 @@ def _write(request: HttpRequest, actor: Actor, draft: Bulletin, title: str, **fi
             if draft.publish_at and not fixed:
                 messages.warning(request, "It is no longer scheduled. Check it, and set the time again.")
             return redirect(saved)
-    context = {"title": title, "form": form, "button": "Save and preview", "back": "/bulletins/drafts/"}
+    context = {
+        "title": title,
+        "form": form,
+        "button": "Save and preview",
+        "back": reverse("bulletins:drafts"),
+    }
     return render(request, "components/form_page.html", context)
 
 
@@ -119,7 +125,7 @@ def new(request: HttpRequest, actor: Actor, series: str) -> HttpResponse:
 
 @page
 def correct(request: HttpRequest, actor: Actor, reference: str, weekly: bool = False) -> HttpResponse:
-    """A weekly issue is corrected by a participant services notice."""
+    """Drafts a correction. A weekly issue is corrected by a participant services notice."""
     original = selectors.by_reference(reference, weekly=weekly)
     series = Series.PARTICIPANT if weekly else original.series
     if series not in selectors.series_open_to(actor):
@@ -211,6 +217,6 @@ def discard(request: HttpRequest, actor: Actor, draft_id: int) -> HttpResponse:
         forms.Form(**posted(request)),
         act,
         "The draft is discarded.",
-        "/bulletins/drafts/",
+        reverse("bulletins:drafts"),
         **wording,
     )

@@ -120,7 +120,7 @@ def subscribe(request: HttpRequest) -> HttpResponse:
 
 
 def confirm(request: HttpRequest, key: str) -> HttpResponse:
-    """It takes a press, because mail scanners open links."""
+    """Confirms a subscription from the link in its e-mail. It takes a press: mail scanners open links."""
     wording = {
         "title": "Confirm your subscription",
         "lead": f"We will send each weekly bulletin to {subscriptions.find(key).email}.",
@@ -133,8 +133,9 @@ def confirm(request: HttpRequest, key: str) -> HttpResponse:
 
 @csrf_exempt
 def leave(request: HttpRequest, key: str) -> HttpResponse:
-    """A GET only asks, because mail scanners open links. A POST acts, as RFC 8058 has it.
+    """Ends a subscription, from the link in a weekly bulletin.
 
+    A GET only asks, because mail scanners open links. A POST acts, as RFC 8058 has it.
     A mail program's own button sends no cookie or token and follows no redirect, so the key is the proof.
     """
     subscriber = subscriptions.find(key)

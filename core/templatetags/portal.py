@@ -1,13 +1,14 @@
-"""Built into every template."""
+"""Filters and tags for any page. They are built into every template, so need no `{% load %}`."""
 
 import json
 import re
+from collections.abc import Collection
 from typing import Any
 
 from django import forms, template
 from django.conf import settings
 from django.urls import reverse
-from django.utils.html import escape, format_html
+from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import mark_safe
 
 from core import wording
@@ -16,6 +17,7 @@ register = template.Library()
 
 # Room for a spreadsheet's 100 faults, and for its own count of the rest.
 MAX_PROBLEMS = 120
+MAX_FIELD_ERRORS = 3
 
 for spell in (
     wording.long_day,
@@ -40,19 +42,47 @@ def problems(form: forms.BaseForm) -> list[tuple[str, str]]:
 
 
 @register.filter
+def first_errors(field: forms.BoundField) -> str:
+    """The errors to show beside a field. The summary at the top of the page has them all."""
+    errors = list(field.errors)
+    if len(errors) > MAX_FIELD_ERRORS:
+        errors[MAX_FIELD_ERRORS:] = ["The rest are listed above."]
+    return format_html_join(" ", "{}", ([error] for error in errors))
+
+
+@register.filter
+def is_checkbox(field: forms.BoundField) -> bool:
+    return field.widget_type == "checkbox"
+
+
+@register.filter
+def button_class(tags: Collection[str]) -> str:
+    """The classes of a button on one of allauth's pages, from the tags that allauth gives it."""
+    if "danger" in tags:
+        return "button danger"
+    return "button secondary" if {"cancel", "secondary", "outline"}.intersection(tags) else "button"
+
+
+@register.filter
+def session_in_words(session: str) -> str:
+    return "The exchange is closed." if session == "closed" else f"{session.capitalize()} session."
+
+
+@register.filter
 def as_json(value: Any) -> str:
     return "none" if value is None else json.dumps(value, ensure_ascii=False)
 
 
 @register.filter
 def with_own_links(text: str) -> str:
-    """Only a line that is an address in this portal becomes a link."""
+    """A message's text as HTML. Only a line that is an address in this portal becomes a link."""
     own = re.compile(rf"^{re.escape(settings.PUBLIC_URL)}/[\w/?=-]*$", re.MULTILINE)
     return mark_safe(own.sub(r'<a href="\g<0>">\g<0></a>', escape(text.strip())))
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: Any, view_name: str, label: str) -> str:
-    url = reverse(view_name)
+def nav_link(context: Any, view_name: str, label: str, *arguments: object) -> str:
+    """An item of a menu, marked if it leads to the present page. `arguments` go into its address."""
+    url = reverse(view_name, args=arguments)
     current = "page" if context["request"].path == url else "false"
     return format_html('<li><a href="{}" aria-current="{}">{}</a></li>', url, current, label)

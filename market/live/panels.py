@@ -40,7 +40,7 @@ def _panel(name: str, every_seconds: float, context: Callable[..., Context], *ke
 
 
 def _render(name: str, context: Callable[..., Context], key: tuple[Any, ...], live: bool = False) -> str:
-    """A page that has just been asked for must show what was just done. A live one can lag a little."""
+    """A panel's HTML. A page that was just asked for must show what was just done; a live one can lag."""
     return render_to_string(f"market/panels/{name}.html", context(client.watch if live else client.ask, *key))
 
 

@@ -1,8 +1,12 @@
+"""Filters that put prices, orders, trades and a book's state into words."""
+
+from typing import Any
+
 from django import template
 
 import engine
 from market import labels
-from market.models import Order
+from market.models import ErrorPosition, Order, Trade
 
 register = template.Library()
 
@@ -30,10 +34,109 @@ def word(code: str, table: str) -> str:
 
 @register.filter
 def shares(count: int) -> str:
-    """As `intcomma`, which is too slow for a panel that is drawn ten times a second."""
+    """A number with commas. `intcomma` is too slow for a panel that is drawn ten times a second."""
     return f"{count:,}"
 
 
 @register.filter
 def undisplayed(entry: dict[str, int]) -> int:
     return entry["qty"] - entry["shown"]
+
+
+@register.filter
+def is_open(status: dict[str, Any]) -> bool:
+    """Whether a security trades as usual: not halted, in an auction, or at a price band."""
+    return status["state"] == "open"
+
+
+@register.filter
+def in_auction(status: dict[str, Any]) -> bool:
+    return status["state"] == "auction"
+
+
+@register.filter
+def incoming(trade: Trade) -> str:
+    """The side of a trade's incoming order, or why it had none."""
+    if trade.incoming_side:
+        return trade.incoming_side.capitalize()
+    return "Cross" if trade.buy_id == trade.sell_id else "Auction"
+
+
+@register.filter
+def awaits_decision(position: ErrorPosition) -> bool:
+    return position.status == ErrorPosition.Status.OPEN
+
+
+@register.filter
+def order_tone(order: Order) -> str:
+    """The class that colours an order's status tag."""
+    if order.status == Order.Status.OPEN:
+        return "info"
+    if order.status == Order.Status.FILLED:
+        return "good"
+    return "warn" if stopped_by_mtp(order) else ""
+
+
+@register.filter
+def stopped_by_mtp(order: Order) -> bool:
+    return order.reason == "mtp"
+
+
+@register.filter
+def works_at(order: Order) -> str:
+    """The price at which an open order can trade here, or else where it waits."""
+    if order.working_price:
+        return price(order.working_price)
+    return "away" if order.away else "auction"
+
+
+@register.filter
+def price_in_words(order: Order) -> str:
+    """What follows "at" in an order's heading."""
+    if order.price:
+        return f"${price(order.price)}"
+    return f"the {order.terms['peg']} peg" if order.terms.get("peg") else "the market"
+
+
+@register.filter
+def what_was_cancelled(order: Order) -> str:
+    what = "The rest was cancelled" if order.filled else "Cancelled"
+    if order.cancel_held:
+        return f"{what}, but for {order.leaves:,} shares at another market, which may still trade"
+    return what
+
+
+@register.filter
+def progress(order: Order) -> str:
+    """How many of an order's shares are filled, open, and at other markets."""
+    parts = [f"{order.filled:,} filled"]
+    if order.leaves:
+        parts.append(f"{order.leaves:,} open")
+    if order.away:
+        parts.append(f"{order.away:,} of them at other markets")
+    return ", ".join(parts)
+
+
+@register.filter
+def time_in_force(order: Order) -> str:
+    name, expires = word(order.terms.get("tif") or "day", "TIMES_IN_FORCE"), order.terms.get("expires")
+    return f"{name}: {expires} CT" if expires else name
+
+
+@register.filter
+def peg_terms(order: Order) -> str:
+    name, offset = word(order.terms["peg"], "PEGS"), order.terms.get("peg_offset")
+    return f"{name}, offset by {offset}" if offset else name
+
+
+@register.filter
+def mtp_terms(order: Order) -> str:
+    code, sublevel = order.terms.get("mtp"), order.terms.get("sublevel")
+    action = word(code, "MTP_CODES") if code else "The group's default, if the account is in one"
+    return f"{action}; sublevel {sublevel}" if sublevel else action
+
+
+@register.filter
+def modifiers(order: Order) -> str:
+    notes = {"chx_only": " (the account's default)"} if order.chx_only_by_default else {}
+    return ", ".join(word(flag, "FLAGS") + notes.get(flag, "") for flag in order.flags)

@@ -1,3 +1,5 @@
+"""The trading calendar with its declared closures, and the demo's jump to the next day."""
+
 from datetime import date, time, timedelta
 
 from django.conf import settings
@@ -5,6 +7,7 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
@@ -83,9 +86,11 @@ def lift_closure(request: HttpRequest, actor: Actor, closure_id: int) -> HttpRes
 @require_POST
 @page
 def next_day(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """The demo banner's button. It is anyone's, since one person plays every role in a demo."""
+    """Moves the demo's clock to the next trading day. Anyone may, since one person plays every role."""
     if not settings.DEMO:
         raise NotFound("Only the demo's clock can be moved.")
     services.move_demo_clock(actor, to=calendar.at(calendar.next_day_to_open(clock.now()), DEMO_MORNING))
     back = request.POST.get("next", "")
-    return redirect(back if back.startswith("/") and url_has_allowed_host_and_scheme(back, None) else "/")
+    return redirect(
+        back if back.startswith("/") and url_has_allowed_host_and_scheme(back, None) else reverse("home")
+    )

@@ -1,3 +1,5 @@
+"""The page that says whether two orders would match or be stopped by MTP."""
+
 from typing import Any
 
 from django import forms
@@ -54,4 +56,5 @@ def check_page(request: HttpRequest, actor: Actor) -> HttpResponse:
                 )
             except NotFound as refusal:
                 form.add_error("incoming", str(refusal))
-    return render(request, "market/mtp_check.html", {"form": form, "answer": answer})
+    context = {"form": form, "answer": answer, "would_trade": answer and answer.outcome == "trade"}
+    return render(request, "market/mtp_check.html", context)

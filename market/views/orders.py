@@ -1,10 +1,14 @@
+"""The order and cross tickets, the list of orders, and an order's own page."""
+
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 import engine
 from accounts.access import page
@@ -100,6 +104,20 @@ def _outcome_of_change(order: Order) -> str:
     return "The order is changed."
 
 
+def _what_applies(order: Order, actor: Actor) -> dict[str, object]:
+    """The context that chooses the parts of an order's page."""
+    is_cross = order.side == "cross"
+    can_change = order.status == Order.Status.OPEN and not order.cancel_held and not is_cross
+    same_again = urlencode({"account": order.account, "symbol": order.symbol})
+    return {
+        "is_cross": is_cross,
+        "awaits_auction": order.is_for_snap and order.leaves > 0 and not order.reason,
+        "starts_auction": "start_snap" in order.flags,
+        "may_change": actor.may_trade and can_change,
+        "another_order_url": f"{reverse('market:ticket')}?{same_again}",
+    }
+
+
 @page
 def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpResponse:
     order = selectors.order(actor, order_id)
@@ -122,4 +140,4 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
     context["prevented"] = selectors.prevented_of(order)[:50]
     with suppress(NotFound, lag.ProjectionsBehind):
         context["contra"] = order.contra and selectors.order(actor, order.contra)
-    return render(request, "market/order.html", context)
+    return render(request, "market/order.html", context | _what_applies(order, actor))

@@ -150,7 +150,7 @@ def snap_off(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
 @require_POST
 @page
 def show_auction(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """Does what an operator would, and skips the night. The simulated firms do the rest."""
+    """Sets the demo up to show an auction: switches routing and SNAP on, and skips the night."""
     if not settings.DEMO:
         raise NotFound("Only the demo's clock can be moved.")
     reason = "To show an auction in the demo."

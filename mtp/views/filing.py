@@ -1,4 +1,4 @@
-"""Form, check your answers, receipt."""
+"""The pages that file a request: the form, check your answers, and the receipt."""
 
 import re
 import secrets
@@ -32,7 +32,7 @@ from mtp.forms.entries import MAX_GROUPS, Entry, unpack
 from mtp.forms.filing import DisableForm, EnableForm, FilingForm
 from mtp.forms.paper import PaperSignatureForm, PaperStartForm
 from mtp.forms.signing import SignatureForm
-from mtp.models import UNDECIDED, Kind, Request
+from mtp.models import UNDECIDED, Kind, Request, Status
 from mtp.proposals import Proposal
 
 JUDGED_STEPS = ("check", "file")
@@ -219,6 +219,8 @@ def _checking(intake: Intake, proposal: Proposal) -> dict[str, Any]:
     return {
         "proposal": proposal,
         "changes": changes,
+        "is_disable": answers.kind == Kind.DISABLE,
+        "others_must_sign": bool(others or unnamed),
         "other_firms": validation.some_of(others),
         "unnamed_accounts": validation.some_of(unnamed),
         "names_other_firms": not all(map(proposal.is_own, answers.change.accounts)),
@@ -236,4 +238,5 @@ def receipt(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse
     review = reviews.review_of(actor, request_id, clock.now())
     if review.request.firm_id != actor.firm_id or review.status not in UNDECIDED:
         return redirect(review.request)
-    return render(request, "mtp/receipt.html", {"review": review})
+    context = {"review": review, "awaits_signatures": review.status == Status.AWAITING_SIGNATURES}
+    return render(request, "mtp/receipt.html", context)

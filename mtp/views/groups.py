@@ -21,11 +21,12 @@ from mtp.schedule.batched_queries import accounts_by_symbol
 from mtp.selectors import EVENTUALLY
 
 MAX_ON_HOME = 20
+MAX_UNGROUPED_ON_HOME = 200
 NOTICES_ON_HOME = 4
 
 
 def _rows(actor: Actor, groups: Iterable[DefaultAction], on: date) -> list[tuple[Shown, bool]]:
-    """Each group, and whether it stands otherwise on some later day."""
+    """The rows of a table of groups: each group, and whether it changes on some later day."""
     picture = selectors.with_accounts(groups, on)
     still = selectors.groups_of(actor, EVENTUALLY).filter(group__in=[group.id for group in picture])
     eventually = set(selectors.with_accounts(still, EVENTUALLY))
@@ -43,13 +44,15 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     to_sign = selectors.awaiting_signature_of(actor)
     under_way = selectors.requests_of(actor).filter(selectors.undecided(now), effective_date=None)
     symbols = accounts_of(actor).filter(closed_at=None).values_list("symbol", flat=True)
+    ungrouped = [symbol for symbol in symbols if symbol not in grouped]
     context = {
         "to_sign": reviews(actor, to_sign[:MAX_ON_HOME], now),
         "under_way": reviews(actor, under_way.exclude(pk__in=to_sign)[:MAX_ON_HOME], now),
         "scheduled": reviews(actor, selectors.scheduled_for(actor, now)[:MAX_ON_HOME], now),
         "rows": _rows(actor, groups[:MAX_ON_HOME], now.date()),
         "group_count": groups.count(),
-        "ungrouped": [symbol for symbol in symbols if symbol not in grouped],
+        "ungrouped": ungrouped[:MAX_UNGROUPED_ON_HOME],
+        "more_ungrouped": len(ungrouped[MAX_UNGROUPED_ON_HOME:]),
         "notices": notices_of(actor)[:NOTICES_ON_HOME],
         "most": MAX_ON_HOME,
     }

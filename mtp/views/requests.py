@@ -17,12 +17,12 @@ from core.lists import show_list
 from core.wording import long_moment
 from mtp import selectors, services
 from mtp.display import signing_panels
-from mtp.display.reviews import queue, review_of, reviews
+from mtp.display.reviews import Review, queue, review_of, reviews
 from mtp.display.timeline import timeline
 from mtp.exhibits import WORDING
 from mtp.forms.filters import QueueFilterForm, RequestFilterForm
 from mtp.forms.signing import RejectionForm, SignatureForm
-from mtp.models import Request, Status
+from mtp.models import Origin, Request, Status
 
 COLUMNS = {
     "Reference": "request.reference",
@@ -70,14 +70,50 @@ def queue_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     )
 
 
+def _withdrawal_terms(review: Review) -> str:
+    """Says whether a request that has an effective date can still be stopped, and until when."""
+    filed = review.request
+    if filed.cut_off is None:
+        return ""
+    cut_off = long_moment(filed.cut_off)
+    if review.status == Status.PENDING:
+        return f"Unless it is rejected or withdrawn by {cut_off}, it counts as approved."
+    if filed.origin == Origin.CLOSURE:
+        return "The exchange closed the account, so this cannot be withdrawn."
+    if review.now < filed.cut_off:
+        return f"A firm that signed it can withdraw it until {cut_off}."
+    return "The cut-off has passed, so it can no longer be withdrawn."
+
+
+def _when_received(review: Review) -> str:
+    if review.request.received_at:
+        return long_moment(review.request.received_at)
+    return "Never: it lacked a signature" if review.status == Status.WITHDRAWN else "When the last firm signs"
+
+
 @page
 def request_page(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
     review = review_of(actor, request_id, clock.now())
-    return render(request, "mtp/request.html", {"review": review, "timeline": timeline(review)})
+    awaits_signatures = review.status == Status.AWAITING_SIGNATURES
+    context = {
+        "review": review,
+        "timeline": timeline(review),
+        "awaits_signatures": awaits_signatures,
+        "is_rejected": review.status == Status.REJECTED,
+        "is_withdrawn": review.status == Status.WITHDRAWN,
+        "is_effective": review.status == Status.EFFECTIVE,
+        "withdrawal_terms": _withdrawal_terms(review),
+        "received": _when_received(review),
+        "may_record_signature": actor.is_operations and awaits_signatures,
+        "readable_scans": [
+            each for each in review.signatures if actor.is_staff or each.firm_id == actor.firm_id
+        ],
+    }
+    return render(request, "mtp/request.html", context)
 
 
 def _overtaken(request: HttpRequest, filed: Request, why: object) -> HttpResponse:
-    """The page was out of date: show how the request stands now."""
+    """Goes back to the request and says why, when a step was taken from a page that was out of date."""
     messages.error(request, str(why))
     return redirect(filed)
 

@@ -1,0 +1,1 @@
+"""The pages of prevented matches, related trades and alerts."""

@@ -1,3 +1,5 @@
+"""The lists of matches that MTP prevented: one by one, and by day."""
+
 from functools import partial
 from operator import itemgetter
 

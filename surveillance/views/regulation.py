@@ -1,3 +1,5 @@
+"""Market Regulation's pages: related trades, alerts and their thresholds."""
+
 from functools import partial
 from typing import Any
 
