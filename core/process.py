@@ -3,6 +3,8 @@
 import gc
 import signal
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 # The exit status of a process that would only fail again if it were restarted.
 DO_NOT_RESTART = 78
@@ -14,6 +16,20 @@ def stop_event() -> threading.Event:
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
     return stop
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """Pauses garbage collection while modules load, and then exempts them from it.
+
+    They are never garbage, and walking them takes a quarter of the time to start and to exit.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def freeze_gc() -> None:

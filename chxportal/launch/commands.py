@@ -102,7 +102,8 @@ def _set_up(listener: socket.socket) -> None:
 
 def set_up_django() -> None:
     try:
-        django.setup()
+        with process.loading():
+            django.setup()
     except (ValueError, ImproperlyConfigured) as error:
         print(f"A setting in the environment is wrong: {error}", file=sys.stderr)
         sys.exit(process.DO_NOT_RESTART)
