@@ -12,8 +12,6 @@ from datetime import date, time, timedelta
 from itertools import islice
 from typing import Any, NamedTuple
 
-import openpyxl
-
 from core import limits
 
 MAX_UNPACKED_BYTES = 64 * 1024 * 1024
@@ -129,6 +127,8 @@ def _text_cell(field: str, separator: str) -> Cell:
 
 
 def _sheets(data: bytes) -> list[Reading]:
+    import openpyxl  # here, since it takes a tenth of a process's start, and few processes need it
+
     try:
         _check_size(zipfile.ZipFile(io.BytesIO(data)))
         with warnings.catch_warnings(action="ignore"):

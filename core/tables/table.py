@@ -7,10 +7,6 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-import openpyxl
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
-
 from core import limits, quotas
 from core.tables import cells
 from core.tables.cells import Cell, Unreadable
@@ -134,7 +130,7 @@ def _body(
             text = (
                 "It has more values than the header. Put quotation marks around one that holds a separator."
             )
-            faults.append(Fault(number, f"column {get_column_letter(width + 1)}", text))
+            faults.append(Fault(number, f"column {_column_letter(width + 1)}", text))
         if any(column.is_code and cell.is_number for column, cell in picked.items()):
             numbers.append(number)
         table.faults += faults[:1]
@@ -151,14 +147,24 @@ def _body(
     return table
 
 
+def _column_letter(place: int) -> str:
+    # openpyxl is imported where it is used: it takes a tenth of a process's start, and few processes need it.
+    from openpyxl.utils import get_column_letter
+
+    return get_column_letter(place)
+
+
 def blank_workbook(columns: Sequence[Column]) -> bytes:
     """A template whose cells are text, so that 0123 and MAR1 stay as they are typed."""
-    book = openpyxl.Workbook()
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    book = Workbook()
     sheet = book.worksheets[0]
     sheet.freeze_panes = "A2"
     for place, column in enumerate(columns, 1):
         sheet.cell(1, place, column.title).font = Font(bold=True)
-        dimension = sheet.column_dimensions[get_column_letter(place)]
+        dimension = sheet.column_dimensions[_column_letter(place)]
         dimension.width, dimension.number_format = 24, "@"
     output = io.BytesIO()
     book.save(output)
