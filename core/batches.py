@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.db.models.query import ModelIterable
 
-from core.api.cursors import Cursor, total_ordering
+from core.cursors import Cursor, total_ordering
 
 
 def batches_of(rows: QuerySet[Any] | Sequence[Any], size: int) -> Iterator[list[Any]]:

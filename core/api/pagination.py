@@ -9,8 +9,8 @@ from rest_framework import exceptions, pagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.cursors import MAX_CURSOR_LENGTH, Cursor, total_ordering
 from core.api.validation import refuse_repeated
+from core.cursors import MAX_CURSOR_LENGTH, Cursor, total_ordering
 
 PAGE_SIZE = 100
 MAX_PAGE_SIZE = 1000
