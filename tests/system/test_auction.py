@@ -10,7 +10,7 @@ from tests.system.demo import MANAGE, running_demo
 
 ORDERS_SENT = """
 import json
-from gateway import store
+from gateway.connections import store
 from gateway.fix.framing import Message
 from gateway.models import Transcript
 rows = Transcript.objects.filter(connection__is_broker=True)
