@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 COMPILED := build/compiled
 PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine gateway market mtp surveillance static templates
 
-.PHONY: install demo test test-compiled test-installed test-production test-release chaos bench check pins
+.PHONY: install demo test test-fast test-compiled test-installed test-production test-release chaos bench check pins
 
 # The product and the development tools. Every other target installs what it needs by itself.
 install: $(TOOLS)
@@ -29,37 +29,46 @@ $(TOOLS): $(PRODUCT) requirements-dev.txt
 demo: $(PRODUCT)
 	@exec $(BIN)/python manage.py demo $(ARGS)
 
+# ARGS go to pytest: make test ARGS="tests/mtp -k disable". tests/scheduling.py chooses the number of workers.
+PYTEST := $(BIN)/python -m pytest --quiet
+IN_PARALLEL := --numprocesses=auto --dist=loadfile
 test: $(TOOLS)
-	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(ARGS)
+	$(PYTEST) $(IN_PARALLEL) $(ARGS)
+
+# The tests that need no browser, server or other process, and take less than a second or so.
+test-fast: $(TOOLS)
+	$(PYTEST) $(IN_PARALLEL) -m "not slow" $(ARGS)
 
 KILLS ?= 200
 chaos: $(TOOLS)
-	CHX_KILLS=$(KILLS) $(BIN)/python -m pytest --quiet tests/chaos $(ARGS)
+	CHX_KILLS=$(KILLS) $(PYTEST) tests/chaos $(ARGS)
 
 # The package as pip builds it, from a copy, so that nothing compiled or stale is left among the sources.
-$(COMPILED): $(TOOLS) $(shell find $(PACKAGED) -type f -not -name '*.pyc')
+$(COMPILED): $(TOOLS) $(shell find $(PACKAGED) -type f -not -path '*/__pycache__/*')
 	rm -rf $@ build/source
 	mkdir -p build/source
-	cp -R $(PACKAGED) build/source
+	tar -cf - --exclude=__pycache__ $(PACKAGED) | tar -xf - -C build/source
 	$(BIN)/python -m pip install --quiet --no-deps --target $@ ./build/source
 	cd $@ && ../../$(BIN)/python -m engine --version
 
 # The engine is imported first, before pytest puts the checkout's own at the head of the path.
 test-compiled: $(COMPILED)
+	cd $(COMPILED) && ../../$(BIN)/python -c \
+		'import engine, sys; sys.exit(0 if engine.COMPILED else "The engine in $(COMPILED) is not compiled.")'
 	PYTHONPATH=$(abspath $(COMPILED)) CHX_REQUIRE_COMPILED=1 $(BIN)/python -P \
 		-c 'import engine, pytest; raise SystemExit(pytest.console_main())' --quiet tests/engine $(ARGS)
 
 # It installs the last commit, and not the working files.
 test-installed: $(TOOLS)
-	$(BIN)/python -m pytest --quiet tests/installed $(ARGS)
+	$(PYTEST) tests/installed $(ARGS)
 
 # It starts PgBouncer, Redis, nginx and a mail server on loopback, and needs promtool.
 test-production: $(TOOLS)
-	$(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile tests/production $(ARGS)
+	$(PYTEST) --numprocesses=2 --dist=loadfile tests/production $(ARGS)
 
 # It runs each released commit from the repository's history, and then the working files on its data.
 test-release: $(TOOLS)
-	$(BIN)/python -m pytest --quiet tests/release $(ARGS)
+	$(PYTEST) tests/release $(ARGS)
 
 bench: $(COMPILED)
 	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt

@@ -1,14 +1,11 @@
 """Fixtures that the tests of every app share."""
 
 import os
-import shutil
 from datetime import datetime
 
 import pytest
 
-from tests.servers import audit_triggers_lifted
-
-pytest_plugins = ["tests.browsing", "tests.routing"]
+pytest_plugins = ["tests.browsing", "tests.databases", "tests.routing", "tests.scheduling"]
 
 
 def pytest_runtest_setup(item):
@@ -80,41 +77,3 @@ def host(transactional_db, cast, redis_server, monkeypatch):
     running = RunningHost().start()
     yield running
     running.stop()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not path:
-        reason = "no Chromium on PATH, and CHROMIUM is not set"
-        (pytest.fail if os.environ.get("CHX_REQUIRE_BROWSER") else pytest.skip)(reason)
-    from playwright.sync_api import sync_playwright
-
-    # Playwright runs an event loop in this thread, which Django would take for async code.
-    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
-        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
-        chromium = playwright.chromium.launch(executable_path=path, args=quiet)
-        yield chromium
-        chromium.close()
-
-
-@pytest.fixture(scope="session", autouse=True)
-def emptying_between_tests():
-    """The audit trail refuses to be emptied, so its triggers are lifted while Django does that.
-
-    The cache's table is emptied too. It has no model, so Django would leave counts of sign-ins in it.
-    """
-    from django.db.backends.base.operations import BaseDatabaseOperations
-
-    flush = BaseDatabaseOperations.execute_sql_flush
-
-    def execute_sql_flush(self, statements):
-        with audit_triggers_lifted():
-            flush(self, [*statements, "DELETE FROM core_cache"])
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", execute_sql_flush)
-        yield

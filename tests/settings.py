@@ -1,6 +1,7 @@
 """The product's settings, with what tests need changed."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -10,6 +11,8 @@ os.environ["CHX_DATA_DIR"] = folder = tempfile.mkdtemp(prefix="chx-test-")
 os.environ["CHX_REDIS_PREFIX"] = os.path.basename(folder)
 os.environ.setdefault("CHX_LOG_LEVEL", "WARNING")
 atexit.register(shutil.rmtree, folder, ignore_errors=True)
+# As in the product's processes. Python's default spends a tenth of the time looking for cycles.
+gc.set_threshold(50_000)
 
 from chxportal.settings import *  # noqa: E402, F403
 from chxportal.settings import DATABASES, QUOTAS  # noqa: E402

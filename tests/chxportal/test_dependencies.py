@@ -114,6 +114,7 @@ def test_the_product_imports_only_what_its_own_pins_install():
     assert [each for each in imports_from_other_packages() if each[1].split(".")[0] not in available] == []
 
 
+@pytest.mark.slow
 def test_the_bundled_redis_server_runs():
     done = subprocess.run([embedded_redis.bundled_program(), "--version"], capture_output=True, text=True)
     assert "Valkey" in done.stdout

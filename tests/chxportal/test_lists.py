@@ -4,6 +4,7 @@ import csv
 import io
 from datetime import date, timedelta
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -98,6 +99,7 @@ def query_counts(cast):
     return counts
 
 
+@pytest.mark.slow
 def test_queries_do_not_grow_with_rows(cast, settings):
     settings.DEMO = True
     fill(cast, range(2))
@@ -106,6 +108,7 @@ def test_queries_do_not_grow_with_rows(cast, settings):
     assert query_counts(cast) == few
 
 
+@pytest.mark.slow
 def test_each_list_searches_pages_and_exports_all_that_matches(cast, settings, monkeypatch):
     settings.DEMO = True
     cast.alpha.firm.name = MARKUP

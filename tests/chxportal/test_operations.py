@@ -25,6 +25,7 @@ def manage(tmp_path, *arguments, **settings):
     return subprocess.run([*MANAGE, *arguments], env=env, capture_output=True, text=True, timeout=120)
 
 
+@pytest.mark.slow
 def test_the_deployment_check_is_clean(tmp_path):
     done = manage(tmp_path, "check", "--deploy", "--fail-level=DEBUG", SECRET_KEY="abcdefghij" * 5)
     assert "no issues" in done.stdout, done.stderr
@@ -39,6 +40,7 @@ def test_the_deployment_check_is_clean(tmp_path):
         (["worker"], {"CHX_RATE_USER": "lots"}, "A setting in the environment is wrong"),
     ],
 )
+@pytest.mark.slow
 def test_a_process_that_cannot_work_says_why_in_a_line(tmp_path, arguments, settings, message):
     done = manage(tmp_path, *arguments, **settings)
     assert (done.returncode, message in done.stderr, done.stderr.count("\n")) == (78, True, 1), done.stderr

@@ -6,7 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import engine
+
+pytestmark = pytest.mark.slow
 
 COMMAND = [sys.executable, "-m", "engine"]
 ROOT = Path(engine.__file__).parent.parent

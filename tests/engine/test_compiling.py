@@ -33,6 +33,7 @@ def test_the_rules_in_every_folder_are_to_be_compiled():
     assert not [name for name in NATIVE if name.startswith(("engine.wire", "engine.snapshot"))]
 
 
+@pytest.mark.slow
 def test_importing_the_engine_loads_every_module_that_is_to_be_compiled():
     assert set(NATIVE) <= set(run("print(*sys.modules)", FOLDER.parent))
 
@@ -43,6 +44,7 @@ def test_it_counts_as_compiled_only_if_every_such_module_is():
 
 
 @pytest.mark.skipif(not engine.COMPILED, reason="needs the built package: make test-compiled")
+@pytest.mark.slow
 def test_a_build_that_missed_one_module_counts_as_interpreted(tmp_path):
     copy = shutil.copytree(FOLDER, tmp_path / "engine")
     assert run("print(engine.COMPILED)", tmp_path) == ["True"]

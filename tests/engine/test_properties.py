@@ -14,6 +14,8 @@ from tests.engine.flows import Flow
 from tests.engine.naive import preventing_action
 from tests.engine.support import pick
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=range(1000, 1012))
 def history(request):

@@ -3,6 +3,8 @@
 import os
 from collections import Counter
 
+import pytest
+
 from tests.engine.flows import Flow
 from tests.engine.naive import NaiveBook, dollars
 
@@ -39,6 +41,7 @@ def compare(seed, seen):
             ], (seed, command)
 
 
+@pytest.mark.slow
 def test_engine_agrees_with_the_naive_book():
     seen = Counter()
     for seed in range(SEEDS):

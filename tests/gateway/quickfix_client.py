@@ -4,6 +4,7 @@ import re
 import sys
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from pathlib import Path
 
 import quickfix
@@ -92,9 +93,14 @@ def quickfix_client(folder, port, sender, password=None, **more):
     assert client.complaints == []
 
 
+@cache
+def _stock_dictionary():
+    return quickfix.DataDictionary(str(DICTIONARY))
+
+
 def check_against_stock_dictionary(fields):
     """Raises what QuickFIX would reject the message for."""
-    dictionary = quickfix.DataDictionary(str(DICTIONARY))
+    dictionary = _stock_dictionary()
     text = "".join(f"{tag}={value}\x01" for tag, value in fields.items())
     dictionary.validate(quickfix.Message(text, dictionary))
 

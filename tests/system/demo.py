@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -11,7 +12,10 @@ from http.client import HTTPConnection
 from itertools import count
 from pathlib import Path
 
+from benchmarks.seeds import make_demo_folder
 from benchmarks.servers import empty_database
+from chxportal.folder import DataFolder
+from tests.databases import migrated_sqlite
 from tests.servers import wait_until
 
 CHECKOUT = Path(__file__).parents[2]
@@ -119,8 +123,12 @@ class Demo:
 
 
 @contextmanager
-def running_demo(folder, **changes):
+def running_demo(folder, *, from_nothing=False, **changes):
+    """Unless it starts `from_nothing`, a demo on SQLite finds its tables made, and empty."""
     with empty_database() as database_url:
+        if not (from_nothing or database_url):
+            make_demo_folder(folder)
+            shutil.copy(migrated_sqlite(), DataFolder(folder).database)
         demo = Demo(folder, DATABASE_URL=database_url, **changes)
         try:
             demo.start()

@@ -12,6 +12,8 @@ import pytest
 from engine import FIRST_REVISION, REVISION
 from tests.engine.flows import ProtectionFlow
 
+pytestmark = pytest.mark.slow
+
 BUY, SELL = 1, -1
 
 

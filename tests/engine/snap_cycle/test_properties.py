@@ -49,6 +49,7 @@ def executed_at(price, orders, quotes):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_the_snap_price_agrees_with_a_search_of_every_tick(seed):
     rng, ties = random.Random(seed), 0
     for _ in range(250):
@@ -115,6 +116,7 @@ def account_for(events, command, shares, waiting):
 
 
 @pytest.mark.parametrize("seeds", [range(4), range(4, 8)])
+@pytest.mark.slow
 def test_shares_are_conserved_and_a_restart_anywhere_changes_nothing(seeds):
     seen = sum(map(run_flow, seeds), Counter())
     assert min(seen[kind] for kind in ("route", "returned", "auction", "dequeued", "cancel_held")) > 0, seen

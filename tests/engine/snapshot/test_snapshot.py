@@ -55,6 +55,7 @@ def test_unknown_format_is_refused():
         Engine.restore(json.dumps({"format": 2}).encode())
 
 
+@pytest.mark.slow
 def test_long_queue_stays_within_its_memory_and_can_be_dropped():
     engine, count = open_desk().engine, 50_000
     line = '{"op":"order","id":"o-%d","account":"AA","symbol":"XYZ","side":"buy","qty":500,"price":"10.00"}'

@@ -123,6 +123,7 @@ def test_resharding_carries_halts_restrictions_and_rules_both_ways(host, cast, s
     assert command("verify_journal").count("is whole") == 2
 
 
+@pytest.mark.slow
 def test_an_exported_day_gives_the_events_that_the_journal_holds(cast, set_time):
     Security.objects.bulk_create(Security(symbol=symbol, name=symbol) for symbol in ("XYZ", "ACME"))
     approve_group(cast, "AAAA", "BBBB")

@@ -86,6 +86,7 @@ def as_entry(command, number):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.slow
 def test_the_records_and_the_fix_reports_account_for_every_share(cast, set_time, seed):
     switch_on(cast)
     set_time(f"{FRIDAY}T10:00")

@@ -159,12 +159,14 @@ def aapl_rows():
 
 
 @needs_aapl
+@pytest.mark.slow
 def test_aapl_executions_are_reproduced(aapl_rows):
     report = lobster.replay(aapl_rows)
     assert (report.rows, report.executions, report.reproduced) == (91_997, 4067, 4001)
 
 
 @needs_aapl
+@pytest.mark.slow
 def test_aapl_top_of_book_is_reproduced(aapl_rows):
     engine = Engine()
     engine.apply(decode('{"op": "security", "symbol": "XYZ"}'))

@@ -89,6 +89,7 @@ def act_at_random(cast, rng, set_time):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_the_rows_equal_a_replay_of_all_history_and_days_past_their_cut_off_never_change(
     cast, set_time, seed
 ):

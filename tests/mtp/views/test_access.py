@@ -63,6 +63,7 @@ PAGES = [
     [("api", "/api/v1/", ROUTES, api_urls.urlpatterns), ("web", "/", PAGES, urls.urlpatterns)],
     ids=["routes", "pages"],
 )
+@pytest.mark.slow
 def test_who_may_do_what(cast, standing, door, prefix, table, patterns):
     ids = {"group": standing("AAAA")}
     ids |= {"pending": enable(cast.alpha, "BBBB").pk, "unsigned": enable(cast.delta, "CCCC DDDD").pk}
