@@ -23,3 +23,9 @@
     flags: re.M
     patterns:
       - ^.{121,}$
+- rule:
+    name: P005
+    message: The formatter may put a space between two conditions that touch. Build the sentence in a filter.
+    flags: re.I
+    patterns:
+      - '{%\s*endif\s*%}{%\s*if\b'

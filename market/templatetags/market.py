@@ -1,8 +1,10 @@
 """Filters that put prices, orders, trades and a book's state into words."""
 
+from functools import lru_cache
 from typing import Any
 
 from django import template
+from django.urls import reverse
 
 import engine
 from market import labels
@@ -39,19 +41,26 @@ def shares(count: int) -> str:
 
 
 @register.filter
+@lru_cache(maxsize=4096)
+def order_url(order_id: str) -> str:
+    """The address of an order's page. `{% url %}` nearly doubles the cost of a live panel of 100 orders."""
+    return reverse("market:order", args=[order_id])
+
+
+@register.filter
 def undisplayed(entry: dict[str, int]) -> int:
     return entry["qty"] - entry["shown"]
 
 
 @register.filter
-def is_open(status: dict[str, Any]) -> bool:
+def is_open(status: dict[str, Any] | None) -> bool:
     """Whether a security trades as usual: not halted, in an auction, or at a price band."""
-    return status["state"] == "open"
+    return status is not None and status["state"] == "open"
 
 
 @register.filter
-def in_auction(status: dict[str, Any]) -> bool:
-    return status["state"] == "auction"
+def in_auction(status: dict[str, Any] | None) -> bool:
+    return status is not None and status["state"] == "auction"
 
 
 @register.filter
