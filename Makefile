@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 COMPILED := build/compiled
 PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine gateway market mtp surveillance static templates
 
-.PHONY: install demo test test-fast test-compiled test-installed test-production test-release chaos bench check pins
+.PHONY: install demo test test-fast test-compiled test-installed test-production test-release chaos bench check format pins
 
 # The product and the development tools. Every other target installs what it needs by itself.
 install: $(TOOLS)
@@ -74,6 +74,10 @@ bench: $(COMPILED)
 	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt
 	PYTHONPATH=$(abspath $(COMPILED)):. $(BIN)/python -P -m benchmarks $(ARGS)
 
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
+FORMAT_STATIC := $(DENO) fmt --line-width 120
+FORMAT_TEMPLATES := $(BIN)/djangofmt --indent-width 2
+
 check: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -81,6 +85,17 @@ check: $(TOOLS)
 	$(BIN)/mypy --strict --package engine
 	$(BIN)/lint-imports
 	DATABASE_URL=sqlite://:memory: $(BIN)/python manage.py makemigrations --check --dry-run
+	$(FORMAT_TEMPLATES) --check templates
+	$(BIN)/djlint templates
+	$(FORMAT_STATIC) --check static
+	$(DENO) lint static
+	$(BIN)/python .ci/parse_stylesheets.py static/*.css
+
+format: $(TOOLS)
+	$(BIN)/ruff check --select I --fix-only .
+	$(BIN)/ruff format .
+	$(FORMAT_TEMPLATES) templates
+	$(FORMAT_STATIC) static
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml. A pin that still fits is kept.
 PIN := uv pip compile pyproject.toml --python-version 3.11 --no-header --no-annotate --quiet
