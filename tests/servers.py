@@ -18,10 +18,12 @@ from chxportal.launch import embedded_redis
 
 def wait_until(condition, seconds=30):
     """A bound on a hang, not a measure of speed."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.004
     while not (result := condition()):
         assert time.monotonic() < deadline, f"still not true after {seconds} seconds"
-        time.sleep(0.03)
+        time.sleep(pause)
+        # A short wait ends promptly, and a long one leaves the processor to what it waits for.
+        pause = min(pause * 1.25, 0.15)
     return result
 
 

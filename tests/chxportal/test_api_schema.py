@@ -11,6 +11,12 @@ from tests.market.trading import approve_group, file_group, order
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 EXAMPLES = os.environ.get("CHX_API_EXAMPLES", "8")
+# Its command line, with fewer garbage collections.
+SCHEMATHESIS = """
+import gc, runpy
+gc.set_threshold(200_000)
+runpy.run_module("schemathesis.cli", run_name="__main__")
+"""
 
 
 def test_options_is_not_a_server_error(cast):
@@ -46,7 +52,7 @@ def test_no_server_error_and_no_mismatch_with_the_schema(host, cast, live_server
         "--header",
         f"Authorization: Bearer {token}",
     ]
-    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{live_server.url}/api/schema/", *options]
+    command = [sys.executable, "-c", SCHEMATHESIS, "run", f"{live_server.url}/api/schema/", *options]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1800)
     assert result.returncode == 0, result.stdout + result.stderr
     assert "Tested: 0" not in result.stdout

@@ -18,6 +18,14 @@ def demo(browser, tmp_path_factory):
         yield demo
 
 
+@pytest.fixture(autouse=True)
+def close_pages(browser):
+    """A live page that was left open would keep the browser and the demo busy through the later tests."""
+    yield
+    for context in browser.contexts:
+        context.close()
+
+
 def press(page, name):
     page.get_by_role("button", name=name).click()
 

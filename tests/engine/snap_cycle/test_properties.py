@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from decimal import Decimal
+from functools import cache
 from itertools import pairwise
 
 import pytest
@@ -23,6 +24,18 @@ TICKS = [
 
 class QuickDesk(RoutingDesk):
     line = Desk.line
+
+
+@cache
+def saved_morning(last_sale):
+    """Made once, since the reviews from 08:30 to 10:00 take longer than an auction."""
+    return QuickDesk(last_sale=last_sale, snap_size=1).engine.save()
+
+
+def desk_at_ten(last_sale):
+    desk = QuickDesk.__new__(QuickDesk)
+    desk.engine = Engine.restore(saved_morning(last_sale))
+    return desk
 
 
 def executed_at(price, orders, quotes):
@@ -56,7 +69,7 @@ def test_the_snap_price_agrees_with_a_search_of_every_tick(seed):
         ticks = rng.choice(TICKS)
         halves = [(low + high) / 2 for low, high in pairwise(ticks)]
         last_sale = rng.choice([None, rng.choice(ticks), rng.choice(halves)])
-        desk = QuickDesk(last_sale=last_sale and str(last_sale), snap_size=1)
+        desk = desk_at_ten(last_sale and str(last_sale))
         side, limit, qty = rng.choice(["buy", "sell"]), rng.choice(ticks), rng.randint(1, 4)
         desk.quote(str(limit), str(limit))
         desk.start(qty, str(limit), side)
