@@ -1,10 +1,11 @@
 """What is set up once Django has loaded: database sessions, Celery, and every app's hooks."""
 
 from importlib import import_module
+from importlib.util import find_spec
 
 from django.apps import AppConfig
+from django.conf import settings
 from django.db.backends.signals import connection_created
-from django.utils.module_loading import autodiscover_modules
 
 from core import database_session
 
@@ -16,4 +17,7 @@ class PortalConfig(AppConfig):
         connection_created.connect(database_session.prepare)
         import_module("chxportal.celery")
         # Each app's hooks.py attaches it to the hooks and outbox topics of the apps below it.
-        autodiscover_modules("hooks")
+        # Only ours are looked at: drf_spectacular has such a module too, which loads all of REST framework.
+        for app in settings.OWN_APPS:
+            if find_spec(f"{app}.hooks"):
+                import_module(f"{app}.hooks")
