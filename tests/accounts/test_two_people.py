@@ -176,6 +176,7 @@ def have_a_puppet_operator_invite(cast):
         have_a_puppet_operator_invite,
     ],
 )
+@pytest.mark.slow
 def test_every_route_to_a_signature_needs_confirming(cast, route):
     signer = as_person(route(cast).user.username)
     request = enable(signer, "AAAA BBBB")
@@ -219,6 +220,7 @@ def test_an_operators_own_operator_neither_confirms_nor_approves(cast, puppet):
         [{"new_password": NEW_PASSWORD, "reset_second_factor": True}],
     ],
 )
+@pytest.mark.slow
 def test_getting_rid_of_a_colleague_does_not_make_an_operator_the_only_one(cast, puppet, changes):
     for change in changes:
         edit(cast.ops, cast.ops2, **change)
@@ -236,6 +238,7 @@ def test_nor_does_acting_as_that_colleague(cast, puppet):
 
 
 @pytest.mark.parametrize("change", [{"staff_role": "regulation"}, {"is_active": False}])
+@pytest.mark.slow
 def test_nor_does_stepping_down_and_leaving_an_operator_of_ones_own(cast, puppet, change):
     request, own = enable(puppet, "AAAA BBBB"), invited(cast.ops, "ops3", "operations")
     edit(cast.ops, cast.ops, **change)

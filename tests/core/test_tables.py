@@ -113,6 +113,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize(("make", "message"), REFUSED.values(), ids=REFUSED)
+@pytest.mark.slow
 def test_an_unusable_file_is_refused_with_its_cause(make, message):
     with pytest.raises(Unreadable, match=message):
         read(make(), COLUMNS)

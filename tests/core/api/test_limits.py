@@ -66,6 +66,7 @@ def test_the_total_of_accounts_is_checked_before_any_group(cast, monkeypatch):
     assert answer.json() == {"groups": ["List at most 5,000 accounts in one request."]}
 
 
+@pytest.mark.slow
 def test_a_request_at_the_limit_is_filed(cast):
     symbols, permit = [f"A{n}" for n in range(5000)], cast.alpha.firm.permits.get()
     TradingAccount.objects.bulk_create(TradingAccount(permit=permit, symbol=each) for each in symbols)

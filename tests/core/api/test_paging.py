@@ -120,6 +120,7 @@ def test_every_list_in_the_schema_takes_a_cursor_and_is_tested_here():
 
 
 @pytest.mark.parametrize("path", LISTS)
+@pytest.mark.slow
 def test_rows_that_join_or_leave_neither_hide_nor_repeat_another(cast, path):
     (filters, join, leave), rows, api = LISTS[path], Rows(cast), cast.ops.api
 

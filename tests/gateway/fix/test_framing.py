@@ -83,6 +83,7 @@ def test_fuzzed_streams_lose_no_sound_message_however_they_are_cut(seed):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("CHX_SEEDS", 8))))
+@pytest.mark.slow
 def test_a_session_answers_fuzzed_messages_with_sound_ones(seed):
     chance, session, answered = random.Random(seed), Session("CHX", "ALPHA"), 0
     bodies = {

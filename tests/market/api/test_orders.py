@@ -158,6 +158,7 @@ def test_the_exchange_is_closed_on_a_holiday_and_after_an_early_close(host, cast
     assert (status["session"], status["trading_day"], status["engine"]) == ("closed", trading_day, "up")
 
 
+@pytest.mark.slow
 def test_the_schema_is_valid_and_public(cast, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", file=tmp_path / "schema.yaml")
     assert "/api/v1/orders/{id}/" in cast.nobody.api.get("/api/schema/").text

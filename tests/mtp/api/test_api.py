@@ -141,6 +141,7 @@ def test_requests_are_filtered_within_what_the_reader_may_see(cast):
         ("web", "/queue/", 30),
     ],
 )
+@pytest.mark.slow
 def test_lists_take_a_fixed_number_of_queries(
     cast, standing, django_assert_max_num_queries, door, path, most
 ):
@@ -154,6 +155,7 @@ def test_lists_take_a_fixed_number_of_queries(
         assert client.get(path).status_code == 200
 
 
+@pytest.mark.slow
 def test_the_schema_is_valid_and_has_no_warning(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
     assert "Idempotency-Key" in (tmp_path / "schema.yml").read_text()

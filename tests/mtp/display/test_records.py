@@ -63,6 +63,7 @@ def test_the_disable_pdf_lists_only_the_accounts_that_leave(cast, standing):
         '#read("x") *a* <b>$',
     ],
 )
+@pytest.mark.slow
 def test_a_name_prints_as_it_was_typed(cast, name):
     assert name.replace(" ", "") in printed(cast.alpha, enable(cast.alpha, "AAAA", signer_name=name)).replace(
         " ", ""

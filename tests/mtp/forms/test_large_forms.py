@@ -56,6 +56,7 @@ def test_groups_are_added_and_removed_across_the_edge_of_a_page(cast):
     ],
     ids=["one group more", "many more", "carried", "one box", "many boxes"],
 )
+@pytest.mark.slow
 def test_a_form_beyond_the_limits_is_refused_and_so_is_what_is_left_of_it(cast, fields, error):
     page = post(cast, fields)
     assert error in words(page)
