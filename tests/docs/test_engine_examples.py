@@ -10,6 +10,7 @@ from tests.docs.pages import DOCS, ROOT, code_blocks
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "heading"), [("snap.md", "A worked auction"), ("engine-protocol.md", "Running it")]
 )
