@@ -27,11 +27,11 @@ NOTICES_ON_HOME = 4
 
 def _rows(actor: Actor, groups: Iterable[DefaultAction], on: date) -> list[tuple[Shown, bool]]:
     """The rows of a table of groups: each group, and whether it changes on some later day."""
-    picture = selectors.with_accounts(groups, on)
-    still = selectors.groups_of(actor, EVENTUALLY).filter(group__in=[group.id for group in picture])
+    shown = selectors.with_accounts(groups, on)
+    still = selectors.groups_of(actor, EVENTUALLY).filter(group__in=[group.id for group in shown])
     eventually = set(selectors.with_accounts(still, EVENTUALLY))
-    accounts = accounts_by_symbol(changes.accounts_in(picture))
-    return [(show(group, accounts), group not in eventually) for group in picture]
+    accounts = accounts_by_symbol(changes.accounts_in(shown))
+    return [(show(group, accounts), group not in eventually) for group in shown]
 
 
 @page
