@@ -17,7 +17,7 @@ from django.core.exceptions import ValidationError
 from accounts.models import SublevelNote, TradingAccount
 from core import clock
 from core.errors import Conflict, OutcomeUnknown
-from gateway import overnight
+from gateway import repeats_across_open
 from gateway.connections.peer import Peer, Request
 from gateway.fix import codes, tags
 from gateway.fix.addressing import reply_address
@@ -58,7 +58,7 @@ class OrderEntry:
         self._probes: dict[int, tuple[str, float]] = {}
         self._abandoned: set[str] = set()  # ids of orders to cancel on disconnect
         self._swept_at = 0.0
-        self._late_answers = overnight.LateAnswers(STALE_SECONDS + CLOCK_TOLERANCE_SECONDS)
+        self._late_answers = repeats_across_open.LateAnswers(STALE_SECONDS + CLOCK_TOLERANCE_SECONDS)
 
     def positions(self) -> dict[str, list[int]]:
         """By shard, the rows from which a later gateway can rebuild its order trackers."""

@@ -21,7 +21,7 @@ from core.hook import Hook
 from core.models import AuditBacklog
 from core.tables import table as tables
 from core.tables import writing
-from core.tables.cells import Unreadable
+from core.tables.reading import Unreadable
 from core.tables.table import Column, Row, Table
 
 log = logging.getLogger(__name__)

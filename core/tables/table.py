@@ -8,8 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from core import limits, quotas
-from core.tables import cells
-from core.tables.cells import Cell, Unreadable
+from core.tables.reading import MAX_TITLE_ROWS, TOO_MANY_ROWS, Cell, Reading, Unreadable, readings
 
 MAX_FAULTS_SHOWN = 100
 
@@ -70,7 +69,7 @@ def read(
     columns: Sequence[Column],
     *,
     max_rows: int | None = None,
-    too_many: str = cells.TOO_MANY_ROWS,
+    too_many: str = TOO_MANY_ROWS,
 ) -> Table:
     """Finds the header with these columns, and reads the rows beneath it. Raises Unreadable.
 
@@ -80,8 +79,8 @@ def read(
     titles = {plain(title): column for column in columns for title in (column.title, *column.also)}
     required = {column for column in columns if column.required}
     found, nearest = [], set[Column]()
-    for reading in cells.readings(data):
-        for number, header in enumerate(islice(reading.rows, cells.MAX_TITLE_ROWS), 1):
+    for reading in readings(data):
+        for number, header in enumerate(islice(reading.rows, MAX_TITLE_ROWS), 1):
             named = {titles[plain(cell.text)] for cell in header if plain(cell.text) in titles}
             nearest = max(nearest, named & required, key=len)
             if named >= required:
@@ -101,7 +100,7 @@ def read(
 
 
 def _body(
-    reading: cells.Reading,
+    reading: Reading,
     header_number: int,
     header: list[Cell],
     titles: dict[str, Column],

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from core import limits, quotas
 from core.tables import table as tables
-from core.tables.cells import Unreadable
+from core.tables.reading import Unreadable
 from core.tables.table import Column, Row, Table, plain, quoted
 from mtp import validation
 from mtp.forms.entries import MAX_GROUPS, Entry

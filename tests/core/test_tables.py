@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from core.tables import export
-from core.tables.cells import Unreadable
+from core.tables.reading import Unreadable
 from core.tables.table import Column, blank_workbook, read
 
 COLUMNS = [Column("Account", "", also=("Symbol",), is_code=True), Column("Name", "")]
