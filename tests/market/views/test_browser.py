@@ -1,7 +1,8 @@
 """The trading pages in a real browser, under axe and at phone width."""
 
+from market.services import push
 from tests.browsing import Inspector
-from tests.market.trading import control, order
+from tests.market.trading import approve_group, control, order
 
 
 def test_the_trading_pages_work_pass_axe_and_fit_a_phone(host, visit, cast):
@@ -31,4 +32,16 @@ def test_the_trading_pages_work_pass_axe_and_fit_a_phone(host, visit, cast):
     inspector.tour(
         page, cross="/ticket/cross/?symbol=XYZ", orders="/orders/", notices="/notices/", tokens="/tokens/"
     )
+    assert inspector.faults == []
+
+
+def test_an_order_with_a_prevented_match_fits_a_phone(host, visit, cast, set_time):
+    approve_group(cast, "AAAA", "BBBB")
+    push.push_groups()
+    set_time("2013-11-29T10:00")
+    order(cast.alpha, "BBBB", "sell", 25_000, "1234.56")
+    stopped = order(cast.alpha, "AAAA", "buy", 25_000, "1234.56")
+    page, inspector = visit(cast.alpha, f"/orders/{stopped['id']}/"), Inspector()
+    assert page.get_by_role("heading", name="Prevented matches").is_visible()
+    inspector.audit(page, "prevented-order")
     assert inspector.faults == []
