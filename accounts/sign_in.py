@@ -1,4 +1,4 @@
-"""The second factor, and how recent a sign-in must be. These run on real time."""
+"""The second factor, and how recent a sign-in must be. These follow real time, not the exchange clock."""
 
 import time
 from typing import Any

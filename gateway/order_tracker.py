@@ -13,6 +13,9 @@ An order's OrdStatus moves like this:
                                           |          |        ^
                                           +----------+--> PendingCancel -> Filled
 
+A replace leaves the order where it is in this picture. Its own report says Replaced, and the order shows
+PendingReplace while one waits.
+
 Two things make a request wait, and each is reported twice: at once as pending, and later with its outcome.
 
 - **An auction.** The engine answers `queued`. When the auction ends, `dequeued` says that the next event

@@ -1,6 +1,8 @@
-"""When a request takes effect."""
+"""When a request takes effect, and which start dates a firm may ask for."""
 
 from datetime import date, datetime, timedelta
+
+from django.core.exceptions import ValidationError
 
 from core import calendar
 from core.clock import CHICAGO
@@ -22,3 +24,14 @@ def effective_day(*, received: datetime, approved: datetime, start_date: date | 
     return calendar.trading_day_from(
         earliest_day(received=received, approved=approved, start_date=start_date)
     )
+
+
+def objection_to_start_date(start_date: date | None, *, received: datetime, approved: datetime) -> str:
+    """Why a start date cannot be used, or nothing: it has passed, or is too far ahead for the calendar."""
+    if start_date and start_date < received.astimezone(CHICAGO).date():
+        return "That date has passed. Give a later one, or none for the earliest start."
+    try:
+        effective_day(received=received, approved=approved, start_date=start_date)
+    except ValidationError:
+        return f"Give a date before {calendar.LAST_DAY.year + 1}: the calendar ends there."
+    return ""

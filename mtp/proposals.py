@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db.models import Q
 
 from accounts.models import Firm, Permit
@@ -100,7 +99,7 @@ class Proposal:
 def propose(answers: Answers, now: datetime, received: datetime | None = None) -> Proposal:
     """Works out what a form would do, or raises ValidationError. `received` is for a paper form's arrival."""
     problems = Problems()
-    day = _effective_day(problems, answers.start_date, received or now, now)
+    day = _checked_effective_day(problems, answers.start_date, received or now, now)
     forecast = Forecast(now, answers.change.accounts, answers.change.group_ids)
     propose_kind = _propose_enable if answers.kind == Kind.ENABLE else _propose_disable
     proposal = propose_kind(problems, answers, forecast, day)
@@ -108,16 +107,14 @@ def propose(answers: Answers, now: datetime, received: datetime | None = None) -
     return proposal
 
 
-def _effective_day(problems: Problems, start_date: date | None, received: datetime, now: datetime) -> date:
-    if start_date and start_date < received.astimezone(now.tzinfo).date():
-        problems.add("start_date", "That date has passed. Give a later one, or none for the earliest start.")
-    try:
-        return dates.effective_day(received=received, approved=now, start_date=start_date)
-    except ValidationError:
-        problems.add(
-            "start_date", f"Give a date before {calendar.LAST_DAY.year + 1}: the calendar ends there."
-        )
-        return dates.effective_day(received=received, approved=now, start_date=None)
+def _checked_effective_day(
+    problems: Problems, start_date: date | None, received: datetime, now: datetime
+) -> date:
+    """The day on which the request would take effect. A start date that cannot be used is left out."""
+    if objection := dates.objection_to_start_date(start_date, received=received, approved=now):
+        problems.add("start_date", objection)
+        start_date = None
+    return dates.effective_day(received=received, approved=now, start_date=start_date)
 
 
 def _propose_enable(problems: Problems, answers: Answers, forecast: Forecast, day: date) -> Proposal:

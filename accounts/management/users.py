@@ -1,3 +1,5 @@
+"""Finds the user whom a server command names."""
+
 from django.core.management.base import CommandError
 
 from accounts.models import User

@@ -1,6 +1,6 @@
-"""After Redis hangs and restarts, a Celery worker can be left polling nothing, for ever and with no error.
+"""Makes a Celery worker reconnect if it sits idle beside a queue that is not empty.
 
-This notices an idle worker beside a queue that is not empty, and makes it reconnect.
+After Redis hangs and restarts, a worker can be left polling nothing, for ever and with no error.
 """
 
 from typing import Any

@@ -1,6 +1,6 @@
 """Price protection: where an order may rest, given the band, the away quote and the short sale test.
 
-This is the table in docs/trading-rules.md. `away` and `permitted` are passed in, because an ISO ignores
+This is the table in docs/price-protection.md. `away` and `permitted` are passed in, because an ISO ignores
 the first and a short sale keeps the second as it was on arrival.
 """
 

@@ -3,8 +3,9 @@
 An order that may not rest at its limit is *slid*: it rests at the nearest price that price_protection.py
 allows. When a bound moves, `reprice` moves the orders that it touches, in two steps:
 
-    retreat   Cancel or pull back each order that a bound has overtaken, bids before offers. Nothing
-              trades. A displayed price within its cap holds its ground, whatever the away quote does.
+    retreat   Cancel or pull back each order that is now beyond a bound (overtaken), bids before offers.
+              Nothing trades. A displayed order that is within its limit and the band (together, its cap)
+              stays where it is, even if another market locks or crosses it.
     advance   Oldest first, each order that can work at a more aggressive price does so, as an incoming
               order that keeps its time priority. It may trade, and MTP applies.
 

@@ -13,8 +13,8 @@ from engine.matching.loop import execute
 from engine.matching.mtp import action_for
 from engine.matching.sliding import reprice
 from engine.orders import held_changes
-from engine.snap_orders import eligibility
 from engine.snap_orders import entry as snap_entry
+from engine.snap_orders import timing
 from engine.state.book import Order
 from engine.state.instructions import NO_EXPIRY
 from engine.state.security import Security
@@ -146,7 +146,7 @@ def _find_snap_security(venue: Venue, command: NewOrder) -> Security | None:
         return None
     if not security.snap:
         venue.reject(RejectReason.INCOMPATIBLE, f"There are no SNAP auctions in {symbol} today.", id)
-    elif not starts and venue.clock.time >= eligibility.last_start(venue):
+    elif not starts and venue.clock.time >= timing.last_start(venue):
         text = "Auction-only orders are accepted until five minutes before the regular session ends."
         venue.reject(RejectReason.CLOSED, text, id)
     else:

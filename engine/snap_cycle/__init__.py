@@ -12,8 +12,10 @@ SNAP order begins a cycle, or the exchange does after a review (review.py). A cy
 
 Only acceptance and satisfaction take time. The engine never waits, so each is a timer in `Venue.cycles`,
 and `Cycle.accepting` tells them apart. Cancels, replaces and crosses wait on the FIFO queue throughout,
-as do orders that come after stage two. A cycle that finds no price, cannot route or is halted goes
-straight to `transition.conclude`, as every cycle does in the end.
+as do orders that come after stage two. The periods' lengths are in snap_orders/timing.py.
+
+A cycle ends early if it has no two-sided quote, finds no price, falls below its minimum size, cannot route
+or is halted. It then goes straight to `transition.conclude`, as every cycle does in the end.
 
 Stages one and two are in another package because order entry calls them, while stage five calls order
 entry. In one package the imports would form a cycle.

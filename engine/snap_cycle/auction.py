@@ -16,7 +16,7 @@ from engine.matching.sliding import reprice
 from engine.snap_cycle import price as snap_price
 from engine.snap_cycle.transition import conclude
 from engine.snap_orders import book as snap_book
-from engine.snap_orders.eligibility import SATISFACTION_PERIOD
+from engine.snap_orders.timing import SATISFACTION_PERIOD
 from engine.state.book import Order
 from engine.state.off_book import Cycle
 from engine.state.security import BookSide, Security

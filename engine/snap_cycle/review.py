@@ -8,7 +8,7 @@ from typing import Final
 
 from engine.snap_cycle import price as snap_price
 from engine.snap_orders import book as snap_book
-from engine.snap_orders import eligibility
+from engine.snap_orders import eligibility, timing
 from engine.snap_orders.entry import begin
 from engine.state.book import Order
 from engine.state.security import BookSide, Security
@@ -26,7 +26,7 @@ def schedule(venue: Venue) -> None:
     if venue.routing and venue.snap_securities and venue.clock.day is not None:
         interval = venue.review_seconds * SECOND
         due = (max(venue.clock.time, REGULAR_START) // interval + 1) * interval
-        if due < eligibility.last_start(venue):
+        if due < timing.last_start(venue):
             venue.review_due = due
 
 
@@ -34,7 +34,7 @@ def review(venue: Venue) -> None:
     """Begin a cycle in each security that may have one now and has the liquidity for it."""
     for symbol in sorted(venue.snap_securities):
         security = venue.snap_securities[symbol]
-        if venue.can_route() and eligibility.is_time_to_start(venue, security) and _has_liquidity(security):
+        if venue.can_route() and timing.is_time_to_start(venue, security) and _has_liquidity(security):
             begin(venue, security, None)
     schedule(venue)
 

@@ -15,7 +15,7 @@ from engine.matching.sliding import reprice
 from engine.orders import crosses, entry
 from engine.orders.returned_shares import accept_returned_shares
 from engine.snap_orders.book import INITIATOR, orders_in
-from engine.snap_orders.eligibility import BETWEEN_CYCLES
+from engine.snap_orders.timing import BETWEEN_CYCLES
 from engine.state.book import Order
 from engine.state.off_book import CANCEL, CROSS, ORDER, REPLACE, RETURN, Cycle, QueuedMessage
 from engine.state.order_index import key_of

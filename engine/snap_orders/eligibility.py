@@ -1,24 +1,15 @@
-"""The sizes and times that SNAP asks for (Article 1 Rule 2(h); Article 18 Rule 1A)."""
-
-from hashlib import blake2b
-from typing import Final
+"""Which orders may start an auction, or be auction-only, and their least sizes (Article 1 Rule 2(h))."""
 
 from mypy_extensions import i64
 
+from engine.snap_orders.timing import is_time_to_start
 from engine.state.book import Order
 from engine.state.security import NO_PRICE, Security
 from engine.state.venue import Venue
-from engine.values.enums import Session, SnapCause, State
+from engine.values.enums import SnapCause
 from engine.values.limits import AUCTION_ONLY_SIZE, START_SNAP_SIZE
 from engine.values.prices import DOLLAR
-from engine.values.sessions import MINUTE, QUIET_TIME, SECOND
 from engine.values.signed_prices import NOTHING, price_of
-
-BETWEEN_CYCLES: Final = MINUTE
-MICROSECOND: Final = SECOND // 1_000_000
-MIN_ACCEPTANCE_TIME: Final = 475_000 * MICROSECOND
-ACCEPTANCE_SPREAD_MICROSECONDS: Final = 50_000
-SATISFACTION_PERIOD: Final = 200_000 * MICROSECOND
 
 
 def _min_shares(size: tuple[int, int, int], price: int) -> int:
@@ -29,21 +20,6 @@ def _min_shares(size: tuple[int, int, int], price: int) -> int:
 def min_start_size(security: Security, price: i64) -> i64:
     """The fewest shares for a Start SNAP order at this price. Also the minimum projected execution size."""
     return security.snap_size or i64(_min_shares(START_SNAP_SIZE, price))
-
-
-def last_start(venue: Venue) -> i64:
-    """The time from which no cycle starts, and no auction-only order is accepted."""
-    return venue.clock.close - QUIET_TIME
-
-
-def is_time_to_start(venue: Venue, security: Security) -> bool:
-    return (
-        venue.clock.session is Session.REGULAR
-        and security.primary_open
-        and security.snap_from <= venue.clock.time < last_start(venue)
-        and security.state is not State.HALTED
-        and not security.in_auction
-    )
 
 
 def cause_to_cancel_start(venue: Venue, order: Order) -> SnapCause | None:
@@ -73,13 +49,3 @@ def cause_to_cancel_aoo(order: Order) -> SnapCause | None:
             return SnapCause.NO_REFERENCE_PRICE
         min_size = _min_shares(AUCTION_ONLY_SIZE, reference_price)
     return SnapCause.SIZE if order.qty < min_size else None
-
-
-def acceptance_period(venue: Venue, security: Security) -> i64:
-    """The random length of a cycle's order acceptance period: 475 to 525 milliseconds.
-
-    It is a hash, so that no generator's state is kept, and one length tells nothing of the next.
-    """
-    draw = blake2b(f"{venue.seed} {venue.clock.day} {venue.clock.time} {security.symbol}".encode()).digest()
-    microseconds = int.from_bytes(draw[:8], "big") % (ACCEPTANCE_SPREAD_MICROSECONDS + 1)
-    return MIN_ACCEPTANCE_TIME + microseconds * MICROSECOND

@@ -12,7 +12,7 @@ from mypy_extensions import i64
 
 from engine.events import Accepted, StatusChanged
 from engine.matching.sliding import reprice
-from engine.snap_orders import eligibility
+from engine.snap_orders import eligibility, timing
 from engine.snap_orders.book import INITIATOR, enqueue, orders_in, rank, rank_by_arrival
 from engine.state.book import Order
 from engine.state.off_book import ORDER, Cycle, QueuedMessage
@@ -60,7 +60,7 @@ def _cause_to_cancel(venue: Venue, order: Order, cycle: Cycle | None) -> SnapCau
         may_join = cycle is not None and cycle.accepting and not order.instructions.snap_no_join
         if cause is SnapCause.SHORT_SALE or not may_join:
             return cause
-        if venue.clock.time >= eligibility.last_start(venue):
+        if venue.clock.time >= timing.last_start(venue):
             return SnapCause.TIMING
     return eligibility.cause_to_cancel_aoo(order)
 
@@ -71,7 +71,7 @@ def begin(venue: Venue, security: Security, initiator: Order | None) -> None:
     minimum: i64 = 0
     if initiator is not None and initiator.instructions.snap_minimum:
         minimum = eligibility.min_start_size(security, price_of(initiator.limit))
-    due = now + eligibility.acceptance_period(venue, security)
+    due = now + timing.acceptance_period(venue, security)
     security.cycle = Cycle(now, due, None if initiator is None else initiator.id, minimum)
     security.in_auction = True
     venue.cycles.add(due, security.symbol)

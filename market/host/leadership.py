@@ -5,7 +5,8 @@ are two parts.
 
 - **The lock chooses.** Under PostgreSQL it is an advisory lock in a session of its own, which the server ends
   after a short silence. A thread pings that session, and stops if the host's loop has hung. So a leader that
-  is dead, frozen, cut off or stuck loses the lock, and a standby takes it.
+  is dead, frozen, cut off or stuck loses the lock, and a standby takes it. Under SQLite it is a lock on a
+  file, which passes on only when its holder dies.
 - **The term enforces.** A new leader first raises the shard's term (`journal.begin_term`). Each journal row
   is inserted by one statement that checks the term (`journal.append`), so an old leader commits nothing more.
   It gets LostLeadership, drops its books and stands by.

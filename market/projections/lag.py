@@ -3,6 +3,11 @@
 A small backlog is taken in on the spot, so that readers see their own writes. A large one is the projector's
 work. Then a page shows what there is and says so; an API read or an export, which cannot say so, gets 503;
 and so does a new order, whose id cannot be checked against those in the backlog.
+
+    catch_up           tries, and returns whether the projections are current
+    refresh            before a read: tries, and otherwise warns on the page or refuses
+    require_current    before an action: tries, and otherwise refuses
+    refuse_if_behind   after a read that found nothing: refuses if the row could be in the backlog
 """
 
 import threading

@@ -1,7 +1,7 @@
 """When a request is received, and the day on which it takes effect."""
 
 import csv
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import pytest
@@ -12,6 +12,7 @@ from core import services as core
 from core.errors import Conflict
 from core.models import Closure
 from mtp import services, staging
+from mtp.dates import objection_to_start_date
 from tests.mtp.filing import (
     FRIDAY,
     MONDAY,
@@ -161,3 +162,19 @@ def test_any_calendar_change_raises_the_version(cast):
     close(cast, FRIDAY)
     reopen(cast, FRIDAY)
     assert staging.current_version() == 3
+
+
+@pytest.mark.parametrize(
+    ("start", "objection"),
+    [
+        (None, ""),
+        ("2013-11-27", ""),
+        ("2013-11-26", "That date has passed. Give a later one, or none for the earliest start."),
+        ("2100-12-30", ""),
+        ("2101-01-03", "Give a date before 2101: the calendar ends there."),
+    ],
+)
+def test_a_start_date_is_from_the_day_of_receipt_to_the_end_of_the_calendar(db, start, objection):
+    evening = datetime.fromisoformat("2013-11-28T03:00Z")  # still the 27th in Chicago
+    found = objection_to_start_date(start and date.fromisoformat(start), received=evening, approved=evening)
+    assert found == objection
