@@ -35,8 +35,8 @@ SWITCHES = [
     "--disable-component-update",
     "--disable-gpu",
     f"--disable-features={','.join((FEATURES_OFF + COSTLY_FEATURES).split())}",
-    # axe runs once on a page, which is too little to repay optimizing it, and again on the next.
-    "--js-flags=--max-opt=1 --no-flush-bytecode",
+    # Keeps axe compiled from one page to the next.
+    "--js-flags=--no-flush-bytecode",
 ]
 
 
