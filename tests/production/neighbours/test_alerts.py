@@ -32,7 +32,7 @@ CASES = [
     ({'chx_groups_agree{day="today",shard="1"}': FAILS}, "GroupsDiffer"),
     ({'chx_groups_agree{day="next",shard="1"}': FAILS}, "GroupsWaiting"),
     ({"chx_engine_alerts{}": BEGINS.format(1)}, "EngineAlert"),
-    ({"chx_projection_lag_seconds{}": BEGINS.format(11)}, "ProjectionsBehind"),
+    ({"chx_projection_lag_seconds{}": BEGINS.format(11)}, "ReportsBehind"),
     ({"chx_outbox_stuck{}": BEGINS.format(1)}, "TasksStuck"),
     ({"chx_routes_overdue{}": BEGINS.format(1)}, "RoutesOverdue"),
     ({"chx_error_positions_open{}": BEGINS.format(1)}, "ErrorPositionOpen"),
