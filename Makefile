@@ -56,7 +56,7 @@ test-compiled: $(COMPILED)
 	cd $(COMPILED) && ../../$(BIN)/python -c \
 		'import engine, sys; sys.exit(0 if engine.COMPILED else "The engine in $(COMPILED) is not compiled.")'
 	PYTHONPATH=$(abspath $(COMPILED)) CHX_REQUIRE_COMPILED=1 $(BIN)/python -P \
-		-c 'import engine, pytest; raise SystemExit(pytest.console_main())' --quiet tests/engine $(ARGS)
+		-c 'import engine, pytest; raise SystemExit(pytest.main())' --quiet tests/engine $(ARGS)
 
 # It installs the last commit, and not the working files.
 test-installed: $(TOOLS)
