@@ -36,7 +36,10 @@ def _build(commit: str, folder: Path) -> Path:
     archive = subprocess.run(["git", "archive", commit], check=True, capture_output=True).stdout
     subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target"]
-    subprocess.run([*pip, str(package), str(source)], check=True)
+    subprocess.run([*pip, str(folder / "installed"), str(source)], check=True)
+    # Only its engine: the benchmark's own code imports today's apps.
+    package.mkdir()
+    (folder / "installed" / "engine").rename(package / "engine")
     return package
 
 
