@@ -28,7 +28,9 @@ def effective_day(*, received: datetime, approved: datetime, start_date: date | 
 
 def objection_to_start_date(start_date: date | None, *, received: datetime, approved: datetime) -> str:
     """Why a start date cannot be used, or nothing: it has passed, or is too far ahead for the calendar."""
-    if start_date and start_date < received.astimezone(CHICAGO).date():
+    if start_date is None:
+        return ""
+    if start_date < received.astimezone(CHICAGO).date():
         return "That date has passed. Give a later one, or none for the earliest start."
     try:
         effective_day(received=received, approved=approved, start_date=start_date)
