@@ -13,7 +13,7 @@ from django.utils.crypto import salted_hmac
 from core import limits
 
 ACCOUNT_SYMBOL = RegexValidator(
-    rf"^[A-Z0-9]{{1,{limits.MAX_SYMBOL_LENGTH}}}\Z",
+    rf"^{limits.ACCOUNT_SYMBOL_PATTERN}\Z",
     f"Use 1 to {limits.MAX_SYMBOL_LENGTH} capital letters or digits.",
 )
 

@@ -26,5 +26,6 @@ MAX_FILE_SIZE_TEXT = f"{MAX_FILE_BYTES >> 20} MB"
 # Of a file that is loaded, and so of an export, which must load back.
 MAX_TABLE_ROWS = 100_000
 
+ACCOUNT_SYMBOL_PATTERN = f"[A-Z0-9]{{1,{MAX_SYMBOL_LENGTH}}}"
 ACCOUNT_SYMBOL_FORM = f"1 to {MAX_SYMBOL_LENGTH} letters or digits"
 SUBLEVEL_RULE = f"A sublevel is 1 to {MAX_SUBLEVEL_LENGTH} letters or digits."

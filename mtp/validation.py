@@ -28,7 +28,7 @@ SCAN_STARTS = {
     b"II*\0": "tif",
     b"MM\0*": "tif",
 }
-SYMBOL = re.compile(rf"[A-Z0-9]{{1,{limits.MAX_SYMBOL_LENGTH}}}")
+SYMBOL = re.compile(limits.ACCOUNT_SYMBOL_PATTERN)
 # These reorder the text around them, so a name could read as another.
 DIRECTION_CONTROLS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
