@@ -1,62 +1,31 @@
-"""A firm's home page, the group list and the pages of a group and of an account."""
+"""The group list, and the pages of a group and of an account."""
 
 from collections.abc import Iterable
 from datetime import date
 from functools import partial
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 
 from accounts.access import page
 from accounts.actors import Actor
-from accounts.selectors import accounts_of, notices_of
 from core import clock
 from core.lists import page_of, show_list
 from mtp import changes, selectors
 from mtp.display.before_after import Shown, show
-from mtp.display.reviews import reviews
 from mtp.forms.filters import DayForm, GroupFilterForm
 from mtp.models import DefaultAction
 from mtp.schedule.batched_queries import accounts_by_symbol
 from mtp.selectors import EVENTUALLY
 
-MAX_ON_HOME = 20
-MAX_UNGROUPED_ON_HOME = 200
-NOTICES_ON_HOME = 4
 
-
-def _rows(actor: Actor, groups: Iterable[DefaultAction], on: date) -> list[tuple[Shown, bool]]:
+def group_rows(actor: Actor, groups: Iterable[DefaultAction], on: date) -> list[tuple[Shown, bool]]:
     """The rows of a table of groups: each group, and whether it changes on some later day."""
     shown = selectors.with_accounts(groups, on)
     still = selectors.groups_of(actor, EVENTUALLY).filter(group__in=[group.id for group in shown])
     eventually = set(selectors.with_accounts(still, EVENTUALLY))
     accounts = accounts_by_symbol(changes.accounts_in(shown))
     return [(show(group, accounts), group not in eventually) for group in shown]
-
-
-@page
-def home(request: HttpRequest, actor: Actor) -> HttpResponse:
-    if actor.is_staff:
-        return redirect("mtp:queue")
-    now = clock.now()
-    groups = selectors.groups_of(actor, now.date())
-    grouped = selectors.own_group_ids(actor, now.date())
-    to_sign = selectors.awaiting_signature_of(actor)
-    under_way = selectors.requests_of(actor).filter(selectors.undecided(now), effective_date=None)
-    symbols = accounts_of(actor).filter(closed_at=None).values_list("symbol", flat=True)
-    ungrouped = [symbol for symbol in symbols if symbol not in grouped]
-    context = {
-        "to_sign": reviews(actor, to_sign[:MAX_ON_HOME], now),
-        "under_way": reviews(actor, under_way.exclude(pk__in=to_sign)[:MAX_ON_HOME], now),
-        "scheduled": reviews(actor, selectors.scheduled_for(actor, now)[:MAX_ON_HOME], now),
-        "rows": _rows(actor, groups[:MAX_ON_HOME], now.date()),
-        "group_count": groups.count(),
-        "ungrouped": ungrouped[:MAX_UNGROUPED_ON_HOME],
-        "more_ungrouped": len(ungrouped[MAX_UNGROUPED_ON_HOME:]),
-        "notices": notices_of(actor)[:NOTICES_ON_HOME],
-        "most": MAX_ON_HOME,
-    }
-    return render(request, "mtp/home.html", context)
 
 
 def _asked_day(request: HttpRequest, form_class: type[DayForm]) -> tuple[DayForm, date]:
@@ -82,7 +51,7 @@ def group_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "Accounts": lambda row: row[0].accounts,
         "Firms": lambda row: "; ".join(name for name, _ in row[0].by_firm),
     }
-    find, enrich = partial(selectors.groups_of, actor), partial(_rows, actor, on=on)
+    find, enrich = partial(selectors.groups_of, actor), partial(group_rows, actor, on=on)
     return show_list(
         request,
         "mtp/groups.html",
