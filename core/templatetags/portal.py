@@ -12,6 +12,7 @@ from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import mark_safe
 
 from core import wording
+from core.sorting import Sorting
 
 register = template.Library()
 
@@ -86,3 +87,19 @@ def nav_link(context: Any, view_name: str, label: str, *arguments: object) -> st
     url = reverse(view_name, args=arguments)
     current = "page" if context["request"].path == url else "false"
     return format_html('<li><a href="{}" aria-current="{}">{}</a></li>', url, current, label)
+
+
+@register.simple_tag(takes_context=True)
+def sort_th(context: Any, key: str, label: str, classes: str = "") -> str:
+    """A column's heading, which sorts the list by it. Where the list does not offer that, it is plain."""
+    order: Sorting = context.get("sorting") or Sorting()
+    if key not in order.offered:
+        return format_html('<th scope="col" class="{}">{}</th>', classes, label)
+    is_sorted = key == order.key
+    query = context["request"].GET.copy()
+    query["sort"] = f"-{key}" if is_sorted and not order.descending else key
+    for name in ("page", "format"):
+        query.pop(name, None)
+    state = ("descending" if order.descending else "ascending") if is_sorted else "none"
+    heading = '<th scope="col" class="{}" aria-sort="{}"><a class="sort" href="?{}">{}</a></th>'
+    return format_html(heading, classes, state, query.urlencode(), label)
