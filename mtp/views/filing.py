@@ -27,7 +27,7 @@ from mtp.changes import Groups
 from mtp.display import reviews, signing_panels
 from mtp.display.before_after import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
 from mtp.exhibits import WORDING
-from mtp.forms import spreadsheet
+from mtp.forms import links, spreadsheet
 from mtp.forms.entries import MAX_GROUPS, Entry, unpack
 from mtp.forms.filing import DisableForm, EnableForm, FilingForm
 from mtp.forms.paper import PaperSignatureForm, PaperStartForm
@@ -36,7 +36,6 @@ from mtp.models import UNDECIDED, Kind, Request, Status
 from mtp.proposals import Proposal
 
 JUDGED_STEPS = ("check", "file")
-NOT_OWN_GROUP = "That is not one of the firm's groups, or it is scheduled to stop being one."
 
 
 def _step(request: HttpRequest) -> str:
@@ -137,10 +136,8 @@ def _enable(request: HttpRequest, intake: Intake) -> HttpResponse:
     step, existing = _step(request), _groups_to_change(intake.filer)
     entries = EnableForm.entries_in(request.POST)
     showing = len(unpack(request.POST.get("earlier", "")))
-    if step == "start" and "group" in request.GET:
-        if not (entry := _entry_for(request.GET["group"], existing)):
-            raise NotFound(NOT_OWN_GROUP)
-        entries = [entry]
+    if step == "start":
+        entries = _filled_in(request, links.enable_entry(intake.filer, request.GET))
     elif step == "add":
         showing = len(entries)
         entries.append(Entry())
@@ -149,7 +146,7 @@ def _enable(request: HttpRequest, intake: Intake) -> HttpResponse:
             entries = [*(each for each in entries if each != Entry()), entry]
             showing = len(entries) - 1
         else:
-            messages.warning(request, NOT_OWN_GROUP)
+            messages.warning(request, links.NOT_OWN_GROUP)
     elif step.startswith("remove-"):
         entries = [each for index, each in enumerate(entries) if step != f"remove-{index}"] or [Entry()]
     elif step.startswith("show-"):
@@ -158,6 +155,15 @@ def _enable(request: HttpRequest, intake: Intake) -> HttpResponse:
     judged = step in JUDGED_STEPS or len(entries) > MAX_GROUPS
     form = EnableForm(intake.filer, clock.now(), entries, request.POST, judged=judged, showing=showing)
     return _carry_on(request, intake, form, _offering(existing, entries))
+
+
+def _filled_in(request: HttpRequest, filled: links.Filled) -> list[Entry]:
+    if filled.left_out:
+        messages.warning(
+            request,
+            f"We left out {filled.left_out:,} of the link's accounts: not among the firm's open accounts.",
+        )
+    return [filled.entry]
 
 
 def _offering(existing: Groups, entries: list[Entry]) -> dict[str, Any]:
@@ -174,6 +180,8 @@ def _entry_for(group_id: str, existing: Groups) -> Entry | None:
 
 def _disable(request: HttpRequest, intake: Intake) -> HttpResponse:
     entries = DisableForm.entries_in(request.POST)
+    if _step(request) == "start":
+        entries = _filled_in(request, links.disable_entry(intake.filer, request.GET, clock.now().date()))
     form = DisableForm(
         intake.filer, clock.now(), entries, request.POST, judged=_step(request) in JUDGED_STEPS
     )
