@@ -6,12 +6,14 @@ from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from chxportal import views
+from chxportal.search.views import search_page
 from core.admin import site
 
 autodiscover_modules("admin")
 
 urlpatterns = [
     path("", views.home, name="home"),
+    path("search/", search_page, name="search"),
     path("", include("accounts.urls")),
     path("", include("mtp.urls")),
     path("", include("market.urls")),
