@@ -337,7 +337,7 @@ class Token(models.Model):
 
 
 class Notice(models.Model):
-    """Something that the exchange told a firm."""
+    """A message: something that the exchange told one firm."""
 
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="notices")
     at = models.DateTimeField()
@@ -347,3 +347,18 @@ class Notice(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [
+            models.Index(fields=["firm", "id"], name="notice_by_number"),
+            models.Index(fields=["firm", "at", "id"], name="notice_by_time"),
+        ]
+
+
+class ReadMark(models.Model):
+    """How far one user has read one firm's messages. A user with none has read none."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
+    firm = models.ForeignKey(Firm, models.CASCADE, related_name="+", db_index=False)
+    through = models.BigIntegerField(help_text="The id of the latest message that is read.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "firm"], name="one_read_mark")]

@@ -2,7 +2,8 @@
 
 from typing import TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from accounts.actors import Actor
@@ -12,13 +13,16 @@ from accounts.models import (
     Invitation,
     Notice,
     Permit,
+    ReadMark,
     SublevelNote,
     TradingAccount,
 )
 from core import limits
 from core.errors import NotFound
+from core.paging import count_up_to
 
 Record = TypeVar("Record", bound=Model)
+MAX_UNREAD_COUNTED = 99
 
 
 def _own(actor: Actor, records: QuerySet[Record], firm_path: str) -> QuerySet[Record]:
@@ -66,7 +70,21 @@ def invitations_of(actor: Actor) -> QuerySet[Invitation]:
 
 
 def notices_of(actor: Actor) -> QuerySet[Notice]:
-    return Notice.objects.filter(firm=actor.require_firm())
+    """The firm's messages, newest first, each with `is_unread` for this user."""
+    messages = Notice.objects.filter(firm=actor.require_firm()).order_by("-at", "-id")
+    return messages.annotate(is_unread=_is_unread(actor))
+
+
+def unread_count(actor: Actor) -> int:
+    """How many of the firm's messages this user has not read. 100 stands for any more than 99."""
+    if actor.is_staff:
+        return 0
+    return count_up_to(Notice.objects.filter(_is_unread(actor), firm=actor.firm), MAX_UNREAD_COUNTED)
+
+
+def _is_unread(actor: Actor) -> Q:
+    mark = ReadMark.objects.filter(user=actor.user, firm=actor.firm).values("through")
+    return Q(pk__gt=Coalesce(Subquery(mark), 0))
 
 
 def account(actor: Actor, symbol: str) -> TradingAccount:

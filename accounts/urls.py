@@ -37,6 +37,7 @@ pages = [
     path("sublevels/new/", trading.note_sublevel, name="new_sublevel"),
     path("sublevels/<int:note_id>/", trading.note_sublevel, name="sublevel"),
     path("notices/", records.notice_list, name="notices"),
+    path("notices/read/<int:through>/", records.mark_read, name="mark_read"),
     path("audit/", records.audit_list, name="audit"),
     path("outbox/", outbox.waiting_list, name="outbox"),
     path("outbox/<int:row_id>/retry/", outbox.retry, name="retry_outbox_row"),

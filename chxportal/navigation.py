@@ -35,7 +35,7 @@ LINKS = [
     Link("Audit trail", "accounts:audit"),
     Link("Calendar", "market:calendar", lambda actor: actor.is_staff),
     Link("Reference data", "admin:index", lambda actor: actor.is_staff),
-    Link("Notices", "accounts:notices", lambda actor: not actor.is_staff),
+    Link("Messages", "accounts:notices", lambda actor: not actor.is_staff),
     BULLETINS,
 ]
 

@@ -1,4 +1,4 @@
-"""Notices, the audit trail and the demo's mailbox."""
+"""A firm's messages, the audit trail and the demo's mailbox."""
 
 from datetime import date
 from functools import partial
@@ -7,8 +7,10 @@ from django import forms
 from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
 
-from accounts import audit_trail, selectors
+from accounts import audit_trail, notices, selectors
 from accounts.access import page
 from accounts.actors import Actor
 from accounts.models import Firm
@@ -46,15 +48,29 @@ class MailFilters(ListForm):
 
 @page
 def notice_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    notices = selectors.notices_of(actor)
+    messages = selectors.notices_of(actor)
 
     def find(q: str, since: date | None, until: date | None) -> QuerySet:
-        return notices.filter(matching(q, "subject", "body"), in_days("at", since, until))
+        return messages.filter(matching(q, "subject", "body"), in_days("at", since, until))
 
     columns = {"When": "at", "Subject": "subject", "Text": "body"}
+    context = {
+        "unread": selectors.unread_count(actor),
+        "most_counted": selectors.MAX_UNREAD_COUNTED,
+        "latest": messages.order_by("-id").values_list("pk", flat=True).first(),
+    }
+    filters = DatedListForm(request.GET)
     return show_list(
-        request, "accounts/notices.html", DatedListForm(request.GET), find, name="notices", columns=columns
+        request, "accounts/notices.html", filters, find, name="messages", columns=columns, context=context
     )
+
+
+@require_POST
+@page
+def mark_read(request: HttpRequest, actor: Actor, through: int) -> HttpResponse:
+    """The page names the latest message that it knew of, so one that has come since stays unread."""
+    notices.mark_read(actor, through=through)
+    return redirect("accounts:notices")
 
 
 @page

@@ -73,7 +73,7 @@ def check_operators() -> Iterator[Finding]:
         yield ok(f"There are {len(operators):,} operators.")
     if unreachable := [str(user) for user in operators if not user.email]:
         yield warning(
-            f"No notice or password reset can reach {', '.join(unreachable)}.",
+            f"No message or password reset can reach {', '.join(unreachable)}.",
             "Give each an e-mail address, under Reference data.",
         )
 

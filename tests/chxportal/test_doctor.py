@@ -83,7 +83,7 @@ def test_too_few_operators_and_one_without_an_address_are_named(db):
     User.objects.create(username="desk1", staff_role=StaffRole.OPERATIONS, email="desk1@example.com")
     assert said(database.check_operators()).startswith("warning desk1 is the only operator")
     User.objects.create(username="desk2", staff_role=StaffRole.OPERATIONS)
-    assert "warning No notice or password reset can reach desk2." in said(database.check_operators())
+    assert "warning No message or password reset can reach desk2." in said(database.check_operators())
 
 
 def test_a_key_that_does_not_open_the_secrets_fails_and_an_old_one_warns(cast, settings):

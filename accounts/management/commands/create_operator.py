@@ -27,7 +27,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")
-        parser.add_argument("--email", help="for notices and password resets; asked for at a terminal")
+        parser.add_argument("--email", help="for messages and password resets; asked for at a terminal")
 
     def handle(self, *, username: str, email: str | None, **options: Any) -> None:
         is_new = database_name.is_empty()
@@ -49,7 +49,7 @@ class Command(BaseCommand):
         self.stdout.write(f"{username} can now sign in as Trading Operations.")
         if not email:
             self.stderr.write(
-                f"{username} has no e-mail address, so gets no notices and cannot reset the password. "
+                f"{username} has no e-mail address, so gets no messages and cannot reset the password. "
                 "Add one under Reference data.",
                 style_func=self.style.WARNING,
             )
