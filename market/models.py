@@ -14,6 +14,7 @@ SECURITY_SYMBOL = RegexValidator(
     rf"^[A-Z0-9][A-Z0-9.]{{0,{limits.MAX_SYMBOL_LENGTH - 1}}}\Z",
     f"Use 1 to {limits.MAX_SYMBOL_LENGTH} capital letters, digits or full stops.",
 )
+HOME_VENUE = "CHX"
 SNAP_ROLES = frozenset(["start_snap", "aoo_day", "aoo_once"])
 
 
@@ -135,6 +136,9 @@ class Order(models.Model):
     account = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     side = models.CharField(max_length=12, help_text="For a cross, `cross`; `account` is then the buyer.")
+    cross_seller = models.CharField(  # null keeps every other order out of its index
+        max_length=limits.MAX_SYMBOL_LENGTH, null=True, help_text="The selling account of a cross."
+    )
     terms = models.JSONField(help_text="The order as first sent, less its id.")
     qty = models.IntegerField()
     price = models.BigIntegerField(null=True)
@@ -158,6 +162,17 @@ class Order(models.Model):
             models.Index(fields=["firm", "at", "seq"]),
             models.Index(fields=["at", "seq"]),
             models.Index(fields=["symbol", "account"], condition=models.Q(status="open"), name="open_orders"),
+            # For the list's filters: see market.indexes.
+            models.Index(fields=["firm", "status", "at", "seq"], name="orders_by_firm_status"),
+            models.Index(fields=["firm", "symbol", "at", "seq"], name="orders_by_firm_symbol"),
+            models.Index(fields=["symbol", "at", "seq"], name="orders_by_symbol"),
+            models.Index(fields=["account", "at", "seq"], name="orders_by_account"),
+            models.Index(fields=["account", "symbol", "at", "seq"], name="orders_by_account_symbol"),
+            models.Index(
+                fields=["cross_seller", "at", "seq"],
+                condition=models.Q(cross_seller__isnull=False),
+                name="crosses_by_seller",
+            ),
         ]
 
     @property
@@ -271,6 +286,52 @@ class AwayTrade(Match):
 
     order = models.ForeignKey(Order, models.PROTECT, related_name="away_trades")
     venue = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
+
+
+class Execution(models.Model):
+    """One side of a trade, here or at another market, as its firm may see it.
+
+    It repeats what `Trade`, `AwayTrade` and `Order` hold, so that one index can give a firm's executions in
+    order. It holds nothing of the other side.
+    """
+
+    # The database checks neither key again: the trade and the order that it is made from have the same ones.
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, db_index=False, db_constraint=False)
+    order = models.ForeignKey(
+        Order, models.PROTECT, related_name="executions", db_index=False, db_constraint=False
+    )
+    at = models.DateTimeField()
+    account = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
+    side = models.CharField(max_length=12, help_text="The order's. A cross has a `buy` and a `sell`.")
+    qty = models.IntegerField()
+    price = models.BigIntegerField()
+    venue = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH, default=HOME_VENUE)
+    how = models.CharField(max_length=7, default="book", help_text="`book`, `cross`, `auction` or `routed`.")
+    liquidity = models.CharField(max_length=7, blank=True, help_text="On the book, `added` or `removed`.")
+
+    class Meta:
+        ordering = ["-at", "-id"]
+        indexes = [
+            models.Index(fields=["order"], name="executions_by_order"),
+            # For the list's filters: see market.indexes.
+            models.Index(fields=["at", "id"], name="executions_by_time"),
+            models.Index(fields=["firm", "at", "id"], name="executions_by_firm"),
+            models.Index(fields=["firm", "side", "at", "id"], name="executions_by_firm_side"),
+            models.Index(fields=["firm", "symbol", "at", "id"], name="executions_by_firm_symbol"),
+            models.Index(fields=["symbol", "at", "id"], name="executions_by_symbol"),
+            models.Index(fields=["account", "at", "id"], name="executions_by_account"),
+            models.Index(fields=["account", "symbol", "at", "id"], name="executions_by_account_symbol"),
+            models.Index(
+                fields=["how", "firm", "at", "id"],
+                condition=~models.Q(how="book"),
+                name="executions_off_book",
+            ),
+        ]
+
+    @property
+    def value(self) -> int:
+        return self.qty * self.price
 
 
 class Auction(models.Model):

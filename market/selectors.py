@@ -10,13 +10,12 @@ from accounts.actors import Actor
 from core import calendar, limits
 from core.errors import NotFound
 from core.lists import matching
-from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
+from market.models import HOME_VENUE, Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
 from market.projections import lag
 from market.transport import client, messages, shards
 
 MAX_BOOK_LEVELS = 1000
 DEEPEST_BOOK = MAX_BOOK_LEVELS  # the released name, kept for programs
-HOME_VENUE = "CHX"
 _ORDER_ID = rf"[\w.-]{{1,{limits.MAX_ORDER_ID_LENGTH}}}"
 # Trades here and away are numbered apart, and `how` tells the two kinds from each other.
 EXECUTION_ORDER = ("at", "how", "id")

@@ -4,7 +4,7 @@ import pytest
 
 from market.reference import switches
 from market.transport import client, messages, redis_client, redis_keys
-from tests.market.trading import control
+from tests.market.trading import CROSS, control, order
 from tests.servers import wait_until
 
 FRIDAY = "2013-11-29"
@@ -28,6 +28,25 @@ def answer(route, filled, **more):
     command = {"op": "route_result", "route": route, "filled": filled, "symbol": "XYZ", "side": "buy"}
     away = messages.AwayExecution(f"20131129-1-{route}", "X1", "ARCA") if filled else None
     client.send(1, [messages.entry(command | {"price": "100.02"} | more, away=away)])
+
+
+def trade_every_way(cast, clock_at):
+    """With the `routing` fixture: two trades on the book, a cross, a fill at ARCA and an auction."""
+    order(cast.delta, "DDDD", "short", 60, "100.00")
+    bought = order(cast.alpha, "AAAA", "buy", 100, "100.01")
+    clock_at("10:01")
+    order(cast.alpha, "BBBB", "sell", 40, "100.01")
+    clock_at("10:02")
+    assert cast.alpha.api.post("/api/v1/crosses/", CROSS | {"price": "100.00"}).json()["status"] == "filled"
+    clock_at("10:03")
+    order(cast.alpha, "CCCC", "buy", 100, "100.02")
+    answer(1, 100)
+    clock_at("10:04")
+    quote(cast)
+    order(cast.omega, "WXYZ", "sell", 3000, None, flags=["aoo_once"], peg="market", peg_offset="0.03")
+    order(cast.alpha, "AAAA", "buy", 3000, "100.02", flags=["start_snap"])
+    clock_at("10:04:01")
+    return bought
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from bulletins.models import Bulletin, Exhibit
 from core.bulk import skip_sqlite_ids
 from core.models import Closure
 from gateway.models import Connection
-from market.models import Auction, Batch, ErrorPosition, PreventedMatch
+from market.models import Auction, Batch, ErrorPosition, Execution, PreventedMatch
 from mtp.models import Group, Request
 from surveillance.models import Alert
 
@@ -26,7 +26,7 @@ ROWS_PER_SECOND: dict[type[Model], int] = {
     **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert), 10),
     **dict.fromkeys((Appointment, Invitation, Token, SublevelNote, Closure), 10),
     **dict.fromkeys((Group, Auction, ErrorPosition, Permit), 1000),
-    PreventedMatch: 100_000,
+    **dict.fromkeys((PreventedMatch, Execution), 100_000),
 }
 
 

@@ -1,4 +1,4 @@
-"""The projections: tables of orders, trades, routes and auctions, made from the journal."""
+"""The projections: tables of orders, trades, executions, routes and auctions, made from the journal."""
 
 from market.projections.projector import catch_up, catch_up_if_close, order_in_journal, positions, step
 

@@ -25,6 +25,8 @@ class OrderChanges:
         self.new_orders: list[Order] = []
         self.trades: list[Trade] = []
         self.prevented: list[PreventedMatch] = []
+        # Trades here and away together, in the journal's order.
+        self.fills: list[tuple[Batch, events.Trade | events.AwayTrade]] = []
 
     def take(self, rows: Iterable[DecodedBatch]) -> None:
         for row in rows:
@@ -45,6 +47,7 @@ class OrderChanges:
                 self._update(event)
                 sides = {"buy_id": event.buy_id, "sell_id": event.sell_id, "incoming_side": event.side or ""}
                 self.trades.append(Trade(**sides, **_match(row.batch, event)))
+                self.fills.append((row.batch, event))
             case events.Prevented():
                 self.prevented.append(_prevented(row.batch, event))
             case events.Queued():
@@ -63,6 +66,7 @@ class OrderChanges:
                 self.ended[event.seq][self.orders[event.id]] = "released"
             case events.AwayTrade():
                 self._update(event)
+                self.fills.append((row.batch, event))
             case events.OrderEvent():
                 quantities.apply(self.orders[event.id], event)
             case events.Staged():
@@ -108,6 +112,7 @@ class OrderChanges:
             account=terms.get("account") or terms["buy_account"],
             symbol=terms["symbol"],
             side=terms.get("side", "cross"),
+            cross_seller=terms.get("sell_account"),
             chx_only_by_default=entry.chx_only_by_default,
             terms=terms,
             qty=terms["qty"],

@@ -16,8 +16,8 @@ from core.bulk import Insert
 from core.clock import CHICAGO
 from market import events, journal
 from market.journal import DecodedBatch
-from market.models import Cursor, DayTotal, Order, PreventedMatch, Trade
-from market.projections import error_positions, interventions
+from market.models import Cursor, DayTotal, Execution, Order, PreventedMatch, Trade
+from market.projections import error_positions, executions, interventions
 from market.projections.orders import OrderChanges
 from market.projections.routing import RoutingChanges
 
@@ -161,6 +161,7 @@ class _Projection(OrderChanges):
         self.inserts = [
             Insert(Order, self.orders.values(), or_update=CHANGING_FIELDS),
             Insert(Trade, self.trades),
+            Insert(Execution, executions.of(self.fills, self.orders)),
             Insert(PreventedMatch, self.prevented),
         ]
 
