@@ -1,46 +1,98 @@
-"""The links at the top of every page, and who is offered each. It is the views that refuse access."""
+"""The header's menu as one user sees it on one page: where they are, and what waits for them."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.functional import SimpleLazyObject
 
 from accounts.access import actor_of
 from accounts.actors import Actor
+from chxportal import menus, waiting
+from core import limits
 
 
-class Link(NamedTuple):
+@dataclass
+class Item:
+    """A link, ready to show."""
+
     label: str
-    view_name: str
-    is_for: Callable[[Actor], bool] = lambda actor: True
+    # Its own address first, then those of the other pages under it.
+    paths: list[str]
+    count: int
+    # For `aria-current`: "page" on the link's own page, and "true" on one under it.
+    current: str = "false"
+
+    @property
+    def path(self) -> str:
+        return self.paths[0]
 
 
-BULLETINS = Link("Bulletins", "bulletins:list")
-LINKS = [
-    Link("Console", "market:console", lambda actor: actor.is_staff),
-    Link("Approval queue", "mtp:queue", lambda actor: actor.is_staff),
-    Link("Home", "mtp:home", lambda actor: not actor.is_staff),
-    Link("Requests", "mtp:requests"),
-    Link("Groups", "mtp:groups"),
-    Link("Accounts", "accounts:trading_accounts"),
-    Link("MTP check", "market:mtp_check"),
-    Link("Market", "market:market", lambda actor: not actor.is_staff),
-    Link("Order ticket", "market:ticket", lambda actor: actor.may_trade),
-    Link("Orders", "market:orders"),
-    Link("Surveillance", "surveillance:alerts", lambda actor: actor.is_regulation),
-    Link("Prevented", "surveillance:prevented", lambda actor: not actor.is_regulation),
-    Link("Routing", "market:routing"),
-    Link("FIX", "gateway:connections"),
-    Link("Users", "accounts:users"),
-    Link("Audit trail", "accounts:audit"),
-    Link("Calendar", "market:calendar", lambda actor: actor.is_staff),
-    Link("Reference data", "admin:index", lambda actor: actor.is_staff),
-    Link("Messages", "accounts:notices", lambda actor: not actor.is_staff),
-    BULLETINS,
-]
+@dataclass
+class Section:
+    label: str
+    items: list[Item]
+
+    @property
+    def count(self) -> int:
+        return sum(item.count for item in self.items)
+
+    @property
+    def is_current(self) -> bool:
+        return any(item.current != "false" for item in self.items)
+
+
+@dataclass
+class Navigation:
+    sections: list[Section]
+    max_count: int = waiting.MAX_SHOWN
+    max_search_length: int = limits.MAX_SEARCH_LENGTH
+
+    @property
+    def count(self) -> int:
+        return sum(section.count for section in self.sections)
+
+    @property
+    def current(self) -> Section | None:
+        return next((section for section in self.sections if section.is_current), None)
+
+
+def _items(links: list[menus.Link], actor: Actor | None) -> list[Item]:
+    items = []
+    for link in links:
+        if actor and not link.is_for(actor):
+            continue
+        count = link.count(actor) if actor and link.count else 0
+        if count or not link.only_while_waiting:
+            items.append(Item(link.label, [reverse(name) for name in (link.view_name, *link.also)], count))
+    return items
+
+
+def _mark_current(items: list[Item], path: str) -> None:
+    """Marks the link whose address is the longest start of `path`. A link's own address wins a tie."""
+    fits = [
+        ((len(start), start == item.path), item)
+        for item in items
+        for start in item.paths
+        if path.startswith(start)
+    ]
+    if fits:
+        _, item = max(fits, key=lambda fit: fit[0])
+        item.current = "page" if path == item.path else "true"
+
+
+def navigation_for(actor: Actor | None, path: str) -> Navigation:
+    menu = menus.FOR_VISITORS if actor is None else menus.FOR_STAFF if actor.is_staff else menus.FOR_FIRMS
+    sections = [Section(label, _items(links, actor)) for label, links in menu.items()]
+    _mark_current([item for section in sections for item in section.items], path)
+    return Navigation(sections)
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
-    """Gives every template `main_links`. A visitor with no role is offered only the bulletins."""
-    actor = actor_of(request) if hasattr(request, "user") else None
-    return {"main_links": [link for link in LINKS if link.is_for(actor)] if actor else [BULLETINS]}
+    """Gives every template `navigation`. It is lazy, so that a part of a page counts nothing."""
+
+    def build() -> Navigation:
+        return navigation_for(actor_of(request) if hasattr(request, "user") else None, request.path)
+
+    return {"navigation": SimpleLazyObject(build)}

@@ -1,0 +1,102 @@
+"""The sections and links in the header, and who is offered each. It is the views that refuse access."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from accounts.actors import Actor
+from chxportal import waiting
+
+
+class Link(NamedTuple):
+    label: str
+    view_name: str
+    is_for: Callable[[Actor], bool] = lambda actor: True
+    # How many things wait for the user there.
+    count: Callable[[Actor], int] | None = None
+    # Whether the link is left out while nothing waits.
+    only_while_waiting: bool = False
+    # Other pages that belong under this link, although their addresses do not begin with its own.
+    also: tuple[str, ...] = ()
+
+
+# The links of each section, by its label. A section opens at its first link.
+Menu = dict[str, list[Link]]
+
+GROUPS = Link("Groups", "mtp:groups")
+MTP_CHECK = Link("MTP check", "market:mtp_check")
+ACCOUNTS = Link(
+    "Accounts",
+    "accounts:trading_accounts",
+    also=("accounts:permits", "accounts:account_requests", "accounts:sublevels"),
+)
+USERS = Link("Users", "accounts:users", also=("accounts:invitations",))
+FIX = Link("FIX connections", "gateway:connections")
+TRADING = [
+    Link("Orders", "market:orders"),
+    Link("Routing", "market:routing"),
+]
+COMPLIANCE = [
+    Link("Prevented matches", "surveillance:prevented"),
+    Link("Audit trail", "accounts:audit"),
+]
+BULLETINS = Link("Bulletins", "bulletins:list")
+
+FOR_VISITORS: Menu = {"Bulletins": [BULLETINS]}
+FOR_FIRMS: Menu = {
+    "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices")],
+    "MTP": [Link("Requests", "mtp:requests", count=waiting.requests_to_sign), GROUPS, MTP_CHECK],
+    "Compliance": COMPLIANCE,
+    "Trading": [
+        Link("Order ticket", "market:ticket", lambda actor: actor.may_trade),
+        Link("Market", "market:market"),
+        *TRADING,
+    ],
+    "Your firm": [ACCOUNTS, USERS, FIX],
+    "Bulletins": [BULLETINS],
+}
+FOR_STAFF: Menu = {
+    "Operations": [
+        Link("Console", "market:console"),
+        Link("Calendar", "market:calendar"),
+        Link("Outbox", "accounts:outbox"),
+        Link("Database admin", "admin:index"),
+    ],
+    "MTP": [
+        Link("Approval queue", "mtp:queue", count=waiting.requests_to_decide),
+        Link("Requests", "mtp:requests"),
+        GROUPS,
+        MTP_CHECK,
+    ],
+    "Firms": [
+        ACCOUNTS,
+        Link(
+            "Account requests",
+            "accounts:account_requests",
+            count=waiting.account_requests,
+            only_while_waiting=True,
+        ),
+        USERS,
+        Link(
+            "Users to confirm",
+            "accounts:unconfirmed",
+            count=waiting.users_to_confirm,
+            only_while_waiting=True,
+        ),
+        FIX,
+    ],
+    "Trading": [
+        *TRADING,
+        Link(
+            "Error positions",
+            "market:error_positions",
+            count=waiting.error_positions,
+            only_while_waiting=True,
+        ),
+    ],
+    "Compliance": [
+        Link("Alerts", "surveillance:alerts", lambda actor: actor.is_regulation),
+        Link("Related trades", "surveillance:trades", lambda actor: actor.is_regulation),
+        *COMPLIANCE,
+    ],
+    "Bulletins": [BULLETINS, Link("Drafts", "bulletins:drafts")],
+}
