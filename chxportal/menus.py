@@ -22,8 +22,7 @@ class Link(NamedTuple):
 # The links of each section, by its label. A section opens at its first link.
 Menu = dict[str, list[Link]]
 
-GROUPS = Link("Groups", "mtp:groups")
-MTP_CHECK = Link("MTP check", "market:mtp_check")
+MTP = [Link("Groups", "mtp:groups"), Link("Coverage", "mtp:coverage"), Link("MTP check", "market:mtp_check")]
 ACCOUNTS = Link(
     "Accounts",
     "accounts:trading_accounts",
@@ -44,7 +43,7 @@ BULLETINS = Link("Bulletins", "bulletins:list")
 FOR_VISITORS: Menu = {"Bulletins": [BULLETINS]}
 FOR_FIRMS: Menu = {
     "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices")],
-    "MTP": [Link("Requests", "mtp:requests", count=waiting.requests_to_sign), GROUPS, MTP_CHECK],
+    "MTP": [Link("Requests", "mtp:requests", count=waiting.requests_to_sign), *MTP],
     "Compliance": COMPLIANCE,
     "Trading": [
         Link("Order ticket", "market:ticket", lambda actor: actor.may_trade),
@@ -64,8 +63,7 @@ FOR_STAFF: Menu = {
     "MTP": [
         Link("Approval queue", "mtp:queue", count=waiting.requests_to_decide),
         Link("Requests", "mtp:requests"),
-        GROUPS,
-        MTP_CHECK,
+        *MTP,
     ],
     "Firms": [
         ACCOUNTS,

@@ -5,15 +5,16 @@ from django.shortcuts import redirect, render
 
 from accounts.access import page
 from accounts.actors import Actor
-from accounts.selectors import accounts_of, notices_of
+from accounts.selectors import notices_of
 from core import clock
 from mtp import selectors
-from mtp.display.home_panels import on_home
+from mtp.display import coverage
+from mtp.display.home_panels import due, on_home
 from mtp.display.reviews import reviews
 from mtp.views.groups import group_rows
 
-MAX_ON_HOME = 20
-MAX_UNGROUPED_ON_HOME = 200
+MAX_ON_HOME = 10
+MAX_UNCOVERED_ON_HOME = 24
 NOTICES_ON_HOME = 4
 
 
@@ -23,19 +24,16 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
         return redirect("mtp:queue")
     now = clock.now()
     groups = selectors.groups_of(actor, now.date())
-    grouped = selectors.own_group_ids(actor, now.date())
     to_sign = selectors.awaiting_signature_of(actor)
     under_way = selectors.requests_of(actor).filter(selectors.undecided(now), effective_date=None)
-    symbols = accounts_of(actor).filter(closed_at=None).values_list("symbol", flat=True)
-    ungrouped = [symbol for symbol in symbols if symbol not in grouped]
     context = {
         "to_sign": reviews(actor, to_sign[:MAX_ON_HOME], now),
         "under_way": reviews(actor, under_way.exclude(pk__in=to_sign)[:MAX_ON_HOME], now),
         "scheduled": reviews(actor, selectors.scheduled_for(actor, now)[:MAX_ON_HOME], now),
         "rows": group_rows(actor, groups[:MAX_ON_HOME], now.date()),
         "group_count": groups.count(),
-        "ungrouped": ungrouped[:MAX_UNGROUPED_ON_HOME],
-        "more_ungrouped": len(ungrouped[MAX_UNGROUPED_ON_HOME:]),
+        "coverage": coverage.totals(actor, now.date(), MAX_UNCOVERED_ON_HOME),
+        "tasks": [task for tasks in due.run(actor) for task in tasks],
         "notices": notices_of(actor)[:NOTICES_ON_HOME],
         "most": MAX_ON_HOME,
         "panels": on_home.run(actor),

@@ -182,7 +182,7 @@ def test_home_shows_groups_what_is_scheduled_and_what_waits_for_a_signature(cast
     assert [(shown.accounts, changes) for shown, changes in home["rows"]] == [(["AAAA", "BBBB"], True)]
     for name, request in {"scheduled": leaving, "to_sign": to_sign, "under_way": under_way}.items():
         assert [each.request for each in home[name]] == [request]
-    assert home["ungrouped"] == ["CCCC"]
+    assert home["coverage"].first_uncovered == ["CCCC"]
 
 
 def test_a_groups_page_shows_each_period(cast, standing):
