@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from accounts.actors import Actor
+from accounts.selectors import unread_count
 from chxportal import waiting
 
 
@@ -42,7 +43,7 @@ BULLETINS = Link("Bulletins", "bulletins:list")
 
 FOR_VISITORS: Menu = {"Bulletins": [BULLETINS]}
 FOR_FIRMS: Menu = {
-    "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices")],
+    "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices", count=unread_count)],
     "MTP": [Link("Requests", "mtp:requests", count=waiting.requests_to_sign), *MTP],
     "Compliance": COMPLIANCE,
     "Trading": [

@@ -100,7 +100,6 @@ def test_the_header_passes_axe_with_its_menu_open_or_shut(visit, cast, settings)
     assert axe_violations(page) == []
     page.get_by_role("button", name="Menu").click()
     assert axe_violations(page) == []
-    page.screenshot(path="/tmp/s/menu.png")
     page.keyboard.press("Escape")
     expect(page.get_by_role("button", name="Sign out")).to_be_hidden()
     assert inspector.faults == []
