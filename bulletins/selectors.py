@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from accounts.actors import Actor
 from bulletins.models import Bulletin, Exhibit, Series
+from core import clock
 from core.errors import NotFound
 from core.lists import in_days, matching
 
@@ -41,6 +42,17 @@ def exhibits_of(bulletin: Bulletin) -> QuerySet[Exhibit]:
 def drafts(actor: Actor, *, q: str = "", series: str = "") -> QuerySet[Bulletin]:
     actor.require_staff()
     return Bulletin.objects.filter(matching(q, *SEARCHED), published_at=None, series__startswith=series)
+
+
+def waiting_count(actor: Actor) -> int:
+    """How many of their own department's drafts wait for staff to publish them.
+
+    A scheduled draft waits for nobody, and the weekly bulletin's waits only from its Friday.
+    """
+    if not actor.is_staff:
+        return 0
+    unscheduled = Bulletin.objects.filter(place=None, department=actor.role, publish_at=None)
+    return unscheduled.exclude(week_ending__gt=clock.now().date()).count()
 
 
 def series_open_to(actor: Actor) -> list[Series]:

@@ -1,12 +1,12 @@
 """The weekly bulletin and its subscribers."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from django.test import Client
 
-from bulletins import services, subscriptions
+from bulletins import selectors, services, subscriptions
 from bulletins.models import Bulletin, ReportDue, Subscriber
-from core import outbox
+from core import clock, outbox
 from core.models import Mail
 from tests.cast import link_in
 
@@ -99,3 +99,17 @@ def test_a_subscriber_confirms_gets_each_issue_once_and_leaves_with_one_click(ca
 def test_one_address_cannot_be_flooded(cast, client):
     pages = [client.post("/bulletins/subscribe/", {"email": "a@example.com"}) for _ in range(3)]
     assert ([page.status_code for page in pages], Mail.objects.count()) == ([302, 302, 200], 2)
+
+
+def test_what_waits_is_a_departments_own_unscheduled_drafts_and_the_issue_from_its_friday(cast, set_time):
+    def counts():
+        return [selectors.waiting_count(who.actor) for who in (cast.ops, cast.regulator, cast.alpha)]
+
+    services.sweep()
+    draft = services.save_draft(cast.regulator.actor, series="legal", title="A", body="B")
+    assert counts() == [0, 1, 0]
+    services.schedule(cast.regulator.actor, draft.pk, at=clock.now() + timedelta(days=30))
+    set_time("2013-11-29T00:00")
+    assert counts() == [1, 0, 0]
+    release(cast)
+    assert counts() == [0, 0, 0]
