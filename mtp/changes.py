@@ -72,6 +72,11 @@ class Change:
         # A group left empty ends.
         return [*self.groups, *(group for group in rest if group.accounts)]
 
+    def dropped_from(self, before: Groups) -> Groups:
+        """The groups that it lists anew without some account, which it then lists nowhere."""
+        ids = self.group_ids
+        return [group for group in before if group.id in ids and group.accounts - self.accounts]
+
     def alters(self, before: Groups) -> bool:
         """Whether it changes anything. A new id for the same accounts and default action does not."""
 
@@ -83,3 +88,22 @@ class Change:
     def means_the_same(self, *, signed: Groups, now: Groups) -> bool:
         """Whether it still does what was signed: each group that it touches is as its signers saw it."""
         return set(now) <= set(signed) and self.group_ids <= {group.id for group in now}
+
+
+class Replay:
+    """Groups to which changes are applied in turn. Each costs what it touches, however many there are."""
+
+    def __init__(self, groups: Iterable[GroupState] = ()) -> None:
+        self.groups = {group.id: group for group in groups}
+        self._group_of = {symbol: pk for pk, group in self.groups.items() for symbol in group.accounts}
+
+    def apply(self, change: Change) -> Groups:
+        """Applies a change whose groups all have ids. Returns those that it touched, as they stood before."""
+        touched = {*change.group_ids, *map(self._group_of.get, change.accounts)}
+        before = [self.groups.pop(pk) for pk in sorted(filter(None, touched)) if pk in self.groups]
+        for symbol in accounts_in(before):
+            del self._group_of[symbol]
+        for group in change.applied_to(before):
+            self.groups[group.id] = group
+            self._group_of.update(dict.fromkeys(group.accounts, group.id))
+        return before

@@ -88,8 +88,11 @@ class Request(models.Model):
     withdrawn_by = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
     reason = models.TextField(blank=True)
     # From the approval of an enable request: the id of each listed group, and what it really changed.
+    # A disable request has the latter only if other requests changed its groups before its day.
     group_ids = models.JSONField(default=list)
     before_as_approved = models.JSONField(null=True)
+    # What it does, in one sentence, for staff. It may name any firm's accounts: a firm reads its signature's.
+    summary = models.TextField(blank=True, db_default="", default="")
 
     # Both are set exactly while the request is in the dated rows. `version` is the first to hold it.
     effective_date = models.DateField(null=True, db_index=True)
@@ -175,11 +178,14 @@ class Request(models.Model):
         return changes.from_json(self.groups)
 
     @property
+    def change_as_filed(self) -> Change:
+        """What the form asks. A new group has no id here, even after approval."""
+        return Change.disabling(self.accounts) if self.is_disable else Change.enabling(self.listed_groups)
+
+    @property
     def change(self) -> Change:
-        if self.is_disable:
-            return Change.disabling(self.accounts)
         if not self.group_ids:
-            return Change.enabling(self.listed_groups)
+            return self.change_as_filed
         numbered = zip(self.group_ids, self.listed_groups, strict=True)
         return Change.enabling(
             [GroupState(pk, group.default_action, group.accounts) for pk, group in numbered]
@@ -204,6 +210,8 @@ class TouchedAccount(models.Model):
     request = models.ForeignKey(Request, models.PROTECT, related_name="touches")
     account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="+", db_index=False)
     listed = models.BooleanField()
+    # Its group, if the request drops accounts from that. Those that it does not list lose MTP.
+    shrinking_group = models.ForeignKey("Group", models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["account", "request"], name="account_touched_once")]
@@ -220,6 +228,9 @@ class Signature(models.Model):
     signer_name = models.CharField(max_length=limits.MAX_NAME_LENGTH, blank=True)
     signer_title = models.CharField(max_length=limits.MAX_NAME_LENGTH, blank=True)
     wording = models.JSONField(default=list)
+    wording_version = models.PositiveSmallIntegerField(null=True)
+    # What the request does, in one sentence, as far as this firm may know.
+    summary = models.TextField(blank=True, db_default="", default="")
     # If it came on paper, `user` is the operator who entered it and `signed_at` the time of receipt.
     scan_digest = models.CharField(max_length=64, blank=True)
 
@@ -303,6 +314,43 @@ class DefaultAction(DatedRow):
         constraints = [
             *DatedRow.Meta.constraints,
             models.CheckConstraint(condition=Q(action__in=Action.values), name="default_action_is_n_o_or_b"),
+        ]
+
+
+class Revision(models.Model):
+    """What one request does to one group, from a day. Of a group's revisions, the later has a higher id."""
+
+    class Effect(models.TextChoices):
+        # The request lists the group, as new or changed.
+        SET = "set"
+        # It lists the group just as it stood.
+        RESTATED = "restated"
+        # It does not list the group, but takes some of its accounts, or all.
+        REDUCED = "reduced"
+        ENDED = "ended"
+
+    group = models.ForeignKey(Group, models.PROTECT, related_name="revisions", db_index=False)
+    request = models.ForeignKey(Request, models.PROTECT, related_name="+")
+    day = models.DateField(db_index=True)
+    effect = models.CharField(max_length=8, choices=Effect)
+    size = models.PositiveIntegerField(help_text="How many accounts the group then has.")
+
+    class Meta:
+        indexes = [models.Index(fields=["group", "id"], name="revision_by_group")]
+
+
+class Placement(models.Model):
+    """A request puts an account in a group, or in none, from a day. Again the later has the higher id."""
+
+    account = models.ForeignKey(TradingAccount, models.PROTECT, related_name="placements", db_index=False)
+    request = models.ForeignKey(Request, models.PROTECT, related_name="+", db_index=False)
+    day = models.DateField()
+    group = models.ForeignKey(Group, models.PROTECT, null=True, related_name="+", db_index=False)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["account", "id"], name="placement_by_account"),
+            models.Index(fields=["request", "group"], name="placement_by_request"),
         ]
 
 

@@ -1,4 +1,4 @@
-"""What firms are told. A notice names no firm or account that its reader may not know of."""
+"""What firms are told. A message names no firm or account that its reader may not know of."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,6 +8,7 @@ from accounts.notices import tell, tell_operations
 from core import calendar
 from core.wording import long_day, long_moment
 from mtp.models import Request
+from mtp.schedule import summaries
 from mtp.schedule.batched_queries import accounts_by_symbol
 from mtp.schedule.forecast import Forecast
 from mtp.validation import some_of
@@ -17,9 +18,22 @@ def party_ids(request: Request) -> list[int]:
     return list(request.signatures.values_list("firm", flat=True))
 
 
-def _tell_parties(request: Request, news: str, body: str) -> None:
-    subject = f"Request {request.reference} {news}"
-    tell(party_ids(request), subject=subject, body=body, path=request.get_absolute_url())
+def _tell_parties(request: Request, news: str, body: str, firm_ids: Iterable[int] | None = None) -> None:
+    """Tells each firm that signs it, or only those given, with the summary that the firm may read."""
+    summaries.ensure(request)
+    signatures = (
+        request.signatures.all() if firm_ids is None else request.signatures.filter(firm__in=firm_ids)
+    )
+    readers = defaultdict(list)
+    for firm_id, summary in signatures.values_list("firm", "summary"):
+        readers[summary].append(firm_id)
+    for summary, alike in readers.items():
+        tell(
+            alike,
+            subject=f"Request {request.reference} {news}",
+            body=f"The request: {summary}\n\n{body}",
+            path=request.get_absolute_url(),
+        )
 
 
 def _start(request: Request) -> str:
@@ -28,13 +42,11 @@ def _start(request: Request) -> str:
 
 
 def signature_needed(request: Request, firm_ids: Iterable[int]) -> None:
-    tell(
-        firm_ids,
-        subject=f"Request {request.reference} needs your signature",
-        body=f"{request.firm} asks for a change that concerns your accounts. "
-        "An authorized principal must sign or decline it.",
-        path=request.get_absolute_url(),
+    body = (
+        f"{request.firm} asks for a change that concerns your accounts. "
+        "An authorized principal must sign or decline it."
     )
+    _tell_parties(request, "needs your signature", body, firm_ids)
 
 
 def received(request: Request) -> None:
@@ -58,7 +70,7 @@ def near_deadline(request: Request) -> None:
     assert request.cut_off is not None
     tell_operations(
         subject=f"Disable request {request.reference} is near its deadline",
-        body=f"{request.firm} asks to disable MTP for {some_of(request.accounts)}. "
+        body=f"The request: {request.summary}\n\n{request.firm} filed it. "
         f"Unless it is rejected by {long_moment(request.cut_off)}, it counts as approved.",
         path=request.get_absolute_url(),
     )

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
+from typing import Any
 
 from django.db import connection
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts import selectors as accounts
 from accounts.actors import Actor
@@ -94,6 +95,22 @@ def _numbered(path: str, word: str) -> Q:
     return Q(**{f"{path}__in": [found[1]] if found else []})
 
 
+def _naming(actor: Actor, account: Q) -> QuerySet[TouchedAccount, Any]:
+    """The ids of the requests that list an account, or that drop it from its group.
+
+    A firm finds the latter only if it was in that group too, or the search would give away its members.
+    """
+    dropped = Q(shrinking_group__isnull=False)
+    if not actor.is_staff:
+        fellows = TouchedAccount.objects.filter(
+            request=OuterRef("request"),
+            shrinking_group=OuterRef("shrinking_group"),
+            account__permit__firm=actor.firm,
+        )
+        dropped &= Q(account__permit__firm=actor.firm) | Q(Exists(fellows))
+    return TouchedAccount.objects.filter(account, Q(listed=True) | dropped).values("request")
+
+
 def search_requests(
     actor: Actor,
     now: datetime,
@@ -106,16 +123,14 @@ def search_requests(
 ) -> QuerySet[Request]:
     requests = requests_of(actor)
     for word in q.split():
-        named = TouchedAccount.objects.filter(account__symbol__icontains=word, listed=True).values("request")
+        named = _naming(actor, Q(account__symbol__icontains=word))
         requests = requests.filter(Q(pk__in=named) | Q(firm__name__icontains=word) | _numbered("pk", word))
     if status:
         requests = requests.filter(with_status(status, now))
     if kind:
         requests = requests.filter(kind=kind)
     if account:
-        # Listed accounts only: the others would give away the members of groups that the firm is not in.
-        listing = TouchedAccount.objects.filter(account__symbol=validation.symbol(account), listed=True)
-        requests = requests.filter(pk__in=listing.values("request"))
+        requests = requests.filter(pk__in=_naming(actor, Q(account__symbol=validation.symbol(account))))
     if firm:
         requests = requests.filter(_firm_is("firm", firm))
     return requests

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from core import calendar
 from mtp import changes
-from mtp.changes import Change, Groups, GroupState
+from mtp.changes import Change, Groups, GroupState, Replay
 from mtp.models import FOREVER, DefaultAction, Membership, Request, TouchedAccount
 from mtp.schedule.batched_queries import batches
 
@@ -106,16 +106,11 @@ class Forecast:
 
     def groups(self, *, on: date = FOREVER, without: Collection[Request] = ()) -> Groups:
         """The groups on a day to come, as they would be `without` some scheduled requests."""
-        # Indexed, so that each request costs what it touches, however many others there are.
-        groups = {group.id: group for group in self.frozen}
-        last_group_of = {symbol: group.id for group in self.frozen for symbol in group.accounts}
+        replay = Replay(self.frozen)
         for request, change, _ in self._steps:
             if request.effective_date and request.effective_date <= on and request not in without:
-                touched = {*change.group_ids, *map(last_group_of.get, change.accounts)}
-                for group in change.applied_to([groups.pop(pk) for pk in touched if pk in groups]):
-                    groups[group.id] = group
-                    last_group_of.update(dict.fromkeys(group.accounts, group.id))
-        return sorted(groups.values(), key=lambda group: group.id or 0)
+                replay.apply(change)
+        return sorted(replay.groups.values(), key=lambda group: group.id or 0)
 
     @cached_property
     def final(self) -> Groups:

@@ -10,6 +10,8 @@ No service edits the rows to suit its own change. It changes the request, and ca
 3. joins the days on which each fact holds into spans (`_spans`);
 4. deletes, re-ends and adds rows until there is one for each span (`_trim`).
 
+It also has provenance.py record which request does what.
+
 Approval, withdrawal, rejection and a change of calendar are thus all the same case. A row that has begun
 keeps its first day, and can end only on a day to come, so history is never rewritten.
 """
@@ -19,6 +21,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from mtp.models import FOREVER, DefaultAction, Membership, Request
+from mtp.schedule import provenance
 from mtp.schedule.batched_queries import accounts_by_symbol, batches
 from mtp.schedule.forecast import Forecast, Row
 
@@ -29,7 +32,9 @@ Spans = dict[tuple[int, str, date], date]
 
 def rebuild(requests: Iterable[Request], now: datetime) -> None:
     """Rewrites the dated rows around requests just scheduled, moved or taken back. Call it under the lock."""
+    requests = list(requests)
     forecast = Forecast.around(requests, now)
+    provenance.rewrite(forecast, requests)
     members: dict[date, set[Fact]] = {}
     actions: dict[date, set[Fact]] = {}
     for day in {request.effective_date for request in forecast.scheduled if request.effective_date}:

@@ -10,7 +10,7 @@ from core.wording import long_day, long_moment
 from mtp import changes, dates, notices, proposals, selectors, validation
 from mtp.independence import Independence
 from mtp.models import SOLE_OPERATOR_NOTE, Group, Origin, Request, Status
-from mtp.schedule import memberships, version_lock
+from mtp.schedule import memberships, summaries, version_lock
 from mtp.schedule.forecast import Forecast
 from mtp.services import steps
 
@@ -70,6 +70,7 @@ def _schedule_enable(request: Request, now: datetime) -> None:
     if proposals.is_out_of_date(request, forecast):
         raise Conflict(steps.OUT_OF_DATE.format(request.reference))
     request.before_as_approved = changes.to_json(proposals.real_before(request, forecast))
+    summaries.write(request)
     listed = request.listed_groups
     new = iter(Group.objects.bulk_create(Group(created_by=request) for group in listed if group.id is None))
     request.group_ids = [group.id or next(new).pk for group in listed]

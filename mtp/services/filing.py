@@ -9,7 +9,7 @@ from accounts.actors import SYSTEM, Actor
 from accounts.models import Firm
 from core.errors import Conflict
 from mtp import changes, notices, proposals, selectors, validation
-from mtp.exhibits import WORDING
+from mtp.exhibits import WORDING, WORDING_VERSION
 from mtp.models import FilingKey, Kind, Origin, Request, Scan, Signature, Status, TouchedAccount
 from mtp.proposals import Answers, Proposal
 from mtp.schedule import memberships, version_lock
@@ -210,8 +210,8 @@ def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) 
         Scan.objects.create(signature=signature, extension=paper.extension, content=paper.scan)
         signed |= {"received_at": paper.received_at, "scan_sha256": signature.scan_digest}
     else:
-        signature.wording = WORDING[signature.request.kind]
-        signed["wording_sha256"] = proposals.digest(signature.wording)
+        signature.wording, signature.wording_version = WORDING[signature.request.kind], WORDING_VERSION
+        signed |= {"wording_sha256": proposals.digest(signature.wording), "wording_version": WORDING_VERSION}
     signature.save()
     return signed
 

@@ -10,6 +10,7 @@ from core.errors import Conflict
 from core.wording import long_moment
 from mtp import changes, notices
 from mtp.models import Request, Status
+from mtp.schedule import summaries
 
 OUT_OF_DATE = (
     "The groups have changed since request {} was filed, so it no longer means what was signed. "
@@ -29,6 +30,7 @@ def record(
     actor: Acting, step: str, request: Request, before: dict[str, Any] | None, why: str = "", **more: Any
 ) -> None:
     """Saves the request, with the audit row of the step that changed it."""
+    summaries.ensure(request)
     request.save()
     audit.record(
         actor,
