@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.db.models import Model
 from django.http import HttpRequest
@@ -10,6 +9,7 @@ from django.http import HttpRequest
 from accounts.admin import ReferenceAdmin, staff_actor
 from core.admin import site
 from gateway import services
+from gateway.forms import FIXED_FIELDS, PasswordForm
 from gateway.models import Connection
 
 FIELDS = [
@@ -30,34 +30,13 @@ FIELDS = [
 ]
 
 
-class ConnectionForm(forms.ModelForm):
-    password = forms.ChoiceField(
-        choices=[("", "Leave as it is"), ("new", "Issue a new one"), ("none", "None: go by address alone")],
-        required=False,
-        help_text="For tag 554. A new one is shown once, when you save.",
-    )
-    issued = ""
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        self.initial.setdefault("password", "" if self.instance.pk else "new")
-        if "iso_mark" in self.fields:
-            self.fields["iso_mark"].required = False  # left out, it stays as it is
-
-    def clean_password(self) -> None:
-        if self.cleaned_data["password"] == "new":
-            self.issued = services.new_password(self.instance)
-        elif self.cleaned_data["password"] == "none":
-            self.instance.digest = ""
-
-
 @admin.register(Connection, site=site)
 class ConnectionAdmin(ReferenceAdmin):
-    form = ConnectionForm
+    form = PasswordForm
     list_display = ["sender", "target", "firm", "is_broker", "reset", "cancel_on_disconnect", "enabled"]
     search_fields = ["sender", "firm__name"]
     autocomplete_fields = ["firm"]
-    fixed_fields = ("firm", "is_broker", "sender", "target")
+    fixed_fields = FIXED_FIELDS
 
     def get_fields(self, request: HttpRequest, obj: Model | None = None) -> list[Any]:
         return [*FIELDS, *(["password"] if self.has_change_permission(request) else [])]

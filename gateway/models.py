@@ -13,6 +13,7 @@ from mtp.validation import split_symbols
 COMP_ID = RegexValidator(r"^[A-Za-z0-9._-]+\Z", "Use letters, digits, full stops, hyphens and underscores.")
 MAX_ACCOUNTS = 2000
 MOST_ACCOUNTS = MAX_ACCOUNTS  # the released name, kept for programs
+NO_FIRM = "no_firm"
 
 
 class Reset(models.TextChoices):
@@ -100,16 +101,23 @@ class Connection(models.Model):
         return [ipaddress.ip_network(each) for each in re.split(r"[\s,;]+", self.addresses) if each]
 
     def clean(self) -> None:
+        """Tidies the addresses and accounts, and reports every fault at once."""
+        errors: dict[str, list[ValidationError]] = {}
+        for check in (self._clean_addresses, self._clean_broker if self.is_broker else self._clean_accounts):
+            try:
+                check()
+            except ValidationError as error:
+                error.update_error_dict(errors)
+        if errors:
+            raise ValidationError(errors)
+
+    def _clean_addresses(self) -> None:
         try:
             self.addresses = " ".join(map(str, self.networks()))
         except ValueError as error:
             raise ValidationError({"addresses": f"{error}."}) from None
         if not (self.digest or self.addresses):
             raise ValidationError({"addresses": "Give allowed addresses, a password, or both."})
-        if self.is_broker:
-            self._clean_broker()
-        else:
-            self._clean_accounts()
 
     def _clean_broker(self) -> None:
         if self.firm_id or self.accounts.strip():
@@ -121,7 +129,7 @@ class Connection(models.Model):
 
     def _clean_accounts(self) -> None:
         if not self.firm_id:
-            raise ValidationError("Choose the firm, unless this is the routing broker.")
+            raise ValidationError("Choose the firm, unless this is the routing broker.", code=NO_FIRM)
         symbols = sorted({symbol.upper() for symbol in split_symbols(self.accounts)})
         if not 1 <= len(symbols) <= MAX_ACCOUNTS:
             raise ValidationError({"accounts": f"Give from 1 to {MAX_ACCOUNTS:,} accounts."})

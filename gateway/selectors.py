@@ -6,7 +6,9 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from accounts.actors import Actor
+from accounts.models import Firm, TradingAccount
 from core.lists import matching
+from core.pickers import if_few
 from gateway.connections import store
 from gateway.fix import tags
 from gateway.fix.session import NOTE, RECEIVED
@@ -41,9 +43,16 @@ class LogLine:
     text: str
 
 
-def connections(actor: Actor, *, q: str = "") -> QuerySet[Connection]:
+def connections(actor: Actor, *, q: str = "", firm: Firm | None = None) -> QuerySet[Connection]:
     found = Connection.objects.filter(matching(q, "sender", "target", "firm__name", "accounts"))
+    found = found.filter(firm=firm) if firm else found
     return (found if actor.is_staff else found.filter(firm=actor.firm)).select_related("firm", "standing")
+
+
+def suggested_accounts(firm: Firm) -> list[str]:
+    """The accounts to offer a new connection: the firm's open ones, unless they are too many to check."""
+    accounts = TradingAccount.objects.filter(permit__firm=firm, closed_at=None).order_by()
+    return sorted(if_few(accounts.values_list("symbol", flat=True)) or [])
 
 
 def log_page(

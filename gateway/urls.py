@@ -7,5 +7,8 @@ from gateway import views
 app_name = "gateway"
 urlpatterns = [
     path("fix/", views.connection_list, name="connections"),
+    path("fix/new/", views.add, name="add"),
+    path("fix/new/broker/", views.add_broker, name="add_broker"),
+    path("fix/<int:connection_id>/change/", views.change, name="change"),
     path("fix/<int:connection_id>/", views.connection_page, name="connection"),
 ]

@@ -1,19 +1,39 @@
-"""The list of FIX connections, and each one's page with its message log."""
+"""The list of FIX connections, each one's page with its message log, and their forms."""
 
-from functools import partial
 from typing import NamedTuple
 
 from django import forms
+from django.contrib import messages
+from django.db.models import Case, Q, When
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 
+from accounts import sign_in
 from accounts.access import page
 from accounts.actors import Actor
+from accounts.models import Firm
 from accounts.selectors import one
+from core.forms import errors_into, posted
 from core.lists import ListForm, show_list
-from gateway import selectors
+from core.pickers import RecordField
+from gateway import selectors, services
+from gateway.forms import BrokerConnectionForm, ConnectionForm, FirmConnectionForm
 from gateway.models import Connection
 from market.transport import heartbeats
+
+SORTS = {
+    "connection": ("sender", "target"),
+    "firm": "firm__name",
+    "cancels": "cancel_on_disconnect",
+    "status": "status_rank",
+}
+# Logged on, then not connected, then switched off.
+STATUS_RANK = Case(When(enabled=False, then=2), When(Q(standing__address__gt=""), then=0), default=1)
+
+
+class StaffFilterForm(ListForm):
+    firm = RecordField(Firm.objects.all(), named_by="name", required=False, empty_label="Any")
 
 
 class LogForm(ListForm):
@@ -55,6 +75,12 @@ def _logon_needs(connection: Connection) -> str:
     return "The password" if connection.digest else f"An address in {connection.addresses}"
 
 
+def _named_firm(request: HttpRequest) -> Firm | None:
+    """The firm that the address names, as a link from the firm's page does."""
+    filters = StaffFilterForm(request.GET)
+    return filters.cleaned_data["firm"] if filters.is_valid() else None
+
+
 @page
 def connection_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     columns = {"Firm": "firm", "SenderCompID": "sender", "TargetCompID": "target", "Accounts": "accounts"}
@@ -63,14 +89,17 @@ def connection_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "Cancel on disconnect": "cancel_on_disconnect",
         "Enabled": "enabled",
     }
+    filters = (StaffFilterForm if actor.is_staff else ListForm)(request.GET)
     return show_list(
         request,
         "gateway/connections.html",
-        ListForm(request.GET),
-        partial(selectors.connections, actor),
+        filters,
+        lambda **wanted: selectors.connections(actor, **wanted).annotate(status_rank=STATUS_RANK),
         name="connections",
         columns=columns,
         enrich=_with_states,
+        context={"firm": _named_firm(request) if actor.is_staff else None},
+        sorts=SORTS,
     )
 
 
@@ -85,3 +114,66 @@ def connection_page(request: HttpRequest, actor: Actor, connection_id: int) -> H
             connection, before=(int(row), int(line)) if row else None, **filters.cleaned_data
         )
     return render(request, "gateway/connection.html", context)
+
+
+@page
+def add(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_operations()
+    initial, back = {}, reverse("gateway:connections")
+    if firm := _named_firm(request):
+        initial = {"firm": firm.pk, "accounts": " ".join(selectors.suggested_accounts(firm))}
+        back += f"?firm={firm.pk}"
+    return _edit(
+        request,
+        actor,
+        FirmConnectionForm(initial=initial, **posted(request)),
+        title="Add a FIX connection",
+        lead="The firm can log on as soon as it is added.",
+        button="Add the connection",
+        back=back,
+    )
+
+
+@page
+def add_broker(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_operations()
+    return _edit(
+        request,
+        actor,
+        BrokerConnectionForm(instance=Connection(is_broker=True), **posted(request)),
+        title="Add a routing broker",
+        lead="Orders go to other markets over its FIX connection. Only one broker can be switched on.",
+        button="Add the broker",
+        back=reverse("gateway:connections"),
+    )
+
+
+@page
+def change(request: HttpRequest, actor: Actor, connection_id: int) -> HttpResponse:
+    connection = one(selectors.connections(actor), connection_id)
+    actor.require_operations()
+    form_class = BrokerConnectionForm if connection.is_broker else FirmConnectionForm
+    return _edit(
+        request,
+        actor,
+        form_class(instance=connection, **posted(request)),
+        title=f"Change {connection}",
+        lead=f"The FIX connection of {connection.firm or 'the routing broker'}. A change applies at once.",
+        button="Save the changes",
+        back=reverse("gateway:connection", args=[connection.pk]),
+    )
+
+
+def _edit(request: HttpRequest, actor: Actor, form: ConnectionForm, **wording: str) -> HttpResponse:
+    """Shows a connection's form, or saves it. A new password is in the answer, and is stored nowhere."""
+    if form.is_valid():
+        sign_in.require_recent(request)  # a connection can trade with no second factor
+        connection = form.instance
+        with errors_into(form):
+            services.save(actor, connection)
+            if form.issued:
+                context = {"connection": connection, "password": form.issued}
+                return render(request, "gateway/password.html", context)
+            messages.success(request, f"{connection} is saved.")
+            return redirect("gateway:connection", connection.pk)
+    return render(request, "gateway/form.html", {"form": form, **wording})
