@@ -14,6 +14,10 @@ from core.errors import Conflict, NotFound
 from market.models import Security, Switch
 
 ROUTING = ""  # in place of a symbol
+NO_MTP_IN_AUCTIONS = (
+    "Match Trade Prevention (MTP) does not apply in auctions or to crosses, "
+    "so accounts of one MTP group can trade with each other there."
+)
 
 
 @dataclass(frozen=True)
@@ -128,4 +132,4 @@ def _in_words(symbol: str, setting: Setting) -> str:
         )
     sizes = {"A Start SNAP order": setting.snap_size, "An auction-only order": setting.aoo_size}
     special = [f" {order} needs {size:,} shares." for order, size in sizes.items() if size]
-    return f"SNAP auctions in {symbol} are on.{''.join(special)}"
+    return f"SNAP auctions in {symbol} are on.{''.join(special)} {NO_MTP_IN_AUCTIONS}"
