@@ -5,6 +5,7 @@ from celery.signals import beat_init, worker_ready
 from accounts.services import TRADING_BARRED
 from core.outbox import TOPICS, Topic
 from core.tables.loading import LOADERS
+from market.projections import cancel_messages
 from market.services import controls, loaders, push
 from market.transport import heartbeats
 from mtp import staging
@@ -15,6 +16,9 @@ TOPICS.register(
 )
 TOPICS.register(
     Topic("Cancel the orders of barred accounts", lambda _: controls.cancel_barred()), TRADING_BARRED
+)
+TOPICS.register(
+    Topic("Tell firms of cancelled orders", controls.tell_of_overdue_cancels), cancel_messages.TOPIC
 )
 LOADERS.register(loaders.SECURITIES, "securities")
 

@@ -1,4 +1,4 @@
-"""The audit rows and notices that follow from what the exchange did to the market.
+"""The audit rows and messages that follow from what the exchange did to the market.
 
 They are made from the journal, with the projections, so each is made once and none is lost in a crash.
 """
@@ -12,15 +12,16 @@ from django.db.models import Q
 import engine
 from accounts import notices
 from accounts.models import Firm
-from core import audit, wording
+from core import audit
 from core.models import AuditRow
-from market import events, labels
+from market import events
 from market.journal import DecodedBatch
 from market.models import Batch, Order
+from market.projections import cancel_messages
+from market.transport.messages import Intervention
 
-ORDERS_LISTED = 20
 PAUSE = timedelta(minutes=engine.limits.PAUSE_MINUTES)
-CAUSES = {"exchange": "by the exchange", "halt": "by a halt or pause", "released": "by the exchange"}
+CAUSES = cancel_messages.CAUSES
 
 
 def record(row: DecodedBatch, ended: dict[int, dict[Order, str]]) -> None:
@@ -29,9 +30,13 @@ def record(row: DecodedBatch, ended: dict[int, dict[Order, str]]) -> None:
     `ended` has, by `seq`, the orders that were cancelled for one of CAUSES, and which.
     """
     batch = row.batch
+    by_act: dict[Intervention | None, dict[Order, str]] = defaultdict(dict)
     for seq, entry in enumerate(row.entries, batch.first_seq):
-        if seq in ended:
-            _tell_of_cancels(batch, ended[seq], entry.intervention.why if entry.intervention else "")
+        if entry.intervention or seq in ended:
+            by_act[entry.intervention].update(ended.get(seq, {}))
+    for act, orders in by_act.items():
+        cancel_messages.record(batch, act, orders)
+    for seq, entry in enumerate(row.entries, batch.first_seq):
         if entry.intervention and seq not in row.rejections:
             command = entry.decoded_command()
             op = command.pop("op")
@@ -53,28 +58,6 @@ def record(row: DecodedBatch, ended: dict[int, dict[Order, str]]) -> None:
 
 def _changed_status(row: DecodedBatch, seq: int) -> bool:
     return any(isinstance(event, events.StatusChanged) and event.seq == seq for event in row.all_events)
-
-
-def _tell_of_cancels(batch: Batch, orders: dict[Order, str], why: str) -> None:
-    by_firm: dict[int, list[Order]] = defaultdict(list)
-    for order in orders:
-        if order.firm_id:
-            by_firm[order.firm_id].append(order)
-    for firm_id, own in by_firm.items():
-        count = "1 order was" if len(own) == 1 else f"{len(own):,} orders were"
-        listed = [
-            f"{labels.SIDES[order.side]} {order.symbol}, {order.account}: {order.id}"
-            for order in own[:ORDERS_LISTED]
-        ]
-        if len(own) > ORDERS_LISTED:
-            listed.append(f"and {len(own) - ORDERS_LISTED:,} more")
-        if any(orders[order] == "released" for order in own):
-            listed.append(labels.RELEASED)
-        when = f"This was on {wording.long_moment(batch.at)}." + (f" The reason given: {why}" if why else "")
-        subject = f"{count} cancelled {CAUSES[orders[own[0]]]}"
-        notices.tell(
-            [firm_id], subject=subject, body="\n".join([when, *listed]), path="/orders/?status=cancelled"
-        )
 
 
 def _tell_of_resumption(batch: Batch, symbol: str, why: str) -> list[int]:

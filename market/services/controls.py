@@ -1,6 +1,10 @@
 """What Trading Operations tells the engine: market data, halts, cancellations and the venue's rules."""
 
+import secrets
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -8,16 +12,18 @@ from django.core.exceptions import ValidationError
 from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
+from core import limits, outbox, wording
 from core.errors import Conflict, NotFound, OutcomeUnknown, Unavailable
 from market import events, journal, selectors
 from market.models import Order
-from market.projections import lag
+from market.projections import cancel_messages, lag
 from market.services import push
 from market.services.orders import Rejected
 from market.transport import client, messages, shards
 
 # The largest firm whose every account gets a mass cancel when the projections cannot say which have orders.
 MAX_ACCOUNTS_UNSEEN = 100
+LOOK_AGAIN_AFTER = timedelta(seconds=5)
 
 
 def feed(actor: Actor, op: str, symbol: str, **values: Any) -> dict[str, Any]:
@@ -39,7 +45,7 @@ def intervene(actor: Actor, op: str, symbol: str, *, reason: str = "", **values:
     """Halts, pauses, resumes or restricts a security, with an audit row. Returns its status."""
     symbol = symbol.upper()
     try:
-        _intervene(actor, reason, shards.of(symbol), {"op": op, "symbol": symbol, **values})
+        _intervene(actor, _act(actor, reason), shards.of(symbol), {"op": op, "symbol": symbol, **values})
     except Rejected as rejection:
         if rejection.reason == "incompatible":  # with the security's state
             raise Conflict(*rejection.messages) from rejection
@@ -66,14 +72,20 @@ def mass_cancel(
         raise ValidationError(
             "Name a symbol, an account or a firm; or, to cancel every order, give only everything."
         )
-    command = {"op": "mass_cancel"} | ({"symbol": symbol} if symbol else {})
     accounts = [account_of(actor, account).symbol] if account else _trading_accounts_of(firm) if firm else []
+    return _cancel_orders(actor, reason, symbol, accounts)
+
+
+def _cancel_orders(actor: Actor, reason: str, symbol: str, accounts: list[str]) -> int:
+    """One mass cancel. With no symbol it covers every security, and with no accounts every account."""
+    command = {"op": "mass_cancel"} | ({"symbol": symbol} if symbol else {})
     commands = [command | {"account": each} for each in accounts] or [command]
     count, missed, unknown = 0, [], False
     wanted = [shards.of(symbol)] if symbol else shards.numbers()
+    act = _act(actor, reason, wanted)
     for shard in wanted:
         try:
-            count += _count_cancelled(shard, _intervene(actor, reason, shard, *commands), len(commands))
+            count += _count_cancelled(shard, _intervene(actor, act, shard, *commands), len(commands))
         except (Unavailable, OutcomeUnknown) as error:
             missed.append(str(shard))
             unknown |= isinstance(error, OutcomeUnknown)
@@ -100,13 +112,15 @@ def release(actor: Actor, route_id: str | None = None, *, reason: str) -> None:
     actor.require_operations()
     if route_id is None:
         lag.require_current()
-        for shard in sorted(set(selectors.routes(actor, status="pending").values_list("shard", flat=True))):
-            _intervene(actor, reason, shard, {"op": "release"})
+        wanted = sorted(set(selectors.routes(actor, status="pending").values_list("shard", flat=True)))
+        act = _act(actor, reason, wanted)
+        for shard in wanted:
+            _intervene(actor, act, shard, {"op": "release"})
         return
     route = selectors.route(actor, route_id)
     with suppress(Rejected):  # the answer has just come
         if route.pending:
-            _intervene(actor, reason, route.shard, {"op": "release", "route": route.number})
+            _intervene(actor, _act(actor, reason), route.shard, {"op": "release", "route": route.number})
             return
     raise Conflict("This route is no longer waiting for an answer.")
 
@@ -136,8 +150,26 @@ def cancel_barred() -> None:
         return
     lag.catch_up()  # what is still in a backlog is left to a later sweep
     trading = Order.objects.filter(status=Order.Status.OPEN, reason="", account__in=barred.values("symbol"))
+    by_firm = defaultdict(list)
     for account in barred.filter(symbol__in=trading.values("account")).select_related("permit"):
-        mass_cancel(SYSTEM, account=account.symbol, reason=f"Account {account} is {account.status}.")
+        by_firm[account.permit.firm_id].append(account)
+    for accounts in by_firm.values():
+        reason = " ".join(sorted({_why_barred(account) for account in accounts}))
+        symbols = [account.symbol for account in accounts]
+        _cancel_orders(SYSTEM, wording.shortened(reason, limits.MAX_REASON_LENGTH), "", symbols)
+
+
+def _why_barred(account: TradingAccount) -> str:
+    if account.closed_at:
+        return f"Account {account} is closed."
+    return f"Trading permit {account.permit} is suspended."
+
+
+def tell_of_overdue_cancels(payload: dict[str, Any]) -> None:
+    """Tells the firms of a mass cancel that did not reach every shard."""
+    if not lag.catch_up():
+        raise outbox.Postponed("The rest of it may be among the reports that are behind.", LOOK_AGAIN_AFTER)
+    cancel_messages.send_overdue(payload)
 
 
 def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:
@@ -148,21 +180,28 @@ def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:
     if not client.engine_is_up():
         raise Unavailable(client.NOT_AVAILABLE)
     if not rules.items() <= selectors.rules().items():
-        _intervene(actor, reason, shards.FIRST, {"op": "rules", **rules})
+        _intervene(actor, _act(actor, reason), shards.FIRST, {"op": "rules", **rules})
     with client.after_sending():
         push.push_rules()
         return selectors.rules()
 
 
-def _intervene(actor: Actor, reason: str, shard: int, *commands: dict[str, Any]) -> messages.Reply:
+def _act(actor: Actor, reason: str, on_shards: Sequence[int] = ()) -> messages.Intervention:
+    """One act of the exchange, however many commands and shards it takes."""
+    several = tuple(on_shards) if len(on_shards) > 1 else ()
+    return messages.Intervention(actor.name, actor.user_id, reason, id=secrets.token_hex(8), shards=several)
+
+
+def _intervene(
+    actor: Actor, act: messages.Intervention, shard: int, *commands: dict[str, Any]
+) -> messages.Reply:
     actor.require_operations()
-    intervention = messages.Intervention(actor.name, actor.user_id, reason)
     reply = _send(
         shard,
-        *(messages.entry(command, user=str(actor.user), intervention=intervention) for command in commands),
+        *(messages.entry(command, user=str(actor.user), intervention=act) for command in commands),
     )
     with client.after_sending():
-        lag.catch_up()  # for the audit row and the notices, which otherwise come with the backlog
+        lag.catch_up()  # for the audit row and the messages, which otherwise come with the backlog
     return reply
 
 

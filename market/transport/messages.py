@@ -16,6 +16,10 @@ class Intervention(msgspec.Struct, frozen=True, omit_defaults=True):
     user_id: int | None
     why: str
     firm_id: None = None
+    # The commands of one act share an id, so that a firm gets one message for them all.
+    id: str = ""
+    # Every shard that the act goes to, if there are several.
+    shards: tuple[int, ...] = ()
 
 
 class AwayExecution(msgspec.Struct, frozen=True):
