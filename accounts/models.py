@@ -16,18 +16,34 @@ ACCOUNT_SYMBOL = RegexValidator(
     rf"^{limits.ACCOUNT_SYMBOL_PATTERN}\Z",
     f"Use 1 to {limits.MAX_SYMBOL_LENGTH} capital letters or digits.",
 )
+PERMIT_NUMBER = RegexValidator(r"^[A-Z0-9-]+\Z", "Use capital letters, digits and hyphens.")
+MAX_PHONE_LENGTH = 40
+PHONE = RegexValidator(
+    r"^\+?[0-9 ().-]*[0-9][0-9 ().-]*(?:(?:x|ext\.?) ?[0-9]+)?\Z",
+    "Enter a telephone number, such as +1 312 555 0100 x12.",
+)
 
 
 class Firm(models.Model):
     """A participant of the exchange."""
 
     name = models.CharField(max_length=limits.MAX_NAME_LENGTH, unique=True)
+    # Whom Trading Operations calls. The portal itself writes only to the firm's users.
+    contact_name = models.CharField(max_length=limits.MAX_NAME_LENGTH, blank=True)
+    contact_email = models.EmailField("contact e-mail address", blank=True)
+    contact_phone = models.CharField(
+        "contact telephone", max_length=MAX_PHONE_LENGTH, blank=True, validators=[PHONE]
+    )
 
     class Meta:
         ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def contact_lines(self) -> list[str]:
+        return [line for line in (self.contact_name, self.contact_phone, self.contact_email) if line]
 
     @property
     def firm_id(self) -> int:
@@ -42,7 +58,7 @@ class Permit(models.Model):
     number = models.CharField(
         max_length=limits.MAX_PERMIT_LENGTH,
         unique=True,
-        validators=[RegexValidator(r"^[A-Z0-9-]+\Z", "Use capital letters, digits and hyphens.")],
+        validators=[PERMIT_NUMBER],
     )
     suspended_at = models.DateTimeField(null=True, blank=True, editable=False)
 
@@ -67,6 +83,7 @@ class TradingAccount(models.Model):
 
     class Meta:
         ordering = ["symbol"]
+        indexes = [models.Index(fields=["permit", "symbol"], name="accounts_of_a_permit")]
 
     def __str__(self) -> str:
         return self.symbol
@@ -235,6 +252,19 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.email} to {self.firm or 'the exchange'}"
+
+
+class FirmDraft(models.Model):
+    """An operator's answers so far in onboarding a firm. Its time is real time."""
+
+    key = models.CharField(max_length=32, unique=True)
+    operator = models.ForeignKey(User, models.PROTECT, related_name="+")
+    answers = models.JSONField(default=dict, help_text="By step: what was typed, URL-encoded.")
+    saved_at = models.DateTimeField(default=timezone.now)
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+", help_text="Once it is made.")
+
+    class Meta:
+        ordering = ["-saved_at"]
 
 
 class AccessChange(models.Model):

@@ -64,6 +64,21 @@ def save_user(actor: Actor, user: User) -> None:
     services.save_reference(actor, user)
 
 
+@transaction.atomic
+def change_user(actor: Actor, user_id: int, **values: object) -> None:
+    """Changes some of a user's fields. The rest stay as they are stored, whatever a page once showed."""
+    actor.require_operations()
+    audit.lock()
+    user = selectors.one(User.objects.all(), user_id)
+    before = services.describe(user)
+    for name, value in values.items():
+        setattr(user, name, value)
+    if user.pk == actor.user_id and not user.is_operator:
+        raise Conflict("You cannot end your own access. Ask another operator.")
+    if services.describe(user) != before:
+        save_user(actor, user)
+
+
 def follow_save(actor: Actor, stored: Model | None, row: Model) -> None:
     """Hears of every saved reference row, so that no caller can save a user or a role unnoticed."""
     if isinstance(row, User):

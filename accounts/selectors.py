@@ -10,6 +10,7 @@ from accounts.actors import Actor
 from accounts.models import (
     AccountRequest,
     Appointment,
+    Firm,
     Invitation,
     Notice,
     Permit,
@@ -36,6 +37,15 @@ def one(records: QuerySet[Record], pk: int) -> Record:
     if found is None:
         raise NotFound(f"There is no such {records.model._meta.verbose_name}.")
     return found
+
+
+def at_firm(records: QuerySet[Record], firm: Firm | None, firm_path: str = "firm") -> QuerySet[Record]:
+    """Narrows records to one firm's, if a firm is given."""
+    return records.filter(**{firm_path: firm}) if firm else records
+
+
+def firms_of(actor: Actor) -> QuerySet[Firm]:
+    return Firm.objects.all() if actor.is_staff else Firm.objects.filter(pk=actor.firm_id)
 
 
 def accounts_of(actor: Actor) -> QuerySet[TradingAccount]:

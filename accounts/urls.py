@@ -1,18 +1,44 @@
-"""The addresses of the pages for sign-in, users, trading accounts, the audit trail and the outbox."""
+"""The addresses of the pages for sign-in, firms, users, trading accounts, the audit trail and the outbox."""
 
 from allauth.account import views as allauth
 from django.urls import include, path, re_path
 
-from accounts.views import confirmations, loading, outbox, own, records, users
+from accounts.views import confirmations, firms, loading, onboarding, outbox, own, people, records, users
 from accounts.views import trading_accounts as trading
 
+DRAFT = r"^firms/new/(?P<key>[0-9a-f]{32})"
+
 pages = [
+    path("firms/", firms.firm_list, name="firms"),
+    path("firms/own/", firms.firm_page, name="own_firm"),
+    path("firms/new/", onboarding.start, name="onboard"),
+    re_path(rf"{DRAFT}/(?P<step>{'|'.join(onboarding.STEPS)})/$", onboarding.question, name="onboard_step"),
+    re_path(rf"{DRAFT}/check/$", onboarding.check, name="onboard_check"),
+    re_path(rf"{DRAFT}/done/$", onboarding.receipt, name="onboard_receipt"),
+    re_path(rf"{DRAFT}/discard/$", onboarding.discard, name="onboard_discard"),
+    path("firms/<int:pk>/", firms.firm_page, name="firm"),
+    path("firms/<int:pk>/change/", firms.change_firm, name="change_firm"),
+    path("firms/<int:pk>/permits/new/", firms.add_permit, name="add_permit"),
+    path("firms/<int:pk>/accounts/new/", firms.add_account, name="add_account"),
+    path("firms/<int:pk>/invitations/new/", users.invite, name="invite"),
+    path(
+        "firms/<int:pk>/invitations/<int:invitation_id>/withdraw/",
+        users.withdraw_invitation,
+        name="withdraw_invitation",
+    ),
     path("act-for/", own.act_for, name="act_for"),
     path("security/", own.security, name="security"),
     path("security/sign-ins/", own.sign_in_list, name="sign_ins"),
     path("tokens/", own.token_list, name="tokens"),
     path("tokens/<int:token_id>/revoke/", own.revoke_token, name="revoke_token"),
     path("users/", users.user_list, name="users"),
+    path("users/staff/", people.staff_list, name="staff"),
+    path("users/person/<int:user_id>/", people.person_page, name="person"),
+    path("users/person/<int:user_id>/change/", people.change_details, name="change_person"),
+    path("users/person/<int:user_id>/staff-role/", people.change_staff_role, name="change_staff_role"),
+    path("users/person/<int:user_id>/deactivate/", people.set_active, {"active": False}, name="deactivate"),
+    path("users/person/<int:user_id>/reactivate/", people.set_active, {"active": True}, name="reactivate"),
+    path("users/person/<int:user_id>/two-factor/", people.reset_second_factor, name="reset_second_factor"),
     path("users/unconfirmed/", confirmations.unconfirmed_list, name="unconfirmed"),
     path("users/unconfirmed/<int:user_id>/", confirmations.confirm_user, name="confirm_user"),
     path("users/<int:appointment_id>/", users.change_user, name="change_user"),
@@ -23,6 +49,7 @@ pages = [
     path("invitation/<slug:secret>/", users.accept_invitation, name="accept_invitation"),
     path("trading-accounts/", trading.account_list, name="trading_accounts"),
     path("trading-accounts/<str:symbol>/chx-only/", trading.set_chx_only, name="set_chx_only"),
+    path("trading-accounts/<str:symbol>/change/", firms.change_account, name="change_account"),
     path("trading-accounts/<str:symbol>/close/", trading.close_account, name="close_account"),
     path("permits/", trading.permit_list, name="permits"),
     path("permits/<int:permit_id>/suspend/", trading.set_suspended, {"suspended": True}, name="suspend"),

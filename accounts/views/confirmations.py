@@ -60,6 +60,7 @@ def unconfirmed_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         name="unconfirmed-users",
         columns=columns,
         enrich=mark_confirmable,
+        sorts={"user": "username"},
     )
 
 

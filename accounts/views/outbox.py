@@ -51,7 +51,14 @@ def waiting_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     columns |= {"Failures": "attempts", "Last error": "last_error", "Next try": "due_at"}
     filters = ListForm(request.GET)
     return show_list(
-        request, "accounts/outbox.html", filters, find, name="outbox", columns=columns, enrich=_described
+        request,
+        "accounts/outbox.html",
+        filters,
+        find,
+        name="outbox",
+        columns=columns,
+        enrich=_described,
+        sorts={"work": "topic", "failures": "attempts", "error": "last_error", "next": "due_at"},
     )
 
 
@@ -67,7 +74,14 @@ def refused_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     # The button sends every message, so it is not offered beside a search that shows only some.
     context = {"may_send_all": actor.is_operations and not request.GET.get("q")}
     return show_list(
-        request, "accounts/refused_mail.html", filters, find, name="refused", columns=columns, context=context
+        request,
+        "accounts/refused_mail.html",
+        filters,
+        find,
+        name="refused",
+        columns=columns,
+        context=context,
+        sorts={"when": "at", "to": "to", "why": "failure", "kept": "kept_until"},
     )
 
 
@@ -75,7 +89,7 @@ def refused_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 @require_POST
 def retry(request: HttpRequest, actor: Actor, row_id: int) -> HttpResponse:
     outbox_controls.retry(actor, row_id)
-    messages.success(request, "A worker will try it now. It leaves this list once it is done.")
+    messages.success(request, "It will be tried now. It leaves this list once it is done.")
     return redirect("accounts:outbox")
 
 
@@ -93,7 +107,7 @@ def drop(request: HttpRequest, actor: Actor, row_id: int) -> HttpResponse:
         title="Drop this e-mail" if message else "Drop this work",
         lead=f"“{message.subject}” will never be sent to {message.to}, and its text will be erased."
         if message
-        else f"No worker knows how to do {row.topic}. It will never be done.",
+        else f"The portal does not know how to do {row.topic}. It will never be done.",
         button="Drop it",
         danger=True,
     )
@@ -103,6 +117,6 @@ def drop(request: HttpRequest, actor: Actor, row_id: int) -> HttpResponse:
 @require_POST
 def send_again(request: HttpRequest, actor: Actor, mail_id: int | None = None) -> HttpResponse:
     count = outbox_controls.send_again(actor, mail_id)
-    queued = "It is" if count == 1 else f"{count:,} messages are"
+    queued = "It is" if count == 1 else f"{count:,} e-mails are"
     messages.success(request, f"{queued} queued again. What the server still refuses will come back here.")
     return redirect("accounts:refused_mail")

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, Value, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -57,7 +57,13 @@ def token_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     def find(q: str, status: str) -> QuerySet[Token]:
         active = Q(revoked_at=None, expires_at__gt=timezone.now())
         wanted = {"": Q(), "active": active, "ended": ~active}[status]
-        return tokens.visible_to(actor).filter(matching(q, "name", "hint", "user__username"), wanted)
+        standing = Case(
+            When(active, then=Value("active")),
+            When(revoked_at=None, then=Value("expired")),
+            default=Value("revoked"),
+        )
+        found = tokens.visible_to(actor).alias(standing=standing)
+        return found.filter(matching(q, "name", "hint", "user__username"), wanted)
 
     form, secret = TokenForm(actor, **posted(request)), None
     if form.is_valid():
@@ -82,6 +88,7 @@ def token_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         name="tokens",
         columns=columns,
         enrich=_mark_revocable,
+        sorts={"for": "name", "user": "user__username", "expires": "expires_at", "status": "standing"},
         context=context,
     )
 
@@ -121,7 +128,15 @@ def sign_in_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     columns |= {"Address": "address", "Browser": "browser"}
     context = {"kept_days": sign_in_history.KEPT_FOR.days}
     return show_list(
-        request, "accounts/sign_ins.html", filters, find, name="sign-ins", columns=columns, context=context
+        request,
+        "accounts/sign_ins.html",
+        filters,
+        find,
+        name="sign-ins",
+        columns=columns,
+        context=context,
+        sorts={"when": "at", "user": "user__username", "what": "outcome", "from": "address"},
+        indexed=["when"],
     )
 
 

@@ -5,16 +5,18 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, Value, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from accounts import selectors, services
+from accounts import firm_overview, selectors, services
 from accounts.access import page
 from accounts.actors import Actor
-from accounts.models import AccountRequest
+from accounts.forms import ByFirmFilters, SymbolField
+from accounts.models import AccountRequest, Firm
+from accounts.views.firms import firm_path
 from core import limits
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, matching, show_list
@@ -26,36 +28,29 @@ STANDINGS = {
     "suspended": Q(closed_at=None, permit__suspended_at__isnull=False),
     "closed": Q(closed_at__isnull=False),
 }
+STANDING = Case(*(When(wanted, then=Value(name)) for name, wanted in STANDINGS.items() if name))
 CLOSING = [
     "It takes no more orders, and its open orders are cancelled now.",
-    "Enable requests that rest on it, and are not yet in effect, are withdrawn.",
+    "Requests to enable MTP that list it or change its group, and are not yet in effect, are withdrawn.",
     "It leaves its MTP group on the next trading day. Firms that share the group are told.",
     "It cannot be opened again, and its symbol is never reused.",
 ]
 SUSPENDING = [
     "Its accounts take no orders, and their open orders are cancelled now.",
     "MTP groups, and changes already approved, stay as they are.",
-    "No enable request can be filed or approved under it. Disable requests go on as usual.",
+    "No request to enable MTP can be filed or approved under it. Requests to disable MTP go on as usual.",
 ]
 
 
-class SymbolField(forms.CharField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=limits.MAX_SYMBOL_LENGTH, **options)
-
-    def to_python(self, value: Any) -> str:
-        return (super().to_python(value) or "").upper()
-
-
-class AccountFilters(ListForm):
+class AccountFilters(ByFirmFilters):
     status = choice_filter((name, name.capitalize()) for name in STANDINGS if name)
 
 
-class PermitFilters(ListForm):
+class PermitFilters(ByFirmFilters):
     status = choice_filter([("active", "Active"), ("suspended", "Suspended")])
 
 
-class AccountRequestFilters(ListForm):
+class AccountRequestFilters(ByFirmFilters):
     status = choice_filter(AccountRequest.Status.choices)
 
 
@@ -99,19 +94,29 @@ class SublevelForm(forms.Form):
 
 @page
 def account_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    def find(q: str, status: str) -> QuerySet:
+    def find(q: str, status: str, firm: Firm | None = None) -> QuerySet:
         wanted = matching(q, "symbol", "description", "permit__number", "permit__firm__name")
-        return selectors.accounts_of(actor).filter(wanted, STANDINGS[status])
+        accounts = firm_overview.accounts_in_order(actor, actor.firm or firm)
+        return accounts.filter(wanted, STANDINGS[status]).alias(standing=STANDING)
 
     columns = {"Account": "symbol", "Permit": "permit", "Firm": "permit.firm", "Description": "description"}
     columns |= {"Status": "status", "CHX Only by default": "chx_only_default"}
     return show_list(
         request,
         "accounts/trading_accounts.html",
-        AccountFilters(request.GET),
+        AccountFilters(actor, request.GET),
         find,
         name="accounts",
         columns=columns,
+        sorts={
+            "account": "symbol",
+            "firm": "permit__firm__name",
+            "permit": "permit__number",
+            "description": "description",
+            "chx_only": "chx_only_default",
+            "status": "standing",
+        },
+        indexed=["account"],
     )
 
 
@@ -130,7 +135,7 @@ def close_account(request: HttpRequest, actor: Actor, symbol: str) -> HttpRespon
     actor.require_operations()
     act = partial(services.close_account, actor, symbol)
     wording = {
-        "title": f"Close account {account}?",
+        "title": f"Close account {account} of {account.permit.firm}?",
         "effects": CLOSING,
         "button": "Close the account",
         "danger": True,
@@ -140,20 +145,29 @@ def close_account(request: HttpRequest, actor: Actor, symbol: str) -> HttpRespon
         ReasonForm(**posted(request)),
         act,
         f"Account {account} is closed.",
-        reverse("accounts:trading_accounts"),
+        firm_path(account.firm_id),
         **wording,
     )
 
 
 @page
 def permit_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    def find(q: str, status: str) -> QuerySet:
-        found = selectors.permits_of(actor).filter(matching(q, "number", "firm__name"))
+    def find(q: str, status: str, firm: Firm | None = None) -> QuerySet:
+        found = selectors.at_firm(selectors.permits_of(actor), firm).filter(
+            matching(q, "number", "firm__name")
+        )
         return found.filter(suspended_at__isnull=status == "active") if status else found
 
     columns = {"Permit": "number", "Firm": "firm", "Suspended": "suspended_at"}
     return show_list(
-        request, "accounts/permits.html", PermitFilters(request.GET), find, name="permits", columns=columns
+        request,
+        "accounts/permits.html",
+        PermitFilters(actor, request.GET),
+        find,
+        name="permits",
+        columns=columns,
+        sorts={"permit": "number", "firm": "firm__name", "status": "suspended_at"},
+        indexed=["permit"],
     )
 
 
@@ -176,7 +190,7 @@ def set_suspended(request: HttpRequest, actor: Actor, permit_id: int, suspended:
         ReasonForm(**posted(request)),
         act,
         f"Permit {permit} is {done}.",
-        reverse("accounts:permits"),
+        firm_path(permit.firm_id),
         effects=effects,
         **wording,
     )
@@ -184,9 +198,10 @@ def set_suspended(request: HttpRequest, actor: Actor, permit_id: int, suspended:
 
 @page
 def account_request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    def find(q: str, status: str) -> QuerySet:
+    def find(q: str, status: str, firm: Firm | None = None) -> QuerySet:
         wanted = matching(q, "symbol", "purpose", "permit__firm__name")
-        return selectors.account_requests_of(actor).filter(wanted, status__startswith=status)
+        asked = selectors.at_firm(selectors.account_requests_of(actor), firm, "permit__firm")
+        return asked.filter(wanted, status__startswith=status)
 
     def mark_decidable(rows: list[AccountRequest]) -> list[AccountRequest]:
         for row in rows:
@@ -205,11 +220,20 @@ def account_request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(
         request,
         "accounts/account_requests.html",
-        AccountRequestFilters(request.GET),
+        AccountRequestFilters(actor, request.GET),
         find,
         name="account-requests",
         columns=columns,
         enrich=mark_decidable,
+        sorts={
+            "asked": "id",
+            "firm": "permit__firm__name",
+            "permit": "permit__number",
+            "for": "purpose",
+            "symbol": "symbol",
+            "status": "status",
+        },
+        indexed=["asked"],
     )
 
 
@@ -262,6 +286,7 @@ def sublevel_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         find,
         name="sublevels",
         columns=columns,
+        sorts={"account": "account__symbol", "sublevel": "sublevel", "meaning": "meaning"},
     )
 
 

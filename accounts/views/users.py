@@ -2,25 +2,26 @@
 
 from typing import Any
 
-from allauth.mfa.models import Authenticator
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.views import redirect_to_login
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from accounts import confirmations, invitation_mail, invitations, people, selectors, sign_in
+from accounts import invitation_mail, invitations, people, selectors, sign_in, user_overview
 from accounts.access import ACTING_FOR, page
 from accounts.actors import Actor
-from accounts.models import Appointment, Firm, FirmRole, StaffRole, User
+from accounts.forms import ByFirmFilters
+from accounts.models import Firm, FirmRole, StaffRole, User
+from accounts.views.firms import firm_path
 from core import limits
 from core.forms import errors_into, posted
-from core.lists import ListForm, choice_filter, matching, show_list
+from core.lists import choice_filter, matching, show_list
 from core.pickers import RecordField
 
 ROLE_MEANINGS = {
@@ -30,7 +31,7 @@ ROLE_MEANINGS = {
 }
 
 
-class RoleFilters(ListForm):
+class RoleFilters(ByFirmFilters):
     role = choice_filter(FirmRole.choices)
 
 
@@ -48,9 +49,10 @@ class InvitationForm(forms.Form):
         error_messages={"required": "Enter an e-mail address."},
     )
 
-    def __init__(self, actor: Actor, **options: Any) -> None:
+    def __init__(self, actor: Actor, firm: Firm | None = None, **options: Any) -> None:
         super().__init__(**options)
-        if actor.is_staff:
+        asks_for_firm = actor.is_staff and firm is None
+        if asks_for_firm:
             self.fields["firm"] = RecordField(
                 Firm.objects.all(),
                 named_by="name",
@@ -58,7 +60,7 @@ class InvitationForm(forms.Form):
                 empty_label="None: the exchange's own staff",
             )
         self.fields["role"] = _role_field(
-            people.grantable_roles(actor), *(StaffRole.choices if actor.is_staff else [])
+            people.grantable_roles(actor), *(StaffRole.choices if asks_for_firm else [])
         )
 
 
@@ -82,28 +84,16 @@ class NewUserForm(forms.Form):
     )
 
 
-def _may_manage_users(actor: Actor) -> bool:
-    return actor.is_principal or actor.is_operations
+def _back(actor: Actor, firm_id: int) -> str:
+    """Where a change to a role ends: for staff the firm's page, and for a firm its list of users."""
+    return firm_path(firm_id) if actor.is_staff else reverse("accounts:users")
 
 
 @page
 def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    def find(q: str, role: str) -> QuerySet:
-        second_factor = Exists(Authenticator.objects.filter(user=OuterRef("user"), type="totp"))
-        found = selectors.appointments_of(actor).filter(
-            matching(q, "user__username", "user__name", "user__email", "firm__name")
-        )
-        unconfirmed = Exists(confirmations.open_changes().filter(user=OuterRef("user")))
-        return found.filter(role__startswith=role).annotate(
-            second_factor=second_factor, unconfirmed=unconfirmed
-        )
-
-    def flag_unconfirmed(rows: list[Appointment]) -> list[Appointment]:
-        """Marks, for staff alone, each principal whom a second operator has yet to confirm."""
-        for row in rows:
-            awaited = row.role == FirmRole.PRINCIPAL and vars(row)["unconfirmed"]
-            vars(row)["is_flagged_unconfirmed"] = actor.is_staff and awaited
-        return rows
+    def find(q: str, role: str, firm: Firm | None = None) -> QuerySet:
+        wanted = matching(q, "user__username", "user__name", "user__email", "firm__name")
+        return selectors.at_firm(user_overview.roles(actor), firm).filter(wanted, role__startswith=role)
 
     columns = {
         "Username": "user.username",
@@ -116,12 +106,18 @@ def user_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(
         request,
         "accounts/users.html",
-        RoleFilters(request.GET),
+        RoleFilters(actor, request.GET),
         find,
         name="users",
         columns=columns,
-        enrich=flag_unconfirmed,
-        context={"may_manage_users": _may_manage_users(actor)},
+        sorts={
+            "user": "user__username",
+            "email": "user__email",
+            "firm": "firm__name",
+            "role": "role",
+            "two_factor": "second_factor",
+        },
+        context={"may_manage_users": user_overview.may_manage_users(actor)},
     )
 
 
@@ -138,12 +134,12 @@ def change_user(request: HttpRequest, actor: Actor, appointment_id: int) -> Http
         with errors_into(form):
             people.change_role(actor, appointment_id, **form.cleaned_data)
             messages.success(request, f"The role of {appointment.user} is saved.")
-            return redirect("accounts:users")
+            return redirect(_back(actor, appointment.firm_id))
     context = {
         "title": f"The role of {appointment}",
         "form": form,
         "button": "Save",
-        "back": reverse("accounts:users"),
+        "back": _back(actor, appointment.firm_id),
     }
     return render(request, "components/form_page.html", context)
 
@@ -158,7 +154,7 @@ def remove_user(request: HttpRequest, actor: Actor, appointment_id: int) -> Http
         with errors_into(form):
             people.remove(actor, appointment_id)
             messages.success(request, f"{appointment.user} no longer has a role at {appointment.firm}.")
-            return redirect("accounts:users")
+            return redirect(_back(actor, appointment.firm_id))
     context = {
         "title": f"Remove {appointment.user} from {appointment.firm}?",
         "effects": [
@@ -169,15 +165,15 @@ def remove_user(request: HttpRequest, actor: Actor, appointment_id: int) -> Http
         "form": form,
         "button": "Remove this user",
         "danger": True,
-        "back": reverse("accounts:users"),
+        "back": _back(actor, appointment.firm_id),
     }
     return render(request, "components/form_page.html", context)
 
 
 @page
 def invitation_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    def find(q: str, role: str) -> QuerySet:
-        return selectors.invitations_of(actor).filter(
+    def find(q: str, role: str, firm: Firm | None = None) -> QuerySet:
+        return selectors.at_firm(selectors.invitations_of(actor), firm).filter(
             matching(q, "email", "firm__name"), role__startswith=role
         )
 
@@ -185,43 +181,48 @@ def invitation_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(
         request,
         "accounts/invitations.html",
-        RoleFilters(request.GET),
+        RoleFilters(actor, request.GET),
         find,
         name="invitations",
         enrich=invitation_mail.with_status,
+        sorts={"email": "email", "firm": "firm__name", "role": "role", "expires": "expires_at"},
         columns=columns,
-        context={"may_manage_users": _may_manage_users(actor)},
+        context={"may_manage_users": user_overview.may_manage_users(actor)},
     )
 
 
 @page
-def invite(request: HttpRequest, actor: Actor) -> HttpResponse:
-    form = InvitationForm(actor, **posted(request))
+def invite(request: HttpRequest, actor: Actor, pk: int | None = None) -> HttpResponse:
+    """Invites someone. `pk` is the firm, on coming from its page."""
+    firm = None if pk is None else selectors.one(selectors.firms_of(actor), pk)
+    form = InvitationForm(actor, firm, **posted(request))
     if form.is_valid():
         sign_in.require_recent(request)
         with errors_into(form):
-            invitation = invitations.invite(actor, **form.cleaned_data)
+            invitation = invitations.invite(actor, **{"firm": firm} | form.cleaned_data)
             messages.success(request, f"We are sending an invitation to {invitation.email}.")
-            return redirect("accounts:invitations")
+            return redirect(firm_path(firm.pk) if firm else "accounts:invitations")
     lead = f"We e-mail a link that works for {invitations.LIFE.days} days."
     if not actor.is_operations:
         lead += " Only Trading Operations can make someone an authorized principal."
     context = {
-        "title": "Invite someone",
+        "title": f"Invite someone to {firm}" if firm else "Invite someone",
         "lead": lead,
         "form": form,
         "button": "Send the invitation",
-        "back": reverse("accounts:users"),
+        "back": firm_path(firm.pk) if firm else reverse("accounts:users"),
     }
     return render(request, "components/form_page.html", context)
 
 
 @require_POST
 @page
-def withdraw_invitation(request: HttpRequest, actor: Actor, invitation_id: int) -> HttpResponse:
+def withdraw_invitation(
+    request: HttpRequest, actor: Actor, invitation_id: int, pk: int | None = None
+) -> HttpResponse:
     invitations.withdraw(actor, invitation_id)
     messages.success(request, "The invitation is withdrawn.")
-    return redirect("accounts:invitations")
+    return redirect("accounts:invitations" if pk is None else firm_path(pk))
 
 
 @never_cache

@@ -74,7 +74,7 @@ def check_operators() -> Iterator[Finding]:
     if unreachable := [str(user) for user in operators if not user.email]:
         yield warning(
             f"No message or password reset can reach {', '.join(unreachable)}.",
-            "Give each an e-mail address, under Reference data.",
+            "Give each an e-mail address, under Users, Exchange staff.",
         )
 
 

@@ -50,7 +50,7 @@ class Command(BaseCommand):
         if not email:
             self.stderr.write(
                 f"{username} has no e-mail address, so gets no messages and cannot reset the password. "
-                "Add one under Reference data.",
+                "Add one under Users, Exchange staff.",
                 style_func=self.style.WARNING,
             )
 
