@@ -8,12 +8,12 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
 from accounts.models import Firm, Permit
-from core import calendar
+from core import calendar, clock
 from core.wording import long_day
 from mtp import changes, dates, validation
 from mtp.changes import Change, Groups
@@ -52,15 +52,47 @@ def read_answers(
     start_date: date | None,
     permit: str | None,
 ) -> Answers:
-    """Checks the shape of a form. Raises ValidationError for its own problems and those already gathered."""
-    if kind == Kind.ENABLE:
-        change = Change.enabling(validation.groups(problems, groups))
-    else:
-        change = Change.disabling(validation.accounts(problems, accounts))
-    held = validation.permit(problems, firm, permit)
-    problems.raise_any()
+    """Checks the shape of a form. Raises ValidationError for its own problems and those already gathered.
+
+    A form that is refused is held against the groups too, so that one answer names every fault. One that is
+    well formed is left to `propose`, since it may have been filed already.
+    """
+    change, held = _read(problems, kind, groups, accounts), validation.permit(problems, firm, permit)
+    if problems:
+        _judge(problems, firm, kind, held, change, start_date)
+        problems.raise_any()
     assert held is not None
     return Answers(kind, firm, held, change, start_date)
+
+
+def note_faults(
+    problems: Problems,
+    firm: Firm,
+    kind: Kind,
+    *,
+    groups: Sequence[Mapping[str, Any]] = (),
+    accounts: Sequence[str] = (),
+    start_date: date | None,
+    permit: str | None,
+) -> None:
+    """Notes every fault in as much of a form as could be read, when the caller has refused the rest."""
+    change, held = _read(problems, kind, groups, accounts), validation.permit(problems, firm, permit)
+    _judge(problems, firm, kind, held, change, start_date)
+
+
+def _read(
+    problems: Problems, kind: Kind, groups: Sequence[Mapping[str, Any]], accounts: Sequence[str]
+) -> Change:
+    if kind == Kind.ENABLE:
+        return Change.enabling(validation.groups(problems, groups))
+    return Change.disabling(validation.accounts(problems, accounts))
+
+
+def _judge(
+    problems: Problems, firm: Firm, kind: Kind, permit: Permit | None, change: Change, start_date: date | None
+) -> None:
+    now = clock.now()
+    _effect(problems, kind, firm, permit, change, _checked_effective_day(problems, start_date, now, now), now)
 
 
 @dataclass(frozen=True)
@@ -100,11 +132,36 @@ def propose(answers: Answers, now: datetime, received: datetime | None = None) -
     """Works out what a form would do, or raises ValidationError. `received` is for a paper form's arrival."""
     problems = Problems()
     day = _checked_effective_day(problems, answers.start_date, received or now, now)
-    forecast = Forecast(now, answers.change.accounts, answers.change.group_ids)
-    propose_kind = _propose_enable if answers.kind == Kind.ENABLE else _propose_disable
-    proposal = propose_kind(problems, answers, forecast, day)
+    effect = _effect(problems, answers.kind, answers.firm, answers.permit, answers.change, day, now)
     problems.raise_any()
-    return proposal
+    return Proposal(answers, *effect)
+
+
+class _Effect(NamedTuple):
+    """A proposal's fields after its answers."""
+
+    effective_date: date
+    before: Groups
+    accounts: dict[str, Account]
+    blocking: list[Request]
+    makes_untrue: list[Request]
+
+
+def _effect(
+    problems: Problems,
+    kind: Kind,
+    firm: Firm,
+    permit: Permit | None,
+    change: Change,
+    day: date,
+    now: datetime,
+) -> _Effect:
+    """Holds a change against the groups, and notes each fault that this shows."""
+    if kind == Kind.DISABLE:
+        return _effect_of_disabling(problems, firm, change, day, now)
+    if permit and Permit.objects.filter(pk=permit.pk).exclude(suspended_at=None).exists():
+        problems.add("permit", f"Permit {permit} is suspended, so it cannot be used to enable MTP.")
+    return _effect_of_enabling(problems, firm, change, day, now)
 
 
 def _checked_effective_day(
@@ -117,54 +174,57 @@ def _checked_effective_day(
     return dates.effective_day(received=received, approved=now, start_date=start_date)
 
 
-def _propose_enable(problems: Problems, answers: Answers, forecast: Forecast, day: date) -> Proposal:
-    change = answers.change
-    if Permit.objects.filter(pk=answers.permit.pk).exclude(suspended_at=None).exists():
-        problems.add("permit", f"Permit {answers.permit} is suspended, so it cannot be used to enable MTP.")
+def _effect_of_enabling(problems: Problems, firm: Firm, change: Change, day: date, now: datetime) -> _Effect:
+    forecast = Forecast(now, change.accounts, change.group_ids)
     # It cannot be approved until what is scheduled has happened, so that is what it will start from.
     before = change.touched_in(forecast.final)
     accounts = accounts_by_symbol(change.accounts | changes.accounts_in(before))
-    blocking = forecast.blocking(change)
-    proposal = Proposal(answers, day_clear_of(blocking, day), before, accounts, blocking=blocking)
-    own_ids = {group.id for group in before if any(map(proposal.is_own, group.accounts))}
+    own = {symbol for symbol, account in accounts.items() if account.firm_id == firm.pk}
+    own_ids = {group.id for group in before if group.accounts & own}
     for index, group in enumerate(change.groups):
-        if unknown := [symbol for symbol in group.accounts if symbol not in accounts]:
+        known = {symbol for symbol in group.accounts if symbol in accounts}
+        if unknown := group.accounts - known:
             problems.add_to_group(index, "accounts", f"The exchange has no account {some_of(unknown)}.")
-        elif closed := [symbol for symbol in group.accounts if accounts[symbol].closed]:
-            problems.add_to_group(
-                index, "accounts", f"Take out {some_of(closed)}. A closed account joins no group."
-            )
-        elif not any(map(proposal.is_own, group.accounts)):
+        if closed := [symbol for symbol in known if accounts[symbol].closed]:
+            message = f"Take out {some_of(closed)}. A closed account cannot join a group."
+            problems.add_to_group(index, "accounts", message)
+        if known and not known & own:
             problems.add_to_group(index, "own", "Include at least one of the firm's own accounts.")
         if group.id is not None and group.id not in own_ids:
             message = f"Group {group.id} is not one of the firm's groups, or is scheduled to stop being one."
             problems.add_to_group(index, "id", message)
-    # Only now: said of a group that is not the firm's, "no change" would confirm a guess at its members.
-    problems.raise_any()
-    if not change.alters(before):
-        problems.add("groups", "This changes nothing: the groups already stand so, or are scheduled to.")
-    return proposal
+    # Said of a group that is not the firm's, "no change" would confirm a guess at its members.
+    # Said of a repeat whose key is at fault, it would mislead.
+    if "groups" not in problems and "idempotency_key" not in problems and not change.alters(before):
+        problems.add(
+            "groups",
+            "This changes nothing: the accounts are already grouped in this way, or are scheduled to be.",
+        )
+    blocking = forecast.blocking(change)
+    return _Effect(day_clear_of(blocking, day), before, accounts, blocking, [])
 
 
-def _propose_disable(problems: Problems, answers: Answers, forecast: Forecast, day: date) -> Proposal:
-    change = answers.change
-    accounts = accounts_by_symbol(change.accounts)
-    own = {symbol for symbol, account in accounts.items() if account.firm_id == answers.firm.pk}
-    if foreign := change.accounts - own:
+def _effect_of_disabling(problems: Problems, firm: Firm, asked: Change, day: date, now: datetime) -> _Effect:
+    accounts = accounts_by_symbol(asked.accounts)
+    own = {symbol for symbol, account in accounts.items() if account.firm_id == firm.pk}
+    if foreign := asked.accounts - own:
         problems.add("accounts", f"Take out {some_of(foreign)}. A firm can disable only its own accounts.")
-        problems.raise_any()
+    # Only its own from here on, so that no message tells of another firm's groups.
+    change, forecast = Change.disabling(own), Forecast(now, own)
     to_withdraw = superseded(change, day)
     before = change.touched_in(forecast.groups(on=day, without=to_withdraw))
     in_some_group = {row.value for row in forecast.memberships}.union(
         *(each.accounts for each in to_withdraw)
     )
-    if ungrouped := change.accounts - in_some_group:
-        problems.add("accounts", f"Take out {some_of(ungrouped)}. An account in no group has no MTP.")
-    elif not before and not to_withdraw:
+    if ungrouped := own - in_some_group:
+        problems.add(
+            "accounts", f"Take out {some_of(ungrouped)}. An account in no group has no MTP to disable."
+        )
+    if "accounts" not in problems and not before and not to_withdraw:
         earlier = some_of(each.reference for each in forecast.scheduled if each.touched_accounts & own)
         problems.add("accounts", f"This changes nothing: {earlier} already does it by {long_day(day)}.")
     accounts |= accounts_by_symbol(changes.accounts_in(before) - own)
-    return Proposal(answers, day, before, accounts, makes_untrue=to_withdraw)
+    return _Effect(day, before, accounts, [], to_withdraw)
 
 
 def superseded(change: Change, day: date) -> list[Request]:
@@ -197,3 +257,30 @@ def is_out_of_date(request: Request, forecast: Forecast) -> bool:
     return not request.is_disable and not request.change.means_the_same(
         signed=changes.from_json(request.before_as_signed), now=real_before(request, forecast)
     )
+
+
+def still_stands(request: Request, now: datetime) -> bool:
+    """Whether a request that has not taken effect still does all that a fresh copy of it would."""
+    if request.is_disable:
+        assert request.effective_date is not None
+        # An enable request filed since is one that the first copy did not withdraw, but a second must.
+        return not superseded(request.change, request.effective_date)
+    forecast = Forecast.around([request], now)
+    if request.effective_date:
+        return not request.change.alters(request.change.touched_in(forecast.final))
+    return not is_out_of_date(request, forecast)
+
+
+def already_filed(answers: Answers, now: datetime) -> Request | None:
+    """The firm's request that asks just the same and is still under way, whoever signed it."""
+    listing = TouchedAccount.objects.filter(account__symbol=min(answers.change.accounts), listed=True)
+    alike = Request.objects.filter(
+        Q(state__in=UNDECIDED, effective_date=None) | Q(effective_date__gt=calendar.last_day_begun(now)),
+        pk__in=listing.values("request"),
+        kind=answers.kind,
+        permit=answers.permit,
+        start_date=answers.start_date,
+    )
+    asked = answers.change.accounts, set(answers.change.groups)
+    same = (each for each in alike.order_by("pk") if (set(each.accounts), set(each.listed_groups)) == asked)
+    return next((each for each in same if still_stands(each, now)), None)

@@ -50,12 +50,31 @@ class Problems:
         """Notes a fault in one listed group. Its code lets the form show it beside that group's field."""
         self.add("groups", f"{ordinal(index + 1)} group: {message}", code=f"{index}-{part}")
 
+    def __bool__(self) -> bool:
+        return bool(self._by_field)
+
+    def __contains__(self, field: str) -> bool:
+        return field in self._by_field
+
+    def by_field(self) -> dict[str, list[ValidationError]]:
+        """The faults of each field. Those of the groups are in the order of the groups."""
+        found = {
+            field: sorted(errors, key=lambda error: (place_of(error) or (MAX_ACCOUNTS,))[0])
+            for field, errors in self._by_field.items()
+        }
+        for field, count in self._left_out.items():
+            found[field].append(ValidationError(f"There are {count:,} more faults."))
+        return found
+
     def raise_any(self) -> None:
-        rest = {field: [f"There are {count:,} more faults."] for field, count in self._left_out.items()}
-        if self._by_field:
-            raise ValidationError(
-                {field: [*errors, *rest.get(field, [])] for field, errors in self._by_field.items()}
-            )
+        if self:
+            raise ValidationError(self.by_field())
+
+
+def place_of(error: ValidationError) -> tuple[int, str] | None:
+    """The index of the listed group that a fault is in, and which part of it. None for any other fault."""
+    index, _, part = (error.code or "").partition("-")
+    return (int(index), part) if part else None
 
 
 def ordinal(number: int) -> str:
@@ -164,12 +183,14 @@ def split_symbols(typed: str) -> list[str]:
 
 
 def _symbols(typed: Sequence[str]) -> tuple[frozenset[str], str | None]:
+    """The symbols that are well formed, and what is wrong with the list."""
     symbols = frozenset(map(symbol, typed)) - {""}
     if not symbols:
         return symbols, "Choose at least one account."
-    if malformed := [each for each in symbols if not SYMBOL.fullmatch(each)]:
+    if malformed := {each for each in symbols if not SYMBOL.fullmatch(each)}:
         shown = ("".join(c if c.isprintable() else "?" for c in each[:20]) for each in malformed)
-        return symbols, f"Correct {some_of(shown)}. An account symbol is {limits.ACCOUNT_SYMBOL_FORM}."
+        fault = f"Correct {some_of(shown)}. An account symbol is {limits.ACCOUNT_SYMBOL_FORM}."
+        return symbols - malformed, fault
     return symbols, None
 
 
@@ -198,10 +219,15 @@ def groups(problems: Problems, typed: Sequence[Mapping[str, Any]]) -> Groups:
     seen_ids: set[int] = set()
     for index, each in enumerate(typed):
         symbols, fault = _symbols(each.get("accounts") or [])
-        if not fault and (twice := symbols & seen_accounts):
-            fault = f"Take {some_of(twice)} out of this group or the earlier one. An account is in one only."
         if fault:
             problems.add_to_group(index, "accounts", fault)
+        if twice := symbols & seen_accounts:
+            problems.add_to_group(
+                index,
+                "accounts",
+                f"Take {some_of(twice)} out of this group or the earlier one. "
+                "An account can be in only one group.",
+            )
         seen_accounts |= symbols
         action = symbol(each.get("default_action") or "")
         if action not in Action.values:

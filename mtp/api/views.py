@@ -16,6 +16,7 @@ from core import clock
 from core.api import StrictSerializer, refusals, validated
 from mtp import selectors, services
 from mtp.api import serializers
+from mtp.api.filing import read_filing
 from mtp.api.serializers import GroupSerializer, MtpRequestSerializer
 from mtp.display import reviews
 from mtp.models import Kind
@@ -114,14 +115,10 @@ class RequestList(RequestView):
     )
     def post(self, request: Request) -> Response:
         """Files and signs a request. While it is undecided, the same again returns the same request."""
-        self.actor.require_principal()
-        enabling = validated(serializers.KindSerializer, request.data)["kind"] == Kind.ENABLE
-        form = validated(
-            serializers.EnableSerializer if enabling else serializers.DisableSerializer, request.data
-        )
-        del form["kind"]
-        file = services.file_enable if enabling else services.file_disable
-        filed = file(self.actor, key=request.headers.get("Idempotency-Key", ""), **form)
+        key = request.headers.get("Idempotency-Key", "")
+        kind, form = read_filing(self.actor.require_principal(), request.data, key)
+        file = services.file_enable if kind == Kind.ENABLE else services.file_disable
+        filed = file(self.actor, key=key, **form)
         return self.answer(filed.pk, status=201)
 
 

@@ -1,61 +1,37 @@
 """The enable and disable forms. They gather what was typed; `proposals` judges it, as it does for REST.
 
-Nothing is kept on the server before signing. Each button posts the whole form back, so adding a group
-or returning from check-your-answers needs no JavaScript, and two tabs cannot disturb each other.
+Each button posts the whole form back, so adding a group or returning from check-your-answers needs no
+JavaScript. drafts.py keeps each page for the browser's history.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.http import QueryDict
 
 from accounts.actors import Actor
-from accounts.selectors import accounts_of
+from accounts.models import TradingAccount
 from core import pickers
 from core.forms import DateInput
-from mtp import proposals, selectors, validation
-from mtp.forms.entries import MAX_GROUPS, Entry, pack, unpack, within_limits
+from mtp import proposals, validation
+from mtp.changes import Groups
+from mtp.forms import choices
+from mtp.forms.drafts import Draft
+from mtp.forms.entries import MAX_GROUPS, Entry, pack, unpack
 from mtp.models import Action, Kind
-from mtp.proposals import Proposal
+from mtp.proposals import Answers, Proposal
 
 GROUPS_PER_PAGE = 20
-# Beyond this many tick boxes on a page, accounts are typed or pasted instead.
+# Beyond this many tick boxes on a page, accounts are searched for, typed or pasted instead.
 MAX_TICK_BOXES = 1_000
-# Of a permit or a date, as it is shown again.
+# Of a permit, a date or a search, as it is shown again.
 MAX_FIELD_LENGTH = 100
 MAX_PASTE_LENGTH = validation.MAX_ACCOUNTS * 16
-
-
-@dataclass(frozen=True)
-class OwnAccount:
-    """One of the firm's accounts, with its group today and once all that is scheduled has happened."""
-
-    symbol: str
-    description: str
-    group_id: int | None
-    eventual_group_id: int | None
-
-    @property
-    def standing(self) -> str:
-        present = f"In group {self.group_id}" if self.group_id else "In no group"
-        if self.eventual_group_id == self.group_id:
-            return present
-        return present + (f", joining {self.eventual_group_id}" if self.eventual_group_id else ", leaving")
-
-
-def own_accounts(actor: Actor, now: datetime) -> list[OwnAccount]:
-    today = selectors.own_group_ids(actor, now.date())
-    eventually = selectors.own_group_ids(actor, selectors.EVENTUALLY)
-    return [
-        OwnAccount(symbol, description, today.get(symbol), eventually.get(symbol))
-        for symbol, description in accounts_of(actor)
-        .filter(closed_at=None)
-        .values_list("symbol", "description")
-    ]
 
 
 class TickedField(forms.MultipleChoiceField):
@@ -84,45 +60,41 @@ class FilingForm(forms.Form):
     """
 
     kind: ClassVar[Kind]
+    # Whether a search matched more accounts than are shown.
+    found_more = False
 
-    def __init__(
-        self,
-        actor: Actor,
-        now: datetime,
-        entries: list[Entry],
-        posted: QueryDict,
-        *,
-        judged: bool,
-        showing: int = 0,
-    ) -> None:
-        """Builds the fields for `entries`.
-
-        Only a form that is `judged` shows errors: not one that is still being filled in.
-
-        `showing` is the index of an entry that must be on the page.
-        """
-        self.firm, self.now = actor.require_principal(), now
-        self.entries, self._is_cut = within_limits(entries)
+    def __init__(self, actor: Actor, now: datetime, draft: Draft) -> None:
+        """Builds the fields of a draft. One that is still being filled in shows no errors."""
+        self.actor, self.firm, self.now = actor, actor.require_principal(), now
+        self.draft = draft.bounded()
+        self.entries = self.draft.entries
         self.permits = list(self.firm.permits.values_list("number", flat=True)[: pickers.MAX_OPTIONS + 1])
-        self.offered = self.worth_offering(own_accounts(actor, now))
-        boxes = len(self.offered) * min(len(entries), GROUPS_PER_PAGE)
-        self.tickable = self.offered if boxes <= MAX_TICK_BOXES else []
-        self._common = {
-            name: posted.get(name, "").strip()[:MAX_FIELD_LENGTH] for name in ("permit", "start_date")
-        }
-        self._judged = judged or self._is_cut
-        self._lay_out(showing)
+        self._offer_accounts()
+        self._lay_out(draft.showing)
+
+    def _offer_accounts(self) -> None:
+        """Chooses the accounts that get a tick box: all that are worth one, or else those searched for."""
+        accounts, today = choices.open_accounts(self.actor), self.now.date()
+        self.is_small_firm = choices.are_few(accounts)
+        worth = self.worth_offering(accounts)
+        self.tickable = choices.with_standing(worth, today) if self.is_small_firm else []
+        boxes = len(self.tickable) * min(len(self.entries), GROUPS_PER_PAGE)
+        self.has_search = not self.is_small_firm or boxes > MAX_TICK_BOXES
+        if self.has_search:
+            words = self.draft.find.replace("\0", "")
+            matches = choices.with_standing(choices.found(worth, words), today) if words else []
+            self.tickable, self.found_more = matches[: choices.MAX_FOUND], len(matches) > choices.MAX_FOUND
 
     def _lay_out(self, showing: int) -> None:
         """Makes the form afresh, with fields for the page that holds this entry."""
         first = min(max(showing, 0), len(self.entries) - 1) // GROUPS_PER_PAGE * GROUPS_PER_PAGE
         self.on_page = range(first, min(first + GROUPS_PER_PAGE, len(self.entries)))
         carried = {"earlier": pack(self.entries[:first]), "later": pack(self.entries[self.on_page.stop :])}
-        values: dict[str, Any] = self._common | carried
+        values: dict[str, Any] = {"permit": self.draft.permit, "start_date": self.draft.start_date, **carried}
         symbols = {account.symbol for account in self.tickable}
         for index in self.on_page:
             values |= self.entries[index].values(self.prefix_of(index), symbols)
-        super().__init__(values if self._judged else None, initial=values)
+        super().__init__(values if self.draft.judged or self.draft.is_cut else None, initial=values)
         if len(self.permits) > 1:
             listed = self.permits if len(self.permits) <= pickers.MAX_OPTIONS else None
             self.fields["permit"] = forms.CharField(
@@ -159,15 +131,29 @@ class FilingForm(forms.Form):
             entries.append(Entry.posted(posted, cls.prefix_of(len(entries))))
         return entries + unpack(posted.get("later", ""))
 
+    @classmethod
+    def draft_in(cls, posted: QueryDict) -> Draft:
+        """The page as it was when a button was pressed."""
+        typed = {
+            name: posted.get(name, "").strip()[:MAX_FIELD_LENGTH] for name in ("permit", "start_date", "find")
+        }
+        return Draft(
+            cls.entries_in(posted),
+            permit=typed["permit"],
+            start_date=typed["start_date"],
+            find=typed["find"],
+            showing=len(unpack(posted.get("earlier", ""))),
+        )
+
     def clean(self) -> None:
         limit = f"A request lists at most {validation.MAX_ACCOUNTS:,} accounts in {MAX_GROUPS:,} groups."
-        if self._is_cut:
+        if self.draft.is_cut:
             self.add_error(None, f"{limit} This form was longer, so its end is cut off. Split it into parts.")
         elif len(self.entries) > MAX_GROUPS:
             self.add_error(None, f"{limit} Remove a group, and file it in another request.")
 
-    def worth_offering(self, accounts: list[OwnAccount]) -> list[OwnAccount]:
-        """Which of the firm's accounts get a tick box."""
+    def worth_offering(self, accounts: QuerySet[TradingAccount]) -> QuerySet[TradingAccount]:
+        """Which of the firm's accounts can get a tick box."""
         return accounts
 
     def entry_fields(self) -> dict[str, forms.Field]:
@@ -188,50 +174,89 @@ class FilingForm(forms.Form):
     def arguments(self) -> dict[str, Any]:
         return self.listing() | {name: self.cleaned_data.get(name) for name in ("start_date", "permit")}
 
-    def propose(self) -> Proposal | None:
-        """What filing the form would do. None if it has errors, which it then holds."""
+    def answers(self) -> Answers | None:
+        """The form as the service will read it. None if it has errors, and it then holds every one."""
+        if not self.is_bound or self.draft.is_cut or len(self.entries) > MAX_GROUPS:
+            return None
+        problems = validation.Problems()
         if not self.is_valid():
+            proposals.note_faults(problems, self.firm, self.kind, **self.arguments())
+            self._show(problems.by_field())
             return None
         try:
-            answers = proposals.read_answers(validation.Problems(), self.firm, self.kind, **self.arguments())
-            return proposals.propose(answers, self.now)
+            return proposals.read_answers(problems, self.firm, self.kind, **self.arguments())
         except ValidationError as refusal:
-            faults = [(name, error) for name, errors in refusal.error_dict.items() for error in errors]
-            at_fault = [int(error.code.split("-")[0]) for _, error in faults if error.code]
-            if at_fault and not any(index in self.on_page for index in at_fault):
-                self._lay_out(at_fault[0])
-            for name, error in faults:
-                self.add_error(self._field_at_fault(name, error.code), error)
+            self._show(refusal.error_dict)
             return None
 
-    def _field_at_fault(self, name: str, code: str | None) -> str | None:
-        if name == "accounts":
-            code = "0-accounts"
-        if code is None:
+    def propose(self, answers: Answers) -> Proposal | None:
+        """What filing the form would do. None if it has errors, which it then holds."""
+        try:
+            return proposals.propose(answers, self.now)
+        except ValidationError as refusal:
+            self._show(refusal.error_dict)
+            return None
+
+    def _show(self, by_field: dict[str, list[ValidationError]]) -> None:
+        """Puts each fault beside its field, on a page that has one. A field's own error is not repeated."""
+        faults = [(name, error) for name, errors in by_field.items() for error in errors]
+        at_fault = [place[0] for _, error in faults if (place := validation.place_of(error))]
+        if at_fault and not any(index in self.on_page for index in at_fault):
+            self._lay_out(at_fault[0])
+        refused = set(self.errors)
+        for name, error in faults:
+            if (field := self._field_at_fault(name, error)) not in refused:
+                self.add_error(field, error)
+
+    def _field_at_fault(self, name: str, error: ValidationError) -> str | None:
+        place = (0, "accounts") if name == "accounts" else validation.place_of(error)
+        if place is None:
             return name if name in self.fields else None
-        index, part = code.split("-")
-        if int(index) not in self.on_page:
+        index, part = place
+        if index not in self.on_page:
             return None
         if part != "default_action":
-            about_typing = part == "accounts" and self.entries[int(index)].typed.strip()
-            part = "typed" if about_typing or not self.tickable else "own"
-        return self.prefix_of(int(index)) + part
+            typed = self.initial[f"{self.prefix_of(index)}typed"]
+            part = "typed" if (part == "accounts" and typed) or not self.tickable else "own"
+        return self.prefix_of(index) + part
 
 
 class EnableForm(FilingForm):
     kind = Kind.ENABLE
 
+    @property
+    def offers_existing(self) -> bool:
+        return bool(self.other_groups or self.draft.unknown_group) or not self.is_small_firm
+
+    @cached_property
+    def other_groups(self) -> Groups:
+        """The firm's groups that are not in the form yet. A large firm's are not listed."""
+        if not self.is_small_firm:
+            return []
+        listed = {entry.id for entry in self.entries}
+        return [group for group in choices.groups_to_change(self.actor) if str(group.id) not in listed]
+
     def entry_fields(self) -> dict[str, forms.Field]:
-        if self.tickable:
+        if self.tickable and self.has_search:
+            typed = _typed_field(
+                "More accounts", "These are in the group too. Another firm must sign if you name its account."
+            )
+        elif self.tickable:
             typed = _typed_field(
                 "Other accounts (optional)",
                 "Type or paste another firm's accounts, or more of your own. Another firm must sign too.",
             )
         else:
-            typed = _typed_field("Accounts", "Type or paste them. Any other firm named must sign too.")
+            typed = _typed_field(
+                "Accounts",
+                "Type or paste every account that should be in the group. "
+                "Another firm must sign if you name its account.",
+            )
         return {
             "id": forms.CharField(required=False, max_length=19, widget=forms.HiddenInput),
-            "own": TickedField(label="Your accounts", required=False),
+            "own": TickedField(
+                label="Accounts found" if self.has_search else "Your accounts", required=False
+            ),
             "typed": typed,
             "default_action": forms.ChoiceField(required=False, choices=Action.choices),
         }
@@ -252,11 +277,15 @@ class DisableForm(FilingForm):
     def entries_in(cls, posted: QueryDict) -> list[Entry]:
         return [Entry.posted(posted, cls.prefix_of(0))]
 
-    def worth_offering(self, accounts: list[OwnAccount]) -> list[OwnAccount]:
-        return [account for account in accounts if account.group_id or account.eventual_group_id]
+    def worth_offering(self, accounts: QuerySet[TradingAccount]) -> QuerySet[TradingAccount]:
+        return choices.in_a_group(accounts, self.now.date())
 
     def entry_fields(self) -> dict[str, forms.Field]:
-        label = "Or type or paste accounts" if self.tickable else "Accounts to take out of their groups"
+        label = (
+            "Type or paste more accounts (optional)"
+            if self.tickable
+            else "Accounts to take out of their groups"
+        )
         return {
             "own": TickedField(label="Accounts to take out of their groups", required=False),
             "typed": _typed_field(label, "Only the firm's own."),

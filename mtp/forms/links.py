@@ -11,12 +11,13 @@ import re
 import struct
 import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate, pairwise
 from urllib.parse import urlencode
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import QueryDict
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_decode, urlsafe_base64_encode
@@ -27,7 +28,7 @@ from core.errors import NotFound
 from mtp import selectors, validation
 from mtp.changes import GroupState
 from mtp.forms.entries import Entry
-from mtp.models import MAX_ID, Action, Membership, in_force
+from mtp.models import MAX_ID, Action, DefaultAction, Membership, in_force
 from mtp.schedule.batched_queries import accounts_by_symbol, batches
 
 # Of the symbols that an address spells out. Some programs cut an address at 2,000 characters.
@@ -91,11 +92,9 @@ class Filled:
 
 def enable_entry(actor: Actor, query: QueryDict) -> Filled:
     """Takes the firm's own accounts, and those that share a group with them."""
-    shared = Membership.objects.filter(
-        in_force(selectors.EVENTUALLY),
-        group__in=selectors.groups_of(actor, selectors.EVENTUALLY).values("group"),
-    )
-    visible = Q(permit__firm=actor.firm) | Q(pk__in=shared.values("account"))
+    beside_own = Exists(_own_members(actor).filter(group=OuterRef("group")))
+    shared = Membership.objects.filter(in_force(selectors.EVENTUALLY), beside_own, account=OuterRef("pk"))
+    visible = Q(permit__firm=actor.firm) | Exists(shared)
     symbols, left_out = _named(query, TradingAccount.objects.filter(visible, closed_at=None))
     entry = Entry.of(own_group(actor, query["group"])) if "group" in query else Entry()
     entry.own = sorted({*entry.own, *symbols})
@@ -120,10 +119,28 @@ def disable_entry(actor: Actor, query: QueryDict, today: date) -> Filled:
 
 def own_group(actor: Actor, typed: str) -> GroupState:
     """The firm's group of that number, as it will stand once all that is scheduled has happened."""
-    try:
-        return selectors.group_of(actor, _number(typed), selectors.EVENTUALLY)
-    except NotFound:
-        raise NotFound(NOT_OWN_GROUP) from None
+    return _own_group(actor, _number(typed))
+
+
+def group_named(actor: Actor, typed: str) -> GroupState:
+    """The same, by its number or else by one of the firm's accounts in it."""
+    with suppress(NotFound):
+        return own_group(actor, typed)
+    if validation.SYMBOL.fullmatch(symbol := validation.symbol(typed)):
+        for group_id in _own_members(actor).filter(account__symbol=symbol).values_list("group", flat=True):
+            return _own_group(actor, group_id)
+    raise NotFound(NOT_OWN_GROUP)
+
+
+def _own_members(actor: Actor) -> QuerySet[Membership]:
+    return Membership.objects.filter(in_force(selectors.EVENTUALLY), account__permit__firm=actor.firm)
+
+
+def _own_group(actor: Actor, group_id: int) -> GroupState:
+    if not _own_members(actor).filter(group=group_id).exists():
+        raise NotFound(NOT_OWN_GROUP)
+    rows = DefaultAction.objects.filter(in_force(selectors.EVENTUALLY), group=group_id)
+    return selectors.with_accounts(rows, selectors.EVENTUALLY)[0]
 
 
 def _number(typed: str) -> int:

@@ -3,14 +3,16 @@
 from django import forms
 
 from accounts.models import Firm
-from core import limits
+from core import clock, limits
 from core.forms import MomentField
 from core.pickers import RecordField
 from core.tables.uploads import BytesField
+from mtp import validation
+from mtp.forms.signing import SignerForm
 from mtp.models import Kind
 
 
-class PaperSignatureForm(forms.Form):
+class PaperSignatureForm(SignerForm):
     signer_name = forms.CharField(
         label="Name of the principal who signed",
         max_length=limits.MAX_NAME_LENGTH,
@@ -28,6 +30,16 @@ class PaperSignatureForm(forms.Form):
         help_text=f"PDF, PNG, JPEG or TIFF, up to {limits.MAX_FILE_SIZE_TEXT}.",
         error_messages={"required": "Attach the scan.", "empty": "The scan is empty."},
     )
+
+    def note_faults(self, problems: validation.Problems) -> None:
+        given = self.cleaned_data.get
+        validation.paper_signer(
+            problems,
+            given("signer_name", ""),
+            given("signer_title", ""),
+            given("received_at") or clock.now(),
+            given("scan", b""),
+        )
 
 
 class PaperStartForm(forms.Form):

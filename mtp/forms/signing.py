@@ -6,7 +6,22 @@ from core import limits
 from mtp import validation
 
 
-class SignatureForm(forms.Form):
+class SignerForm(forms.Form):
+    """Makes the service's checks of a signer along with the fields' own, so that all errors come at once."""
+
+    def clean(self) -> None:
+        problems = validation.Problems()
+        self.note_faults(problems)
+        for name, errors in problems.by_field().items():
+            if name not in self.errors:
+                self.add_error(name, forms.ValidationError(errors))
+
+    def note_faults(self, problems: validation.Problems) -> None:
+        name, title = (self.cleaned_data.get(each, "") for each in ("signer_name", "signer_title"))
+        validation.signer(problems, name, title, acknowledged=True)
+
+
+class SignatureForm(SignerForm):
     acknowledged = forms.BooleanField(
         label="I am an authorized principal of the firm, and the firm acknowledges these statements",
         error_messages={"required": "Confirm that the firm acknowledges the statements."},

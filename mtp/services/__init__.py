@@ -6,12 +6,13 @@ outbox row together. It refuses in the order NotFound, Forbidden, ValidationErro
 
 from mtp.services.closures import follow_closure
 from mtp.services.decisions import approve, reject, require_approver, withdraw
-from mtp.services.filing import file_disable, file_enable, file_on_paper, sign, sign_on_paper
+from mtp.services.filing import AlreadyFiled, file_disable, file_enable, file_on_paper, sign, sign_on_paper
 from mtp.services.timing import follow_calendar, record_auto_approvals, warn_of_deadlines
 
 settle = record_auto_approvals  # the released name, kept for programs
 
 __all__ = [
+    "AlreadyFiled",
     "approve",
     "file_disable",
     "file_enable",

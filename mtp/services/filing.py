@@ -18,6 +18,10 @@ from mtp.services import steps
 from mtp.validation import Problems, Signer
 
 
+class AlreadyFiled(Conflict):
+    """A form was signed that another tab, or a colleague, had filed in the meantime."""
+
+
 def file_enable(
     actor: Actor,
     *,
@@ -35,7 +39,7 @@ def file_enable(
     Each group has `accounts`, `default_action` and, to change an existing one, its `id`.
 
     The same `key` again gives the same request. `seen` is the fingerprint of the proposal that the
-    signer was shown; if that is no longer true, nothing is filed.
+    signer was shown; if that is no longer true, or the firm has filed the same since, nothing is filed.
     """
     firm, problems = actor.require_principal(), Problems()
     signer = validation.signer(problems, signer_name, signer_title, acknowledged)
@@ -105,6 +109,8 @@ def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | 
             if used.request.digest != digest:
                 raise Conflict(f"This key already filed {used.request}, which says something else.")
             return used.request
+        if seen is not None and (first := proposals.already_filed(answers, now)):
+            raise AlreadyFiled(f"The firm has already filed this, as {first}. It was not filed again.")
         request = _identical_undecided(digest, now)
         if request is None:
             proposal = proposals.propose(answers, now)
@@ -127,15 +133,7 @@ def _identical_undecided(digest: str, now: datetime) -> Request | None:
     A second copy could only be refused later.
     """
     request = Request.objects.filter(selectors.undecided(now), digest=digest).first()
-    if request is None:
-        return None
-    if request.is_disable:
-        assert request.effective_date is not None
-        # An enable request filed since is one that the first copy did not withdraw, but this one must.
-        still_the_same = not proposals.superseded(request.change, request.effective_date)
-    else:
-        still_the_same = not proposals.is_out_of_date(request, Forecast.around([request], now))
-    return request if still_the_same else None
+    return request if request and proposals.still_stands(request, now) else None
 
 
 def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: datetime) -> Request:

@@ -8,16 +8,17 @@ from mtp.forms import entries
 from mtp.forms.entries import Entry
 from tests.mtp.filing import FRIDAY, approve, enable
 from tests.mtp.forms.support import add_accounts, pairs, post, shown
-from tests.mtp.pages import ENABLE, words
+from tests.mtp.pages import DISABLE, ENABLE, words
 
 
 def test_a_fault_on_another_page_turns_to_that_page(cast):
     add_accounts(cast, 100)
     page = post(cast, pairs(50) | {"g25-typed": "NONE", "g45-default_action": ""})
-    assert "Groups 41 to 50 of 50" in words(page)
-    page = post(cast, shown(page) | {"g45-default_action": "B"})
     assert "Groups 21 to 40 of 50" in words(page)
     assert '<a href="#id_g25-typed">26th group: The exchange has no account NONE.</a>' in page.text
+    assert "46th group: Choose a default action" in words(page)
+    page = post(cast, shown(page) | {"g25-typed": "A50"})
+    assert "Groups 41 to 50 of 50" in words(page)
 
 
 def test_faults_that_are_not_listed_are_counted(cast):
@@ -80,11 +81,30 @@ def test_a_large_group_is_a_link_in_lists_and_whole_on_its_own_page(cast, set_ti
     assert "A98 A99" in cast.alpha.web.get(link).text
 
 
-def test_among_many_groups_one_is_chosen_by_its_number(cast, monkeypatch):
+def test_in_a_large_firm_a_group_is_chosen_by_its_number_or_an_account(cast, monkeypatch):
     monkeypatch.setattr("core.pickers.MAX_OPTIONS", 1)
-    first, _ = approve(cast, enable(cast.alpha, "AAAA", "BBBB")).group_ids
+    first, second = approve(cast, enable(cast.alpha, "AAAA", "BBBB")).group_ids
     assert "<select" not in cast.alpha.web.get(ENABLE).text
     page = post(cast, {"g0-typed": "CCCC"}, step="add-existing", existing="0")
     assert "not one of the firm's groups" in words(page)
     page = post(cast, shown(page), step="add-existing", existing=f" Group {first}")
-    assert (shown(page)["g0-typed"], shown(page)["g1-own"]) == ("CCCC", ["AAAA"])
+    assert (shown(page)["g0-typed"], shown(page)["g1-typed"]) == ("CCCC", "AAAA")
+    for _ in range(2):
+        page = post(cast, shown(page), step="enter", existing="bbbb")
+    assert [each.id for each in page.context["form"].entries] == ["", str(first), str(second)]
+
+
+def test_a_large_firm_searches_its_accounts_and_keeps_what_it_ticked(cast, standing):
+    add_accounts(cast, 300)
+    pk = standing("A7 A70 DDDD")
+    page = post(cast, {"g0-typed": ""}, step="enter", find="a7")
+    assert [each.symbol for each in page.context["form"].tickable] == ["A7", *(f"A7{n}" for n in range(10))]
+    assert f"A70 In group {pk} A71 In no group" in words(page)
+    page = post(cast, shown(page) | {"g0-own": ["A71", "A72"]}, step="find", find="a")
+    assert "the first 50 that match" in words(page)
+    assert shown(page)["g0-typed"] == "A71 A72"
+    assert "None of the firm's open accounts matches" in words(
+        post(cast, shown(page), step="find", find="DDDD")
+    )
+    leaving = cast.alpha.web.post(DISABLE, {"step": "find", "find": "a7"})
+    assert [each.symbol for each in leaving.context["form"].tickable] == ["A7", "A70"]

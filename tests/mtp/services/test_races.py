@@ -4,6 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
+from functools import partial
 
 import pytest
 from django.db import IntegrityError, connection
@@ -143,3 +144,17 @@ def test_two_sweeps_and_two_acknowledgements_each_record_one_step(cast, standing
     set_time("2013-11-29T05:30")
     race(staging.record_auto_approvals, staging.record_auto_approvals)
     assert steps(request) == ["filed", "staged", "approved"]
+
+
+@pytest.mark.parametrize(("locked", "filed"), [(True, 1), (False, 2)], ids=["locked", "control"])
+def test_two_tabs_signed_at_once_under_different_titles_are_one_request(cast, race, locked, filed):
+    seen = cast.alpha.web.post("/requests/enable/", {"g0-own": "AAAA", "g0-default_action": "N"})
+    tabs = [
+        partial(
+            enable, cast.alpha, "AAAA", signer_title=tab, key=tab, seen=seen.context["proposal"].fingerprint
+        )
+        for tab in ("CCO", "Chief Compliance Officer")
+    ]
+    results = race(*tabs, meeting_at=(proposals, "propose"), locked=locked)
+    assert Request.objects.count() == filed
+    assert [type(each) for each in refusals(results)] == [services.AlreadyFiled] * (2 - filed)
