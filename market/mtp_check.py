@@ -19,6 +19,7 @@ from accounts.selectors import accounts_of
 from core.errors import NotFound
 from market import events
 from mtp import selectors
+from mtp.models import DefaultAction, in_force
 
 CONDITIONS = {
     1: ("action", "The incoming order's action is N, O or B, and not I."),
@@ -112,14 +113,8 @@ def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str
     One of the accounts must be the firm's own, so the answer uses no group that it could not look up.
     """
     orders = {"incoming": _given(incoming), "resting": _given(resting)}
-    symbols = {order["account"] for order in orders.values()}
-    if not actor.is_staff and not accounts_of(actor).filter(symbol__in=symbols).exists():
-        raise NotFound("Neither account is your firm's. Give at least one of its own.")
-    for name, order in orders.items():
-        if not TradingAccount.objects.filter(symbol=order["account"]).exists():
-            raise ValidationError({name: f"The exchange has no account {order['account']}."})
-    held = filter(None, {selectors.group_holding(actor, symbol, on) for symbol in symbols})
-    groups = [{"id": str(each.id), "action": each.default_action, "accounts": each.symbols} for each in held]
+    require_accounts(actor, {name: order["account"] for name, order in orders.items()})
+    groups = _shared_group({order["account"] for order in orders.values()}, on)
     meeting = _Meeting(groups, **orders)
     happened = meeting.play()
     cancelled = [event.id for event in happened if isinstance(event, events.Cancelled)]
@@ -133,6 +128,26 @@ def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str
         int(prevented.group) if prevented else None,
         prevented.action if prevented else None,
     )
+
+
+def require_accounts(actor: Actor, symbols: dict[str, str]) -> None:
+    """Refuses a pair with none of the firm's accounts, and names each order whose account does not exist."""
+    if not actor.is_staff and not accounts_of(actor).filter(symbol__in=symbols.values()).exists():
+        raise NotFound("Neither account is your firm's. Give at least one of its own.")
+    known = set(TradingAccount.objects.filter(symbol__in=symbols.values()).values_list("symbol", flat=True))
+    if unknown := {name: symbol for name, symbol in symbols.items() if symbol not in known}:
+        raise ValidationError(
+            {name: f"The exchange has no account {each}." for name, each in unknown.items()}
+        )
+
+
+def _shared_group(symbols: set[str], on: date) -> list[dict[str, Any]]:
+    """The group that holds both accounts, if any. Its other members cannot matter, and may be thousands."""
+    held = selectors.group_ids_of(symbols, on)
+    if len(held) < len(symbols) or len(set(held.values())) > 1:
+        return []
+    row = DefaultAction.objects.get(in_force(on), group=held[min(symbols)])
+    return [{"id": str(row.group_id), "action": row.action, "accounts": sorted(symbols)}]
 
 
 @lru_cache(maxsize=4096)

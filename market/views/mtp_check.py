@@ -8,32 +8,60 @@ from django.shortcuts import render
 
 from accounts.access import page
 from accounts.actors import Actor
-from core import clock, limits
+from accounts.selectors import accounts_of
+from core import clock, limits, pickers
 from core.errors import NotFound
 from core.forms import DayField, errors_into
 from market import labels, mtp_check
 from market.forms import sublevel_field
+from mtp.forms.links import enable_address
 
 ORDERS = ("incoming", "resting")
+ACTIONS = {
+    "": "The group's default",
+    "N": "Cancel incoming (N)",
+    "O": "Cancel resting (O)",
+    "B": "Cancel both (B)",
+    "I": "No MTP (I)",
+}
+# Each condition, as the page says it when it is met and when it is not. The API has its own fixed wording.
+FINDINGS = {
+    "action": (
+        "The incoming order does not opt out of MTP.",
+        "The incoming order opts out of MTP, with action I.",
+    ),
+    "group": ("The accounts are in the same group.", "The accounts are not in the same group."),
+    "capacity": (
+        "The capacities are alike: MTP compares principal orders with each other, and agency or riskless "
+        "principal orders with each other.",
+        "One is a principal order, and the other is an agency or riskless principal order.",
+    ),
+    "sublevel": (
+        "No sublevel sets the orders apart.",
+        "The incoming order has a sublevel, and the resting order does not have the same one.",
+    ),
+}
 
 
 class CheckForm(forms.Form):
-    on = DayField(label="On", error_messages={"required": "Enter a date."})
+    on = DayField(label="Use the groups in force on", required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        actions = [("", "The group's default"), *((code, code) for code in labels.MTP_CODES)]
         for order in ORDERS:
             self.fields |= {
                 order: forms.CharField(
                     label="Account",
                     max_length=limits.MAX_SYMBOL_LENGTH,
+                    widget=pickers.code_widget(None),
                     error_messages={"required": f"Enter the {order} order's account."},
                 ),
                 f"{order}_capacity": forms.ChoiceField(
                     label="Capacity", choices=labels.CAPACITIES.items(), required=False
                 ),
-                f"{order}_mtp": forms.ChoiceField(label="MTP action", choices=actions, required=False),
+                f"{order}_mtp": forms.ChoiceField(
+                    label="MTP action", choices=ACTIONS.items(), required=False
+                ),
                 f"{order}_sublevel": sublevel_field(),
             }
 
@@ -47,14 +75,30 @@ class CheckForm(forms.Form):
 
 @page
 def check_page(request: HttpRequest, actor: Actor) -> HttpResponse:
-    form, answer = CheckForm(request.GET or None, initial={"on": clock.today().isoformat()}), None
-    if form.is_valid():
-        with errors_into(form):
-            try:
-                answer = mtp_check.check(
-                    actor, on=form.cleaned_data["on"], **{name: form.order(name) for name in ORDERS}
-                )
-            except NotFound as refusal:
-                form.add_error("incoming", str(refusal))
-    context = {"form": form, "answer": answer, "would_trade": answer and answer.outcome == "trade"}
+    today = clock.today()
+    asked = {**request.GET.dict(), "on": request.GET.get("on") or today.isoformat()}
+    form = CheckForm(asked if any(name in asked for name in ORDERS) else None, initial=asked)
+    context: dict[str, Any] = {"form": form}
+    with errors_into(form):
+        try:
+            if form.is_valid():
+                orders = {name: form.order(name) for name in ORDERS}
+                answer = mtp_check.check(actor, on=form.cleaned_data["on"] or today, **orders)
+                context |= _explained(actor, answer, [each["account"] for each in orders.values()])
+            elif form.is_bound and not any(map(form.has_error, ORDERS)):  # so that all errors come at once
+                mtp_check.require_accounts(actor, {name: form.cleaned_data[name].upper() for name in ORDERS})
+        except NotFound as refusal:
+            form.add_error("incoming", str(refusal))
     return render(request, "market/mtp_check.html", context)
+
+
+def _explained(actor: Actor, answer: mtp_check.Answer, symbols: list[str]) -> dict[str, Any]:
+    failing = [each.name for each in answer.conditions if not each.holds]
+    all_own = accounts_of(actor).filter(symbol__in=symbols, closed_at=None).count() == len(set(symbols))
+    can_group = failing == ["group"] and actor.is_principal and all_own and answer.on >= clock.today()
+    return {
+        "answer": answer,
+        "outcome": mtp_check.OUTCOMES[answer.outcome],
+        "findings": [(each.holds, FINDINGS[each.name][not each.holds]) for each in answer.conditions],
+        "grouping_address": enable_address(symbols) if can_group else "",
+    }

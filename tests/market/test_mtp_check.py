@@ -50,3 +50,21 @@ def test_it_uses_that_days_groups_and_only_for_those_who_may_see_them(cast):
     query = {"on": "2013-11-29", "incoming": "aaaa", "resting": "bbbb"}
     assert "The incoming order is cancelled" in cast.viewer.web.get("/mtp-check/", query).text
     assert "Neither account is your firm" in cast.delta.web.get("/mtp-check/", query).text
+
+
+def test_the_page_says_why_in_plain_words_and_what_to_do(cast):
+    def page(who, **query):
+        return who.web.get("/mtp-check/", {"incoming": "aaaa", "resting": "bbbb"} | query).text
+
+    assert "The accounts are not in the same group." in page(cast.alpha)
+    assert 'href="/requests/enable/?accounts=AAAA,BBBB"' in page(cast.alpha)
+    assert "Request a group" not in page(cast.viewer) + page(cast.alpha, resting="DDDD")
+    approve_group(cast, "AAAA", "BBBB")
+    assert "One is a principal order, and" in page(cast.alpha, on="2013-11-29", resting_capacity="agency")
+    assert "does not apply in SNAP auctions or to cross orders" in page(cast.alpha, on="2013-11-29")
+
+
+def test_every_error_comes_at_once(cast):
+    query = {"on": "soon", "incoming": "NONE", "resting": "NIL", "resting_sublevel": "a b"}
+    assert set(cast.ops.web.get("/mtp-check/", query).context["form"].errors) == set(query)
+    assert set(check(cast.ops, {"account": "NONE"}, {"account": "NIL"}).json()) == {"incoming", "resting"}
