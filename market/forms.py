@@ -1,5 +1,6 @@
-"""The order ticket, the cross ticket, and the forms of the order list and the calendar."""
+"""The order ticket, the cross ticket, and the form that changes an order."""
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
@@ -11,19 +12,20 @@ from accounts.models import TradingAccount
 from accounts.selectors import accounts_of
 from core import calendar, limits, pickers
 from core.forms import DayField
-from core.lists import ListForm, choice_filter
+from core.lists import ListForm
 from core.number_fields import PriceField, WholeNumberField
 from market import labels, order_terms
 from market.models import Order
 
 MAX_ACCOUNTS_NAMED = 10
 FLAG_MEANINGS = {
-    "chx_only": "slide rather than lock or cross another market",
+    "chx_only": "stay here, at a less aggressive price if another market's quote is in the way",
     "post_only": "cancel rather than trade with an order in the book",
     "iso": "my firm is taking the better quotes on other markets",
     "do_not_route": "cancel rather than go to another market",
     "cancel_on_snap": "cancel rather than take part in an auction",
-    "snap_minimum": "call the auction off unless the Start SNAP size would trade",
+    "cancel_on_halt": "cancel if trading is halted",
+    "snap_minimum": "call the auction off unless the least Start SNAP size would trade",
     "snap_no_join": "cancel if an auction is already on",
 }
 
@@ -120,14 +122,14 @@ class TicketForm(OrderEntryForm):
     type = forms.ChoiceField(label="Order type", choices=[("limit", "Limit"), ("market", "Market")])
     price = PriceField(label="Limit price, in dollars", required=False)
     tif = forms.ChoiceField(label="Time in force", choices=labels.TIMES_IN_FORCE.items())
-    capacity = forms.ChoiceField(choices=labels.CAPACITIES.items())
+    capacity = forms.ChoiceField(choices=labels.CAPACITY_MEANINGS.items())
     mtp = forms.ChoiceField(
         label="MTP action", required=False, choices=[("", "The group's default"), *labels.MTP_CODES.items()]
     )
     sublevel = sublevel_field()
     expires = forms.TimeField(
         label="Good until, today in CT",
-        help_text="Only for good until a time, such as 14:30.",
+        help_text="On the 24-hour clock, such as 14:30.",
         required=False,
         input_formats=order_terms.TIME_FORMATS,
         error_messages={"invalid": "Enter a time on the 24-hour clock, such as 14:30 or 14:30:15."},
@@ -136,12 +138,12 @@ class TicketForm(OrderEntryForm):
         0,
         label="Shares to display",
         required=False,
-        help_text="Leave empty to show all. 0 is Do Not Display.",
+        help_text="Empty shows all. Fewer makes a reserve order, and 0 is Do Not Display.",
     )
     refresh_below = shares_field(
         label="Top up when showing fewer than",
         required=False,
-        help_text="For a reserve order. The default is 1.",
+        help_text="For a reserve order. If empty, it is topped up when it shows none.",
     )
     flags = flags_field("chx_only", "post_only", "iso", "do_not_route", "cancel_on_snap")
     snap = forms.ChoiceField(
@@ -149,16 +151,32 @@ class TicketForm(OrderEntryForm):
         required=False,
         choices=[("", "No"), *((role, labels.FLAGS[role]) for role in ("start_snap", "aoo_day", "aoo_once"))],
     )
-    snap_flags = flags_field("snap_minimum", "snap_no_join", label="For a Start SNAP order")
+    snap_flags = flags_field("snap_minimum", "snap_no_join", "cancel_on_halt", label="Auction options")
     peg = forms.ChoiceField(
         label="Peg, if auction-only",
         required=False,
         choices=[("", "None"), *labels.PEGS.items()],
-        help_text="With a peg, the limit price is optional.",
+        help_text="Prices it from the national best bid and offer. The limit price is then optional.",
     )
     peg_offset = PriceField(
-        label="Peg offset, in dollars", required=False, help_text="Added to a market or primary peg."
+        label="Peg offset, in dollars",
+        required=False,
+        help_text="Added to the peg's price. It may be negative.",
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # With a placeholder, orders.css can tell an empty box, which it may hide, from one that is filled in.
+        for name in ("price", "expires", "display", "refresh_below", "peg_offset"):
+            self.fields[name].widget.attrs["placeholder"] = " "
+
+    def withhold(self, unavailable: Collection[str]) -> None:
+        """Leaves choices off the page. One that was sent stays, with the reason that it was refused."""
+        for name in ("tif", "flags"):
+            sent = self[name].value() or []
+            hidden = set(unavailable).difference([sent] if isinstance(sent, str) else sent)
+            widget = self.fields[name].widget
+            widget.choices = [choice for choice in widget.choices if choice[0] not in hidden]
 
     def terms(self) -> dict[str, Any]:
         terms = super().terms()
@@ -168,6 +186,10 @@ class TicketForm(OrderEntryForm):
     @property
     def has_snap_instructions(self) -> bool:
         return any(self[name].value() for name in ("snap", "snap_flags", "peg", "peg_offset"))
+
+    @property
+    def has_mtp_instructions(self) -> bool:
+        return any(self[name].value() for name in ("mtp", "sublevel"))
 
     @property
     def has_more_instructions(self) -> bool:
@@ -215,16 +237,6 @@ class ReplaceForm(forms.Form):
     def changes(self) -> dict[str, Any]:
         """The values that the user altered, which are all that a replace should send."""
         return {name: self.cleaned_data[name] for name in self.changed_data}
-
-
-class OrderFilterForm(ListForm):
-    symbol = forms.CharField(
-        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 10})
-    )
-    account = forms.CharField(
-        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 10})
-    )
-    status = choice_filter(Order.Status.choices)
 
 
 class ClosureFilterForm(ListForm):

@@ -11,6 +11,11 @@ def least_size(size: tuple[int, int, int]) -> str:
 SIDES = {"buy": "Buy", "sell": "Sell", "short": "Sell short", "short_exempt": "Sell short exempt"}
 ORDER_SIDES = SIDES | {"cross": "Cross"}
 CAPACITIES = {"principal": "Principal", "agency": "Agency", "riskless": "Riskless principal"}
+CAPACITY_MEANINGS = {
+    "principal": "Principal: for the firm",
+    "agency": "Agency: for a customer",
+    "riskless": "Riskless principal: to fill a customer's order",
+}
 TIMES_IN_FORCE = {
     "day": "Day",
     "gtd": "Good until a time",
@@ -26,7 +31,7 @@ FLAGS = {
     "cancel_on_snap": "Cancel On SNAP",
     "start_snap": "Start SNAP",
     "snap_minimum": "Minimum execution size",
-    "snap_no_join": "Do not join a cycle",
+    "snap_no_join": "Do not join an auction",
     "aoo_day": "Auction-only, for the day",
     "aoo_once": "Auction-only, One And Done",
 }
@@ -38,6 +43,8 @@ STATES = {
     "halted": "Halted",
     "auction": "Auction",
 }
+# On a security's own page, where "Open" could be taken to mean the exchange.
+SECURITY_STATES = STATES | {"open": "Admitted"}
 MTP_CODES = {
     "N": "N: cancel this order",
     "O": "O: cancel the resting order",
@@ -92,6 +99,12 @@ ROUTING_EVENTS = {
     3: "Undisplayed, with no order here to meet",
     4: "To trade here at the SNAP price",
     5: "Unmatched at the SNAP price",
+}
+QUEUED = {"order": "This order", "cross": "This cross", "cancel": "The cancel", "replace": "The change"}
+MTP_OUTCOMES = {
+    "N": "N: the incoming order was cancelled",
+    "O": "O: the resting order was cancelled",
+    "B": "B: both were cancelled",
 }
 EXECUTIONS = {"book": "On the book", "cross": "Cross", "auction": "SNAP auction", "routed": "Routed"}
 RELEASED = (

@@ -3,18 +3,21 @@
 Prices are whole numbers of $0.00001, as in the engine: SQLite would keep a decimal as a float.
 """
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
+from django.db.models.functions import Lower
 
 import engine
 from accounts.models import Firm, TradingAccount
-from core import limits
+from core import calendar, clock, limits
 
 SECURITY_SYMBOL = RegexValidator(
     rf"^[A-Z0-9][A-Z0-9.]{{0,{limits.MAX_SYMBOL_LENGTH - 1}}}\Z",
     f"Use 1 to {limits.MAX_SYMBOL_LENGTH} capital letters, digits or full stops.",
 )
 HOME_VENUE = "CHX"
+MAX_ROUND_LOT = 10_000
 SNAP_ROLES = frozenset(["start_snap", "aoo_day", "aoo_once"])
 
 
@@ -24,7 +27,7 @@ class Security(models.Model):
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, unique=True, validators=[SECURITY_SYMBOL])
     name = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     round_lot = models.PositiveIntegerField(
-        default=100, validators=[MinValueValidator(1), MaxValueValidator(10_000)]
+        default=100, validators=[MinValueValidator(1), MaxValueValidator(MAX_ROUND_LOT)]
     )
     listed = models.BooleanField("listed here", default=False, help_text="We are its primary market.")
     first_trading_day = models.DateField(null=True, blank=True, help_text="Empty if it can trade at once.")
@@ -35,6 +38,27 @@ class Security(models.Model):
 
     def __str__(self) -> str:
         return self.symbol
+
+    def clean(self) -> None:
+        """Refuses a first day that could have no effect. An engine never gives up a security that it has."""
+        if self.first_trading_day is None:
+            return
+        try:
+            calendar.validate_day(self.first_trading_day)
+        except ValidationError as error:
+            raise ValidationError({"first_trading_day": error}) from None
+        stored = Security.objects.filter(pk=self.pk).first() if self.pk and self.is_waiting else None
+        if stored and not stored.is_waiting:
+            refusal = (
+                f"{self.symbol} is already admitted to trading, so its first day cannot be in the future. "
+                "To stop it from trading, halt it on the console."
+            )
+            raise ValidationError({"first_trading_day": refusal})
+
+    @property
+    def is_waiting(self) -> bool:
+        """Its first trading day has not begun."""
+        return bool(self.first_trading_day and self.first_trading_day > calendar.last_day_begun(clock.now()))
 
 
 class Switch(models.Model):
@@ -158,10 +182,20 @@ class Order(models.Model):
     class Meta:
         ordering = ["-at", "-seq"]
         indexes = [
-            models.Index(fields=["firm", "client_order_id"]),
+            models.Index(Lower("client_order_id"), "firm", name="order_by_client_id"),
             models.Index(fields=["firm", "at", "seq"]),
             models.Index(fields=["at", "seq"]),
-            models.Index(fields=["symbol", "account"], condition=models.Q(status="open"), name="open_orders"),
+            # These name the status too, or SQLite could not tell them from the indexes of all orders.
+            models.Index(
+                fields=["status", "symbol", "at", "seq"],
+                condition=models.Q(status="open"),
+                name="open_orders",
+            ),
+            models.Index(
+                fields=["status", "firm", "symbol", "at", "seq"],
+                condition=models.Q(status="open"),
+                name="open_orders_of_firm",
+            ),
             # For the list's filters: see market.indexes.
             models.Index(fields=["firm", "status", "at", "seq"], name="orders_by_firm_status"),
             models.Index(fields=["firm", "symbol", "at", "seq"], name="orders_by_firm_symbol"),
@@ -256,6 +290,7 @@ class DayTotal(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["day", "symbol"], name="one_total_a_day")]
+        indexes = [models.Index(fields=["symbol", "day"], name="totals_by_symbol")]
 
 
 class Route(models.Model):
@@ -265,8 +300,9 @@ class Route(models.Model):
     shard = models.PositiveSmallIntegerField()
     number = models.BigIntegerField(help_text="The engine's, from 1 each day.")
     batch_number = models.BigIntegerField()
-    at = models.DateTimeField(db_index=True)
+    at = models.DateTimeField()
     order = models.ForeignKey(Order, models.PROTECT, related_name="routes")
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, db_index=False, help_text="The order's.")
     venue = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
     price = models.BigIntegerField()
     qty = models.IntegerField()
@@ -278,7 +314,11 @@ class Route(models.Model):
 
     class Meta:
         ordering = ["-at", "-number"]
-        indexes = [models.Index(fields=["shard"], condition=models.Q(pending__gt=0), name="pending_routes")]
+        indexes = [
+            models.Index(fields=["shard"], condition=models.Q(pending__gt=0), name="pending_routes"),
+            models.Index(fields=["at", "number"], name="routes_by_time"),
+            models.Index(fields=["firm", "at", "number"], name="routes_by_firm"),
+        ]
 
 
 class AwayTrade(Match):

@@ -1,24 +1,42 @@
-"""Reads of orders, trades, routes and auctions on someone's behalf, and of books from the engine."""
+"""Reads of orders, executions, routes and auctions on someone's behalf, and of books from the engine."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, time
 from typing import Any
 
 from django.db.models import Case, F, Q, QuerySet, Value, When
 
 from accounts.actors import Actor
-from core import calendar, limits
+from accounts.models import Firm
+from core import calendar, clock, limits
 from core.errors import NotFound
-from core.lists import matching
-from market.models import HOME_VENUE, Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
+from core.lists import in_days, matching
+from core.paging import MAX_COUNTED_ROWS, count_up_to
+from market import indexes
+from market.fills import Fill
+from market.models import (
+    HOME_VENUE,
+    Auction,
+    ErrorPosition,
+    Execution,
+    Order,
+    PreventedMatch,
+    Route,
+    Security,
+    Trade,
+)
 from market.projections import lag
+from market.reference import switches
 from market.transport import client, messages, shards
+from mtp.models import Membership, in_force
 
 MAX_BOOK_LEVELS = 1000
 DEEPEST_BOOK = MAX_BOOK_LEVELS  # the released name, kept for programs
 _ORDER_ID = rf"[\w.-]{{1,{limits.MAX_ORDER_ID_LENGTH}}}"
 # Trades here and away are numbered apart, and `how` tells the two kinds from each other.
 EXECUTION_ORDER = ("at", "how", "id")
+_SIDES = ("account", "cross_seller")
 
 
 def orders(
@@ -29,17 +47,91 @@ def orders(
     account: str = "",
     client_order_id: str = "",
     q: str = "",
+    since: date | None = None,
+    until: date | None = None,
+    firm: Firm | None = None,
+    any_id: str = "",
+    with_crosses_sold: bool = False,
 ) -> QuerySet[Order]:
+    """The orders that the actor may see, newest first. Only staff can choose the `firm`.
+
+    `q` finds parts of words, and so reads every row that the other filters leave. `any_id` is a whole id, the
+    exchange's or the firm's. A cross is its buyer's order, and `with_crosses_sold` its seller's too.
+    """
     lag.refresh()
-    wanted = {
-        "firm": actor.firm,
-        "status": status,
-        "symbol": symbol.upper(),
-        "account": account.upper(),
-        "client_order_id": client_order_id,
-    }
-    words = matching(q, "id", "client_order_id", "symbol", "account", "entered_by")
-    return Order.objects.filter(words, **{name: value for name, value in wanted.items() if value})
+    account = account.upper()
+    wanted = {"firm": _firm_id(actor, firm), "status": status, "symbol": symbol.upper(), "account": account}
+    choices = indexes.OPEN_ORDERS if status == Order.Status.OPEN else indexes.ORDERS
+    found = Order.objects.filter(
+        in_days("at", since, until), matching(q, "id", "client_order_id", "symbol", "account", "entered_by")
+    )
+    if client_order_id:
+        found = found.filter(indexes.client_id_in_any_case(client_order_id), client_order_id=client_order_id)
+    if any_id:
+        found = found.filter(pk__in=_ids_named(any_id))
+    if client_order_id or any_id:
+        choices = indexes.NONE
+    if with_crosses_sold and account and Order.objects.filter(cross_seller=account).exists():
+        del wanted["account"]
+        either = Q(account=account) | Q(cross_seller=account)
+        # No one index has both in order. A few are sorted, and many are soon met among the firm's.
+        if count_up_to(Order.objects.filter(either), MAX_COUNTED_ROWS) <= MAX_COUNTED_ROWS:
+            choices = indexes.NONE
+        else:
+            either = Q(*(indexes.equal({name: account}, indexes.NONE) for name in _SIDES), _connector=Q.OR)
+        found = found.filter(either)
+    return found.filter(indexes.equal(wanted, choices))
+
+
+def executions(
+    actor: Actor,
+    *,
+    since: date | None = None,
+    until: date | None = None,
+    account: str = "",
+    symbol: str = "",
+    side: str = "",
+    how: str = "",
+    q: str = "",
+    firm: Firm | None = None,
+    any_id: str = "",
+) -> QuerySet[Execution]:
+    """The firm's sides of trades, here and at other markets, newest first. The filters are as in `orders`."""
+    lag.refresh()
+    wanted = {"firm": _firm_id(actor, firm), "account": account.upper(), "symbol": symbol.upper()}
+    found = Execution.objects.select_related("order").filter(
+        in_days("at", since, until),
+        matching(q, "order__id", "order__client_order_id", "symbol", "account", "venue"),
+    )
+    choices = indexes.EXECUTIONS
+    if how not in ("", "book"):
+        found, choices = found.exclude(how="book"), indexes.OFF_BOOK_EXECUTIONS  # as that index is defined
+    if any_id:
+        found, choices = found.filter(order__in=_ids_named(any_id)), indexes.NONE
+    return found.filter(indexes.equal(wanted | {"side": side, "how": how}, choices))
+
+
+def _firm_id(actor: Actor, chosen: Firm | None) -> int | None:
+    return actor.firm_id or (chosen.pk if chosen else None)
+
+
+def _ids_named(text: str) -> QuerySet[Order, Any]:
+    return Order.objects.filter(Q(pk=text.upper()) | indexes.client_id_in_any_case(text)).values("pk")
+
+
+def fills_of(found: Sequence[Order]) -> dict[str, list[Fill]]:
+    """Each order's fills, oldest first, by its id. A cross has one.
+
+    They add up to `filled` as the caller read it, even if the order has traded again since.
+    """
+    left = {each.id: each.filled for each in found if each.filled}
+    rows = Execution.objects.filter(order__in=list(left)).order_by("order_id", "id")
+    fills: dict[str, list[Fill]] = {each.id: [] for each in found}
+    for order_id, *values in rows.values_list("order", *Fill._fields):
+        if left[order_id] > 0:
+            fills[order_id].append(fill := Fill(*values))
+            left[order_id] -= fill.qty
+    return fills
 
 
 def order(actor: Actor, order_id: str) -> Order:
@@ -74,7 +166,7 @@ def executions_of(order: Order, *conditions: Q) -> QuerySet[Any]:
 
 def routes(actor: Actor, *, status: str = "", symbol: str = "", q: str = "") -> QuerySet[Route]:
     lag.refresh()
-    wanted = {"order__firm": actor.firm, "order__symbol": symbol.upper()}
+    wanted = {"firm": actor.firm, "order__symbol": symbol.upper()}
     found = Route.objects.filter(
         matching(q, "id", "venue", "order__id", "order__symbol", "order__account"),
         {"pending": Q(pending__gt=0), "answered": Q(pending=0)}.get(status, Q()),
@@ -111,6 +203,35 @@ def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[
 
 def prevented_of(order: Order) -> QuerySet[PreventedMatch]:
     return PreventedMatch.objects.filter(Q(incoming=order) | Q(resting=order)).order_by("id")
+
+
+def securities(actor: Actor, *, q: str = "", listed: str = "", status: str = "") -> QuerySet[Security]:
+    actor.require_staff()
+    return Security.objects.filter(
+        matching(q, "symbol", "name"),
+        {"here": Q(listed=True), "elsewhere": Q(listed=False)}.get(listed, Q()),
+        {"waiting": _waiting(), "admitted": ~_waiting()}.get(status, Q()),
+    )
+
+
+def admitted_securities() -> QuerySet[Security]:
+    """Those whose first trading day has begun."""
+    return Security.objects.exclude(_waiting())
+
+
+def _waiting() -> Q:
+    return Q(first_trading_day__gt=calendar.last_day_begun(clock.now()))
+
+
+def security(symbol: str) -> Security:
+    """A security's reference data, which any user may see."""
+    return Security.objects.get(symbol=switches.known_symbol(symbol))
+
+
+def has_mtp_group(actor: Actor) -> bool:
+    """Whether any account of the firm is in a group on the day that the engine is in."""
+    today = Membership.objects.filter(in_force(calendar.last_day_begun(clock.now())))
+    return today.filter(account__permit__firm=actor.require_firm()).exists()
 
 
 def depth(symbol: str, levels: int) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from market.views import calendar, console, mtp_check, orders, routing
+from market.views import calendar, console, lists, mtp_check, orders, routing, securities
 
 app_name = "market"
 urlpatterns = [
@@ -18,8 +18,12 @@ urlpatterns = [
     path("ticket/", orders.ticket, name="ticket"),
     path("ticket/cross/", orders.cross_ticket, name="cross"),
     path("ticket/book/", orders.ticket_book, name="ticket_book"),
-    path("orders/", orders.order_list, name="orders"),
+    path("orders/", lists.order_list, name="orders"),
+    path("executions/", lists.execution_list, name="executions"),
     path("orders/<str:order_id>/", orders.order_detail, name="order"),
+    path("securities/", securities.security_list, name="securities"),
+    path("securities/add/", securities.add, name="add_security"),
+    path("securities/<str:symbol>/", securities.security_detail, name="security"),
     path("routing/", routing.options, name="routing"),
     path("routing/on/", routing.switch_routing, {"on": True}, name="routing_on"),
     path("routing/off/", routing.switch_routing, {"on": False}, name="routing_off"),

@@ -111,6 +111,20 @@ class ExecutionList(EngineView):
         return selectors.executions_of(self.order, condition)
 
 
+class FirmExecutionList(ActorView):
+    serializer_class = serializers.FirmExecutionSerializer
+
+    @extend_schema(
+        operation_id="executions_list",
+        parameters=[serializers.ExecutionFilterSerializer],
+        responses={200: serializers.FirmExecutionSerializer(many=True), **refusals(400, 404, 503)},
+    )
+    def get(self, request: Request) -> Response:
+        """A row for each of the firm's sides of a trade, newest first. Staff see every firm's."""
+        wanted = validated(serializers.ExecutionFilterSerializer, request.query_params)
+        return self.page_of(selectors.executions(self.actor, **wanted))
+
+
 class Book(ActorView):
     @extend_schema(
         parameters=[serializers.BookQuerySerializer],

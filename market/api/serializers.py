@@ -1,5 +1,6 @@
 """The REST shapes of orders, executions, books, the exchange's status and the MTP check."""
 
+from datetime import date
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -10,7 +11,7 @@ from core import calendar, limits
 from core.api import StrictSerializer
 from core.number_fields import MAX_NUMBER_LENGTH
 from market import labels, mtp_check, order_terms, selectors
-from market.models import Order
+from market.models import Execution, Order
 
 
 @extend_schema_field(
@@ -163,7 +164,45 @@ class ExecutionSerializer(serializers.Serializer):
     how = serializers.ChoiceField(list(labels.EXECUTIONS))
 
 
-class OrderFilterSerializer(serializers.Serializer):
+class FirmExecutionSerializer(serializers.ModelSerializer):
+    order = serializers.CharField(source="order_id")
+    client_order_id = serializers.CharField(source="order.client_order_id")
+    side = serializers.ChoiceField(list(labels.SIDES), help_text="A cross has a `buy` row and a `sell` row.")
+    price = PriceOutput()
+    venue = serializers.CharField(help_text="`CHX`, or the market that it was routed to.")
+    how = serializers.ChoiceField(list(labels.EXECUTIONS))
+    liquidity = OptionalText(help_text="On the book: `added` if the order was resting, or else `removed`.")
+
+    class Meta:
+        model = Execution
+        fields = [
+            *("id", "order", "client_order_id", "account", "symbol", "side", "qty", "price", "at"),
+            *("venue", "how", "liquidity"),
+        ]
+
+
+class DatedFilterSerializer(serializers.Serializer):
+    since = serializers.DateField(
+        required=False, validators=[calendar.validate_day], help_text="The first day, in Chicago."
+    )
+    until = serializers.DateField(
+        required=False, validators=[calendar.validate_day], help_text="The last day, which is included."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.get("since", date.min) > attrs.get("until", date.max):
+            raise serializers.ValidationError({"until": "Give a day that is not before `since`."})
+        return attrs
+
+
+class ExecutionFilterSerializer(DatedFilterSerializer):
+    account = Symbol(required=False)
+    symbol = Symbol(required=False)
+    side = serializers.ChoiceField(list(labels.SIDES), required=False)
+    how = serializers.ChoiceField(list(labels.EXECUTIONS), required=False)
+
+
+class OrderFilterSerializer(DatedFilterSerializer):
     status = serializers.ChoiceField(Order.Status.values, required=False)
     symbol = Symbol(required=False)
     account = Symbol(required=False)

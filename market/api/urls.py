@@ -8,6 +8,7 @@ urlpatterns = [
     path("orders/", orders.OrderList.as_view()),
     path("orders/<str:id>/", orders.OrderDetail.as_view()),
     path("orders/<str:id>/executions/", orders.ExecutionList.as_view()),
+    path("executions/", orders.FirmExecutionList.as_view()),
     path("crosses/", orders.CrossList.as_view()),
     path("securities/<str:symbol>/", controls.SecurityStatus.as_view()),
     *(path(f"securities/<str:symbol>/{name}/", view) for name, view in controls.CONTROLS.items()),

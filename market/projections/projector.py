@@ -171,7 +171,7 @@ class _Projection(OrderChanges):
         for insert in self.inserts:
             insert.run()
         self._add_to_totals()
-        self.routing.write()
+        self.routing.write(self.orders)
         for row in self.rows:
             interventions.record(row, self.ended)
             error_positions.record(row)

@@ -1,6 +1,7 @@
 """The projections of routes, away trades and auctions."""
 
 import re
+from collections.abc import Mapping
 from datetime import date, time
 from typing import Any
 
@@ -8,7 +9,7 @@ from core import calendar
 from core.bulk import Insert
 from market import events
 from market.journal import DecodedBatch
-from market.models import Auction, AwayTrade, Batch, Route
+from market.models import Auction, AwayTrade, Batch, Order, Route
 
 _ROUTE_ID = re.compile(r"([0-9]{8})-([0-9]{1,2})-([0-9]{1,18})")
 
@@ -63,8 +64,11 @@ class RoutingChanges:
             case events.Released():
                 route.released += event.qty
 
-    def write(self) -> None:
+    def write(self, orders: Mapping[str, Order]) -> None:
+        """`orders` has each order that the rows routed."""
         if self._routes:
+            for route in self._routes.values():
+                route.firm_id = orders[route.order_id].firm_id
             Insert(
                 Route, self._routes.values(), or_update=["pending", "filled", "returned", "released"]
             ).run()

@@ -20,7 +20,7 @@ from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
 from accounts.services import require_tradable
 from core.errors import Conflict, OutcomeUnknown, Unavailable
-from market import projections, selectors
+from market import indexes, projections, selectors
 from market.models import SNAP_ROLES, Order
 from market.projections import lag
 from market.transport import client, messages, redis_client, redis_keys, shards
@@ -99,7 +99,8 @@ def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
 
 def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) -> Order | None:
     order = (
-        Order.objects.filter(firm=actor.firm, client_order_id=client_order_id, connection=0)
+        Order.objects.filter(indexes.client_id_in_any_case(client_order_id))
+        .filter(firm=actor.firm, client_order_id=client_order_id, connection=0)
         .order_by()
         .first()
     )

@@ -1,8 +1,7 @@
-"""The order and cross tickets, the list of orders, and an order's own page."""
+"""The order and cross tickets, and an order's own page."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -10,18 +9,19 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-import engine
 from accounts.access import page
 from accounts.actors import Actor
-from core import limits
+from core import calendar, clock, limits
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
-from core.lists import page_of, show_list
+from core.lists import page_of
 from market import labels, selectors
-from market.forms import CrossForm, OrderEntryForm, OrderFilterForm, ReplaceForm, TicketForm
+from market.fills import average_price
+from market.forms import CrossForm, OrderEntryForm, ReplaceForm, TicketForm
 from market.live.ladder import Ladder
-from market.models import Order, Security
+from market.models import Order
 from market.projections import lag
+from market.reference import switches
 from market.services import orders
 
 TICKET_LEVELS = 8
@@ -67,33 +67,32 @@ def _enter(
                 messages.success(request, f"Order {order.id} was accepted, and is {order.status}.")
                 return redirect("market:orders")
             return redirect("market:order", order.id)
-    securities = Security.objects.values("symbol", "name")[: MAX_SUGGESTIONS + 1]
+    securities = selectors.admitted_securities().values("symbol", "name")[: MAX_SUGGESTIONS + 1]
     # A part of the list would suggest that the rest do not trade here.
     suggested = securities if len(securities) <= MAX_SUGGESTIONS else []
     context = {"form": form, "securities": suggested, **_book(form["symbol"].value() or "")}
+    if isinstance(form, TicketForm):
+        context |= _offer_what_applies(form, actor)
     return render(request, template, context)
+
+
+def _offer_what_applies(form: TicketForm, actor: Actor) -> dict[str, bool]:
+    """Takes off the ticket what the exchange has switched off. Returns which of its sections to show."""
+    switched_on = switches.on_day(calendar.last_day_begun(clock.now())).keys()
+    has_snap = bool(switched_on - {switches.ROUTING})
+    available = {"do_not_route": switches.ROUTING in switched_on, "cancel_on_snap": has_snap}
+    with suppress(Unavailable):
+        available["fok"] = selectors.rules()["fok"]
+    form.withhold([choice for choice, is_on in available.items() if not is_on])
+    return {
+        "offers_snap": has_snap or form.has_snap_instructions,
+        "offers_mtp": form.has_mtp_instructions or selectors.has_mtp_group(actor),
+    }
 
 
 @page
 def ticket_book(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "market/ticket_book.html", _book(request.GET.get("symbol", "")))
-
-
-@page
-def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    columns: dict[str, object] = {
-        "Id": "id",
-        "Firm's id": "client_order_id",
-        "Entered": "at",
-        "Account": "account",
-        "Symbol": "symbol",
-        "Side": "side",
-        "Shares": "qty",
-    }
-    columns["Price"] = lambda order: order.price and engine.format_price(order.price)
-    columns |= {"Filled": "filled", "Status": "status", "Reason": "reason", "Terms": "terms"}
-    filters, find = OrderFilterForm(request.GET), partial(selectors.orders, actor)
-    return show_list(request, "market/orders.html", filters, find, name="orders", columns=columns)
 
 
 def _outcome_of_change(order: Order) -> str:
@@ -111,6 +110,7 @@ def _what_applies(order: Order, actor: Actor) -> dict[str, object]:
     same_again = urlencode({"account": order.account, "symbol": order.symbol})
     return {
         "is_cross": is_cross,
+        "waiting_step": labels.QUEUED.get(order.queued, ""),
         "awaits_auction": order.is_for_snap and order.leaves > 0 and not order.reason,
         "starts_auction": "start_snap" in order.flags,
         "may_change": actor.may_trade and can_change,
@@ -137,6 +137,7 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
     context = {"order": order, "form": form, "trades": page_of(request, selectors.executions_of(order))}
     context |= {"routes": order.routes.order_by("number")[:50], "auction": order.auction_set.first()}
     context["released"] = labels.RELEASED if order.routes.filter(released__gt=0).exists() else ""
+    context["average_price"] = average_price(selectors.fills_of([order])[order.id])
     context["prevented"] = selectors.prevented_of(order)[:50]
     with suppress(NotFound, lag.ProjectionsBehind):
         context["contra"] = order.contra and selectors.order(actor, order.contra)

@@ -13,7 +13,7 @@ from accounts.models import Permit, TradingAccount
 from bulletins.services import publish, save_draft
 from core import lists
 from core.models import Closure, Mail
-from market.models import Auction, ErrorPosition, Order, PreventedMatch, Route, Trade
+from market.models import Auction, ErrorPosition, Execution, Order, PreventedMatch, Route, Security, Trade
 from surveillance import detection
 from surveillance.models import Alert
 from tests.cast import Person
@@ -21,9 +21,9 @@ from tests.mtp.filing import approve, enable
 
 MARKUP = "=1+1<img src=x onerror=alert(1)>"
 FIRM_LISTS = """requests groups?on=2013-12-02 trading-accounts permits account-requests sublevels users
-    invitations tokens notices audit orders bulletins prevented-matches prevented-matches/by-day
+    invitations tokens notices audit orders executions bulletins prevented-matches prevented-matches/by-day
     routing/routes routing/error-positions"""
-STAFF_LISTS = "queue calendar demo/mailbox requests audit users bulletins/drafts routing/auctions"
+STAFF_LISTS = "queue calendar demo/mailbox requests audit users bulletins/drafts routing/auctions securities"
 REGULATION_LISTS = "surveillance surveillance/trades"
 
 
@@ -62,9 +62,19 @@ def fill(cast, numbers):
         match = {"at": f"2013-11-{n + 10}T16:00Z", "symbol": "XYZ", "price": 100, "qty": 1}
         PreventedMatch.objects.create(incoming=order, resting=order, group="1", action="N", **match)
         Trade.objects.create(buy=order, sell=order, **match)
+        Execution.objects.create(firm=alpha.firm, order=order, account=f"A{n}", side="buy", **match)
+        Security.objects.create(symbol=f"S{n}", name=text)
         shares = {"at": match["at"], "price": 100, "qty": 1, "venue": text}
         Route.objects.create(
-            id=n, shard=1, number=n, batch_number=1, order=order, paragraph=1, pending=1, **shares
+            id=n,
+            shard=1,
+            number=n,
+            batch_number=1,
+            order=order,
+            firm=alpha.firm,
+            paragraph=1,
+            pending=1,
+            **shares,
         )
         account = TradingAccount.objects.get(symbol=f"A{n}")
         ErrorPosition.objects.create(

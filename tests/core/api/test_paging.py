@@ -55,7 +55,9 @@ class Rows:
     def route(self):
         n = next(self.numbers)
         terms = {"at": clock.now(), "price": 1, "qty": 1, "pending": 1, "paragraph": 1, "batch_number": 1}
-        return Route.objects.create(id=f"r{n:03}", shard=n % 3, number=n // 3, order=self.parent, **terms)
+        return Route.objects.create(
+            id=f"r{n:03}", shard=n % 3, number=n // 3, order=self.parent, firm=self.parent.firm, **terms
+        )
 
     def auction(self):
         times = {"started": clock.now(), "ended": clock.now()}

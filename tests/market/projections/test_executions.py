@@ -40,6 +40,7 @@ def test_each_side_of_each_trade_is_kept_through_an_upgrade_and_a_rebuild(routin
     call_command("migrate", verbosity=0)
     assert stored("order", "at", "symbol") == projected
     assert list(Order.objects.exclude(cross_seller=None).values_list("cross_seller", flat=True)) == ["BBBB"]
+    assert {route.firm for route in Route.objects.all()} == {cast.alpha.firm}
 
     for model in (Execution, Trade, AwayTrade, Route, Auction, DayTotal, Order):
         model.objects.all().delete()

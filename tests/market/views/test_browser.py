@@ -3,6 +3,7 @@
 from market.services import push
 from tests.browsing import Inspector
 from tests.market.trading import approve_group, control, order
+from tests.routing import trade_every_way
 
 
 def test_the_trading_pages_work_pass_axe_and_fit_a_phone(host, visit, cast):
@@ -44,4 +45,43 @@ def test_an_order_with_a_prevented_match_fits_a_phone(host, visit, cast, set_tim
     page, inspector = visit(cast.alpha, f"/orders/{stopped['id']}/"), Inspector()
     assert page.get_by_role("heading", name="Prevented matches").is_visible()
     inspector.audit(page, "prevented-order")
+    assert inspector.faults == []
+
+
+def test_a_firms_records_and_the_securities_work_pass_axe_and_fit_a_phone(routing, visit, cast, clock_at):
+    bought, inspector = trade_every_way(cast, clock_at), Inspector()
+    order(cast.alpha, "CCCC", "sell", 25_000, "1234.56", tif="ioc")
+    page = visit(cast.alpha, "/executions/")
+    inspector.audit(page, "executions")
+    page.get_by_label("Account").fill("aaaa")
+    page.get_by_role("button", name="Filter").click()
+    page.get_by_role("link", name="Shares").click()
+    page.get_by_role("link", name="Buy XYZ").first.click()
+    assert bought["id"] in page.url
+    inspector.audit(page, "filled-order")
+    inspector.tour(
+        page, order_list="/orders/", firm_security="/securities/XYZ/", full_ticket="/ticket/?symbol=XYZ"
+    )
+
+    page.get_by_label("Order type").select_option("market")
+    assert [page.get_by_text(text).is_hidden() for text in ("Limit price, in", "Reserve, Do Not")] == [
+        True,
+        True,
+    ]
+    page.get_by_label("Order type").select_option("limit")
+    page.get_by_label("Limit price").fill("10.00")
+    page.get_by_label("Order type").select_option("market")
+    assert page.get_by_label("Limit price").is_visible()
+
+    page = visit(cast.ops, "/securities/")
+    page.get_by_role("link", name="Add a security").click()
+    page.get_by_label("Symbol").fill("acme")
+    page.get_by_label("First trading day").fill("2013-12-02")
+    page.get_by_role("button", name="Add the security").click()
+    inspector.audit(page, "add-security")
+    page.get_by_label("Name").fill("Acme Corporation")
+    page.get_by_role("button", name="Add the security").click()
+    page.get_by_text("ACME is added").wait_for()
+    inspector.audit(page, "security")
+    inspector.tour(page, securities="/securities/", staff_executions="/executions/")
     assert inspector.faults == []

@@ -3,6 +3,7 @@
 from core.models import Closure
 from market.models import Order
 from tests.market.trading import TICKET, approve_group, order
+from tests.routing import switch_on
 
 
 def test_who_may_see_each_page(host, cast):
@@ -73,3 +74,22 @@ def test_only_operations_declares_and_lifts_a_closure(cast):
     assert "already closed" in cast.ops.web.post("/calendar/", closure).text
     lift = f"/calendar/{Closure.objects.get().pk}/lift/"
     assert [who.web.post(lift).status_code for who in (*people, cast.ops)] == [403, 403, 302, 404]
+
+
+def test_the_ticket_offers_only_what_the_exchange_has_on(host, cast, set_time):
+    parts = ('value="fok"', 'value="do_not_route"', 'value="cancel_on_snap"', 'name="snap"', 'name="mtp"')
+
+    def offered(page):
+        return [part in page.text for part in parts]
+
+    cast.ops.api.patch("/api/v1/rules/", {"fok": False, "reason": "A drill"})
+    approve_group(cast, "AAAA", "BBBB")
+    switch_on(cast)
+    assert offered(cast.trader.web.get("/ticket/")) == [False] * 5
+    sent = {"tif": "fok", "flags": ["do_not_route", "cancel_on_snap"], "snap": "aoo_day", "mtp": "I"}
+    assert offered(cast.trader.web.post("/ticket/", TICKET | sent)) == [True] * 5
+
+    cast.ops.api.patch("/api/v1/rules/", {"fok": True, "reason": "It is over"})
+    set_time("2013-11-29T10:00")
+    assert offered(cast.trader.web.get("/ticket/")) == [True] * 5
+    assert offered(cast.delta.web.get("/ticket/")) == [True, True, True, True, False]

@@ -1,0 +1,72 @@
+"""The filters of the lists of orders, executions and securities."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from accounts.actors import Actor
+from accounts.models import Firm
+from core import limits, paging
+from core.lists import DatedListForm, ListForm, choice_filter
+from core.pickers import RecordField
+from market import labels
+from market.models import Order
+
+
+def _symbol_filter() -> forms.CharField:
+    widget = forms.TextInput(attrs={"size": 8, "autocapitalize": "characters", "spellcheck": "false"})
+    return forms.CharField(max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=widget)
+
+
+class TradingFilterForm(DatedListForm):
+    """What orders and executions share. Its cleaned data are the arguments of `find`, the list's selector."""
+
+    account = _symbol_filter()
+    symbol = _symbol_filter()
+
+    def __init__(self, actor: Actor, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
+        super().__init__(data)
+        self.find = find
+        self.fields["q"].widget.attrs |= {"placeholder": "Order id", "size": 14}
+        if actor.is_staff:
+            self.fields["firm"] = RecordField(
+                Firm.objects.all(), named_by="name", required=False, empty_label="Any"
+            )
+
+    def clean(self) -> None:
+        since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
+        if since and until and since > until:
+            self.add_error("until", "Choose a To date that is not before the From date.")
+        if not self.errors and self.cleaned_data["q"]:
+            self._limit_search()
+
+    def _limit_search(self) -> None:
+        """Searches a long list by whole ids only. Looking for part of a word would read all of it."""
+        others = self.cleaned_data | {"q": ""}
+        if paging.count_up_to(self.find(**others), paging.MAX_COUNTED_ROWS) <= paging.MAX_COUNTED_ROWS:
+            return
+        by_id = others | {"any_id": self.cleaned_data["q"]}
+        if self.find(**by_id).exists():
+            self.cleaned_data = by_id
+        else:
+            self.add_error(
+                "q",
+                "Nothing in this list has that order id. To search for part of an id or for other words, "
+                f"first narrow the list to {paging.MAX_COUNTED_ROWS:,} rows by date, account or symbol.",
+            )
+
+
+class OrderFilterForm(TradingFilterForm):
+    status = choice_filter(Order.Status.choices)
+
+
+class ExecutionFilterForm(TradingFilterForm):
+    side = choice_filter(labels.SIDES.items())
+    how = choice_filter(labels.EXECUTIONS.items(), "How it traded")
+
+
+class SecurityFilterForm(ListForm):
+    listed = choice_filter([("here", "This exchange"), ("elsewhere", "Another")], "Primary market")
+    status = choice_filter([("admitted", "Admitted"), ("waiting", "Not trading yet")])
