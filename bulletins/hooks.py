@@ -1,7 +1,7 @@
 """Attaches bulletins to the apps below it."""
 
-from bulletins import services, subscriptions
-from core import mail, outbox
+from bulletins import sentences, services, subscriptions
+from core import audit_sentences, mail, outbox
 from market.services import demo_clock_moved
 
 demo_clock_moved.register(services.sweep)
@@ -10,3 +10,4 @@ outbox.TOPICS.register(
 )
 mail.KINDS.register(mail.Kind(is_public=True), subscriptions.CONFIRMATION)
 mail.KINDS.register(mail.Kind(is_wanted=subscriptions.is_subscribed, is_public=True), subscriptions.ISSUE)
+audit_sentences.register(sentences.KINDS)

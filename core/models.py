@@ -1,5 +1,7 @@
 """The tables of the audit trail, the outbox, mail, declared closures and the demo's clock."""
 
+from typing import Any
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
@@ -28,6 +30,17 @@ class Closure(models.Model):
         return f"{self.day} closed: {self.reason}"
 
 
+class KindOf(models.Func):
+    """An action's code up to its full stop. It has no parameters, or SQLite would not use its index."""
+
+    template = "split_part(%(expressions)s, '.', 1)"
+    output_field = models.CharField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **more: Any) -> Any:
+        template = "substr(%(expressions)s, 1, instr(%(expressions)s, '.') - 1)"
+        return self.as_sql(compiler, connection, template=template, **more)
+
+
 class AuditRow(models.Model):
     """One step in the audit trail. The database refuses to change or delete it: see migration 0003."""
 
@@ -45,6 +58,7 @@ class AuditRow(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [models.Index(KindOf("action"), "at", "id", name="audit_by_kind")]
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"

@@ -3,8 +3,10 @@
 from celery.signals import beat_init, worker_ready
 
 from accounts.services import TRADING_BARRED
+from core import audit_sentences
 from core.outbox import TOPICS, Topic
 from core.tables.loading import LOADERS
+from market import sentences
 from market.projections import cancel_messages
 from market.services import controls, loaders, push
 from market.transport import heartbeats
@@ -20,6 +22,7 @@ TOPICS.register(
 TOPICS.register(
     Topic("Tell firms of cancelled orders", controls.tell_of_overdue_cancels), cancel_messages.TOPIC
 )
+audit_sentences.register(sentences.KINDS)
 LOADERS.register(loaders.SECURITIES, "securities")
 
 worker_ready.connect(lambda **_: heartbeats.start_heartbeat("worker"), weak=False)

@@ -5,7 +5,13 @@ from datetime import datetime
 
 import pytest
 
-pytest_plugins = ["tests.browsing", "tests.databases", "tests.routing", "tests.scheduling"]
+pytest_plugins = [
+    "tests.audit_guard",
+    "tests.browsing",
+    "tests.databases",
+    "tests.routing",
+    "tests.scheduling",
+]
 
 
 def pytest_runtest_setup(item):

@@ -2,11 +2,12 @@
 
 from datetime import date
 from functools import partial
+from typing import Any
 
 from django import forms
 from django.conf import settings
-from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Case, Q, QuerySet, Value, When
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
@@ -16,26 +17,26 @@ from accounts.actors import Actor
 from accounts.models import Firm
 from core import limits
 from core.errors import NotFound
-from core.lists import DatedListForm, ListForm, choice_filter, in_days, matching, show_list
+from core.lists import DatedListForm, ListForm, asks_for_export, choice_filter, in_days, matching, show_list
 from core.models import Mail
 from core.pickers import RecordField
-
-SUBJECTS = {
-    "request": "MTP requests",
-    "tradingaccount": "Trading accounts",
-    "accountrequest": "Account requests",
-    "permit": "Permits",
-    "sublevel": "Sublevels",
-    "user": "Users",
-    "appointment": "Roles",
-    "invitation": "Invitations",
-    "token": "API tokens",
-    "market": "Halts and cancellations",
-}
+from core.text_search import TextSearch
 
 
 class AuditFilters(DatedListForm):
-    about = choice_filter(SUBJECTS.items())
+    """`subject` comes from a link, such as that on a request's page."""
+
+    field_order = ["q", "about", "firm"]
+    subject = forms.CharField(required=False, max_length=limits.MAX_TITLE_LENGTH, widget=forms.HiddenInput)
+
+    def __init__(self, actor: Actor, query: QueryDict) -> None:
+        super().__init__(query)
+        self.fields["about"] = choice_filter(audit_trail.kinds_for(actor), "Kind")
+        if actor.is_staff:
+            self.fields["firm"] = RecordField(
+                Firm.objects.all(), named_by="name", required=False, empty_label="Any"
+            )
+        self.order_fields(self.field_order)
 
     def clean_firm(self) -> int | None:
         firm = self.cleaned_data["firm"]
@@ -48,13 +49,14 @@ class MailFilters(ListForm):
 
 @page
 def notice_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    messages = selectors.notices_of(actor)
+    messages, text_search = selectors.notices_of(actor), TextSearch(request)
 
     def find(q: str, since: date | None, until: date | None) -> QuerySet:
-        return messages.filter(matching(q, "subject", "body"), in_days("at", since, until))
+        return text_search.among(messages.filter(in_days("at", since, until)), matching(q, "subject", "body"))
 
     columns = {"When": "at", "Subject": "subject", "Text": "body"}
     context = {
+        "text_search": text_search,
         "unread": selectors.unread_count(actor),
         "most_counted": selectors.MAX_UNREAD_COUNTED,
         "latest": messages.order_by("-id").values_list("pk", flat=True).first(),
@@ -75,16 +77,34 @@ def mark_read(request: HttpRequest, actor: Actor, through: int) -> HttpResponse:
 
 @page
 def audit_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    filters = AuditFilters(request.GET)
-    if actor.is_staff:
-        filters.fields["firm"] = RecordField(
-            Firm.objects.all(), named_by="name", required=False, empty_label="Any"
-        )
+    text_search = TextSearch(request)
+    labels = [
+        When(action__startswith=f"{code}.", then=Value(label)) for code, label in audit_trail.kinds_for(actor)
+    ]
+
+    def find(q: str, **filters: Any) -> QuerySet:
+        rows = audit_trail.search(actor, **filters).alias(kind_name=Case(*labels, default=Value("Other")))
+        return text_search.among(rows, audit_trail.with_words(actor, q))
+
     columns = {"Row": "id", "When": "at", "Who": "actor", "Action": "action", "Subject": "subject"}
-    columns |= {"Before": "before", "After": "after", "Why": "why", "Digest": "digest"}
-    find, enrich = partial(audit_trail.search, actor), partial(audit_trail.masked, actor)
+    columns |= {
+        "Before": "before",
+        "After": "after",
+        "Why": "why",
+        "Digest": "digest",
+        "Sentence": "sentence",
+    }
     return show_list(
-        request, "accounts/audit.html", filters, find, name="audit-trail", columns=columns, enrich=enrich
+        request,
+        "accounts/audit.html",
+        AuditFilters(actor, request.GET),
+        find,
+        name="audit-trail",
+        columns=columns,
+        enrich=partial(audit_trail.in_words if asks_for_export(request) else audit_trail.with_links, actor),
+        context={"text_search": text_search},
+        sorts={"when": ["place", "id"], "kind": "kind_name"},
+        indexed=["when"],
     )
 
 

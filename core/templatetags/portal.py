@@ -12,6 +12,7 @@ from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import mark_safe
 
 from core import wording
+from core.audit_sentences import Text
 from core.sorting import Sorting
 
 register = template.Library()
@@ -67,6 +68,16 @@ def button_class(tags: Collection[str]) -> str:
 @register.filter
 def session_in_words(session: str) -> str:
     return "The exchange is closed." if session == "closed" else f"{session.capitalize()} session."
+
+
+@register.filter
+def linked(text: Text) -> str:
+    """A sentence of the audit trail as HTML, with its links."""
+    parts = (
+        format_html('<a href="{}">{}</a>', part.url, part.text) if part.url else part.text
+        for part in text.parts
+    )
+    return format_html_join("", "{}", ([part] for part in parts))
 
 
 @register.filter

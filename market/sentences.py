@@ -1,0 +1,150 @@
+"""How the audit trail words securities, interventions in the market, and error positions."""
+
+from collections.abc import Collection
+
+from django.urls import reverse
+
+from accounts.actors import Actor
+from accounts.sentences import account_link
+from core.audit_fields import changed
+from core.audit_sentences import Entry, Kind, Text, counted, day, for_staff, link, listed, phrase
+from market import labels
+from market.models import Security
+
+
+def _open_securities(actor: Actor, symbols: Collection[str]) -> dict[str, str]:
+    found = Security.objects.filter(symbol__in=symbols).values_list("symbol", flat=True)
+    return {symbol: reverse("market:security", args=[symbol]) for symbol in found}
+
+
+def _open_error_positions(actor: Actor, ids: Collection[str]) -> dict[str, str]:
+    return dict.fromkeys(ids, reverse("market:error_positions"))
+
+
+def _security(symbol: str) -> Text:
+    return link(symbol, _open_securities, symbol)
+
+
+def _cancelled(entry: Entry) -> str:
+    """The count is of every firm's orders, and a firm would take it for its own."""
+    count = entry.after["orders_cancelled"]
+    if not count:
+        return ""
+    is_readers = entry.reader.is_staff or "account" in entry.after
+    return f", which cancelled {counted(count, 'order') if is_readers else 'orders of your firm'}"
+
+
+def _in_security(entry: Entry, template: str, **values: object) -> Text:
+    return entry.say(template, symbol=_security(entry.name), cancelled=_cancelled(entry), **values)
+
+
+def _short_restriction(entry: Entry) -> Text:
+    template = "{who} switched the short sale price test {state} for {symbol}"
+    return _in_security(entry, template, state="on" if entry.after["on"] else "off")
+
+
+def _mass_cancel(entry: Entry) -> Text:
+    command, scopes = entry.after, []
+    if accounts := command.get("accounts") or ([command["account"]] if "account" in command else []):
+        links = listed([account_link(symbol) for symbol in accounts])
+        scopes.append(phrase("account{s} {links}", s="s" * (len(accounts) > 1), links=links))
+    if "symbol" in command:
+        scopes.append(_security(command["symbol"]))
+    return entry.say(
+        "{who} sent a mass cancel for {scope}{cancelled}",
+        scope=listed(scopes or ["the whole market"], last=" in "),
+        cancelled=_cancelled(entry) or ", which found no open order",
+    )
+
+
+def _released(entry: Entry) -> Text:
+    return entry.say(
+        "{who} stopped waiting for other markets to answer {routes}{cancelled}",
+        routes="a routed order" if "route" in entry.after else "the routed orders",
+        cancelled=_cancelled(entry),
+    )
+
+
+def _rules(entry: Entry) -> Text:
+    rules, clauses = entry.after, []
+    if "fok" in rules:
+        clauses.append(f"Fill Or Kill orders are {'accepted' if rules['fok'] else 'rejected'}")
+    if "fok_mtp" in rules:
+        fate = "checked before it trades" if rules["fok_mtp"] == "prematch" else "rejected"
+        clauses.append(f"a Fill Or Kill order with MTP is {fate}")
+    return entry.say("{who} changed the trading rules: {clauses}", clauses=listed(clauses, "; ", "; "))
+
+
+def _routing(entry: Entry) -> Text:
+    state = "on" if entry.after["on"] else "off"
+    return entry.say("{who} switched routing {state} from {day}", state=state, day=day(entry.after["from"]))
+
+
+def _snap(entry: Entry) -> Text:
+    setting = entry.after
+    sizes = [
+        f"{setting[key]:,} shares for {orders}"
+        for key, orders in (("snap_size", "a Start SNAP order"), ("aoo_size", "an auction-only order"))
+        if setting.get(key)
+    ]
+    return entry.say(
+        "{who} switched SNAP auctions {state} for {symbol} from {day}{sizes}",
+        state="on" if setting["on"] else "off",
+        symbol=_security(entry.name),
+        day=day(setting["from"]),
+        sizes=f", with a least size of {listed(sizes)}" if sizes else "",
+    )
+
+
+def _position_recorded(entry: Entry) -> Text:
+    return entry.say(
+        "an execution at {after[venue]} became {subject}: {side} {after[qty]:,} {symbol} at ${after[price]}",
+        side=labels.SIDES[entry.after["side"]].lower(),
+        symbol=_security(entry.after["symbol"]),
+    )
+
+
+def _position_assigned(entry: Entry) -> Text:
+    return entry.say(
+        "{who} assigned {subject} to account {account}", account=account_link(entry.after["account"])
+    )
+
+
+KINDS = {
+    "security": Kind(
+        "Securities",
+        {
+            "added": "{who} added {subject}, {after[name]}",
+            "changed": changed(Security),
+            "removed": "{who} removed {subject} before its first trading day",
+        },
+        _open_securities,
+        is_for=for_staff,
+    ),
+    "market": Kind(
+        "Halts, cancels and trading rules",
+        {
+            "halt": lambda entry: _in_security(entry, "{who} halted trading in {symbol}{cancelled}"),
+            "pause": lambda entry: _in_security(entry, "{who} paused trading in {symbol}{cancelled}"),
+            "resume": lambda entry: entry.say(
+                "{who} resumed trading in {symbol}", symbol=_security(entry.name)
+            ),
+            "short_restriction": _short_restriction,
+            "mass_cancel": _mass_cancel,
+            "release": _released,
+            "rules": _rules,
+            "routing": _routing,
+            "snap": _snap,
+            "resharded": "{who} went from {before[shards]} to {after[shards]} matching engine hosts",
+        },
+    ),
+    "error_position": Kind(
+        "Error positions",
+        {
+            "recorded": _position_recorded,
+            "assigned": _position_assigned,
+            "liquidated": "{who} recorded that {after[broker]} liquidated {subject} at ${after[price]}",
+        },
+        _open_error_positions,
+    ),
+}
