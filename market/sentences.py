@@ -45,15 +45,14 @@ def _short_restriction(entry: Entry) -> Text:
 
 def _mass_cancel(entry: Entry) -> Text:
     command, scopes = entry.after, []
-    if accounts := command.get("accounts") or ([command["account"]] if "account" in command else []):
-        links = listed([account_link(symbol) for symbol in accounts])
-        scopes.append(phrase("account{s} {links}", s="s" * (len(accounts) > 1), links=links))
+    if "account" in command:
+        scopes.append(phrase("account {account}", account=account_link(command["account"])))
     if "symbol" in command:
         scopes.append(_security(command["symbol"]))
     return entry.say(
         "{who} sent a mass cancel for {scope}{cancelled}",
         scope=listed(scopes or ["the whole market"], last=" in "),
-        cancelled=_cancelled(entry) or ", which found no open order",
+        cancelled=_cancelled(entry),
     )
 
 

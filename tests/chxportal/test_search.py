@@ -58,7 +58,7 @@ def test_each_kind_is_found_however_it_is_typed(cast, filed):
 def test_a_firm_cannot_tell_another_firms_record_from_none(cast, filed):
     def page(typed):
         text = cast.delta.web.get("/search/", {"q": typed}).text
-        return re.search("<main.*</main>", text, re.DOTALL)[0].replace(typed, "")
+        return re.search("<main.*</main>", text, re.DOTALL)[0].replace(typed, "", 2)
 
     others = ["Alpha", "1001", "AAAA", filed.reference, f"group {filed.group_ids[0]}", ORDER_ID, "Desk-7 a"]
     for typed in [*others, "Secret plans"]:
