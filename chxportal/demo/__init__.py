@@ -46,28 +46,45 @@ def prepare(folder: DataFolder, start_at: datetime | None) -> SignIns:
 
 
 def _sign_ins(folder: DataFolder) -> SignIns:
-    """The sign-ins of the last run if they still work, or else new ones."""
+    """The sign-ins of the last run that still work, and new ones for the rest."""
     file = folder.path / "demo.json"
     # The file says "ready", so it goes until this start is. Its sign-ins wait in another.
     kept = folder.path / "demo.json.starting"
     with suppress(FileNotFoundError):
         file.replace(kept)
-    connection = Connection.objects.get(sender="ALPHA", target="CHX")
-    with suppress(OSError, ValueError, KeyError, TypeError):
+    before: Any = None
+    with suppress(OSError, ValueError):
         before = json.loads(kept.read_text())
-        has_password = tokens.digest_of(before["fix"]["password"]) == connection.digest
-        if has_password and all(tokens.actor_for(before["users"][name]["token"]) for name in sample.USERS):
-            return before
-    fix = {
-        "sender": connection.sender,
-        "target": connection.target,
-        "password": gateway.new_password(connection),
-    }
+    users = {key: _kept_user(before, key) or _issue(_sample_user(key)) for key in sample.USERS}
+    return {"users": users, "fix": _fix(before)}
+
+
+def _kept_user(before: Any, key: str) -> dict[str, str] | None:
+    with suppress(AttributeError, KeyError, TypeError):
+        sign_in = {name: before["users"][key][name] for name in ("username", "password", "token")}
+        if tokens.actor_for(sign_in["token"]):
+            return sign_in
+    return None
+
+
+def _fix(before: Any) -> dict[str, str]:
+    connection = Connection.objects.get(sender="ALPHA", target="CHX")
+    names = {"sender": connection.sender, "target": connection.target}
+    with suppress(AttributeError, KeyError, TypeError):
+        if tokens.digest_of(before["fix"]["password"]) == connection.digest:
+            return names | {"password": before["fix"]["password"]}
+    password = gateway.new_password(connection)
     gateway.save(SYSTEM, connection)
-    return {
-        "users": {user.username: _issue(user) for user in User.objects.filter(username__in=sample.USERS)},
-        "fix": fix,
-    }
+    return names | {"password": password}
+
+
+def _sample_user(key: str) -> User:
+    """The user behind a sign-in. The second operator is made here, so that an earlier demo gains one too."""
+    if key != sample.SECOND_OPERATOR:
+        return User.objects.get(username=key)
+    # Known by its token, since a user of that name could be one that someone made while trying the demo.
+    made = User.objects.filter(username__regex=r"^ops[0-9]+$", tokens__name=TOKEN_NAME).first()
+    return made or sample.add_second_operator()
 
 
 def _issue(user: User) -> dict[str, str]:
@@ -87,7 +104,10 @@ def announce(folder: DataFolder, url: str, sign_ins: SignIns, fix_port: int) -> 
     users, fix = sign_ins["users"], sign_ins["fix"] | {"port": fix_port}
     folder.write_private("demo.json", json.dumps({"url": url, "users": users, "fix": fix}, indent=2) + "\n")
     (folder.path / "demo.json.starting").unlink(missing_ok=True)
-    lines = [f"  {name:<10} {users[name]['password']:<17} {who}" for name, who in sample.USERS.items()]
+    lines = [
+        f"  {users[key]['username']:<10} {users[key]['password']:<17} {who}"
+        for key, who in sample.USERS.items()
+    ]
     return "\n".join(
         [
             f"\nCHX Portal is at {url}",

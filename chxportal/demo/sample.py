@@ -1,9 +1,11 @@
 """Sample firms, requests and bulletins, made through the same services as real ones."""
 
 from datetime import datetime, timedelta
+from itertools import count
 from typing import Any, TypeVar
 
 from django.db import models
+from django.db.models import Q
 
 from accounts.actors import SYSTEM, Actor
 from accounts.models import Appointment, Firm, FirmRole, Permit, StaffRole, TradingAccount, User
@@ -26,7 +28,10 @@ USERS = {
     "omega": "principal at Omega (WXYZ)",
     "ops": "Trading Operations",
     "regulator": "Market Regulation",
+    "ops2": "Trading Operations: approves a paper form that ops entered",
+    "kappa": "principal at Kappa, which has self-trades to review",
 }
+SECOND_OPERATOR = "ops2"
 FIRMS = {
     "Alpha": ["AAAA", "BBBB", "CCCC"],
     "Delta": ["DDDD"],
@@ -54,6 +59,16 @@ def _user(username: str, name: str, staff_role: str = "") -> User:
     user = User(username=username, name=name, email=f"{username}@example.com", staff_role=staff_role)
     user.set_unusable_password()
     return _add(user)
+
+
+def add_second_operator() -> User:
+    """Makes ops2. In a demo where someone has taken that name or its address, it makes ops3, and so on."""
+    for username in (f"ops{number}" for number in count(2)):
+        if not User.objects.filter(
+            Q(username__iexact=username) | Q(email=f"{username}@example.com")
+        ).exists():
+            break
+    return _user(username, "Second Operations Desk", StaffRole.OPERATIONS)
 
 
 def _firm(name: str, permit_number: int) -> Actor:

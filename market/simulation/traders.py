@@ -10,7 +10,8 @@ from market.transport import client, messages, shards
 
 # Opening prices, in cents.
 SECURITIES = {"ACME": 4250, "BOLT": 1875, "LAKE": 11240, "PRAI": 730}
-ACCOUNTS = ("KAP1", "KAP2", "KAP3", "SIG1", "SIG2", "THT1", "THT2")
+# KAP4 is outside its firm's group, so that Kappa has self-trades as well as prevented matches.
+ACCOUNTS = ("KAP1", "KAP2", "KAP3", "KAP4", "SIG1", "SIG2", "THT1", "THT2")
 RESTING_PER_SECURITY = 60
 ROUTABLE_CHANCE = 0.05
 # A round is at least half a second, and cycles must be a minute apart.

@@ -94,3 +94,28 @@ def enrol(client, username):
     key = re.search(r'id="totp-key">(.*?)<', client.get("/", follow=True).text)[1]
     done = client.post("/accounts/2fa/totp/activate/", {"code": totp_code(key)}, follow=True)
     return key, re.findall(r"<li><code>(\d+)</code>", done.text)
+
+
+ONBOARDING = {
+    "firm": {
+        "name": " Kappa  Trading ",
+        "contact_name": "Compliance desk",
+        "contact_phone": "312 555 0100 x2",
+    },
+    "permit": {"number": "k-2001"},
+    "accounts": {"accounts": "kap1: Market making\r\nKAP2, KAP3"},
+    "principal": {"email": "Kappa@Example.com"},
+}
+
+
+def answered(web, **changes):
+    """Answers each question of onboarding, and returns the address that its pages start with."""
+    base = web.get("/firms/new/").context["first_step"].removesuffix("firm/")
+    for step, answer in (ONBOARDING | changes).items():
+        assert web.post(f"{base}{step}/", answer).status_code == 302
+    return base
+
+
+def checked(web, base):
+    """The address and fields of the last button of onboarding."""
+    return f"{base}check/", {"seen": web.get(f"{base}check/").context["seen"]}

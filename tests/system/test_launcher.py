@@ -49,7 +49,7 @@ def test_a_server_that_is_not_there_gets_one_line(tmp_path, name, url, message):
 def test_the_demo_stops_cleanly_and_carries_on_where_it_was(tmp_path):
     # Too long for a socket path, and with a space.
     with running_demo(tmp_path / ("a long name " + "x" * 100), from_nothing=True) as demo:
-        assert list(demo.users) == ["alpha", "delta", "omega", "ops", "regulator"]
+        assert list(demo.users) == ["alpha", "delta", "omega", "ops", "regulator", "ops2", "kappa"]
         assert "in use by another run" in refusal("demo", "--data", demo.folder, "--port", "0")
         wait_until(lambda: demo.ok("alpha", "GET", "books/ACME/")["bids"])
         demo.ok("ops", "POST", "demo/clock/", {"to": "2013-11-29T09:00:00-06:00"})
