@@ -15,6 +15,7 @@ from benchmarks import (
     groups,
     history,
     host,
+    pages,
     quotas,
     scale,
     throughput,
@@ -33,6 +34,7 @@ PARTS = [
     "days",
     "fix",
     "quotas",
+    "pages",
 ]
 AAPL_HOUR = Path(os.environ.get("CHX_MARKET_DATA", ""), "AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
@@ -79,3 +81,5 @@ if "fix" in options.only:
     fix.run(options.rounds)
 if "quotas" in options.only:
     quotas.run()
+if "pages" in options.only:
+    pages.run(options.rounds)

@@ -105,3 +105,10 @@ def busy_firm(orders: int) -> dict[str, Any]:
         acknowledged=True,
     )
     return {"tokens": tokens, "sessions": sessions, "pdf": f"/requests/{request.pk}/pdf/"}
+
+
+def large_firm(accounts: int, executions: int) -> dict[str, Any]:
+    """The demo, with a very large Alpha. See benchmarks.large_firm."""
+    from benchmarks.large_firm import seed
+
+    return seed(accounts, executions)
