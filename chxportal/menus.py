@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from accounts.actors import Actor
 from accounts.selectors import unread_count
+from bulletins import selectors as bulletins
 from chxportal import waiting
 
 
@@ -33,6 +34,7 @@ USERS = Link("Users", "accounts:users", also=("accounts:invitations",))
 FIX = Link("FIX connections", "gateway:connections")
 TRADING = [
     Link("Orders", "market:orders"),
+    Link("Executions", "market:executions"),
     Link("Routing", "market:routing"),
 ]
 COMPLIANCE = [
@@ -51,12 +53,13 @@ FOR_FIRMS: Menu = {
         Link("Market", "market:market"),
         *TRADING,
     ],
-    "Your firm": [ACCOUNTS, USERS, FIX],
+    "Your firm": [Link("Firm details", "accounts:own_firm", also=("accounts:firms",)), ACCOUNTS, USERS, FIX],
     "Bulletins": [BULLETINS],
 }
 FOR_STAFF: Menu = {
     "Operations": [
         Link("Console", "market:console"),
+        Link("Securities", "market:securities"),
         Link("Calendar", "market:calendar"),
         Link("Outbox", "accounts:outbox"),
         Link("Database admin", "admin:index"),
@@ -67,6 +70,7 @@ FOR_STAFF: Menu = {
         *MTP,
     ],
     "Firms": [
+        Link("Firms", "accounts:firms"),
         ACCOUNTS,
         Link(
             "Account requests",
@@ -97,5 +101,5 @@ FOR_STAFF: Menu = {
         Link("Related trades", "surveillance:trades", lambda actor: actor.is_regulation),
         *COMPLIANCE,
     ],
-    "Bulletins": [BULLETINS, Link("Drafts", "bulletins:drafts")],
+    "Bulletins": [BULLETINS, Link("Drafts", "bulletins:drafts", count=bulletins.waiting_count)],
 }
