@@ -85,6 +85,11 @@ class Engine:
         security = self._venue.securities.get(symbol)
         return security is not None and security.paused
 
+    def snap(self, symbol: str) -> dict[str, Any] | None:
+        """When an auction may start and, for the exchange's eyes, the one under way. None with no SNAP."""
+        security = self._venue.securities.get(symbol)
+        return None if security is None else queries.snap(self._venue, security)
+
     def summary(self, securities: bool = True) -> dict[str, Any]:
         """The day, time, session, groups and securities, ready for JSON."""
         return queries.summary(self._venue, securities)

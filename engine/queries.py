@@ -3,6 +3,7 @@
 from typing import Any
 
 from engine.events import BookEntry, BookShown
+from engine.snap_orders.timing import last_start
 from engine.state.book import Order
 from engine.state.mtp_groups import GroupSet
 from engine.state.security import NO_PRICE, BookSide, Security
@@ -115,6 +116,28 @@ def status(security: Security) -> dict[str, Any]:
         "snap_size": security.snap_size,
         "aoo_size": security.aoo_size,
         "reference_price": _price_if_any(security.eligible_sale or security.earlier_sale),
+    }
+
+
+def snap(venue: Venue, security: Security) -> dict[str, Any] | None:
+    """When a SNAP cycle may start in the security, and the one that is under way."""
+    cycle = security.cycle
+    if cycle is None and not security.snap:
+        return None
+    under_way: dict[str, Any] | None = None
+    if cycle is not None:
+        under_way = {
+            "started": format_time(cycle.started),
+            "accepting": cycle.accepting,
+            "price": _price_if_any(cycle.price),
+            "routed": cycle.routed,
+        }
+    return {
+        "session": venue.clock.session.value,
+        "can_route": venue.routing and venue.broker_up,
+        "earliest": format_time(security.snap_from),
+        "latest": format_time(last_start(venue)),
+        "cycle": under_way,
     }
 
 

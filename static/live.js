@@ -39,6 +39,15 @@ function morphChildren(from, to) {
   present.slice(wanted.length).forEach((node) => node.remove());
 }
 
+// The list of securities is refreshed less often than the book. The chosen row repeats what the book and the price
+// say, so that the two never disagree.
+function copyToChosenRow() {
+  for (const cell of board.querySelectorAll(".chosen [data-copy]")) {
+    const original = board.querySelector(`[data-source="${cell.dataset.copy}"]`);
+    if (original) morphChildren(cell, original.cloneNode(true));
+  }
+}
+
 // EventSource hides the status of an answer that it rejects, so a second request finds it out.
 async function explainFailure() {
   const request = new AbortController();
@@ -74,12 +83,14 @@ function connect() {
     const fresh = document.createElement("template");
     fresh.innerHTML = data.slice(end + 1);
     if (panel) morphChildren(panel, fresh.content);
+    copyToChosenRow();
   };
 }
 
 // A tab that nobody sees gives its stream up. Over HTTP/1.1, six streams leave a browser no connection for pages.
 document.addEventListener("visibilitychange", () => (document.hidden ? source?.close() : connect()));
 
+copyToChosenRow();
 if (!document.hidden) connect();
 setInterval(() => {
   if (document.hidden) return;

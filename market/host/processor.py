@@ -14,6 +14,7 @@ from django.utils import timezone
 import engine
 from core import clock
 from market import journal
+from market.host import queries
 from market.host.idempotency import RecentKeys
 from market.host.timetable import Command, Timetable
 from market.journal import snapshots
@@ -81,8 +82,8 @@ class Host:
 
         if self._entries:
             self._commit(now)
-        for reply, queries in asked:
-            reply.answers = [self.answer(query) for query in queries]
+        for reply, wanted in asked:
+            reply.answers = [self.answer(query) for query in wanted]
         return replies
 
     def snapshot(self, *, only_if_due: bool = False) -> None:
@@ -176,17 +177,5 @@ class Host:
     def answer(self, query: messages.Query) -> Any:
         """Reads the engine for a query. The answer is kept until the next commit."""
         if query not in self._answers:
-            answer: Any
-            match query.view:
-                case "depth":
-                    answer = self.engine.depth(query.symbol, query.levels)
-                case "levels":
-                    answer = self.engine.levels(query.symbol, query.levels, query.orders)
-                case "status":
-                    answer = self.engine.status(query.symbol)
-                case "paused":
-                    answer = self.engine.is_paused(query.symbol)
-                case view:
-                    answer = self.engine.summary(view == "securities") | {"batch_number": self.batch_number}
-            self._answers[query] = answer
+            self._answers[query] = queries.answer(self.engine, query, self.batch_number)
         return self._answers[query]

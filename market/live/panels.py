@@ -14,10 +14,10 @@ from core import clock
 from core.errors import Unavailable
 from core.lists import matching
 from market import selectors
-from market.live import charts, halts
+from market.live import auctions, charts, halts, prices
 from market.live.ladder import Ladder
 from market.live.sse import Panel
-from market.models import DayTotal, EngineAlert, Order, Security
+from market.models import EngineAlert, Order, Security
 from market.monitoring import health
 from market.projections import lag
 from market.transport import client, messages, shards
@@ -27,6 +27,7 @@ LEVELS = 10
 ORDERS_PER_LEVEL = 100
 SYMBOLS_PER_PAGE = 15
 ROWS = 8
+OWN_ORDERS = 100
 CHARTED_TRADES = 200
 DEADLINES = 5
 NOTICEABLE_LAG = timedelta(seconds=3)
@@ -39,9 +40,29 @@ def _panel(name: str, every_seconds: float, context: Callable[..., Context], *ke
     return Panel(name, key, partial(_render, name, context, key), every_seconds)
 
 
-def _render(name: str, context: Callable[..., Context], key: tuple[Any, ...], live: bool = False) -> str:
+def _render(
+    name: str, context: Callable[..., Context], key: tuple[Any, ...], live: bool = False, read: Read | None = None
+) -> str:
     """A panel's HTML. A page that was just asked for must show what was just done; a live one can lag."""
-    return render_to_string(f"market/panels/{name}.html", context(client.watch if live else client.ask, *key))
+    read = read or (client.watch if live else client.ask)
+    return render_to_string(f"market/panels/{name}.html", context(read, *key))
+
+
+def first_view(shown: list[Panel]) -> dict[str, str]:
+    """The HTML of each panel as a page opens. The list of securities repeats the status that the book had."""
+    statuses: dict[str, Any] = {}
+
+    def read(*queries: messages.Query) -> list[Any]:
+        answers = client.ask(*queries)
+        for place, query in enumerate(queries):
+            if query.levels:
+                statuses[query.symbol] = answers[place]["status"]
+            elif query.view == "listing":
+                answers[place] = statuses.get(query.symbol, answers[place])
+        return answers
+
+    list_last = sorted(shown, key=lambda panel: panel.name == "symbols")
+    return {panel.name: panel.render(read=read) for panel in list_last}
 
 
 def for_staff(symbol: str, level: str, q: str, page: int) -> list[Panel]:
@@ -64,6 +85,7 @@ def for_firm(firm_id: int, symbol: str, q: str, page: int) -> list[Panel]:
         _panel("lag", 1, _lag),
         _panel("symbols", 0.5, _symbols, False, q, page, symbol),
         _panel("depth", 0.2, _displayed_book, symbol),
+        _panel("tape", 0.5, _price, symbol),
         _panel("own", 0.5, _own_orders, firm_id, symbol),
     ]
 
@@ -93,53 +115,66 @@ def _deadlines(read: Read) -> Context:
 def _symbols(read: Read, staff: bool, q: str, page: int, chosen: str) -> Context:
     shown = Paginator(Security.objects.filter(matching(q, "symbol", "name")), SYMBOLS_PER_PAGE).get_page(page)
     symbols = [security.symbol for security in shown]
-    totals = {each.symbol: each for each in DayTotal.objects.filter(day=clock.today(), symbol__in=symbols)}
+    days = prices.on_day(clock.today(), symbols)
     statuses: dict[str, Any] = {}
     for shard in {shards.of(symbol) for symbol in symbols}:
         own = [symbol for symbol in symbols if shards.of(symbol) == shard]
         with suppress(Unavailable):
             statuses.update(
-                zip(own, read(*(messages.Query("status", symbol) for symbol in own)), strict=True)
+                zip(own, read(*(messages.Query("listing", symbol) for symbol in own)), strict=True)
             )
-    rows = [(security, statuses.get(security.symbol), totals.get(security.symbol)) for security in shown]
-    return {"staff": staff, "rows": rows, "page": shown, "q": q, "chosen": chosen}
+    rows = [(each, statuses.get(each.symbol), each.symbol not in statuses, days[each.symbol]) for each in shown]
+    context = {"rows": rows, "any_first_day": any(day.is_first_day for day in days.values())}
+    return context | {"staff": staff, "page": shown, "q": q, "chosen": chosen}
 
 
 def _book(read: Read, query: messages.Query) -> Context:
     try:
-        status, book = read(messages.Query("status", query.symbol), query)
+        [screen] = read(query)
     except Unavailable:
         return {"symbol": query.symbol, "down": True}
-    return {"symbol": query.symbol, "status": status, "book": book, "ladder": book and Ladder.of(book)}
+    status, book = screen["status"], screen["book"]
+    if status is None:
+        first_day = Security.objects.filter(symbol=query.symbol).values_list("first_trading_day", flat=True)
+        return {"symbol": query.symbol, "first_day": first_day.first()}
+    context = {"symbol": query.symbol, "status": status, "book": book, "ladder": Ladder.of(book)}
+    return context | {"auction": auctions.progress(status, screen["snap"], clock.now())}
 
 
 def _displayed_book(read: Read, symbol: str) -> Context:
-    return _book(read, messages.Query("depth", symbol, LEVELS))
+    return _book(read, messages.Query("public_book", symbol, LEVELS))
 
 
 def _full_book(read: Read, symbol: str, level: str, q: str, page: int) -> Context:
-    context = _book(read, messages.Query("levels", symbol, LEVELS, ORDERS_PER_LEVEL if level else 0))
+    context = _book(read, messages.Query("full_book", symbol, LEVELS, ORDERS_PER_LEVEL if level else 0))
     if book := context.get("book"):
         opened = next((each for each in book["bids"] + book["asks"] if each["price"] == level), None)
         context |= {"chart": charts.depth(book), "opened": opened}
     return context | {"level": level, "q": q, "page_number": page}
 
 
-def _activity(read: Read, symbol: str) -> Context:
+def _price(read: Read, symbol: str) -> Context:
     today = clock.today()
-    trades = selectors.trades_on(today, symbol)
+    prints = prices.latest_prints(today, symbol, CHARTED_TRADES)
     return {
         "symbol": symbol,
-        "chart": charts.price(list(trades.values_list("at", "price")[:CHARTED_TRADES])[::-1]),
-        "trades": trades[:ROWS],
-        "prevented": selectors.prevented_on(today, symbol)[:ROWS],
+        "day": prices.on_day(today, [symbol])[symbol],
+        "chart": charts.price([(each.at, each.price) for each in reversed(prints)]),
+        "prints": prints[:ROWS],
+    }
+
+
+def _activity(read: Read, symbol: str) -> Context:
+    today, context = clock.today(), _price(read, symbol)
+    # Asked for more rows than the day has, the database would search all of the security's past.
+    return context | {
+        "trades": selectors.trades_on(today, symbol)[: len(context["prints"])],
+        "prevented": selectors.prevented_on(today, symbol)[: min(ROWS, context["day"].prevented)],
         "auctions": selectors.auctions_on(today, symbol)[:ROWS],
         "slid": selectors.slid_in(symbol)[:ROWS],
     }
 
 
 def _own_orders(read: Read, firm_id: int, symbol: str) -> Context:
-    return {
-        "symbol": symbol,
-        "orders": Order.objects.filter(firm=firm_id, symbol=symbol, status="open")[:ORDERS_PER_LEVEL],
-    }
+    orders = list(Order.objects.filter(firm=firm_id, symbol=symbol, status="open")[: OWN_ORDERS + 1])
+    return {"symbol": symbol, "orders": orders[:OWN_ORDERS], "has_more": len(orders) > OWN_ORDERS}

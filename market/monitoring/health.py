@@ -14,7 +14,6 @@ import engine
 from core import calendar, clock
 from core.errors import Unavailable
 from core.models import OutboxRow
-from market import projections
 from market.models import ErrorPosition, Route
 from market.projections import lag
 from market.reference import engine_commands
@@ -26,22 +25,24 @@ OVERDUE = timedelta(seconds=60)
 
 
 class Check(NamedTuple):
+    """One part of the exchange, named by what it does. If it is not well, `detail` says what follows."""
+
     name: str
     ok: bool
     state: str
     detail: str = ""
+    view_name: str = ""  # of the page on which to mend it
 
 
 def checks(read: Callable[..., list[Any]] = client.ask) -> list[Check]:
     found = summaries(read)
-    beat = heartbeats.is_alive("beat")
     return [
         _engine(found),
         *(_groups(list(found.values())) if found else []),
         *([_routing()] if any(summary["routing"]["on"] for summary in found.values()) else []),
-        _journal(),
+        _reports(),
         _workers(),
-        Check("Beat", beat, "Up" if beat else "Down"),
+        _scheduler(),
     ]
 
 
@@ -55,10 +56,18 @@ def summaries(read: Callable[..., list[Any]]) -> dict[int, dict[str, Any]]:
 
 
 def _engine(found: dict[int, dict[str, Any]]) -> Check:
+    name = "Matching engine"
+    if not found:
+        return Check(name, False, "Down", "nothing can trade")
     if down := [str(shard) for shard in shards.numbers() if shard not in found]:
-        return Check("Engine", False, "Down", f"shard {', '.join(down)}" if found else "")
-    resting = sum(summary["orders"] for summary in found.values())
-    return Check("Engine", True, "Up", f"{found[shards.FIRST]['session']}, {resting:,} resting")
+        return Check(name, False, "Partly down", f"the securities of shard {', '.join(down)} cannot trade")
+    count, session = sum(summary["orders"] for summary in found.values()), found[shards.FIRST]["session"]
+    when = "exchange closed" if session == "closed" else f"{session} session"
+    return Check(name, True, "Running", f"{when}, {_count(count, 'open order')}")
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def agreement(summary: dict[str, Any]) -> list[tuple[date, bool]]:
@@ -74,11 +83,16 @@ def agreement(summary: dict[str, Any]) -> list[tuple[date, bool]]:
 
 
 def _groups(found: list[dict[str, Any]]) -> list[Check]:
-    result = []
-    for of_shards, fault in zip(zip(*map(agreement, found), strict=True), ("Differ", "Waiting"), strict=True):
-        day, agree = of_shards[0][0], all(agrees for _, agrees in of_shards)
-        result.append(Check(f"Groups for {day:%a} {day.day} {day:%b}", agree, "Agree" if agree else fault))
-    return result
+    today, coming = zip(*map(agreement, found), strict=True)
+    in_force, upcoming = (f"MTP groups for {day:%a} {day.day} {day:%b}" for day in (today[0][0], coming[0][0]))
+    return [
+        Check(in_force, True, "In force", "as approved")
+        if all(agrees for _, agrees in today)
+        else Check(in_force, False, "Wrong", "the engine's differ from those approved"),
+        Check(upcoming, True, "Loaded", "ready for the open")
+        if all(agrees for _, agrees in coming)
+        else Check(upcoming, False, "Not loaded yet", "they load by the open at the latest"),
+    ]
 
 
 @lru_cache(maxsize=4)
@@ -102,19 +116,21 @@ def open_error_positions() -> int:
 
 
 def _routing() -> Check:
+    name = "Routing to other markets"
     if not heartbeats.broker_is_up():
-        return Check("Routing", False, "Down", "the broker is not logged on")
+        return Check(name, False, "Down", "the broker is not logged on", "gateway:connections")
     if overdue := overdue_routes():
-        return Check("Routing", False, "Waiting", f"unanswered routes: {overdue:,}")
-    if unsettled := open_error_positions():
-        return Check("Routing", False, "Unsettled", f"open error positions: {unsettled:,}")
-    return Check("Routing", True, "Up")
+        return Check(name, False, "No answer", f"for {_count(overdue, 'route')}", "market:routes")
+    if undecided := open_error_positions():
+        return Check(name, False, "To decide", _count(undecided, "error position"), "market:error_positions")
+    return Check(name, True, "Connected")
 
 
-def _journal() -> Check:
+def _reports() -> Check:
+    name = "Order and trade reports"
     if (behind := lag.projection_lag()) > MAX_LAG:
-        return Check("Journal", False, "Behind", f"reports lag by {behind.total_seconds():.0f} s")
-    return Check("Journal", True, "Current", f"{sum(rows for *_, rows in projections.positions()):,} rows")
+        return Check(name, False, "Behind", f"by {behind.total_seconds():,.0f} seconds")
+    return Check(name, True, "Up to date")
 
 
 def stuck_tasks() -> int:
@@ -122,7 +138,16 @@ def stuck_tasks() -> int:
 
 
 def _workers() -> Check:
+    name = "E-mail and other tasks"
     if not heartbeats.is_alive("worker"):
-        return Check("Workers", False, "Down")
-    count = stuck_tasks()
-    return Check("Workers", not count, "Behind" if count else "Up", f"{count:,} tasks stuck" if count else "")
+        return Check(name, False, "Stopped", "no worker is running", "accounts:outbox")
+    if count := stuck_tasks():
+        return Check(name, False, "Stuck", f"{_count(count, 'task')} late or failing", "accounts:outbox")
+    return Check(name, True, "Running")
+
+
+def _scheduler() -> Check:
+    name = "Scheduled jobs"
+    if not heartbeats.is_alive("beat"):
+        return Check(name, False, "Stopped", "no retries or reminders until Celery beat runs")
+    return Check(name, True, "Running")

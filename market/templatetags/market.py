@@ -11,11 +11,22 @@ from market import labels
 from market.models import ErrorPosition, Order, Trade
 
 register = template.Library()
+DASH = "\N{EN DASH}"
 
 
 @register.filter
 def price(units: int | None) -> str:
     return "Market" if units is None else engine.format_price(units)
+
+
+@register.filter
+def price_or_dash(units: int | None) -> str:
+    return DASH if units is None else engine.format_price(units)
+
+
+@register.filter
+def or_dash(text: str | None) -> str:
+    return text or DASH
 
 
 @register.filter
@@ -53,9 +64,15 @@ def undisplayed(entry: dict[str, int]) -> int:
 
 
 @register.filter
-def is_open(status: dict[str, Any] | None) -> bool:
-    """Whether a security trades as usual: not halted, in an auction, or at a price band."""
-    return status is not None and status["state"] == "open"
+def state_name(status: dict[str, Any]) -> str:
+    """A security's status in the one wording that the list of securities and the book share."""
+    return "Paused" if status.get("paused") else labels.STATES[status["state"]]
+
+
+@register.filter
+def state_tone(status: dict[str, Any]) -> str:
+    """The class that colours a security's status tag."""
+    return {"open": "good", "halted": "bad", "auction": "info"}.get(status["state"], "warn")
 
 
 @register.filter

@@ -95,7 +95,7 @@ def _view(request: HttpRequest, actor: Actor) -> tuple[dict[str, Any], list[sse.
 
 def _show(request: HttpRequest, actor: Actor, template: str) -> HttpResponse:
     context, shown = _view(request, actor)
-    return render(request, template, context | {"panels": {panel.name: panel.render() for panel in shown}})
+    return render(request, template, context | {"panels": panels.first_view(shown)})
 
 
 @page
