@@ -134,7 +134,7 @@ def snap(venue: Venue, security: Security) -> dict[str, Any] | None:
         }
     return {
         "session": venue.clock.session.value,
-        "can_route": venue.routing and venue.broker_up,
+        "can_route": venue.can_route(),
         "earliest": format_time(security.snap_from),
         "latest": format_time(last_start(venue)),
         "cycle": under_way,

@@ -28,7 +28,7 @@ class Progress:
 def progress(status: dict[str, Any], snap: dict[str, Any] | None, now: datetime) -> Progress | None:
     """The progress of auctions in a security, or None if it has no SNAP. `snap` is from `Engine.snap`.
 
-    A firm's `snap` has no `cycle`: the market is told only that one has begun or ended (Article 18 Rule 1(b)).
+    A firm's `snap` has no `cycle`. The market is told only that one begins and ends (Article 18 Rule 1(b)).
     """
     if snap is None:
         return None

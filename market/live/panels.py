@@ -41,7 +41,11 @@ def _panel(name: str, every_seconds: float, context: Callable[..., Context], *ke
 
 
 def _render(
-    name: str, context: Callable[..., Context], key: tuple[Any, ...], live: bool = False, read: Read | None = None
+    name: str,
+    context: Callable[..., Context],
+    key: tuple[Any, ...],
+    live: bool = False,
+    read: Read | None = None,
 ) -> str:
     """A panel's HTML. A page that was just asked for must show what was just done; a live one can lag."""
     read = read or (client.watch if live else client.ask)
@@ -123,7 +127,9 @@ def _symbols(read: Read, staff: bool, q: str, page: int, chosen: str) -> Context
             statuses.update(
                 zip(own, read(*(messages.Query("listing", symbol) for symbol in own)), strict=True)
             )
-    rows = [(each, statuses.get(each.symbol), each.symbol not in statuses, days[each.symbol]) for each in shown]
+    rows = [
+        (each, statuses.get(each.symbol), each.symbol not in statuses, days[each.symbol]) for each in shown
+    ]
     context = {"rows": rows, "any_first_day": any(day.is_first_day for day in days.values())}
     return context | {"staff": staff, "page": shown, "q": q, "chosen": chosen}
 

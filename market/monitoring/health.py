@@ -84,7 +84,9 @@ def agreement(summary: dict[str, Any]) -> list[tuple[date, bool]]:
 
 def _groups(found: list[dict[str, Any]]) -> list[Check]:
     today, coming = zip(*map(agreement, found), strict=True)
-    in_force, upcoming = (f"MTP groups for {day:%a} {day.day} {day:%b}" for day in (today[0][0], coming[0][0]))
+    in_force, upcoming = (
+        f"MTP groups for {day:%a} {day.day} {day:%b}" for day in (today[0][0], coming[0][0])
+    )
     return [
         Check(in_force, True, "In force", "as approved")
         if all(agrees for _, agrees in today)

@@ -21,6 +21,7 @@ from core.errors import Conflict, NotFound
 from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, show_list
 from core.number_fields import PriceField
+from core.sorting import Sorts
 from market import labels, selectors, services
 from market.forms import shares_field
 from market.models import ErrorPosition
@@ -31,6 +32,26 @@ from market.transport import heartbeats
 from market.views.calendar import DEMO_MORNING
 
 DEMO_SYMBOL = "ACME"
+AUCTION_SORTS = {name: name for name in ("started", "symbol", "outcome", "price", "matched", "routed")} | {
+    "initiator": "initiator__account"
+}
+ROUTE_SORTS: Sorts = {
+    "sent": ("at", "number"),
+    "account": "order__account",
+    "symbol": "order__symbol",
+    "venue": "venue",
+    "qty": "qty",
+    "price": "price",
+    "why": "paragraph",
+    "result": ("-pending", "-released", "-returned"),
+}
+ERROR_POSITION_SORTS = {
+    "number": "id",
+    "reported": "at",
+    "symbol": "symbol",
+    "cause": "cause",
+    "status": "status",
+}
 
 
 class SnapForm(ReasonForm):
@@ -61,7 +82,7 @@ class AuctionFilterForm(ListForm):
 
 
 class RouteFilterForm(ListForm):
-    status = choice_filter([("pending", "Pending"), ("answered", "Answered")])
+    status = choice_filter([("pending", "Waiting for an answer"), ("answered", "Answered")])
 
 
 class ErrorPositionFilterForm(ListForm):
@@ -93,7 +114,8 @@ def _price(field: str) -> Callable[[Any], str | None]:
 @page
 def options(request: HttpRequest, actor: Actor) -> HttpResponse:
     routing, *snap = switches.forecasts()
-    context = {"routing": routing, "snap": snap, "broker_is_up": heartbeats.broker_is_up()}
+    context: dict[str, Any] = {"routing": routing, "snap": snap, "broker_is_up": heartbeats.broker_is_up()}
+    context["no_mtp"] = switches.NO_MTP_IN_AUCTIONS
     return render(request, "market/routing/options.html", context)
 
 
@@ -115,7 +137,7 @@ def _ask_to_switch(
         f"{what[0].upper()}{what[1:]} is {state} from {day}. Every firm has been told.",
         reverse("market:routing"),
         title=f"Switch {what} {state}?",
-        effects=[f"It takes effect at the open on {day}.", "Every firm gets a notice now.", *effects],
+        effects=[f"It takes effect at the open on {day}.", "Every firm gets a message now.", *effects],
         button=f"Switch {state}",
     )
 
@@ -136,7 +158,8 @@ def switch_routing(request: HttpRequest, actor: Actor, on: bool) -> HttpResponse
 def snap_on(request: HttpRequest, actor: Actor) -> HttpResponse:
     actor.require_operations()
     form = SnapForm(initial=request.GET.dict(), **posted(request))
-    return _ask_to_switch(request, form, partial(switches.switch_snap, actor), "SNAP", True)
+    act = partial(switches.switch_snap, actor)
+    return _ask_to_switch(request, form, act, "SNAP", True, switches.NO_MTP_IN_AUCTIONS)
 
 
 @page
@@ -167,8 +190,9 @@ def auction_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     more = {"Outcome": "outcome", "Price": _price("price"), "Matched": "matched", "Routed": "routed"}
     filters, find = AuctionFilterForm(request.GET), partial(selectors.auctions, actor)
     actor.require_staff()
+    template = "market/routing/auctions.html"
     return show_list(
-        request, "market/routing/auctions.html", filters, find, name="auctions", columns=columns | more
+        request, template, filters, find, name="auctions", columns=columns | more, sorts=AUCTION_SORTS
     )
 
 
@@ -178,9 +202,17 @@ def route_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     columns |= {"Side": "order.side", "Venue": "venue", "Price": _price("price"), "Shares": "qty"}
     columns |= {name.title(): name for name in ("paragraph", "pending", "filled", "returned", "released")}
     filters, find = RouteFilterForm(request.GET), partial(selectors.routes, actor)
-    context = {"any_pending": selectors.routes(actor, status="pending").exists()}
+    context = {"may_release": actor.is_operations and selectors.routes(actor, status="pending").exists()}
     return show_list(
-        request, "market/routing/routes.html", filters, find, name="routes", columns=columns, context=context
+        request,
+        "market/routing/routes.html",
+        filters,
+        find,
+        name="routes",
+        columns=columns,
+        context=context,
+        sorts=ROUTE_SORTS,
+        indexed=["sent"],
     )
 
 
@@ -220,7 +252,9 @@ def error_position_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     columns |= {"Reason": "reason", "Settled": "settled_at"}
     filters, find = ErrorPositionFilterForm(request.GET), partial(selectors.error_positions, actor)
     template = "market/routing/error_positions.html"
-    return show_list(request, template, filters, find, name="error-positions", columns=columns)
+    return show_list(
+        request, template, filters, find, name="error-positions", columns=columns, sorts=ERROR_POSITION_SORTS
+    )
 
 
 @page

@@ -143,10 +143,12 @@ def test_the_desk_works_against_the_running_demo(demo, browser):
         (demo.sign_in(browser, user) for user in ("ops", "regulator", "alpha")),
     )
     ops.goto("/console/?symbol=ACME")
-    expect(ops.locator("#health .tag")).to_have_text(["Up", "Agree", "Agree", "Current", "Up", "Up"])
+    expect(ops.locator("#health .tag")).to_have_text(
+        ["Running", "In force", "Loaded", "Up to date", "Running", "Running"]
+    )
     with demo.frozen("beat"):
-        expect(ops.locator("#health .tag").last).to_have_text("Down")
-    expect(ops.locator("#health .tag").last).to_have_text("Up")
+        expect(ops.locator("#health .tag").last).to_have_text("Stopped")
+    expect(ops.locator("#health .tag").last).to_have_text("Running")
     ops.locator("#book .bids .price a").nth(2).click()
     expect(ops.locator("#price svg")).to_be_visible()
     inspector.audit(ops, "console")

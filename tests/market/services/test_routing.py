@@ -26,6 +26,9 @@ def test_a_switch_waits_for_the_next_trading_day_and_every_firm_is_told(host, ca
         "From Friday 29 November 2013: Outbound routing is on",
         "From Friday 29 November 2013: SNAP auctions in XYZ are on",
     ]
+    told = Notice.objects.filter(firm=cast.delta.firm).first().body
+    assert "(MTP) does not apply in auctions or to crosses" in told
+    assert "(MTP) does not apply in auctions or to crosses" in cast.delta.web.get("/routing/").text
     assert AuditRow.objects.filter(action__in=["market.routing", "market.snap"]).count() == 2
 
     host.stop()
@@ -123,7 +126,7 @@ def test_with_no_broker_an_order_is_treated_as_if_routing_were_off(routing, cast
     redis_client.connection().delete(redis_keys.broker_key())
     wait_for_broker(False)
     assert order(cast.alpha, "AAAA", "buy", 100, "100.02")["reason"] == "away_market"
-    assert [each.state for each in health.checks() if each.name == "Routing"] == ["Down"]
+    assert [each.state for each in health.checks() if each.name.startswith("Routing")] == ["Down"]
 
 
 def test_a_mass_cancel_counts_and_tells_of_a_routed_order_once(routing, cast):

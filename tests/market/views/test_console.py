@@ -48,15 +48,15 @@ def test_a_level_opens_to_its_orders_for_staff_and_to_nobody_else(host, cast, se
 def test_the_groups_are_compared_by_content(host, cast):
     def groups():
         health._database_digest.cache_clear()
-        return [check.state for check in health.checks() if check.name.startswith("Groups")]
+        return [check.state for check in health.checks() if check.name.startswith("MTP groups")]
 
-    assert groups() == ["Agree", "Agree"]
+    assert groups() == ["In force", "Loaded"]
     approve_group(cast, "AAAA", "BBBB")
-    assert groups() == ["Agree", "Waiting"]
+    assert groups() == ["In force", "Not loaded yet"]
     outbox.sweep()
-    assert groups() == ["Agree", "Agree"]
+    assert groups() == ["In force", "Loaded"]
     client.send(1, [messages.entry({"op": "groups", "day": "2013-11-29", "version": 99, "groups": []})])
-    assert groups() == ["Agree", "Waiting"]
+    assert groups() == ["In force", "Not loaded yet"]
 
 
 def test_halt_and_resume_need_a_reason_and_tell_the_firms(host, cast):
