@@ -15,7 +15,7 @@ from django.db.models import Q
 from accounts.models import Firm, Permit
 from core import calendar, clock
 from core.wording import long_day
-from mtp import changes, dates, validation
+from mtp import changes, dates, exhibits, validation
 from mtp.changes import Change, Groups
 from mtp.models import UNDECIDED, Kind, Request, TouchedAccount
 from mtp.schedule.batched_queries import Account, accounts_by_symbol
@@ -125,7 +125,9 @@ class Proposal:
         """A digest of all that the filer is shown, and nothing else, by which filing notices a change."""
         own_groups = [group for group in self.before if any(map(self.is_own, group.accounts))]
         superseded_ids = [request.pk for request in self.makes_untrue]
-        return self.answers.digest(self.effective_date, changes.to_json(own_groups), superseded_ids)
+        return self.answers.digest(
+            self.effective_date, changes.to_json(own_groups), superseded_ids, exhibits.WORDING_VERSION
+        )
 
 
 def propose(answers: Answers, now: datetime, received: datetime | None = None) -> Proposal:

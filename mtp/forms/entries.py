@@ -48,6 +48,14 @@ class Entry:
     def symbols(self) -> list[str]:
         return validation.split_symbols(self.text)
 
+    def ticking(self, symbols: set[str]) -> "Entry":
+        """The same, with these ticked if they were typed. An empty tick box must mean "not listed"."""
+        typed = validation.split_symbols(self.typed) if symbols else []
+        if not (ticked := [each.upper() for each in typed if each.upper() in symbols]):
+            return self
+        rest = " ".join(each for each in typed if each.upper() not in symbols)
+        return replace(self, own=[*self.own, *ticked], typed=rest)
+
     def values(self, prefix: str, tickable: set[str]) -> dict[str, Any]:
         """Its fields' values. A symbol with no tick box goes into the text box, so that none is lost."""
         boxless = " ".join(symbol for symbol in self.own if symbol not in tickable)

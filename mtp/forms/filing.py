@@ -18,7 +18,7 @@ from accounts.actors import Actor
 from accounts.models import TradingAccount
 from core import pickers
 from core.forms import DateInput
-from mtp import proposals, validation
+from mtp import exhibits, proposals, validation
 from mtp.changes import Groups
 from mtp.forms import choices
 from mtp.forms.drafts import Draft
@@ -84,6 +84,8 @@ class FilingForm(forms.Form):
             words = self.draft.find.replace("\0", "")
             matches = choices.with_standing(choices.found(worth, words), today) if words else []
             self.tickable, self.found_more = matches[: choices.MAX_FOUND], len(matches) > choices.MAX_FOUND
+            symbols = {account.symbol for account in self.tickable}
+            self.entries = [entry.ticking(symbols) for entry in self.entries]
 
     def _lay_out(self, showing: int) -> None:
         """Makes the form afresh, with fields for the page that holds this entry."""
@@ -223,6 +225,7 @@ class FilingForm(forms.Form):
 
 class EnableForm(FilingForm):
     kind = Kind.ENABLE
+    where_mtp_does_not_apply = exhibits.WHERE_MTP_DOES_NOT_APPLY
 
     @property
     def offers_existing(self) -> bool:

@@ -116,8 +116,8 @@ def _file(actor: Actor, answers: Answers, signer: Signer, key: str, seen: str | 
             proposal = proposals.propose(answers, now)
             if seen is not None and seen != proposal.fingerprint:
                 raise Conflict(
-                    "The groups or the effective date changed while you were checking. Nothing was filed. "
-                    "Check this page again, then sign."
+                    "The groups, the effective date or the statements changed while you were checking. "
+                    "Nothing was filed. Check this page again, then sign."
                 )
             if signer.paper:
                 proposal = proposals.propose(answers, now, signer.paper.received_at)

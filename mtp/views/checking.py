@@ -9,6 +9,7 @@ from core import calendar
 from mtp import validation
 from mtp.display import reviews, signing_panels
 from mtp.display.before_after import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
+from mtp.effects import Effects
 from mtp.exhibits import WORDING
 from mtp.models import Kind
 from mtp.proposals import Proposal
@@ -26,7 +27,9 @@ def context_of(actor: Actor, proposal: Proposal, today: date, *, on_paper: bool)
     firms = firms_shown(changes, accounts)
     others = [name for pk, name in firms.items() if pk not in (actor.firm_id, UNNAMED_FIRM_ID)]
     unnamed = [symbol for symbol in answers.change.accounts if accounts[symbol].firm_id == UNNAMED_FIRM_ID]
+    own = set(filter(proposal.is_own, accounts))
     return {
+        "summary": Effects.for_firm(answers.change, proposal.before, own).summary,
         "proposal": proposal,
         "changes": changes,
         "is_disable": answers.kind == Kind.DISABLE,

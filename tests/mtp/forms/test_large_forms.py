@@ -103,6 +103,8 @@ def test_a_large_firm_searches_its_accounts_and_keeps_what_it_ticked(cast, stand
     page = post(cast, shown(page) | {"g0-own": ["A71", "A72"]}, step="find", find="a")
     assert "the first 50 that match" in words(page)
     assert shown(page)["g0-typed"] == "A71 A72"
+    page = post(cast, shown(page), step="find", find="a71")
+    assert (shown(page)["g0-own"], shown(page)["g0-typed"]) == (["A71"], "A72")
     assert "None of the firm's open accounts matches" in words(
         post(cast, shown(page), step="find", find="DDDD")
     )

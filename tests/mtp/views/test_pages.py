@@ -60,11 +60,13 @@ def test_an_unsigned_form_returns_to_check_your_answers(cast):
     assert cast.alpha.web.post(ENABLE, signed(again)).status_code == 302
 
 
-@pytest.mark.parametrize("what", ["groups", "date"])
-def test_nothing_is_filed_if_what_was_shown_changed_before_signing(cast, set_time, what):
+@pytest.mark.parametrize("what", ["groups", "date", "wording"])
+def test_nothing_is_filed_if_what_was_shown_changed_before_signing(cast, set_time, monkeypatch, what):
     check = cast.alpha.web.post(ENABLE, ANSWERS)
     if what == "groups":
         approve(cast, enable(cast.delta, "AAAA DDDD"))
+    elif what == "wording":
+        monkeypatch.setattr("mtp.exhibits.WORDING_VERSION", 1)
     else:
         set_time("2013-11-29T00:01")
     again = cast.alpha.web.post(ENABLE, signed(check))
@@ -211,3 +213,13 @@ def test_markup_stays_text_and_no_page_has_inline_script_or_style(cast):
     for page in pages:
         assert "&lt;script&gt;" in page.text
         assert not re.search(r"<script>|<style| style=| on[a-z]+=", page.text, re.IGNORECASE)
+
+
+def test_the_form_and_the_statements_say_where_mtp_does_not_apply(cast):
+    for page in (cast.alpha.web.get(ENABLE), cast.alpha.web.post(ENABLE, ANSWERS)):
+        assert "MTP does not apply in SNAP auctions or to cross orders" in words(page)
+
+
+def test_check_your_answers_names_an_account_that_loses_mtp(cast, standing):
+    form = ANSWERS | {"g0-id": standing("AAAA BBBB"), "g0-own": "AAAA"}
+    assert "BBBB leaves and loses MTP" in words(cast.alpha.web.post(ENABLE, form))
