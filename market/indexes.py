@@ -58,3 +58,8 @@ def equal(wanted: Mapping[str, Any], choices: Choices) -> Q:
 def client_id_in_any_case(text: str) -> Q:
     """Matches orders by the firm's id for them. The one index of those ids holds them in lower case."""
     return Q(Exact(Lower("client_order_id"), Lower(Value(text))))
+
+
+def client_id_is(text: str) -> Q:
+    """As `client_id_in_any_case`, but exactly. A plain test would make SQLite ignore that index."""
+    return client_id_in_any_case(text) & Q(Exact(Unindexed("client_order_id"), text))

@@ -66,7 +66,7 @@ def orders(
         in_days("at", since, until), matching(q, "id", "client_order_id", "symbol", "account", "entered_by")
     )
     if client_order_id:
-        found = found.filter(indexes.client_id_in_any_case(client_order_id), client_order_id=client_order_id)
+        found = found.filter(indexes.client_id_is(client_order_id))
     if any_id:
         found = found.filter(pk__in=_ids_named(any_id))
     if client_order_id or any_id:

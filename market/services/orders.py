@@ -98,12 +98,8 @@ def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
 
 
 def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) -> Order | None:
-    order = (
-        Order.objects.filter(indexes.client_id_in_any_case(client_order_id))
-        .filter(firm=actor.firm, client_order_id=client_order_id, connection=0)
-        .order_by()
-        .first()
-    )
+    same_id = Order.objects.filter(indexes.client_id_is(client_order_id), firm=actor.firm, connection=0)
+    order = same_id.order_by().first()
     if order and order.terms != terms:
         raise Conflict(f"The id {client_order_id} already belongs to a different order, {order.id}.")
     return order
