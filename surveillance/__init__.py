@@ -1,1 +1,1 @@
-"""What MTP prevented, and what it let through: prevented matches, related trades and alerts."""
+"""What MTP prevented, and what it let through: prevented matches, self-trades, reviews and alerts."""

@@ -1,4 +1,4 @@
-"""The REST routes for prevented matches."""
+"""The REST routes for self-trades and prevented matches."""
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -9,7 +9,8 @@ from accounts.api import ActorView
 from core import calendar
 from core.api import refusals, validated
 from market.api.serializers import PriceOutput, Symbol
-from surveillance import selectors
+from surveillance import reasons, selectors
+from surveillance.models import Reason, SelfTrade
 
 
 class PartySerializer(serializers.Serializer):
@@ -46,7 +47,49 @@ class PreventedFilterSerializer(serializers.Serializer):
     account = Symbol(required=False)
 
 
+class SelfTradeFilterSerializer(PreventedFilterSerializer):
+    reason = serializers.ChoiceField(Reason.values, required=False)
+
+
+class SelfTradeSerializer(serializers.Serializer):
+    id = serializers.IntegerField(source="trade_id")
+    at = serializers.DateTimeField()
+    firm = serializers.CharField(source="firm.name")
+    symbol = serializers.CharField()
+    qty = serializers.IntegerField()
+    price = PriceOutput()
+    buy_account = serializers.CharField()
+    sell_account = serializers.CharField()
+    buy_order = serializers.CharField(source="trade.buy_id")
+    sell_order = serializers.CharField(source="trade.sell_id")
+    reason = serializers.ChoiceField(
+        [(reason.value, meaning) for reason, meaning in reasons.MEANINGS.items()],
+        help_text="Why MTP let it through. Of several, the first of these.",
+    )
+    explanation = serializers.SerializerMethodField(help_text="Every reason, in words that may change.")
+    group_would_stop = serializers.BooleanField(help_text="A shared group was all that MTP lacked.")
+
+    def get_explanation(self, found: SelfTrade) -> str:
+        return reasons.explanation(found)
+
+
+class SelfTrades(ActorView):
+    @extend_schema(
+        parameters=[SelfTradeFilterSerializer],
+        responses={200: SelfTradeSerializer(many=True), **refusals(400, 404)},
+    )
+    def get(self, request: Request) -> Response:
+        """The trades between the firm's own accounts, newest first. Staff see every firm's."""
+        found = selectors.self_trades(
+            self.actor, **validated(SelfTradeFilterSerializer, request.query_params)
+        )
+        page = selectors.with_orders(self.paginate_queryset(found) or [])
+        return self.get_paginated_response(SelfTradeSerializer(page, many=True).data)
+
+
 class PreventedMatches(ActorView):
+    ordering = ("-id",)
+
     @extend_schema(
         parameters=[PreventedFilterSerializer],
         responses={200: PreventedMatchSerializer(many=True), **refusals(400, 404)},

@@ -6,20 +6,27 @@ from collections import defaultdict
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Count, Sum
+from django.template.defaultfilters import pluralize
 
 from accounts.actors import SYSTEM
+from accounts.models import Firm
 from core import audit, calendar, clock
+from core.lists import in_days
 from market.models import Trade
-from market.mtp_check import Terms, failing_conditions
+from market.mtp_check import Terms
 from market.projections import lag
 from mtp import selectors as mtp
 from mtp.schedule.batched_queries import accounts_by_symbol
-from surveillance.models import Alert, Reason, RelatedTrade, Relation, Watch
+from surveillance import reasons
+from surveillance.models import Alert, Note, RelatedTrade, Relation, Watch
 
 # Few, because on SQLite each transaction holds up the engine host.
 TRADES_PER_TRANSACTION = 100
 TRANSACTIONS_PER_REQUEST = 3
 PAUSE_SECONDS = 0.03
+# How long after its closing an alert is reopened. Later, the same party gets a new one.
+REOPEN_TRADING_DAYS = 20
 
 
 def locked_watch() -> Watch:
@@ -99,15 +106,12 @@ def _related(day: date, trades: list[Trade]) -> list[RelatedTrade]:
 
 
 def _explain(found: RelatedTrade, trade: Trade) -> None:
-    if not trade.incoming_side:
-        found.reason = Reason.CROSS if trade.buy_id == trade.sell_id else Reason.AUCTION
-        return
-    incoming, resting = (trade.buy, trade.sell) if trade.incoming_side == "buy" else (trade.sell, trade.buy)
-    terms = Terms.of(incoming.terms), Terms.of(resting.terms)
-    # Which of N, O and B the group has makes no difference to whether a match is prevented.
-    failing = failing_conditions("N" if found.group_id else None, *terms)
-    found.reason = next((reason for reason in Reason.values if reason in failing), Reason.NO_GROUP)
-    found.meeting = json.dumps([incoming.account, resting.account, *terms])
+    found.reason = reasons.of(trade, share_a_group=found.group_id is not None)[0]
+    if trade.incoming_side:
+        orders = reasons.incoming_and_resting(trade)
+        found.meeting = json.dumps(
+            [*(order.account for order in orders), *(Terms.of(order.terms) for order in orders)]
+        )
 
 
 def raise_alerts(watch: Watch, day: date, parties: set[str]) -> None:
@@ -120,11 +124,31 @@ def raise_alerts(watch: Watch, day: date, parties: set[str]) -> None:
         fresh = RelatedTrade.objects.filter(
             party=party, day__gte=since, alert=None, trade__qty__gte=watch.least_shares
         )
+        added = fresh.aggregate(trades=Count("pk"), shares=Sum("trade__qty", default=0))
         alert = Alert.objects.filter(party=party, closed_at=None).first()
-        if alert is None and fresh.count() >= watch.trades:
-            firm = fresh[0].firm
-            title = f"Trades within {firm}" if firm else f"Trades between the firms of {party}"
-            alert = Alert.objects.create(party=party, title=title, raised_at=clock.now())
-            audit.record(SYSTEM, "surveillance.raised", str(alert), after={"title": title})
+        if alert is None and added["trades"] >= watch.trades:
+            alert = _reopen(watch, day, party, added["trades"]) or _raise(party, fresh[0].firm)
         if alert:
             fresh.update(alert=alert)
+            alert.trade_count += added["trades"]
+            alert.share_count += added["shares"]
+            alert.save()
+
+
+def _raise(party: str, firm: Firm | None) -> Alert:
+    title = f"Trades within {firm}" if firm else f"Trades between the firms of {party}"
+    alert = Alert.objects.create(party=party, title=title, raised_at=clock.now())
+    audit.record(SYSTEM, "surveillance.raised", str(alert), after={"title": title})
+    return alert
+
+
+def _reopen(watch: Watch, day: date, party: str, trades: int) -> Alert | None:
+    """Reopens the party's last alert, if it was closed so lately that this is the same trading going on."""
+    since = calendar.start_of_last(max(watch.trading_days, REOPEN_TRADING_DAYS), day)
+    alert = Alert.objects.filter(in_days("closed_at", since, None), party=party).first()
+    if alert:
+        text = f"The trading went on: {trades:,} more related trade{pluralize(trades)}."
+        audit.record(SYSTEM, "surveillance.reopened", str(alert), before={"outcome": alert.outcome}, why=text)
+        alert.closed_at, alert.outcome, alert.reopened_at = None, "", clock.now()
+        Note.objects.create(alert=alert, at=alert.reopened_at, step="Reopened", text=text)
+    return alert

@@ -4,20 +4,20 @@ Only trades between two of the firm's own accounts are counted. Counting any oth
 was on the other side.
 """
 
-import json
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Q, Sum
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from accounts.actors import Actor
 from core import calendar, clock
-from market.mtp_check import Terms, failing_conditions
+from core.lists import in_days
 from mtp.changes import Change
-from surveillance import detection, selectors
-from surveillance.models import RelatedTrade
+from mtp.schedule.batched_queries import accounts_by_symbol
+from surveillance import ledger
+from surveillance.models import FirmMatch, Reason, SelfTrade
 
 TRADING_DAYS = 20
 
@@ -33,6 +33,7 @@ class Estimate:
 
 
 def estimate(actor: Actor, change: Change) -> Estimate:
+    ledger.refresh()
     since = calendar.start_of_last(TRADING_DAYS, clock.today())
     count, shares = (_would_stop if change.groups else _would_trade)(actor, change, since)
     return Estimate(bool(change.groups), since, count, shares)
@@ -46,27 +47,29 @@ def fragment(actor: Actor, change: Change) -> SafeString:
 
 
 def _would_stop(actor: Actor, change: Change, since: date) -> tuple[int, int]:
-    detection.refresh()
-    group_of = {symbol: group for group in change.groups for symbol in group.accounts}
-    own = RelatedTrade.objects.filter(party=f"firm {actor.firm_id}", day__gte=since).exclude(meeting="")
+    group_of = {symbol: place for place, group in enumerate(change.groups) for symbol in group.accounts}
+    stoppable = SelfTrade.objects.filter(in_days("at", since, None), reason=Reason.NO_GROUP, other_reasons="")
+    pairs = stoppable.filter(buy_account__in=_own(actor, change)).values_list("buy_account", "sell_account")
     count = shares = 0
-    for like in own.order_by().values("meeting").annotate(count=Count("pk"), shares=Sum("trade__qty")):
-        incoming, resting, *terms = json.loads(like["meeting"])
-        group = group_of.get(incoming)
-        if (
-            group
-            and resting in group.accounts
-            and not failing_conditions(group.default_action, *(Terms(*each) for each in terms))
-        ):
-            count, shares = count + like["count"], shares + like["shares"]
+    for buyer, seller, trades, qty in pairs.annotate(Count("pk"), Sum("qty")).order_by():
+        if group_of[buyer] == group_of.get(seller):
+            count, shares = count + trades, shares + qty
     return count, shares
 
 
 def _would_trade(actor: Actor, change: Change, since: date) -> tuple[int, int]:
-    leaving = selectors.own_side(actor, account__in=change.accounts)
-    totals = (
-        selectors.prevented_matches(actor, since=since)
-        .filter(leaving)
-        .aggregate(count=Count("id"), shares=Sum("qty", default=0))
+    leaving = _own(actor, change)
+    matches = FirmMatch.objects.filter(
+        Q(incoming_account__in=leaving) | Q(resting_account__in=leaving), in_days("at", since, None)
     )
+    totals = matches.aggregate(count=Count("id"), shares=Sum("match__qty", default=0))
     return totals["count"], totals["shares"]
+
+
+def _own(actor: Actor, change: Change) -> list[str]:
+    """The firm's own among the change's accounts. The ledger's rows for these are the firm's alone."""
+    return [
+        symbol
+        for symbol, each in accounts_by_symbol(change.accounts).items()
+        if each.firm_id == actor.firm_id
+    ]

@@ -1,1 +1,1 @@
-"""The pages of prevented matches, related trades and alerts."""
+"""The pages of self-trades, reviews, prevented matches, related trades and alerts."""

@@ -3,15 +3,14 @@
 from functools import partial
 from operator import itemgetter
 
-from django import forms
 from django.http import HttpRequest, HttpResponse
 
 import engine
 from accounts.access import page
 from accounts.actors import Actor
-from core import limits
 from core.lists import DatedListForm, show_list
 from surveillance import selectors
+from surveillance.forms import symbol_filter
 
 COLUMNS = {
     "Time": "at",
@@ -25,15 +24,12 @@ COLUMNS = {
     "Price": lambda match: engine.format_price(match.price),
     "Shares": "qty",
 }
+SORTS = {"at": ("moment", "place"), **{name: name for name in ("symbol", "action", "qty", "price")}}
 
 
 class Filters(DatedListForm):
-    symbol = forms.CharField(
-        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 8})
-    )
-    account = forms.CharField(
-        max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=forms.TextInput(attrs={"size": 8})
-    )
+    symbol = symbol_filter()
+    account = symbol_filter()
 
 
 @page
@@ -47,6 +43,8 @@ def matches(request: HttpRequest, actor: Actor) -> HttpResponse:
         name="prevented-matches",
         columns=COLUMNS,
         enrich=enrich,
+        sorts=SORTS,
+        indexed=["at"],
     )
 
 
@@ -61,4 +59,5 @@ def totals(request: HttpRequest, actor: Actor) -> HttpResponse:
         find,
         name="prevented-by-day",
         columns=columns,
+        sorts={name: (name, "day") for name in ("day", "matches", "shares")},
     )

@@ -18,7 +18,7 @@ from core.forms import ask, errors_into, posted
 from core.lists import DatedListForm, ListForm, choice_filter, show_list
 from core.number_fields import WholeNumberField
 from surveillance import selectors, services
-from surveillance.models import Reason, Relation, Watch
+from surveillance.models import MAX_NOTE_LENGTH, Outcome, Reason, Relation, Watch
 
 TRADE_COLUMNS = {
     "Time": "trade.at",
@@ -33,6 +33,24 @@ TRADE_COLUMNS = {
     "Let through by": lambda row: row.get_reason_display(),
     "Alert": "alert_id",
 }
+TRADE_SORTS = {
+    "at": "trade_id",
+    "symbol": "trade__symbol",
+    "buyer": "trade__buy__account",
+    "qty": "trade__qty",
+    "price": "trade__price",
+    "relation": "relation",
+    "reason": "reason",
+    "alert": "alert_id",
+}
+ALERT_SORTS = {
+    "alert": "id",
+    "raised": "raised_at",
+    "trades": "trade_count",
+    "shares": "share_count",
+    "owner": "owner__username",
+    "status": "is_closed",
+}
 
 
 class TradeFilters(DatedListForm):
@@ -42,6 +60,8 @@ class TradeFilters(DatedListForm):
 
 class AlertFilters(ListForm):
     status = choice_filter([("open", "Open"), ("closed", "Closed")])
+    owner = choice_filter([("me", "Me"), ("nobody", "Nobody")])
+    outcome = choice_filter(Outcome.choices)
 
 
 class ThresholdForm(forms.Form):
@@ -55,10 +75,28 @@ class ThresholdForm(forms.Form):
 class NoteForm(forms.Form):
     text = forms.CharField(
         label="Note",
-        max_length=2000,
+        max_length=MAX_NOTE_LENGTH,
         widget=forms.Textarea(attrs={"rows": 3}),
         error_messages={"required": "Write the note, or why you are closing it."},
     )
+    outcome = forms.ChoiceField(
+        label="Outcome, if you are closing it",
+        choices=[("", "Not decided"), *Outcome.choices],
+        required=False,
+    )
+
+    def clean_outcome(self) -> str:
+        outcome = self.cleaned_data["outcome"]
+        # A form from before alerts had outcomes sends no such field, and still closes the alert.
+        if "close" in self.data and "outcome" in self.data and not outcome:
+            raise forms.ValidationError("Choose the outcome with which to close the alert.")
+        if "close" not in self.data and outcome:
+            raise forms.ValidationError("An outcome is recorded on closing. Close the alert, or choose none.")
+        return outcome
+
+
+class OwnerForm(forms.Form):
+    owner = forms.ModelChoiceField(selectors.regulators(), required=False, empty_label="Nobody")
 
 
 def _watch() -> Watch:
@@ -76,6 +114,8 @@ def trade_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         find,
         name="related-trades",
         columns=TRADE_COLUMNS,
+        sorts=TRADE_SORTS,
+        indexed=["at"],
     )
 
 
@@ -89,6 +129,9 @@ def alert_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "Trades": "count",
         "Shares": "shares",
         "Closed": "closed_at",
+        "Owner": "owner",
+        "Outcome": lambda alert: alert.get_outcome_display(),
+        "Reopened": "reopened_at",
     }
     find = partial(selectors.alerts, actor)
     return show_list(
@@ -99,12 +142,20 @@ def alert_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         name="alerts",
         columns=columns,
         context={"watch": _watch()},
+        sorts=ALERT_SORTS,
     )
 
 
 @page
 def alert_page(request: HttpRequest, actor: Actor, alert_id: int) -> HttpResponse:
-    alert, form = one(selectors.alerts(actor), alert_id), NoteForm(**posted(request))
+    alert, is_assigning = one(selectors.alerts(actor), alert_id), "assign" in request.POST
+    form = NoteForm(**({} if is_assigning else posted(request)))
+    owner_form = OwnerForm(initial={"owner": alert.owner}, **(posted(request) if is_assigning else {}))
+    if owner_form.is_valid():
+        with errors_into(owner_form):
+            services.assign(actor, alert_id, **owner_form.cleaned_data)
+            messages.success(request, "The owner is saved.")
+            return redirect(request.path)
     if form.is_valid():
         with errors_into(form):
             services.annotate(actor, alert_id, close="close" in request.POST, **form.cleaned_data)
@@ -116,7 +167,12 @@ def alert_page(request: HttpRequest, actor: Actor, alert_id: int) -> HttpRespons
     def find(**filters: Any) -> QuerySet:
         return selectors.related_trades(actor, **filters).filter(alert=alert)
 
-    context = {"alert": alert, "form": form, "notes": alert.notes.select_related("by")}
+    context = {
+        "alert": alert,
+        "form": form,
+        "owner_form": owner_form,
+        "notes": alert.notes.select_related("by"),
+    }
     return show_list(
         request,
         "surveillance/alert.html",
@@ -124,6 +180,8 @@ def alert_page(request: HttpRequest, actor: Actor, alert_id: int) -> HttpRespons
         find,
         name=f"alert-{alert.pk}",
         columns=TRADE_COLUMNS,
+        sorts=TRADE_SORTS,
+        indexed=["at"],
         context=context,
     )
 

@@ -5,22 +5,15 @@ import pytest
 from mtp.changes import Change, GroupState
 from surveillance import impact, selectors, services
 from surveillance.models import Alert
-from tests.market.trading import CROSS, order
+from tests.market.trading import CROSS
 from tests.mtp.filing import approve, enable
+from tests.surveillance.meetings import meet
 
 
 @pytest.fixture
 def grouped(host, cast, set_time):
     approve(cast, enable(cast.alpha, "AAAA BBBB DDDD"))
     set_time("2013-11-29T10:00")
-
-
-def meet(cast, incoming, resting, qty=100, **terms):
-    owners = {"DDDD": cast.delta, "WXYZ": cast.omega}
-    rested = order(owners.get(resting, cast.alpha), resting, "sell", qty)
-    arrived = order(owners.get(incoming, cast.alpha), incoming, "buy", qty, **terms)
-    owners.get(resting, cast.alpha).api.delete(f"/api/v1/orders/{rested['id']}/")
-    return arrived, rested
 
 
 def test_a_firm_sees_its_prevented_matches_and_another_firms_order_by_id_alone(grouped, cast, set_time):
@@ -101,7 +94,7 @@ def test_repeats_become_one_alert_that_regulation_alone_works(host, cast, set_ti
     meet(cast, "AAAA", "BBBB")
     assert alerts() == [(3, True)]
     services.set_thresholds(regulator.actor, trades=3, trading_days=3, least_shares=1)
-    assert alerts() == [(3, False), (3, True)]
+    assert alerts() == [(6, False)]
 
 
 def test_the_estimate_counts_only_the_firms_own_trades_that_the_groups_would_stop(host, cast, set_time):

@@ -15,8 +15,8 @@ from market.models import Batch, Cursor, Order, Trade
 from market.projections import lag
 from market.services import push
 from market.transport import client, heartbeats, messages, redis_client
-from surveillance import detection
-from surveillance.models import RelatedTrade
+from surveillance import detection, ledger
+from surveillance.models import SelfTrade
 from tests.market.trading import book, order, post_order, read
 
 _ids = count()
@@ -152,15 +152,16 @@ def test_with_no_projector_each_request_does_one_step_and_a_sweep_does_the_rest(
 
 
 def test_the_estimate_on_a_form_leaves_a_backlog_of_trades_to_the_sweep(host, cast, monkeypatch):
-    monkeypatch.setattr(detection, "TRADES_PER_TRANSACTION", 1)
+    monkeypatch.setattr(ledger, "ROWS_PER_TRANSACTION", 1)
+    monkeypatch.setattr(ledger, "TRANSACTIONS_PER_REQUEST", 3)
     order(cast.alpha, "BBBB", "sell")
     flood(account="AAAA", price="10.00")
     projections.catch_up()
     assert Trade.objects.count() == 8
     form = {"g0-typed": "AAAA BBBB", "g0-default_action": "O"}
     assert 'id="reports-behind"' in cast.alpha.web.post("/requests/enable/", form).text
-    assert RelatedTrade.objects.count() == detection.TRANSACTIONS_PER_REQUEST
-    detection.catch_up()
+    assert SelfTrade.objects.count() == 3
+    ledger.catch_up()
     page = cast.alpha.web.post("/requests/enable/", form).text
     assert ('id="reports-behind"' in page, 'id="estimate"' in page) == (False, True)
 

@@ -1,19 +1,19 @@
-"""Every read of prevented matches, related trades and alerts on someone's behalf."""
+"""Prevented matches as one reader may see them."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, F, Q, QuerySet, Sum
 from django.db.models.functions import TruncDate
 
 from accounts.actors import Actor
 from core.clock import CHICAGO
 from core.lists import in_days, matching
 from market.models import Order, PreventedMatch
-from market.projections import lag
-from surveillance import detection
-from surveillance.models import Alert, RelatedTrade
+from surveillance import ledger
+from surveillance.models import PREVENTED
+from surveillance.selectors.criteria import Criteria
 
 SIDES = ("incoming", "resting")
 
@@ -65,17 +65,26 @@ def prevented_matches(
     symbol: str = "",
     account: str = "",
 ) -> QuerySet[PreventedMatch]:
-    lag.refresh()
-    found = PreventedMatch.objects.filter(own_side(actor), in_days("at", since, until))
+    ledger.refresh()
+    found = prevented_meeting(Criteria.of(actor, since=since, until=until, symbol=symbol, account=account))
     for word in q.split():
         found = found.filter(
             matching(word, "symbol", "incoming__id", "resting__id") | own_side(actor, account__icontains=word)
         )
-    if symbol:
-        found = found.filter(symbol=symbol.upper())
-    if account:
-        found = found.filter(own_side(actor, account=account.upper()))
-    return found.select_related(*SIDES)
+    return found
+
+
+def prevented_meeting(criteria: Criteria) -> QuerySet[PreventedMatch]:
+    """The matches that meet the criteria, newest first: by `moment` and `place`, which an index holds."""
+    prefix = "firms__" if criteria.firm_id or criteria.account else ""
+    wanted = in_days(f"{prefix}at", criteria.since, criteria.until)
+    wanted &= criteria.whose(f"{prefix}firm", f"{prefix}incoming_account", f"{prefix}resting_account")
+    if criteria.symbol:
+        wanted &= Q(**{f"{prefix}symbol": criteria.symbol})
+    # In one call, so that all conditions are on one row of the ledger.
+    found = PreventedMatch.objects.filter(wanted).select_related(*SIDES)
+    placed = found.annotate(moment=F(f"{prefix}at"), place=F("firms__match" if prefix else "id"))
+    return placed.order_by("-moment", "-place")
 
 
 def as_seen_by(actor: Actor, matches: list[PreventedMatch]) -> list[Prevention]:
@@ -100,33 +109,11 @@ def as_seen_by(actor: Actor, matches: list[PreventedMatch]) -> list[Prevention]:
     ]
 
 
-def daily_totals(actor: Actor, **filters: Any) -> QuerySet:
-    days = prevented_matches(actor, **filters).annotate(day=TruncDate("at", tzinfo=CHICAGO)).values("day")
-    return days.annotate(matches=Count("id"), shares=Sum("qty")).order_by("-day")
-
-
-def related_trades(
-    actor: Actor,
-    *,
-    q: str = "",
-    since: date | None = None,
-    until: date | None = None,
-    relation: str = "",
-    reason: str = "",
-) -> QuerySet[RelatedTrade]:
-    actor.require_regulation()
-    detection.refresh()
-    words = matching(q, "trade__symbol", "trade__buy__account", "trade__sell__account", "firm__name")
-    found = RelatedTrade.objects.filter(
-        words, in_days("trade__at", since, until), relation__startswith=relation, reason__startswith=reason
-    )
-    return found.select_related("trade__buy", "trade__sell", "firm")
-
-
-def alerts(actor: Actor, *, q: str = "", status: str = "") -> QuerySet[Alert]:
-    actor.require_regulation()
-    detection.refresh()
-    found = Alert.objects.filter(matching(q, "title")).annotate(
-        count=Count("trades"), shares=Sum("trades__trade__qty")
-    )
-    return (found.filter(closed_at__isnull=status == "open") if status else found).order_by("-id")
+def daily_totals(actor: Actor, *, q: str = "", **filters: Any) -> QuerySet:
+    """`day`, `matches` and `shares`. Only an account or a search needs the matches themselves to be read."""
+    if q or filters.get("account"):
+        days = prevented_matches(actor, q=q, **filters).annotate(day=TruncDate("at", tzinfo=CHICAGO))
+        return days.values("day").annotate(matches=Count("id"), shares=Sum("qty")).order_by("-day")
+    ledger.refresh()
+    counts = Criteria.of(actor, **filters).day_counts().filter(kind=PREVENTED)
+    return counts.values("day", matches=F("number"), shares=F("qty")).order_by("-day")
