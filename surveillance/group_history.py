@@ -1,14 +1,14 @@
-"""A firm's MTP groups over some days: how each stood, and what changed."""
+"""A firm's MTP groups over some days, for its review: how each stood, and each change in words."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 from accounts.actors import Actor
 from mtp import selectors as mtp
 from mtp.changes import GroupState
-from mtp.models import Action, DefaultAction, Membership
-
-ONE_DAY = timedelta(days=1)
+from mtp.dates import ONE_DAY
+from mtp.history import GroupChange
+from mtp.models import Action
 
 
 class Span(NamedTuple):
@@ -19,51 +19,34 @@ class Span(NamedTuple):
     until: date
 
 
-class History(NamedTuple):
-    spans: list[Span]
-    # The day, the group's id, and what happened in words.
-    changes: list[tuple[date, int, str]]
+def spans(actor: Actor, since: date, until: date, changes: list[GroupChange]) -> list[Span]:
+    """Each group's spans, from the changes of those days. A group counts only while the firm is in it."""
+    found = {
+        group.id: Span(group, since, until) for group in mtp.with_accounts(mtp.groups_of(actor, since), since)
+    }
+    ended = []
+    for change in changes:
+        if change.day > since:
+            if last := found.pop(change.group_id, None):
+                ended.append(last._replace(until=change.day - ONE_DAY))
+            if change.after:
+                found[change.group_id] = Span(change.after, change.day, until)
+    return sorted([*ended, *found.values()], key=lambda span: (span.group.id, span.since))
 
 
-def between(actor: Actor, since: date, until: date) -> History:
-    """It holds a group only while the firm has an account in it, as the firm's other pages do."""
-    history = History([], [])
-    standing = _groups_on(actor, since - ONE_DAY)
-    started = dict.fromkeys(standing, since)
-    for day in _days_of_change(since, until):
-        groups = _groups_on(actor, day)
-        for pk in sorted(standing.keys() | groups.keys()):
-            before, after = standing.get(pk), groups.get(pk)
-            if before != after:
-                history.changes.append((day, pk, _in_words(before, after)))
-                if before and started[pk] < day:
-                    history.spans.append(Span(before, started[pk], day - ONE_DAY))
-                started[pk] = day
-        standing = groups
-    history.spans.extend(Span(group, started[pk], until) for pk, group in standing.items())
-    history.spans.sort(key=lambda span: (span.group.id, span.since))
-    return history
+def action_in_words(code: str) -> str:
+    return f"{Action(code).label} ({code})"
 
 
-def _groups_on(actor: Actor, day: date) -> dict[int, GroupState]:
-    return {group.id or 0: group for group in mtp.with_accounts(mtp.groups_of(actor, day), day)}
+def causes_in_words(change: GroupChange) -> str:
+    return ", ".join(cause.reference if cause.request_id else "Another firm's" for cause in change.causes)
 
 
-def _days_of_change(since: date, until: date) -> list[date]:
-    """The days on which any group of the venue changed."""
-    days: set[date] = set()
-    for rows in (Membership.objects, DefaultAction.objects):
-        for name in ("from_day", "until_day"):
-            days.update(
-                rows.filter(**{f"{name}__range": (since, until)}).values_list(name, flat=True).distinct()
-            )
-    return sorted(days)
-
-
-def _in_words(before: GroupState | None, after: GroupState | None) -> str:
+def change_in_words(change: GroupChange) -> str:
+    before, after = change.before, change.after
     if after is None:
         return "From this day the firm has no account in this group."
-    action = f"{Action(after.default_action).label} ({after.default_action})"
+    action = action_in_words(after.default_action)
     if before is None:
         return f"In force for the firm, with {', '.join(after.symbols)}. Default action: {action}."
     moves = {"Joined": after.accounts - before.accounts, "Left": before.accounts - after.accounts}

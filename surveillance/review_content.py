@@ -3,7 +3,7 @@
 A sign-off stores all of this, so neither later trading nor later wording changes what was signed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Self
@@ -16,10 +16,12 @@ from core import calendar, clock
 from core.errors import NotFound
 from core.wording import long_day, long_moment, short_day, time_of_day
 from mtp import selectors as mtp
-from mtp.models import Action, Request
+from mtp.history import GroupChange, changes_between
+from mtp.models import Request
 from surveillance import group_history, months, reasons, selectors, totals
 from surveillance.counting import day_of
-from surveillance.models import DayCount
+from surveillance.group_history import action_in_words
+from surveillance.models import DayCount, SelfTrade
 from surveillance.totals import Chart, Totals
 
 # Of each list of trades, matches or pairs. The totals cover all, and the pages export the rest.
@@ -28,6 +30,9 @@ STATEMENT = (
     "I am an authorized principal of the firm. I have reviewed its self-trades and prevented matches on this "
     "exchange for this period, and the MTP groups that were in force."
 )
+
+Row = list[str | int]
+Section = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ class Figures:
 
     @property
     def fingerprint(self) -> str:
-        """Changes whenever the review would say something else. Counts only grow, and past groups are frozen."""
+        """Changes whenever the review would. Counts only grow, and the groups of past days are frozen."""
         return f"{self.last_day} {self.interim:d} {self.totals.self_trades} {self.totals.prevented}"
 
     @property
@@ -83,98 +88,83 @@ class Figures:
         return effective.order_by("effective_date", "pk")
 
 
-def sections(actor: Actor, figures: Figures) -> list[dict[str, Any]]:
-    history = group_history.between(actor, figures.month, figures.last_day)
-    groups = [
-        [
-            str(group.id),
-            short_day(since),
-            short_day(until),
-            _action(group.default_action),
-            ", ".join(group.symbols),
-        ]
-        for group, since, until in history.spans
-    ]
-    changes = [[short_day(day), str(group_id), words] for day, group_id, words in history.changes]
-    counted, criteria = figures.totals, figures.criteria
+def sections(actor: Actor, figures: Figures) -> list[Section]:
+    return [*_groups(actor, figures), *_totals(actor, figures), *_lists(actor, figures)]
+
+
+def _groups(actor: Actor, figures: Figures) -> Iterator[Section]:
+    changes = changes_between(actor, figures.month, figures.last_day)
+    yield _section(
+        "MTP groups in force",
+        ["Group", "From", "To", "Default action", "*Accounts"],
+        map(_span_row, group_history.spans(actor, figures.month, figures.last_day, changes)),
+    )
+    yield _section("Changes to the groups", ["Day", "Group", "Request", "*Change"], map(_change_row, changes))
+    yield _section(
+        "Requests that took effect",
+        ["Request", "Kind", "In effect from", "*Signed for the firm by"],
+        (_request_row(actor, each) for each in figures.requests(actor).prefetch_related("signatures__user")),
+    )
+
+
+def _totals(actor: Actor, figures: Figures) -> Iterator[Section]:
+    yield _section(
+        "Why MTP let the self-trades through",
+        ["Reason", "*Meaning", "#Self-trades", "#Shares"],
+        (
+            [each.reason.label, each.meaning, each.totals.self_trades, each.totals.self_traded_shares]
+            for each in totals.by_reason(figures.counts)
+        ),
+    )
+    yield _section(
+        "Day by day",
+        ["*Day", "#Self-trades", "#Shares traded", "#Prevented matches", "#Shares prevented"],
+        map(_day_row, figures.chart.busy_periods),
+    )
     pairs = selectors.pairs_of_month(actor, month=figures.month)
-    trades = selectors.with_orders(selectors.self_trades_meeting(criteria).reverse()[:MAX_ROWS])
-    matches = selectors.as_seen_by(actor, list(selectors.prevented_meeting(criteria).reverse()[:MAX_ROWS]))
-    return [
-        _section("MTP groups in force", ["Group", "From", "To", "Default action", "*Accounts"], groups),
-        _section("Changes to the groups", ["Day", "Group", "*Change"], changes),
-        _section(
-            "Requests that took effect",
-            ["Request", "Kind", "In effect from", "*Signed for the firm by"],
-            [
-                _request_row(actor, each)
-                for each in figures.requests(actor).prefetch_related("signatures__user")
-            ],
+    yield _section(
+        "Self-trades by pair of accounts",
+        ["Accounts", "#Self-trades", "#Shares", "#A group would have stopped", "*Reasons"],
+        (
+            [each.name, each.number, each.qty, each.stoppable, each.reasons_in_words]
+            for each in pairs[:MAX_ROWS]
         ),
-        _section(
-            "Why MTP let the self-trades through",
-            ["Reason", "*Meaning", "#Self-trades", "#Shares"],
-            [
-                [each.reason.label, each.meaning, each.totals.self_trades, each.totals.self_traded_shares]
-                for each in totals.by_reason(figures.counts)
-            ],
-        ),
-        _section(
-            "Day by day",
-            ["*Day", "#Self-trades", "#Shares", "#Prevented matches", "#Shares"],
-            [
-                [day.name, sums.self_trades, sums.self_traded_shares, sums.prevented, sums.prevented_shares]
-                for day in figures.chart.busy_periods
-                for sums in [day.totals]
-            ],
-        ),
-        _section(
-            "Self-trades by pair of accounts",
-            ["Accounts", "#Self-trades", "#Shares", "#A group would have stopped", "*Reasons"],
-            [
-                [pair.name, pair.number, pair.qty, pair.stoppable, pair.reasons_in_words]
-                for pair in pairs[:MAX_ROWS]
-            ],
-            cut=("busiest", pairs.count()),
-        ),
-        _section(
-            "Self-trades",
-            ["Time", "Symbol", "Buyer", "Seller", "#Shares", "#Price", "*Why MTP let it through"],
-            [
-                [
-                    *(_time(each.at), each.symbol, each.buy_account, each.sell_account, each.qty),
-                    *(engine.format_price(each.price), reasons.explanation(each)),
-                ]
-                for each in trades
-            ],
-            cut=("first", counted.self_trades),
-        ),
-        _section(
-            "Prevented matches",
-            ["Time", "Symbol", "Incoming", "Resting", "#Shares", "#Price", "Group", "*Action"],
-            [_match_row(each) for each in matches],
-            cut=("first", counted.prevented),
-        ),
-    ]
+        cut=("busiest", pairs.count()),
+    )
 
 
-def _section(
-    title: str, columns: list[str], rows: Sequence[Sequence[Any]], cut: tuple[str, int] = ("", 0)
-) -> dict[str, Any]:
+def _lists(actor: Actor, figures: Figures) -> Iterator[Section]:
+    trades = selectors.self_trades_meeting(figures.criteria).reverse()[:MAX_ROWS]
+    yield _section(
+        "Self-trades",
+        ["Time", "Symbol", "Buyer", "Seller", "#Shares", "#Price", "*Why MTP let it through"],
+        map(_trade_row, selectors.with_orders(trades)),
+        cut=("first", figures.totals.self_trades),
+    )
+    matches = selectors.prevented_meeting(figures.criteria).reverse()[:MAX_ROWS]
+    yield _section(
+        "Prevented matches",
+        ["Time", "Symbol", "Incoming", "Resting", "#Shares", "#Price", "Group", "*Action"],
+        map(_match_row, selectors.as_seen_by(actor, list(matches))),
+        cut=("first", figures.totals.prevented),
+    )
+
+
+def _section(title: str, columns: list[str], rows: Iterable[Row], cut: tuple[str, int] = ("", 0)) -> Section:
     """A table. A column's name starts with # if it holds numbers, and with * if it takes the spare width.
 
     `cut` says which rows these are, and of how many, in case they are not all.
     """
+    cells = [[f"{cell:,}" if isinstance(cell, int) else cell for cell in row] for row in rows]
     which, whole = cut
+    remark = f"The {which} {len(cells):,} of {whole:,}. The totals count all, and the portal exports them."
     return {
         "title": title,
         "columns": [
             {"name": name.lstrip("#*"), "number": name[0] == "#", "wide": name[0] == "*"} for name in columns
         ],
-        "rows": [[f"{cell:,}" if isinstance(cell, int) else cell for cell in row] for row in rows],
-        "remark": f"The {which} {len(rows):,} of {whole:,}. The totals count all, and the portal exports the rest."
-        if whole > len(rows)
-        else "",
+        "rows": cells,
+        "remark": remark if whole > len(cells) else "",
     }
 
 
@@ -183,17 +173,33 @@ def _time(moment: datetime) -> str:
     return f"{day.day} {day:%b}, {time_of_day(moment)}"
 
 
-def _action(code: str) -> str:
-    return f"{Action(code).label} ({code})"
+def _span_row(span: group_history.Span) -> Row:
+    group, action = span.group, action_in_words(span.group.default_action)
+    return [str(group.id), short_day(span.since), short_day(span.until), action, ", ".join(group.symbols)]
 
 
-def _match_row(match: selectors.Prevention) -> list[Any]:
+def _change_row(change: GroupChange) -> Row:
+    words = group_history.causes_in_words(change), group_history.change_in_words(change)
+    return [short_day(change.day), str(change.group_id), *words]
+
+
+def _day_row(day: totals.Period) -> Row:
+    sums = day.totals
+    return [day.name, sums.self_trades, sums.self_traded_shares, sums.prevented, sums.prevented_shares]
+
+
+def _trade_row(found: SelfTrade) -> Row:
+    price, why = engine.format_price(found.price), reasons.explanation(found)
+    return [_time(found.at), found.symbol, found.buy_account, found.sell_account, found.qty, price, why]
+
+
+def _match_row(match: selectors.Prevention) -> Row:
     accounts = (party.account or "Another firm" for party in (match.incoming, match.resting))
-    price = engine.format_price(match.price)
-    return [_time(match.at), match.symbol, *accounts, match.qty, price, match.group, _action(match.action)]
+    price, action = engine.format_price(match.price), action_in_words(match.action)
+    return [_time(match.at), match.symbol, *accounts, match.qty, price, match.group, action]
 
 
-def _request_row(actor: Actor, request: Request) -> list[str]:
+def _request_row(actor: Actor, request: Request) -> Row:
     assert request.effective_date is not None
     signed = next(each for each in request.signatures.all() if each.firm_id == actor.firm_id)
     if signed.signer_name:

@@ -73,7 +73,7 @@ class Period:
 
 @dataclass(frozen=True)
 class Bar:
-    """Its place and size are percentages of the chart's, so the chart fits any width with its text unscaled."""
+    """Its place and size are percentages, so that the chart fits any width with its text unscaled."""
 
     series: str
     title: str

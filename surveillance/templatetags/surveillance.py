@@ -2,13 +2,8 @@
 
 from django import template
 
-from mtp.models import Action
-from surveillance import reasons
+from surveillance import group_history, reasons
 
 register = template.Library()
 register.filter(reasons.explanation)
-
-
-@register.filter
-def action_in_words(code: str) -> str:
-    return f"{Action(code).label} ({code})"
+register.filter(group_history.action_in_words)

@@ -4,7 +4,6 @@ from html import unescape
 
 import pytest
 
-from accounts.models import TradingAccount
 from accounts.services import close_account
 from mtp import services
 from surveillance import proposals
@@ -51,7 +50,7 @@ def test_nothing_is_proposed_where_a_group_would_not_have_helped_or_cannot_be_ma
     traded("AAAA", "DDDD")
     traded("AAAA", "CCCC", at="2013-08-30T10:00")
     traded("AAAA", "EEEE")
-    close_account(cast.ops.actor, TradingAccount.objects.get(symbol="EEEE").symbol, reason="Unused")
+    close_account(cast.ops.actor, "EEEE", reason="Unused")
     assert proposed(cast.alpha) == []
 
 

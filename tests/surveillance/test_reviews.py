@@ -98,8 +98,13 @@ def test_the_groups_are_given_span_by_span_with_each_change(cast, set_time):
         [str(pk), "Wed 4 Dec 2013", "Mon 9 Dec 2013", "Cancel both (B)", "AAAA, CCCC"],
     ]
     assert found["Changes to the groups"] == [
-        ["Wed 4 Dec 2013", str(pk), "Joined: CCCC. Left: BBBB. The default action became Cancel both (B)."],
-        ["Tue 10 Dec 2013", str(pk), "From this day the firm has no account in this group."],
+        [
+            "Wed 4 Dec 2013",
+            str(pk),
+            changed.reference,
+            "Joined: CCCC. Left: BBBB. The default action became Cancel both (B).",
+        ],
+        ["Tue 10 Dec 2013", str(pk), ended.reference, "From this day the firm has no account in this group."],
     ]
     assert [row[:3] for row in found["Requests that took effect"]] == [
         [changed.reference, "Enable", "Wed 4 Dec 2013"],
