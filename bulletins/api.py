@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.selectors import one
-from bulletins import selectors
+from bulletins import selectors, text
 from bulletins.models import Bulletin, Exhibit, Series
 from core import calendar, limits, mail
 from core.api import refusals, validated
@@ -18,8 +18,15 @@ class CircularSerializer(serializers.Serializer):
     security = serializers.CharField()
     symbol = serializers.CharField()
     issuer = serializers.CharField()
+    issuer_website = serializers.CharField(allow_blank=True)
     primary_listing_market = serializers.CharField(source="listing_market")
     first_trading_day = serializers.DateField()
+
+
+class ContactSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    phone = serializers.CharField(allow_blank=True)
+    email = serializers.CharField(allow_blank=True)
 
 
 class ExhibitSerializer(serializers.Serializer):
@@ -35,13 +42,21 @@ class BulletinSerializer(serializers.Serializer):
     title = serializers.CharField()
     department = serializers.CharField(source="get_department_display")
     published_at = serializers.DateTimeField()
-    body = serializers.CharField(allow_blank=True, help_text="Markdown.")
+    body = serializers.CharField(allow_blank=True, help_text="Markdown, as it was typed.")
+    body_html = serializers.SerializerMethodField(
+        help_text="With `ins` and `del` for added and deleted text."
+    )
+    masthead = serializers.CharField(allow_blank=True, help_text="Markdown. Only a weekly issue has one.")
+    contacts = ContactSerializer(many=True)
     corrects = serializers.IntegerField(source="corrects_id", allow_null=True, help_text="A bulletin's id.")
     contents = serializers.JSONField(allow_null=True, help_text="A weekly issue's `reports` and `sections`.")
     url = serializers.SerializerMethodField()
     pdf = serializers.SerializerMethodField()
     etf = serializers.SerializerMethodField()
     exhibits = serializers.SerializerMethodField()
+
+    def get_body_html(self, bulletin: Bulletin) -> str:
+        return text.as_html(bulletin.body, with_anchors=False)
 
     def get_url(self, bulletin: Bulletin) -> str:
         return mail.link(bulletin.get_absolute_url())

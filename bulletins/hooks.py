@@ -1,9 +1,11 @@
 """Attaches bulletins to the apps below it."""
 
-from bulletins import sentences, services, subscriptions
+from bulletins import closures, sentences, services, subscriptions
 from core import audit_sentences, mail, outbox
+from core.services import calendar_changed
 from market.services import demo_clock_moved
 
+calendar_changed.register(closures.draft_announcement)
 demo_clock_moved.register(services.sweep)
 outbox.TOPICS.register(
     outbox.Topic("Mail the weekly bulletin", subscriptions.send_issues), subscriptions.ISSUE_RELEASED

@@ -1,14 +1,19 @@
 """Bulletins, their exhibits, and the subscribers to the weekly one."""
 
+from django.core.validators import URLValidator
 from django.db import models
 from django.db.models import Q
 
 from accounts.models import StaffRole
+from bulletins import contacts as contact_list
 from core import limits
 from market.models import SECURITY_SYMBOL
 
 MAX_BODY_LENGTH = 100_000
+MAX_MASTHEAD_LENGTH = 4_000
 MAX_MARKET_LENGTH = 100
+MAX_WEBSITE_LENGTH = 200
+WEBSITE = URLValidator(["http", "https"], message="Enter a web address, such as www.example.com.")
 
 
 class Series(models.TextChoices):
@@ -32,12 +37,13 @@ def reference_of(series: str, year: int, number: int) -> str:
 
 
 class Bulletin(models.Model):
-    """A notice, or an issue of the weekly bulletin. A draft until `published_at`, and then fixed."""
+    """One item, or a weekly issue that gathers them. A draft until `published_at`, and then fixed."""
 
     series = models.CharField(max_length=11, choices=Series)
     department = models.CharField(max_length=12, choices=StaffRole)
     title = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
     body = models.TextField(max_length=MAX_BODY_LENGTH, blank=True)
+    contacts = models.JSONField(default=list, blank=True, validators=[contact_list.validate])
     corrects = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="corrections")
     revision = models.PositiveIntegerField(
         default=1, help_text="So that what is published is what was previewed."
@@ -48,11 +54,16 @@ class Bulletin(models.Model):
     security = models.CharField(max_length=limits.MAX_TITLE_LENGTH, blank=True)
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, blank=True, validators=[SECURITY_SYMBOL])
     issuer = models.CharField(max_length=limits.MAX_TITLE_LENGTH, blank=True)
+    issuer_website = models.CharField(max_length=MAX_WEBSITE_LENGTH, blank=True, validators=[WEBSITE])
     listing_market = models.CharField("primary listing market", max_length=MAX_MARKET_LENGTH, blank=True)
     listed_here = models.BooleanField(default=False)
     first_trading_day = models.DateField(null=True, blank=True)
 
-    # A weekly issue's week, and from its release what it held.
+    # The day whose closure, or opening again, it was drafted to announce.
+    calendar_day = models.DateField(null=True, blank=True)
+
+    # A weekly issue's standing words and its week, and from its release what it held.
+    masthead = models.TextField(max_length=MAX_MASTHEAD_LENGTH, blank=True)
     week_ending = models.DateField(null=True, blank=True, unique=True)
     contents = models.JSONField(null=True, blank=True)
 

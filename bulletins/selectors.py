@@ -1,14 +1,16 @@
 """Every read of bulletins: what the public may see, and staff's drafts."""
 
-from datetime import date
+from datetime import date, datetime
 
 from django.db.models import QuerySet
 
 from accounts.actors import Actor
+from bulletins.contacts import Contact
 from bulletins.models import Bulletin, Exhibit, Series
-from core import clock
+from core import calendar, clock
 from core.errors import NotFound
 from core.lists import in_days, matching
+from market.models import Security
 
 SEARCHED = ("reference", "title", "body", "symbol", "security", "issuer")
 
@@ -42,6 +44,17 @@ def exhibits_of(bulletin: Bulletin) -> QuerySet[Exhibit]:
 def drafts(actor: Actor, *, q: str = "", series: str = "") -> QuerySet[Bulletin]:
     actor.require_staff()
     return Bulletin.objects.filter(matching(q, *SEARCHED), published_at=None, series__startswith=series)
+
+
+def last_contacts(department: str, series: str) -> list[Contact]:
+    """The contacts that a department last published in a series, which its next draft starts from."""
+    last = published(series=series).filter(department=department).values_list("contacts", flat=True)
+    return last.first() or []
+
+
+def securities_yet_to_trade(now: datetime) -> QuerySet[Security]:
+    """Those that a circular can still change."""
+    return Security.objects.filter(first_trading_day__gt=calendar.last_day_begun(now))
 
 
 def waiting_count(actor: Actor) -> int:

@@ -13,7 +13,7 @@ from django.db.models import Max
 
 from accounts.actors import SYSTEM, Actor
 from accounts.selectors import one
-from bulletins import selectors, subscriptions, weekly
+from bulletins import confirmation, selectors, standard_text, subscriptions, weekly
 from bulletins.models import Bulletin, Exhibit, Press, Series, reference_of
 from core import audit, calendar, clock, outbox
 from core.errors import Conflict, Forbidden
@@ -32,8 +32,11 @@ CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @contextmanager
-def _locked() -> Iterator[Press]:
+def locked() -> Iterator[Press]:
+    """A transaction that holds the bulletins' lock."""
     with transaction.atomic():
+        # First, because a closure already holds this lock when it comes to draft its bulletin.
+        audit.lock()
         yield Press.objects.select_for_update().get_or_create(pk=1)[0]
 
 
@@ -49,6 +52,11 @@ def _draft(actor: Actor, draft_id: int, revision: int | None = None) -> Bulletin
     return draft
 
 
+def _require_as_confirmed(draft: Bulletin, confirmed: str | None) -> None:
+    if confirmed is not None and confirmed != confirmation.fingerprint(draft, clock.now()):
+        raise Conflict("This draft has changed since you read it, so nothing was done. Read it again below.")
+
+
 def _revised(actor: Actor, draft: Bulletin, verb: str, **after: Any) -> None:
     """Saves a changed draft, and takes it off the schedule, since nobody has previewed it as it is."""
     draft.revision, draft.publish_at = draft.revision + 1, None
@@ -60,10 +68,10 @@ def save_draft(
     actor: Actor, draft_id: int | None = None, revision: int | None = None, **fields: Any
 ) -> Bulletin:
     """Makes a draft, or changes one. With `revision`, it refuses if somebody else has changed it since."""
-    with _locked():
+    with locked():
         draft = Bulletin(department=actor.role) if draft_id is None else _draft(actor, draft_id, revision)
         for name, value in fields.items():
-            if isinstance(value, str) and CONTROL.search(value):
+            if _has_control_characters(value):
                 raise ValidationError({name: "Remove the control characters."})
             setattr(draft, name, value)
         if not (draft_id and draft.is_weekly) and draft.series not in selectors.series_open_to(actor):
@@ -79,6 +87,12 @@ def save_draft(
         return draft
 
 
+def _has_control_characters(value: Any) -> bool:
+    if isinstance(value, list | dict):
+        return any(map(_has_control_characters, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str) and bool(CONTROL.search(value))
+
+
 def _check_circular(draft: Bulletin) -> None:
     if missing := [name for name in ETF_FIELDS if not getattr(draft, name)]:
         raise ValidationError(dict.fromkeys(missing, "An ETF circular needs this."))
@@ -90,12 +104,12 @@ def _check_circular(draft: Bulletin) -> None:
 
 
 def attach(actor: Actor, draft_id: int, *, title: str, filename: str, content: bytes) -> None:
-    with _locked():
+    with locked():
         draft, extension = _draft(actor, draft_id), filename.rpartition(".")[2].lower()
         if extension not in EXHIBIT_KINDS:
             raise ValidationError({"file": f"An exhibit is one of: {', '.join(EXHIBIT_KINDS)}."})
         if draft.exhibits.count() >= MAX_EXHIBITS:
-            raise ValidationError({"file": f"A notice has at most {MAX_EXHIBITS} exhibits."})
+            raise ValidationError({"file": f"A bulletin has at most {MAX_EXHIBITS} exhibits."})
         digest = hashlib.sha256(content).hexdigest()
         Exhibit.objects.get_or_create(
             bulletin=draft, title=title, digest=digest, defaults={"extension": extension, "content": content}
@@ -104,7 +118,7 @@ def attach(actor: Actor, draft_id: int, *, title: str, filename: str, content: b
 
 
 def detach(actor: Actor, draft_id: int, exhibit_id: int) -> None:
-    with _locked():
+    with locked():
         draft = _draft(actor, draft_id)
         exhibit = one(selectors.exhibits_of(draft), exhibit_id)
         exhibit.delete()
@@ -112,7 +126,7 @@ def detach(actor: Actor, draft_id: int, exhibit_id: int) -> None:
 
 
 def discard(actor: Actor, draft_id: int) -> None:
-    with _locked():
+    with locked():
         draft = _draft(actor, draft_id)
         if draft.is_weekly:
             raise Conflict("The weekly bulletin cannot be discarded. Unreleased, it carries into next week.")
@@ -120,12 +134,26 @@ def discard(actor: Actor, draft_id: int) -> None:
         draft.delete()
 
 
-def schedule(actor: Actor, draft_id: int, *, revision: int | None = None, at: datetime | None) -> None:
+def objection_to_time(at: datetime) -> str:
+    """Why a draft cannot be scheduled for a time, or nothing."""
+    now = clock.now()
+    return "" if now < at <= now + MAX_SCHEDULE_AHEAD else "Give a time later than now, and within a year."
+
+
+def schedule(
+    actor: Actor,
+    draft_id: int,
+    *,
+    revision: int | None = None,
+    at: datetime | None,
+    confirmed: str | None = None,
+) -> None:
     """Sets when a draft will be published. With no time, takes it off the schedule."""
-    with _locked():
-        draft, now = _draft(actor, draft_id, revision), clock.now()
-        if at and not now < at <= now + MAX_SCHEDULE_AHEAD:
-            raise ValidationError({"at": "Give a time later than now, and within a year."})
+    with locked():
+        draft = _draft(actor, draft_id, revision)
+        _require_as_confirmed(draft, confirmed)
+        if at and (objection := objection_to_time(at)):
+            raise ValidationError({"at": objection})
         audit.record(
             actor,
             "bulletin.scheduled",
@@ -137,10 +165,17 @@ def schedule(actor: Actor, draft_id: int, *, revision: int | None = None, at: da
         draft.save()
 
 
-def publish(actor: Actor, draft_id: int, *, revision: int | None = None) -> Bulletin:
-    """Numbers a draft and makes it public, after which it never changes."""
-    with _locked() as press:
-        return _publish(actor, _draft(actor, draft_id, revision), press)
+def publish(
+    actor: Actor, draft_id: int, *, revision: int | None = None, confirmed: str | None = None
+) -> Bulletin:
+    """Numbers a draft and makes it public, after which it never changes.
+
+    `confirmed` is the fingerprint of what the editor read. A draft that no longer has it is refused.
+    """
+    with locked() as press:
+        draft = _draft(actor, draft_id, revision)
+        _require_as_confirmed(draft, confirmed)
+        return _publish(actor, draft, press)
 
 
 def _publish(actor: Actor, draft: Bulletin, press: Press) -> Bulletin:
@@ -170,7 +205,7 @@ def _publish(actor: Actor, draft: Bulletin, press: Press) -> Bulletin:
 
 def _admit_to_trading(circular: Bulletin, now: datetime) -> None:
     """Adds an ETF circular's security from its first trading day. One that already trades is left alone."""
-    waiting = Security.objects.filter(first_trading_day__gt=calendar.last_day_begun(now))
+    waiting = selectors.securities_yet_to_trade(now)
     corrected = circular.corrects
     if corrected and corrected.symbol != circular.symbol:
         for mistaken in waiting.filter(symbol=corrected.symbol):
@@ -192,12 +227,17 @@ def sweep() -> None:
     due = Bulletin.objects.filter(published_at=None, publish_at__lte=now).order_by("publish_at", "id")
     if not due.exists() and Bulletin.objects.filter(week_ending=ending).exists():
         return
-    with _locked() as press:
+    with locked() as press:
         for draft in due.all():
             _publish(SYSTEM, draft, press)
         if not Bulletin.objects.filter(week_ending=ending).exists():
-            issue = selectors.drafts(SYSTEM, series=Series.WEEKLY).first() or Bulletin(
-                series=Series.WEEKLY, department=SYSTEM.role
-            )
+            issue = selectors.drafts(SYSTEM, series=Series.WEEKLY).first() or _new_issue()
             issue.week_ending, issue.title = ending, f"Week ending {long_day(ending)}"
             issue.save()
+
+
+def _new_issue() -> Bulletin:
+    """A weekly issue that starts from the last one's masthead and contacts."""
+    last = selectors.published(series=Series.WEEKLY).first() or Bulletin()
+    masthead = last.masthead or standard_text.MASTHEAD
+    return Bulletin(series=Series.WEEKLY, department=SYSTEM.role, masthead=masthead, contacts=last.contacts)

@@ -1,47 +1,229 @@
-"""A notice's Markdown, as HTML and as a tree for the PDF."""
+"""A bulletin's Markdown: as HTML, as a tree for the PDF, and as plain text for mail."""
 
+from collections.abc import Iterator, Sequence
+from textwrap import indent
 from typing import Any
 
 import nh3
 from markdown_it import MarkdownIt
-from markdown_it.tree import SyntaxTreeNode
+from markdown_it.token import Token
+
+from bulletins.markup.footnotes import CITATION, footnotes_plugin
+from bulletins.markup.marks import marks_plugin
 
 # HTML stays text, and there are no images, which would tell a third party who is reading.
 MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
+MARKDOWN.use(footnotes_plugin).use(marks_plugin)
 MAX_DEPTH = 12
+ATTRIBUTES = {
+    "a": {"href", "id", "aria-label"},
+    "div": {"class", "tabindex", "role", "aria-label"},
+    "li": {"id"},
+    "ol": {"start", "class", "aria-label"},
+    "sup": {"class"},
+    "*": {"title"},
+}
+
+# Its `type`, its `text` and its `children`.
+Node = dict[str, Any]
 
 
-def as_html(text: str) -> str:
+def as_html(text: str, *, with_anchors: bool = True) -> str:
+    """Without anchors, footnotes are not links. That suits texts that share a page, as in a feed."""
+    tokens = _parse(text)
+    for token in _walk(tokens):
+        if (html := _own_html(token, with_anchors)) is not None:
+            token.type, token.content = "html_inline", html
+    html = MARKDOWN.renderer.render(tokens, MARKDOWN.options, {})
+    return nh3.clean(html, attributes=ATTRIBUTES, url_schemes={"http", "https", "mailto"})
+
+
+def _parse(text: str) -> list[Token]:
     tokens = MARKDOWN.parse(text)
     for token in tokens:
         if token.tag == "h1":  # The page has one already.
             token.tag = "h2"
-    return nh3.clean(
-        MARKDOWN.renderer.render(tokens, MARKDOWN.options, {}), url_schemes={"http", "https", "mailto"}
+    return _without_empty_headers(tokens)
+
+
+def _without_empty_headers(tokens: Sequence[Token]) -> list[Token]:
+    """Drops a table's row of headings if all are empty. Markdown has no table without one."""
+    kept: list[Token] = []
+    start = 0
+    for token in tokens:
+        if token.type == "thead_open":
+            start = len(kept)
+        kept.append(token)
+        if token.type == "thead_close" and not any(each.content for each in kept[start:]):
+            del kept[start:]
+    return kept
+
+
+def _walk(tokens: Sequence[Token]) -> Iterator[Token]:
+    """Every token in reading order, with each `inline` one replaced by what it holds."""
+    for token in tokens:
+        yield from (token.children or []) if token.type == "inline" else [token]
+
+
+def _own_html(token: Token, with_anchors: bool) -> str | None:
+    """The HTML of a token that the library's will not do for. It holds none of the editor's text."""
+    number, is_first = token.meta.get("id", 0) + 1, not token.meta.get("subId")
+    match token.type:
+        case "mark_start" | "mark_end":
+            return token.content
+        case "table_open":
+            return '<div class="scroll" tabindex="0" role="group" aria-label="Table"><table>'
+        case "table_close":
+            return "</table></div>"
+        case "footnote_ref" if with_anchors:
+            anchor = f' id="citation-{number}"' if is_first else ""
+            link = f'<a href="#footnote-{number}"{anchor} aria-label="Footnote {number}">{number}</a>'
+            return f'<sup class="citation">{link}</sup>'
+        case "footnote_ref":
+            return f"<sup>[{number}]</sup>"
+        case "footnote_block_open":
+            return '<ol class="footnotes" aria-label="Footnotes">' if with_anchors else "<hr><ol>"
+        case "footnote_block_close":
+            return "</ol>"
+        case "footnote_open":
+            return f'<li id="footnote-{number}">' if with_anchors else "<li>"
+        case "footnote_anchor" if with_anchors and is_first:
+            return f' <a href="#citation-{number}" aria-label="Back from footnote {number}">Back</a>'
+        case "footnote_anchor":
+            return ""
+    return None
+
+
+def as_tree(text: str) -> Node:
+    """The text as nested nodes, at most MAX_DEPTH deep. What is deeper keeps only its words and marks."""
+    root = _node("root")
+    path, too_deep = [root], 0
+    for token in _walk(_parse(text)):
+        if token.nesting == 0:
+            path[-1]["children"].append(_node(token.type, _text_of(token), mark=token.tag))
+        elif token.nesting == -1 and too_deep:
+            too_deep -= 1
+            if token.block:
+                path[-1]["children"].append(_node("softbreak"))
+        elif token.nesting == -1:
+            path.pop()
+        elif too_deep or (len(path) > MAX_DEPTH and token.type not in _NEVER_FLATTENED):
+            too_deep += 1
+        else:
+            path.append(_node(token.type.removesuffix("_open"), _text_of(token)))
+            path[-2]["children"].append(path[-1])
+    return root
+
+
+# Parts that their parents cannot do without, and marks, which change the meaning.
+_NEVER_FLATTENED = {
+    f"{kind}_open" for kind in ["list_item", "thead", "tbody", "tr", "th", "td", "ins", "del", "u", "sup"]
+}
+
+
+def _node(kind: str, text: str = "", mark: str = "") -> Node:
+    return {
+        "type": kind,
+        "text": text,
+        "children": [],
+        **({"mark": mark} if kind.startswith("mark_") else {}),
+    }
+
+
+def _text_of(token: Token) -> str:
+    """A node's words; or a link's address, a heading's level, or the number of a list or footnote."""
+    match token.type:
+        case "link_open":
+            return str(token.attrs["href"])
+        case "ordered_list_open":
+            return str(token.attrs.get("start", 1))
+        case "heading_open":
+            return token.tag.removeprefix("h")
+        case "footnote_ref" | "footnote_open":
+            return str(token.meta["id"] + 1)
+    return token.content
+
+
+def as_page_tree(text: str) -> Node:
+    """The tree for print. Each footnote stands at its first mention, to go at the foot of that page.
+
+    One that only another footnote mentions stays at the end.
+    """
+    root = as_tree(text)
+    if not root["children"] or root["children"][-1]["type"] != "footnote_block":
+        return root
+    block = root["children"].pop()
+    notes = {note["text"]: note for note in block["children"]}
+    for note in notes.values():
+        if note["children"] and note["children"][0]["type"] == "paragraph":
+            note["children"][0]["type"] = "run"  # on the line of its number
+    _place_notes(root, notes)
+    root["children"].append(block | {"children": list(notes.values())})
+    return root
+
+
+def _place_notes(node: Node, notes: dict[str, Node]) -> None:
+    for place, child in enumerate(node["children"]):
+        if child["type"] == "footnote_ref" and child["text"] in notes:
+            node["children"][place] = notes.pop(child["text"])
+        else:
+            _place_notes(child, notes)
+
+
+def as_plain(text: str) -> str:
+    """The text with no markup. What was added or deleted is named, since plain text cannot show it."""
+    return _plain(as_tree(text)).strip()
+
+
+_PLAIN_MARKS = {"ins": ("[added: ", "]"), "del": ("[deleted: ", "]"), "u": ("_", "_"), "sup": ("^", "")}
+
+
+def _plain(node: Node) -> str:
+    parts = [_plain(child) for child in node["children"]]
+    inner, text = "".join(parts), node["text"]
+    match node["type"]:
+        case "mark_start" | "mark_end":
+            return _PLAIN_MARKS[node["mark"]][node["type"] == "mark_end"]
+        case "softbreak" | "hardbreak":
+            return "\n"
+        case "paragraph" | "heading":
+            return f"{inner.strip()}\n\n"
+        case "fence" | "code_block":
+            return f"{text}\n"
+        case "link":
+            return inner if inner == text.removeprefix("mailto:") else f"{inner} ({text})"
+        case "blockquote":
+            return indent(inner, "  ")
+        case "hr":
+            return "* * *\n\n"
+        case "bullet_list":
+            return "".join(_item("-", part) for part in parts) + "\n"
+        case "ordered_list":
+            return "".join(_item(f"{n}.", part) for n, part in enumerate(parts, int(text))) + "\n"
+        case "tr":
+            return " | ".join(parts) + "\n"
+        case "table":
+            return f"{inner}\n"
+        case "footnote_ref":
+            return f"[{text}]"
+        case "footnote":
+            return _item(f"[{text}]", inner)
+    return inner or ("" if node["children"] else text)
+
+
+def _item(bullet: str, text: str) -> str:
+    return f"{bullet} {indent(text.strip(), ' ' * (len(bullet) + 1)).lstrip()}\n"
+
+
+def stray_markup(text: str) -> list[str]:
+    """The marks and footnotes that have no partner, and so would be printed as typed."""
+    found: dict[str, Any] = {}
+    words = [token.content for token in _walk(MARKDOWN.parse(text, found)) if token.type == "text"]
+    return list(
+        dict.fromkeys([*found["unpaired"], *(each for run in words for each in CITATION.findall(run))])
     )
 
 
-def as_tree(text: str) -> dict[str, Any]:
-    try:
-        return _node(SyntaxTreeNode(MARKDOWN.parse(text)), 0)
-    except RecursionError:  # emphasis can be nested without end
-        return {"type": "text", "text": text, "children": []}
-
-
-def _node(node: SyntaxTreeNode, depth: int) -> dict[str, Any]:
-    if depth > MAX_DEPTH:
-        return {
-            "type": "text",
-            "text": " ".join(each.content for each in node.walk() if not each.children),
-            "children": [],
-        }
-    text = (
-        str(node.attrs["href"])
-        if node.type == "link"
-        else ""
-        if node.children or node.is_root
-        else node.content
-    )
-    if node.type == "ordered_list":
-        text = str(node.attrs.get("start", 1))
-    return {"type": node.type, "text": text, "children": [_node(child, depth + 1) for child in node.children]}
+def escaped(text: str) -> str:
+    """Someone's words as Markdown in which nothing is markup. Put other text before them on the line."""
+    return "".join(f"\\{each}" if each in "\\`*_[]<>&~+|" else each for each in " ".join(text.split()))

@@ -15,6 +15,7 @@ published = [
 draft = [
     path("", drafts.preview),
     path("edit/", drafts.edit, name="edit"),
+    path("publish/", drafts.publish, name="publish"),
     path("pdf/", drafts.pdf, name="pdf"),
     path("exhibits/", drafts.attach, name="attach"),
     path("exhibits/<int:exhibit_id>/", drafts.exhibit, name="exhibit"),

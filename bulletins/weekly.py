@@ -25,7 +25,7 @@ def week_ending(now: datetime) -> date:
 
 
 def contents(issue: Bulletin, now: datetime) -> dict[str, Any]:
-    """An issue's reminders and notices. It has every notice since the last, so none falls between two."""
+    """An issue's reminders and items. It has every item since the last, so none falls between two."""
     if issue.contents is not None:
         return issue.contents
     assert issue.week_ending is not None

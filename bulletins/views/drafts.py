@@ -1,7 +1,9 @@
 """Staff pages: draft, preview, attach, publish."""
 
+from datetime import datetime
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import messages
@@ -12,68 +14,20 @@ from django.urls import reverse
 from accounts.access import page
 from accounts.actors import Actor
 from accounts.selectors import one
-from bulletins import documents, selectors, services
-from bulletins.models import MAX_BODY_LENGTH, MAX_MARKET_LENGTH, Bulletin, Series
+from bulletins import confirmation, documents, selectors, services, standard_text
+from bulletins.forms import DraftForm, ExhibitForm, ScheduleForm
+from bulletins.models import Bulletin, Series
 from bulletins.views.public import exhibit_file
-from core import limits
+from core import clock, limits
 from core.errors import Forbidden
-from core.forms import DayField, MomentField, ask, errors_into, posted
+from core.forms import ask, errors_into, posted
 from core.lists import ListForm, choice_filter, show_list
 from core.tables.export import attachment
-from core.tables.uploads import BytesField
+from core.wording import long_moment
 
 
 class Filters(ListForm):
-    series = choice_filter(Series.choices)
-
-
-class DraftForm(forms.Form):
-    title = forms.CharField(max_length=limits.MAX_TITLE_LENGTH, error_messages={"required": "Enter a title."})
-    security = forms.CharField(label="Security's name", max_length=limits.MAX_TITLE_LENGTH)
-    symbol = forms.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
-    issuer = forms.CharField(max_length=limits.MAX_TITLE_LENGTH)
-    listing_market = forms.CharField(label="Primary listing market", max_length=MAX_MARKET_LENGTH)
-    listed_here = forms.BooleanField(label="That market is this exchange", required=False)
-    first_trading_day = DayField(help_text="Publishing makes the symbol tradable from this day.")
-    body = forms.CharField(
-        label="Text",
-        max_length=MAX_BODY_LENGTH,
-        widget=forms.Textarea(attrs={"rows": 14}),
-        help_text="Markdown: ## heading, **bold**, - list, [link](https://…) and tables.",
-        error_messages={"required": "Enter the text."},
-    )
-    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)
-
-    def __init__(self, series: str, **options: Any) -> None:
-        super().__init__(**options)
-        for name in (*services.ETF_FIELDS, "listed_here"):
-            self.fields[name].error_messages["required"] = f"Enter the {self[name].label.lower()}."
-            if series != Series.ETF:
-                del self.fields[name]
-        if series == Series.WEEKLY:
-            del self.fields["title"]
-            self.fields["body"].required, self.fields["body"].label = (
-                False,
-                "Editor's introduction (optional)",
-            )
-
-    def clean_symbol(self) -> str:
-        return self.cleaned_data["symbol"].upper()
-
-
-class ScheduleForm(forms.Form):
-    at = MomentField(label="Or publish later, at this time in CT")
-
-
-class ExhibitForm(forms.Form):
-    title = forms.CharField(
-        max_length=limits.MAX_TITLE_LENGTH, error_messages={"required": "Enter the exhibit's title."}
-    )
-    file = BytesField(
-        accept=",".join(f".{kind}" for kind in services.EXHIBIT_KINDS),
-        help_text=f"PDF, image, text, CSV, Excel or Word, up to {limits.MAX_FILE_SIZE_TEXT}.",
-        error_messages={"required": "Choose a file."},
-    )
+    series = choice_filter(Series.choices, "Kind")
 
 
 def _editable(actor: Actor, draft_id: int) -> Bulletin:
@@ -96,6 +50,7 @@ def draft_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         name="drafts",
         columns=columns,
         context=context,
+        sorts={"title": "title", "kind": "series", "department": "department", "status": "publish_at"},
     )
 
 
@@ -111,16 +66,19 @@ def _write(request: HttpRequest, actor: Actor, draft: Bulletin, title: str, **fi
         "title": title,
         "form": form,
         "button": "Save and preview",
-        "back": reverse("bulletins:drafts"),
+        "back": reverse("bulletins:drafts") if draft.pk is None else draft.get_absolute_url(),
     }
-    return render(request, "components/form_page.html", context)
+    return render(request, "bulletins/editor.html", context)
 
 
 @page
 def new(request: HttpRequest, actor: Actor, series: str) -> HttpResponse:
     if series not in selectors.series_open_to(actor):
         raise Forbidden("Your department does not publish in this series.")
-    return _write(request, actor, Bulletin(series=series), f"New {Series(series).label}", series=series)
+    blank = Bulletin(series=series, contacts=selectors.last_contacts(actor.role, series))
+    if series == Series.ETF:
+        blank.body = standard_text.CIRCULAR
+    return _write(request, actor, blank, f"New: {Series(series).label}", series=series)
 
 
 @page
@@ -140,33 +98,67 @@ def edit(request: HttpRequest, actor: Actor, draft_id: int) -> HttpResponse:
     return _write(request, actor, _editable(actor, draft_id), "Edit the draft")
 
 
+def _shown(draft: Bulletin, form: forms.Form) -> dict[str, Any]:
+    return documents.page(draft) | {"form": form, "warnings": confirmation.warnings(draft)}
+
+
 @page
 def preview(request: HttpRequest, actor: Actor, draft_id: int) -> HttpResponse:
+    """A draft as it would be published. Its buttons to publish and to schedule lead to the confirmation."""
     actor.require_staff()
     draft = one(Bulletin.objects.all(), draft_id)
     if draft.published_at:
         return redirect(draft)
-    form = ScheduleForm(initial={"at": draft.publish_at}, **posted(request))
+    form = ScheduleForm(initial={"at": draft.publish_at})
     if request.method == "POST":
-        step, seen = request.POST.get("step"), request.POST.get("revision", "")
-        revision = int(seen) if seen.isdecimal() and len(seen) < 10 else 0
-        if step != "schedule":
-            form.errors.clear()
-        with errors_into(form):
-            if step == "publish":
-                published = services.publish(actor, draft_id, revision=revision)
-                messages.success(request, f"{published} is published.")
-                return redirect(published)
-            if form.is_valid():
-                services.schedule(
-                    actor,
-                    draft_id,
-                    revision=revision,
-                    at=form.cleaned_data["at"] if step == "schedule" else None,
-                )
-                return redirect(draft)
-    context = documents.page(draft) | {"form": form, "may_edit": selectors.may_edit(actor, draft)}
+        _editable(actor, draft_id)
+        step, confirm = request.POST.get("step"), reverse("bulletins:draft:publish", args=[draft_id])
+        if step == "publish":
+            return redirect(confirm)
+        if step == "unschedule":
+            services.schedule(actor, draft_id, at=None)
+            messages.success(request, "It is no longer scheduled.")
+            return redirect(draft)
+        form = ScheduleForm(request.POST)
+        if form.is_valid():
+            return redirect(f"{confirm}?{urlencode({'at': form.cleaned_data['at'].isoformat()})}")
+    context = _shown(draft, form) | {"may_edit": selectors.may_edit(actor, draft)}
     return render(request, "bulletins/preview.html", context)
+
+
+@page
+def publish(request: HttpRequest, actor: Actor, draft_id: int) -> HttpResponse:
+    """Shows what will be published, now or at `?at=`, and does it once that is confirmed."""
+    actor.require_staff()
+    if (found := one(Bulletin.objects.all(), draft_id)).published_at:
+        messages.info(request, f"{found} is already published.")
+        return redirect(found)
+    draft, when, at = _editable(actor, draft_id), ScheduleForm(request.GET), None
+    if "at" in request.GET:
+        if not when.is_valid():
+            return render(request, "bulletins/preview.html", _shown(draft, when) | {"may_edit": True})
+        at = when.cleaned_data["at"]
+    form = forms.Form(**posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            return _publish(request, actor, draft, at, request.POST.get("confirmed", ""))
+    # Before the page's own reads, so that a change in between is refused and never published unseen.
+    fingerprint = confirmation.fingerprint(draft, clock.now())
+    effects = confirmation.effects(draft, clock.now(), is_later=at is not None)
+    context = _shown(draft, form) | {"at": at, "fingerprint": fingerprint, "effects": effects}
+    return render(request, "bulletins/confirm.html", context)
+
+
+def _publish(
+    request: HttpRequest, actor: Actor, draft: Bulletin, at: datetime | None, confirmed: str
+) -> HttpResponse:
+    if at:
+        services.schedule(actor, draft.pk, at=at, confirmed=confirmed)
+        messages.success(request, f"It will be published on {long_moment(at)}.")
+        return redirect(draft)
+    published = services.publish(actor, draft.pk, confirmed=confirmed)
+    messages.success(request, f"{published} is published.")
+    return redirect(published)
 
 
 @page

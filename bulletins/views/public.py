@@ -10,12 +10,13 @@ from django import forms
 from django.contrib.syndication.views import Feed
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.feedgenerator import Atom1Feed
 from django.views.decorators.csrf import csrf_exempt
 
 from accounts.selectors import one
-from bulletins import documents, selectors, subscriptions, text
+from bulletins import documents, selectors, subscriptions
 from bulletins.models import Bulletin, Exhibit, Series
 from bulletins.templatetags.bulletins import latest_bulletins
 from core import limits, mail, rates
@@ -27,7 +28,7 @@ FEED_ENTRIES = 50
 
 
 class Filters(DatedListForm):
-    series = choice_filter(Series.choices)
+    series = choice_filter(Series.choices, "Kind")
 
 
 class SubscribeForm(forms.Form):
@@ -47,6 +48,8 @@ def bulletin_list(request: HttpRequest) -> HttpResponse:
         selectors.published,
         name="bulletins",
         columns=columns,
+        sorts={"title": "title", "number": ("series", "year", "number"), "published": "place"},
+        indexed=["number", "published"],
     )
 
 
@@ -93,7 +96,8 @@ class AtomFeed(Feed):
         return f"{item}: {item.title}"
 
     def item_description(self, item: Any) -> str:
-        return text.as_html(item.body)
+        shown = {"bulletin": item, "facts": documents.facts(item), "site": mail.link("")}
+        return render_to_string("bulletins/feed_entry.html", shown)
 
     def item_pubdate(self, item: Bulletin) -> datetime | None:
         return item.published_at

@@ -1,4 +1,4 @@
-// A notice, or a weekly issue followed by its notices. The data comes from bulletins/documents.py.
+// One item, or a weekly issue followed by its items. The data comes from bulletins/documents.py.
 #let data = json(bytes(sys.inputs.data))
 #let small(body) = text(size: 8pt, fill: luma(70), body)
 
@@ -10,28 +10,44 @@
 #set table(stroke: 0.5pt + luma(150), inset: 6pt)
 #show heading: set block(above: 1.3em, below: 0.8em)
 
+#show footnote.entry: set text(size: 8pt)
+#set underline(offset: 2pt, evade: false)
+
 #let typeset(node) = {
   let kind = node.type
   let inner() = node.children.map(typeset).join([], default: [])
-  if kind == "text" { node.text }
+  if kind in ("text", "mark_start", "mark_end") { node.text }
   else if kind == "softbreak" { " " }
   else if kind == "hardbreak" { linebreak() }
   else if kind == "paragraph" { block(inner()) }
-  else if kind == "heading" { heading(level: 2, inner()) }
+  else if kind == "heading" { heading(level: calc.min(int(node.text), 3), inner()) }
   else if kind == "strong" or kind == "th" { strong(inner()) }
   else if kind == "em" { emph(inner()) }
-  else if kind == "s" { strike(inner()) }
-  else if kind == "link" [#inner() #small("(" + node.text + ")")]
+  else if kind == "del" { strike(inner()) }
+  else if kind == "ins" or kind == "u" { underline(inner()) }
+  else if kind == "sup" { super(typographic: false, inner()) }
+  else if kind == "footnote_ref" { super(node.text) }
+  else if kind == "footnote" { footnote(numbering: _ => node.text, inner()) }
+  else if kind == "footnote_block" {
+    for note in node.children { block(small[#super(note.text) #note.children.map(typeset).join()]) }
+  }
+  else if kind == "link" {
+    if node.children.map(child => child.text) == (node.text,) { inner() }
+    else [#inner() #small("(" + node.text + ")")]
+  }
   else if kind == "code_inline" { raw(node.text) }
   else if kind == "fence" or kind == "code_block" { raw(node.text, block: true) }
   else if kind == "blockquote" { pad(left: 1.5em, inner()) }
   else if kind == "hr" { line(length: 100%, stroke: 0.5pt) }
   else if kind == "bullet_list" { list(..node.children.map(typeset)) }
   else if kind == "ordered_list" { enum(start: int(node.text), ..node.children.map(typeset)) }
-  else if kind == "table" {
-    let rows = node.children.map(part => part.children).flatten()
-    let cells = rows.map(row => row.children.map(typeset)).flatten()
-    if cells.len() > 0 { table(columns: rows.at(0).children.len(), ..cells) } else { inner() }
+  else if kind == "table" and node.children.len() > 0 {
+    let cells(part) = part.children.map(row => row.children.map(typeset)).flatten()
+    let count = node.children.at(0).children.at(0).children.len()
+    set text(size: 8pt) if count > 6
+    table(columns: count, inset: if count > 6 { 4pt } else { 6pt }, ..node.children.map(part => {
+      if part.type == "thead" { table.header(..cells(part)) } else { cells(part) }
+    }).flatten())
   }
   else { inner() }
 }
@@ -41,9 +57,12 @@
   grid(columns: (1fr, auto), [*CHX Portal* \ #small[An independent implementation of public rules]],
     align(right)[*#part.name* \ #part.from, #part.at])
   heading(part.title)
+  if part.masthead.children.len() > 0 {
+    block(width: 100%, inset: (y: 10pt), stroke: (y: 0.5pt + luma(150)), text(size: 9pt, typeset(part.masthead)))
+  }
   if part.corrects != none { block(strong("This corrects " + part.corrects + ".")) }
   if part.facts.len() > 0 {
-    table(columns: (auto, 1fr), ..part.facts.map(((label, value)) => (strong(label), value)).flatten())
+    table(columns: (auto, 1fr), ..part.facts.map(((label, value, _)) => (strong(label), value)).flatten())
   }
   typeset(part.body)
   if place == 0 and data.contents != none {
@@ -56,8 +75,13 @@
       list(..section.notices.map(notice => [*#notice.reference* #notice.title #small(notice.day)]))
     }
   }
+  if part.contacts.len() > 0 {
+    heading(level: 2)[Contacts]
+    table(columns: (1fr, auto, auto), stroke: (x: none, y: 0.5pt + luma(150)),
+      ..part.contacts.map(contact => (contact.name, contact.phone, contact.email)).flatten())
+  }
   if part.exhibits.len() > 0 {
-    heading(level: 2)[Exhibits, on this notice's web page]
+    heading(level: 2)[Exhibits, on this bulletin's web page]
     enum(..part.exhibits)
   }
 }

@@ -1,4 +1,4 @@
-"""Drafting, numbering, publishing and correcting notices."""
+"""Drafting, numbering, publishing and correcting bulletins."""
 
 import io
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +16,7 @@ from bulletins.templatetags.bulletins import markdown
 from core import outbox
 from core.errors import Conflict
 from market.models import Security
+from tests.confirming import confirmation
 from tests.market.trading import post_order
 
 NOTICE = {"title": "Early close", "body": "We close at **noon**."}
@@ -50,8 +51,12 @@ def test_a_draft_and_its_exhibit_are_nowhere_public_until_it_is_published(cast):
     assert cast.nobody.api.get(f"/api/v1/bulletins/{draft.pk}/").status_code == 404
     assert not any(public(cast))
 
-    press = {"step": "publish", "revision": draft.revision}
+    url = cast.ops.web.post(url, {"step": "publish"}).url
+    assert [who.web.get(url).status_code for who in people] == [302, 403, 403, 200]
+    press = confirmation(cast.ops, url)
     assert [who.web.post(url, press).status_code for who in people[1:3]] == [403, 403]
+    assert "Publish this now?" in cast.ops.web.post(url).text
+    assert not any(public(cast))
     assert cast.ops.web.post(url, press).url == cast.ops.web.post(url, press).url == "/bulletins/2013-001/"
     assert all(public(cast))
     assert "<strong>noon</strong>" in cast.nobody.web.get("/bulletins/2013-001/").text
@@ -96,19 +101,27 @@ def test_publishing_at_once_leaves_no_gap_and_no_repeat(transactional_db, cast):
 def test_only_what_was_previewed_is_published_and_at_its_time(cast, set_time):
     actor = cast.regulator.actor
     draft = services.save_draft(actor, series="legal", **NOTICE)
-    url, later = draft.get_absolute_url(), {"step": "schedule", "at": "2013-11-27T12:00"}
-    assert (
-        "later than now"
-        in cast.regulator.web.post(url, later | {"revision": draft.revision, "at": "2013-11-27T09:00"}).text
+    web, url, later = (
+        cast.regulator.web,
+        draft.get_absolute_url(),
+        {"step": "schedule", "at": "2013-11-27T12:00"},
     )
-    cast.regulator.web.post(url, later | {"revision": draft.revision})
+    assert "later than now" in web.post(url, later | {"at": "2013-11-27T09:00"}).text
+    assert "Enter a date and a time" in web.get(f"{url}publish/?at=soon").text
+    confirm = web.post(url, later).url
+    assert "Publish this on Wednesday 27 November 2013, 12:00 CT?" in web.get(confirm).text
+    assert Bulletin.objects.get().publish_at is None
+    press = confirmation(cast.regulator, confirm)
+    web.post(confirm, press)
+    assert Bulletin.objects.get().publish_at is not None
     edited = services.save_draft(actor, draft.pk, body="At one.")
     assert edited.publish_at is None
-    assert (
-        "Somebody changed"
-        in cast.regulator.web.post(url, {"step": "publish", "revision": draft.revision}).text
-    )
-    cast.regulator.web.post(url, later | {"revision": edited.revision})
+    for address in (confirm, f"{url}publish/"):
+        refusal = web.post(address, press).text
+        assert ("has changed since you read it" in refusal, "At one." in refusal) == (True, True)
+    with pytest.raises(Conflict, match="Somebody changed"):
+        services.publish(actor, draft.pk, revision=draft.revision)
+    web.post(confirm, confirmation(cast.regulator, confirm))
     for moment, out in (("2013-11-27T11:59", False), ("2013-11-27T12:00", True)):
         set_time(moment)
         services.sweep()
@@ -152,6 +165,13 @@ def test_a_circular_makes_its_symbol_tradable_from_its_day_and_no_sooner(host, c
         ({"first_trading_day": "2013-11-28"}, "closed on Thursday"),
         ({"symbol": "A B"}, "capital letters"),
         ({"body": "a\x0bb"}, "control characters"),
+        ({"contacts": "A\x01 desk, 312 555 0100"}, "control characters"),
+        ({"contacts": "A desk, 312 555 0100\nAnother"}, "Contact 2 needs a phone number or an e-mail"),
+        ({"contacts": "a@example.com"}, "Contact 1 needs the name"),
+        ({"contacts": "A desk, a@b"}, "address that is not valid"),
+        ({"contacts": "A, a@example.com\n" * 21}, "at most 20 contacts"),
+        ({"issuer_website": "javascript:alert(1)"}, "Enter a web address"),
+        ({"issuer_website": "ftp://example.com"}, "Enter a web address"),
     ],
 )
 def test_a_bad_circular_is_explained(cast, fault, message):

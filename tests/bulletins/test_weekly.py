@@ -9,6 +9,7 @@ from bulletins.models import Bulletin, ReportDue, Subscriber
 from core import clock, outbox
 from core.models import Mail
 from tests.cast import link_in
+from tests.confirming import confirmation
 
 
 def release(cast):
@@ -113,3 +114,32 @@ def test_what_waits_is_a_departments_own_unscheduled_drafts_and_the_issue_from_i
     assert counts() == [1, 0, 0]
     release(cast)
     assert counts() == [0, 0, 0]
+
+
+def test_an_issue_that_took_in_an_item_since_it_was_read_is_not_released(cast, publish):
+    services.sweep()
+    url = f"{Bulletin.objects.get().get_absolute_url()}publish/"
+    press = confirmation(cast.ops, url)
+    publish(title="Came out meanwhile")
+    refusal = cast.ops.web.post(url, press).text
+    assert ("has changed since you read it" in refusal, "Came out meanwhile" in refusal) == (True, True)
+    assert cast.ops.web.post(url, confirmation(cast.ops, url)).url == "/bulletins/weekly/2013-001/"
+
+
+def test_the_next_issue_starts_from_the_last_ones_masthead_and_contacts_and_leaves_it_alone(cast, set_time):
+    services.sweep()
+    draft = Bulletin.objects.get()
+    assert "This bulletin is how it does so" in draft.masthead
+    cast.ops.web.post(
+        f"{draft.get_absolute_url()}edit/", {"masthead": "Ours.", "contacts": "Desk 312-555-0100"}
+    )
+    first = release(cast)
+    set_time("2013-12-02T10:00")
+    services.sweep()
+    draft = Bulletin.objects.get(published_at=None)
+    assert (draft.masthead, draft.contacts) == (
+        "Ours.",
+        [{"name": "Desk", "phone": "312-555-0100", "email": ""}],
+    )
+    services.save_draft(cast.ops.actor, draft.pk, masthead="Other words.")
+    assert "Ours." in cast.nobody.web.get(first.get_absolute_url()).text
