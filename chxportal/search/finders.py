@@ -21,7 +21,7 @@ from core import clock, limits, wording
 from core.errors import NotFound
 from core.lists import matching
 from market import selectors as market
-from market.models import Security
+from market.models import Order, Security
 from mtp import selectors as mtp
 
 MAX_SHOWN = 10
@@ -124,13 +124,12 @@ def _groups(actor: Actor, term: Term) -> Iterator[Hit]:
 
 def _orders(actor: Actor, term: Term) -> Iterator[Hit]:
     codes, orders = term.codes("order"), market.orders(actor).order_by()
-    # A client id is the firm's own text, so it is tried as typed too.
-    texts = dict.fromkeys([term.typed, term.words, *codes])
-    by_id = orders.filter(pk__in=[*texts, *map(str.lower, codes)])
-    by_client_id = orders.alias(client_id=Lower("client_order_id")).filter(
-        client_id__in=[Lower(Value(text)) for text in texts]
-    )
-    found = [*by_id, *by_client_id.order_by("-at", "-seq")[:_FETCHED]]
+    found = list(orders.filter(pk__in=[term.typed, *codes, *map(str.lower, codes)]))
+    # A client id is the firm's own text, so it is tried as typed too. Each try is a plain equality, and is
+    # sorted outside its subquery, or SQLite would go through all the firm's orders by another index.
+    for text in {each.lower(): each for each in [*codes, term.words, term.typed]}.values():
+        named = orders.alias(client_id=Lower("client_order_id")).filter(client_id=Lower(Value(text)))
+        found += Order.objects.filter(pk__in=named.values("pk")).order_by("-at", "-seq")[:_FETCHED]
     firms = Firm.objects.in_bulk({order.firm_id for order in found}) if actor.is_staff else {}
     for order in dict.fromkeys(found):
         detail = _joined(
@@ -146,7 +145,8 @@ def _orders(actor: Actor, term: Term) -> Iterator[Hit]:
 
 def _securities(actor: Actor, term: Term) -> Iterator[Hit]:
     codes = term.codes("security")
-    code, prefix = Q(symbol__in=codes), Q(symbol__startswith=codes[-1])
+    dotted = re.sub("[ /-]", ".", term.words.upper())  # others write BRK.B as BRK B, BRK/B or BRK-B
+    code, prefix = Q(symbol__in=[*codes, dotted]), Q(symbol__startswith=codes[-1])
     for security in _named(Security.objects.all(), term, code=code, code_prefix=prefix):
         yield Hit(security.symbol, reverse("market:security", args=[security.symbol]), security.name)
 

@@ -97,7 +97,7 @@ def test_orders_and_accounts_are_found_by_index(cast, filed):
     for person in (cast.viewer, cast.ops):
         for table, keys in (
             ("market_order", ("(id=?", "<expr>=?")),
-            ("accounts_tradingaccount", ("(symbol",)),
+            ("accounts_tradingaccount", ("symbol=?", "symbol>?")),
         ):
             steps = [
                 step
