@@ -19,7 +19,7 @@ ROLES = {
 
 
 def open_firms(actor: Actor, ids: Collection[str]) -> dict[str, str]:
-    firms = Firm.objects.filter(pk__in=[pk for pk in numbers(ids) if actor.firm_id in (None, pk)])
+    firms = selectors.firms_of(actor).filter(pk__in=numbers(ids))
     return {str(pk): reverse("accounts:firm", args=[pk]) for pk in firms.values_list("pk", flat=True)}
 
 
@@ -44,6 +44,9 @@ def _open_permits(actor: Actor, wanted: Collection[str]) -> dict[str, str]:
 
 
 def _open_users(actor: Actor, usernames: Collection[str]) -> dict[str, str]:
+    if actor.is_staff:
+        people = User.objects.filter(username__in=usernames).values_list("username", "pk")
+        return {username: reverse("accounts:person", args=[pk]) for username, pk in people}
     found = selectors.appointments_of(actor).filter(user__username__in=usernames)
     return _in_list("accounts:users", found.values_list("user__username", flat=True))
 

@@ -77,8 +77,7 @@ def _named(rows: QuerySet, term: Term, *, code: Q, code_prefix: Q) -> QuerySet:
 def _firms(actor: Actor, term: Term) -> Iterator[Hit]:
     permits = accounts.permits_of(actor).filter(number__in=term.codes("permit"))
     holders = dict(permits.values_list("firm", "number"))
-    firms = Firm.objects.all() if actor.is_staff else Firm.objects.filter(pk=actor.require_firm().pk)
-    for firm in _named(firms, term, code=Q(pk__in=holders), code_prefix=Q()):
+    for firm in _named(accounts.firms_of(actor), term, code=Q(pk__in=holders), code_prefix=Q()):
         detail = f"Holds permit {holders[firm.pk]}" if firm.pk in holders else ""
         yield Hit(firm.name, reverse("accounts:firm", args=[firm.pk]), detail)
 
