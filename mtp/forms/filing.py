@@ -31,6 +31,8 @@ GROUPS_PER_PAGE = 20
 MAX_TICK_BOXES = 1_000
 # Of a permit, a date or a search, as it is shown again.
 MAX_FIELD_LENGTH = 100
+# A box of accounts grows with what it holds, by a row for about this many characters.
+ROW_LENGTH, MAX_ROWS = 60, 12
 MAX_PASTE_LENGTH = validation.MAX_ACCOUNTS * 16
 
 
@@ -49,7 +51,7 @@ def _typed_field(label: str, help_text: str) -> forms.CharField:
         required=False,
         max_length=MAX_PASTE_LENGTH,
         error_messages={"max_length": f"A box of accounts takes at most {MAX_PASTE_LENGTH:,} characters."},
-        widget=forms.Textarea(attrs={"rows": 2, "spellcheck": "false", "autocapitalize": "characters"}),
+        widget=forms.Textarea(attrs={"spellcheck": "false", "autocapitalize": "characters"}),
     )
 
 
@@ -106,6 +108,8 @@ class FilingForm(forms.Form):
             )
         for index in self.on_page:
             self.fields |= {self.prefix_of(index) + name: each for name, each in self.entry_fields().items()}
+            box = f"{self.prefix_of(index)}typed"
+            self.fields[box].widget.attrs["rows"] = min(2 + len(values[box]) // ROW_LENGTH, MAX_ROWS)
         if self.has_pages:
             self.fields |= {name: forms.Field(required=False, widget=forms.HiddenInput) for name in carried}
         self.fields["start_date"] = forms.DateField(
@@ -247,7 +251,7 @@ class EnableForm(FilingForm):
         elif self.tickable:
             typed = _typed_field(
                 "Other accounts (optional)",
-                "Type or paste another firm's accounts, or more of your own. Another firm must sign too.",
+                "Type or paste another firm's accounts, or more of your own. That firm must then sign too.",
             )
         else:
             typed = _typed_field(
