@@ -134,7 +134,10 @@ class Effects:
             return f"keep group {group.id} as it is"
         if was.default_action != group.default_action:
             parts.append(f"its default action goes from {_action(was)} to {_action(group)}")
-        if staying := group.accounts - arrivals:
+        if not parts:
+            # Its accounts only move out, which is said of the groups that they move to.
+            parts.append(f"it holds only {some_of(group.accounts)}")
+        elif staying := group.accounts - arrivals:
             parts.append(_do(staying, "stays", "stay", ABRIDGED_NAMES[0]))
         return f"change group {group.id} so that {_series(parts)}"
 

@@ -11,14 +11,14 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django.db import connection
-from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Value
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, Value
 
 from accounts.actors import Actor
 from accounts.models import TradingAccount
 from core import calendar
 from mtp import dates, selectors
 from mtp.changes import GroupState
-from mtp.models import Membership, Placement, Request, Revision, Signature
+from mtp.models import DefaultAction, Membership, Placement, Request, Revision, Signature
 from mtp.schedule.batched_queries import batches
 
 Effect = Revision.Effect
@@ -76,6 +76,13 @@ def standings(actor: Actor, group_ids: Iterable[int], on: date) -> dict[int, Sta
         for row in _revisions(actor).filter(pk__in=latest).annotate(changes_later=Exists(later)):
             found[row.group_id] = Standing(_cause(row), row.size, row.changes_later)
     return found
+
+
+def sortable(groups: QuerySet[DefaultAction], on: date) -> QuerySet[DefaultAction]:
+    """Lets rows from `selectors.groups_of` be ordered by `size`, and by `since`, their last change."""
+    so_far = Revision.objects.filter(group=OuterRef("group"), day__lte=on).exclude(effect=Effect.RESTATED)
+    latest = so_far.order_by("-pk")
+    return groups.alias(size=Subquery(latest.values("size")[:1]), since=Subquery(latest.values("day")[:1]))
 
 
 # As in selectors.group_of_own_account, the ORM would take far longer to build it than the database to answer.

@@ -94,8 +94,8 @@ def moved(request: Request, old_date: date, changed_day: date) -> None:
     )
 
 
-def leaving(request: Request, now: datetime) -> None:
-    """Tells the firms that share a group with a disable request's accounts how that request now stands."""
+def left_behind(request: Request, now: datetime) -> list[tuple[int, str, set[int]]]:
+    """Each shared group that a disable request leaves: its id, the leavers in words, and the other firms."""
     rows = Forecast(now, request.accounts).memberships
     listed = set(request.accounts)
     leavers = defaultdict(set)
@@ -108,8 +108,12 @@ def leaving(request: Request, now: datetime) -> None:
     for row in sharing:
         if accounts[row.value].firm_id != request.firm_id:
             others[row.group_id].add(accounts[row.value].firm_id)
-    for group_id, firm_ids in others.items():
-        symbols = some_of(leavers[group_id])
+    return [(group_id, some_of(leavers[group_id]), firm_ids) for group_id, firm_ids in others.items()]
+
+
+def leaving(request: Request, now: datetime) -> None:
+    """Tells the firms that share a group with a disable request's accounts how that request now stands."""
+    for group_id, symbols, firm_ids in left_behind(request, now):
         if request.effective_date:
             subject = f"{request.firm} is taking {symbols} out of group {group_id}"
             body = f"From {_start(request)}, MTP no longer applies between your accounts and {symbols}."

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from django.db import connection
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
 
 from accounts import selectors as accounts
 from accounts.actors import Actor
@@ -76,6 +76,11 @@ def with_status(status: str, now: datetime) -> Q:
     if status == Status.APPROVED:
         return (Q(state=status) | past_cut_off(now)) & ~begun
     return Q(state=status) & ~past_cut_off(now)
+
+
+def stage(now: datetime) -> Case:
+    """A request's status as a number to sort by, in the order of `Status`."""
+    return Case(*(When(with_status(status, now), then=place) for place, status in enumerate(Status)))
 
 
 def undecided(now: datetime) -> Q:

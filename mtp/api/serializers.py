@@ -7,6 +7,8 @@ from rest_framework import serializers
 from core import calendar, limits
 from core.api import StrictSerializer
 from mtp import validation
+from mtp.changes import GroupState
+from mtp.effects import MAX_SUMMARY_LENGTH
 from mtp.models import MAX_ID, Action, EngineState, Kind, Origin, Status
 
 
@@ -105,7 +107,7 @@ class RequestFilterSerializer(serializers.Serializer):
     account = serializers.CharField(
         required=False,
         max_length=validation.MAX_TYPED_SYMBOL_LENGTH,
-        help_text="Only requests that list this account.",
+        help_text="Only requests that list this account, or that drop it from its group.",
     )
     firm = serializers.CharField(
         required=False,
@@ -120,6 +122,18 @@ class GroupSerializer(serializers.Serializer):
     accounts = serializers.ListField(child=serializers.CharField(), source="symbols")
 
 
+class DatedGroupSerializer(GroupSerializer):
+    """A group on a day."""
+
+    request = serializers.SerializerMethodField(
+        help_text="The request that made it so. Null if that is another firm's disable request."
+    )
+
+    def get_request(self, group: GroupState) -> int | None:
+        request_ids: dict[int | None, int | None] = self.context["request_ids"]
+        return request_ids.get(group.id)
+
+
 class RequestedGroupSerializer(GroupSerializer):
     id = serializers.IntegerField(allow_null=True, help_text="A new group has none until it is approved.")
 
@@ -127,7 +141,7 @@ class RequestedGroupSerializer(GroupSerializer):
 class AccountGroupSerializer(serializers.Serializer):
     account = serializers.CharField()
     on = serializers.DateField()
-    group = GroupSerializer(allow_null=True)
+    group = DatedGroupSerializer(allow_null=True)
 
 
 class GroupStateSerializer(serializers.Serializer):
@@ -149,6 +163,12 @@ class SignatureSerializer(serializers.Serializer):
     signer_name = serializers.CharField()
     signer_title = serializers.CharField()
     signed_at = serializers.DateTimeField(allow_null=True, help_text="Null until the firm signs.")
+    user = serializers.CharField(
+        allow_null=True, help_text="The user who signed or, for a paper form, the operator who entered it."
+    )
+    wording_version = serializers.IntegerField(
+        allow_null=True, help_text="Of the statements that were acknowledged. Null for a paper form."
+    )
 
 
 def _moment(name: str) -> serializers.DateTimeField:
@@ -162,7 +182,18 @@ class MtpRequestSerializer(serializers.Serializer):
     origin = serializers.ChoiceField(
         Origin.choices, source="request.origin", help_text="`closure`: made by closing an account."
     )
+    summary = serializers.CharField(
+        help_text=f"What it does, in one sentence of at most {MAX_SUMMARY_LENGTH} characters."
+    )
     status = serializers.ChoiceField(Status.choices)
+    replaced_by = serializers.ListField(
+        child=serializers.IntegerField(),
+        help_text="The later requests in effect that changed its groups, if the firm may read them.",
+    )
+    replaced_at = serializers.DateTimeField(
+        allow_null=True, help_text="When the first such request took effect, be it readable or not."
+    )
+    cut_offs_missed = serializers.IntegerField(help_text="While it is undecided. Above 0, it is overdue.")
     effective_date = serializers.DateField(
         source="request.effective_date",
         allow_null=True,
@@ -196,6 +227,9 @@ class MtpRequestSerializer(serializers.Serializer):
     filed_at = serializers.DateTimeField(source="request.filed_at")
     received_at = _moment("received_at")
     decided_at = serializers.DateTimeField(allow_null=True)
+    decided_by = serializers.CharField(
+        source="request.decided_by", allow_null=True, help_text="The operator who approved or rejected it."
+    )
     approved_by_sole_operator = serializers.BooleanField(
         source="request.approved_by_sole_operator",
         help_text="The venue had one operator, and the approver was not independent of every signer.",

@@ -14,10 +14,11 @@ from rest_framework.response import Response
 from accounts.api import ActorView
 from core import clock
 from core.api import StrictSerializer, refusals, validated
-from mtp import selectors, services
+from mtp import history, selectors, services
 from mtp.api import serializers
 from mtp.api.filing import read_filing
-from mtp.api.serializers import GroupSerializer, MtpRequestSerializer
+from mtp.api.serializers import DatedGroupSerializer, MtpRequestSerializer
+from mtp.changes import GroupState
 from mtp.display import reviews
 from mtp.models import Kind
 
@@ -25,11 +26,16 @@ STEP_RESPONSES = {200: MtpRequestSerializer, **refusals(400, 403, 404, 409)}
 
 
 class GroupView(ActorView):
-    serializer_class = GroupSerializer
+    serializer_class = DatedGroupSerializer
 
     def query(self, shape: type[serializers.DaySerializer]) -> tuple[date, dict[str, Any]]:
         filters = validated(shape, self.request.query_params)
         return filters.pop("on", None) or clock.today(), filters
+
+    def cause_of(self, group: GroupState | None, on: date) -> dict[str, Any]:
+        """The context in which `DatedGroupSerializer` finds one group's request."""
+        ids = [group.id] if group and group.id else []
+        return {"request_ids": {pk: history.request_id_behind(self.actor, pk, on) for pk in ids}}
 
 
 class AccountGroup(GroupView):
@@ -46,7 +52,7 @@ class AccountGroup(GroupView):
             raise
         account, group = selectors.group_of_own_account(self.actor, symbol, on)
         answer = {"account": account, "on": on, "group": group}
-        return Response(serializers.AccountGroupSerializer(answer).data)
+        return Response(serializers.AccountGroupSerializer(answer, context=self.cause_of(group, on)).data)
 
 
 class GroupList(GroupView):
@@ -56,25 +62,27 @@ class GroupList(GroupView):
     @extend_schema(
         operation_id="groups_list",
         parameters=[serializers.GroupFilterSerializer],
-        responses={200: GroupSerializer(many=True), **refusals(400, 404)},
+        responses={200: DatedGroupSerializer(many=True), **refusals(400, 404)},
     )
     def get(self, request: Request) -> Response:
         """The groups that hold one of the firm's accounts on a day. Staff see all."""
         on, filters = self.query(serializers.GroupFilterSerializer)
         page = self.paginate_queryset(selectors.groups_of(self.actor, on, **filters)) or []
-        return self.get_paginated_response(
-            self.get_serializer(selectors.with_accounts(page, on), many=True).data
-        )
+        standings = history.standings(self.actor, [row.group_id for row in page], on)
+        context = {"request_ids": {pk: each.cause.request_id for pk, each in standings.items()}}
+        groups = DatedGroupSerializer(selectors.with_accounts(page, on), many=True, context=context)
+        return self.get_paginated_response(groups.data)
 
 
 class GroupDetail(GroupView):
     @extend_schema(
-        parameters=[serializers.DaySerializer], responses={200: GroupSerializer, **refusals(400, 404)}
+        parameters=[serializers.DaySerializer], responses={200: DatedGroupSerializer, **refusals(400, 404)}
     )
     def get(self, request: Request, id: int) -> Response:
         """A group on a day. It is not found on a day before it starts or after it ends."""
         on, _ = self.query(serializers.DaySerializer)
-        return Response(self.get_serializer(selectors.group_of(self.actor, id, on)).data)
+        group = selectors.group_of(self.actor, id, on)
+        return Response(DatedGroupSerializer(group, context=self.cause_of(group, on)).data)
 
 
 class RequestView(ActorView):

@@ -17,6 +17,9 @@ from mtp.schedule.batched_queries import Account
 # Stands for every firm that the reader may not know of yet.
 UNNAMED_FIRM_ID = 0
 UNNAMED_FIRMS = "Other firms"
+# Past these, groups and accounts are given as plain text, which keeps the page of a large request small.
+MAX_GROUPS_DRAWN = 20
+MAX_ACCOUNTS_DRAWN = 100
 
 
 class Member(NamedTuple):

@@ -1,9 +1,11 @@
 """A request as a PDF, laid out like its paper form. It holds only what its reader may see."""
 
+from collections.abc import Collection
 from typing import Any
 
 from core import pdf
 from core.wording import long_day, long_moment
+from mtp import changes, exhibits
 from mtp.display.reviews import Review
 from mtp.display.timeline import timeline
 from mtp.models import Action, Origin, Signature
@@ -11,52 +13,63 @@ from mtp.models import Action, Origin, Signature
 
 def render(review: Review) -> bytes:
     request = review.request
-    summary = [
-        ("Reference", request.reference),
-        ("Status", review.status.label),
-        ("Start asked for", long_day(request.start_date) if request.start_date else "As soon as possible"),
-        ("Received", long_moment(request.received_at) if request.received_at else "Not received"),
-        ("Effective", long_moment(request.takes_effect_at) if request.takes_effect_at else "No date is set"),
-        *([("Reason", request.reason)] if request.reason else []),
-    ]
-    steps = [step for step in timeline(review) if step.at]
+    signatures = [] if request.origin == Origin.CLOSURE else review.signatures
+    versions = [exhibits.VERSIONS[each.wording_version] for each in signatures if each.wording_version]
     data = {
         "reference": request.reference,
         "kind": request.kind,
+        "memorandum": versions[0].memorandum if versions else exhibits.MEMORANDUM,
+        "summary": review.summary,
         "firm": review.signatures[0].shown_firm_name,
         "permit": request.permit.number,
         "by_closure": request.origin == Origin.CLOSURE,
         "groups": _leaving(review) if request.is_disable else _listed(review),
-        "signatures": []
-        if request.origin == Origin.CLOSURE
-        else [_signature(each) for each in review.signatures],
-        "standing": summary,
-        "steps": [(step.title, long_moment(step.at), step.detail) for step in steps if step.at],
+        "when_actions_apply": exhibits.WHEN_ACTIONS_APPLY,
+        "actions": [(_named(action), text) for action, text in exhibits.ACTION_DEFINITIONS.items()],
+        "effects": review.effects_in_words,
+        "signatures": [_signature(each) for each in signatures],
+        "standing": _standing(review),
+        "steps": [(step.title, long_moment(step.at), step.detail) for step in timeline(review) if step.at],
         "printed": long_moment(review.now),
     }
     return pdf.render("request", data)
 
 
-def _listed(review: Review) -> list[dict[str, Any]]:
+def _standing(review: Review) -> list[tuple[str, str]]:
+    request = review.request
     return [
-        {
-            "title": f"Group {group.id}" if group.id else "New group",
-            "action": f"{Action(group.default_action).label} ({group.default_action})",
-            "accounts": group.symbols,
-        }
-        for group in review.request.change.groups
+        ("Reference", request.reference),
+        ("Status", review.status_label),
+        ("Start asked for", long_day(request.start_date) if request.start_date else "As soon as possible"),
+        ("Received", long_moment(request.received_at) if request.received_at else "Not received"),
+        ("Effective", long_moment(request.takes_effect_at) if request.takes_effect_at else "No date is set"),
+        *([("Reason", request.reason)] if request.reason else []),
     ]
 
 
+def _named(action: str) -> str:
+    return f"{Action(action).label} ({action})"
+
+
+def _column(review: Review, title: str, symbols: Collection[str], action: str = "") -> dict[str, Any]:
+    return {"title": title, "action": action, "size": len(symbols), "owners": review.by_firm(symbols)}
+
+
+def _listed(review: Review) -> list[dict[str, Any]]:
+    request = review.request
+    columns = []
+    for filed, group in zip(request.listed_groups, request.change.groups, strict=True):
+        title = f"Group {filed.id}" if filed.id else f"New group {group.id or ''}".strip()
+        columns.append(_column(review, title, group.accounts, _named(group.default_action)))
+    return columns
+
+
 def _leaving(review: Review) -> list[dict[str, Any]]:
-    left = set(review.request.accounts)
-    groups = []
-    for group in review.request.before:
-        groups.append(
-            {"title": f"Group {group.id}", "action": None, "accounts": sorted(group.accounts & left)}
-        )
-        left -= group.accounts
-    return groups + ([{"title": "In no group", "action": None, "accounts": sorted(left)}] if left else [])
+    """The accounts of a disable request, under their groups as its signer saw them."""
+    listed, before = frozenset(review.request.accounts), changes.from_json(review.request.before_as_signed)
+    columns = [_column(review, f"Group {group.id}", group.accounts & listed) for group in before]
+    ungrouped = listed - changes.accounts_in(before)
+    return columns + ([_column(review, "In no group", ungrouped)] if ungrouped else [])
 
 
 def _signature(signature: Signature) -> dict[str, Any]:
@@ -64,7 +77,9 @@ def _signature(signature: Signature) -> dict[str, Any]:
         "firm": signature.shown_firm_name,
         "name": signature.signer_name,
         "title": signature.signer_title,
+        "user": signature.user and signature.user.username,
         "at": signature.signed_at and long_moment(signature.signed_at),
         "wording": signature.wording,
+        "version": signature.wording_version,
         "scan": signature.scan_digest,
     }

@@ -1,18 +1,22 @@
 """Requests as one reader may see them now. Pages and REST both show these, never a bare request."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import prefetch_related_objects
+from django.db.models import Prefetch, prefetch_related_objects
 
 from accounts.actors import Actor
 from accounts.models import User
 from core import calendar
 from mtp import proposals, selectors
-from mtp.changes import accounts_in
+from mtp.changes import accounts_in, from_json
 from mtp.display.before_after import Comparison, compare, firms_shown
+from mtp.display.listings import Listing, listings
+from mtp.effects import Effects
 from mtp.independence import Independence
 from mtp.models import UNDECIDED, Request, Signature, Status
 from mtp.schedule.batched_queries import Account, accounts_by_symbol
@@ -39,12 +43,11 @@ def readable(actor: Actor, requests: list[Request]) -> set[int]:
 
 
 @dataclass
-class Review:
-    """One request as one reader sees it now: what it changes, where it stands, and what they may do."""
+class Review(Listing):
+    """A listing in full: what the request changes, group by group, and what its reader may do."""
 
-    actor: Actor
-    request: Request
-    now: datetime
+    # It may hold accounts that the reader must not be shown.
+    accounts: Mapping[str, Account]
     changes: list[Comparison]
     known_firm_ids: set[int]
     independence: Independence
@@ -55,15 +58,47 @@ class Review:
     # What it would really do, if that is not what was signed.
     changes_now: list[Comparison] | None = None
 
-    @property
-    def status(self) -> Status:
-        return self.request.status_at(self.now)
+    def is_own(self, symbol: str) -> bool:
+        """Whether the account is the reader's firm's. To staff, every account is."""
+        return self.actor.is_staff or self.accounts[symbol].firm_id == self.actor.firm_id
+
+    def by_firm(self, symbols: Iterable[str]) -> list[tuple[str, list[str]]]:
+        """Accounts that the reader may see, under their firms' names as those signed."""
+        signed_as = {each.firm_id: each.firm_name for each in self.request.signatures.all()}
+        owned = defaultdict(list)
+        for symbol in sorted(symbols):
+            account = self.accounts[symbol]
+            owned[signed_as.get(account.firm_id) or account.firm_name].append(symbol)
+        return sorted(owned.items())
+
+    @cached_property
+    def effects(self) -> Effects:
+        change, before = self.request.change_as_filed, self.request.before
+        if self.actor.is_staff:
+            return Effects(change, before)
+        return Effects.for_firm(
+            change, before, set(filter(self.is_own, change.accounts | accounts_in(before)))
+        )
 
     @property
-    def decided_at(self) -> datetime | None:
-        """When it was decided. If nobody decided a disable request, its cut-off, recorded yet or not."""
-        passed = self.status in (Status.APPROVED, Status.EFFECTIVE)
-        return self.request.decided_at or (self.request.cut_off if passed else None)
+    def effects_in_words(self) -> list[tuple[str, str]]:
+        """All that the summary says, under headings, however many accounts and groups that takes."""
+        effects = self.effects
+        accounts = {
+            "Accounts that lose MTP": effects.losing,
+            "Accounts that join a group": effects.joining,
+            "Accounts that move to another group": effects.moving,
+        }
+        groups = {
+            "Groups with a new default action": effects.changing_action,
+            "Groups that end": effects.ending,
+        }
+        rows = [
+            (title, "; ".join(f"{firm}: {', '.join(owned)}" for firm, owned in self.by_firm(symbols)))
+            for title, symbols in accounts.items()
+        ]
+        rows += ((title, ", ".join(f"Group {pk}" for pk in ids)) for title, ids in groups.items())
+        return [(title, text) for title, text in rows if text]
 
     def knows(self, firm_id: int) -> bool:
         """Whether the reader may be told of a firm. One that signs only for another group goes unnamed."""
@@ -126,21 +161,30 @@ class Review:
 def reviews(actor: Actor, requests: Iterable[Request], now: datetime) -> list[Review]:
     """Reviews of requests that a selector gave this actor, in a fixed number of queries."""
     listed = list(requests)
-    prefetch_related_objects(listed, "signatures__firm")
+    prefetch_related_objects(listed, Prefetch("signatures", Signature.objects.select_related("firm", "user")))
     undecided = [each for each in listed if each.status_at(now) in UNDECIDED]
     forecast = Forecast.around(undecided, now)
     symbols = {row.value for row in forecast.memberships}
     for each in listed:
-        symbols.update(each.accounts, accounts_in(each.before))
+        symbols.update(each.accounts, accounts_in(each.before), accounts_in(from_json(each.before_as_signed)))
     accounts = accounts_by_symbol(symbols | accounts_in(forecast.final))
     expected = selectors.expected_dates(undecided, now)
     readable_ids = readable(actor, forecast.scheduled)
     independence = Independence(actor, undecided)
     made = []
-    for request in listed:
-        changes = compare(actor, request.change, request.before, accounts)
+    for listing in listings(actor, listed, now):
+        request = listing.request
+        before = from_json(request.before_as_signed) if request.pk in expected else request.before
+        changes = compare(actor, request.change, before, accounts)
         known = {request.firm_id, actor.firm_id or 0, *firms_shown(changes, accounts)}
-        review = Review(actor, request, now, changes, known, independence, expected.get(request.pk))
+        review = Review(
+            **vars(listing),
+            accounts=accounts,
+            changes=changes,
+            known_firm_ids=known,
+            independence=independence,
+            expected_date=expected.get(request.pk),
+        )
         if review.expected_date:
             _look_ahead(review, forecast, accounts, readable_ids)
         made.append(review)
@@ -159,7 +203,8 @@ def _look_ahead(
         review.changes_now = changes_now
     if not request.is_disable and review.expected_date:
         blocking = forecast.blocking(request.change)
-        review.obstacles = obstacles(blocking, readable_ids)
+        # One that is out of date can never be approved, so it waits for nothing.
+        review.obstacles = [] if review.out_of_date else obstacles(blocking, readable_ids)
         review.expected_date = proposals.day_clear_of(blocking, review.expected_date)
 
 

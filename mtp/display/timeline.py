@@ -19,27 +19,35 @@ class Step(NamedTuple):
 def timeline(review: Review) -> list[Step]:
     if review.request.origin == Origin.CLOSURE:
         return [
-            Step("done", "Account closed", review.request.filed_at, "By Trading Operations"),
+            Step("done", "Account closed", review.request.filed_at, _entered_by(review)),
             *_engine(review),
+            *_replacing(review),
         ]
-    steps = [*_signing(review), *_decision(review)]
+    steps = [*_signing(review), decision(review)]
     if review.status == Status.WITHDRAWN:
         return [*(step for step in steps if step.state == "done"), _withdrawal(review)]
     if review.status == Status.REJECTED:
         return steps
-    return [*steps, *_engine(review)]
+    return [*steps, *_engine(review), *_replacing(review)]
+
+
+def _entered_by(review: Review) -> str:
+    return f"By {review.request.filed_by}, of Trading Operations"
 
 
 def _signing(review: Review) -> Iterator[Step]:
     if review.request.origin == Origin.PAPER:
-        yield Step("done", "Entered from paper", review.request.filed_at, "By Trading Operations")
+        yield Step("done", "Entered from paper", review.request.filed_at, _entered_by(review))
     else:
         yield Step("done", "Filed", review.request.filed_at, f"By {review.signatures[0].shown_firm_name}")
     for each in sorted(review.signatures, key=lambda each: (not each.signed_at, each.signed_at or 0)):
         if each.signed_at:
-            signer = f"{each.signer_name}, {each.signer_title}" + (
-                ". Received on paper" if each.scan_digest else ""
+            how = (
+                f"Received on paper, and entered by {each.user}"
+                if each.scan_digest
+                else f"As user {each.user}"
             )
+            signer = f"{each.signer_name}, {each.signer_title}. {how}"
             yield Step("done", f"Signed for {each.firm_name}", each.signed_at, signer)
         else:
             yield Step("waiting", f"Signature of {each.firm.name}")
@@ -49,24 +57,18 @@ def _signing(review: Review) -> Iterator[Step]:
         )
 
 
-def _decision(review: Review) -> Iterator[Step]:
+def decision(review: Review) -> Step:
     request = review.request
-    # Firms deal with the desk, not with a person.
-    desk = (
-        f"By {request.decided_by}"
-        if review.actor.is_staff and request.decided_by
-        else "By Trading Operations"
-    )
+    desk = f"By {request.decided_by}, of Trading Operations"
     if review.status == Status.REJECTED:
-        yield Step("ended", "Rejected", request.decided_at, desk)
-    elif review.decided_at is None:
-        yield Step("waiting", "Approval by Trading Operations")
-    elif review.decided_at == request.cut_off:
-        yield Step("done", "Approved", review.decided_at, "Nobody decided it, so it counts as approved")
-    elif request.approved_by_sole_operator:
-        yield Step("done", "Approved", review.decided_at, f"{desk}. {SOLE_OPERATOR_NOTE}")
-    else:
-        yield Step("done", "Approved", review.decided_at, desk)
+        return Step("ended", "Rejected", request.decided_at, desk)
+    if review.decided_at is None:
+        return Step("waiting", "Approval by Trading Operations")
+    if review.decided_at == request.cut_off:
+        return Step("done", "Approved", review.decided_at, "Nobody decided it, so it counts as approved")
+    if request.approved_by_sole_operator:
+        return Step("done", "Approved", review.decided_at, f"{desk}. {SOLE_OPERATOR_NOTE}")
+    return Step("done", "Approved", review.decided_at, desk)
 
 
 def _withdrawal(review: Review) -> Step:
@@ -91,3 +93,9 @@ def _engine(review: Review) -> Iterator[Step]:
     else:
         due = f"Due on {long_moment(request.takes_effect_at)}" if request.takes_effect_at else ""
         yield Step("waiting", "Live", detail=due)
+
+
+def _replacing(review: Review) -> Iterator[Step]:
+    for cause in review.replacement.causes if review.replacement else ():
+        by = f"request {cause.reference}" if cause.request_id else "another firm's request"
+        yield Step("done", "Changed later", cause.takes_effect_at, f"By {by}")

@@ -3,18 +3,17 @@
 from typing import Any, NamedTuple
 
 from django import forms, template
+from django.urls import reverse
 
+from accounts.actors import Actor
 from mtp import validation
-from mtp.display.before_after import Comparison, Shown
+from mtp.display.before_after import MAX_ACCOUNTS_DRAWN, MAX_GROUPS_DRAWN, Comparison, Shown
+from mtp.display.reviews import Review
 from mtp.models import Action, Status
 
 register = template.Library()
 register.filter(validation.some_of)
 register.filter(Shown.in_words)
-
-# Past these, groups and accounts are given as plain text, which keeps the page of a large request small.
-MAX_GROUPS_DRAWN = 20
-MAX_ACCOUNTS_DRAWN = 100
 
 TONES: dict[str, str] = {
     Status.AWAITING_SIGNATURES: "warn",
@@ -62,6 +61,21 @@ def action_choices(field: forms.BoundField) -> dict[str, Any]:
 def tone(status: str) -> str:
     """The class that colours a request's status tag."""
     return TONES.get(status, "")
+
+
+@register.simple_tag
+def group_address(change: Comparison, review: Review | None) -> str:
+    """The group's page on the request's day. Empty until it has a day, or if the firm is not in it."""
+    if not review or not review.request.effective_date or not change.id:
+        return ""
+    if not (change.before or (change.after and any(map(review.is_own, change.after.accounts)))):
+        return ""
+    return f"{reverse('mtp:group', args=[change.id])}?on={review.request.effective_date}"
+
+
+@register.filter
+def may_open_accounts_of(actor: Actor, firm_name: str) -> bool:
+    return actor.firm is None or actor.firm.name == firm_name
 
 
 @register.filter

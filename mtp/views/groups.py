@@ -1,31 +1,26 @@
 """The group list, and the pages of a group and of an account."""
 
-from collections.abc import Iterable
 from datetime import date
 from functools import partial
+from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts.access import page
 from accounts.actors import Actor
 from core import clock
-from core.lists import page_of, show_list
-from mtp import changes, selectors
-from mtp.display.before_after import Shown, show
+from core.lists import asks_for_export, page_of, show_list
+from mtp import changes, history, selectors
+from mtp.display.before_after import show
+from mtp.display.group_records import GroupHistory, explained, group_rows, stays_of
 from mtp.forms.filters import DayForm, GroupFilterForm
+from mtp.forms.links import disable_address, enable_address
 from mtp.models import DefaultAction
 from mtp.schedule.batched_queries import accounts_by_symbol
-from mtp.selectors import EVENTUALLY
 
-
-def group_rows(actor: Actor, groups: Iterable[DefaultAction], on: date) -> list[tuple[Shown, bool]]:
-    """The rows of a table of groups: each group, and whether it changes on some later day."""
-    shown = selectors.with_accounts(groups, on)
-    still = selectors.groups_of(actor, EVENTUALLY).filter(group__in=[group.id for group in shown])
-    eventually = set(selectors.with_accounts(still, EVENTUALLY))
-    accounts = accounts_by_symbol(changes.accounts_in(shown))
-    return [(show(group, accounts), group not in eventually) for group in shown]
+SORTS = {"group": "group_id", "accounts": "size", "action": "action", "since": "since"}
 
 
 def _asked_day(request: HttpRequest, form_class: type[DayForm]) -> tuple[DayForm, date]:
@@ -46,12 +41,17 @@ def group_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         del form.fields["firm"]
     columns = {
         "On": lambda row: on,
-        "Group": lambda row: row[0].id,
-        "Default action": lambda row: row[0].default_action,
-        "Accounts": lambda row: row[0].accounts,
-        "Firms": lambda row: "; ".join(name for name, _ in row[0].by_firm),
+        "Group": "id",
+        "Default action": "default_action",
+        "Accounts": "shown.accounts",
+        "Firms": lambda row: "; ".join(name for name, _ in row.shown.by_firm),
+        "Since": lambda row: row.cause and row.cause.day,
+        "Request": lambda row: row.cause.reference if row.cause and row.cause.request_id else "",
     }
-    find, enrich = partial(selectors.groups_of, actor), partial(group_rows, actor, on=on)
+
+    def find(**filters: Any) -> QuerySet[DefaultAction]:
+        return history.sortable(selectors.groups_of(actor, **filters), on)
+
     return show_list(
         request,
         "mtp/groups.html",
@@ -59,28 +59,35 @@ def group_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         find,
         name="groups",
         columns=columns,
-        enrich=enrich,
+        enrich=partial(group_rows, actor, on=on, whole=asks_for_export(request)),
         context={"on": on},
+        sorts=SORTS,
+        indexed=["group"],
     )
 
 
 @page
 def group_page(request: HttpRequest, actor: Actor, group_id: int) -> HttpResponse:
-    periods = selectors.history_of(actor, group_id)
+    record = GroupHistory(actor, group_id)
     form, on = _asked_day(request, DayForm)
-    shown = page_of(request, periods)
-    then = [period.group for period in periods if period.includes(on)]
-    accounts = accounts_by_symbol(changes.accounts_in([*then, *(period.group for period in shown)]))
+    shown, then = page_of(request, record.periods), record.period_on(on)
+    accounts = accounts_by_symbol(changes.accounts_in(each.group for each in (*shown, then) if each))
     context = {
         "group_id": group_id,
         "form": form,
         "on": on,
         "today": clock.today(),
         "page": shown,
-        "history": [(period, show(period.group, accounts)) for period in shown],
-        "present": show(then[0], accounts) if then else None,
-        "may_change": actor.is_principal and periods[0].last_day is None,
+        "history": [
+            (each, show(each.group, accounts), record.begun_by(each), record.ended_by(each)) for each in shown
+        ],
+        "present": then and show(then.group, accounts),
+        "causes": explained(actor, record.causes_on(on), clock.now()),
+        "upcoming": record.next_period_after(on),
     }
+    if actor.is_principal and record.periods[0].last_day is None:
+        context["change_address"] = enable_address((), group_id)
+        context["disable_address"] = disable_address((), group_id)
     return render(request, "mtp/group.html", context)
 
 
@@ -88,13 +95,23 @@ def group_page(request: HttpRequest, actor: Actor, group_id: int) -> HttpRespons
 def account_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
     account = selectors.account_of(actor, symbol)
     form, on = _asked_day(request, DayForm)
-    group = selectors.group_holding(actor, account.symbol, on)
+    row = next(iter(group_rows(actor, selectors.groups_of(actor, on, account=account.symbol), on)), None)
+    stays = stays_of(account)
+    placed = next((each.cause for each in stays if each.cause.day <= on), None)
+    causes = {"Made so by": row.cause, "Put in the group by": placed} if row else {"Made so by": placed}
     context = {
         "account": account,
         "form": form,
         "on": on,
         "today": clock.today(),
-        "group": group and show(group, accounts_by_symbol(group.accounts)),
-        "page": page_of(request, selectors.memberships_of(account)),
+        "row": row,
+        "group": row and row.shown,
+        "causes": explained(actor, causes, clock.now()),
+        "page": page_of(request, stays),
     }
+    if actor.is_principal and not account.closed_at:
+        if stays and stays[0].group_id:
+            context["disable_address"] = disable_address([account.symbol])
+        else:
+            context["enable_address"] = enable_address([account.symbol])
     return render(request, "mtp/account.html", context)

@@ -1,10 +1,13 @@
 """The request list, the queue, a request's page, and the steps taken from it."""
 
 from functools import partial
+from operator import attrgetter
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from accounts import confirmations, sign_in
@@ -13,13 +16,14 @@ from accounts.actors import Actor
 from core import clock
 from core.errors import Conflict
 from core.forms import errors_into
-from core.lists import show_list
+from core.lists import asks_for_export, show_list
 from core.wording import long_moment
 from mtp import selectors, services
 from mtp.display import signing_panels
+from mtp.display.listings import light, listings
 from mtp.display.reviews import Review, queue, review_of, reviews
-from mtp.display.timeline import timeline
-from mtp.exhibits import WORDING
+from mtp.display.timeline import decision, timeline
+from mtp.exhibits import WORDING, WORDING_VERSION
 from mtp.forms.filters import QueueFilterForm, RequestFilterForm
 from mtp.forms.signing import RejectionForm, SignatureForm
 from mtp.models import Origin, Request, Status
@@ -38,6 +42,27 @@ COLUMNS = {
     "Effective date": "request.effective_date",
     "Reason": "request.reason",
 }
+# These come last, so that the released columns keep their places.
+LATER_COLUMNS = {
+    "Summary": "summary",
+    "Cut-offs missed": "cut_offs_missed",
+    "Replaced by": lambda row: [Request(pk=pk).reference for pk in row.replaced_by],
+    "Replaced": "replaced_at",
+}
+SORTS = {
+    "reference": "id",
+    "firm": "firm__name",
+    "filed": "filed_at",
+    "effective": "effective_date",
+    "status": "stage",
+}
+QUEUE_SORTS = {
+    "received": attrgetter("received_at"),
+    "firm": attrgetter("firm.name"),
+    "kind": attrgetter("kind"),
+}
+QUEUE_ORDERS = {"": "Deadline", "received": "Longest wait", "firm": "Firm", "kind": "Kind"}
+REWORDED = "The statements were reworded after you opened this page. Read them again, then sign."
 
 
 @page
@@ -45,9 +70,21 @@ def request_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     now, form = clock.now(), RequestFilterForm(request.GET)
     if not actor.is_staff:
         del form.fields["firm"]
-    find, enrich = partial(selectors.search_requests, actor, now), partial(reviews, actor, now=now)
+
+    def find(**filters: str) -> QuerySet[Request]:
+        found = selectors.search_requests(actor, now, **filters).alias(stage=selectors.stage(now))
+        return found if asks_for_export(request) else light(found)
+
     return show_list(
-        request, "mtp/requests.html", form, find, name="requests", columns=COLUMNS, enrich=enrich
+        request,
+        "mtp/requests.html",
+        form,
+        find,
+        name="requests",
+        columns=COLUMNS | LATER_COLUMNS,
+        enrich=partial(listings, actor, now=now),
+        sorts=SORTS,
+        indexed=["reference"],
     )
 
 
@@ -61,9 +98,11 @@ def queue_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         QueueFilterForm(request.GET),
         partial(queue, actor, now),
         name="queue",
-        columns=COLUMNS | {"Decide by": "deadline"},
+        columns=COLUMNS | {"Decide by": "deadline"} | LATER_COLUMNS,
+        sorts=QUEUE_SORTS,
         enrich=partial(reviews, actor, now=now),
         context={
+            "orders": QUEUE_ORDERS,
             "unsigned": selectors.search_requests(actor, now, status=Status.AWAITING_SIGNATURES).count(),
             "unconfirmed": confirmations.awaiting(actor).count(),
         },
@@ -98,6 +137,8 @@ def request_page(request: HttpRequest, actor: Actor, request_id: int) -> HttpRes
     context = {
         "review": review,
         "timeline": timeline(review),
+        "decision": decision(review),
+        "by_closure": review.request.origin == Origin.CLOSURE,
         "awaits_signatures": awaits_signatures,
         "is_rejected": review.status == Status.REJECTED,
         "is_withdrawn": review.status == Status.WITHDRAWN,
@@ -127,6 +168,8 @@ def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
         return _overtaken(request, review.request, "There is nothing for you to sign on this request now.")
     posted = request.POST if request.method == "POST" else None
     form = SignatureForm(posted, initial={"signer_name": actor.user.name})
+    if posted and posted.get("wording_version", str(WORDING_VERSION)) != str(WORDING_VERSION):
+        form.add_error(None, REWORDED)
     if form.is_valid():
         sign_in.require_recent(request)
         with errors_into(form):
@@ -139,6 +182,7 @@ def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
             messages.success(request, f"You signed {signed}. {then}")
             return redirect(signed)
     context: dict[str, object] = {"review": review, "form": form, "wording": WORDING[review.request.kind]}
+    context["wording_version"] = WORDING_VERSION
     context["advice"] = signing_panels.before_signing.run(actor, review.request.change)
     return render(request, "mtp/sign.html", context)
 
@@ -161,6 +205,12 @@ def withdraw(request: HttpRequest, actor: Actor, request_id: int) -> HttpRespons
     return render(request, "mtp/withdraw.html", {"review": review})
 
 
+def _say_decided(request: HttpRequest, verb: str, decided: Request, then: str) -> None:
+    """Confirms a decision with a link to the request, which has now left the queue."""
+    address = decided.get_absolute_url()
+    messages.success(request, format_html('You {} <a href="{}">{}</a>. {}', verb, address, decided, then))
+
+
 @require_POST
 @page
 def approve(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
@@ -171,8 +221,8 @@ def approve(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse
     except Conflict as conflict:
         return _overtaken(request, selectors.request_of(actor, request_id), conflict)
     assert approved.takes_effect_at is not None
-    messages.success(
-        request, f"You approved {approved}. It takes effect on {long_moment(approved.takes_effect_at)}."
+    _say_decided(
+        request, "approved", approved, f"It takes effect on {long_moment(approved.takes_effect_at)}."
     )
     return redirect("mtp:queue")
 
@@ -185,7 +235,7 @@ def reject(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
     if form.is_valid():
         with errors_into(form):
             rejected = services.reject(actor, request_id, **form.cleaned_data)
-            messages.success(request, f"You rejected {rejected}. Its signers have been told why.")
+            _say_decided(request, "rejected", rejected, "Its signers have been told why.")
             return redirect("mtp:queue")
     if not form.is_bound and not review.may_reject:
         return _overtaken(request, review.request, "This request is not waiting for a decision.")

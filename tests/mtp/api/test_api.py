@@ -26,6 +26,7 @@ def test_a_request_from_filing_to_effect_and_out_again(cast, set_time):
         "id": approved.json()["groups"][0]["id"],
         "default_action": "O",
         "accounts": ["AAAA", "DDDD"],
+        "request": filed.json()["id"],
     }
 
     lookup = "/api/v1/accounts/aaaa/group/"

@@ -1,25 +1,17 @@
 """PDFs, paper forms, and groups as of a date."""
 
 import hashlib
-import io
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from pypdf import PdfReader
 
 from core.models import AuditRow
 from mtp.exhibits import WORDING
 from mtp.models import Request
 from tests.mtp.filing import FRIDAY, MONDAY, WEDNESDAY, approve, disable, effective, enable, group, status
+from tests.mtp.pages import printed
 
 SCAN = b"%PDF-1.4 a scan"
-
-
-def printed(person, request):
-    pages = PdfReader(io.BytesIO(person.web.get(f"/requests/{request.pk}/pdf/").content)).pages
-    return " ".join(
-        " ".join(page.extract_text() for page in pages).translate({0x2068: None, 0x2069: None}).split()
-    )
 
 
 def test_the_pdf_holds_the_whole_record(cast):
@@ -28,7 +20,7 @@ def test_the_pdf_holds_the_whole_record(cast):
     for wanted in (
         "Exhibit 3",
         "1001",
-        "AAAA DDDD",
+        "Alpha AAAA Delta DDDD",
         "Cancel resting (O)",
         "Delta",
         "Compliance Officer",

@@ -77,7 +77,7 @@ def test_a_large_group_is_a_link_in_lists_and_whole_on_its_own_page(cast, set_ti
     approve(cast, enable(cast.alpha, " ".join(f"A{n}" for n in range(101))))
     listed = cast.alpha.web.get(f"/groups/?on={FRIDAY}")
     assert "A99" not in listed.text
-    link = re.search(r'href="([^"]+)">See all 101 accounts', listed.text)[1]
+    link = re.search(r'href="([^"]+)"\s*>See all 101 accounts', listed.text)[1]
     assert "A98 A99" in cast.alpha.web.get(link).text
 
 

@@ -3,16 +3,28 @@
 import random
 from contextlib import suppress
 from datetime import date, timedelta
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
 from core import calendar, clock
 from core import services as core
 from core.errors import Conflict, NotFound
-from mtp import services, staging
-from mtp.models import DefaultAction, Group, Membership, Request, in_force
+from mtp import history, services, staging
+from mtp.models import (
+    DefaultAction,
+    Group,
+    Membership,
+    Placement,
+    Request,
+    Revision,
+    Signature,
+    TouchedAccount,
+    in_force,
+)
 from tests.mtp.filing import approve, disable, enable, group
 
 OWNERS = {"AAAA": "alpha", "BBBB": "alpha", "CCCC": "alpha", "DDDD": "delta", "WXYZ": "omega"}
@@ -59,6 +71,23 @@ def naive_groups(requests, day):
     ]
 
 
+def assert_each_has_its_request(cast, requests, day, groups):
+    """The recorded request behind each group and account is the last one without which it would differ."""
+    group_cause, account_cause, was = {}, {}, {}
+    for count, request in enumerate(requests, 1):
+        if request.effective_date <= day:
+            now = {each["id"]: each for each in naive_groups(requests[:count], day)}
+            group_cause |= {int(pk): request.pk for pk in now if now[pk] != was.get(pk)}
+            places = [{s: pk for pk in side for s in side[pk]["accounts"]} for side in (was, now)]
+            account_cause |= {s: request.pk for s in OWNERS if places[0].get(s) != places[1].get(s)}
+            was = now
+    ids = [int(each["id"]) for each in groups]
+    standings = history.standings(cast.ops.actor, ids, day)
+    assert [standings[pk].cause.request_id for pk in ids] == [group_cause[pk] for pk in ids]
+    placed = Placement.objects.filter(day__lte=day).order_by("pk").values_list("account__symbol", "request")
+    assert dict(placed) == account_cause
+
+
 def act_at_random(cast, rng, set_time):
     symbols = rng.sample(list(OWNERS), rng.randint(1, 3))
     person = getattr(cast, OWNERS[symbols[0]])
@@ -88,6 +117,36 @@ def act_at_random(cast, rng, set_time):
             set_time(f"{clock.today() + timedelta(days=1)}T{rng.choice(['03:00', '05:45', '10:00'])}")
 
 
+def assert_the_backfill_gives_the_same_records():
+    """Strips the requests to what a release stored, and runs the migration that fills the rest in."""
+
+    def records():
+        return [
+            list(
+                Revision.objects.order_by("group", "pk").values_list(
+                    "group", "request", "day", "effect", "size"
+                )
+            ),
+            list(
+                Placement.objects.order_by("account", "pk").values_list("account", "request", "day", "group")
+            ),
+            list(Request.objects.values_list("summary", "before_as_approved")),
+            list(Signature.objects.values_list("summary")),
+            list(TouchedAccount.objects.order_by("pk").values_list("shrinking_group")),
+        ]
+
+    backfill, kept = import_module("mtp.migrations.0005_backfill_provenance"), records()
+    backfill.forget_replay(apps, None)
+    Request.objects.update(summary="")
+    Request.objects.filter(kind="disable").update(before_as_approved=None)
+    Signature.objects.update(summary="", wording_version=None)
+    TouchedAccount.objects.update(shrinking_group=None)
+    backfill.replay_requests(apps, None)
+    backfill.summarize_requests(apps, None)
+    assert records() == kept
+    assert set(Signature.objects.exclude(signed_at=None).values_list("wording_version", flat=True)) == {1}
+
+
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.slow
 def test_the_rows_equal_a_replay_of_all_history_and_days_past_their_cut_off_never_change(
@@ -103,7 +162,9 @@ def test_the_rows_equal_a_replay_of_all_history_and_days_past_their_cut_off_neve
         for day in (clock.today() + timedelta(days=ahead) for ahead in (-1, 0, 1, 3, 30)):
             stored = staging.groups_for(day)
             assert stored.groups == naive_groups(requests, day)
+            assert_each_has_its_request(cast, requests, day, stored.groups)
             assert by_version.setdefault((day, stored.version), stored.groups) == stored.groups
             if clock.now() >= calendar.cut_off(day):
                 assert settled.setdefault(day, stored.groups) == stored.groups
     assert len(requests) > 3
+    assert_the_backfill_gives_the_same_records()

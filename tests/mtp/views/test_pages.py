@@ -181,7 +181,7 @@ def test_home_shows_groups_what_is_scheduled_and_what_waits_for_a_signature(cast
     leaving, to_sign = disable(cast.alpha, "BBBB"), enable(cast.delta, "CCCC DDDD")
     under_way = enable(cast.alpha, "CCCC")
     home = cast.viewer.web.get("/home/").context
-    assert [(shown.accounts, changes) for shown, changes in home["rows"]] == [(["AAAA", "BBBB"], True)]
+    assert [(row.shown.accounts, row.changes_later) for row in home["rows"]] == [(["AAAA", "BBBB"], True)]
     for name, request in {"scheduled": leaving, "to_sign": to_sign, "under_way": under_way}.items():
         assert [each.request for each in home[name]] == [request]
     assert home["coverage"].first_uncovered == ["CCCC"]
@@ -192,7 +192,9 @@ def test_a_groups_page_shows_each_period(cast, standing):
     disable(cast.alpha, "BBBB")
     disable(cast.alpha, "AAAA", start="2013-12-03")
     history = cast.alpha.web.get(f"/groups/{pk}/").context["history"]
-    assert [(str(period.from_day), str(period.last_day), shown.accounts) for period, shown in history] == [
+    assert [
+        (str(period.from_day), str(period.last_day), shown.accounts) for period, shown, *_ in history
+    ] == [
         (FRIDAY, MONDAY, ["AAAA"]),
         ("2013-11-26", "2013-11-28", ["AAAA", "BBBB"]),
     ]
