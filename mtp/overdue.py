@@ -10,12 +10,12 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from django.db.models import Max, OuterRef, Subquery
+from django.db.models import F, Max, OuterRef, Subquery
 
 from core import calendar
 from core.models import Closure
 from mtp import dates
-from mtp.models import UNDECIDED, Request, TouchedAccount
+from mtp.models import UNDECIDED, Request, Revision, TouchedAccount
 
 
 class Overdue(NamedTuple):
@@ -64,8 +64,12 @@ def _days_past_cut_off(first: date, now: datetime) -> list[date]:
 
 
 def _last_other_change(request_ids: Iterable[int]) -> dict[int, date]:
-    """For each request, the last effective date of any other that touches one of its accounts."""
-    others = TouchedAccount.objects.filter(account=OuterRef("account"), request__effective_date__isnull=False)
-    last = others.order_by("-request__effective_date").values("request__effective_date")[:1]
+    """For each request, the last day on which another changes a group of one of its accounts."""
+    revisions = Revision.objects.filter(
+        group__memberships__account=OuterRef("account"),
+        group__memberships__from_day__lte=F("day"),
+        group__memberships__until_day__gte=F("day"),
+    )
+    last = revisions.order_by("-day").values("day")[:1]
     touched = TouchedAccount.objects.filter(request__in=list(request_ids)).values_list("request")
     return {pk: day for pk, day in touched.annotate(day=Max(Subquery(last))) if day}

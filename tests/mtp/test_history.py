@@ -1,4 +1,4 @@
-"""From a group or an account on a day to the request that made it so, and from a request to what replaced it."""
+"""From a group or an account on a day to the request that made it so, and on to what replaced that."""
 
 import re
 from datetime import date
@@ -6,7 +6,6 @@ from datetime import date
 import pytest
 
 from accounts import services as accounts
-from accounts.models import TradingAccount
 from mtp import history, services
 from mtp.models import Request
 from tests.mtp.filing import FRIDAY, MONDAY, TUESDAY, WEDNESDAY, approve, disable, enable, group
@@ -126,7 +125,7 @@ def test_every_day_of_an_account_and_a_group_leads_to_its_request(cast, standing
 
 def test_a_closed_account_leads_to_the_exchanges_own_request(cast, standing):
     pk = standing("AAAA BBBB")
-    accounts.close_account(cast.ops.actor, TradingAccount.objects.get(symbol="BBBB").symbol, reason="Unused")
+    accounts.close_account(cast.ops.actor, "BBBB", reason="Unused")
     closure = Request.objects.first()
     assert behind(cast.viewer, "/trading-accounts/BBBB/", FRIDAY) == [closure.pk]
     assert read(cast.viewer, closure)["summary"] == f"Disable MTP for BBBB, which leaves group {pk}."

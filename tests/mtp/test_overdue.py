@@ -29,7 +29,8 @@ def test_only_the_cut_offs_of_days_that_it_could_have_started_on_count(cast, set
 def test_it_is_marked_with_its_age_until_it_is_decided(cast, set_time):
     filed = enable(cast.alpha, "AAAA")
     set_time("2013-12-03T10:00")
-    told = "It has waited 6 days for a decision, and has missed 3 cut-offs. It could first have taken effect on Fri"
+    told = "It has waited 6 days for a decision, and has missed 3 cut-offs."
+    told += " It could first have taken effect on Friday 29 November 2013."
     assert told in words(cast.ops.web.get("/queue/"))
     assert told in words(cast.viewer.web.get(filed.get_absolute_url()))
     assert "Overdue: 6 days" in words(cast.viewer.web.get("/requests/"))

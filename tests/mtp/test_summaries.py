@@ -37,7 +37,8 @@ BEFORE = [state(1, "A B"), state(2, "C")]
         ),
         (
             [state(1, "A"), state(2, "B C")],
-            "Change group 1 so that it holds only A; change group 2 so that B moves in from group 1, and C stays.",
+            "Change group 1 so that it holds only A; "
+            "change group 2 so that B moves in from group 1, and C stays.",
         ),
         (
             [state(2, "C", "B"), state(1, "A B")],
