@@ -112,9 +112,9 @@ class Timetable:
         if self.day and not (settings.DEMO and calendar.trading_day_after(self.day) < day):
             EngineAlert.objects.create(
                 at=now,
-                text=f"The groups for {day} (version {groups.version}) had not been pushed by the open, "
+                text=f"The MTP groups for {day} (version {groups.version}) had not been pushed by the open, "
                 f"so the engine host of shard {self._shard} loaded them itself. "
-                "Check the Celery worker, beat and Redis.",
+                "They are right. Check the Celery worker, beat and Redis.",
             )
         return [engine_commands.groups(groups)]
 

@@ -43,8 +43,8 @@ def progress(status: dict[str, Any], snap: dict[str, Any] | None, now: datetime)
         )
     if cycle["accepting"]:
         return Progress(
-            f"Taking orders for about half a second, since {_in_words(cycle['started'])}.",
-            "The price is set, and any better quote at another market is taken.",
+            f"Taking orders, since {_in_words(cycle['started'])}.",
+            "After about half a second the price is set, and better quotes elsewhere are taken.",
             is_under_way=True,
             stage=ACCEPTANCE,
         )

@@ -63,7 +63,7 @@ def _engine(found: dict[int, dict[str, Any]]) -> Check:
         return Check(name, False, "Partly down", f"the securities of shard {', '.join(down)} cannot trade")
     count, session = sum(summary["orders"] for summary in found.values()), found[shards.FIRST]["session"]
     when = "exchange closed" if session == "closed" else f"{session} session"
-    return Check(name, True, "Running", f"{when}, {_count(count, 'open order')}")
+    return Check(name, True, "Running", f"{when}, {_count(count, 'order')}")
 
 
 def _count(number: int, noun: str) -> str:

@@ -134,7 +134,7 @@ def test_staff_follow_an_auction_and_firms_learn_only_that_it_is_on(routing, cas
     order(cast.delta, "DDDD", "sell", 2900, "100.03")
     order(cast.alpha, "AAAA", "buy", 3000, "100.03", flags=["start_snap"])
     assert statuses(cast.omega) == ["Auction", "Auction"]
-    assert "Now Taking orders for about half a second, since 10:00:00 CT." in panel(cast.regulator, "book")
+    assert "Now Taking orders, since 10:00:00 CT." in panel(cast.regulator, "book")
     public = messages.Query("public_book", "XYZ", 10)
     seen = (client.ask(public), panel(cast.omega, "depth"))
     assert ("An auction is on" in seen[1], "MTP does not apply" in seen[1]) == (True, True)
@@ -179,7 +179,7 @@ def test_in_a_browser_the_chosen_row_follows_the_book(routing, visit, cast, cloc
     book = cast.ops.web.get("/console/").context["panels"]["book"]
     for name, html in (("book", book), ("symbols", stale_list)):
         page.evaluate("data => source.onmessage({data})", f"{name}\n{html}")
-        assert page.locator("#symbols .chosen td").all_inner_texts()[1:6] == [
+        assert list(map(words, page.locator("#symbols .chosen td").all_text_contents()[1:6])) == [
             *("Auction", "100.01", "▲ +0.01%*", "–", "–")
         ]
     inspector.audit(page, "live_auction")
