@@ -1,8 +1,10 @@
 """Filters orders and executions through the index that suits the filters, however long the list is.
 
 Each index is some filters' columns and then the time, so it gives a page in order and serves the dates too.
-Any other filter is tested on the rows that it gives. PostgreSQL chooses the index from its statistics. SQLite
-has none, and would as soon walk a firm's million rows as one account's hundred, so it is left no choice.
+The columns of other filters follow, so that a list is counted from the index alone.
+
+PostgreSQL chooses the index from its statistics. SQLite has none, and would as soon walk a firm's million
+rows as one account's hundred, so it is left no choice.
 """
 
 from collections.abc import Mapping, Sequence

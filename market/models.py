@@ -197,11 +197,13 @@ class Order(models.Model):
                 name="open_orders_of_firm",
             ),
             # For the list's filters: see market.indexes.
-            models.Index(fields=["firm", "status", "at", "seq"], name="orders_by_firm_status"),
-            models.Index(fields=["firm", "symbol", "at", "seq"], name="orders_by_firm_symbol"),
-            models.Index(fields=["symbol", "at", "seq"], name="orders_by_symbol"),
-            models.Index(fields=["account", "at", "seq"], name="orders_by_account"),
-            models.Index(fields=["account", "symbol", "at", "seq"], name="orders_by_account_symbol"),
+            models.Index(fields=["status", "firm", "at", "seq"], name="orders_by_firm_status"),
+            models.Index(fields=["firm", "symbol", "at", "seq", "status"], name="orders_by_firm_symbol"),
+            models.Index(fields=["symbol", "at", "seq", "status"], name="orders_by_symbol"),
+            models.Index(fields=["account", "at", "seq", "firm", "status"], name="orders_by_account"),
+            models.Index(
+                fields=["account", "symbol", "at", "seq", "firm", "status"], name="orders_by_account_symbol"
+            ),
             models.Index(
                 fields=["cross_seller", "at", "seq"],
                 condition=models.Q(cross_seller__isnull=False),
@@ -356,12 +358,17 @@ class Execution(models.Model):
             models.Index(fields=["order"], name="executions_by_order"),
             # For the list's filters: see market.indexes.
             models.Index(fields=["at", "id"], name="executions_by_time"),
-            models.Index(fields=["firm", "at", "id"], name="executions_by_firm"),
-            models.Index(fields=["firm", "side", "at", "id"], name="executions_by_firm_side"),
-            models.Index(fields=["firm", "symbol", "at", "id"], name="executions_by_firm_symbol"),
-            models.Index(fields=["symbol", "at", "id"], name="executions_by_symbol"),
-            models.Index(fields=["account", "at", "id"], name="executions_by_account"),
-            models.Index(fields=["account", "symbol", "at", "id"], name="executions_by_account_symbol"),
+            models.Index(fields=["firm", "at", "id", "how"], name="executions_by_firm"),
+            models.Index(fields=["side", "firm", "at", "id", "how"], name="executions_by_firm_side"),
+            models.Index(
+                fields=["firm", "symbol", "at", "id", "side", "how"], name="executions_by_firm_symbol"
+            ),
+            models.Index(fields=["symbol", "at", "id", "side", "how"], name="executions_by_symbol"),
+            models.Index(fields=["account", "at", "id", "firm", "side", "how"], name="executions_by_account"),
+            models.Index(
+                fields=["account", "symbol", "at", "id", "firm", "side", "how"],
+                name="executions_by_account_symbol",
+            ),
             models.Index(
                 fields=["how", "firm", "at", "id"],
                 condition=~models.Q(how="book"),

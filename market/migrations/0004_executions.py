@@ -108,23 +108,27 @@ class Migration(migrations.Migration):
         migrations.RunPython(fill, migrations.RunPython.noop),
         migrations.AddIndex(
             model_name="order",
-            index=models.Index(fields=["firm", "status", "at", "seq"], name="orders_by_firm_status"),
+            index=models.Index(fields=["status", "firm", "at", "seq"], name="orders_by_firm_status"),
         ),
         migrations.AddIndex(
             model_name="order",
-            index=models.Index(fields=["firm", "symbol", "at", "seq"], name="orders_by_firm_symbol"),
+            index=models.Index(
+                fields=["firm", "symbol", "at", "seq", "status"], name="orders_by_firm_symbol"
+            ),
         ),
         migrations.AddIndex(
             model_name="order",
-            index=models.Index(fields=["symbol", "at", "seq"], name="orders_by_symbol"),
+            index=models.Index(fields=["symbol", "at", "seq", "status"], name="orders_by_symbol"),
         ),
         migrations.AddIndex(
             model_name="order",
-            index=models.Index(fields=["account", "at", "seq"], name="orders_by_account"),
+            index=models.Index(fields=["account", "at", "seq", "firm", "status"], name="orders_by_account"),
         ),
         migrations.AddIndex(
             model_name="order",
-            index=models.Index(fields=["account", "symbol", "at", "seq"], name="orders_by_account_symbol"),
+            index=models.Index(
+                fields=["account", "symbol", "at", "seq", "firm", "status"], name="orders_by_account_symbol"
+            ),
         ),
         migrations.AddIndex(
             model_name="order",
@@ -144,27 +148,34 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="execution",
-            index=models.Index(fields=["firm", "at", "id"], name="executions_by_firm"),
+            index=models.Index(fields=["firm", "at", "id", "how"], name="executions_by_firm"),
         ),
         migrations.AddIndex(
             model_name="execution",
-            index=models.Index(fields=["firm", "side", "at", "id"], name="executions_by_firm_side"),
+            index=models.Index(fields=["side", "firm", "at", "id", "how"], name="executions_by_firm_side"),
         ),
         migrations.AddIndex(
             model_name="execution",
-            index=models.Index(fields=["firm", "symbol", "at", "id"], name="executions_by_firm_symbol"),
+            index=models.Index(
+                fields=["firm", "symbol", "at", "id", "side", "how"], name="executions_by_firm_symbol"
+            ),
         ),
         migrations.AddIndex(
             model_name="execution",
-            index=models.Index(fields=["symbol", "at", "id"], name="executions_by_symbol"),
+            index=models.Index(fields=["symbol", "at", "id", "side", "how"], name="executions_by_symbol"),
         ),
         migrations.AddIndex(
             model_name="execution",
-            index=models.Index(fields=["account", "at", "id"], name="executions_by_account"),
+            index=models.Index(
+                fields=["account", "at", "id", "firm", "side", "how"], name="executions_by_account"
+            ),
         ),
         migrations.AddIndex(
             model_name="execution",
-            index=models.Index(fields=["account", "symbol", "at", "id"], name="executions_by_account_symbol"),
+            index=models.Index(
+                fields=["account", "symbol", "at", "id", "firm", "side", "how"],
+                name="executions_by_account_symbol",
+            ),
         ),
         migrations.AddIndex(
             model_name="execution",
