@@ -190,7 +190,10 @@ def receipt(request: HttpRequest, actor: Actor, key: str) -> HttpResponse:
         "email": email,
         "invitation": next(iter(invitation_mail.with_status(list(invited))), None),
         "invitation_days": invitations.LIFE.days,
-        "has_second_operator": confirmations.counted_operators().count() > 1,
+        "has_second_operator": max(
+            confirmations.counted_operators().count(), confirmations.active_operators().count()
+        )
+        > 1,
     }
     return render(request, "accounts/onboarding/receipt.html", context)
 

@@ -95,7 +95,8 @@ class SublevelForm(forms.Form):
 @page
 def account_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     def find(q: str, status: str, firm: Firm | None = None) -> QuerySet:
-        wanted = matching(q, "symbol", "description", "permit__number", "permit__firm__name")
+        by_firm = ["permit__firm__name"] if actor.is_staff else []
+        wanted = matching(q, "symbol", "description", "permit__number", *by_firm)
         accounts = firm_overview.accounts_in_order(actor, actor.firm or firm)
         return accounts.filter(wanted, STANDINGS[status]).alias(standing=STANDING)
 
