@@ -19,7 +19,7 @@ from surveillance.review_content import STATEMENT
 
 
 def symbol_filter(label: str | None = None) -> forms.CharField:
-    widget = forms.TextInput(attrs={"size": 8, "autocapitalize": "characters", "spellcheck": "false"})
+    widget = forms.TextInput(attrs={"size": 6, "autocapitalize": "characters", "spellcheck": "false"})
     return forms.CharField(label=label, max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=widget)
 
 

@@ -29,7 +29,9 @@ from surveillance.models import ALL_TIME, PREVENTED, WHOLE_VENUE, FirmMatch, Led
 
 # Of trades, and as many prevented matches. On SQLite each transaction holds up the engine host.
 ROWS_PER_TRANSACTION = 500
-TRANSACTIONS_PER_REQUEST = 20
+# A request that meets a backlog stops at whichever of these comes first.
+TRANSACTIONS_PER_REQUEST = 40
+SECONDS_PER_REQUEST = 3
 PAUSE_SECONDS = 0.01
 
 # The ids of the last trade and the last prevented match.
@@ -40,20 +42,20 @@ _SOURCES: tuple[type[Trade], type[PreventedMatch]] = (Trade, PreventedMatch)
 def catch_up() -> None:
     """Takes in all that is in the projections. This is the sweep's work."""
     lag.catch_up()
-    _read(most_transactions=None)
+    _read()
 
 
 def refresh() -> None:
     """Catches up for a reader. If a backlog is left, a page says so and a program is refused."""
     lag.refresh()
-    if not _read(TRANSACTIONS_PER_REQUEST if lag.in_request() else None) and (oldest := _oldest_unread()):
+    if not _read() and (oldest := _oldest_unread()):
         lag.note_out_of_date(clock.now() - oldest)
 
 
 def require_current(consequence: str) -> None:
     """Catches up for a caller that must not act on old figures, or raises with the consequence."""
     lag.require_current(consequence)
-    if not _read(TRANSACTIONS_PER_REQUEST if lag.in_request() else None):
+    if not _read():
         raise lag.ProjectionsBehind(
             f"The portal is still reading the latest trades, so {consequence}. Try again shortly."
         )
@@ -71,15 +73,15 @@ def _oldest_unread() -> datetime | None:
     return min(filter(None, firsts), default=None)
 
 
-def _read(most_transactions: int | None) -> bool:
+def _read() -> bool:
     """Reads towards the rows that are newest now. Returns whether it got there.
 
     One projector writes at a time, so ids are in the order of their commits and none appears behind us.
     """
     target = [model.objects.values_list("id", flat=True).first() or 0 for model in _SOURCES]
-    done = 0
+    done, give_up_at = 0, time.monotonic() + SECONDS_PER_REQUEST
     while any(map(operator.lt, reached := _position(), target)):
-        if done == most_transactions:
+        if lag.in_request() and (done == TRANSACTIONS_PER_REQUEST or time.monotonic() > give_up_at):
             return False
         if done:
             time.sleep(PAUSE_SECONDS)

@@ -7,7 +7,7 @@ from surveillance.models import Reason, SelfTrade
 MEANINGS = {
     Reason.NO_GROUP: "The two accounts were not in one MTP group that day.",
     Reason.INACTIVE: "The incoming order was marked I, which switches MTP off for it.",
-    Reason.CAPACITY: "One order was for the firm itself (principal) and the other for a customer.",
+    Reason.CAPACITY: "One was a principal order, and the other an agency or riskless principal order.",
     Reason.SUBLEVEL: "The incoming order had a sublevel that the resting order did not have.",
     Reason.CROSS: "One order both bought and sold. MTP does not apply to a cross.",
     Reason.AUCTION: "The orders met in a SNAP auction, where MTP does not apply.",
@@ -54,7 +54,7 @@ def _sentence(found: SelfTrade, reason: Reason) -> str:
             )
             return (
                 f"{found.buy_account} bought as {bought} and {found.sell_account} sold as {sold}. "
-                "MTP lets a principal order trade with a customer's."
+                "MTP never stops a principal order from trading with another kind."
             )
         case Reason.SUBLEVEL:
             theirs = resting.terms.get("sublevel")

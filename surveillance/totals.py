@@ -13,7 +13,7 @@ from surveillance.models import PREVENTED, DayCount, Reason
 # A chart has a bar for each day up to this span, then for each month up to that, and then for each year.
 MAX_DAYS = 62
 MAX_MONTHS = 48
-MAX_LABELS = 5
+MAX_LABELS = 4
 MAX_GRID_LINES = 4
 # Of a period's width: each of its two bars. The widest is a share of the whole chart.
 BAR_WIDTH = 0.38

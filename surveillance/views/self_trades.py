@@ -60,10 +60,10 @@ PAIR_SORTS = {
 def overview(request: HttpRequest, actor: Actor) -> HttpResponse:
     filters = SelfTradeFilters(actor, request.GET)
     ledger.refresh()
-    context: dict[str, Any] = {}
+    context: dict[str, Any] = {"is_browsing": "sort" in request.GET or "page" in request.GET}
     if filters.is_valid() and not asks_for_export(request):
         criteria = selectors.Criteria.of(actor, **filters.cleaned_data)
-        context = _summary(criteria) | {"pairs_query": _pairs_query(actor, criteria)}
+        context |= _summary(criteria) | {"pairs_query": _pairs_query(actor, criteria)}
         context["advice"] = None if actor.is_staff else proposals.advice_for(actor)
     return show_list(
         request,

@@ -80,7 +80,7 @@ def test_each_is_explained_by_the_groups_of_its_own_day(host, cast, set_time):
             "capacity",
             False,
             "AAAA bought as riskless principal and BBBB sold as principal. "
-            "MTP lets a principal order trade with a customer's.",
+            "MTP never stops a principal order from trading with another kind.",
         ),
         ("cross", False, "One order both bought and sold. MTP does not apply to a cross."),
     ]
