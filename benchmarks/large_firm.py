@@ -16,7 +16,7 @@ from core import audit, calendar, clock
 from core.bulk import Insert
 from market.models import Execution, Order, PreventedMatch, Trade
 from mtp import selectors, services
-from surveillance import detection
+from surveillance import ledger
 
 FIRST_DAY, LAST_DAY = date(2013, 12, 2), date(2014, 2, 19)
 SYMBOLS = ["ACME", "BOLT", "LAKE", "PRAI", "XYZ"]
@@ -113,7 +113,7 @@ def seed(accounts: int, executions: int) -> dict[str, Any]:
     large_request = _enable(alpha, [symbols[accounts * 3 // 5 : accounts * 4 // 5]])
     clock.set_demo_time(calendar.at(LAST_DAY, time(13)))
     _trade(firm, symbols, executions)
-    detection.catch_up()
+    ledger.catch_up()
     with transaction.atomic():
         change = audit.Change("account.changed", "A1", firm_ids=[firm.pk])
         audit.record_all(alpha, [change] * (executions // EXECUTIONS_PER_AUDIT_ROW))

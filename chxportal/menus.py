@@ -7,6 +7,7 @@ from accounts.actors import Actor
 from accounts.selectors import unread_count
 from bulletins import selectors as bulletins
 from chxportal import waiting
+from surveillance import selectors as surveillance
 
 
 class Link(NamedTuple):
@@ -37,17 +38,19 @@ TRADING = [
     Link("Executions", "market:executions"),
     Link("Routing", "market:routing"),
 ]
-COMPLIANCE = [
+SELF_TRADES = [
+    Link("Self-trades", "surveillance:self_trades"),
     Link("Prevented matches", "surveillance:prevented"),
-    Link("Audit trail", "accounts:audit"),
 ]
+REVIEWS = Link("Monthly reviews", "surveillance:reviews")
+AUDIT = Link("Audit trail", "accounts:audit")
 BULLETINS = Link("Bulletins", "bulletins:list")
 
 FOR_VISITORS: Menu = {"Bulletins": [BULLETINS]}
 FOR_FIRMS: Menu = {
     "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices", count=unread_count)],
     "MTP": [Link("Requests", "mtp:requests", count=waiting.requests_to_sign), *MTP],
-    "Compliance": COMPLIANCE,
+    "Compliance": [*SELF_TRADES, REVIEWS._replace(count=surveillance.waiting_count), AUDIT],
     "Trading": [
         Link("Order ticket", "market:ticket", lambda actor: actor.may_trade),
         Link("Market", "market:market"),
@@ -97,9 +100,11 @@ FOR_STAFF: Menu = {
         ),
     ],
     "Compliance": [
-        Link("Alerts", "surveillance:alerts", lambda actor: actor.is_regulation),
+        Link("Alerts", "surveillance:alerts", lambda actor: actor.is_regulation, surveillance.waiting_count),
         Link("Related trades", "surveillance:trades", lambda actor: actor.is_regulation),
-        *COMPLIANCE,
+        *SELF_TRADES,
+        REVIEWS,
+        AUDIT,
     ],
     "Bulletins": [BULLETINS, Link("Drafts", "bulletins:drafts", count=bulletins.waiting_count)],
 }

@@ -1,4 +1,9 @@
-// Keeps the demo banner's clock running. Every page works without this file.
+// Small comforts for any page. Every page works without this file.
+
+// Makes Back and Reload fetch this address again. For the answer to a form, they would offer to send it twice.
+if (document.body.dataset.method === "POST") history.replaceState(history.state, "", location.href);
+
+// Keeps the demo banner's clock running.
 const clock = document.getElementById("exchange-now");
 if (clock) {
   const offset = Date.parse(clock.dateTime) - Date.now();

@@ -1,5 +1,6 @@
 """A firm's home page."""
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -10,7 +11,8 @@ from core import clock
 from mtp import selectors
 from mtp.display import coverage
 from mtp.display.home_panels import due, on_home
-from mtp.display.reviews import reviews
+from mtp.display.listings import Listing, light, listings
+from mtp.models import Request
 from mtp.views.groups import group_rows
 
 MAX_ON_HOME = 10
@@ -26,10 +28,14 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     groups = selectors.groups_of(actor, now.date())
     to_sign = selectors.awaiting_signature_of(actor)
     under_way = selectors.requests_of(actor).filter(selectors.undecided(now), effective_date=None)
+
+    def first(requests: QuerySet[Request]) -> list[Listing]:
+        return listings(actor, light(requests)[:MAX_ON_HOME], now)
+
     context = {
-        "to_sign": reviews(actor, to_sign[:MAX_ON_HOME], now),
-        "under_way": reviews(actor, under_way.exclude(pk__in=to_sign)[:MAX_ON_HOME], now),
-        "scheduled": reviews(actor, selectors.scheduled_for(actor, now)[:MAX_ON_HOME], now),
+        "to_sign": first(to_sign),
+        "under_way": first(under_way.exclude(pk__in=to_sign)),
+        "scheduled": first(selectors.scheduled_for(actor, now)),
         "rows": group_rows(actor, groups[:MAX_ON_HOME], now.date()),
         "group_count": groups.count(),
         "coverage": coverage.totals(actor, now.date(), MAX_UNCOVERED_ON_HOME),

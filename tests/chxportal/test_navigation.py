@@ -103,3 +103,12 @@ def test_the_header_passes_axe_with_its_menu_open_or_shut(visit, cast, settings)
     page.keyboard.press("Escape")
     expect(page.get_by_role("button", name="Sign out")).to_be_hidden()
     assert inspector.faults == []
+
+
+def test_back_to_a_form_that_had_errors_shows_the_form(visit, cast):
+    page = visit(cast.alpha, "/sublevels/new/")
+    page.get_by_role("main").get_by_role("button").click()
+    expect(page.get_by_text("There is a problem")).to_be_visible()
+    page.goto("/home/")
+    page.go_back()
+    expect(page.get_by_role("main").get_by_label("Account")).to_be_visible()
