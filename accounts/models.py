@@ -19,7 +19,7 @@ ACCOUNT_SYMBOL = RegexValidator(
 PERMIT_NUMBER = RegexValidator(r"^[A-Z0-9-]+\Z", "Use capital letters, digits and hyphens.")
 MAX_PHONE_LENGTH = 40
 PHONE = RegexValidator(
-    r"^\+?[0-9 ().-]*[0-9][0-9 ().-]*(?:(?:x|ext\.?) ?[0-9]+)?\Z",
+    r"^\+?[ ().-]*[0-9][0-9 ().-]*(?:(?:x|ext\.?) ?[0-9]+)?\Z",
     "Enter a telephone number, such as +1 312 555 0100 x12.",
 )
 

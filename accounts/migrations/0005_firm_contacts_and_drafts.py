@@ -51,7 +51,7 @@ class Migration(migrations.Migration):
                 max_length=40,
                 validators=[
                     django.core.validators.RegexValidator(
-                        "^\\+?[0-9 ().-]*[0-9][0-9 ().-]*(?:(?:x|ext\\.?) ?[0-9]+)?\\Z",
+                        "^\\+?[ ().-]*[0-9][0-9 ().-]*(?:(?:x|ext\\.?) ?[0-9]+)?\\Z",
                         "Enter a telephone number, such as +1 312 555 0100 x12.",
                     )
                 ],
