@@ -75,7 +75,9 @@ def _readable_groups(listed: Any) -> list[dict[str, Any]]:
     if not isinstance(listed, list) or len(listed) > validation.MAX_ACCOUNTS:
         return []
     groups = [each if isinstance(each, dict) else {} for each in listed]
-    symbols = [each["accounts"] if isinstance(each.get("accounts"), list) else [] for each in groups]
+    symbols: list[Any] = [
+        each["accounts"] if isinstance(each.get("accounts"), list) else [] for each in groups
+    ]
     if sum(map(len, symbols)) > validation.MAX_ACCOUNTS:
         return []
     return [
@@ -102,7 +104,7 @@ def _add_to_groups(errors: Any, faults: list[ServiceError]) -> None:
     for fault in faults:
         if place := validation.place_of(fault):
             index, part = place
-            added.setdefault((index, "accounts" if part == "own" else part), []).append(fault.message)
+            added.setdefault((index, "accounts" if part == "own" else part), []).extend(fault.messages)
     for (index, part), messages in added.items():
         if isinstance(of_group := errors.setdefault(index, {}), dict):
             of_group.setdefault(part, messages)

@@ -74,7 +74,8 @@ class Drafts:
         stored: dict[str, Any] | None = cache.get(self._key(name)) if is_name(name) else None
         if stored is None:
             return None
-        return Draft(**stored | {"entries": [Entry(**each) for each in stored["entries"]]})
+        entries = [Entry(**each) for each in stored.pop("entries")]
+        return Draft(entries, **stored)
 
     def save(self, drafts: dict[str, Draft]) -> None:
         """Stores pages by their names."""

@@ -96,7 +96,7 @@ def enable_entry(actor: Actor, query: QueryDict) -> Filled:
     shared = Membership.objects.filter(in_force(selectors.EVENTUALLY), beside_own, account=OuterRef("pk"))
     visible = Q(permit__firm=actor.firm) | Exists(shared)
     symbols, left_out = _named(query, TradingAccount.objects.filter(visible, closed_at=None))
-    entry = Entry.of(own_group(actor, query["group"])) if "group" in query else Entry()
+    entry = Entry.of(own_group(actor, query.get("group", ""))) if "group" in query else Entry()
     entry.own = sorted({*entry.own, *symbols})
     if (action := query.get("action", "").upper()) in Action.values:
         entry.default_action = action
@@ -109,7 +109,7 @@ def disable_entry(actor: Actor, query: QueryDict, today: date) -> Filled:
     symbols, left_out = _named(query, own)
     if "group" in query:
         members = Membership.objects.filter(
-            group=_number(query["group"]), until_day__gt=today, account__permit__firm=actor.firm
+            group=_number(query.get("group", "")), until_day__gt=today, account__permit__firm=actor.firm
         )
         if not (in_group := set(members.values_list("account__symbol", flat=True))):
             raise NotFound(NOT_OWN_GROUP)

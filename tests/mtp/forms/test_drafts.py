@@ -3,9 +3,10 @@
 import pytest
 
 from mtp.forms import drafts
-from tests.cast import Person
+from mtp.models import Request
+from tests.cast import PASSWORD, Person
 from tests.mtp.forms.support import pairs, shown
-from tests.mtp.pages import DISABLE, ENABLE, words
+from tests.mtp.pages import DISABLE, ENABLE, signed, words
 
 
 def press(web, page, step, **typed):
@@ -65,3 +66,12 @@ def test_a_start_more_than_30_days_ahead_gets_a_warning(cast, standing, path):
 
     assert "days from now" not in check("") + check("2013-12-27")
     assert "That is 370 days from now" in check("2014-12-02")
+
+
+def test_signing_carries_on_after_the_password_is_asked_for_again(cast, settings):
+    settings.STRICT_SIGN_IN = True
+    web = signed_in(cast.alpha, minutes_ago=16)
+    check = web.get(press(web, web.get(f"{ENABLE}?accounts=AAAA&action=N"), "check"))
+    asked = web.post(ENABLE, signed(check))
+    assert not Request.objects.exists()
+    assert web.post(asked.url, {"password": PASSWORD}).url == f"/requests/{Request.objects.get().pk}/receipt/"
