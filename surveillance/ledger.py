@@ -36,7 +36,8 @@ PAUSE_SECONDS = 0.01
 
 # The ids of the last trade and the last prevented match.
 Position = tuple[int, int]
-_SOURCES: tuple[type[Trade], type[PreventedMatch]] = (Trade, PreventedMatch)
+Source = type[Trade] | type[PreventedMatch]
+_SOURCES: list[Source] = [Trade, PreventedMatch]
 
 
 def catch_up() -> None:
@@ -110,7 +111,7 @@ def _advance(reached: Position) -> None:
             position.save()
 
 
-def _end_of_batch(model: type[Trade] | type[PreventedMatch], reached: int) -> int:
+def _end_of_batch(model: Source, reached: int) -> int:
     ids = model.objects.filter(id__gt=reached).order_by("id").values_list("id", flat=True)
     return max(ids[:ROWS_PER_TRANSACTION], default=reached)
 
