@@ -8,11 +8,11 @@ from datetime import date, datetime, time
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from django.db.models import OuterRef, Subquery
+from django.db import connection
 
 import engine
 from core import calendar
-from market.models import DayTotal, Security, Trade
+from market.models import Trade
 
 HUNDREDTH = Decimal("0.01")
 
@@ -61,27 +61,34 @@ class DayPrice:
         return {"up": "+", "down": "\N{MINUS SIGN}", "flat": ""}[self.direction]
 
 
+# In SQL, since the console asks seven times a second. `symbol >=` holds PostgreSQL to the index by symbol,
+# where `=` would let it walk every trade from the first.
+_DAY_PRICES = """
+    SELECT s.symbol, today.last_price, COALESCE(today.volume, 0), COALESCE(today.prevented, 0),
+        CASE
+            WHEN prior.id IS NOT NULL THEN prior.last_price
+            WHEN today.last_price IS NOT NULL
+                THEN (SELECT price FROM market_trade WHERE symbol >= s.symbol ORDER BY symbol, id LIMIT 1)
+        END,
+        prior.day
+    FROM market_security s
+    LEFT JOIN market_daytotal today ON today.symbol = s.symbol AND today.day = %s
+    LEFT JOIN market_daytotal prior ON prior.id = (
+        SELECT id FROM market_daytotal
+        WHERE symbol = s.symbol AND day < %s AND last_price IS NOT NULL ORDER BY day DESC LIMIT 1
+    )
+    WHERE s.symbol IN ({})
+"""
+
+
 def on_day(day: date, symbols: list[str]) -> dict[str, DayPrice]:
-    """The day's figures for each symbol. No query reads more than a row or two for each."""
-    before = DayTotal.objects.filter(symbol=OuterRef("symbol"), day__lt=day, last_price__isnull=False)
-    latest_before = Subquery(before.order_by("-day").values("pk")[:1])
-    close_ids = Security.objects.filter(symbol__in=symbols).order_by().values(close=latest_before)
-    closes = {each.symbol: each for each in DayTotal.objects.filter(pk__in=close_ids)}
-    totals = {each.symbol: each for each in DayTotal.objects.filter(day=day, symbol__in=symbols)}
-    firsts = _first_prices([symbol for symbol in totals if symbol not in closes])
-    found = {}
-    for symbol in symbols:
-        total, close = totals.get(symbol) or DayTotal(), closes.get(symbol)
-        base, closed_on = (close.last_price, close.day) if close else (firsts.get(symbol), None)
-        found[symbol] = DayPrice(total.last_price, total.volume, total.prevented, base, closed_on)
+    """The day's figures for each symbol."""
+    found = dict.fromkeys(symbols, DayPrice())
+    if symbols:
+        with connection.cursor() as cursor:
+            cursor.execute(_DAY_PRICES.format(", ".join(["%s"] * len(symbols))), [day, day, *symbols])
+            found |= {symbol: DayPrice(*figures) for symbol, *figures in cursor.fetchall()}
     return found
-
-
-def _first_prices(symbols: list[str]) -> dict[str, int | None]:
-    if not symbols:
-        return {}
-    first = Subquery(Trade.objects.filter(symbol=OuterRef("symbol")).order_by("id").values("price")[:1])
-    return dict(Security.objects.filter(symbol__in=symbols).values_list("symbol", first))
 
 
 class Print(NamedTuple):
