@@ -43,6 +43,8 @@ def _parse(text: str) -> list[Token]:
     for token in tokens:
         if token.tag == "h1":  # The page has one already.
             token.tag = "h2"
+        elif token.type == "hr" and token.markup.startswith("*"):
+            token.type = "omission"  # In a rule's text, asterisks stand for what is left out.
     return _without_empty_headers(tokens)
 
 
@@ -71,6 +73,8 @@ def _own_html(token: Token, with_anchors: bool) -> str | None:
     match token.type:
         case "mark_start" | "mark_end":
             return token.content
+        case "omission":
+            return '<div class="omission">* * *</div>'
         case "table_open":
             return '<div class="scroll" tabindex="0" role="group" aria-label="Table"><table>'
         case "table_close":
@@ -194,7 +198,7 @@ def _plain(node: Node) -> str:
             return inner if inner == text.removeprefix("mailto:") else f"{inner} ({text})"
         case "blockquote":
             return indent(inner, "  ")
-        case "hr":
+        case "hr" | "omission":
             return "* * *\n\n"
         case "bullet_list":
             return "".join(_item("-", part) for part in parts) + "\n"

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 from functools import cache
+from typing import NamedTuple
 
 import holidays
 from django.conf import settings
@@ -69,6 +70,29 @@ def opens_at(day: date) -> datetime:
 def close(day: date) -> time:
     """When the regular session ends."""
     return EARLY_CLOSE if day in _special_days(day.year, "half_day") else CLOSE
+
+
+class SpecialDay(NamedTuple):
+    """A weekday without the usual hours."""
+
+    day: date
+    reason: str
+    # The early end of the regular session. None if there is no trading.
+    closes_at: datetime | None = None
+    # By Trading Operations, beyond the US equity calendar.
+    is_declared: bool = False
+
+
+def special_days(since: date, until: date) -> list[SpecialDay]:
+    """The holidays, early closes and declared closures from one day to another, in order."""
+    found = {}
+    for year in range(since.year, min(until, LAST_DAY).year + 1):
+        for day, name in _special_days(year, "half_day").items():
+            found[day] = SpecialDay(day, name.partition(" (markets")[0], at(day, EARLY_CLOSE))
+        found |= {day: SpecialDay(day, name) for day, name in _special_days(year, "public").items()}
+    for closure in Closure.objects.filter(day__range=(since, until)):
+        found[closure.day] = SpecialDay(closure.day, closure.reason, is_declared=True)
+    return [found[day] for day in sorted(found) if since <= day <= until and day.weekday() < 5]
 
 
 def last_day_begun(moment: datetime) -> date:

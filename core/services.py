@@ -1,5 +1,6 @@
 """Writes that belong to no one app: closures of the exchange, the demo's clock and reference data."""
 
+import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
@@ -13,6 +14,7 @@ from core.actor import Acting
 from core.errors import Conflict, NotFound
 from core.hook import Hook
 from core.models import Closure, DemoClock
+from core.wording import long_day
 
 # Runs after a day is closed or opened again, with the actor and that day.
 calendar_changed: Hook[Callable[[Acting, date], object]] = Hook()
@@ -21,20 +23,33 @@ reference_saved: Hook[Callable[[Any, Any, models.Model], object]] = Hook()
 SECRET_FIELDS = {"password", "digest", "sign_in_epoch"}
 
 
-def _require_before_cut_off(day: date) -> None:
-    if clock.now() >= calendar.cut_off(day):
-        raise Conflict(f"The cut-off for {day} has passed, so that day can no longer be closed or opened.")
+def require_before_cut_off(day: date, now: datetime) -> None:
+    if now >= calendar.cut_off(day):
+        raise Conflict(
+            f"The cut-off for {long_day(day)} has passed, so that day can no longer be closed or opened."
+        )
+
+
+def check_closure(actor: Acting, *, day: date, reason: str) -> Closure:
+    """The closure, not yet saved, or the refusal that declaring it would meet."""
+    actor.require_operations()
+    closure = Closure(day=day, reason=" ".join(reason.split()))
+    closure.clean_fields()
+    if any(unicodedata.category(each) == "Cc" or each in "\ufffe\uffff" for each in closure.reason):
+        raise ValidationError({"reason": "Remove the control characters."})
+    if not calendar.is_trading_day(day):
+        raise ValidationError({"day": f"The exchange is already closed on {long_day(day)}."})
+    require_before_cut_off(day, clock.now())
+    return closure
 
 
 @transaction.atomic
 def declare_closure(actor: Acting, *, day: date, reason: str) -> Closure:
-    """Closes the exchange on a trading day whose cut-off has not passed."""
-    actor.require_operations()
-    closure = Closure(day=day, reason=reason.strip())
-    closure.clean_fields()
-    if not calendar.is_trading_day(day):
-        raise ValidationError({"day": f"The exchange is already closed on {day}."})
-    _require_before_cut_off(day)
+    """Closes the exchange on a trading day whose cut-off has not passed.
+
+    Through `calendar_changed`, requests move, every firm is told, and a bulletin is drafted.
+    """
+    closure = check_closure(actor, day=day, reason=reason)
     closure, created = Closure.objects.get_or_create(day=day, defaults={"reason": closure.reason})
     if created:
         calendar_changed.run(actor, day)
@@ -45,7 +60,7 @@ def declare_closure(actor: Acting, *, day: date, reason: str) -> Closure:
 @transaction.atomic
 def lift_closure(actor: Acting, *, day: date) -> None:
     actor.require_operations()
-    _require_before_cut_off(day)
+    require_before_cut_off(day, clock.now())
     if not Closure.objects.filter(day=day).delete()[0]:
         raise NotFound(f"No closure is declared for {day}.")
     calendar_changed.run(actor, day)

@@ -38,6 +38,7 @@ urlpatterns = [
     path("routing/error-positions/<int:position_id>/liquidate/", routing.liquidate, name="liquidate"),
     path("demo/auction/", routing.show_auction, name="show_auction"),
     path("calendar/", calendar.trading_calendar, name="calendar"),
+    path("calendar/close/", calendar.declare_closure, name="declare_closure"),
     path("calendar/<int:closure_id>/lift/", calendar.lift_closure, name="lift_closure"),
     path("demo/next-day/", calendar.next_day, name="next_day"),
 ]

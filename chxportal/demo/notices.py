@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bulletins import standard_text
+
 BULLETINS = [
     (
         "participant",
@@ -24,13 +26,16 @@ A change starts with a trading day, and **never on the day that we receive it**.
         "memorandum",
         "MTP does not replace supervision",
         """\
-MTP helps a firm avoid trading with itself. The firm still has to watch for wash trades.
+MTP helps a firm avoid trading with itself. The firm still has to watch for wash trades.[^1]
 
 Two orders of one group can trade when:
 
 - the incoming order is marked I;
-- one is principal and the other is not;
-- the incoming order has a sublevel that the resting order lacks.
+- one is a principal order, and the other is an agency or riskless principal order;
+- the incoming order has a sublevel that the resting order lacks;
+- they meet in a SNAP auction, or are the two sides of a cross. MTP does not apply there.
+
+[^1]: See Article 6, Rule 5, on supervision.
 """,
     ),
     (
@@ -41,6 +46,19 @@ A request counts as received when its last signature is given. Until then it wai
 each firm that has yet to sign.
 
 A firm can always take its own accounts out of a group, with no other signature.
+
+## A sample of a rule change
+
+Added text is underlined. Deleted text is in [brackets].
+
+* * *
+
+(a) A group is formed at the request of <del>the permit holder</del> <ins>every permit holder</ins> whose
+accounts it holds.[^1]
+
+<ins>(b) A permit holder may take its own accounts out of a group by itself.</ins>
+
+[^1]: This wording is made up for the demo.
 """,
     ),
     (
@@ -65,6 +83,9 @@ CIRCULAR: dict[str, Any] = {
     "symbol": "WATR",
     "issuer": "Sample Funds Trust",
     "listing_market": "Sample Listing Exchange",
-    "body": "The fund trades here under unlisted trading privileges, in all three sessions.\n\n"
-    "Read its prospectus before you recommend it, and give a copy to each customer who buys it.",
+    "issuer_website": "https://www.example.com",
+    "body": standard_text.CIRCULAR,
+    "contacts": [
+        {"name": "Market Regulation desk", "phone": "(312) 555-0101", "email": "regulator@example.com"}
+    ],
 }

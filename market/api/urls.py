@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from market.api import controls, mtp_check, orders, routing, status
+from market.api import calendar, controls, mtp_check, orders, routing, status
 
 urlpatterns = [
     path("orders/", orders.OrderList.as_view()),
@@ -25,6 +25,9 @@ urlpatterns = [
     path("error-positions/<int:id>/liquidate/", routing.liquidate),
     path("mtp-check/", mtp_check.MtpCheck.as_view()),
     path("books/<str:symbol>/", orders.Book.as_view()),
+    path("calendar/", calendar.Calendar.as_view()),
+    path("calendar/closures/", calendar.ClosureList.as_view()),
+    path("calendar/closures/<str:day>/", calendar.ClosureDetail.as_view()),
     path("status/", status.Status.as_view()),
     path("demo/clock/", status.DemoClock.as_view()),
 ]

@@ -1,16 +1,14 @@
-"""What the clock and the calendar do to requests."""
+"""What the clock does to requests."""
 
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 from django.db.models import F, QuerySet
 
 from accounts.actors import SYSTEM
 from core import calendar, clock
-from core.actor import Acting
-from core.errors import Conflict
 from mtp import dates, notices, selectors
 from mtp.models import Kind, Request, Status
-from mtp.schedule import memberships, version_lock
+from mtp.schedule import version_lock
 from mtp.services import steps
 
 WARNING_BEFORE_CLOSE = timedelta(hours=2)
@@ -64,31 +62,3 @@ def _is_near_deadline(request: Request, now: datetime) -> bool:
         <= now
         < calendar.cut_off(request.effective_date)
     )
-
-
-def follow_calendar(actor: Acting, day: date) -> None:
-    """Dates each scheduled request afresh, after `day` was closed or opened again."""
-    with version_lock.locked() as now:
-        # The caller checked this too, but before the wait for the lock.
-        if now >= calendar.cut_off(day):
-            raise Conflict(
-                f"The cut-off for {day} has passed, so that day can no longer be closed or opened."
-            )
-        version = version_lock.raise_version()
-        moved = []
-        for request in Request.objects.filter(effective_date__gte=day).order_by("pk"):
-            assert request.received_at is not None and request.effective_date is not None
-            # As if approved now, so that nothing moves to a day whose cut-off has passed.
-            new_date = dates.effective_day(
-                received=request.received_at, approved=now, start_date=request.start_date
-            )
-            if new_date != request.effective_date:
-                before, old_date = steps.audit_state(request), request.effective_date
-                steps.set_date(request, new_date, version)
-                steps.record(actor, "moved", request, before, why=f"The calendar changed for {day}.")
-                notices.moved(request, old_date, day)
-                moved.append(request)
-        memberships.rebuild(moved, now)
-        for request in moved:
-            if request.is_disable:
-                notices.leaving(request, now)

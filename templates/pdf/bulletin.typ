@@ -38,6 +38,7 @@
   else if kind == "code_inline" { raw(node.text) }
   else if kind == "fence" or kind == "code_block" { raw(node.text, block: true) }
   else if kind == "blockquote" { pad(left: 1.5em, inner()) }
+  else if kind == "omission" { block(width: 100%, align(center, "* * *")) }
   else if kind == "hr" { line(length: 100%, stroke: 0.5pt) }
   else if kind == "bullet_list" { list(..node.children.map(typeset)) }
   else if kind == "ordered_list" { enum(start: int(node.text), ..node.children.map(typeset)) }
@@ -55,7 +56,7 @@
 #for (place, part) in data.parts.enumerate() {
   pagebreak(weak: true)
   grid(columns: (1fr, auto), [*CHX Portal* \ #small[An independent implementation of public rules]],
-    align(right)[*#part.name* \ #part.from, #part.at])
+    align(right)[*#part.name* \ #small[#part.from, #part.at]])
   heading(part.title)
   if part.masthead.children.len() > 0 {
     block(width: 100%, inset: (y: 10pt), stroke: (y: 0.5pt + luma(150)), text(size: 9pt, typeset(part.masthead)))
@@ -71,8 +72,8 @@
     list(..data.contents.reports.map(report => report.name + ": " + report.day))
     for section in data.contents.sections {
       heading(level: 2, section.heading)
-      section.at("none")
-      list(..section.notices.map(notice => [*#notice.reference* #notice.title #small(notice.day)]))
+      if section.notices.len() == 0 { section.at("none") }
+      else { list(..section.notices.map(item => [*#item.reference* #item.title #small(item.day)])) }
     }
   }
   if part.contacts.len() > 0 {

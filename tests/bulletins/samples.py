@@ -50,7 +50,7 @@ A1. See the chart, and <u>read the filing</u>.[^1]
 [^4]: More is at <https://example.com/mtp>.
 """.format(
     rows="\n".join(
-        f"| {n} | AAAA | N | 1 | AAAA | <any> | 1 | Yes | Yes | Yes | Cancel incoming |" for n in range(1, 34)
+        f"| {n} | AAAA | N | 1 | AAAA | <any> | 1 | Yes | Yes | Yes | Cancel incoming |" for n in range(1, 50)
     )
 )
 CIRCULAR = {

@@ -27,6 +27,7 @@ def html(source):
             "<ins>a</ins><ul><li><ins>b</ins></li></ul>c",
             "[added: a\n\n- b]\n\nc",
         ),
+        ("* * *", '<div class="omission">* * *</div>', "* * *"),
         ("a<sup>1</sup>", "a<sup>1</sup>", "a^1"),
     ],
 )

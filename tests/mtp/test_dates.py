@@ -102,9 +102,9 @@ def test_a_closure_moves_a_change_to_the_next_open_day_and_the_firms_are_told(ca
     assert effective(request) == "2013-12-06"
     assert groups_on("2013-12-05") == []
     assert groups_on("2013-12-06") == ["AAAA DDDD N"]
-    assert (
-        told(cast.alpha)[-1] == told(cast.delta)[-1] == f"Request MTP-{request.pk} has a new effective date"
-    )
+    closed = "The exchange will be closed on Thursday 5 December 2013"
+    assert told(cast.alpha)[-1] == f"{closed}: request MTP-{request.pk} has a new effective date"
+    assert (told(cast.delta)[-1], told(cast.omega)) == (told(cast.alpha)[-1], [closed])
     assert steps(request)[-1] == "moved"
 
 
@@ -146,7 +146,7 @@ def test_a_closure_moves_an_undecided_disable_request_and_its_deadline(cast, sta
     set_time("2013-11-29T10:00")
     assert (status(request), effective(request)) == ("pending", MONDAY)
     assert groups_on(FRIDAY) == ["AAAA DDDD N"]
-    assert sum("is taking AAAA out" in subject for subject in told(cast.delta)) == 2
+    assert "Alpha now takes AAAA out of group" in cast.delta.firm.notices.first().body
 
 
 def test_a_disable_request_has_the_last_word_when_a_closure_puts_two_on_one_day(cast):

@@ -20,14 +20,20 @@ def test_principals_hear_of_each_step_once(cast, set_time):
     for _ in range(2):
         staging.record_live(day=date(2013, 12, 2), version=staging.current_version())
     disable(cast.alpha, "AAAA")
-    steps = ["was received", "was approved", "has a new effective date", "is live"]
+    closed = "will be closed on Friday 29 November 2013"
+    steps = [
+        "was received",
+        "was approved",
+        f"{closed}: request {filed.reference} has a new effective date",
+        "is live",
+    ]
     assert mailed("delta") == [
         "needs your signature",
         *steps,
         f"taking AAAA out of group {filed.group_ids[0]}",
     ]
     assert mailed("alpha") == [*steps, "was received"]
-    assert mailed("alpha-trader") == mailed("omega") == []
+    assert (mailed("alpha-trader"), mailed("omega")) == ([], [closed])
 
 
 def test_operations_is_warned_once_while_it_is_still_at_work(cast, standing, set_time):

@@ -1,6 +1,5 @@
 """The order ticket and the other trading pages, and who may see each."""
 
-from core.models import Closure
 from market.models import Order
 from tests.market.trading import TICKET, approve_group, order
 from tests.routing import switch_on
@@ -17,7 +16,8 @@ def test_who_may_see_each_page(host, cast):
         "/market/": [302, 200, 403, 403, 200, 200],
         "/market/stream/": [302, 200, 403, 403, 200, 200],
         "/console/cancel/": [302, 403, 200, 403, 403, 403],
-        "/calendar/": [302, 403, 200, 200, 403, 403],
+        "/calendar/": [200] * 6,
+        "/calendar/close/": [302, 403, 200, 403, 403, 403],
         "/ticket/?symbol=XYZ": [302, 200, 403, 403, 403, 200],
         "/ticket/book/?symbol=NONE": [302, *[200] * 5],
         "/orders/": [302, *[200] * 5],
@@ -65,15 +65,6 @@ def test_the_order_list_says_why_in_plain_words(host, cast, set_time):
     resting, incoming = order(cast.alpha, "BBBB", "sell"), order(cast.alpha, "AAAA", "buy")
     assert "Match Trade Prevention stopped it" in cast.viewer.web.get("/orders/").text
     assert f"{resting['id']}</a>, of account BBBB" in cast.viewer.web.get(f"/orders/{incoming['id']}/").text
-
-
-def test_only_operations_declares_and_lifts_a_closure(cast):
-    closure = {"day": "2013-12-05", "reason": "Storm"}
-    people = (cast.alpha, cast.regulator, cast.ops)
-    assert [who.web.post("/calendar/", closure).status_code for who in people] == [403, 403, 302]
-    assert "already closed" in cast.ops.web.post("/calendar/", closure).text
-    lift = f"/calendar/{Closure.objects.get().pk}/lift/"
-    assert [who.web.post(lift).status_code for who in (*people, cast.ops)] == [403, 403, 302, 404]
 
 
 def test_the_ticket_offers_only_what_the_exchange_has_on(host, cast, set_time):
