@@ -37,11 +37,12 @@ def test_a_week_like_the_real_one(cast):
         "within [five] two trading days",
         "A group may hold a single account.",
         "See filing SR-CHX-2013-20.",
-        "The incoming order asks for an action.",
         "More is at https://example.com/mtp.",
         "Issuer's website https://www.example.com",
     ):
         assert printed.count(once) == 1, once
+    # The chart's headings repeat on its second page, and so does their footnote.
+    assert printed.count("The incoming order asks for an action.") == 2
     assert not [markup for markup in ("<ins>", "<u>", "~~", "++", "[^") if markup in printed]
 
     subscriptions.send_issues({"id": Bulletin.objects.get(series="weekly").pk})
