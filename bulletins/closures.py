@@ -25,7 +25,7 @@ def draft_announcement(actor: Any, day: date) -> None:
         )
 
 
-def _closed(closure: Closure) -> dict[str, str]:
+def _closed(closure: Closure) -> dict[str, Any]:
     day = long_day(closure.day)
     return {
         "title": f"The exchange will be closed on {day}",
@@ -36,7 +36,7 @@ def _closed(closure: Closure) -> dict[str, str]:
     }
 
 
-def _open_again(day: date) -> dict[str, str]:
+def _open_again(day: date) -> dict[str, Any]:
     return {
         "title": f"The exchange will open on {long_day(day)} after all",
         "body": f"The closure of **{long_day(day)}** is lifted, and trading will take place as usual.\n\n"

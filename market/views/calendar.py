@@ -52,14 +52,12 @@ def _closures(q: str, year: int | None) -> QuerySet[Closure]:
 def trading_calendar(request: HttpRequest) -> HttpResponseBase:
     """The calendar, which anyone may read. Trading Operations also gets its controls."""
     if request.method == "POST":
-        return declare_closure(request)
+        return declare_closure(request)  # that form was once sent to this address
     now = clock.now()
     context = {
-        "form": ClosureForm(),
         "first_open_to_change": now.date() + timedelta(days=now >= calendar.cut_off(now.date())),
         "special_days": calendar.special_days(now.date(), now.date() + YEAR_AHEAD),
         "next_open": calendar.opens_at(calendar.next_day_to_open(now)),
-        "cut_off": settings.CUT_OFF,
     }
     return show_list(
         request,
@@ -83,7 +81,13 @@ def declare_closure(request: HttpRequest, actor: Actor) -> HttpResponse:
         with errors_into(form):
             closure = core_services.check_closure(actor, **form.cleaned_data)
     if closure is None:
-        wording = {"title": "Declare a closure", "button": "Continue", "back": reverse("market:calendar")}
+        wording = {
+            "title": "Declare a closure",
+            "lead": f"A day can be closed until {settings.CUT_OFF:%H:%M} CT on that day. Next you will see "
+            "which requests would move, and be asked to confirm.",
+            "button": "Continue",
+            "back": reverse("market:calendar"),
+        }
         return render(request, "components/form_page.html", {"form": form, **wording})
     if is_typed:
         return redirect(f"{reverse('market:declare_closure')}?{urlencode(form.cleaned_data)}")

@@ -3,6 +3,7 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from xml.etree import ElementTree
 
 import pytest
@@ -15,6 +16,7 @@ from bulletins.models import Bulletin
 from bulletins.templatetags.bulletins import markdown
 from core import outbox
 from core.errors import Conflict
+from core.services import declare_closure
 from market.models import Security
 from tests.confirming import confirmation
 from tests.market.trading import post_order
@@ -96,6 +98,25 @@ def test_publishing_at_once_leaves_no_gap_and_no_repeat(transactional_db, cast):
 
     with ThreadPoolExecutor(6) as pool:
         assert sorted(pool.map(publish, drafts * 2)) == [0] * 7 + [1, 2, 3, 4, 5, 6, 7]
+
+
+def test_closing_days_while_others_publish_does_not_deadlock(transactional_db, cast):
+    """Each takes the audit trail's lock and the bulletins' lock, so both must take them in one order."""
+    actor = cast.ops.actor
+    drafts = [services.save_draft(actor, series="legal", title=str(n), body="x").pk for n in range(5)]
+    steps = [partial(services.publish, actor, draft_id) for draft_id in drafts]
+    for n in range(5):
+        steps.insert(2 * n, partial(declare_closure, actor, day=date(2013, 12, 2 + n), reason="Storm"))
+
+    def run(step):
+        try:
+            step()
+        finally:
+            db.connection.close()
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(run, steps))
+    assert (Bulletin.objects.filter(place=None).count(), Bulletin.objects.count()) == (5, 10)
 
 
 def test_only_what_was_previewed_is_published_and_at_its_time(cast, set_time):

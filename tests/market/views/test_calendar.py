@@ -51,7 +51,7 @@ def lift_by_rest(cast):
 
 def test_anyone_reads_the_calendar_and_only_operations_sees_its_controls(cast):
     people = (cast.nobody, cast.viewer, cast.regulator, cast.ops)
-    assert "Closes early, 12:00 CT" in cast.nobody.web.get("/calendar/").text
+    assert "at 12:00 CT" in cast.nobody.web.get("/calendar/").text
     close_by_rest(cast)
     pages = [who.web.get("/calendar/").text for who in people]
     assert all("A *storm* &lt;b&gt;" in page and "Thanksgiving" in page for page in pages)
@@ -149,6 +149,8 @@ def test_lifting_a_closure_that_was_published_drafts_its_correction(cast):
 def test_declaring_a_closure_in_a_browser(visit, cast):
     approve(cast, enable(cast.alpha, "AAAA"))
     inspector, page = Inspector(), visit(cast.ops, "/calendar/")
+    page.get_by_role("link", name="Declare a closure").click()
+    inspector.audit(page, "declare")
     page.get_by_label("Day", exact=True).fill("2013-11-29")
     page.get_by_label("Reason", exact=True).fill("A winter storm")
     page.get_by_role("button", name="Continue").click()
