@@ -1,7 +1,7 @@
 """What check-your-answers says of a proposal."""
 
 import secrets
-from datetime import date, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from accounts.actors import Actor
@@ -9,6 +9,7 @@ from core import calendar
 from mtp import validation
 from mtp.display import reviews, signing_panels
 from mtp.display.before_after import UNNAMED_FIRM_ID, before_filing, compare, firms_shown
+from mtp.display.listings import listings
 from mtp.effects import Effects
 from mtp.exhibits import WORDING
 from mtp.models import Kind
@@ -18,8 +19,8 @@ from mtp.proposals import Proposal
 FAR_AHEAD = timedelta(days=30)
 
 
-def context_of(actor: Actor, proposal: Proposal, today: date, *, on_paper: bool) -> dict[str, Any]:
-    answers = proposal.answers
+def context_of(actor: Actor, proposal: Proposal, now: datetime, *, on_paper: bool) -> dict[str, Any]:
+    answers, today = proposal.answers, now.date()
     days_ahead = (proposal.effective_date - today).days
     # The reader of a paper form is an operator, who may look up any account.
     accounts = proposal.accounts if on_paper else before_filing(actor, proposal.before, proposal.accounts)
@@ -32,6 +33,7 @@ def context_of(actor: Actor, proposal: Proposal, today: date, *, on_paper: bool)
         "summary": Effects.for_firm(answers.change, proposal.before, own).summary,
         "proposal": proposal,
         "changes": changes,
+        "withdraws": listings(actor, proposal.makes_untrue, now),
         "is_disable": answers.kind == Kind.DISABLE,
         "others_must_sign": bool(others or unnamed),
         "other_firms": validation.some_of(others),

@@ -19,6 +19,7 @@ from accounts.actors import Actor
 from core import clock, limits
 from core.forms import errors_into, posted
 from mtp import proposals, services
+from mtp.display.listings import listings
 from mtp.forms import buttons, drafts, links
 from mtp.forms.drafts import Draft, Drafts
 from mtp.forms.filing import DisableForm, EnableForm, FilingForm
@@ -146,10 +147,10 @@ def _show(request: HttpRequest, intake: Intake, draft: Draft, name: str, **more:
     context = {"action": request.path, "on_paper": intake.on_paper, "draft_name": name, **more}
     answers = form.answers()
     if answers and (first := proposals.already_filed(answers, now)):
-        context |= {"answers": form, "first": first, "status": first.status_at(now)}
+        context |= {"answers": form, "first": listings(intake.filer, [first], now)[0]}
         return render(request, "mtp/already_filed.html", context)
     if answers and (proposal := form.propose(answers)):
-        context |= checking.context_of(intake.filer, proposal, now.date(), on_paper=intake.on_paper)
+        context |= checking.context_of(intake.filer, proposal, now, on_paper=intake.on_paper)
         context |= {"answers": form, "form": _signature(intake, draft)}
         return render(request, "mtp/check.html", context)
     return render(request, f"mtp/{intake.kind}.html", context | {"form": form})

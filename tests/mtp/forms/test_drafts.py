@@ -4,6 +4,7 @@ import pytest
 
 from mtp.forms import drafts
 from mtp.models import Request
+from tests.accounts.steps import signed_in
 from tests.cast import PASSWORD, Person
 from tests.mtp.forms.support import pairs, shown
 from tests.mtp.pages import DISABLE, ENABLE, signed, words
