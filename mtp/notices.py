@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import datetime
 
 from accounts.notices import tell, tell_operations
-from core import calendar
-from core.wording import long_day, long_moment
+from core.wording import long_moment
 from mtp.models import Request
 from mtp.schedule import summaries
 from mtp.schedule.batched_queries import accounts_by_symbol
@@ -82,16 +81,6 @@ def rejected(request: Request) -> None:
 
 def withdrawn(request: Request) -> None:
     _tell_parties(request, "was withdrawn", f"{request.reason} It will not take effect.")
-
-
-def moved(request: Request, old_date: date, changed_day: date) -> None:
-    state = "open" if calendar.is_trading_day(changed_day) else "closed"
-    _tell_parties(
-        request,
-        "has a new effective date",
-        f"The exchange is now {state} on {long_day(changed_day)}, so it takes effect on {_start(request)} "
-        f"and not on {long_day(old_date)}.",
-    )
 
 
 def left_behind(request: Request, now: datetime) -> list[tuple[int, str, set[int]]]:
