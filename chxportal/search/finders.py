@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from django.db.models import Case, Q, QuerySet, Value, When
-from django.db.models.functions import Lower, Replace
+from django.db.models.functions import Replace
 from django.urls import reverse
 
 from accounts import selectors as accounts
@@ -21,6 +21,7 @@ from core import clock, limits, wording
 from core.errors import NotFound
 from core.lists import matching
 from market import selectors as market
+from market.indexes import client_id_in_any_case
 from market.models import Order, Security
 from mtp import selectors as mtp
 
@@ -127,7 +128,7 @@ def _orders(actor: Actor, term: Term) -> Iterator[Hit]:
     # A client id is the firm's own text, so it is tried as typed too. Each try is a plain equality, and is
     # sorted outside its subquery, or SQLite would go through all the firm's orders by another index.
     for text in {each.lower(): each for each in [*codes, term.words, term.typed]}.values():
-        named = orders.alias(client_id=Lower("client_order_id")).filter(client_id=Lower(Value(text)))
+        named = orders.filter(client_id_in_any_case(text))
         found += Order.objects.filter(pk__in=named.values("pk")).order_by("-at", "-seq")[:_FETCHED]
     firms = Firm.objects.in_bulk({order.firm_id for order in found}) if actor.is_staff else {}
     for order in dict.fromkeys(found):
