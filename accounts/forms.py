@@ -37,8 +37,8 @@ class LineField(forms.CharField):
 
 
 class SymbolField(forms.CharField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"max_length": limits.MAX_SYMBOL_LENGTH} | options)
+    def __init__(self, *, max_length: int = limits.MAX_SYMBOL_LENGTH, **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)
 
     def to_python(self, value: Any) -> str:
         return (super().to_python(value) or "").upper()

@@ -3,7 +3,7 @@
 from functools import partial
 
 from django.contrib import messages
-from django.db.models import Exists, OuterRef, Prefetch, QuerySet
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -55,7 +55,7 @@ def firm_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         principals = Appointment.objects.filter(role=FirmRole.PRINCIPAL, user__is_active=True)
         principals = principals.select_related("user").order_by("user__username")
         found = found.prefetch_related("permits", Prefetch("appointments", principals, to_attr="principals"))
-        return found.filter(standing=status) if status else found
+        return found.filter(Q(standing=status)) if status else found
 
     columns = {
         "Firm": "name",

@@ -199,7 +199,8 @@ def invite(request: HttpRequest, actor: Actor, pk: int | None = None) -> HttpRes
     if form.is_valid():
         sign_in.require_recent(request)
         with errors_into(form):
-            invitation = invitations.invite(actor, **{"firm": firm} | form.cleaned_data)
+            form.cleaned_data.setdefault("firm", firm)
+            invitation = invitations.invite(actor, **form.cleaned_data)
             messages.success(request, f"We are sending an invitation to {invitation.email}.")
             return redirect(firm_path(firm.pk) if firm else "accounts:invitations")
     lead = f"We e-mail a link that works for {invitations.LIFE.days} days."
