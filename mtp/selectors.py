@@ -13,7 +13,7 @@ from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
 
 from accounts import selectors as accounts
 from accounts.actors import Actor
-from accounts.models import TradingAccount
+from accounts.models import Permit, TradingAccount
 from core import calendar
 from core.errors import NotFound
 from core.lists import matching
@@ -171,9 +171,10 @@ def groups_of(
     if action:
         groups = groups.filter(action=action)
     for word in q.split():
-        members = Membership.objects.filter(
-            in_force(on), matching(word, "account__symbol", "account__permit__firm__name")
-        )
+        # Accounts first: joining every membership to its firm takes several times as long.
+        permits = Permit.objects.filter(matching(word, "firm__name"))
+        named = TradingAccount.objects.filter(matching(word, "symbol") | Q(permit__in=permits))
+        members = Membership.objects.filter(in_force(on), account__in=named)
         groups = groups.filter(Q(group__in=members.values("group")) | _numbered("group", word))
     holding = [] if actor.is_staff else [Q(account__permit__firm=actor.firm)]
     if account:

@@ -11,6 +11,8 @@ from mtp.changes import GroupState
 from mtp.effects import MAX_SUMMARY_LENGTH
 from mtp.models import MAX_ID, Action, EngineState, Kind, Origin, Status
 
+HOW_USERS_ARE_NAMED = "Staff and the user's own firm get the username; others, the name on record."
+
 
 def _symbols(**options: Any) -> serializers.ListField:
     symbol = serializers.CharField(max_length=validation.MAX_TYPED_SYMBOL_LENGTH)
@@ -159,15 +161,19 @@ class GroupChangeSerializer(serializers.Serializer):
 
 
 class SignatureSerializer(serializers.Serializer):
-    firm = serializers.CharField(source="shown_firm_name")
-    signer_name = serializers.CharField()
-    signer_title = serializers.CharField()
-    signed_at = serializers.DateTimeField(allow_null=True, help_text="Null until the firm signs.")
+    firm = serializers.CharField(source="signature.shown_firm_name")
+    signer_name = serializers.CharField(source="signature.signer_name")
+    signer_title = serializers.CharField(source="signature.signer_title")
+    signed_at = serializers.DateTimeField(
+        source="signature.signed_at", allow_null=True, help_text="Null until the firm signs."
+    )
     user = serializers.CharField(
-        allow_null=True, help_text="The user who signed or, for a paper form, the operator who entered it."
+        allow_null=True, help_text=f"Who signed or, for a paper form, who entered it. {HOW_USERS_ARE_NAMED}"
     )
     wording_version = serializers.IntegerField(
-        allow_null=True, help_text="Of the statements that were acknowledged. Null for a paper form."
+        source="signature.wording_version",
+        allow_null=True,
+        help_text="Of the statements that were acknowledged. Null for a paper form.",
     )
 
 
@@ -221,14 +227,16 @@ class MtpRequestSerializer(serializers.Serializer):
         help_text="It no longer means what was signed, so it cannot be signed or approved."
     )
     signatures = SignatureSerializer(
-        many=True, help_text="Leaves out firms that sign only for a group that the reader is not in."
+        source="signers",
+        many=True,
+        help_text="Leaves out firms that sign only for a group that the reader is not in.",
     )
     reason = serializers.CharField(source="request.reason", help_text="Why it was rejected or withdrawn.")
     filed_at = serializers.DateTimeField(source="request.filed_at")
     received_at = _moment("received_at")
     decided_at = serializers.DateTimeField(allow_null=True)
     decided_by = serializers.CharField(
-        source="request.decided_by", allow_null=True, help_text="The operator who approved or rejected it."
+        allow_null=True, help_text=f"The operator who approved or rejected it. {HOW_USERS_ARE_NAMED}"
     )
     approved_by_sole_operator = serializers.BooleanField(
         source="request.approved_by_sole_operator",

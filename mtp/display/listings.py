@@ -29,6 +29,10 @@ class Listing:
         return self.request.status_at(self.now)
 
     @property
+    def is_effective(self) -> bool:
+        return self.status == Status.EFFECTIVE
+
+    @property
     def status_label(self) -> str:
         if self.replacement:
             return "Replaced" if self.replacement.is_whole else "Partly replaced"

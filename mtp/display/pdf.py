@@ -13,8 +13,8 @@ from mtp.models import Action, Origin, Signature
 
 def render(review: Review) -> bytes:
     request = review.request
-    signatures = [] if request.origin == Origin.CLOSURE else review.signatures
-    versions = [exhibits.VERSIONS[each.wording_version] for each in signatures if each.wording_version]
+    signers = [] if request.origin == Origin.CLOSURE else review.signers
+    versions = [exhibits.VERSIONS[each.wording_version] for each, _ in signers if each.wording_version]
     data = {
         "reference": request.reference,
         "kind": request.kind,
@@ -27,7 +27,7 @@ def render(review: Review) -> bytes:
         "when_actions_apply": exhibits.WHEN_ACTIONS_APPLY,
         "actions": [(_named(action), text) for action, text in exhibits.ACTION_DEFINITIONS.items()],
         "effects": review.effects_in_words,
-        "signatures": [_signature(each) for each in signatures],
+        "signatures": [_signature(*each) for each in signers],
         "standing": _standing(review),
         "steps": [(step.title, long_moment(step.at), step.detail) for step in timeline(review) if step.at],
         "printed": long_moment(review.now),
@@ -72,12 +72,12 @@ def _leaving(review: Review) -> list[dict[str, Any]]:
     return columns + ([_column(review, "In no group", ungrouped)] if ungrouped else [])
 
 
-def _signature(signature: Signature) -> dict[str, Any]:
+def _signature(signature: Signature, user: str | None) -> dict[str, Any]:
     return {
         "firm": signature.shown_firm_name,
         "name": signature.signer_name,
         "title": signature.signer_title,
-        "user": signature.user and signature.user.username,
+        "user": user,
         "at": signature.signed_at and long_moment(signature.signed_at),
         "wording": signature.wording,
         "version": signature.wording_version,

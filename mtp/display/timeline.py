@@ -31,8 +31,12 @@ def timeline(review: Review) -> list[Step]:
     return [*steps, *_engine(review), *_replacing(review)]
 
 
+def _by_desk(operator: str | None) -> str:
+    return f"By {operator}, of Trading Operations" if operator else "By Trading Operations"
+
+
 def _entered_by(review: Review) -> str:
-    return f"By {review.request.filed_by}, of Trading Operations"
+    return _by_desk(review.name_of(review.request.filed_by))
 
 
 def _signing(review: Review) -> Iterator[Step]:
@@ -40,14 +44,14 @@ def _signing(review: Review) -> Iterator[Step]:
         yield Step("done", "Entered from paper", review.request.filed_at, _entered_by(review))
     else:
         yield Step("done", "Filed", review.request.filed_at, f"By {review.signatures[0].shown_firm_name}")
-    for each in sorted(review.signatures, key=lambda each: (not each.signed_at, each.signed_at or 0)):
+    in_order = sorted(review.signers, key=lambda each: (not each[0].signed_at, each[0].signed_at or 0))
+    for each, user in in_order:
         if each.signed_at:
-            how = (
-                f"Received on paper, and entered by {each.user}"
-                if each.scan_digest
-                else f"As user {each.user}"
-            )
-            signer = f"{each.signer_name}, {each.signer_title}. {how}"
+            signer = f"{each.signer_name}, {each.signer_title}"
+            if each.scan_digest:
+                signer += ". Received on paper"
+            elif user:
+                signer += f", as user {user}"
             yield Step("done", f"Signed for {each.firm_name}", each.signed_at, signer)
         else:
             yield Step("waiting", f"Signature of {each.firm.name}")
@@ -59,7 +63,7 @@ def _signing(review: Review) -> Iterator[Step]:
 
 def decision(review: Review) -> Step:
     request = review.request
-    desk = f"By {request.decided_by}, of Trading Operations"
+    desk = _by_desk(review.decided_by)
     if review.status == Status.REJECTED:
         return Step("ended", "Rejected", request.decided_at, desk)
     if review.decided_at is None:
@@ -84,10 +88,17 @@ def _engine(review: Review) -> Iterator[Step]:
     request = review.request
     if request.staged_at and request.effective_date:
         yield Step(
-            "done", "Staged in the engine", request.staged_at, f"For {long_day(request.effective_date)}"
+            "done",
+            "Staged in the engine",
+            request.staged_at,
+            f"The matching engine has the groups for {long_day(request.effective_date)}",
         )
     elif not request.live_at:
-        yield Step("waiting", "Staging in the engine", detail="When its day is the next to open")
+        yield Step(
+            "waiting",
+            "Staging in the engine",
+            detail="The matching engine gets it when its day is the next to open",
+        )
     if request.live_at:
         yield Step("done", "Live", request.live_at, "The engine opened the day with it")
     else:

@@ -15,11 +15,13 @@ from core.lists import asks_for_export, page_of, show_list
 from mtp import changes, history, selectors
 from mtp.display.before_after import show
 from mtp.display.group_records import GroupHistory, explained, group_rows, stays_of
+from mtp.display.listings import light, listings
 from mtp.forms.filters import DayForm, GroupFilterForm
 from mtp.forms.links import disable_address, enable_address
 from mtp.models import DefaultAction
 from mtp.schedule.batched_queries import accounts_by_symbol
 
+REQUESTS_ON_ACCOUNT_PAGE = 5
 SORTS = {"group": "group_id", "accounts": "size", "action": "action", "since": "since"}
 
 
@@ -96,7 +98,8 @@ def account_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpRespons
     account = selectors.account_of(actor, symbol)
     form, on = _asked_day(request, DayForm)
     row = next(iter(group_rows(actor, selectors.groups_of(actor, on, account=account.symbol), on)), None)
-    stays = stays_of(account)
+    now, stays = clock.now(), stays_of(account)
+    about_it = selectors.search_requests(actor, now, account=account.symbol)
     placed = next((each.cause for each in stays if each.cause.day <= on), None)
     causes = {"Made so by": row.cause, "Put in the group by": placed} if row else {"Made so by": placed}
     context = {
@@ -106,7 +109,8 @@ def account_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpRespons
         "today": clock.today(),
         "row": row,
         "group": row and row.shown,
-        "causes": explained(actor, causes, clock.now()),
+        "causes": explained(actor, causes, now),
+        "latest_requests": listings(actor, light(about_it)[:REQUESTS_ON_ACCOUNT_PAGE], now),
         "page": page_of(request, stays),
     }
     if actor.is_principal and not account.closed_at:

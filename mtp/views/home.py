@@ -10,10 +10,10 @@ from accounts.selectors import notices_of
 from core import clock
 from mtp import selectors
 from mtp.display import coverage
+from mtp.display.group_records import group_rows
 from mtp.display.home_panels import due, on_home
 from mtp.display.listings import Listing, light, listings
 from mtp.models import Request
-from mtp.views.groups import group_rows
 
 MAX_ON_HOME = 10
 MAX_UNCOVERED_ON_HOME = 24

@@ -142,7 +142,6 @@ def request_page(request: HttpRequest, actor: Actor, request_id: int) -> HttpRes
         "awaits_signatures": awaits_signatures,
         "is_rejected": review.status == Status.REJECTED,
         "is_withdrawn": review.status == Status.WITHDRAWN,
-        "is_effective": review.status == Status.EFFECTIVE,
         "withdrawal_terms": _withdrawal_terms(review),
         "received": _when_received(review),
         "may_record_signature": actor.is_operations and awaits_signatures,

@@ -66,8 +66,8 @@
       if signature.at == none [~] else [#name(signature.name), #name(signature.title)]),
     line-for("Signature",
       if signature.at == none [Not signed] else if signature.scan != "" [
-        On the paper form, entered by user #signature.user
-      ] else [/s/ #name(signature.name), as user #signature.user]),
+        On the paper form, entered by #if signature.user == none [Trading Operations] else [user #name(signature.user)]
+      ] else [/s/ #name(signature.name)#if signature.user != none [, as user #name(signature.user)]]),
     line-for(if signature.scan != "" { "Received" } else { "Date" }, if signature.at == none [~] else { signature.at }),
     ..if signature.scan != "" {
       (grid.cell(colspan: 2, small[The acknowledgements are those on the paper. Its scan has the SHA-256 digest #signature.scan.]),)

@@ -88,7 +88,8 @@ def test_an_account_that_is_dropped_is_named_everywhere_and_for_good(cast, stand
     filed = enable(cast.alpha, group("AAAA", id=pk))
     sentence = f"Change group {pk} so that BBBB leaves and loses MTP, and AAAA stays."
     assert sentence in words(cast.ops.web.get("/queue/"))
-    assert sentence in words(cast.viewer.web.get("/home/"))
+    for path in ("/home/", "/trading-accounts/BBBB/"):
+        assert sentence in words(cast.viewer.web.get(path))
     approve(cast, filed)
     assert [sentence in each.body for each in Mail.objects.filter(subject__contains=filed.reference)] == [
         True

@@ -1,7 +1,10 @@
 """Who signed, and in what words."""
 
+import re
+
 import pytest
 
+from accounts.models import User
 from mtp import exhibits, proposals
 from tests.mtp.filing import SIGNED, approve, enable, status
 from tests.mtp.pages import printed, read, words
@@ -14,17 +17,22 @@ def test_a_version_never_changes(version, digest):
 
 
 def test_the_user_stands_beside_the_typed_name_and_the_approver_is_named(cast):
-    filed = approve(cast, enable(cast.alpha, "AAAA DDDD", signer_name="Any Name"))
+    for username, name in (("delta", "Delta's Principal"), ("ops", "Duty Operator")):
+        User.objects.filter(username=username).update(name=name)
+    filed = approve(cast, enable(cast.alpha, "AAAA DDDD WXYZ", signer_name="Any Name"))
     page, text = words(cast.viewer.web.get(filed.get_absolute_url())), printed(cast.viewer, filed)
-    assert "Any Name, Compliance Officer, as user alpha" in page and "as user delta" in page
+    assert "For Alpha Any Name, Compliance Officer, as user alpha" in page
     assert "/s/ Any Name, as user alpha" in text
-    assert all("By ops, of Trading Operations" in each for each in (page, text))
-    answer = read(cast.viewer, filed)
-    assert [(each["user"], each["wording_version"]) for each in answer["signatures"]] == [
-        ("alpha", 2),
-        ("delta", 2),
-    ]
-    assert answer["decided_by"] == "ops"
+    for each in (page, text):
+        assert "as user Delta's Principal" in each and "By Duty Operator, of Trading Operations" in each
+        assert not re.search(r"\b(delta|omega|ops|None|none)\b", each)
+
+    def users(person):
+        answer = read(person, filed)
+        return [*(each["user"] for each in answer["signatures"]), answer["decided_by"]]
+
+    assert users(cast.viewer) == ["alpha", "Delta's Principal", None, "Duty Operator"]
+    assert users(cast.regulator) == ["alpha", "delta", "omega", "ops"]
 
 
 def test_the_pdf_defines_the_actions_and_has_one_name_for_the_memorandum(cast):
