@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -69,13 +69,10 @@ class ClosureList(ActorView):
         return Response(ClosureSerializer(closure).data, status=201)
 
 
-class ClosureDetail(ActorView):
-    @extend_schema(
-        parameters=[OpenApiParameter("day", date, OpenApiParameter.PATH)],
-        responses={204: None, **refusals(400, 401, 403, 404, 409)},
-    )
-    def delete(self, request: Request, day: str) -> Response:
+class LiftClosure(ActorView):
+    @extend_schema(request=ClosureDaySerializer, responses={204: None, **refusals(400, 401, 403, 404, 409)})
+    def post(self, request: Request) -> Response:
         """Opens a closed day again, with the same effects as closing it."""
         self.actor.require_operations()
-        services.lift_closure(self.actor, **validated(ClosureDaySerializer, {"day": day}))
+        services.lift_closure(self.actor, **validated(ClosureDaySerializer, request.data))
         return Response(status=204)

@@ -27,7 +27,7 @@ urlpatterns = [
     path("books/<str:symbol>/", orders.Book.as_view()),
     path("calendar/", calendar.Calendar.as_view()),
     path("calendar/closures/", calendar.ClosureList.as_view()),
-    path("calendar/closures/<str:day>/", calendar.ClosureDetail.as_view()),
+    path("calendar/closures/lift/", calendar.LiftClosure.as_view()),
     path("status/", status.Status.as_view()),
     path("demo/clock/", status.DemoClock.as_view()),
 ]

@@ -45,8 +45,12 @@ def close_by_rest(cast):
     assert (answer.status_code, answer.json()) == (201, STORM)
 
 
+def lift_status(person, day):
+    return person.api.post("/api/v1/calendar/closures/lift/", {"day": str(day)}, format="json").status_code
+
+
 def lift_by_rest(cast):
-    assert cast.ops.api.delete("/api/v1/calendar/closures/2013-11-29/").status_code == 204
+    assert lift_status(cast.ops, FRIDAY) == 204
 
 
 def test_anyone_reads_the_calendar_and_only_operations_sees_its_controls(cast):
@@ -77,8 +81,8 @@ def test_only_operations_changes_the_calendar(cast):
         assert [who.web.post(url, press).status_code for who in others] == [302, 403, 403]
     route = "/api/v1/calendar/closures/"
     assert [who.api.post(route, STORM, format="json").status_code for who in others] == [401, 403, 403]
-    assert [who.api.delete(f"{route}{MONDAY}/").status_code for who in others] == [401, 403, 403]
-    refused = [cast.ops.api.delete(f"{route}{day}/").status_code for day in ("soon", FRIDAY, "2013-11-27")]
+    assert [lift_status(who, MONDAY) for who in others] == [401, 403, 403]
+    refused = [lift_status(cast.ops, day) for day in ("soon", FRIDAY, "2013-11-27")]
     assert refused == [400, 404, 409]
     assert [closure.day for closure in Closure.objects.all()] == [MONDAY]
 
