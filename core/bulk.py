@@ -7,6 +7,9 @@ from typing import Any
 
 from django.db import connections, models
 
+# From this many rows, PostgreSQL takes new ones by COPY, which opens the table's indexes only once.
+MIN_COPIED_ROWS = 20
+
 
 @contextmanager
 def binary_cursor() -> Iterator[Any]:
@@ -52,9 +55,13 @@ class Insert:
         columns = ", ".join(quote(str(field.column)) for field in fields)
         marks = ", ".join(["%s"] * len(fields))
         self._sql = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({marks})"
+        self._copy_sql = ""
+        has_bytes = any(isinstance(field, models.BinaryField) for field in fields)
         if or_update:
             changes = ", ".join(f"{quote(name)} = excluded.{quote(name)}" for name in or_update)
             self._sql += f" ON CONFLICT ({quote(str(model._meta.pk.column))}) DO UPDATE SET {changes}"
+        elif connection.vendor == "postgresql" and not has_bytes:  # COPY would spell bytes out
+            self._copy_sql = f"COPY {quote(model._meta.db_table)} ({columns}) FROM STDIN"
         values_of = attrgetter(*(field.attname for field in fields))
         self._rows = [list(values_of(record)) for record in records]
         for place, field in enumerate(fields):
@@ -67,5 +74,9 @@ class Insert:
             with binary_cursor() as cursor:
                 if len(self._rows) == 1:  # a pipeline costs two more trips
                     cursor.execute(self._sql, self._rows[0])
+                elif self._copy_sql and len(self._rows) >= MIN_COPIED_ROWS:
+                    with cursor.copy(self._copy_sql) as copy:
+                        for row in self._rows:
+                            copy.write_row(row)
                 else:
                     cursor.executemany(self._sql, self._rows)
