@@ -45,8 +45,9 @@ SELF_TRADES = [
 REVIEWS = Link("Monthly reviews", "surveillance:reviews")
 AUDIT = Link("Audit trail", "accounts:audit")
 BULLETINS = Link("Bulletins", "bulletins:list")
+CALENDAR = Link("Calendar", "market:calendar")
 
-FOR_VISITORS: Menu = {"Bulletins": [BULLETINS]}
+FOR_VISITORS: Menu = {"Bulletins": [BULLETINS], "Calendar": [CALENDAR]}
 FOR_FIRMS: Menu = {
     "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices", count=unread_count)],
     "MTP": [Link("Requests", "mtp:requests", count=waiting.requests_to_sign), *MTP],
@@ -57,13 +58,13 @@ FOR_FIRMS: Menu = {
         *TRADING,
     ],
     "Your firm": [Link("Firm details", "accounts:own_firm", also=("accounts:firms",)), ACCOUNTS, USERS, FIX],
-    "Bulletins": [BULLETINS],
+    "Bulletins": [BULLETINS, CALENDAR],
 }
 FOR_STAFF: Menu = {
     "Operations": [
         Link("Console", "market:console"),
         Link("Securities", "market:securities"),
-        Link("Calendar", "market:calendar"),
+        CALENDAR,
         Link("Outbox", "accounts:outbox"),
         Link("Database admin", "admin:index"),
     ],

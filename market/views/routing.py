@@ -180,7 +180,11 @@ def show_auction(request: HttpRequest, actor: Actor) -> HttpResponse:
     switches.switch_routing(actor, on=True, reason=reason)
     day = switches.switch_snap(actor, DEMO_SYMBOL, on=True, reason=reason).day
     services.move_demo_clock(actor, to=calendar.at(day, DEMO_MORNING))
-    messages.success(request, f"SNAP is on in {DEMO_SYMBOL}. A simulated firm starts an auction each minute.")
+    messages.success(
+        request,
+        f"The demo's clock has moved on to {wording.long_day(day)}, when SNAP starts in {DEMO_SYMBOL}. "
+        "A simulated firm starts an auction each minute.",
+    )
     return redirect(f"{reverse('market:console')}?symbol={DEMO_SYMBOL}")
 
 

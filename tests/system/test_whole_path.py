@@ -8,8 +8,7 @@ from playwright.sync_api import expect
 from tests.browsing import Inspector
 from tests.servers import wait_until
 from tests.system.demo import running_demo
-
-expect.set_options(timeout=20_000)
+from tests.system.steps import file_request, jump_to, open_section, pair, press, sign
 
 
 @pytest.fixture(scope="module")
@@ -24,47 +23,6 @@ def close_pages(browser):
     yield
     for context in browser.contexts:
         context.close()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def sign(page, button):
-    page.get_by_label("I am an authorized principal").check()
-    page.get_by_label("Your full name").fill("Firm Principal")
-    page.get_by_label("Your title").fill("Compliance Officer")
-    press(page, button)
-
-
-def file_request(page, takes_effect):
-    press(page, "Continue")
-    expect(page.locator("main")).to_contain_text(f"takes effect on {takes_effect}, 06:00 CT")
-    sign(page, "Sign and file")
-    page.wait_for_url("**/receipt/")
-    return re.search(r"/requests/(\d+)/", page.url)[1]
-
-
-def place(page, account, side):
-    page.goto("/ticket/")
-    page.get_by_label("Account", exact=True).select_option(account)
-    page.get_by_label("Symbol").fill("XYZ")
-    page.get_by_label("Side").select_option(side)
-    page.get_by_label("Shares", exact=True).fill("100")
-    page.get_by_label("Limit price").fill("10.00")
-    press(page, "Place the order")
-    page.wait_for_url("**/orders/*/")
-
-
-def pair(page):
-    place(page, "BBBB", "sell")
-    place(page, "AAAA", "buy")
-    return page.locator("main")
-
-
-def jump_to(page, day):
-    press(page, "Jump to the next trading day")
-    expect(page.locator(".demo-banner")).to_contain_text(day)
 
 
 def test_a_signed_form_becomes_a_prevented_trade_and_a_disable_ends_it(demo, browser):
@@ -84,7 +42,7 @@ def test_a_signed_form_becomes_a_prevented_trade_and_a_disable_ends_it(demo, bro
     sign(delta, re.compile("^Sign$"))
     delta.wait_for_load_state()
 
-    ops.get_by_role("link", name="Approval queue").click()
+    open_section(ops, "MTP")
     press(ops, f"Approve MTP-{number}")
     wait_until(lambda: demo.ok("alpha", "GET", f"requests/{number}/")["engine"] == "staged")
     ops.goto("/console/?symbol=XYZ")

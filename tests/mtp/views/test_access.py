@@ -31,6 +31,7 @@ PAGES = [
     ("get",  "home/",                        None,           "200 200 200 200 200 302 302 in"),
     ("get",  "groups/",                      None,           "200 200 200 200 200 200 200 in"),
     ("get",  "groups/{group}/",              None,           "200 200 200 404 404 200 200 in"),
+    ("get",  "coverage/",                    None,           "200 200 200 200 200 200 200 in"),
     ("get",  "queue/",                       None,           "403 403 403 403 403 200 200 in"),
     ("get",  "requests/",                    None,           "200 200 200 200 200 200 200 in"),
     ("get",  "requests/enable/",             None,           "200 403 403 200 200 403 403 in"),
