@@ -226,7 +226,7 @@ def changes_between(actor: Actor, since: date, until: date) -> list[GroupChange]
     by_day: dict[date, dict[int, list[Cause]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         by_day[row.day][row.group_id].append(_cause(row))
-    found = []
+    found: list[GroupChange] = []
     for day, causes in sorted(by_day.items()):
         before, after = (_states(actor, causes, on) for on in (day - dates.ONE_DAY, day))
         found += (

@@ -1,6 +1,8 @@
 """Gives stored requests their summaries and wording versions, and replays them into revisions and placements."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
 
 from django.db import migrations
 
@@ -10,7 +12,7 @@ from mtp.schedule.batched_queries import batches
 from mtp.schedule.provenance import placements, revisions
 
 
-def change_of(request, ids=()):
+def change_of(request: Any, ids: Sequence[int] = ()) -> Change:
     if request.kind == "disable":
         return Change.disabling(request.accounts)
     groups = from_json(request.groups)
@@ -19,7 +21,7 @@ def change_of(request, ids=()):
     return Change.enabling(groups)
 
 
-def replay_requests(apps, schema_editor):
+def replay_requests(apps: Any, schema_editor: Any) -> None:
     Request, Revision, Placement = (
         apps.get_model("mtp", name) for name in ("Request", "Revision", "Placement")
     )
@@ -46,7 +48,7 @@ def replay_requests(apps, schema_editor):
             Request.objects.filter(pk=pk).update(before_as_approved=to_json(before))
 
 
-def summarize_requests(apps, schema_editor):
+def summarize_requests(apps: Any, schema_editor: Any) -> None:
     Request, Signature, Touched = (
         apps.get_model("mtp", name) for name in ("Request", "Signature", "TouchedAccount")
     )
@@ -74,7 +76,7 @@ def summarize_requests(apps, schema_editor):
                 )
 
 
-def forget_replay(apps, schema_editor):
+def forget_replay(apps: Any, schema_editor: Any) -> None:
     for name in ("Revision", "Placement"):
         apps.get_model("mtp", name).objects.all().delete()
 
