@@ -49,20 +49,22 @@ class Criteria:
             return None if self.until else ALL_TIME
         return self.since if self.since.day == 1 and self.until == months.last_day(self.since) else None
 
-    def whose(self, firm: str, one_side: str, other_side: str) -> Q:
-        """Matches the firm's rows, or the account's, or the pair's. The arguments name the fields."""
+    def whose(self, firm: str, one_side: str, other_side: str, **also: object) -> Q:
+        """Matches the firm's rows, or the account's, or the pair's. The arguments name the fields.
+
+        For an account the firm is not named, and `also` goes inside each alternative. Otherwise SQLite
+        would choose their index, and read all of the firm's rows.
+        """
         if not self.account:
-            return Q(**{firm: self.firm_id}) if self.firm_id else Q()
-        # An account never changes hands, so its rows are its firm's. Naming the firm as well would lead
-        # the database to the firm's index, and through all of its rows.
+            return Q(**also, **{firm: self.firm_id}) if self.firm_id else Q(**also)
+        # An account never changes hands, so its rows are its firm's.
         owned = TradingAccount.objects.filter(symbol=self.account, permit__firm=self.firm_id)
         if self.firm_id and not owned.exists():
             return Q(pk__in=[])
-        if not self.other:
-            return Q(**{one_side: self.account}) | Q(**{other_side: self.account})
-        return Q(**{one_side: self.account, other_side: self.other}) | Q(
-            **{one_side: self.other, other_side: self.account}
-        )
+        either = Q()
+        for own, opposite in ((one_side, other_side), (other_side, one_side)):
+            either |= Q(**also, **{own: self.account}, **({opposite: self.other} if self.other else {}))
+        return either
 
     def day_counts(self) -> QuerySet[DayCount]:
         """The stored counts for the firm, symbol and dates."""

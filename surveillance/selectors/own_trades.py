@@ -83,7 +83,7 @@ def first_month(actor: Actor) -> date:
 
 
 def _stored_pairs(criteria: Criteria, month: date) -> QuerySet[PairCount]:
-    return PairCount.objects.filter(criteria.whose("firm", "first", "second"), month=month)
+    return PairCount.objects.filter(criteria.whose("firm", "first", "second", month=month))
 
 
 def _if_few(rows: QuerySet[Any, Any]) -> list[Any] | None:

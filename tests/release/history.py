@@ -80,7 +80,9 @@ def _move_to(demo, day):
 
 
 def _trade_by_rest(demo):
-    """A trade, a cancel and a prevented match. Returns an order that stays open, with part of it filled."""
+    """A self-trade, a trade, a cancel and a prevented match. Returns an order that is left partly filled."""
+    demo.order("alpha", "CCCC", "sell", qty=70)
+    assert demo.order("alpha", "AAAA", "buy", qty=70)["status"] == "filled"
     resting = demo.order("alpha", "AAAA", "sell", qty=300)
     assert demo.order("omega", "WXYZ", "buy")["status"] == "filled"
     assert demo.order("alpha", "BBBB", "buy")["reason"] == "mtp"

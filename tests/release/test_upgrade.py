@@ -43,6 +43,17 @@ def test_an_old_group_leads_to_its_request_and_the_words_that_were_signed(upgrad
     assert b"Memorandum 2013-10" in page and b"SNAP auctions" not in page
 
 
+def test_the_releases_self_trade_is_found_and_a_group_is_proposed_for_it(upgraded):
+    (found,) = upgraded.ok("alpha", "GET", "self-trades/?symbol=XYZ")["results"]
+    assert [found[key] for key in ("buy_account", "sell_account", "qty", "reason")] == [
+        "AAAA",
+        "CCCC",
+        70,
+        "group",
+    ]
+    assert b"Proposed: add CCCC to group" in Visitor(upgraded).sign_in("alpha").get("/self-trades/")
+
+
 def test_the_old_passwords_sign_in(upgraded):
     assert [Visitor(upgraded).sign_in(user).is_signed_in() for user in ("alpha", "ops")] == [True, True]
 

@@ -49,7 +49,7 @@ def test_a_self_trade_is_in_the_api_at_once_and_only_for_its_firm_and_staff(host
 
 def test_each_is_explained_by_the_groups_of_its_own_day(host, cast, set_time):
     add_accounts(cast.alpha.firm, "EEEE")
-    approve(cast, enable(cast.alpha, "AAAA BBBB DDDD", "EEEE"))
+    one, two = approve(cast, enable(cast.alpha, "AAAA BBBB DDDD", "EEEE")).group_ids
     meet(cast, "AAAA", "BBBB")
     set_time("2013-11-29T10:00")
     meet(cast, "CCCC", "CCCC")
@@ -70,10 +70,10 @@ def test_each_is_explained_by_the_groups_of_its_own_day(host, cast, set_time):
         (
             "group",
             False,
-            "AAAA was in group 1 and CCCC in no group. A group alone would not have stopped it. "
+            f"AAAA was in group {one} and CCCC in no group. A group alone would not have stopped it. "
             f"The incoming buy order {marked}",
         ),
-        ("group", True, f"AAAA was in group 1 and EEEE in group 2. {would}"),
+        ("group", True, f"AAAA was in group {one} and EEEE in group {two}. {would}"),
         ("action", False, f"The incoming buy order {marked} {sublevel}"),
         ("sublevel", False, sublevel),
         (
