@@ -14,7 +14,7 @@ from bulletins.services import publish, save_draft
 from core import lists
 from core.models import Closure, Mail
 from market.models import Auction, ErrorPosition, Execution, Order, PreventedMatch, Route, Security, Trade
-from surveillance import detection
+from surveillance import detection, ledger
 from surveillance.models import Alert
 from tests.cast import Person
 from tests.mtp.filing import approve, enable
@@ -86,6 +86,7 @@ def fill(cast, numbers):
         )
         Alert.objects.create(party=str(n), title=text, raised_at=match["at"])
     detection.catch_up()
+    ledger.catch_up()
     Mail.objects.update(sent_at="2013-11-27T10:00Z")
 
 
