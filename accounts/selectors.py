@@ -45,7 +45,7 @@ def at_firm(records: QuerySet[Record], firm: Firm | None, firm_path: str = "firm
 
 
 def firms_of(actor: Actor) -> QuerySet[Firm]:
-    return Firm.objects.all() if actor.is_staff else Firm.objects.filter(pk=actor.firm_id)
+    return Firm.objects.filter(pk=actor.firm.pk) if actor.firm else Firm.objects.all()
 
 
 def accounts_of(actor: Actor) -> QuerySet[TradingAccount]:

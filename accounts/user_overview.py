@@ -23,7 +23,7 @@ def _is_unconfirmed(user: OuterRef) -> Exists:
 def roles(actor: Actor) -> QuerySet[Appointment]:
     """The roles at firms. For staff alone, each principal who awaits confirmation is flagged."""
     user = OuterRef("user")
-    flagged = Q(role=FirmRole.PRINCIPAL) & _is_unconfirmed(user) if actor.is_staff else Value(False)
+    flagged = Q(_is_unconfirmed(user), role=FirmRole.PRINCIPAL) if actor.is_staff else Value(False)
     return selectors.appointments_of(actor).annotate(
         second_factor=_has_second_factor(user), is_flagged_unconfirmed=flagged
     )
