@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -20,12 +21,14 @@ from tests.cast import Person
 from tests.mtp.filing import approve, enable
 
 MARKUP = "=1+1<img src=x onerror=alert(1)>"
-FIRM_LISTS = """requests groups?on=2013-12-02 trading-accounts permits account-requests sublevels users
-    invitations tokens notices audit orders executions bulletins prevented-matches prevented-matches/by-day
-    routing/routes routing/error-positions"""
+FIRM_LISTS = """requests groups?on=2013-12-02 coverage trading-accounts permits account-requests sublevels
+    users invitations tokens notices audit orders executions bulletins prevented-matches
+    prevented-matches/by-day routing/routes routing/error-positions"""
 STAFF_LISTS = """firms users/staff queue calendar demo/mailbox
     requests audit users bulletins/drafts routing/auctions securities"""
 REGULATION_LISTS = "surveillance surveillance/trades"
+# These have no columns.
+FEEDS = {"notices", "bulletins", "demo/mailbox", "queue"}
 
 
 def fill(cast, numbers):
@@ -90,15 +93,18 @@ def fill(cast, numbers):
     Mail.objects.update(sent_at="2013-11-27T10:00Z")
 
 
-def pages(cast):
+def lists_of(cast):
     for person, names in (
         (cast.alpha, FIRM_LISTS),
         (cast.ops, STAFF_LISTS),
         (cast.regulator, REGULATION_LISTS),
     ):
-        for name in names.split():
-            path, _, query = name.partition("?")
-            yield person.web, f"/{path}/?{query}"
+        parts = (name.partition("?") for name in names.split())
+        yield person, [f"/{path}/?{query}" for path, _, query in parts]
+
+
+def pages(cast):
+    return [(person.web, url) for person, urls in lists_of(cast) for url in urls]
 
 
 def query_counts(cast):
@@ -142,6 +148,50 @@ def test_each_list_searches_pages_and_exports_all_that_matches(cast, settings, m
         assert not [
             cell for row in rows for cell in row if cell.startswith("=") or len(row) != len(header)
         ], url
+
+
+@pytest.mark.slow
+def test_each_list_sorts_by_each_of_its_columns_and_loses_no_row(cast, settings):
+    settings.DEMO = True
+    fill(cast, range(3))
+
+    def exported(web, url):
+        return list(csv.reader(io.StringIO(web.get(f"{url}&format=csv").content.decode("utf-8-sig"))))
+
+    for web, url in pages(cast):
+        unsorted = web.get(url)
+        offered = list(unsorted.context["sorting"].offered)
+        linked = set(re.findall(r'class="sort" href="[^"]*sort=-?([\w-]+)', unsorted.text))
+        assert linked or url.strip("/?") in FEEDS, url
+        assert linked <= set(offered), url
+        rows, orders = sorted(exported(web, url)), set()
+        for key in [*linked, *(f"-{key}" for key in linked)]:
+            found = exported(web, f"{url}&sort={key}")
+            assert sorted(found) == rows, (url, key)
+            orders.add(str(found))
+        assert len(orders) > 1 or not linked, url
+        assert "cannot be sorted by" in web.get(f"{url}&sort=password").text, url
+
+
+# For each column with a status in it, whether all of it is within the screen.
+STATUS_IN_VIEW = """() => [...document.querySelectorAll("main thead th")]
+    .filter((th) => th.matches(".status") || /^(Status|State)$/.test(th.innerText.trim()))
+    .map((th) => th.closest("table").tBodies[0].rows[0].cells[th.cellIndex].getBoundingClientRect())
+    .map(({left, right, width}) => width > 0 && left >= 0 && right <= innerWidth)"""
+
+
+def test_each_list_keeps_its_status_in_view_on_a_phone(cast, settings, visit):
+    settings.DEMO = True
+    fill(cast, range(2))
+    seen = {}
+    for person, urls in lists_of(cast):
+        page = visit(person, "/security/", viewport={"width": 375, "height": 667})
+        for url in urls:
+            page.goto(url)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 375, url
+            seen |= {(person, url): all(columns)} if (columns := page.evaluate(STATUS_IN_VIEW)) else {}
+    assert [url for (_, url), is_in_view in seen.items() if not is_in_view] == []
+    assert {"/requests/?", "/orders/?", "/trading-accounts/?"} <= {url for _, url in seen}
 
 
 def test_the_admin_exports_too_but_no_password(cast):
