@@ -58,7 +58,7 @@ class SecurityForm(forms.ModelForm):
         super().clean()
         if self.cleaned_data.get("seen", "") not in ("", self.initial["seen"]):
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["seen"] = self.initial["seen"]  # type: ignore[index]
+            self.data["seen"] = self.initial["seen"]
             raise forms.ValidationError(
                 "Someone changed this security after you opened the page. It now shows their change. "
                 "Check your answers against it, and save again."

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from datetime import date, time
 from typing import Any
 
-from django.db.models import Case, F, Q, QuerySet, Value, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
 
 from accounts.actors import Actor
-from accounts.models import Firm
+from accounts.models import Firm, TradingAccount
 from core import calendar, clock, limits
 from core.errors import NotFound
 from core.lists import in_days, matching
@@ -166,11 +166,15 @@ def executions_of(order: Order, *conditions: Q) -> QuerySet[Any]:
 
 def routes(actor: Actor, *, status: str = "", symbol: str = "", q: str = "") -> QuerySet[Route]:
     lag.refresh()
-    wanted = {"firm": actor.firm, "order__symbol": symbol.upper()}
+    wanted = {"firm": actor.firm_id, "order__symbol": symbol.upper()}
     found = Route.objects.filter(
         matching(q, "id", "venue", "order__id", "order__symbol", "order__account"),
-        {"pending": Q(pending__gt=0), "answered": Q(pending=0)}.get(status, Q()),
-        **{name: value for name, value in wanted.items() if value},
+        # Few routes are pending, so they are found first, and not among all of the firm's.
+        indexes.equal(wanted, indexes.NONE if status == "pending" else [{"firm"}]),
+        {
+            "pending": Q(pk__in=Route.objects.filter(pending__gt=0).values("pk")),
+            "answered": Q(pending=0),
+        }.get(status, Q()),
     )
     return found.select_related("order")
 
@@ -194,10 +198,12 @@ def auctions(actor: Actor, *, symbol: str = "", outcome: str = "", q: str = "") 
 def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[ErrorPosition]:
     """The error positions that the actor may see. A firm sees those that were assigned to it."""
     lag.refresh()
-    wanted = {"account__permit__firm": actor.firm, "status": status}
+    # Positions are few, and a firm's accounts may be thousands.
+    own = TradingAccount.objects.filter(pk=OuterRef("account"), permit__firm=actor.firm_id)
     return ErrorPosition.objects.filter(
         matching(q, "symbol", "route", "execution", "venue", "reason", "account__symbol"),
-        **{name: value for name, value in wanted.items() if value},
+        Exists(own) if actor.firm_id else Q(),
+        Q(status=status) if status else Q(),
     ).select_related("account")
 
 

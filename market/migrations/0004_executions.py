@@ -1,5 +1,7 @@
 """Executions, filled from the trades that are already stored; and indexes for the lists' filters."""
 
+from typing import Any
+
 import django.db.models.deletion
 from django.db import migrations, models
 from django.db.models.fields.json import KT
@@ -24,7 +26,7 @@ SELECT firm_id, order_id, at, account, symbol, side, qty, price, venue, how, liq
 """
 
 
-def fill(apps, schema_editor):
+def fill(apps: Any, schema_editor: Any) -> None:
     crosses = apps.get_model("market", "Order").objects.filter(side="cross")
     crosses.update(cross_seller=KT("terms__sell_account"))
     schema_editor.execute(EXECUTIONS)

@@ -1,11 +1,13 @@
 """Indexes for open orders, the firms' own ids and a firm's routes, which now name their firm."""
 
+from typing import Any
+
 import django.db.models.deletion
 import django.db.models.functions.text
 from django.db import migrations, models
 
 
-def name_firms(apps, schema_editor):
+def name_firms(apps: Any, schema_editor: Any) -> None:
     orders = apps.get_model("market", "Order").objects.filter(pk=models.OuterRef("order_id")).order_by()
     apps.get_model("market", "Route").objects.update(firm_id=models.Subquery(orders.values("firm_id")))
 

@@ -60,8 +60,10 @@ def test_ten_times_the_history_is_at_most_twice_the_work(cast, redis_server, mon
     monkeypatch.setattr(paging, "MAX_COUNTED_ROWS", 100)
     Security.objects.create(symbol="XYZ", name="XYZ Sample")
     fix = Connection.objects.create(firm=cast.alpha.firm, sender="ALPHA", accounts="AAAA")
-    routes = [f"/routing/routes/{query}" for query in ("", "?sort=sent", "?status=answered")]
-    paths = ["/market/", "/routing/", *routes, "/fix/", f"/fix/{fix.pk}/"]
+    routes = [
+        f"/routing/routes/{query}" for query in ("", "?sort=sent", "?status=pending", "?status=answered")
+    ]
+    paths = ["/market/", "/routing/", *routes, "/routing/error-positions/", "/fix/", f"/fix/{fix.pk}/"]
     add_history(cast.alpha.firm, range(300))
     before = {path: database_steps(cast.viewer, path) for path in paths}
     add_history(cast.alpha.firm, range(300, 3000))
