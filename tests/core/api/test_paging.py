@@ -9,7 +9,7 @@ import pytest
 from accounts.models import Permit, TradingAccount
 from bulletins.models import Bulletin
 from core import clock
-from market.models import Auction, AwayTrade, ErrorPosition, Order, PreventedMatch, Route, Trade
+from market.models import Auction, AwayTrade, ErrorPosition, Execution, Order, PreventedMatch, Route, Trade
 from mtp.models import DefaultAction, Request
 from tests.core.api.openapi import operations
 from tests.market.trading import approve_group, file_group
@@ -52,6 +52,9 @@ class Rows:
             )
         return Trade.objects.create(id=n // 2 + 1, buy=self.parent, sell=self.parent, qty=n, **self.fill)
 
+    def side_of_trade(self):
+        return Execution.objects.create(order=self.parent, side="buy", qty=next(self.numbers), **self.fill)
+
     def route(self):
         n = next(self.numbers)
         terms = {"at": clock.now(), "price": 1, "qty": 1, "pending": 1, "paragraph": 1, "batch_number": 1}
@@ -92,6 +95,7 @@ LISTS = {
     "auctions/": ({}, Rows.auction, delete),
     "bulletins/": ({"q": "fees & rebates"}, Rows.bulletin, changed(title="Other")),
     "error-positions/": ({"status": "open"}, Rows.error_position, changed(status="liquidated")),
+    "executions/": ({"symbol": "XYZ"}, Rows.side_of_trade, delete),
     "groups/": ({"date": FRIDAY}, Rows.group, delete),
     "orders/": ({"status": "open"}, Rows.order, changed(status="cancelled")),
     "orders/{id}/executions/": ({}, Rows.execution, delete),
