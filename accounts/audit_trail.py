@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 
 from accounts.actors import SYSTEM, Actor
 from accounts.models import Firm
@@ -48,7 +48,8 @@ def search(
         rows = rows.filter(action__startswith=f"{about}.") if about else rows
     else:
         rows = rows.annotate(place=F("at" if is_narrowed and not subject else "id"))
-        rows = rows.filter(Exists(own.filter(row=OuterRef("pk")))) if firm_id else rows
+        # Not as EXISTS, for which PostgreSQL may first read all of the firm's rows.
+        rows = rows.filter(pk=Subquery(own.filter(row=OuterRef("pk")).values("row"))) if firm_id else rows
         rows = rows.alias(kind=KindOf("action")).filter(kind=about) if about and not subject else rows
     if subject:
         rows = rows.filter(subject=subject, action__startswith=about and f"{about}.")

@@ -24,8 +24,10 @@ from market import selectors as market
 from market.indexes import client_id_in_any_case
 from market.models import Order, Security
 from mtp import selectors as mtp
+from mtp.display.listings import light, listings
 
 MAX_SHOWN = 10
+MAX_SUMMARY_LENGTH = 300
 # One more than is shown, to learn whether there are more.
 _FETCHED = MAX_SHOWN + 1
 
@@ -101,9 +103,9 @@ def _accounts(actor: Actor, term: Term) -> Iterator[Hit]:
 def _requests(actor: Actor, term: Term) -> Iterator[Hit]:
     if (number := term.number("request", "MTP")) is None:
         return
-    for request in mtp.requests_of(actor).filter(pk=number):
-        detail = f"{request.get_kind_display()} MTP · filed on {wording.short_day(request.filed_at)}"
-        yield Hit(request.reference, request.get_absolute_url(), detail, request.status_at(clock.now()).label)
+    for each in listings(actor, light(mtp.requests_of(actor).filter(pk=number)), clock.now()):
+        summary = wording.shortened(each.summary, MAX_SUMMARY_LENGTH)
+        yield Hit(each.request.reference, each.request.get_absolute_url(), summary, each.status_label)
 
 
 def _groups(actor: Actor, term: Term) -> Iterator[Hit]:

@@ -55,6 +55,11 @@ def test_each_kind_is_found_however_it_is_typed(cast, filed):
                 assert person.web.get(section.hits[0].url).status_code == 200, section
 
 
+def test_a_request_is_shown_with_what_it_does_and_where_it_stands(cast, filed):
+    [hit] = cast.viewer.web.get("/search/", {"q": filed.reference}).context["sections"][0].hits
+    assert hit.detail.startswith("Enable MTP for AAAA and BBBB") and hit.status == "Approved"
+
+
 def test_a_firm_cannot_tell_another_firms_record_from_none(cast, filed):
     def page(typed):
         text = cast.delta.web.get("/search/", {"q": typed}).text
