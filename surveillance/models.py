@@ -167,7 +167,7 @@ class SelfTrade(models.Model):
 class FirmMatch(models.Model):
     """A prevented match, filed under a firm that had an order in it. Another firm's account is left empty."""
 
-    match = models.ForeignKey(PreventedMatch, models.PROTECT, related_name="firms")
+    match = models.ForeignKey(PreventedMatch, models.CASCADE, related_name="firms")
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
     at = models.DateTimeField()
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH)

@@ -274,7 +274,7 @@ class Migration(migrations.Migration):
             model_name="firmmatch",
             name="match",
             field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="firms", to="market.preventedmatch"
+                on_delete=django.db.models.deletion.CASCADE, related_name="firms", to="market.preventedmatch"
             ),
         ),
         migrations.AddField(

@@ -11,6 +11,7 @@ from bulletins.models import Bulletin
 from core import clock
 from market.models import Auction, AwayTrade, ErrorPosition, Execution, Order, PreventedMatch, Route, Trade
 from mtp.models import DefaultAction, Request
+from surveillance.models import DayCount, SelfTrade
 from tests.core.api.openapi import operations
 from tests.market.trading import approve_group, file_group
 
@@ -75,6 +76,10 @@ class Rows:
             incoming=self.parent, resting=self.parent, group=1, qty=1, **fill
         )
 
+    def self_trade(self):
+        order = self.order()
+        return Trade.objects.create(buy=order, sell=order, qty=1, **self.fill)
+
     def bulletin(self):
         n = next(self.numbers)
         published = {"published_at": clock.now(), "place": n, "number": n, "reference": f"N{n}"}
@@ -83,6 +88,14 @@ class Rows:
 
 def delete(row):
     row.delete()
+
+
+def delete_its_day(match):
+    DayCount.objects.filter(day=match.at.date()).delete()
+
+
+def delete_from_ledger(trade):
+    SelfTrade.objects.get(trade=trade).delete()
 
 
 def changed(**values):
@@ -100,9 +113,10 @@ LISTS = {
     "orders/": ({"status": "open"}, Rows.order, changed(status="cancelled")),
     "orders/{id}/executions/": ({}, Rows.execution, delete),
     "prevented-matches/": ({}, Rows.prevented_match, delete),
-    "prevented-matches/by-day/": ({}, Rows.prevented_match, delete),
+    "prevented-matches/by-day/": ({}, Rows.prevented_match, delete_its_day),
     "requests/": ({"status": "pending"}, Rows.request, changed(state="withdrawn")),
     "routes/": ({"status": "pending"}, Rows.route, changed(pending=0)),
+    "self-trades/": ({}, Rows.self_trade, delete_from_ledger),
 }
 
 
