@@ -9,7 +9,7 @@ from collections import defaultdict
 from mtp.changes import accounts_in
 from mtp.effects import Effects
 from mtp.models import Request, Signature, TouchedAccount
-from mtp.schedule.batched_queries import accounts_by_symbol, batches
+from mtp.schedule.batched_queries import accounts_by_symbol
 
 
 def ensure(request: Request) -> None:
@@ -17,10 +17,23 @@ def ensure(request: Request) -> None:
     if request.summary:
         return
     write(request)
-    for group in request.change_as_filed.dropped_from(request.before):
-        for symbols in batches(group.accounts):
-            touched = TouchedAccount.objects.filter(request=request, account__symbol__in=symbols)
-            touched.update(shrinking_group=group.id)
+    change = request.change_as_filed
+    group_of = {
+        symbol: group.id for group in change.dropped_from(request.before) for symbol in group.accounts
+    }
+    marked = [
+        TouchedAccount(
+            request=request,
+            account_id=account.id,
+            listed=symbol in change.accounts,
+            shrinking_group_id=group_of[symbol],
+        )
+        for symbol, account in accounts_by_symbol(group_of).items()
+    ]
+    # An upsert, because an update for each of thousands of groups would hold the lock for seconds.
+    TouchedAccount.objects.bulk_create(
+        marked, update_conflicts=True, unique_fields=["account", "request"], update_fields=["shrinking_group"]
+    )
 
 
 def write(request: Request) -> None:

@@ -46,7 +46,7 @@ def masked(value, key=""):
         return [masked(item) for item in value]
     if value is None:
         return None
-    if key == "id":
+    if key in ("id", "request"):
         return type(value)
     if key == "reference":
         return re.sub(r"\d+", "", value)
