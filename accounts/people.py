@@ -93,7 +93,7 @@ def follow_save(actor: Actor, stored: Model | None, row: Model) -> None:
 
 
 def create_operator(actor: Actor, *, username: str, password: str, email: str = "") -> User:
-    """Makes a Trading Operations user. With no `email` they get no notices and cannot reset a password."""
+    """Makes a Trading Operations user. With no `email` they get no messages and cannot reset a password."""
     user = User(username=username, email=email, staff_role=StaffRole.OPERATIONS)
     validate_password(password, user)
     user.set_password(password)

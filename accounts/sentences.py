@@ -9,7 +9,18 @@ from accounts import selectors
 from accounts.actors import Actor
 from accounts.models import AccessChange, Firm, FirmRole, Permit, StaffRole, TradingAccount, User
 from core.audit_fields import changed
-from core.audit_sentences import Entry, Kind, Text, counted, for_staff, link, listed, moment, numbers
+from core.audit_sentences import (
+    Entry,
+    Kind,
+    Sentence,
+    Text,
+    counted,
+    for_staff,
+    link,
+    listed,
+    moment,
+    numbers,
+)
 
 ROLES = {
     FirmRole.VIEWER.value: "a viewer",
@@ -111,7 +122,7 @@ def _secrets_encrypted(entry: Entry) -> Text:
 
 
 # What only users themselves can do has the user do it: the actor may be masked, as another firm's.
-USERS = {
+USERS: dict[str, Sentence] = {
     "added": _user_added,
     "changed": changed(User, or_else="password"),
     "confirmed": _user_confirmed,
