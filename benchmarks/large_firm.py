@@ -119,7 +119,9 @@ def seed(accounts: int, executions: int) -> dict[str, Any]:
         audit.record_all(alpha, [change] * (executions // EXECUTIONS_PER_AUDIT_ROW))
         for symbol in symbols:
             notices.tell([firm.pk], subject=f"{symbol} was opened", body="It can trade.", but_not=alpha.user)
-    connection.cursor().execute("ANALYZE")
+    # What PostgreSQL does by itself in a running venue. SQLite gathers no statistics there.
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("VACUUM ANALYZE")
 
     sessions = {}
     for name in ("alpha", "ops"):

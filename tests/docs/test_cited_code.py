@@ -20,6 +20,7 @@ NOT_CODE = {
     "event.to_dict",  # a method of any event
     "load.committed",  # audit actions
     "user.confirmed",
+    "permit.suspended",
 }
 
 
