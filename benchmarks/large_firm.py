@@ -131,4 +131,5 @@ def seed(accounts: int, executions: int) -> dict[str, Any]:
     groups = selectors.group_ids_of(["A1", symbols[accounts * 3 // 5]], LAST_DAY)
     ids = {"firm": firm.pk, "request": request, "large_request": large_request, "order": f"{1000:016}"}
     ids |= {"group": groups.pop("A1"), "large_group": groups.popitem()[1]}
+    ids["matched"] = PreventedMatch.objects.earliest("pk").incoming_id
     return {"sessions": sessions, "ids": ids}

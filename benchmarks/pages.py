@@ -25,7 +25,7 @@ FIRM_PAGES = """
     /coverage/ /coverage/?status=not_covered /coverage/?sort=group
     /self-trades/ /self-trades/?account=A17 /self-trades/?since=2013-12-02
     /self-trades/by-pair/ /self-trades/reviews/ /self-trades/reviews/2014-01/
-    /prevented-matches/ /prevented-matches/by-day/ /audit/
+    /prevented-matches/ /prevented-matches/?q={matched} /prevented-matches/by-day/ /audit/
     /ticket/ /ticket/cross/ /market/ /routing/ /routing/routes/
     /orders/ /orders/?account=A17 /orders/?status=open /orders/?since=2014-01-06&until=2014-01-06
     /orders/{order}/

@@ -15,25 +15,21 @@ from market import labels
 from market.models import Order
 
 
-def _symbol_filter() -> forms.CharField:
+def symbol_filter(label: str | None = None) -> forms.CharField:
     widget = forms.TextInput(attrs={"size": 8, "autocapitalize": "characters", "spellcheck": "false"})
-    return forms.CharField(max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=widget)
+    return forms.CharField(label=label, max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=widget)
 
 
-class TradingFilterForm(DatedListForm):
-    """What orders and executions share. Its cleaned data are the arguments of `find`, the list's selector."""
+class LongListForm(DatedListForm):
+    """For a list that grows with trading. Its cleaned data are the arguments of the selector `find`."""
 
-    account = _symbol_filter()
-    symbol = _symbol_filter()
+    account = symbol_filter()
+    symbol = symbol_filter()
 
-    def __init__(self, actor: Actor, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
+    def __init__(self, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
         super().__init__(data)
         self.find = find
         self.fields["q"].widget.attrs |= {"placeholder": "Order id", "size": 14}
-        if actor.is_staff:
-            self.fields["firm"] = RecordField(
-                Firm.objects.all(), named_by="name", required=False, empty_label="Any"
-            )
 
     def clean(self) -> None:
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
@@ -55,6 +51,17 @@ class TradingFilterForm(DatedListForm):
                 "q",
                 "Nothing in this list has that order id. To search for part of an id or for other words, "
                 f"first narrow the list to {paging.MAX_COUNTED_ROWS:,} rows by date, account or symbol.",
+            )
+
+
+class TradingFilterForm(LongListForm):
+    """What orders and executions share."""
+
+    def __init__(self, actor: Actor, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
+        super().__init__(data, find)
+        if actor.is_staff:
+            self.fields["firm"] = RecordField(
+                Firm.objects.all(), named_by="name", required=False, empty_label="Any"
             )
 
 

@@ -12,15 +12,11 @@ from core import limits
 from core.forms import DayField
 from core.lists import choice_filter
 from core.pickers import RecordField
+from market.list_forms import symbol_filter
 from mtp.forms.signing import SignatureForm
 from surveillance import months, selectors
 from surveillance.models import MAX_NOTE_LENGTH, Reason
 from surveillance.review_content import STATEMENT
-
-
-def symbol_filter(label: str | None = None) -> forms.CharField:
-    widget = forms.TextInput(attrs={"size": 6, "autocapitalize": "characters", "spellcheck": "false"})
-    return forms.CharField(label=label, max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=widget)
 
 
 class LedgerFilters(forms.Form):

@@ -64,9 +64,14 @@ def prevented_matches(
     until: date | None = None,
     symbol: str = "",
     account: str = "",
+    any_id: str = "",
 ) -> QuerySet[PreventedMatch]:
+    """`q` finds parts of words, and so reads every row that is left. `any_id` is an order's whole id."""
     ledger.refresh()
     found = prevented_meeting(Criteria.of(actor, since=since, until=until, symbol=symbol, account=account))
+    if any_id:
+        with_order = PreventedMatch.objects.filter(Q(incoming=any_id) | Q(resting=any_id))
+        found = found.filter(pk__in=with_order.values("pk"))
     for word in q.split():
         found = found.filter(
             matching(word, "symbol", "incoming__id", "resting__id") | own_side(actor, account__icontains=word)
@@ -111,7 +116,7 @@ def as_seen_by(actor: Actor, matches: list[PreventedMatch]) -> list[Prevention]:
 
 def daily_totals(actor: Actor, *, q: str = "", **filters: Any) -> QuerySet:
     """`day`, `matches` and `shares`. Only an account or a search needs the matches themselves to be read."""
-    if q or filters.get("account"):
+    if q or filters.get("account") or filters.get("any_id"):
         days = prevented_matches(actor, q=q, **filters).annotate(day=TruncDate("at", tzinfo=CHICAGO))
         return days.values("day").annotate(matches=Count("id"), shares=Sum("qty")).order_by("-day")
     ledger.refresh()

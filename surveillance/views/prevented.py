@@ -8,9 +8,9 @@ from django.http import HttpRequest, HttpResponse
 import engine
 from accounts.access import page
 from accounts.actors import Actor
-from core.lists import DatedListForm, show_list
+from core.lists import show_list
+from market.list_forms import LongListForm
 from surveillance import selectors
-from surveillance.forms import symbol_filter
 
 COLUMNS = {
     "Time": "at",
@@ -27,18 +27,13 @@ COLUMNS = {
 SORTS = {"at": ("moment", "place"), **{name: name for name in ("symbol", "action", "qty", "price")}}
 
 
-class Filters(DatedListForm):
-    symbol = symbol_filter()
-    account = symbol_filter()
-
-
 @page
 def matches(request: HttpRequest, actor: Actor) -> HttpResponse:
     find, enrich = partial(selectors.prevented_matches, actor), partial(selectors.as_seen_by, actor)
     return show_list(
         request,
         "surveillance/prevented.html",
-        Filters(request.GET),
+        LongListForm(request.GET, find),
         find,
         name="prevented-matches",
         columns=COLUMNS,
@@ -55,7 +50,7 @@ def totals(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(
         request,
         "surveillance/totals.html",
-        Filters(request.GET),
+        LongListForm(request.GET, partial(selectors.prevented_matches, actor)),
         find,
         name="prevented-by-day",
         columns=columns,

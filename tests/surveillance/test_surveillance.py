@@ -1,7 +1,10 @@
 """Prevented matches, related trades, alerts and the estimate before signing."""
 
+import csv
+
 import pytest
 
+from core import paging
 from mtp.changes import Change, GroupState
 from surveillance import impact, selectors, services
 from surveillance.models import Alert
@@ -37,6 +40,23 @@ def test_a_firm_sees_its_prevented_matches_and_another_firms_order_by_id_alone(g
         {"day": "2013-11-29", "matches": 2, "shares": 150},
     ]
     assert "2013-11-29,1,100" in cast.delta.web.get("/prevented-matches/by-day/?format=csv").text
+
+
+@pytest.mark.parametrize("path", ["/prevented-matches/", "/prevented-matches/by-day/"])
+def test_a_long_list_of_prevented_matches_is_searched_by_whole_ids_only(grouped, cast, monkeypatch, path):
+    monkeypatch.setattr(paging, "MAX_COUNTED_ROWS", 1)
+    orders = meet(cast, "AAAA", "DDDD", 7)
+    meet(cast, "AAAA", "BBBB", 50)
+
+    def shares(who, query):
+        rows = csv.DictReader(who.web.get(f"{path}?format=csv&{query}").text.lstrip("\ufeff").splitlines())
+        return [row["Shares"] for row in rows]
+
+    for order in orders:
+        assert shares(cast.alpha, f"q={order['id']}") == ["7"]
+        assert shares(cast.omega, f"q={order['id']}") == []
+    assert "first narrow the list" in cast.alpha.web.get(f"{path}?q=BBB").text
+    assert shares(cast.alpha, "q=BBB&account=BBBB") == ["50"]
 
 
 def test_each_related_trade_has_the_reason_that_mtp_let_it_through(grouped, cast):
