@@ -35,7 +35,8 @@ class LongListForm(DatedListForm):
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
         if since and until and since > until:
             self.add_error("until", "Choose a To date that is not before the From date.")
-        if not self.errors and self.cleaned_data["q"]:
+        # An export is capped and paced, so it may read the whole list.
+        if not self.errors and self.cleaned_data["q"] and self.data.get("format") != "csv":
             self._limit_search()
 
     def _limit_search(self) -> None:

@@ -51,6 +51,7 @@ ORDER_COLUMNS: Columns = {
     "Filled": "filled",
     "Status": "status",
     "Reason": "reason",
+    "Terms": "terms",
     "Why it was cancelled": words.why_cancelled,
     "Open shares": "leaves",
     "Average fill price": lambda order: average_price(order.fills),
@@ -92,6 +93,13 @@ def _with_fills(orders: list[Order]) -> list[Order]:
     return orders
 
 
+def _order_columns(request: HttpRequest) -> Columns:
+    """The page's own button asks for no JSON. A bare `?format=csv` keeps that column, which programs read."""
+    if request.GET.get("json") == "no":
+        return {title: cell for title, cell in ORDER_COLUMNS.items() if title != "Terms"}
+    return ORDER_COLUMNS
+
+
 @page
 def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     find = partial(selectors.orders, actor, with_crosses_sold=True)
@@ -101,7 +109,8 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         OrderFilterForm(actor, request.GET, find),
         find,
         name="orders",
-        columns=ORDER_COLUMNS,
+        columns=_order_columns(request),
+        context={"export_without_json": True},
         enrich=_with_fills if asks_for_export(request) else list,
         sorts={"at": ("at", "seq"), **SHARED_SORTS, "filled": "filled", "status": "status"},
         indexed=["at"],

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 
 import pytest
 
@@ -53,7 +54,7 @@ def test_the_lists_filter_sort_and_export(routing, cast, clock_at, monkeypatch):
         assert shown(cast.viewer, "/orders/?account=bbbb", "side") == ["cross", "sell"]
     assert shown(cast.delta, "/orders/?account=bbbb") == []
 
-    orders = exported(cast.viewer, "/orders/", "sort=at")
+    orders = exported(cast.viewer, "/orders/", "sort=at&json=no")
     assert [cells(row, "Filled", "Average fill price", "Fills") for row in orders] == [
         ("100", "100.004", "60 at 100.00 on CHX; 40 at 100.01 on CHX"),
         ("40", "100.01", "40 at 100.01 on CHX"),
@@ -64,6 +65,8 @@ def test_the_lists_filter_sort_and_export(routing, cast, clock_at, monkeypatch):
     assert cells(orders[2], "Account", "Selling account of a cross") == ("AAAA", "BBBB")
     assert cells(orders[4], "Time in force", "Modifiers", "Entered by") == ("Day", "Start SNAP", "alpha")
     assert not [cell for row in orders for cell in row.values() if "{" in cell]
+    assert '<input type="hidden" name="json" value="no">' in cast.viewer.web.get("/orders/").text
+    assert json.loads(exported(cast.viewer, "/orders/", "sort=at")[2]["Terms"])["sell_account"] == "BBBB"
     assert exported(cast.omega, "/orders/")[0]["Peg"] == "Market, offset by 0.03"
     (routed,) = exported(cast.viewer, "/executions/", "how=routed")
     assert cells(routed, "Time", "Price", "Value", "Venue") == (
@@ -110,6 +113,7 @@ def test_a_long_list_is_searched_by_whole_ids_and_says_so(host, cast, monkeypatc
     assert (
         shown(cast.alpha, f"{path}?q=mine-1") == shown(cast.alpha, f"{path}?q={first['id'].lower()}") == [1]
     )
-    for text in ("Mine", other["id"], "Mine&format=csv"):
+    for text in ("Mine", other["id"]):
         assert "first narrow the list" in cast.alpha.web.get(f"{path}?q={text}").text
     assert shown(cast.alpha, f"{path}?q=Mine&account=BBBB") == [2]
+    assert [row["Shares"] for row in exported(cast.alpha, path, "q=Mine")] == ["2", "1"]
