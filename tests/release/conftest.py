@@ -8,10 +8,10 @@ import pytest
 
 from tests.cast import totp_code
 from tests.chaos.conftest import postgres  # noqa: F401
-from tests.release import history, journal
+from tests.release import history, journal, lists
 from tests.release.releases import RELEASES, extract
 from tests.release.visitor import Visitor
-from tests.servers import POSTGRESQL_PROGRAMS
+from tests.servers import POSTGRESQL_PROGRAMS, wait_until
 from tests.system.demo import CHECKOUT, Demo
 
 
@@ -50,6 +50,17 @@ def running(demo, users=None):
     assert "Traceback" not in demo.log.read_text()
 
 
+def read_first(demo, old):
+    """Notes what today's code makes of the release's data, before any test adds to it."""
+    # The ledger of self-trades starts empty, and REST answers 503 while it is far behind.
+    wait_until(lambda: demo.call("ops", "GET", "self-trades/")[0] == 200, 90)
+    demo.first_answers = history.ask(demo, old.answers)
+    demo.first_executions, demo.first_self_trades = (
+        {user: demo.ok(user, "GET", path)["results"] for user in history.FIRMS}
+        for path in ("executions/", "self-trades/")
+    )
+
+
 @pytest.fixture(
     scope="session",
     params=product(RELEASES, ["sqlite", "postgresql"]),
@@ -78,7 +89,9 @@ def upgraded(old):
     demo.manage("migrate")
     demo.verified_before_start = demo.manage("verify_journal")
     with running(demo, old.demo.users):
-        demo.first_answers = history.ask(demo, old.answers)
+        read_first(demo, old)
+        demo.first_lists = lists.read(demo, old.recovery_codes.pop())
+        demo.first_messages = Visitor(demo).sign_in("alpha").get("/notices/")
         yield demo
 
 
@@ -99,7 +112,7 @@ def restored(old, tmp_path_factory):
     demo.restored_snapshots = journal.snapshot_rows(demo)
     (demo.folder / "demo.json").write_text(old.demo_json)
     with running(demo, old.demo.users):
-        demo.first_answers = history.ask(demo, old.answers)
+        read_first(demo, old)
         codes = (None, totp_code(old.totp_key), old.recovery_codes[1])
         demo.sign_ins = [Visitor(demo).sign_in("regulator", code).is_signed_in() for code in codes]
         demo.first_order = demo.order("delta", "DDDD", "buy", old.open_order["price"])

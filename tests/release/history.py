@@ -11,18 +11,22 @@ from types import SimpleNamespace
 
 from tests.gateway.support import Firm
 from tests.market.trading import SIGNED
-from tests.release import journal, routed_orders
+from tests.release import journal, lists, routed_orders
 from tests.release.routed_orders import BROKER, NO_HEARTBEATS
 from tests.release.visitor import Visitor
 from tests.servers import wait_until
 
 FRIDAY, MONDAY = "2013-11-29", "2013-12-02"
 FIRMS = ("alpha", "delta", "omega")
+# With one more self-trade, these crosses are enough for an alert.
+CROSSED = (10, 20, 30, 40)
 # Each run of orders has a security to itself, so that no test depends on another.
 REFERENCE_DATA = f"""
 from django.apps import apps
-for symbol in "FIXO SLID PING SHORTA SHORTB OFFERA OFFERB".split():
+for symbol in "FIXO SLID PING SHORTA SHORTB OFFERA OFFERB CROS".split():
     apps.get_model("market.Security").objects.create(symbol=symbol, name=symbol)
+for symbol, firm in dict(ALP1="Alpha", ALP2="Alpha", ALP3="Alpha", DEL1="Delta").items():
+    apps.get_model("accounts.Permit").objects.get(firm__name=firm).accounts.create(symbol=symbol)
 connections = apps.get_model("gateway.Connection").objects
 connections.filter(is_broker=True).update(enabled=False)
 connections.create(is_broker=True, sender="{BROKER}", addresses="127.0.0.1")
@@ -36,16 +40,20 @@ def make(demo):
     made.operator = Visitor(demo).sign_in("ops")
     made.invitation_secret = _invite(made.operator)
     _prepare(demo)
+    made.shared = _share_a_group(demo)
     _move_to(demo, FRIDAY)
+    _shrink(demo, made.shared)
     with routed_orders.silent_broker(demo) as broker:
         made.buy_through = routed_orders.buy_through_a_large_offer(demo, broker, "OFFERA")
         _move_to(demo, MONDAY)
         made.short_sale = routed_orders.short_sale_under_a_routed_bid(demo, "SHORTA")
     made.pending_request = _file_request(demo, "omega", "WXYZ")
     made.open_order = _trade_by_rest(demo)
+    _cross(demo)
     made.firm, made.fix_messages = _trade_by_fix(demo)
     made.metrics = metric_names(demo)
     made.answers = ask(demo, _questions(demo))
+    made.lists = lists.read(demo, made.recovery_codes.pop())
     return made
 
 
@@ -69,9 +77,29 @@ def _prepare(demo):
     demo.wait_for_engine()
 
 
-def _file_request(demo, user, *accounts):
-    groups = [{"accounts": accounts, "default_action": "N"}]
+def _file_request(demo, user, *accounts, **more):
+    groups = [{"accounts": accounts, "default_action": "N", **more}]
     return demo.ok(user, "POST", "requests/", {"kind": "enable", "groups": groups, **SIGNED})
+
+
+def _share_a_group(demo):
+    """From Friday, Alpha and Delta have a group. Returns its id, and the list of its requests' ids."""
+    approved = _sign_and_approve(demo, _file_request(demo, "alpha", "ALP1", "ALP2", "ALP3", "DEL1"))
+    return SimpleNamespace(group=approved["groups"][0]["id"], requests=[approved["id"]])
+
+
+def _shrink(demo, shared):
+    """From Monday, Alpha drops ALP3 from that group, and Delta takes DEL1 out by a request of its own."""
+    changed = _file_request(demo, "alpha", "ALP1", "ALP2", "DEL1", id=shared.group)
+    _sign_and_approve(demo, changed)
+    left = demo.ok("delta", "POST", "requests/", {"kind": "disable", "accounts": ["DEL1"], **SIGNED})
+    demo.ok("ops", "POST", f"requests/{left['id']}/approve/")
+    shared.requests += [changed["id"], left["id"]]
+
+
+def _sign_and_approve(demo, request):
+    demo.ok("delta", "POST", f"requests/{request['id']}/sign/", SIGNED)
+    return demo.ok("ops", "POST", f"requests/{request['id']}/approve/")
 
 
 def _move_to(demo, day):
@@ -88,6 +116,12 @@ def _trade_by_rest(demo):
     assert demo.order("alpha", "BBBB", "buy")["reason"] == "mtp"
     demo.ok("delta", "DELETE", f"orders/{demo.order('delta', 'DDDD', 'buy', '9.00')['id']}/")
     return resting
+
+
+def _cross(demo):
+    terms = {"symbol": "CROS", "price": "10.00", "buy_account": "AAAA", "sell_account": "BBBB"}
+    for qty in CROSSED:
+        demo.ok("alpha", "POST", "crosses/", {"client_order_id": f"x{qty}", "qty": qty, **terms})
 
 
 def _trade_by_fix(demo):

@@ -34,26 +34,6 @@ def test_those_answers_hold_every_kind_of_record(old):
     assert old.answers["ops", "bulletins/"]["count"] > 0
 
 
-def test_an_old_group_leads_to_its_request_and_the_words_that_were_signed(upgraded):
-    group = upgraded.ok("alpha", "GET", "accounts/AAAA/group/")["group"]
-    request = upgraded.ok("alpha", "GET", f"requests/{group['request']}/")
-    assert request["summary"].startswith("Enable MTP for AAAA and BBBB in a new group")
-    assert [(each["user"], each["wording_version"]) for each in request["signatures"]] == [("alpha", 1)]
-    page = Visitor(upgraded).sign_in("alpha").get(f"/requests/{request['id']}/")
-    assert b"Memorandum 2013-10" in page and b"SNAP auctions" not in page
-
-
-def test_the_releases_self_trade_is_found_and_a_group_is_proposed_for_it(upgraded):
-    (found,) = upgraded.ok("alpha", "GET", "self-trades/?symbol=XYZ")["results"]
-    assert [found[key] for key in ("buy_account", "sell_account", "qty", "reason")] == [
-        "AAAA",
-        "CCCC",
-        70,
-        "group",
-    ]
-    assert b"Proposed: add CCCC to group" in Visitor(upgraded).sign_in("alpha").get("/self-trades/")
-
-
 def test_the_old_passwords_sign_in(upgraded):
     assert [Visitor(upgraded).sign_in(user).is_signed_in() for user in ("alpha", "ops")] == [True, True]
 
