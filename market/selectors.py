@@ -13,10 +13,9 @@ from core import calendar, clock, limits
 from core.errors import NotFound
 from core.lists import in_days, matching
 from core.paging import MAX_COUNTED_ROWS, count_up_to
-from market import indexes
+from market import indexes, models
 from market.fills import Fill
 from market.models import (
-    HOME_VENUE,
     Auction,
     ErrorPosition,
     Execution,
@@ -32,7 +31,9 @@ from market.transport import client, messages, shards
 from mtp.models import Membership, in_force
 
 MAX_BOOK_LEVELS = 1000
-DEEPEST_BOOK = MAX_BOOK_LEVELS  # the released name, kept for programs
+# The released names, kept for programs.
+DEEPEST_BOOK = MAX_BOOK_LEVELS
+HOME_VENUE = models.HOME_VENUE
 _ORDER_ID = rf"[\w.-]{{1,{limits.MAX_ORDER_ID_LENGTH}}}"
 # Trades here and away are numbered apart, and `how` tells the two kinds from each other.
 EXECUTION_ORDER = ("at", "how", "id")
