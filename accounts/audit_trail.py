@@ -16,6 +16,9 @@ from core.audit_sentences import KINDS, Text
 from core.lists import in_days, matching
 from core.models import AuditFirm, AuditRow, KindOf
 
+# The actions of halts and mass cancels. Unless one names an account, its count is of every firm's orders.
+MARKET = "market."
+
 
 def kinds_for(actor: Actor) -> list[tuple[str, str]]:
     """The code and label of each kind of row that the actor's trail can have, by label."""
@@ -70,6 +73,7 @@ def with_words(actor: Actor, q: str) -> Q:
         else:
             is_own = Q(acting_for=actor.firm_id)
             is_unmasked = is_own | ~Q(after__has_key="signature") | Q(after__signature__firm_id=actor.firm_id)
+            is_unmasked &= ~Q(action__startswith=MARKET) | Q(after__has_key="account")
             by_name = is_own & matching(word, "actor")
             found &= (
                 anywhere
@@ -88,13 +92,20 @@ def _in_details(word: str, field: str) -> Q:
 
 
 def masked(actor: Actor, rows: list[AuditRow]) -> list[AuditRow]:
-    """Hides from a firm the names of all but its own people. It may have no right to know who else signed."""
+    """Hides from a firm the names of all but its own people, and counts that take in other firms' orders.
+
+    It may have no right to know who else signed.
+    """
     for row in rows:
+        after = row.after if isinstance(row.after, dict) else {}
+        is_market_wide = row.action.startswith(MARKET) and "account" not in after
+        if not actor.is_staff and is_market_wide and after.get("orders_cancelled"):
+            del after["orders_cancelled"]
         if not actor.is_staff and row.acting_for != actor.firm_id and row.actor != SYSTEM.name:
             row.actor = "another firm" if row.acting_for else "the exchange"
-            signature = row.after.get("signature") if isinstance(row.after, dict) else None
+            signature = after.get("signature")
             if signature and not (isinstance(signature, dict) and signature.get("firm_id") == actor.firm_id):
-                row.after.pop("signature")
+                del after["signature"]
     return rows
 
 

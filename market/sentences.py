@@ -26,12 +26,11 @@ def _security(symbol: str) -> Text:
 
 
 def _cancelled(entry: Entry) -> str:
-    """The count is of every firm's orders, and a firm would take it for its own."""
-    count = entry.after["orders_cancelled"]
-    if not count:
-        return ""
-    is_readers = entry.reader.is_staff or "account" in entry.after
-    return f", which cancelled {counted(count, 'order') if is_readers else 'orders of your firm'}"
+    """A firm's copy of the row has no count, if that takes in other firms' orders."""
+    count = entry.after.get("orders_cancelled")
+    if count is None:
+        return ", which cancelled orders of your firm"
+    return f", which cancelled {counted(count, 'order')}" if count else ""
 
 
 def _in_security(entry: Entry, template: str, **values: object) -> Text:

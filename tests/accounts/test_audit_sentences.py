@@ -1,5 +1,6 @@
 """What the audit trail says of each action."""
 
+import re
 from datetime import date
 
 import pytest
@@ -151,7 +152,7 @@ def test_a_token_and_a_bulletin(cast):
     ]
 
 
-def test_a_firm_is_not_given_every_firms_count_of_cancels_as_its_own(cast):
+def test_a_firm_is_not_given_every_firms_count_of_cancels(cast):
     firms = [cast.alpha.firm.pk, cast.delta.firm.pk]
     audit.record(
         cast.ops.actor, "market.halt", "security XYZ", after={"orders_cancelled": 1200}, firm_ids=firms
@@ -163,6 +164,10 @@ def test_a_firm_is_not_given_every_firms_count_of_cancels_as_its_own(cast):
         "The exchange halted trading in XYZ, which cancelled orders of your firm.",
         "The exchange sent a mass cancel for account AAAA in XYZ, which cancelled 1 order.",
     ]
+    for who, is_told in ((cast.ops, True), (cast.alpha, False)):
+        for address in ("/audit/?about=market", "/audit/?about=market&format=csv"):
+            assert bool(re.search(r"\b1,?200\b", who.web.get(address).text)) == is_told
+        assert bool(who.web.get("/audit/?about=market&q=1200").context["rows"]) == is_told
 
 
 def test_a_long_list_ends_with_a_count():
