@@ -31,7 +31,10 @@ class Closure(models.Model):
 
 
 class KindOf(models.Func):
-    """An action's code up to its full stop. It has no parameters, or SQLite would not use its index."""
+    """An action's code up to its full stop. It has no parameters, or SQLite would not use its index.
+
+    Migration 0007 built that index from this SQL, so other SQL needs another class and a new index.
+    """
 
     template = "split_part(%(expressions)s, '.', 1)"
     output_field = models.CharField()

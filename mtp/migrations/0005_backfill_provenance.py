@@ -1,4 +1,9 @@
-"""Gives stored requests their summaries and wording versions, and replays them into revisions and placements."""
+"""Gives stored requests their summaries and wording versions, and replays them into revisions and placements.
+
+It borrows today's functions on plain values, and takes its rows only from the historical models. What it stores
+must not depend on when a venue upgrades, so tests/mtp/test_backfill.py pins its results. If a change to those
+functions fails that test, copy their earlier text into this file.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
