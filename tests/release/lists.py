@@ -7,12 +7,29 @@ from typing import NamedTuple
 
 from tests.release.visitor import Visitor
 
-_FOR_ALL = """/audit/ /bulletins/ /calendar/ /demo/mailbox/ /fix/ /groups/ /requests/ /orders/ /permits/ /tokens/
-    /trading-accounts/ /account-requests/ /sublevels/ /users/ /invitations/ /prevented-matches/
-    /prevented-matches/by-day/ /routing/routes/ /routing/error-positions/""".split()
+_FOR_ALL = [
+    "/audit/",
+    "/bulletins/",
+    "/demo/mailbox/",
+    "/fix/",
+    "/groups/",
+    "/requests/",
+    "/orders/",
+    "/permits/",
+    "/tokens/",
+    "/trading-accounts/",
+    "/account-requests/",
+    "/sublevels/",
+    "/users/",
+    "/invitations/",
+    "/prevented-matches/",
+    "/prevented-matches/by-day/",
+    "/routing/routes/",
+    "/routing/error-positions/",
+]
 ADDRESSES = {
     "alpha": [*_FOR_ALL, "/notices/"],
-    "ops": [*_FOR_ALL, "/queue/", "/bulletins/drafts/", "/routing/auctions/"],
+    "ops": [*_FOR_ALL, "/calendar/", "/queue/", "/bulletins/drafts/", "/routing/auctions/"],
     "regulator": ["/surveillance/", "/surveillance/trades/", "/surveillance/alerts/1/"],
 }
 
