@@ -7,6 +7,7 @@ trade, which is how trades that are older than the ledger get in.
 The sweep keeps it close behind, and a reader takes in what is left, so it is right with no worker running.
 """
 
+import math
 import operator
 import time
 from collections import defaultdict
@@ -40,10 +41,10 @@ Source = type[Trade] | type[PreventedMatch]
 _SOURCES: list[Source] = [Trade, PreventedMatch]
 
 
-def catch_up() -> None:
-    """Takes in all that is in the projections. This is the sweep's work."""
+def catch_up(seconds: float = math.inf) -> None:
+    """Takes in what is in the projections, and stops after the transaction in which the time runs out."""
     lag.catch_up()
-    _read()
+    _read(seconds)
 
 
 def refresh() -> None:
@@ -74,15 +75,16 @@ def _oldest_unread() -> datetime | None:
     return min(filter(None, firsts), default=None)
 
 
-def _read() -> bool:
+def _read(seconds: float = math.inf) -> bool:
     """Reads towards the rows that are newest now. Returns whether it got there.
 
     One projector writes at a time, so ids are in the order of their commits and none appears behind us.
     """
     target = [model.objects.values_list("id", flat=True).first() or 0 for model in _SOURCES]
-    done, give_up_at = 0, time.monotonic() + SECONDS_PER_REQUEST
+    most = TRANSACTIONS_PER_REQUEST if lag.in_request() else math.inf
+    done, give_up_at = 0, time.monotonic() + (SECONDS_PER_REQUEST if lag.in_request() else seconds)
     while any(map(operator.lt, reached := _position(), target)):
-        if lag.in_request() and (done == TRANSACTIONS_PER_REQUEST or time.monotonic() > give_up_at):
+        if done and (done == most or time.monotonic() > give_up_at):
             return False
         if done:
             time.sleep(PAUSE_SECONDS)

@@ -9,8 +9,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from market.models import Trade
-from surveillance import ledger, selectors
-from surveillance.models import DayCount
+from surveillance import ledger, selectors, tasks
+from surveillance.models import DayCount, SelfTrade
 from surveillance.totals import Chart
 from tests.market.trading import CROSS, listed
 from tests.mtp.filing import approve, disable, enable
@@ -193,6 +193,15 @@ def test_a_backlog_is_owned_up_to_and_readers_work_it_off(cast, monkeypatch):
     assert cast.alpha.web.get("/self-trades/?format=csv").status_code == 503
     assert cast.alpha.api.get("/api/v1/self-trades/").json()["count"] == 7
     assert shown(cast.alpha)["totals"].self_trades == 7
+
+
+def test_a_sweep_leaves_the_rest_of_a_backlog_to_the_next(cast, monkeypatch, settings):
+    monkeypatch.setattr(ledger, "ROWS_PER_TRANSACTION", 2)
+    settings.SWEEP_SECONDS = 0
+    traded("AAAA", "BBBB", times=5)
+    for expected in (2, 4, 5):
+        tasks.examine_trades()
+        assert SelfTrade.objects.count() == expected
 
 
 def test_a_reader_that_another_overtook_counts_nothing_twice(cast):
