@@ -14,13 +14,13 @@ from core.audit_sentences import (
     Kind,
     Sentence,
     Text,
-    counted,
     for_staff,
     link,
     listed,
     moment,
     numbers,
 )
+from core.wording import counted
 
 ROLES = {
     FirmRole.VIEWER.value: "a viewer",

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from bulletins import selectors, standard_text, text, weekly
 from bulletins.models import Bulletin, Series, Subscriber
-from core.wording import long_day, shortened
+from core.wording import counted, long_day, shortened
 from market.models import Security
 
 MAX_STRAYS_SHOWN = 10
@@ -27,7 +27,7 @@ def effects(draft: Bulletin, now: datetime, *, is_later: bool) -> list[str]:
     ]
     if draft.is_weekly:
         count = Subscriber.objects.filter(active=True).count()
-        found.append(f"It is e-mailed to {count:,} subscriber{'' if count == 1 else 's'}.")
+        found.append(f"It is e-mailed to {counted(count, 'subscriber')}.")
     else:
         found.append("The next weekly bulletin includes it.")
     if draft.corrects:

@@ -70,10 +70,6 @@ def listed(items: Sequence[Text | str], separator: str = ", ", last: str = " and
     return Text(parts)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def day(stored: str) -> str:
     return wording.short_day(date.fromisoformat(stored))
 

@@ -41,6 +41,11 @@ def time_of_day(moment: datetime) -> str:
     return f"{moment.astimezone(CHICAGO):%H:%M:%S} CT"
 
 
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 order" and "1,200 orders"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def shortened(text: str, length: int) -> str:
     """Cuts out the middle of a long text. A message that quotes a value says at its end what is wrong."""
     return text if len(text) <= length else f"{text[: length // 2]}…{text[1 - length // 2 :]}"

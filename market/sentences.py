@@ -7,7 +7,8 @@ from django.urls import reverse
 from accounts.actors import Actor
 from accounts.sentences import account_link
 from core.audit_fields import changed
-from core.audit_sentences import Entry, Kind, Text, counted, day, for_staff, link, listed, phrase
+from core.audit_sentences import Entry, Kind, Text, day, for_staff, link, listed, phrase
+from core.wording import counted
 from market import labels
 from market.models import Security
 

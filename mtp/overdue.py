@@ -14,6 +14,7 @@ from django.db.models import F, Max, OuterRef, Subquery
 
 from core import calendar
 from core.models import Closure
+from core.wording import counted
 from mtp import dates
 from mtp.models import UNDECIDED, Request, Revision, TouchedAccount
 
@@ -28,8 +29,8 @@ class Overdue(NamedTuple):
 
     @property
     def age(self) -> str:
-        count, unit = (self.waited.days, "day") if self.waited.days else (self.waited.seconds // 3600, "hour")
-        return f"{count:,} {unit}{'s' * (count != 1)}"
+        days = self.waited.days
+        return counted(days, "day") if days else counted(self.waited.seconds // 3600, "hour")
 
 
 def overdue(requests: Iterable[Request], now: datetime) -> dict[int, Overdue]:

@@ -6,7 +6,8 @@ from datetime import date
 from django.urls import reverse
 
 from accounts.actors import Actor
-from core.audit_sentences import Entry, Kind, Text, counted, link, numbers
+from core.audit_sentences import Entry, Kind, Text, link, numbers
+from core.wording import counted
 from surveillance import months, selectors
 from surveillance.models import Outcome, Review
 

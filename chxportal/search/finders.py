@@ -121,7 +121,7 @@ def _groups(actor: Actor, term: Term) -> Iterator[Hit]:
     span = f"from {wording.short_day(period.from_day)}"
     span += f" to {wording.short_day(period.last_day)}" if period.last_day else ""
     url = reverse("mtp:group", args=[number])
-    yield Hit(f"Group {number}", url, f"{size:,} account{'s' * (size != 1)} {span}")
+    yield Hit(f"Group {number}", url, f"{wording.counted(size, 'account')} {span}")
 
 
 def _orders(actor: Actor, term: Term) -> Iterator[Hit]:

@@ -14,6 +14,7 @@ import engine
 from core import calendar, clock
 from core.errors import Unavailable
 from core.models import OutboxRow
+from core.wording import counted
 from market.models import ErrorPosition, Route
 from market.projections import lag
 from market.reference import engine_commands
@@ -63,11 +64,7 @@ def _engine(found: dict[int, dict[str, Any]]) -> Check:
         return Check(name, False, "Partly down", f"the securities of shard {', '.join(down)} cannot trade")
     count, session = sum(summary["orders"] for summary in found.values()), found[shards.FIRST]["session"]
     when = "exchange closed" if session == "closed" else f"{session} session"
-    return Check(name, True, "Running", f"{when}, {_count(count, 'order')}")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return Check(name, True, "Running", f"{when}, {counted(count, 'order')}")
 
 
 def agreement(summary: dict[str, Any]) -> list[tuple[date, bool]]:
@@ -122,9 +119,9 @@ def _routing() -> Check:
     if not heartbeats.broker_is_up():
         return Check(name, False, "Down", "the broker is not logged on", "gateway:connections")
     if overdue := overdue_routes():
-        return Check(name, False, "No answer", f"for {_count(overdue, 'route')}", "market:routes")
+        return Check(name, False, "No answer", f"for {counted(overdue, 'route')}", "market:routes")
     if undecided := open_error_positions():
-        return Check(name, False, "To decide", _count(undecided, "error position"), "market:error_positions")
+        return Check(name, False, "To decide", counted(undecided, "error position"), "market:error_positions")
     return Check(name, True, "Connected")
 
 
@@ -144,7 +141,7 @@ def _workers() -> Check:
     if not heartbeats.is_alive("worker"):
         return Check(name, False, "Stopped", "no worker is running", "accounts:outbox")
     if count := stuck_tasks():
-        return Check(name, False, "Stuck", f"{_count(count, 'task')} late or failing", "accounts:outbox")
+        return Check(name, False, "Stuck", f"{counted(count, 'task')} late or failing", "accounts:outbox")
     return Check(name, True, "Running")
 
 
