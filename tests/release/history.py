@@ -40,9 +40,9 @@ def make(demo):
     made.operator = Visitor(demo).sign_in("ops")
     made.invitation_secret = _invite(made.operator)
     _prepare(demo)
-    made.shared = _share_a_group(demo)
+    two_groups = _make_two_groups(demo)
     _move_to(demo, FRIDAY)
-    _shrink(demo, made.shared)
+    made.groups = _shrink(demo, two_groups)
     with routed_orders.silent_broker(demo) as broker:
         made.buy_through = routed_orders.buy_through_a_large_offer(demo, broker, "OFFERA")
         _move_to(demo, MONDAY)
@@ -70,7 +70,7 @@ def _prepare(demo):
     demo.manage("shell", "--command", REFERENCE_DATA)
     wait_until(lambda: not demo.ok("ops", "GET", "routing/")["broker_up"], 90)
     demo.ok("ops", "POST", "routing/", {"on": True, "reason": "A trial."})
-    demo.ok("ops", "POST", f"requests/{_file_request(demo, 'alpha', 'AAAA', 'BBBB')['id']}/approve/")
+    _approve(demo, _file_request(demo, "alpha", "AAAA", "BBBB"))
     # A host that is stopped saves a snapshot, so a backup will hold one with the later days after it.
     os.kill(demo.pids["host"], signal.SIGTERM)
     wait_until(lambda: journal.snapshot_rows(demo), 90)
@@ -82,23 +82,24 @@ def _file_request(demo, user, *accounts, **more):
     return demo.ok(user, "POST", "requests/", {"kind": "enable", "groups": groups, **SIGNED})
 
 
-def _share_a_group(demo):
-    """From Friday, Alpha and Delta have a group. Returns its id, and the list of its requests' ids."""
-    approved = _sign_and_approve(demo, _file_request(demo, "alpha", "ALP1", "ALP2", "ALP3", "DEL1"))
-    return SimpleNamespace(group=approved["groups"][0]["id"], requests=[approved["id"]])
+def _make_two_groups(demo):
+    """From Friday, Alpha has one group to itself and shares one with Delta. Returns the approved request."""
+    groups = [{"accounts": each, "default_action": "N"} for each in (["ALP1", "ALP2"], ["ALP3", "DEL1"])]
+    filed = demo.ok("alpha", "POST", "requests/", {"kind": "enable", "groups": groups, **SIGNED})
+    demo.ok("delta", "POST", f"requests/{filed['id']}/sign/", SIGNED)
+    return _approve(demo, filed)
 
 
-def _shrink(demo, shared):
-    """From Monday, Alpha drops ALP3 from that group, and Delta takes DEL1 out by a request of its own."""
-    changed = _file_request(demo, "alpha", "ALP1", "ALP2", "DEL1", id=shared.group)
-    _sign_and_approve(demo, changed)
+def _shrink(demo, made):
+    """From Monday, Alpha drops ALP2 from the first, and Delta takes DEL1 out of the second."""
+    own, shared = (group["id"] for group in made["groups"])
+    changed = _approve(demo, _file_request(demo, "alpha", "ALP1", id=own))
     left = demo.ok("delta", "POST", "requests/", {"kind": "disable", "accounts": ["DEL1"], **SIGNED})
-    demo.ok("ops", "POST", f"requests/{left['id']}/approve/")
-    shared.requests += [changed["id"], left["id"]]
+    _approve(demo, left)
+    return SimpleNamespace(own=own, shared=shared, requests=[made["id"], changed["id"], left["id"]])
 
 
-def _sign_and_approve(demo, request):
-    demo.ok("delta", "POST", f"requests/{request['id']}/sign/", SIGNED)
+def _approve(demo, request):
     return demo.ok("ops", "POST", f"requests/{request['id']}/approve/")
 
 

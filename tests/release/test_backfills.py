@@ -1,5 +1,6 @@
 """What today's code records, and a release did not, is worked out from the release's data."""
 
+import re
 from collections import Counter
 
 import pytest
@@ -16,40 +17,42 @@ def request_of(demo, user, request_id):
 
 
 def test_each_request_has_its_summary(old, upgraded):
-    made, changed, left, group = *old.shared.requests, old.shared.group
-    assert [request_of(upgraded, "ops", each)["summary"] for each in (made, changed, left)] == [
-        f"Enable MTP for ALP1, ALP2, ALP3 and DEL1 in a new group with {N}.",
-        f"Change group {group} so that ALP3 leaves and loses MTP, and ALP1, ALP2 and DEL1 stay.",
-        f"Disable MTP for DEL1, which leaves group {group}.",
+    assert [request_of(upgraded, "ops", each)["summary"] for each in old.groups.requests] == [
+        f"Enable MTP for ALP1 and ALP2 in a new group with {N}; "
+        f"enable MTP for ALP3 and DEL1 in a new group with {N}.",
+        f"Change group {old.groups.own} so that ALP2 leaves and loses MTP, and ALP1 stays.",
+        f"Disable MTP for DEL1, which leaves group {old.groups.shared}.",
     ]
     for user in (*history.FIRMS, "ops"):
         assert all(each["summary"] for each in upgraded.ok(user, "GET", "requests/")["results"])
 
 
 def test_a_request_is_found_by_the_account_that_it_dropped(old, upgraded):
-    found = upgraded.ok("alpha", "GET", "requests/?account=ALP3")["results"]
-    assert {each["id"] for each in found} == set(old.shared.requests[:2])
+    found = upgraded.ok("alpha", "GET", "requests/?account=ALP2")["results"]
+    assert {each["id"] for each in found} == set(old.groups.requests[:2])
 
 
 def test_a_request_says_what_replaced_it_but_names_no_other_firms(old, upgraded):
-    made, changed, left = old.shared.requests
-    assert request_of(upgraded, "ops", made)["replaced_by"] == [changed, left]
-    assert request_of(upgraded, "alpha", made)["replaced_by"] == [changed]
-    latest = request_of(upgraded, "alpha", changed)
-    assert (latest["replaced_by"], latest["replaced_at"]) == ([], f"{MONDAY}T06:00:00-06:00")
+    made, changed, left = old.groups.requests
+    seen = [request_of(upgraded, user, made) for user in ("ops", "alpha", "delta")]
+    assert [each["replaced_by"] for each in seen] == [[changed, left], [changed], [left]]
+    assert {each["replaced_at"] for each in seen} == {f"{MONDAY}T06:00:00-06:00"}
 
 
-def test_a_group_on_each_day_leads_to_its_request(old, upgraded):
-    made, changed, left = old.shared.requests
-    asked = [("alpha", FRIDAY), ("alpha", MONDAY), ("ops", MONDAY)]
-    groups = [upgraded.ok(user, "GET", f"groups/{old.shared.group}/?on={day}") for user, day in asked]
-    assert [each["request"] for each in groups] == [made, None, left]
-    page = Visitor(upgraded).sign_in("alpha").get(f"/trading-accounts/ALP3/?on={MONDAY}")
-    assert f'href="/requests/{changed}/"'.encode() in page
+def test_a_group_or_an_account_on_each_day_leads_to_its_request(old, upgraded):
+    made, changed, left = old.groups.requests
+
+    def behind(user, group, day):
+        return upgraded.ok(user, "GET", f"groups/{group}/?on={day}")["request"]
+
+    assert [behind("alpha", old.groups.own, day) for day in (FRIDAY, MONDAY)] == [made, changed]
+    assert [behind(user, old.groups.shared, MONDAY) for user in ("alpha", "ops")] == [None, left]
+    page = Visitor(upgraded).sign_in("alpha").get(f"/trading-accounts/ALP2/?on={MONDAY}").decode()
+    assert re.search(r'Made so by.*?href="/requests/(\d+)/"', page, re.DOTALL)[1] == str(changed)
 
 
 def test_a_request_keeps_the_words_that_were_signed(old, upgraded):
-    made = request_of(upgraded, "ops", old.shared.requests[0])
+    made = request_of(upgraded, "ops", old.groups.requests[0])
     signed = sorted((each["user"], each["wording_version"]) for each in made["signatures"])
     assert signed == [("alpha", 1), ("delta", 1)]
     page = Visitor(upgraded).sign_in("alpha").get(f"/requests/{made['id']}/")
