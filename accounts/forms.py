@@ -53,15 +53,18 @@ def description_field() -> LineField:
     )
 
 
+def firm_filter() -> RecordField:
+    """Narrows a list to one firm. It names every firm, so offer it only to staff."""
+    return RecordField(Firm.objects.all(), named_by="name", required=False, empty_label="Any")
+
+
 class ByFirmFilters(ListForm):
     """The filters of a list that staff can narrow to one firm."""
 
     def __init__(self, actor: Actor, data: Any) -> None:
         super().__init__(data)
         if actor.is_staff:
-            self.fields["firm"] = RecordField(
-                Firm.objects.all(), named_by="name", required=False, empty_label="Any"
-            )
+            self.fields["firm"] = firm_filter()
 
 
 class FirmForm(forms.Form):

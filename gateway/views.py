@@ -12,11 +12,11 @@ from django.urls import reverse
 from accounts import sign_in
 from accounts.access import page
 from accounts.actors import Actor
+from accounts.forms import firm_filter
 from accounts.models import Firm
 from accounts.selectors import one
 from core.forms import errors_into, posted
 from core.lists import ListForm, show_list
-from core.pickers import RecordField
 from gateway import selectors, services
 from gateway.forms import BrokerConnectionForm, ConnectionForm, FirmConnectionForm
 from gateway.models import Connection
@@ -33,7 +33,7 @@ STATUS_RANK = Case(When(enabled=False, then=2), When(Q(standing__address__gt="")
 
 
 class StaffFilterForm(ListForm):
-    firm = RecordField(Firm.objects.all(), named_by="name", required=False, empty_label="Any")
+    firm = firm_filter()
 
 
 class LogForm(ListForm):

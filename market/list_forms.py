@@ -7,10 +7,9 @@ from django import forms
 from django.db.models import QuerySet
 
 from accounts.actors import Actor
-from accounts.models import Firm
+from accounts.forms import firm_filter
 from core import limits, paging
 from core.lists import DatedListForm, ListForm, choice_filter
-from core.pickers import RecordField
 from market import labels
 from market.models import Order
 
@@ -61,9 +60,7 @@ class TradingFilterForm(LongListForm):
     def __init__(self, actor: Actor, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
         super().__init__(data, find)
         if actor.is_staff:
-            self.fields["firm"] = RecordField(
-                Firm.objects.all(), named_by="name", required=False, empty_label="Any"
-            )
+            self.fields["firm"] = firm_filter()
 
 
 class OrderFilterForm(TradingFilterForm):

@@ -6,12 +6,11 @@ from typing import Any
 from django import forms
 
 from accounts.actors import Actor
-from accounts.models import Firm
+from accounts.forms import firm_filter
 from accounts.selectors import accounts_of, no_such_account
 from core import limits
 from core.forms import DayField
 from core.lists import choice_filter
-from core.pickers import RecordField
 from market.list_forms import symbol_filter
 from mtp.forms.signing import SignatureForm
 from surveillance import months, selectors
@@ -26,8 +25,7 @@ class LedgerFilters(forms.Form):
         super().__init__(data)
         self.actor = actor
         if actor.is_staff:
-            firm = RecordField(Firm.objects.all(), named_by="name", required=False, empty_label="Any")
-            self.fields = {"firm": firm, **self.fields}
+            self.fields = {"firm": firm_filter(), **self.fields}
         if "month" in self.fields:
             listed = months.back_to(selectors.first_month(actor))
             self.fields["month"] = forms.TypedChoiceField(

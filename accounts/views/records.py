@@ -14,12 +14,11 @@ from django.views.decorators.http import require_POST
 from accounts import audit_trail, notices, selectors
 from accounts.access import page
 from accounts.actors import Actor
-from accounts.models import Firm
+from accounts.forms import firm_filter
 from core import limits
 from core.errors import NotFound
 from core.lists import DatedListForm, ListForm, asks_for_export, choice_filter, in_days, matching, show_list
 from core.models import Mail
-from core.pickers import RecordField
 from core.text_search import TextSearch
 
 
@@ -33,9 +32,7 @@ class AuditFilters(DatedListForm):
         super().__init__(query)
         self.fields["about"] = choice_filter(audit_trail.kinds_for(actor), "Kind")
         if actor.is_staff:
-            self.fields["firm"] = RecordField(
-                Firm.objects.all(), named_by="name", required=False, empty_label="Any"
-            )
+            self.fields["firm"] = firm_filter()
         self.order_fields(self.field_order)
 
     def clean_firm(self) -> int | None:
