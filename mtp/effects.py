@@ -133,7 +133,7 @@ class Effects:
         if was == group:
             return f"keep group {group.id} as it is"
         if was.default_action != group.default_action:
-            parts.append(f"its default action goes from {_action(was)} to {_action(group)}")
+            parts.append(f"the default action goes from {_action(was)} to {_action(group)}")
         if not parts:
             # Its accounts only move out, which is said of the groups that they move to.
             parts.append(f"it holds only {some_of(group.accounts)}")

@@ -35,11 +35,17 @@ def _signer(signature: dict[str, Any]) -> str:
     return ", ".join(filter(None, [signature["signer_name"], signature["signer_title"]]))
 
 
+def _with_losses(text: Text, signature: dict[str, Any]) -> Text:
+    if not (losing := signature.get("losing_mtp")):
+        return text
+    return phrase("{text}. The request ends MTP for {accounts}", text=text, accounts=_accounts(losing))
+
+
 def _filed(entry: Entry) -> Text:
     form, signature = entry.after["form"], entry.after.get("signature")
     aim = "disable MTP for" if form["kind"] == "disable" else "enable MTP for"
     if any(group.get("id") for group in form["groups"]):
-        # The row does not say who leaves such a group, so it must not read as though accounts only join.
+        # Not every row says who leaves such a group, so it must not read as though accounts only join.
         aim = "change MTP groups so that they hold"
     asked = phrase("to {aim} {accounts}", aim=aim, accounts=_accounts(form["accounts"]))
     if not signature:  # another firm's, which the reader is not shown
@@ -47,7 +53,7 @@ def _filed(entry: Entry) -> Text:
     template = "{who} filed {subject} {asked}, and signed it as {signer}"
     if "scan_sha256" in signature:
         template = "{who} entered {subject} {asked}, from a paper form signed by {signer}"
-    return entry.say(template, asked=asked, signer=_signer(signature))
+    return _with_losses(entry.say(template, asked=asked, signer=_signer(signature)), signature)
 
 
 def _signed(entry: Entry) -> Text:
@@ -62,7 +68,7 @@ def _signed(entry: Entry) -> Text:
     template = "{who} signed {subject} as {signer}"
     if "scan_sha256" in signature:
         template = "{who} recorded that {after[signature][firm]} signed {subject} on paper, by {signer}"
-    return entry.say(template, signer=_signer(signature))
+    return _with_losses(entry.say(template, signer=_signer(signature)), signature)
 
 
 def _approved(entry: Entry) -> Text:

@@ -4,6 +4,7 @@ Only trades between two of the firm's own accounts are counted. Counting any oth
 was on the other side.
 """
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -14,7 +15,7 @@ from django.utils.safestring import SafeString
 from accounts.actors import Actor
 from core import calendar, clock
 from core.lists import in_days
-from mtp.changes import Change
+from mtp.changes import Change, Groups, GroupState, accounts_in
 from mtp.schedule.batched_queries import accounts_by_symbol
 from surveillance import ledger
 from surveillance.models import FirmMatch, Reason, SelfTrade
@@ -39,17 +40,21 @@ def estimate(actor: Actor, change: Change) -> Estimate:
     return Estimate(bool(change.groups), since, count, shares)
 
 
-def fragment(actor: Actor, change: Change) -> SafeString:
+def fragment(actor: Actor, change: Change, before: Groups) -> SafeString:
     """The estimate, as a panel of the page on which a firm signs."""
-    return render_to_string(
-        "surveillance/estimate.html", {"estimate": estimate(actor, change), "days": TRADING_DAYS}
-    )
+    found = estimate(actor, change)
+    context: dict[str, object] = {"estimate": found, "days": TRADING_DAYS}
+    if found.enabling:
+        context["freed"], context["freed_shares"] = _would_part(actor, change, before, found.since)
+    return render_to_string("surveillance/estimate.html", context)
 
 
 def _would_stop(actor: Actor, change: Change, since: date) -> tuple[int, int]:
-    group_of = {symbol: place for place, group in enumerate(change.groups) for symbol in group.accounts}
+    group_of = _places(change.groups)
     stoppable = SelfTrade.objects.filter(in_days("at", since, None), reason=Reason.NO_GROUP, other_reasons="")
-    pairs = stoppable.filter(buy_account__in=_own(actor, change)).values_list("buy_account", "sell_account")
+    pairs = stoppable.filter(buy_account__in=_own(actor, change.accounts)).values_list(
+        "buy_account", "sell_account"
+    )
     count = shares = 0
     for buyer, seller, trades, qty in pairs.annotate(Count("pk"), Sum("qty")).order_by():
         if group_of[buyer] == group_of.get(seller):
@@ -58,7 +63,7 @@ def _would_stop(actor: Actor, change: Change, since: date) -> tuple[int, int]:
 
 
 def _would_trade(actor: Actor, change: Change, since: date) -> tuple[int, int]:
-    leaving = _own(actor, change)
+    leaving = _own(actor, change.accounts)
     matches = FirmMatch.objects.filter(
         Q(incoming_account__in=leaving) | Q(resting_account__in=leaving), in_days("at", since, None)
     )
@@ -66,10 +71,33 @@ def _would_trade(actor: Actor, change: Change, since: date) -> tuple[int, int]:
     return totals["count"], totals["shares"]
 
 
-def _own(actor: Actor, change: Change) -> list[str]:
-    """The firm's own among the change's accounts. The ledger's rows for these are the firm's alone."""
-    return [
-        symbol
-        for symbol, each in accounts_by_symbol(change.accounts).items()
-        if each.firm_id == actor.firm_id
-    ]
+def _would_part(actor: Actor, change: Change, before: Groups, since: date) -> tuple[int, int]:
+    """The prevented matches whose two accounts an enable request takes out of their shared group."""
+    was, after = _places(before), _places(change.applied_to(before))
+
+    def are_parted(symbols: Iterable[str]) -> bool:
+        places = {after.get(each) for each in symbols}
+        return None in places or len(places) > 1
+
+    own = _own(actor, accounts_in(group for group in before if are_parted(group.accounts)))
+    matches = FirmMatch.objects.filter(
+        Q(incoming_account__in=own) | Q(resting_account__in=own), in_days("at", since, None)
+    )
+    pairs = matches.values_list("incoming_account", "resting_account")
+    count = shares = 0
+    for *sides, number, qty in pairs.annotate(Count("pk"), Sum("match__qty")).order_by():
+        # Another firm's side is empty, so such a match counts only if the firm's own account loses MTP.
+        accounts = set(filter(None, sides))
+        if len({was.get(each) for each in accounts}) == 1 and are_parted(accounts):
+            count, shares = count + number, shares + qty
+    return count, shares
+
+
+def _places(groups: Iterable[GroupState]) -> dict[str, int]:
+    """Each account's group, by its place in the list, since a new group has no id."""
+    return {symbol: place for place, group in enumerate(groups) for symbol in group.accounts}
+
+
+def _own(actor: Actor, symbols: Collection[str]) -> list[str]:
+    """The firm's own among the accounts. The ledger's rows for these are the firm's alone."""
+    return [symbol for symbol, each in accounts_by_symbol(symbols).items() if each.firm_id == actor.firm_id]

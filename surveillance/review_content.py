@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Self
 
-from django.db.models import QuerySet
+from django.db.models import prefetch_related_objects
 
 import engine
 from accounts.actors import Actor
@@ -16,8 +16,9 @@ from core import calendar, clock
 from core.errors import NotFound
 from core.wording import long_day, long_moment, short_day, time_of_day
 from mtp import selectors as mtp
+from mtp.display.listings import Listing, light, listings
+from mtp.display.timeline import decision
 from mtp.history import GroupChange, changes_between
-from mtp.models import Request
 from surveillance import group_history, months, reasons, selectors, totals
 from surveillance.counting import day_of
 from surveillance.group_history import action_in_words
@@ -82,10 +83,11 @@ class Figures:
             f"{long_day(self.month)} to {long_moment(self.now) if self.interim else long_day(self.last_day)}"
         )
 
-    def requests(self, actor: Actor) -> QuerySet[Request]:
-        """The firm's requests that took effect in the period."""
+    def requests(self, actor: Actor, most: int | None = None) -> list[Listing]:
+        """The firm's requests that took effect in the period, oldest first."""
         effective = mtp.requests_of(actor).filter(effective_date__range=(self.month, self.last_day))
-        return effective.order_by("effective_date", "pk")
+        in_order = light(effective).select_related("decided_by").order_by("effective_date", "pk")
+        return listings(actor, in_order[:most], self.now)
 
 
 def sections(actor: Actor, figures: Figures) -> list[Section]:
@@ -100,10 +102,12 @@ def _groups(actor: Actor, figures: Figures) -> Iterator[Section]:
         map(_span_row, group_history.spans(actor, figures.month, figures.last_day, changes)),
     )
     yield _section("Changes to the groups", ["Day", "Group", "Request", "*Change"], map(_change_row, changes))
+    requests = figures.requests(actor)
+    prefetch_related_objects([each.request for each in requests], "signatures__user")
     yield _section(
         "Requests that took effect",
-        ["Request", "Kind", "In effect from", "*Signed for the firm by"],
-        (_request_row(actor, each) for each in figures.requests(actor).prefetch_related("signatures__user")),
+        ["Request", "In effect from", "*What it asked", "*Signed for the firm by", "*Approved"],
+        map(_request_row, requests),
     )
 
 
@@ -199,7 +203,8 @@ def _match_row(match: selectors.Prevention) -> Row:
     return [_time(match.at), match.symbol, *accounts, match.qty, price, match.group, action]
 
 
-def _request_row(actor: Actor, request: Request) -> Row:
+def _request_row(listing: Listing) -> Row:
+    request, actor = listing.request, listing.actor
     assert request.effective_date is not None
     signed = next(each for each in request.signatures.all() if each.firm_id == actor.firm_id)
     if signed.signer_name:
@@ -207,4 +212,10 @@ def _request_row(actor: Actor, request: Request) -> Row:
         signer = f"{signed.signer_name}, {signed.signer_title} ({how})"
     else:
         signer = "Nobody: the exchange closed the account"
-    return [request.reference, request.get_kind_display(), short_day(request.effective_date), signer]
+    return [
+        request.reference,
+        short_day(request.effective_date),
+        listing.summary,
+        signer,
+        decision(listing).detail,
+    ]

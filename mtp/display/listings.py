@@ -7,6 +7,7 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from accounts.actors import Actor
+from accounts.models import User
 from mtp import history
 from mtp.history import Replacement
 from mtp.models import Request, Signature, Status
@@ -43,6 +44,19 @@ class Listing:
         """When it was decided. If nobody decided a disable request, its cut-off, recorded yet or not."""
         passed = self.status in (Status.APPROVED, Status.EFFECTIVE)
         return self.request.decided_at or (self.request.cut_off if passed else None)
+
+    def name_of(self, user: User | None, firm_id: int | None = None) -> str | None:
+        """A user who acted for a firm, or else for the exchange.
+
+        A username is half of a sign-in, so outsiders get the name that the user has on record, if any.
+        """
+        if user is None:
+            return None
+        return user.username if self.actor.firm_id in (None, firm_id) else user.name or None
+
+    @property
+    def decided_by(self) -> str | None:
+        return self.name_of(self.request.decided_by)
 
     @property
     def replaced_by(self) -> list[int]:

@@ -114,25 +114,12 @@ class Review(Listing):
     def signatures(self) -> list[Signature]:
         return [each for each in self.request.signatures.all() if self.knows(each.firm_id)]
 
-    def name_of(self, user: User | None, firm_id: int | None = None) -> str | None:
-        """A user who acted for a firm, or else for the exchange.
-
-        A username is half of a sign-in, so outsiders get the name that the user has on record, if any.
-        """
-        if user is None:
-            return None
-        return user.username if self.actor.firm_id in (None, firm_id) else user.name or None
-
     @property
     def signers(self) -> list[Signer]:
         return [
             Signer(each, self.name_of(each.user, None if each.scan_digest else each.firm_id))
             for each in self.signatures
         ]
-
-    @property
-    def decided_by(self) -> str | None:
-        return self.name_of(self.request.decided_by)
 
     @property
     def awaits_unnamed_firms(self) -> bool:

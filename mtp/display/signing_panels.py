@@ -6,7 +6,7 @@ from django.utils.safestring import SafeString
 
 from accounts.actors import Actor
 from core.hook import Hook
-from mtp.changes import Change
+from mtp.changes import Change, Groups
 
-# Each gives a fragment of the page.
-before_signing: Hook[Callable[[Actor, Change], SafeString]] = Hook()
+# Each is given the change and the groups that it touches, as they stand, and gives a fragment of the page.
+before_signing: Hook[Callable[[Actor, Change, Groups], SafeString]] = Hook()

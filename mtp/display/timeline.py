@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from core.wording import long_day, long_moment
+from mtp.display.listings import Listing
 from mtp.display.reviews import Review
 from mtp.models import SOLE_OPERATOR_NOTE, Origin, Status
 
@@ -61,7 +62,7 @@ def _signing(review: Review) -> Iterator[Step]:
         )
 
 
-def decision(review: Review) -> Step:
+def decision(review: Listing) -> Step:
     request = review.request
     desk = _by_desk(review.decided_by)
     if review.status == Status.REJECTED:

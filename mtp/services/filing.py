@@ -9,10 +9,12 @@ from accounts.actors import SYSTEM, Actor
 from accounts.models import Firm
 from core.errors import Conflict
 from mtp import changes, notices, proposals, selectors, validation
+from mtp.effects import Effects
 from mtp.exhibits import WORDING, WORDING_VERSION
 from mtp.models import FilingKey, Kind, Origin, Request, Scan, Signature, Status, TouchedAccount
 from mtp.proposals import Answers, Proposal
 from mtp.schedule import memberships, version_lock
+from mtp.schedule.batched_queries import accounts_by_symbol
 from mtp.schedule.forecast import Forecast
 from mtp.services import steps
 from mtp.validation import Problems, Signer
@@ -211,7 +213,19 @@ def _fill_in(signature: Signature, actor: Actor, signer: Signer, now: datetime) 
         signature.wording, signature.wording_version = WORDING[signature.request.kind], WORDING_VERSION
         signed |= {"wording_sha256": proposals.digest(signature.wording), "wording_version": WORDING_VERSION}
     signature.save()
+    if losing := _dropped(signature):
+        # The form lists only the accounts that stay. Other firms are not shown this part of the row.
+        signed["losing_mtp"] = losing
     return signed
+
+
+def _dropped(signature: Signature) -> list[str]:
+    """The accounts that lose MTP by being left out of a changed group, as far as the signer may know."""
+    change = signature.request.change_as_filed
+    shrinking = change.dropped_from(signature.request.before)
+    accounts = accounts_by_symbol(changes.accounts_in(shrinking))
+    own = {symbol for symbol, account in accounts.items() if account.firm_id == signature.firm_id}
+    return Effects.for_firm(change, shrinking, own).losing
 
 
 def sign(

@@ -44,7 +44,7 @@ def context_of(actor: Actor, proposal: Proposal, now: datetime, *, on_paper: boo
         "days_ahead": days_ahead,
         "starts_far_ahead": answers.start_date and answers.start_date - today > FAR_AHEAD,
         "cut_off": calendar.cut_off(proposal.effective_date),
-        "advice": signing_panels.before_signing.run(actor, answers.change),
+        "advice": signing_panels.before_signing.run(actor, answers.change, proposal.before),
         "wording": WORDING[answers.kind],
         "key": secrets.token_urlsafe(),
     }

@@ -182,7 +182,7 @@ def sign(request: HttpRequest, actor: Actor, request_id: int) -> HttpResponse:
             return redirect(signed)
     context: dict[str, object] = {"review": review, "form": form, "wording": WORDING[review.request.kind]}
     context["wording_version"] = WORDING_VERSION
-    context["advice"] = signing_panels.before_signing.run(actor, review.request.change)
+    context["advice"] = signing_panels.before_signing.run(actor, review.request.change, review.request.before)
     return render(request, "mtp/sign.html", context)
 
 

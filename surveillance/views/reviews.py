@@ -95,7 +95,7 @@ def _all_signed(request: HttpRequest, actor: Actor) -> HttpResponse:
 @page
 def month_page(request: HttpRequest, actor: Actor, month: date) -> HttpResponse:
     actor.require_firm()
-    form = ReviewForm(**posted(request))
+    form = ReviewForm(**posted(request), initial={"signer_name": actor.user and actor.user.name})
     if form.is_bound:
         actor.require_principal()
     if form.is_valid():
@@ -107,7 +107,7 @@ def month_page(request: HttpRequest, actor: Actor, month: date) -> HttpResponse:
     figures = Figures.of(actor, month)
     signed = list(selectors.reviews_of(actor).filter(month=month))
     groups = list(mtp.groups_of(actor, figures.last_day)[: MAX_SHOWN + 1])
-    requests = list(figures.requests(actor)[: MAX_SHOWN + 1])
+    requests = figures.requests(actor, MAX_SHOWN + 1)
     context = {
         "form": form,
         "figures": figures,

@@ -67,7 +67,7 @@ def test_earlier_requests_get_these_records(cast, set_time):
         f"Enable MTP for AAAA and BBBB in a new group with default action {N}; "
         f"enable MTP for CCCC and DDDD in a new group with default action {N}.",
         f"Change group {one} so that BBBB leaves and loses MTP, CCCC moves in from group {two}, "
-        f"its default action goes from {N} to {B}, and AAAA stays.",
+        f"the default action goes from {N} to {B}, and AAAA stays.",
         f"Disable MTP for DDDD, which leaves group {two}; group {two} ends.",
         f"Keep group {one} as it is; enable MTP for BBBB in a new group with default action {N}.",
         f"Enable MTP for AAAA and WXYZ in a new group with default action {N}, moving AAAA from group {one}.",

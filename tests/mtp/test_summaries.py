@@ -42,7 +42,7 @@ BEFORE = [state(1, "A B"), state(2, "C")]
         ),
         (
             [state(2, "C", "B"), state(1, "A B")],
-            "Change group 2 so that its default action goes from N (cancel incoming) to B (cancel both), "
+            "Change group 2 so that the default action goes from N (cancel incoming) to B (cancel both), "
             "and C stays; keep group 1 as it is.",
         ),
         ("B", "Disable MTP for B, which leaves group 1."),

@@ -107,9 +107,13 @@ def test_the_groups_are_given_span_by_span_with_each_change(cast, set_time):
         ["Tue 10 Dec 2013", str(pk), ended.reference, "From this day the firm has no account in this group."],
     ]
     assert [row[:3] for row in found["Requests that took effect"]] == [
-        [changed.reference, "Enable", "Wed 4 Dec 2013"],
-        [ended.reference, "Disable", "Tue 10 Dec 2013"],
+        [changed.reference, "Wed 4 Dec 2013", changed.summary],
+        [ended.reference, "Tue 10 Dec 2013", ended.summary],
     ]
+    approved, lapsed = (row[4] for row in found["Requests that took effect"])
+    assert approved.endswith("Trading Operations")
+    assert lapsed == "Nobody decided it, so it counts as approved"
+    assert "BBBB leaves and loses MTP" in cast.viewer.web.get("/self-trades/reviews/2013-12/").text
 
 
 def test_only_the_firms_principal_signs_and_only_the_firm_and_staff_read(cast):

@@ -10,7 +10,7 @@ from surveillance import impact, selectors, services
 from surveillance.models import Alert
 from tests.market.trading import CROSS
 from tests.mtp.filing import approve, enable
-from tests.surveillance.meetings import meet
+from tests.surveillance.meetings import meet, prevented
 
 
 @pytest.fixture
@@ -147,3 +147,26 @@ def test_the_estimate_for_a_disable_request_counts_the_leaving_accounts_prevente
         "2 of your firm's prevented matches"
         in cast.alpha.web.post("/requests/disable/", {"g0-typed": "BBBB"}).text
     )
+
+
+@pytest.mark.parametrize(
+    ("kept", "new", "warning"),
+    [
+        ("AAAA DDDD", "", "let 3 of its prevented matches trade</strong>: 1,101 shares"),
+        ("AAAA DDDD", "BBBB", "let 1 of its prevented matches trade</strong>: 1 share."),
+        ("AAAA BBBB", "", None),
+        ("AAAA BBBB CCCC DDDD", "", None),
+    ],
+)
+def test_the_estimate_counts_the_matches_that_a_changed_group_would_let_trade(
+    cast, set_time, kept, new, warning
+):
+    (pk,) = approve(cast, enable(cast.alpha, "AAAA BBBB DDDD")).group_ids
+    set_time("2013-11-29T10:00")
+    for pair, qty in (("AAAA BBBB", 1), ("AAAA AAAA", 10), ("BBBB BBBB", 100), ("DDDD BBBB", 1000)):
+        prevented(*pair.split(), qty)
+    form = {"g0-id": pk, "g0-typed": kept, "g0-default_action": "N"}
+    form |= {"g1-typed": new, "g1-default_action": "N"} if new else {}
+    page = " ".join(cast.alpha.web.post("/requests/enable/", form).text.split())
+    assert "This is an estimate" in page
+    assert warning in page if warning else "prevented matches trade" not in page
