@@ -121,8 +121,8 @@ def _read_line(line: str) -> tuple[list[str], str]:
     words, description = re.findall(r"[^\s,;]+", listed), " ".join("".join(rest).split())
     if description and len(words) != 1:
         raise ValidationError("put one symbol before a description.")
-    if len(words) > 1 and listed not in (listed.upper(), listed.lower()):
-        raise ValidationError("put a colon before a description, or write every symbol in capitals.")
+    if listed != listed.upper() and re.search(r"[^\s,;]\s+[^\s,;]", listed):
+        raise ValidationError("put a colon before a description, or commas between symbols.")
     for word in words:
         if not re.fullmatch(limits.ACCOUNT_SYMBOL_PATTERN, word, re.IGNORECASE | re.ASCII):
             quoted = shortened(word, MAX_QUOTED_LENGTH)

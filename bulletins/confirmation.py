@@ -61,6 +61,8 @@ def warnings(draft: Bulletin) -> list[str]:
         + ("A footnote needs one note, and a mention in the text." if "[" in each else "Close what you open.")
         for each in strays[:MAX_STRAYS_SHOWN]
     ]
+    if text.has_markup_in_indented_code(draft.body):
+        found.append("Markup in an indented line will be printed as typed. Indent with > in place of spaces.")
     words = f"{draft.title} {draft.body}"
     if re.search(r"\bSNAP\b", words) and not re.search(
         r"\bMTP\b|Match Trade Prevention", words, re.IGNORECASE

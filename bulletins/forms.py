@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from bulletins import contacts, models, services
+from bulletins import contacts, models, services, text
 from bulletins.models import Series
 from core import limits
 from core.forms import DayField, MomentField
@@ -17,6 +17,11 @@ class ContactsField(forms.CharField):
 
     def clean(self, value: Any) -> list[contacts.Contact]:
         return contacts.parse(super().clean(value))
+
+
+class MarkupField(forms.CharField):
+    def clean(self, value: Any) -> str:
+        return text.with_indents_as_markup(super().clean(value))
 
 
 class DraftForm(forms.Form):
@@ -35,14 +40,14 @@ class DraftForm(forms.Form):
     listing_market = forms.CharField(label="Primary listing market", max_length=models.MAX_MARKET_LENGTH)
     listed_here = forms.BooleanField(label="That market is this exchange", required=False)
     first_trading_day = DayField(help_text="Publishing makes the symbol tradable from this day.")
-    masthead = forms.CharField(
+    masthead = MarkupField(
         label="Masthead (optional)",
         required=False,
         max_length=models.MAX_MASTHEAD_LENGTH,
         widget=forms.Textarea(attrs={"rows": 5}),
         help_text="The standing words at the head of the issue. The next issue starts from them.",
     )
-    body = forms.CharField(
+    body = MarkupField(
         label="Text",
         max_length=models.MAX_BODY_LENGTH,
         widget=forms.Textarea(attrs={"rows": 18}),

@@ -1,5 +1,6 @@
 """A bulletin's Markdown: as HTML, as a tree for the PDF, and as plain text for mail."""
 
+import re
 from collections.abc import Iterator, Sequence
 from textwrap import indent
 from typing import Any
@@ -9,18 +10,21 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from bulletins.markup.footnotes import CITATION, footnotes_plugin
-from bulletins.markup.marks import marks_plugin
+from bulletins.markup.layout import layout_plugin
+from bulletins.markup.marks import TAG, marks_plugin
 
 # HTML stays text, and there are no images, which would tell a third party who is reading.
 MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-MARKDOWN.use(footnotes_plugin).use(marks_plugin)
+MARKDOWN.use(footnotes_plugin).use(marks_plugin).use(layout_plugin)
 MAX_DEPTH = 12
+TAB_WIDTH = 4
 ATTRIBUTES = {
     "a": {"href", "id", "aria-label"},
     "div": {"class", "tabindex", "role", "aria-label"},
     "li": {"id"},
     "ol": {"start", "class", "aria-label"},
     "sup": {"class"},
+    "th": {"colspan"},
     "*": {"title"},
 }
 
@@ -45,20 +49,7 @@ def _parse(text: str) -> list[Token]:
             token.tag = "h2"
         elif token.type == "hr" and token.markup.startswith("*"):
             token.type = "omission"  # In a rule's text, asterisks stand for what is left out.
-    return _without_empty_headers(tokens)
-
-
-def _without_empty_headers(tokens: Sequence[Token]) -> list[Token]:
-    """Drops a table's row of headings if all are empty. Markdown has no table without one."""
-    kept: list[Token] = []
-    start = 0
-    for token in tokens:
-        if token.type == "thead_open":
-            start = len(kept)
-        kept.append(token)
-        if token.type == "thead_close" and not any(each.content for each in kept[start:]):
-            del kept[start:]
-    return kept
+    return tokens
 
 
 def _walk(tokens: Sequence[Token]) -> Iterator[Token]:
@@ -135,12 +126,14 @@ def _node(kind: str, text: str = "", mark: str = "") -> Node:
 
 
 def _text_of(token: Token) -> str:
-    """A node's words; or a link's address, a heading's level, or the number of a list or footnote."""
+    """A node's words; or a link's address, a heading's level, a cell's span, or a list's or note's number."""
     match token.type:
         case "link_open":
             return str(token.attrs["href"])
         case "ordered_list_open":
             return str(token.attrs.get("start", 1))
+        case "th_open":
+            return str(token.attrs.get("colspan", 1))
         case "heading_open":
             return token.tag.removeprefix("h")
         case "footnote_ref" | "footnote_open":
@@ -204,6 +197,8 @@ def _plain(node: Node) -> str:
             return "".join(_item("-", part) for part in parts) + "\n"
         case "ordered_list":
             return "".join(_item(f"{n}.", part) for n, part in enumerate(parts, int(text))) + "\n"
+        case "th":
+            return inner + " | " * (int(text) - 1)
         case "tr":
             return " | ".join(parts) + "\n"
         case "table":
@@ -226,6 +221,29 @@ def stray_markup(text: str) -> list[str]:
     return list(
         dict.fromkeys([*found["unpaired"], *(each for run in words for each in CITATION.findall(run))])
     )
+
+
+def with_indents_as_markup(text: str) -> str:
+    """The text with `>` for each step by which a paragraph is indented.
+
+    Rule text is pasted with its indents. Markdown would take it for code, and print its marks as typed.
+    """
+    lines = re.split(r"\r\n?|\n", text)
+    blocks = [each.map for each in MARKDOWN.parse(text) if each.type == "code_block" and not each.level]
+    for first, end in filter(None, blocks):
+        for number in range(first, end):
+            if words := lines[number].lstrip(" \t"):
+                steps = len(lines[number].removesuffix(words).expandtabs(TAB_WIDTH)) // TAB_WIDTH
+                lines[number] = "> " * min(steps, MAX_DEPTH) + words
+        if "".join(lines[end : end + 1]).strip():
+            lines[end - 1] += "\n"  # or the next line would join the indented paragraph
+    return "\n".join(lines) if blocks else text
+
+
+def has_markup_in_indented_code(text: str) -> bool:
+    """Whether a mark or footnote is indented so far, within a list, that it would be printed as typed."""
+    blocks = [token.content for token in MARKDOWN.parse(text) if token.type == "code_block"]
+    return any(TAG.search(each) or CITATION.search(each) or re.search(r"~~|\+\+", each) for each in blocks)
 
 
 def escaped(text: str) -> str:

@@ -2,18 +2,33 @@
 
 import ipaddress
 import re
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
 from accounts.models import Firm, TradingAccount
+from core.wording import shortened
 from mtp.validation import split_symbols
 
 COMP_ID = RegexValidator(r"^[A-Za-z0-9._-]+\Z", "Use letters, digits, full stops, hyphens and underscores.")
 MAX_ACCOUNTS = 2000
 MOST_ACCOUNTS = MAX_ACCOUNTS  # the released name, kept for programs
 NO_FIRM = "no_firm"
+MAX_FAULTS_SHOWN = 10
+
+
+def _fault_in_address(typed: str) -> str | None:
+    try:
+        given = ipaddress.ip_interface(typed)
+    except ValueError:
+        return f"“{shortened(typed, 50)}” is not an IP address, such as 192.0.2.7 or 198.51.100.0/24."
+    if int(given.ip) != int(given.network.network_address):
+        return (
+            f"{typed} has host bits set. Write {given.ip} for one address, or {given.network} for the range."
+        )
+    return None
 
 
 class Reset(models.TextChoices):
@@ -98,7 +113,15 @@ class Connection(models.Model):
         return f"{self.sender} to {self.target}"
 
     def networks(self) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
-        return [ipaddress.ip_network(each) for each in re.split(r"[\s,;]+", self.addresses) if each]
+        return [ipaddress.ip_network(each) for each in self._typed_addresses()]
+
+    def _typed_addresses(self) -> list[str]:
+        return re.findall(r"[^\s,;]+", self.addresses)
+
+    def unique_error_message(self, model_class: Any, unique_check: Any) -> ValidationError:
+        if tuple(unique_check) == ("sender", "target"):
+            return ValidationError(f"There is already a connection from {self}.", code="unique_together")
+        return super().unique_error_message(model_class, unique_check)
 
     def clean(self) -> None:
         """Tidies the addresses and accounts, and reports every fault at once."""
@@ -112,10 +135,9 @@ class Connection(models.Model):
             raise ValidationError(errors)
 
     def _clean_addresses(self) -> None:
-        try:
-            self.addresses = " ".join(map(str, self.networks()))
-        except ValueError as error:
-            raise ValidationError({"addresses": f"{error}."}) from None
+        if faults := list(filter(None, map(_fault_in_address, self._typed_addresses()))):
+            raise ValidationError({"addresses": faults[:MAX_FAULTS_SHOWN]})
+        self.addresses = " ".join(map(str, self.networks()))
         if not (self.digest or self.addresses):
             raise ValidationError({"addresses": "Give allowed addresses, a password, or both."})
 

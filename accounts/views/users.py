@@ -69,11 +69,14 @@ class NewUserForm(forms.Form):
         label="Your full name",
         max_length=limits.MAX_NAME_LENGTH,
         widget=forms.TextInput(attrs={"autocomplete": "name"}),
+        error_messages={"required": "Enter your full name."},
     )
     username = forms.CharField(
         max_length=limits.MAX_USERNAME_LENGTH,
         help_text="Letters, digits and . _ - only.",
+        validators=User._meta.get_field("username").validators,
         widget=forms.TextInput(attrs={"autocomplete": "username"}),
+        error_messages={"required": "Choose a username.", "invalid": "Use only letters, digits and . _ -"},
     )
     password = forms.CharField(
         max_length=limits.MAX_PASSWORD_LENGTH,
@@ -81,7 +84,13 @@ class NewUserForm(forms.Form):
         validators=[validate_password],
         help_text="At least 12 characters.",
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+        error_messages={"required": "Choose a password."},
     )
+
+    def clean_username(self) -> str:
+        if User.objects.filter(username__iexact=self.cleaned_data["username"]).exists():
+            raise forms.ValidationError("Another user has this username.")
+        return self.cleaned_data["username"]
 
 
 def _back(actor: Actor, firm_id: int) -> str:
@@ -233,6 +242,8 @@ def accept_invitation(request: HttpRequest, secret: str) -> HttpResponse:
     if known is None and User.objects.filter(email=invitation.email).exists():
         messages.info(request, "You already have a sign-in. Use it to accept the invitation.")
         return redirect_to_login(request.path)
+    if known and known.email != invitation.email and request.method != "POST":
+        return render(request, "accounts/invitation_for_another.html", {"invitation": invitation})
     form = (forms.Form if known else NewUserForm)(**posted(request))
     if form.is_valid():
         user = known or User(

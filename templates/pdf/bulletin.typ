@@ -43,8 +43,11 @@
   else if kind == "bullet_list" { list(..node.children.map(typeset)) }
   else if kind == "ordered_list" { enum(start: int(node.text), ..node.children.map(typeset)) }
   else if kind == "table" and node.children.len() > 0 {
-    let cells(part) = part.children.map(row => row.children.map(typeset)).flatten()
-    let count = node.children.at(0).children.at(0).children.len()
+    let span(cell) = if cell.type == "th" { int(cell.text) } else { 1 }
+    let cells(part) = part.children.map(row => row.children.map(cell => {
+      table.cell(colspan: span(cell), typeset(cell))
+    })).flatten()
+    let count = node.children.at(0).children.at(0).children.map(span).sum()
     set text(size: 8pt) if count > 6
     table(columns: count, inset: if count > 6 { 4pt } else { 6pt }, ..node.children.map(part => {
       if part.type == "thead" { table.header(..cells(part)) } else { cells(part) }

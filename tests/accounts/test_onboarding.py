@@ -146,7 +146,7 @@ def test_a_fault_is_named_on_a_page_that_can_be_reloaded(cast, step, field, type
 @pytest.mark.parametrize(
     ("typed", "accounts"),
     [
-        ("k1 k2;k3,\n\n K4 ", {"K1": "", "K2": "", "K3": "", "K4": ""}),
+        ("k1, k2;k3,\n\n K4 ", {"K1": "", "K2": "", "K3": "", "K4": ""}),
         ("K1\tDesk one, east\r\nk2 : A: b\nK3\t", {"K1": "Desk one, east", "K2": "A: b", "K3": ""}),
     ],
 )
@@ -155,10 +155,14 @@ def test_accounts_are_forgiven_case_and_separators(db, typed, accounts):
     assert (form.errors, form.cleaned_data["accounts"]) == ({}, accounts)
 
 
+def test_a_description_in_small_letters_is_not_taken_for_symbols(db):
+    assert "put a colon" in AccountsForm({"accounts": "k1 client flow"}).errors["accounts"][0]
+
+
 def test_every_fault_in_the_accounts_is_named_at_once(cast):
     lines = ["K1 Main desk", "K-2", "K3 K4: Both", "K5", "k5", "aaaa", f"K6: {'x' * 121}", "ß", ": Nothing"]
     assert AccountsForm({"accounts": "\n".join(lines)}).errors["accounts"] == [
-        "Line 1: put a colon before a description, or write every symbol in capitals.",
+        "Line 1: put a colon before a description, or commas between symbols.",
         "Line 2: “K-2” is not a symbol. Use 1 to 12 letters or digits.",
         "Line 3: put one symbol before a description.",
         "Line 5: K5 is listed twice.",

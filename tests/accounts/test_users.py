@@ -1,5 +1,7 @@
 """Inviting a firm's users, managing their roles, and removing them."""
 
+from urllib.parse import urlsplit
+
 import pytest
 from django.test import Client
 from django.utils import timezone
@@ -8,6 +10,7 @@ from accounts import invitations, people
 from accounts.models import Appointment, Invitation, User
 from core.errors import Forbidden
 from core.models import AuditRow, Mail
+from tests.accounts.steps import send_invitation
 from tests.cast import PASSWORD, link_in
 
 NEW = {"name": "New Trader", "username": "newcomer", "password": PASSWORD}
@@ -94,3 +97,18 @@ def test_so_does_losing_a_staff_role_or_being_deactivated(cast, change):
         vars(user).update(values)
         people.save_user(cast.ops.actor, user)
     assert (web.get("/queue/").status_code, api.get("/api/v1/groups/").status_code) == (302, 401)
+
+
+def test_an_invitation_opened_by_someone_else_offers_to_sign_them_out(cast):
+    link = urlsplit(send_invitation(cast.ops, "newcomer", "viewer", cast.alpha.firm)).path
+    web = cast.ops.web
+    assert "you are signed in as ops" in web.get(link).text
+    assert web.post(link).status_code == 403
+    assert "Your full name" in web.post("/accounts/logout/", {"next": link}, follow=True).text
+
+
+def test_a_newcomer_hears_of_every_fault_at_once(cast, client):
+    link = send_invitation(cast.ops, "newcomer", "viewer", cast.alpha.firm)
+    for username in ("OPS", "a b"):
+        errors = client.post(link, {"username": username, "password": "short"}).context["form"].errors
+        assert set(errors) == {"name", "username", "password"}

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from bulletins import contacts, text
+from bulletins.forms import DraftForm
 
 
 def html(source):
@@ -52,6 +53,42 @@ def test_marks(source, page, plain):
 def test_anything_else_stays_text(source):
     assert "<" not in html(source)
     assert text.as_plain(source).split() == source.split()
+
+
+@pytest.mark.parametrize(
+    ("source", "numbers"),
+    [
+        ("1. a\n\n5. b\n6. c\n2. d", "1 5 6 2"),
+        ("1. a\n1. b\n1. c", "1 2 3"),
+        ("3. a\n   1. b\n   4. c\n4. d\n   - e\n9. f", "3 1 4 4 9"),
+    ],
+)
+def test_a_list_keeps_the_numbers_that_were_typed(source, numbers):
+    assert re.findall(r"\d+", text.as_plain(source)) == numbers.split()
+
+
+def test_a_heading_spreads_over_the_empty_ones_after_it():
+    source = "| | Incoming | | | Action |\n|-|-|-|-|-|\n| 1 | a | b | c | d |"
+    assert '<tr><td></td><th colspan="3">Incoming</th><th>Action</th></tr>' in html(source)
+    assert [line.count("|") for line in text.as_plain(source).splitlines()] == [4, 4]
+
+
+@pytest.mark.parametrize(
+    ("typed", "saved"),
+    [
+        ("a\r\n\r\n\t(i) ++b++\r\n\r\n        (A) c\r\nd", "a\n\n> (i) ++b++\n\n> > (A) c\n\nd"),
+        ("a[^1]\n\n[^1]: b\n\n    c", None),
+        ("- a\n\n    b\n\n```\n    c\n```", None),
+    ],
+)
+def test_a_pasted_indent_is_not_taken_for_code(typed, saved):
+    form = DraftForm("legal", data={"title": "A rule", "body": typed})
+    assert (form.errors, form.cleaned_data["body"]) == ({}, saved or typed)
+
+
+def test_the_editor_hears_of_markup_that_an_indent_hides():
+    assert text.has_markup_in_indented_code("1. a\n\n        <ins>b</ins>")
+    assert not text.has_markup_in_indented_code("```\n<ins>b</ins>\n```")
 
 
 def test_a_mark_in_code_is_only_quoted():

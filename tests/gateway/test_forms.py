@@ -53,12 +53,20 @@ def test_the_portal_audits_as_the_admin_does(cast, form, omegas):
     assert (portal.subject, portal.firms.get().firm_id) == ("FIX connection OMEGA to CHX", cast.omega.firm.pk)
 
 
+def test_each_wrong_address_is_named_with_what_to_write(cast, form):
+    answer = cast.ops.web.post("/fix/new/", form | {"addresses": "10.0.0.1/8, 192.0.2.7 desk"})
+    assert faults(answer)["addresses"] == [
+        "10.0.0.1/8 has host bits set. Write 10.0.0.1 for one address, or 10.0.0.0/8 for the range.",
+        "“desk” is not an IP address, such as 192.0.2.7 or 198.51.100.0/24.",
+    ]
+
+
 def test_every_fault_is_shown_at_once_and_once(cast, form, omegas):
     answer = cast.ops.web.post("/fix/new/", form | {"accounts": "wxyz, AAAA", "password": "none"})
     assert faults(answer) == {
         "accounts": ["The firm has no account AAAA."],
         "addresses": ["Give allowed addresses, a password, or both."],
-        "__all__": ["FIX connection with this SenderCompID and TargetCompID already exists."],
+        "__all__": ["There is already a connection from OMEGA to CHX."],
     }
     assert "wxyz, AAAA" in answer.text
     answer = cast.ops.web.post("/fix/new/", form | {"firm": "", "sender": ""})
