@@ -8,15 +8,26 @@ from django.db.models import QuerySet
 
 from accounts.actors import Actor
 from accounts.forms import firm_filter
+from accounts.selectors import accounts_of, no_such_account
 from core import limits, paging
 from core.lists import DatedListForm, ListForm, choice_filter
 from market import labels
-from market.models import Order
+from market.models import Order, Security
 
 
 def symbol_filter(label: str | None = None) -> forms.CharField:
     widget = forms.TextInput(attrs={"size": 8, "autocapitalize": "characters", "spellcheck": "false"})
     return forms.CharField(label=label, max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=widget)
+
+
+def unknown_in(actor: Actor, account: str = "", symbol: str = "") -> str:
+    """Names an account or a security that does not exist, so that a slip is not taken for no trading."""
+    account, symbol = account.upper(), symbol.upper()
+    if account and not accounts_of(actor).filter(symbol=account).exists():
+        return str(no_such_account(actor, account))
+    if symbol and not Security.objects.filter(symbol=symbol).exists():
+        return f"The exchange has no security {symbol}."
+    return ""
 
 
 class LongListForm(DatedListForm):
@@ -25,9 +36,9 @@ class LongListForm(DatedListForm):
     account = symbol_filter()
     symbol = symbol_filter()
 
-    def __init__(self, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
+    def __init__(self, actor: Actor, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
         super().__init__(data)
-        self.find = find
+        self.actor, self.find = actor, find
         self.fields["q"].widget.attrs |= {"placeholder": "Order id", "size": 14}
 
     def clean(self) -> None:
@@ -37,6 +48,9 @@ class LongListForm(DatedListForm):
         # An export is capped and paced, so it may read the whole list.
         if not self.errors and self.cleaned_data["q"] and self.data.get("format") != "csv":
             self._limit_search()
+
+    def why_empty(self) -> str:
+        return unknown_in(self.actor, self.cleaned_data["account"], self.cleaned_data["symbol"])
 
     def _limit_search(self) -> None:
         """Searches a long list by whole ids only. Looking for part of a word would read all of it."""
@@ -58,7 +72,7 @@ class TradingFilterForm(LongListForm):
     """What orders and executions share."""
 
     def __init__(self, actor: Actor, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
-        super().__init__(data, find)
+        super().__init__(actor, data, find)
         if actor.is_staff:
             self.fields["firm"] = firm_filter()
 

@@ -1,7 +1,7 @@
 """Reads of orders, executions, routes and auctions on someone's behalf, and of books from the engine."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, time
 from typing import Any
 
@@ -206,6 +206,18 @@ def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[
         Exists(own) if actor.firm_id else Q(),
         Q(status=status) if status else Q(),
     ).select_related("account")
+
+
+def own_contras(order: Order, trade_ids: Iterable[int]) -> dict[int, str]:
+    """For each of these trades of an order that was a self-trade, the firm's account on the other side."""
+    sides = Trade.objects.filter(pk__in=trade_ids).values_list(
+        "pk", "buy", "buy__firm", "buy__account", "sell__firm", "sell__account"
+    )
+    return {
+        pk: order.cross_seller or (seller if buy_id == order.pk else buyer)
+        for pk, buy_id, buying_firm, buyer, selling_firm, seller in sides
+        if buying_firm is not None and buying_firm == selling_firm
+    }
 
 
 def prevented_of(order: Order) -> QuerySet[PreventedMatch]:

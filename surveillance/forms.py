@@ -11,7 +11,7 @@ from accounts.selectors import accounts_of, no_such_account
 from core import limits
 from core.forms import DayField
 from core.lists import choice_filter
-from market.list_forms import symbol_filter
+from market.list_forms import symbol_filter, unknown_in
 from mtp.forms.signing import SignatureForm
 from surveillance import months, selectors
 from surveillance.models import MAX_NOTE_LENGTH, Reason
@@ -42,7 +42,7 @@ class LedgerFilters(forms.Form):
                 self.add_error(name, str(no_such_account(self.actor, symbol)))
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
         if since and until and until < since:
-            self.add_error("until", "Give a last day that is not before the first.")
+            self.add_error("until", "Choose a To date that is not before the From date.")
 
 
 class SelfTradeFilters(LedgerFilters):
@@ -52,6 +52,9 @@ class SelfTradeFilters(LedgerFilters):
     other = symbol_filter("With account")
     symbol = symbol_filter()
     reason = choice_filter(Reason.choices)
+
+    def why_empty(self) -> str:
+        return unknown_in(self.actor, symbol=self.cleaned_data["symbol"])
 
 
 class PairFilters(LedgerFilters):

@@ -92,6 +92,10 @@ class Advice:
     # Not all pairs were read, so the counts may be low.
     is_partial: bool
 
+    @property
+    def can_be_asked(self) -> bool:
+        return any(not each.waits_for for each in self.proposals)
+
 
 def advice_for(actor: Actor) -> Advice:
     """What to propose to a firm. The caller has brought the ledger up to date."""

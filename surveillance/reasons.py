@@ -34,7 +34,8 @@ def explanation(found: SelfTrade) -> str:
     """Why MTP let it through, in the particulars of its own accounts and orders."""
     first, *others = (_sentence(found, Reason(each)) for each in (found.reason, *found.other_reasons.split()))
     if found.group_would_stop:
-        return f"{first} A shared group would have stopped it."
+        remedy = "A group" if found.buy_account == found.sell_account else "A shared group"
+        return f"{first} {remedy} would have stopped it."
     if others and found.reason == Reason.NO_GROUP:
         return " ".join([first, "A group alone would not have stopped it.", *others])
     return " ".join([first, *others])
@@ -54,7 +55,7 @@ def _sentence(found: SelfTrade, reason: Reason) -> str:
             )
             return (
                 f"{found.buy_account} bought as {bought} and {found.sell_account} sold as {sold}. "
-                "MTP never stops a principal order from trading with another kind."
+                "MTP does not stop a principal order from trading with an agency or riskless principal order."
             )
         case Reason.SUBLEVEL:
             theirs = resting.terms.get("sublevel")

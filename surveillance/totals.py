@@ -118,9 +118,9 @@ class Chart:
 
     @property
     def labels(self) -> list[tuple[str, str]]:
-        """A few periods' names, evenly spaced, each with its middle."""
+        """A few periods' names, evenly spaced back from the latest, each with its middle."""
         every = ceil(len(self.periods) / MAX_LABELS) or 1
-        places = range(len(self.periods) - 1 - every // 2, -1, -every)
+        places = range(len(self.periods) - 1, -1, -every)
         return [(self.periods[place].short_name, _percent(self._middle(place))) for place in places]
 
     @property

@@ -36,7 +36,7 @@ FIRMS = {
     "Alpha": ["AAAA", "BBBB", "CCCC"],
     "Delta": ["DDDD"],
     "Omega": ["WXYZ"],
-    "Kappa": ["KAP1", "KAP2", "KAP3", "KAP4"],
+    "Kappa": ["KAP1", "KAP2", "KAP3", "KAP4", "KAP5"],
     "Sigma": ["SIG1", "SIG2", "SIG3"],
     "Theta": ["THT1", "THT2", "THT3"],
     "Zeta": ["ZET1", "ZET2", "ZET3", "REPLAY"],
@@ -128,11 +128,12 @@ def load(start: datetime) -> None:
 
     clock.set_demo_time(start - timedelta(minutes=20))
     _enable(theta, "B", "THT1", "THT2")
-    _enable(kappa, "N", "KAP4", "SIG3")
+    # Nothing undecided may touch KAP1 to KAP4, or the group proposed for them would have to wait.
+    _enable(kappa, "N", "KAP5", "SIG3")
     shared = _enable(zeta, "O", "ZET3", "THT3")
     mtp.sign(theta, shared, **_signed(theta))
     mtp.approve(ops, _enable(zeta, "N", "ZET1", "ZET2"))
-    mtp.file_disable(kappa, accounts=["KAP3"], **_signed(kappa))
+    mtp.file_disable(sigma, accounts=["SIG2"], **_signed(sigma))
     ask_for_account(
         sigma, permit=Permit.objects.get(firm=sigma.firm), symbol="SIG4", purpose="A new customer"
     )

@@ -25,6 +25,7 @@ from market.indexes import client_id_in_any_case
 from market.models import Order, Security
 from mtp import selectors as mtp
 from mtp.display.listings import light, listings
+from surveillance import selectors as surveillance
 
 MAX_SHOWN = 10
 MAX_SUMMARY_LENGTH = 300
@@ -108,6 +109,16 @@ def _requests(actor: Actor, term: Term) -> Iterator[Hit]:
         yield Hit(each.request.reference, each.request.get_absolute_url(), summary, each.status_label)
 
 
+def _reviews(actor: Actor, term: Term) -> Iterator[Hit]:
+    # Not by a bare number, which nearly always means a request.
+    if term.number() is not None or (number := term.number("review", "STR")) is None:
+        return
+    for review in surveillance.reviews_of(actor).filter(pk=number):
+        detail = _joined(review.firm, f"self-trades of {review.month:%B %Y}")
+        url = reverse("surveillance:review", args=[review.pk])
+        yield Hit(review.reference, url, detail, "Interim" if review.interim else "Final")
+
+
 def _groups(actor: Actor, term: Term) -> Iterator[Hit]:
     if (number := term.number("group")) is None:
         return
@@ -167,6 +178,7 @@ FINDERS: dict[str, Callable[[Actor, Term], Iterable[Hit]]] = {
     "Firms": _firms,
     "Accounts": _accounts,
     "Groups": _groups,
+    "Monthly reviews": _reviews,
     "Securities": _securities,
     "Bulletins": _bulletins,
 }

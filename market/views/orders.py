@@ -134,7 +134,12 @@ def order_detail(request: HttpRequest, actor: Actor, order_id: str) -> HttpRespo
                 changed = orders.replace(actor, order_id, **form.changes())
                 messages.success(request, _outcome_of_change(changed))
                 return redirect("market:order", order_id)
-    context = {"order": order, "form": form, "trades": page_of(request, selectors.executions_of(order))}
+    trades = page_of(request, selectors.executions_of(order))
+    here = [each for each in trades if each["how"] != "routed"]
+    contras = selectors.own_contras(order, [each["id"] for each in here])
+    for each in here:
+        each["own_contra"] = contras.get(each["id"])
+    context = {"order": order, "form": form, "trades": trades}
     context |= {"routes": order.routes.order_by("number")[:50], "auction": order.auction_set.first()}
     context["released"] = labels.RELEASED if order.routes.filter(released__gt=0).exists() else ""
     context["average_price"] = average_price(selectors.fills_of([order])[order.id])

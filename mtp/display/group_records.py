@@ -97,9 +97,9 @@ class GroupHistory:
         if self.period_on(day):
             so_far = [each for each in reversed(self._causes) if each.day <= day]
             readable = (each for each in so_far if each.request_id)
-            return {"Made so by": next(iter(so_far), None), "Before that": next(readable, None)}
+            return {"Set by": next(iter(so_far), None), "Before that": next(readable, None)}
         past = next((each for each in self.periods if each.from_day <= day), None)
-        return {"Made so by": next(reversed(self.ended_by(past)), None) if past else None}
+        return {"Set by": next(reversed(self.ended_by(past)), None) if past else None}
 
 
 class Stay(NamedTuple):

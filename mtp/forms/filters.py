@@ -34,7 +34,7 @@ class RequestFilterForm(FilterForm):
 
 
 class DayForm(forms.Form):
-    on = DayField(label="On", required=False)
+    on = DayField(label="As of", required=False)
 
 
 class GroupFilterForm(DayForm, FilterForm):

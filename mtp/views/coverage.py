@@ -20,7 +20,7 @@ SORTS = {
 
 
 class CoverageFilters(ListForm):
-    on = DayField(label="On", required=False)
+    on = DayField(label="As of", required=False)
     status = choice_filter([(coverage.COVERED, "Covered"), (coverage.NOT_COVERED, "Not covered")], "MTP")
 
 

@@ -101,7 +101,7 @@ def account_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpRespons
     now, stays = clock.now(), stays_of(account)
     about_it = selectors.search_requests(actor, now, account=account.symbol)
     placed = next((each.cause for each in stays if each.cause.day <= on), None)
-    causes = {"Made so by": row.cause, "Put in the group by": placed} if row else {"Made so by": placed}
+    causes = {"Set by": row.cause, "Put in the group by": placed} if row else {"Set by": placed}
     context = {
         "account": account,
         "form": form,

@@ -23,6 +23,8 @@ COLUMNS = {
     "Action": "action",
     "Price": lambda match: engine.format_price(match.price),
     "Shares": "qty",
+    "Incoming side": "incoming.side",
+    "Resting side": "resting.side",
 }
 SORTS = {"at": ("moment", "place"), **{name: name for name in ("symbol", "action", "qty", "price")}}
 
@@ -33,7 +35,7 @@ def matches(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(
         request,
         "surveillance/prevented.html",
-        LongListForm(request.GET, find),
+        LongListForm(actor, request.GET, find),
         find,
         name="prevented-matches",
         columns=COLUMNS,
@@ -50,7 +52,7 @@ def totals(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(
         request,
         "surveillance/totals.html",
-        LongListForm(request.GET, partial(selectors.prevented_matches, actor)),
+        LongListForm(actor, request.GET, partial(selectors.prevented_matches, actor)),
         find,
         name="prevented-by-day",
         columns=columns,

@@ -22,9 +22,13 @@
 #facts(
   ("Firm", typed(data.firm)),
   ("Period", data.period + if data.interim { ". The month had not ended." }),
-  ("Self-trades", [#data.totals.self_trades, for #data.totals.self_traded_shares shares. A shared MTP group would have
-    stopped #data.totals.stoppable of them.]),
-  ("Prevented matches", [#data.totals.prevented, for #data.totals.prevented_shares shares.]),
+  ("Self-trades", if data.totals.self_trades == "0" [None.] else [
+    #data.totals.self_trades, for #data.totals.self_traded_shares shares. A shared MTP group would have stopped
+    #if data.totals.stoppable == "0" [none] else [#data.totals.stoppable] of them.
+  ]),
+  ("Prevented matches", if data.totals.prevented == "0" [None.] else [
+    #data.totals.prevented, for #data.totals.prevented_shares shares.
+  ]),
 )
 #quiet[
   A self-trade is a trade on this exchange between two of the firm's own accounts, or of one account with itself. A

@@ -10,6 +10,7 @@ from market.models import Order, Security
 from tests.browsing import Inspector
 from tests.mtp.filing import approve, enable
 from tests.query_plans import plans
+from tests.surveillance.test_reviews import sign
 
 ORDER_ID = "7K2M9QX4T1B8ZC5D"
 
@@ -130,3 +131,11 @@ def test_search_messages_and_the_trail_in_a_browser(cast, visit, filed):
     inspector.tour(page, search="/search/?q=a", search_none="/search/?q=QQQQ")
     inspector.audit(visit(cast.ops, "/audit/"), "trail-staff")
     assert inspector.faults == []
+
+
+def test_a_signed_review_is_found_by_its_reference_and_only_by_its_readers(cast):
+    review = sign(cast.alpha)
+    for reader in (cast.viewer, cast.regulator):
+        assert found(reader, f"str {review.pk}") == {"Monthly reviews": [review.reference]}
+    assert found(cast.delta, review.reference) == {}
+    assert "Monthly reviews" not in found(cast.alpha, str(review.pk))

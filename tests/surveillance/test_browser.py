@@ -22,7 +22,7 @@ def test_from_self_trades_to_a_group_and_a_signed_review(visit, cast, set_time):
     inspector.audit(page, "home-with-self-trades")
     page.get_by_role("link", name="See the proposed group").click()
     inspector.audit(page, "self-trades")
-    page.get_by_role("link", name="Enable MTP for this group").click()
+    page.get_by_role("link", name="Ask for this group").click()
     assert page.locator("input:checked").evaluate_all("all => all.map(each => each.value)") == [
         *("AAAA", "BBBB", "N")
     ]

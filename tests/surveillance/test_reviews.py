@@ -208,3 +208,7 @@ def test_content_that_was_tampered_with_is_not_typeset(cast):
     review = sign(cast.alpha)
     Review.objects.update(content=review.content.replace("Two desks", "No desks"))
     assert cast.alpha.web.get(f"/self-trades/reviews/{review.pk}/pdf/").status_code == 409
+
+
+def test_a_quiet_month_says_none(cast):
+    assert "Self-trades None. Prevented matches None." in text_of(pdf_of(cast.alpha, sign(cast.alpha)))

@@ -80,7 +80,7 @@ def test_each_is_explained_by_the_groups_of_its_own_day(host, cast, set_time):
             "capacity",
             False,
             "AAAA bought as riskless principal and BBBB sold as principal. "
-            "MTP never stops a principal order from trading with another kind.",
+            "MTP does not stop a principal order from trading with an agency or riskless principal order.",
         ),
         ("cross", False, "One order both bought and sold. MTP does not apply to a cross."),
     ]
@@ -169,7 +169,8 @@ def test_the_lists_sort_and_export(history, cast):
                 up, down = (who.web.get(f"/{path}/?sort={way}{key}").context["rows"] for way in ("", "-"))
                 assert len(up) == len(down) > 1
     assert (
-        "not before the first" in cast.alpha.web.get("/self-trades/?since=2013-11-02&until=2013-11-01").text
+        "not before the From date"
+        in cast.alpha.web.get("/self-trades/?since=2013-11-02&until=2013-11-01").text
     )
 
 

@@ -170,3 +170,19 @@ def test_the_estimate_counts_the_matches_that_a_changed_group_would_let_trade(
     page = " ".join(cast.alpha.web.post("/requests/enable/", form).text.split())
     assert "This is an estimate" in page
     assert warning in page if warning else "prevented matches trade" not in page
+
+
+def test_an_order_marks_its_self_trades_and_names_no_other_firms_account(host, cast):
+    bought, sold = meet(cast, "AAAA", "BBBB")
+    for each, other in ((bought, "BBBB"), (sold, "AAAA")):
+        assert f"Self-trade with {other}" in cast.viewer.web.get(f"/orders/{each['id']}/").text
+    bought, _ = meet(cast, "AAAA", "DDDD")
+    text = cast.viewer.web.get(f"/orders/{bought['id']}/").text
+    assert ("Self-trade with" in text, "DDDD" in text) == (False, False)
+
+
+def test_a_prevented_match_leads_to_its_group_on_its_day(grouped, cast):
+    bought, _ = meet(cast, "AAAA", "DDDD")
+    (row,) = cast.viewer.web.get("/prevented-matches/").context["rows"]
+    for path in ("/prevented-matches/", f"/orders/{bought['id']}/"):
+        assert f'href="/groups/{row.group}/?on=2013-11-29"' in cast.viewer.web.get(path).text

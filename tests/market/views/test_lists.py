@@ -117,3 +117,20 @@ def test_a_long_list_is_searched_by_whole_ids_and_says_so(host, cast, monkeypatc
         assert "first narrow the list" in cast.alpha.web.get(f"{path}?q={text}").text
     assert shown(cast.alpha, f"{path}?q=Mine&account=BBBB") == [2]
     assert [row["Shares"] for row in exported(cast.alpha, path, "q=Mine")] == ["2", "1"]
+
+
+@pytest.mark.parametrize("path", ["/orders/", "/executions/", "/prevented-matches/", "/self-trades/"])
+def test_a_slip_in_a_filter_is_not_taken_for_no_trading(cast, path):
+    for query, answer in (
+        ("account=aaab", "Alpha has no account AAAB."),
+        ("account=DDDD", "Alpha has no account DDDD."),
+        ("symbol=nope", "The exchange has no security NOPE."),
+        ("since=junk", "Enter a real date"),
+    ):
+        text = cast.viewer.web.get(f"{path}?{query}").text
+        assert (answer in text, "Nothing matches" in text, "No self-trade fits" in text) == (
+            True,
+            False,
+            False,
+        )
+    assert "has no account" not in cast.viewer.web.get(f"{path}?account=aaaa").text
