@@ -172,7 +172,9 @@ def test_nothing_is_signed_that_the_signer_did_not_see(cast, monkeypatch):
     form["seen"] = refused.context["figures"].fingerprint
     assert f'name="seen" value="{form["seen"]}"' in refused.text
 
-    monkeypatch.setattr(ledger, "TRANSACTIONS_PER_REQUEST", 0)
+    monkeypatch.setattr(ledger, "TRANSACTIONS_PER_REQUEST", 1)
+    monkeypatch.setattr(ledger, "ROWS_PER_TRANSACTION", 1)
+    traded("AAAA", "BBBB")
     traded("AAAA", "BBBB")
     assert (
         "still reading the latest trades, so nothing was signed" in cast.alpha.web.post(NOVEMBER, form).text

@@ -66,7 +66,7 @@ def test_each_is_explained_by_the_groups_of_its_own_day(host, cast, set_time):
     sublevel = "The incoming buy order had sublevel 7, and the resting order had none."
     assert listed(cast.alpha, "self-trades/", "reason", "group_would_stop", "explanation")[::-1] == [
         ("group", True, f"Neither AAAA nor BBBB was in an MTP group. {would}"),
-        ("group", True, f"CCCC traded with itself, and was in no MTP group. {would}"),
+        ("group", True, "CCCC traded with itself, and was in no MTP group. A group would have stopped it."),
         (
             "group",
             False,

@@ -149,6 +149,7 @@ def test_the_desk_works_against_the_running_demo(demo, browser):
     )
     regulator.get_by_role("link", name="Trades within Omega").click()
     regulator.get_by_label("Note", exact=True).fill("Two customers of one firm.")
+    regulator.get_by_label("Outcome, if").select_option(label="Bona fide trading")
     press(regulator, "Close with this note")
     expect(regulator.locator("h1")).to_contain_text("Closed")
     inspector.audit(regulator, "alert")

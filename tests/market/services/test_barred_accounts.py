@@ -69,7 +69,7 @@ def test_requests_that_list_it_are_withdrawn_and_no_new_one_can(cast):
     accounts.close_account(cast.ops.actor, "AAAA", **WHY)
     assert (status(approved), status(unsigned), groups_on(FRIDAY)) == ("withdrawn", "withdrawn", [])
     assert not Request.objects.filter(origin="closure").exists()
-    with pytest.raises(ValidationError, match="closed account joins no group"):
+    with pytest.raises(ValidationError, match="closed account cannot join a group"):
         enable(cast.alpha, "AAAA BBBB")
 
 

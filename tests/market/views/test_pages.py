@@ -50,7 +50,7 @@ def test_the_ticket_says_what_to_fix_and_keeps_what_was_typed(host, cast):
         assert 'value="731"' in text
     host.stop()
     assert "not available, so nothing was done" in cast.trader.web.post("/ticket/", TICKET).text
-    assert "cannot be shown while the engine is down" in cast.ops.web.get("/console/").text
+    assert "cannot be shown while the matching engine is down" in cast.ops.web.get("/console/").text
     assert not Order.objects.exists()
 
 

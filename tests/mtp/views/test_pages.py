@@ -211,7 +211,7 @@ def test_markup_stays_text_and_no_page_has_inline_script_or_style(cast):
     request = enable(cast.alpha, "AAAA", signer_name=markup, signer_title=markup)
     pages = [cast.ops.web.get("/queue/"), cast.alpha.web.post(ENABLE, {"g0-typed": markup, "g0-id": markup})]
     services.reject(cast.ops.actor, request.pk, reason=markup)
-    pages += [cast.alpha.web.get(path) for path in (request.get_absolute_url(), "/home/")]
+    pages += [cast.alpha.web.get(path) for path in (request.get_absolute_url(), "/notices/")]
     for page in pages:
         assert "&lt;script&gt;" in page.text
         assert not re.search(r"<script>|<style| style=| on[a-z]+=", page.text, re.IGNORECASE)
