@@ -77,7 +77,7 @@ class _Day:
     @transaction.atomic
     def save(self) -> None:
         for rows in (self.orders, self.trades, self.prevented, self.executions):
-            Insert(type(rows[0]), rows).run()  # type: ignore[index]
+            Insert(type(rows[0]), rows).run()
 
 
 def _trade(firm: Firm, accounts: list[str], executions: int) -> None:

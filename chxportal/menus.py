@@ -14,8 +14,8 @@ class Link(NamedTuple):
     label: str
     view_name: str
     is_for: Callable[[Actor], bool] = lambda actor: True
-    # How many things wait for the user there.
-    count: Callable[[Actor], int] | None = None
+    # Counts the things that wait for the user there.
+    counter: Callable[[Actor], int] | None = None
     # Whether the link is left out while nothing waits.
     only_while_waiting: bool = False
     # Other pages that belong under this link, although their addresses do not begin with its own.
@@ -49,9 +49,9 @@ CALENDAR = Link("Calendar", "market:calendar")
 
 FOR_VISITORS: Menu = {"Bulletins": [BULLETINS], "Calendar": [CALENDAR]}
 FOR_FIRMS: Menu = {
-    "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices", count=unread_count)],
-    "MTP": [Link("Requests", "mtp:requests", count=waiting.requests_to_sign), *MTP],
-    "Compliance": [*SELF_TRADES, REVIEWS._replace(count=surveillance.waiting_count), AUDIT],
+    "Home": [Link("Overview", "mtp:home"), Link("Messages", "accounts:notices", counter=unread_count)],
+    "MTP": [Link("Requests", "mtp:requests", counter=waiting.requests_to_sign), *MTP],
+    "Compliance": [*SELF_TRADES, REVIEWS._replace(counter=surveillance.waiting_count), AUDIT],
     "Trading": [
         Link("Order ticket", "market:ticket", lambda actor: actor.may_trade),
         Link("Market", "market:market"),
@@ -69,7 +69,7 @@ FOR_STAFF: Menu = {
         Link("Database admin", "admin:index"),
     ],
     "MTP": [
-        Link("Approval queue", "mtp:queue", count=waiting.requests_to_decide),
+        Link("Approval queue", "mtp:queue", counter=waiting.requests_to_decide),
         Link("Requests", "mtp:requests"),
         *MTP,
     ],
@@ -79,14 +79,14 @@ FOR_STAFF: Menu = {
         Link(
             "Account requests",
             "accounts:account_requests",
-            count=waiting.account_requests,
+            counter=waiting.account_requests,
             only_while_waiting=True,
         ),
         USERS,
         Link(
             "Users to confirm",
             "accounts:unconfirmed",
-            count=waiting.users_to_confirm,
+            counter=waiting.users_to_confirm,
             only_while_waiting=True,
         ),
         FIX,
@@ -96,7 +96,7 @@ FOR_STAFF: Menu = {
         Link(
             "Error positions",
             "market:error_positions",
-            count=waiting.error_positions,
+            counter=waiting.error_positions,
             only_while_waiting=True,
         ),
     ],
@@ -107,5 +107,5 @@ FOR_STAFF: Menu = {
         REVIEWS,
         AUDIT,
     ],
-    "Bulletins": [BULLETINS, Link("Drafts", "bulletins:drafts", count=bulletins.waiting_count)],
+    "Bulletins": [BULLETINS, Link("Drafts", "bulletins:drafts", counter=bulletins.waiting_count)],
 }

@@ -63,7 +63,7 @@ def _items(links: list[menus.Link], actor: Actor | None) -> list[Item]:
     for link in links:
         if actor and not link.is_for(actor):
             continue
-        count = link.count(actor) if actor and link.count else 0
+        count = link.counter(actor) if actor and link.counter else 0
         if count or not link.only_while_waiting:
             items.append(Item(link.label, [reverse(name) for name in (link.view_name, *link.also)], count))
     return items
