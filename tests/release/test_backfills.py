@@ -48,7 +48,7 @@ def test_a_group_or_an_account_on_each_day_leads_to_its_request(old, upgraded):
     assert [behind("alpha", old.groups.own, day) for day in (FRIDAY, MONDAY)] == [made, changed]
     assert [behind(user, old.groups.shared, MONDAY) for user in ("alpha", "ops")] == [None, left]
     page = Visitor(upgraded).sign_in("alpha").get(f"/trading-accounts/ALP2/?on={MONDAY}").decode()
-    assert re.search(r'Made so by.*?href="/requests/(\d+)/"', page, re.DOTALL)[1] == str(changed)
+    assert re.search(r'Set by.*?href="/requests/(\d+)/"', page, re.DOTALL)[1] == str(changed)
 
 
 def test_a_request_keeps_the_words_that_were_signed(old, upgraded):

@@ -53,7 +53,7 @@ def test_a_browser_signs_in_watches_a_live_page_and_uploads(proxy, host, cast, b
 
         page.goto("/console/?symbol=XYZ")
         order(cast.alpha, "AAAA", "buy", price="9.37")
-        page.get_by_text("9.37").first.wait_for()
+        page.get_by_role("link", name="9.37").wait_for()
 
         page.goto("/load/securities/")
         # Over nginx's own limit of 1 MB.
