@@ -20,6 +20,8 @@ class Link(NamedTuple):
     only_while_waiting: bool = False
     # Other pages that belong under this link, although their addresses do not begin with its own.
     also: tuple[str, ...] = ()
+    # The kind of spreadsheet whose loading page belongs under it.
+    loads: str = ""
 
 
 # The links of each section, by its label. A section opens at its first link.
@@ -30,6 +32,7 @@ ACCOUNTS = Link(
     "Accounts",
     "accounts:trading_accounts",
     also=("accounts:permits", "accounts:account_requests", "accounts:sublevels"),
+    loads="accounts",
 )
 USERS = Link("Users", "accounts:users", also=("accounts:invitations",))
 FIX = Link("FIX connections", "gateway:connections")
@@ -63,7 +66,7 @@ FOR_FIRMS: Menu = {
 FOR_STAFF: Menu = {
     "Operations": [
         Link("Console", "market:console"),
-        Link("Securities", "market:securities"),
+        Link("Securities", "market:securities", loads="securities"),
         CALENDAR,
         Link("Outbox", "accounts:outbox"),
         Link("Database admin", "admin:index"),
@@ -74,7 +77,7 @@ FOR_STAFF: Menu = {
         *MTP,
     ],
     "Firms": [
-        Link("Firms", "accounts:firms"),
+        Link("Firms", "accounts:firms", loads="firms"),
         ACCOUNTS,
         Link(
             "Account requests",

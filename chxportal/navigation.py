@@ -65,8 +65,13 @@ def _items(links: list[menus.Link], actor: Actor | None) -> list[Item]:
             continue
         count = link.counter(actor) if actor and link.counter else 0
         if count or not link.only_while_waiting:
-            items.append(Item(link.label, [reverse(name) for name in (link.view_name, *link.also)], count))
+            items.append(Item(link.label, _paths(link), count))
     return items
+
+
+def _paths(link: menus.Link) -> list[str]:
+    paths = [reverse(name) for name in (link.view_name, *link.also)]
+    return [*paths, reverse("accounts:load", args=[link.loads])] if link.loads else paths
 
 
 def _mark_current(items: list[Item], path: str) -> None:

@@ -23,8 +23,9 @@ def changed(model: type[models.Model], *, or_else: str = "") -> Callable[[Entry]
         ]
         if differences:
             return entry.say("{who} changed {subject}: {what}", what=listed(differences, "; ", "; "))
-        unseen = f", unless to its {or_else}" if or_else else ""
-        return entry.say("{who} saved {subject} with no change{unseen}", unseen=unseen)
+        if or_else:
+            return entry.say("{who} saved {subject}. Only its {secret} may have changed", secret=or_else)
+        return entry.say("{who} saved {subject} with no change")
 
     return sentence
 

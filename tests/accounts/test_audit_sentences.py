@@ -126,6 +126,7 @@ def test_reference_data_names_what_changed(cast):
     invitations.invite(ops, email="new@example.com", role="principal", firm=firm)
     cast.trader.user.email, cast.trader.user.staff_role = "desk@example.com", ""
     save_reference(ops, cast.trader.user)
+    save_reference(ops, cast.trader.user)
     assert [each.removeprefix(f"{OPS} ") for each in told(cast.ops)] == [
         "added firm Kappa at Large.",
         "added trading permit 7.",
@@ -138,6 +139,7 @@ def test_reference_data_names_what_changed(cast):
         "suspended trading permit 7.",
         "invited new@example.com to be an authorized principal of Kappa at Large.",
         "changed user alpha-trader: email from “alpha-trader@example.com” to “desk@example.com”.",
+        "saved user alpha-trader. Only its password may have changed.",
     ]
 
 

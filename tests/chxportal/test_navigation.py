@@ -37,6 +37,7 @@ def test_a_visitor_is_offered_only_public_pages(cast):
     [
         ("/requests/7/sign/", "MTP", "Requests"),
         ("/permits/", "Firms", "Accounts"),
+        ("/load/securities/", "Operations", "Securities"),
         ("/bulletins/drafts/3/", "Bulletins", "Drafts"),
         ("/bulletins/2013-047/", "Bulletins", "Bulletins"),
     ],
