@@ -1,9 +1,11 @@
 // One item, or a weekly issue followed by its items. The data comes from bulletins/documents.py.
+#import "long_words.typ": break-long-words
 #let data = json(bytes(sys.inputs.data))
 #let small(body) = text(size: 8pt, fill: luma(70), body)
 
 #set document(title: data.parts.at(0).name)
 #set text(font: ("Noto Sans", "Noto Sans SC", "Noto Sans JP", "Noto Sans KR"), size: 10pt, lang: "en")
+#show: break-long-words
 #set page(paper: "us-letter", margin: 1in, footer: context small[
   #data.parts.at(0).name #h(1fr) Page #counter(page).display("1 of 1", both: true)
 ])

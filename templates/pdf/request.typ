@@ -1,4 +1,5 @@
 // Exhibits 3 and 4. The data comes from mtp/display/pdf.py.
+#import "long_words.typ": break-long-words
 #let data = json(bytes(sys.inputs.data))
 #let enable = data.kind == "enable"
 #let small(body) = text(size: 7.5pt, fill: luma(70), body)
@@ -7,6 +8,7 @@
 
 #set document(title: "Request " + data.reference + ": " + data.summary)
 #set text(font: ("Noto Sans", "Noto Sans SC", "Noto Sans JP", "Noto Sans KR"), size: 9.5pt, lang: "en")
+#show: break-long-words
 #set page(paper: "us-letter", margin: (x: 0.9in, y: 0.8in), footer: context small[
   #data.reference, as it stood on #data.printed #h(1fr) Page #counter(page).display("1 of 1", both: true)
 ])

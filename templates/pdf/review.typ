@@ -1,4 +1,5 @@
 // A month's review of self-trades. The data comes from surveillance/services/reviews.py.
+#import "long_words.typ": break-long-words
 #let data = json(bytes(sys.inputs.data))
 #let quiet = text.with(size: 7.5pt, fill: luma(70))
 // Keeps typed text in a right-to-left script from reordering its neighbours.
@@ -7,6 +8,7 @@
 
 #set document(title: "Review of self-trades, " + data.month + ", " + data.reference)
 #set text(size: 9.5pt, lang: "en", font: ("Noto Sans", "Noto Sans SC", "Noto Sans JP", "Noto Sans KR"))
+#show: break-long-words
 #set page(paper: "us-letter", margin: 0.8in, footer: context quiet[
   #data.reference: #typed(data.firm), #data.month #h(1fr) Page #counter(page).display("1 of 1", both: true)
 ])
