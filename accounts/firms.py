@@ -1,5 +1,7 @@
 """Trading Operations adds to a firm, or changes it. Each write is audited as it would be in the admin."""
 
+import unicodedata
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
@@ -12,8 +14,14 @@ from core.services import describe, save_reference
 
 def check_name_is_free(name: str, own_id: int | None = None) -> None:
     """Refuses another firm's name in any case, since spreadsheets and filters match a name in any case."""
-    if twin := Firm.objects.filter(name__iexact=name).exclude(pk=own_id or 0).first():
-        raise ValidationError(f"There is already a firm named {twin}.")
+    # Compared here, since a database's locale may fold only A to Z, and É can be typed in two ways.
+    for other in Firm.objects.exclude(pk=own_id or 0).values_list("name", flat=True):
+        if _folded(other) == _folded(name):
+            raise ValidationError(f"There is already a firm named {other}.")
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def check_permit_is_free(number: str) -> None:

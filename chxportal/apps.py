@@ -7,7 +7,7 @@ from django.apps import AppConfig
 from django.conf import settings
 from django.db.backends.signals import connection_created
 
-from core import database_session
+from core import database_session, lookups
 
 
 class PortalConfig(AppConfig):
@@ -15,6 +15,7 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         connection_created.connect(database_session.prepare)
+        lookups.register()
         import_module("chxportal.celery")
         # Each app's hooks.py attaches it to the hooks and outbox topics of the apps below it.
         # Only ours are looked at: drf_spectacular has such a module too, which loads all of REST framework.

@@ -98,6 +98,13 @@ def test_a_firms_status_names_what_it_lacks(cast):
     assert list(listed("q=1002")) == ["Delta"]
 
 
+def test_a_name_is_taken_whatever_its_case_or_the_way_its_accents_are_typed(cast):
+    Firm.objects.create(name="Société")
+    for typed in ("SOCIÉTÉ", "Socie\u0301te\u0301"):
+        answer = cast.ops.web.post(f"{page_of(cast.alpha.firm)}change/", {"name": typed})
+        assert "There is already a firm named Société." in answer.text
+
+
 def test_a_firm_is_renamed_and_grows_without_the_admin(cast):
     post, firm = cast.ops.web.post, cast.alpha.firm
     page = page_of(firm)

@@ -3,8 +3,9 @@
 import re
 
 import pytest
+from django.db import connection
 
-from accounts.models import TradingAccount
+from accounts.models import Firm, TradingAccount
 from bulletins.services import publish, save_draft
 from market.models import Order, Security
 from tests.browsing import Inspector
@@ -54,6 +55,16 @@ def test_each_kind_is_found_however_it_is_typed(cast, filed):
                 assert found(person, typed).get(heading) == [title], (person.user, typed)
             for section in person.web.get("/search/", {"q": spellings[0]}).context["sections"]:
                 assert person.web.get(section.hits[0].url).status_code == 200, section
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL folds case by its own locale")
+def test_accented_letters_are_found_in_either_case(cast):
+    Firm.objects.create(name="Société (Ωμέγα)")
+    for typed, count in (("SOCIÉTÉ", 1), ("(ΩΜΈΓΑ", 1), ("SOCIÉT.", 0)):
+        assert Firm.objects.filter(name__icontains=typed).count() == count
+        assert ("Société" in cast.ops.web.get("/search/", {"q": typed}).text) == bool(count)
+    assert Firm.objects.filter(name__iexact="SOCIÉTÉ (ΩΜΈΓΑ)", name__istartswith="SOCIÉ").exists()
+    assert not Firm.objects.filter(name__iexact="SOCIÉTÉ").exists()
 
 
 def test_a_request_is_shown_with_what_it_does_and_where_it_stands(cast, filed):
