@@ -48,7 +48,7 @@ def change_in_words(change: GroupChange) -> str:
         return "From this day the firm has no account in this group."
     action = action_in_words(after.default_action)
     if before is None:
-        return f"In force for the firm, with {', '.join(after.symbols)}. Default action: {action}."
+        return f"New to the firm. It holds {', '.join(after.symbols)}. Default action: {action}."
     moves = {"Joined": after.accounts - before.accounts, "Left": before.accounts - after.accounts}
     sentences = [f"{verb}: {', '.join(sorted(symbols))}." for verb, symbols in moves.items() if symbols]
     if before.default_action != after.default_action:

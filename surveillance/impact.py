@@ -33,31 +33,34 @@ class Estimate:
     shares: int
 
 
-def estimate(actor: Actor, change: Change) -> Estimate:
+def estimate(actor: Actor, change: Change, before: Iterable[GroupState] = ()) -> Estimate:
+    """`before` holds the groups that the change touches. It gets no credit for what they stop already."""
     ledger.refresh()
     since = calendar.start_of_last(TRADING_DAYS, clock.today())
-    count, shares = (_would_stop if change.groups else _would_trade)(actor, change, since)
-    return Estimate(bool(change.groups), since, count, shares)
+    if change.groups:
+        return Estimate(True, since, *_would_stop(actor, change, before, since))
+    return Estimate(False, since, *_would_trade(actor, change, since))
 
 
 def fragment(actor: Actor, change: Change, before: Groups) -> SafeString:
     """The estimate, as a panel of the page on which a firm signs."""
-    found = estimate(actor, change)
+    found = estimate(actor, change, before)
     context: dict[str, object] = {"estimate": found, "days": TRADING_DAYS}
     if found.enabling:
         context["freed"], context["freed_shares"] = _would_part(actor, change, before, found.since)
     return render_to_string("surveillance/estimate.html", context)
 
 
-def _would_stop(actor: Actor, change: Change, since: date) -> tuple[int, int]:
-    group_of = _places(change.groups)
+def _would_stop(actor: Actor, change: Change, before: Iterable[GroupState], since: date) -> tuple[int, int]:
+    group_of, was = _places(change.groups), _places(before)
     stoppable = SelfTrade.objects.filter(in_days("at", since, None), reason=Reason.NO_GROUP, other_reasons="")
     pairs = stoppable.filter(buy_account__in=_own(actor, change.accounts)).values_list(
         "buy_account", "sell_account"
     )
     count = shares = 0
     for buyer, seller, trades, qty in pairs.annotate(Count("pk"), Sum("qty")).order_by():
-        if group_of[buyer] == group_of.get(seller):
+        is_stopped_already = buyer in was and was[buyer] == was.get(seller)
+        if group_of[buyer] == group_of.get(seller) and not is_stopped_already:
             count, shares = count + trades, shares + qty
     return count, shares
 

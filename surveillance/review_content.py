@@ -31,6 +31,7 @@ STATEMENT = (
     "I am an authorized principal of the firm. I have reviewed its self-trades and prevented matches on this "
     "exchange for this period, and the MTP groups that were in force."
 )
+FIRST_REASON = "A trade with several reasons is counted under the first. Its row below gives them all."
 
 Row = list[str | int]
 Section = dict[str, Any]
@@ -52,6 +53,10 @@ class Figures:
         now = clock.now()
         if month.day != 1 or not calendar.FIRST_DAY <= month <= now.date():
             raise NotFound("There is no such month to review. A month can be reviewed once it has begun.")
+        if month < (first := selectors.first_to_review(actor)):
+            raise NotFound(
+                f"The firm has no record before {months.name(first)}, so there is nothing to review."
+            )
         criteria = selectors.Criteria.of(actor, since=month, until=months.last_day(month))
         return cls(month, now, criteria, list(criteria.day_counts()))
 
@@ -112,7 +117,7 @@ def _groups(actor: Actor, figures: Figures) -> Iterator[Section]:
 
 
 def _totals(actor: Actor, figures: Figures) -> Iterator[Section]:
-    yield _section(
+    by_reason = _section(
         "Why MTP let the self-trades through",
         ["Reason", "*Meaning", "#Self-trades", "#Shares"],
         (
@@ -120,6 +125,7 @@ def _totals(actor: Actor, figures: Figures) -> Iterator[Section]:
             for each in totals.by_reason(figures.counts)
         ),
     )
+    yield by_reason | {"remark": FIRST_REASON if by_reason["rows"] else ""}
     yield _section(
         "Day by day",
         ["*Day", "#Self-trades", "#Shares traded", "#Prevented matches", "#Shares prevented"],

@@ -23,7 +23,7 @@ from surveillance.selectors.prevented import (
     prevented_meeting,
 )
 from surveillance.selectors.regulation import alerts, open_alert_count, regulators, related_trades
-from surveillance.selectors.reviews import ReviewMonth, months_due, review_months, reviews_of
+from surveillance.selectors.reviews import ReviewMonth, first_to_review, months_due, review_months, reviews_of
 
 __all__ = [
     "MAX_ADDED_UP",
@@ -37,6 +37,7 @@ __all__ = [
     "daily_totals",
     "day_counts",
     "first_month",
+    "first_to_review",
     "months_due",
     "own_side",
     "pair_counts",

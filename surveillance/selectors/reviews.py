@@ -6,7 +6,9 @@ from datetime import date
 from django.db.models import QuerySet
 
 from accounts.actors import Actor
+from core.models import AuditFirm
 from surveillance import ledger, months
+from surveillance.counting import day_of
 from surveillance.models import MonthCount, Review
 
 # An older month can still be signed off, but nobody is reminded of it.
@@ -56,6 +58,15 @@ def months_due(actor: Actor) -> QuerySet[MonthCount]:
     signed = Review.objects.filter(firm=firm, interim=False).values("month")
     recent = MonthCount.objects.filter(month__gte=months.shifted(current, -MONTHS_DUE), month__lt=current)
     return recent.filter(firm=firm).exclude(month__in=signed).order_by("month")
+
+
+def first_to_review(actor: Actor) -> date:
+    """The first month that the firm can review: that of its first record, and last month at the latest."""
+    firm = actor.require_firm()
+    audited = AuditFirm.objects.filter(firm_id=firm.pk).order_by("row_id").values_list("row__at", flat=True)
+    counted = MonthCount.objects.filter(firm=firm).order_by("month").values_list("month", flat=True)
+    firsts = [*(day_of(at).replace(day=1) for at in audited[:1]), *counted[:1]]
+    return min([months.shifted(months.current(), -1), *firsts])
 
 
 def review_months(actor: Actor) -> list[ReviewMonth]:

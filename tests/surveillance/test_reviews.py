@@ -214,3 +214,20 @@ def test_content_that_was_tampered_with_is_not_typeset(cast):
 
 def test_a_quiet_month_says_none(cast):
     assert "Self-trades None. Prevented matches None." in text_of(pdf_of(cast.alpha, sign(cast.alpha)))
+
+
+def test_a_month_before_the_firms_first_record_cannot_be_signed(cast, set_time):
+    enable(cast.alpha, "AAAA BBBB")
+    set_time("2014-03-03T10:00")
+    assert cast.alpha.web.get(NOVEMBER).status_code == 200
+    answer = cast.alpha.web.post("/self-trades/reviews/2013-10/", opened(cast.alpha))
+    assert (answer.status_code, Review.objects.count()) == (404, 0)
+    assert "no record before November 2013" in answer.text
+
+
+def test_a_word_that_is_wider_than_the_page_is_broken_and_printed_whole(cast):
+    link = "https://example.com/" + "x" * 300
+    pdf = pdf_of(cast.alpha, sign(cast.alpha, note=link))
+    lines = PdfReader(BytesIO(pdf)).pages[0].extract_text().splitlines()
+    assert max(line.count("x") for line in lines) < 80
+    assert link in text_of(pdf).replace(" ", "")

@@ -140,6 +140,16 @@ def test_the_estimate_counts_only_the_firms_own_trades_that_the_groups_would_sto
     assert "would have stopped 1 of your" in cast.delta.web.get(f"/requests/{filed.pk}/sign/").text
 
 
+def test_the_estimate_gives_a_change_no_credit_for_what_its_group_stops_already(host, cast, set_time):
+    meet(cast, "AAAA", "BBBB")
+    meet(cast, "BBBB", "CCCC", 20)
+    (pk,) = approve(cast, enable(cast.alpha, "AAAA BBBB")).group_ids
+    set_time("2013-11-29T10:00")
+    for accounts, stopped in (("AAAA BBBB CCCC", "1"), ("AAAA BBBB", "none")):
+        form = {"g0-id": pk, "g0-typed": accounts, "g0-default_action": "B"}
+        assert f"would have stopped {stopped} of your" in cast.alpha.web.post("/requests/enable/", form).text
+
+
 def test_the_estimate_for_a_disable_request_counts_the_leaving_accounts_prevented_matches(grouped, cast):
     for pair in (("AAAA", "BBBB"), ("DDDD", "BBBB"), ("AAAA", "AAAA"), ("DDDD", "DDDD")):
         meet(cast, *pair)
@@ -152,8 +162,8 @@ def test_the_estimate_for_a_disable_request_counts_the_leaving_accounts_prevente
 @pytest.mark.parametrize(
     ("kept", "new", "warning"),
     [
-        ("AAAA DDDD", "", "let 3 of its prevented matches trade</strong>: 1,101 shares"),
-        ("AAAA DDDD", "BBBB", "let 1 of its prevented matches trade</strong>: 1 share."),
+        ("AAAA DDDD", "", "let 3 of your prevented matches trade</strong>: 1,101 shares"),
+        ("AAAA DDDD", "BBBB", "let 1 of your prevented matches trade</strong>: 1 share."),
         ("AAAA BBBB", "", None),
         ("AAAA BBBB CCCC DDDD", "", None),
     ],
