@@ -7,6 +7,7 @@ from datetime import datetime
 
 from bulletins import selectors, standard_text, text, weekly
 from bulletins.models import Bulletin, Series, Subscriber
+from core import clock
 from core.wording import counted, long_day, shortened
 from market.models import Security
 
@@ -63,6 +64,8 @@ def warnings(draft: Bulletin) -> list[str]:
     ]
     if text.has_markup_in_indented_code(draft.body):
         found.append("Markup in an indented line will be printed as typed. Indent with > in place of spaces.")
+    if draft.calendar_day and draft.calendar_day < clock.today():
+        found.append(f"It was drafted to announce {long_day(draft.calendar_day)}, which has passed.")
     words = f"{draft.title} {draft.body}"
     if re.search(r"\bSNAP\b", words) and not re.search(
         r"\bMTP\b|Match Trade Prevention", words, re.IGNORECASE

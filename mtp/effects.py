@@ -124,9 +124,7 @@ class Effects:
             parts.append(_do(losing, "leaves and loses MTP", "leave and lose MTP"))
         if joining := [each for each in arrivals if each not in self._source]:
             parts.append(_do(joining, "joins", "join"))
-        parts += (
-            f"{_do(names, 'moves', 'move')} in from group {pk}" for pk, names in self._by_source(arrivals)
-        )
+        parts += (self._moving_in(names, self._was[pk], group) for pk, names in self._by_source(arrivals))
         if was is None:
             parts.append(f"it holds {_all(group.accounts)} with default action {_action(group)}")
             return f"change group {group.id} so that {_series(parts)}"
@@ -140,6 +138,13 @@ class Effects:
         elif staying := group.accounts - arrivals:
             parts.append(_do(staying, "stays", "stay", ABRIDGED_NAMES[0]))
         return f"change group {group.id} so that {_series(parts)}"
+
+    @staticmethod
+    def _moving_in(symbols: list[str], source: GroupState, group: GroupState) -> str:
+        moves = f"{_do(symbols, 'moves', 'move')} in from group {source.id}"
+        if source.default_action == group.default_action:
+            return moves
+        return f"{moves}, going from default action {_action(source)} to {_action(group)}"
 
     def _by_effect(self, most: int) -> Iterator[str]:
         """The sentence's clauses, with at most `most` names in each list."""

@@ -73,10 +73,13 @@ class NewUserForm(forms.Form):
     )
     username = forms.CharField(
         max_length=limits.MAX_USERNAME_LENGTH,
-        help_text="Letters, digits and . _ - only.",
+        help_text="The letters A to Z, digits and . _ - only.",
         validators=User._meta.get_field("username").validators,
         widget=forms.TextInput(attrs={"autocomplete": "username"}),
-        error_messages={"required": "Choose a username.", "invalid": "Use only letters, digits and . _ -"},
+        error_messages={
+            "required": "Choose a username.",
+            "invalid": "Use only the letters A to Z, digits and . _ -",
+        },
     )
     password = forms.CharField(
         max_length=limits.MAX_PASSWORD_LENGTH,

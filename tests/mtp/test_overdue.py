@@ -33,7 +33,7 @@ def test_it_is_marked_with_its_age_until_it_is_decided(cast, set_time):
     told += " It could first have taken effect on Friday 29 November 2013."
     assert told in words(cast.ops.web.get("/queue/"))
     assert told in words(cast.viewer.web.get(filed.get_absolute_url()))
-    assert "Overdue: 6 days" in words(cast.viewer.web.get("/requests/"))
+    assert "Overdue, has waited 6 days" in words(cast.viewer.web.get("/requests/"))
     approve(cast, filed)
     assert "Overdue" not in cast.viewer.web.get(filed.get_absolute_url()).text
 

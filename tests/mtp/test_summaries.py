@@ -30,6 +30,12 @@ BEFORE = [state(1, "A B"), state(2, "C")]
             [state(1, "A B C")],
             "Change group 1 so that C moves in from group 2, and A and B stay; group 2 ends.",
         ),
+        (
+            [state(1, "A B C", "O")],
+            "Change group 1 so that C moves in from group 2, going from default action N (cancel incoming) "
+            "to O (cancel resting), the default action goes from N (cancel incoming) to O (cancel resting), "
+            "and A and B stay; group 2 ends.",
+        ),
         ([state(None, "A")], f"Move A from group 1 to a new group with {N}."),
         (
             [state(None, "C X")],

@@ -6,6 +6,7 @@ import pytest
 
 from accounts.models import Notice
 from bulletins import services as bulletins
+from bulletins.confirmation import warnings
 from bulletins.models import Bulletin
 from core import services
 from core.models import Closure, Mail
@@ -167,3 +168,11 @@ def test_declaring_a_closure_in_a_browser(visit, cast):
     page.context.clear_cookies()
     inspector.tour(page, public_calendar="/calendar/")
     assert inspector.faults == []
+
+
+def test_the_editor_is_warned_when_the_closed_day_has_passed(cast, set_time):
+    close_on_the_page(cast)
+    draft = Bulletin.objects.get(calendar_day=FRIDAY)
+    assert warnings(draft) == []
+    set_time("2013-12-02T10:00")
+    assert warnings(draft) == ["It was drafted to announce Friday 29 November 2013, which has passed."]
