@@ -67,14 +67,14 @@ def test_earlier_requests_get_these_records(cast, set_time):
         f"Enable MTP for AAAA and BBBB in a new group with default action {N}; "
         f"enable MTP for CCCC and DDDD in a new group with default action {N}.",
         f"Change group {one} so that BBBB leaves and loses MTP, CCCC moves in from group {two}, "
-        f"the default action goes from {N} to {B}, and AAAA stays.",
+        f"going from default action {N} to {B}, the default action goes from {N} to {B}, and AAAA stays.",
         f"Disable MTP for DDDD, which leaves group {two}; group {two} ends.",
         f"Keep group {one} as it is; enable MTP for BBBB in a new group with default action {N}.",
         f"Enable MTP for AAAA and WXYZ in a new group with default action {N}, moving AAAA from group {one}.",
     ]
     # Neither Delta nor Omega is in the first group, so neither is told what it held.
     assert changed.signatures.get(firm=cast.delta.firm).summary == (
-        f"Change group {one} so that CCCC moves in from group {two}, "
+        f"Change group {one} so that CCCC moves in from group {two}, going from default action {N} to {B}, "
         f"and it holds AAAA and CCCC with default action {B}."
     )
     assert Signature.objects.get(firm=cast.omega.firm).summary == (
