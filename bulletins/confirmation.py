@@ -58,8 +58,7 @@ def warnings(draft: Bulletin) -> list[str]:
     """What looks like a slip in the draft. None of it stops publication."""
     strays = [*text.stray_markup(draft.masthead), *text.stray_markup(draft.body)]
     found = [
-        f"{shortened(each, 40)} will be printed as typed, because it has no partner. "
-        + ("A footnote needs one note, and a mention in the text." if "[" in each else "Close what you open.")
+        f"{shortened(each, 40)} will be printed as typed, because it has no partner. {_advice_on(each)}"
         for each in strays[:MAX_STRAYS_SHOWN]
     ]
     if text.has_markup_in_indented_code(draft.body):
@@ -67,8 +66,16 @@ def warnings(draft: Bulletin) -> list[str]:
     if draft.calendar_day and draft.calendar_day < clock.today():
         found.append(f"It was drafted to announce {long_day(draft.calendar_day)}, which has passed.")
     words = f"{draft.title} {draft.body}"
-    if re.search(r"\bSNAP\b", words) and not re.search(
+    if re.search(r"\bSNAP\b|(?i:Sub-second Non-displayed Auction)", words) and not re.search(
         r"\bMTP\b|Match Trade Prevention", words, re.IGNORECASE
     ):
         found.append(f"It speaks of SNAP, and not of MTP. Add: “{standard_text.MTP_IN_AUCTIONS}”")
     return found
+
+
+def _advice_on(stray: str) -> str:
+    if "[" in stray:
+        return "A footnote needs one note, and a mention in the text."
+    if "<" in stray:
+        return "Close what you open."
+    return "Close what you open. To mark part of a word or of a citation, use <ins> or <del>."

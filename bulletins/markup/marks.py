@@ -18,7 +18,9 @@ from markdown_it.token import Token
 # By the tag that an editor types, the element that it makes. A tag with attributes is not a mark.
 ELEMENTS = {"ins": "ins", "u": "u", "del": "del", "s": "del", "strike": "del", "sup": "sup"}
 TAG = re.compile(rf"<(/?)({'|'.join(ELEMENTS)})>", re.IGNORECASE | re.ASCII)
-PLUSES = "++"
+PLUSES, TILDES = "++", "~~"
+# Pluses that nobody means as a mark: those of "C++", and those with a space on each side.
+PLAIN_PLUSES = re.compile(r"(?<=\bC)\+\+|(?<!\S)\+\+(?!\S)")
 WORDS = {"text", "code_inline", "footnote_ref", "fence", "code_block"}
 BREAKS = {"softbreak", "hardbreak"}
 
@@ -39,7 +41,8 @@ def _read_edge(state: StateInline, silent: bool) -> bool:
         return False
     if not silent:
         edge = state.push("edge", element, 0)
-        edge.content, edge.meta = typed, {"opens": opens, "closes": closes}
+        is_plain = bool(PLAIN_PLUSES.match(state.src, state.pos))
+        edge.content, edge.meta = typed, {"opens": opens, "closes": closes, "is_plain": is_plain}
     state.pos += len(typed)
     return True
 
@@ -78,6 +81,8 @@ def _pair(passage: Sequence[Token], unpaired: list[str]) -> None:
         for token in block.children or []:
             if token.type in ("s_open", "s_close"):  # tildes, which Markdown has paired
                 token.type, token.tag, token.meta = "edge", "del", {"step": token.nesting}
+            elif token.type == "text" and TILDES in token.content:
+                unpaired.append(TILDES)
             elif token.type == "edge":
                 edges.append(token)
                 openers = waiting[PLUSES if token.content == PLUSES else token.tag]
@@ -88,7 +93,7 @@ def _pair(passage: Sequence[Token], unpaired: list[str]) -> None:
     for edge in edges:
         if "step" not in edge.meta:
             edge.type, edge.tag = "text", ""
-            if edge.content != PLUSES or edge.meta["opens"]:
+            if not edge.meta["is_plain"]:
                 unpaired.append(edge.content)
 
 

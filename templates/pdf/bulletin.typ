@@ -15,6 +15,9 @@
 #show footnote.entry: set text(size: 8pt)
 #set underline(offset: 2pt, evade: false)
 
+// Follows each footnote mark, or marks 2 and 3 side by side would read as 23.
+#let mark-gap = h(0.18em)
+
 #let typeset(node) = {
   let kind = node.type
   let inner() = node.children.map(typeset).join([], default: [])
@@ -28,8 +31,8 @@
   else if kind == "del" { strike(inner()) }
   else if kind == "ins" or kind == "u" { underline(inner()) }
   else if kind == "sup" { super(typographic: false, inner()) }
-  else if kind == "footnote_ref" { super(node.text) }
-  else if kind == "footnote" { footnote(numbering: _ => node.text, inner()) }
+  else if kind == "footnote_ref" { super(node.text) + mark-gap }
+  else if kind == "footnote" { footnote(numbering: _ => node.text, inner()) + mark-gap }
   else if kind == "footnote_block" {
     for note in node.children { block(small[#super(note.text) #note.children.map(typeset).join()]) }
   }

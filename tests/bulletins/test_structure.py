@@ -66,6 +66,12 @@ def test_a_week_like_the_real_one(cast):
     assert "is how it does so" in weekly["masthead"]
 
 
+@pytest.mark.parametrize("marks", ["[^a][^b]", "[^a]<ins>[^b]</ins>", "[^a] and[^b] again[^a][^b]"])
+def test_the_pdf_keeps_footnote_marks_apart(cast, publish, marks):
+    bulletin = publish(body=f"Fees{marks} are due.\n\n[^a]: One.\n[^b]: Two.")
+    assert "1 2 are due" in words(pdf_pages(cast, bulletin.get_absolute_url()))
+
+
 @pytest.mark.parametrize("body", ["<u>Words</u>", "++Words++", "~~Words~~"])
 def test_the_pdf_draws_a_line_for_each_mark(cast, publish, body):
     def strokes(text):
@@ -98,6 +104,8 @@ def test_a_draft_warns_of_stray_markup_and_of_snap_with_no_word_on_mtp(cast):
 
     assert "&lt;ins&gt; will be printed as typed" in page("<ins>a")
     assert "does not apply in SNAP auctions or to crosses" in page("SNAP starts on Monday.")
+    assert "or to crosses" in page("The Sub-Second Non-Displayed Auction Process starts on Monday.")
+    assert "use &lt;ins&gt; or &lt;del&gt;" in page("Rule 5++(b)++ applies.")
     assert "callout warning" not in page("SNAP starts on Monday. MTP does not apply in it.")
 
 

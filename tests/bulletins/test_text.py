@@ -91,6 +91,23 @@ def test_the_editor_hears_of_markup_that_an_indent_hides():
     assert not text.has_markup_in_indented_code("```\n<ins>b</ins>\n```")
 
 
+@pytest.mark.parametrize(
+    ("source", "strays"),
+    [
+        ("Rule 5++(b)(3)++ applies", ["++"]),
+        ("ten day++s++", ["++"]),
+        ("++un++likely", ["++"]),
+        ("never opened++", ["++"]),
+        ("Rule 5~~(a)~~++(b)++", ["~~"]),
+        ("~~$~~5 and ~~never closed", ["~~"]),
+        ("C++ and C++11, or C++, 1 ++ 2, ~5 and `a~~b++`", []),
+        ("++Exhibit C++", []),
+    ],
+)
+def test_the_editor_hears_of_pluses_and_tildes_that_mark_nothing(source, strays):
+    assert text.stray_markup(source) == strays
+
+
 def test_a_mark_in_code_is_only_quoted():
     assert html("`<u>a</u>`") == "<code>&lt;u&gt;a&lt;/u&gt;</code>"
 
