@@ -37,3 +37,11 @@ def objection_to_start_date(start_date: date | None, *, received: datetime, appr
     except ValidationError:
         return f"Give a date before {calendar.LAST_DAY.year + 1}: the calendar ends there."
     return ""
+
+
+def start_alike(filed: date | None, typed: date | None, now: datetime) -> bool:
+    """Whether a filed start date and a newly typed one come to the same day, as none and tomorrow do."""
+    if objection_to_start_date(typed, received=now, approved=now):
+        return filed == typed
+    first, second = (effective_day(received=now, approved=now, start_date=each) for each in (filed, typed))
+    return first == second

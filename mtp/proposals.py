@@ -281,8 +281,8 @@ def already_filed(answers: Answers, now: datetime) -> Request | None:
         pk__in=listing.values("request"),
         kind=answers.kind,
         permit=answers.permit,
-        start_date=answers.start_date,
     )
     asked = answers.change.accounts, set(answers.change.groups)
     same = (each for each in alike.order_by("pk") if (set(each.accounts), set(each.listed_groups)) == asked)
-    return next((each for each in same if still_stands(each, now)), None)
+    as_soon = (each for each in same if dates.start_alike(each.start_date, answers.start_date, now))
+    return next((each for each in as_soon if still_stands(each, now)), None)

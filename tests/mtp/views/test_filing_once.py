@@ -5,7 +5,7 @@ import pytest
 from mtp import services
 from mtp.models import Request
 from tests.cast import Person
-from tests.mtp.filing import MONDAY, SIGNED, approve, disable, enable, group
+from tests.mtp.filing import FRIDAY, MONDAY, SIGNED, WEDNESDAY, approve, disable, enable, group
 from tests.mtp.pages import DISABLE, ENABLE, carried, signed, words
 
 FORMS = {ENABLE: {"g0-typed": "AAAA BBBB", "g0-default_action": "O"}, DISABLE: {"g0-typed": "BBBB"}}
@@ -40,6 +40,22 @@ def test_the_order_of_the_groups_does_not_matter_and_the_answers_can_be_used_aga
     assert [each.symbols for each in again.context["form"].entries] == [["AAAA"], ["BBBB"]]
     for change in ({"g1-default_action": "B"}, {"start_date": MONDAY}, {"g1-typed": "BBBB CCCC"}):
         assert "Check your answers" in words(cast.alpha.web.post(ENABLE, form | change))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "heading"),
+    [
+        (None, FRIDAY, "Already filed"),
+        (FRIDAY, "", "Already filed"),
+        (None, WEDNESDAY, "Already filed"),
+        (MONDAY, "2013-11-30", "Already filed"),
+        (MONDAY, "", "Check your answers"),
+        (None, "2013-11-26", "That date has passed"),
+    ],
+)
+def test_start_dates_that_come_to_one_day_are_the_same_answer(cast, first, second, heading):
+    enable(cast.alpha, group("AAAA BBBB", "O"), start=first)
+    assert heading in words(cast.alpha.web.post(ENABLE, FORMS[ENABLE] | {"start_date": second}))
 
 
 def test_a_request_that_no_longer_does_the_same_is_no_obstacle(cast):
