@@ -28,7 +28,8 @@ class FilterForm(ListForm):
 
 
 class RequestFilterForm(FilterForm):
-    status = choice_filter(Status.choices)
+    # A request that is labelled "Replaced" keeps the status of one in effect, so this choice finds both.
+    status = choice_filter((dict(Status.choices) | {Status.EFFECTIVE.value: "In effect or replaced"}).items())
     kind = choice_filter(Kind.choices)
     field_order = ["q", "status", "kind"]
 

@@ -36,6 +36,9 @@ def test_a_request_says_what_replaced_it_once_that_is_in_effect(cast, standing, 
     page = words(cast.viewer.web.get(first.get_absolute_url()))
     assert f"replaced: by {second.reference} on Friday 29 November 2013, 06:00 CT" in page
     assert f"Replaced by {second.reference} on Fri 29 Nov 2013" in words(cast.viewer.web.get("/requests/"))
+    found = cast.viewer.web.get("/requests/", {"status": "effective"})
+    assert re.search(r'value="effective" selected>In effect or replaced<', found.text)
+    assert f"Replaced by {second.reference}" in words(found)
     text = printed(cast.viewer, first)
     assert "Status Replaced" in text and f"By request {second.reference}" in text
     third = disable(cast.alpha, "AAAA")

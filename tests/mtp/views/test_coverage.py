@@ -7,6 +7,7 @@ from accounts import services
 from mtp.display.home_panels import Task, due
 from mtp.views import home
 from tests.mtp.filing import FRIDAY, WEDNESDAY, approve, disable, enable
+from tests.mtp.pages import words
 
 
 def exported(person, query=""):
@@ -62,6 +63,12 @@ def test_home_counts_the_covered_accounts_and_names_the_first_others(cast, stand
         False,
         True,
     )
+
+
+def test_home_speaks_of_one_account_in_the_singular(cast, standing):
+    assert "0 of 1 account is in an MTP group" in words(cast.delta.web.get("/home/"))
+    standing("AAAA BBBB")
+    assert "2 of 3 accounts are in an MTP group" in words(cast.alpha.web.get("/home/"))
 
 
 def test_home_lists_what_other_apps_say_is_due(cast, monkeypatch):
