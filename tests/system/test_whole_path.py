@@ -55,7 +55,7 @@ def test_a_signed_form_becomes_a_prevented_trade_and_a_disable_ends_it(demo, bro
     expect(pair(alpha)).to_contain_text("Match Trade Prevention stopped it")
     # The console was never reloaded.
     expect(ops.locator("#prevented tbody tr")).to_contain_text([re.compile("AAAA.*BBBB.*N.*100.*10.00")])
-    expect(ops.locator("#book")).to_contain_text("10.00")
+    expect(ops.locator("#book .price")).to_contain_text(["10.00"])
     assert demo.ok("delta", "GET", f"requests/{number}/")["engine"] == "live"
 
     alpha.goto("/")
@@ -79,7 +79,8 @@ def test_a_console_that_reconnects_shows_what_a_fresh_one_shows(demo, browser):
         expect(ops.locator("#live-state")).to_contain_text("Stale")
         demo.kill("web")
     demo.order("omega", "WXYZ", "buy", "9.02")
-    expect(ops.locator("#book")).to_contain_text("9.02")
+    # Look at the book's rows, since the depth chart's axis shows 9.02 before any order has that price.
+    expect(ops.locator("#book .bids .price")).to_contain_text(["9.02", "9.01"])
     expect(ops.locator("#stale-warning")).to_be_hidden()
     # A tab that is out of view holds no stream.
     hide = """hidden => {
