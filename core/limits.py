@@ -16,7 +16,8 @@ MAX_USERNAME_LENGTH = 150
 MAX_PASSWORD_LENGTH = 200  # on a page
 MAX_TOKEN_NAME_LENGTH = 60
 MAX_EMAIL_LENGTH = 254  # RFC 5321, and Django's EmailField
-MAX_TITLE_LENGTH = 200  # any one line: a subject, a bulletin's title, a security's or a broker's name
+MAX_TITLE_LENGTH = 200  # any one line: a subject, a bulletin's title or a broker's name
+MAX_SECURITY_NAME_LENGTH = 500  # the names of preferred shares and notes run to 250
 MAX_REASON_LENGTH = 500  # for what staff do
 MAX_SEARCH_LENGTH = 100
 MAX_IDEMPOTENCY_KEY_LENGTH = 100
@@ -28,4 +29,9 @@ MAX_TABLE_ROWS = 100_000
 
 ACCOUNT_SYMBOL_PATTERN = f"[A-Z0-9]{{1,{MAX_SYMBOL_LENGTH}}}"
 ACCOUNT_SYMBOL_FORM = f"1 to {MAX_SYMBOL_LENGTH} letters or digits"
+# The marks are the US symbol directories', as in BRK.B, ABR$D and AACT+. A slash would break an address.
+SECURITY_SYMBOL_PATTERN = f"[A-Z0-9][A-Z0-9.$+=^#*-]{{0,{MAX_SYMBOL_LENGTH - 1}}}"
+SECURITY_SYMBOL_FORM = (
+    f"1 to {MAX_SYMBOL_LENGTH} capital letters or digits, or after the first . $ - + = ^ # or *"
+)
 SUBLEVEL_RULE = f"A sublevel is 1 to {MAX_SUBLEVEL_LENGTH} letters or digits."

@@ -13,8 +13,7 @@ from accounts.models import Firm, TradingAccount
 from core import calendar, clock, limits
 
 SECURITY_SYMBOL = RegexValidator(
-    rf"^[A-Z0-9][A-Z0-9.]{{0,{limits.MAX_SYMBOL_LENGTH - 1}}}\Z",
-    f"Use 1 to {limits.MAX_SYMBOL_LENGTH} capital letters, digits or full stops.",
+    rf"^{limits.SECURITY_SYMBOL_PATTERN}\Z", f"Use {limits.SECURITY_SYMBOL_FORM}."
 )
 HOME_VENUE = "CHX"
 MAX_ROUND_LOT = 10_000
@@ -25,12 +24,18 @@ class Security(models.Model):
     """A stock that trades here."""
 
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, unique=True, validators=[SECURITY_SYMBOL])
-    name = models.CharField(max_length=limits.MAX_TITLE_LENGTH)
+    name = models.CharField(max_length=limits.MAX_SECURITY_NAME_LENGTH)
     round_lot = models.PositiveIntegerField(
         default=100, validators=[MinValueValidator(1), MaxValueValidator(MAX_ROUND_LOT)]
     )
     listed = models.BooleanField("listed here", default=False, help_text="We are its primary market.")
     first_trading_day = models.DateField(null=True, blank=True, help_text="Empty if it can trade at once.")
+    last_trading_day = models.DateField(
+        null=True, blank=True, help_text="Empty unless its trading is to end."
+    )
+    directory = models.CharField(
+        max_length=20, blank=True, editable=False, help_text="The symbol directory that last listed it."
+    )
 
     class Meta:
         ordering = ["symbol"]

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from core import limits, quotas
+from core.tables.choices import NO_CHOICES, Choices, Question
 from core.tables.reading import MAX_TITLE_ROWS, TOO_MANY_ROWS, Cell, Reading, Unreadable, readings
 
 MAX_FAULTS_SHOWN = 100
@@ -44,6 +45,20 @@ class Table:
     faults: list[Fault] = field(default_factory=list)
     # Worth a look in the preview, but no reason to refuse.
     notes: list[str] = field(default_factory=list)
+    # Every title in the file's header, and the lines that were left out below its rows.
+    titles: list[str] = field(default_factory=list)
+    footer: list[str] = field(default_factory=list)
+    choices: Choices = NO_CHOICES
+    # Those still to be answered. The table must not be used while there are any.
+    questions: list[Question] = field(default_factory=list)
+
+    def ask(self, question: Question) -> str | None:
+        """The owner's answer, or None after noting that one is needed."""
+        answer = self.choices.answers.get(question.name)
+        if answer in question.options:
+            return answer
+        self.questions.append(question)
+        return None
 
     def fault(self, row: Row, column: Column, text: str) -> None:
         self.faults.append(Fault(row.number, column.title, text))
@@ -67,6 +82,7 @@ def quoted(text: str) -> str:
 def read(
     data: bytes,
     columns: Sequence[Column],
+    choices: Choices = NO_CHOICES,
     *,
     max_rows: int | None = None,
     too_many: str = TOO_MANY_ROWS,
@@ -96,7 +112,9 @@ def read(
     if len(found) > 1:
         sheets = " and ".join(quoted(reading.sheet) for reading, _, _ in found)
         raise Unreadable(f"The sheets {sheets} have these columns. Keep one, and delete or hide the rest.")
-    return _body(*found[0], titles, max_rows or limits.MAX_TABLE_ROWS, too_many)
+    table = _body(*found[0], titles, max_rows or limits.MAX_TABLE_ROWS, too_many)
+    table.choices, table.titles = choices, [cell.text for cell in found[0][2] if cell.text]
+    return table
 
 
 def _body(
