@@ -3,6 +3,8 @@
 Prices are whole numbers of $0.00001, as in the engine: SQLite would keep a decimal as a float.
 """
 
+from datetime import date, timedelta
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
@@ -10,7 +12,7 @@ from django.db.models.functions import Lower
 
 import engine
 from accounts.models import Firm, TradingAccount
-from core import calendar, clock, limits
+from core import calendar, clock, limits, wording
 
 SECURITY_SYMBOL = RegexValidator(
     rf"^{limits.SECURITY_SYMBOL_PATTERN}\Z", f"Use {limits.SECURITY_SYMBOL_FORM}."
@@ -18,6 +20,24 @@ SECURITY_SYMBOL = RegexValidator(
 HOME_VENUE = "CHX"
 MAX_ROUND_LOT = 10_000
 SNAP_ROLES = frozenset(["start_snap", "aoo_day", "aoo_once"])
+
+
+def current_trading_day() -> date:
+    """The last trading day that has begun. The engines are in it until the next one opens."""
+    day = calendar.last_day_begun(clock.now())
+    while not calendar.is_trading_day(day):
+        day -= timedelta(days=1)
+    return day
+
+
+def check_last_day(day: date) -> None:
+    """Refuses a last trading day that is too early, since the security may have traded after it."""
+    calendar.validate_day(day)
+    if day < (earliest := current_trading_day()):
+        raise ValidationError(
+            f"The last trading day cannot be before {wording.long_day(earliest)}. "
+            "To stop a security from trading at once, halt it on the console."
+        )
 
 
 class Security(models.Model):
@@ -45,20 +65,40 @@ class Security(models.Model):
         return self.symbol
 
     def clean(self) -> None:
-        """Refuses a first day that could have no effect. An engine never gives up a security that it has."""
+        """Refuses a first or last day that could not be kept."""
+        if self.first_trading_day is None and self.last_trading_day is None:
+            return
+        stored = Security.objects.filter(pk=self.pk).first() if self.pk else None
+        checks = {"first_trading_day": self._check_first_day, "last_trading_day": self._check_last_day}
+        for name, check in checks.items():
+            try:
+                check(stored)
+            except ValidationError as error:
+                raise ValidationError({name: error}) from None
+
+    def _check_first_day(self, stored: "Security | None") -> None:
         if self.first_trading_day is None:
             return
-        try:
-            calendar.validate_day(self.first_trading_day)
-        except ValidationError as error:
-            raise ValidationError({"first_trading_day": error}) from None
-        stored = Security.objects.filter(pk=self.pk).first() if self.pk and self.is_waiting else None
-        if stored and not stored.is_waiting:
-            refusal = (
+        calendar.validate_day(self.first_trading_day)
+        if self.is_waiting and stored and not (stored.is_waiting or stored.has_ended):
+            raise ValidationError(
                 f"{self.symbol} is already admitted to trading, so its first day cannot be in the future. "
                 "To stop it from trading, halt it on the console."
             )
-            raise ValidationError({"first_trading_day": refusal})
+
+    def _check_last_day(self, stored: "Security | None") -> None:
+        first, last = self.first_trading_day, self.last_trading_day
+        if last is None or (stored and (stored.first_trading_day, stored.last_trading_day) == (first, last)):
+            return
+        if not (stored and stored.last_trading_day == last):
+            check_last_day(last)
+        if first and last < first:
+            raise ValidationError("The last trading day cannot be before the first. Change it, or clear it.")
+
+    @property
+    def has_ended(self) -> bool:
+        """A trading day after its last has begun."""
+        return bool(self.last_trading_day and self.last_trading_day < current_trading_day())
 
     @property
     def is_waiting(self) -> bool:

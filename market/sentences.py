@@ -109,12 +109,26 @@ def _position_assigned(entry: Entry) -> Text:
     )
 
 
+def _trading_ended(entry: Entry) -> Text:
+    template = "{who} made {day} the last trading day of {subject}"
+    return entry.say(template, day=day(entry.after["last_trading_day"]))
+
+
+def _many_ended(entry: Entry) -> Text:
+    return entry.say(
+        "{who} made {day} the last trading day of {after[audit_rows_to_follow]:,} securities. "
+        "A row follows for each",
+        day=day(entry.after["last_trading_day"]),
+    )
+
+
 KINDS = {
     "security": Kind(
         "Securities",
         {
             "added": "{who} added {subject}, {after[name]}",
             "changed": changed(Security),
+            "ended": _trading_ended,
             "removed": "{who} removed {subject} before its first trading day",
         },
         _open_securities,
@@ -134,6 +148,7 @@ KINDS = {
             "rules": _rules,
             "routing": _routing,
             "snap": _snap,
+            "securities_ended": _many_ended,
             "resharded": "{who} went from {before[shards]} to {after[shards]} matching engine hosts",
         },
     ),
