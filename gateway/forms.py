@@ -118,5 +118,8 @@ class FirmConnectionForm(ConnectionForm):
 
 class BrokerConnectionForm(ConnectionForm):
     class Meta(ConnectionForm.Meta):
-        fields = ["sender", "target", "password", "addresses", "reset", "iso_mark", "enabled"]
-        help_texts = ConnectionForm.Meta.help_texts | {"iso_mark": ""}
+        fields = ["sender", "target", "password", "addresses", "reset", "iso_mark", "enabled", "joins_suffix"]
+        help_texts = ConnectionForm.Meta.help_texts | {
+            "iso_mark": "",
+            "joins_suffix": "Routes say 55=ABR$D, as it is listed. Otherwise they say 55=ABR and 65=PRD.",
+        }

@@ -26,9 +26,10 @@ from gateway.fix.header import CLOCK_TOLERANCE_SECONDS
 from gateway.messages import exec_ids, execution_reports, inbound, order_fields
 from gateway.messages.fix_order import FixOrder
 from gateway.messages.inbound import Refused
+from gateway.messages.symbols import symbol_for, symbol_of, symbol_parts
 from gateway.order_tracker import OrderTracker, Report
 from gateway.router import Router
-from market import journal
+from market import journal, symbols
 from market.models import Shard
 from market.services import orders
 from market.transport import client, messages, shards
@@ -53,6 +54,7 @@ class OrderEntry:
         self._entries: dict[int, list[messages.Entry]] = defaultdict(list)
         self._accounts: dict[str, TradingAccount | None] = {}
         self._recorded: set[tuple[int | None, str]] = set()  # sublevels, with their firm
+        self._symbols: dict[tuple[str, str], str] = {}  # by Symbol and SymbolSfx
         self._is_up: dict[int, bool] = {}
         self._shard_of = lru_cache(maxsize=10_000)(shards.of)
         self._probes: dict[int, tuple[str, float]] = {}
@@ -67,7 +69,7 @@ class OrderEntry:
     def resume(self, peer: Peer, now: float) -> None:
         """Takes up what an earlier gateway left."""
         for message in peer.unanswered_before_restart():
-            shard = self._shard_of(inbound.symbol_of(message))
+            shard = self._shard_of(symbol_of(message))
             peer.requests[message[tags.CL_ORD_ID]] = Request(message.raw, now + client.WAIT_SECONDS, shard)
         self.abandon(peer)
 
@@ -156,7 +158,8 @@ class OrderEntry:
             order_fields.check(
                 message, order_fields.ALWAYS_REFUSED if is_lenient else order_fields.ALL_REFUSED
             )
-        shard = self._shard_of(inbound.symbol_of(message))
+        symbol = self._symbol(peer, message)
+        shard = self._shard_of(symbol)
         day = self.trackers[shard].day_text
         origin = {
             "key": messages.fix_key(peer.id, day, client_id),
@@ -165,7 +168,7 @@ class OrderEntry:
             "user": peer.user,
             "reply_address": reply_address(message),
         }
-        entry, order = (self._new_order if is_new else self._amendment)(peer, message, shard, origin)
+        entry, order = (self._new_order if is_new else self._amendment)(peer, message, symbol, shard, origin)
         if (
             not self._engine_is_up(shard) and not is_repeat
         ):  # a repeat may be in the journal, or on its way there
@@ -173,8 +176,24 @@ class OrderEntry:
         self._entries[shard].append(entry)
         peer.requests[client_id] = Request(message.raw, now + client.WAIT_SECONDS, shard, order, peer.link)
 
+    def _symbol(self, peer: Peer, request: Message) -> str:
+        """The security that a request names. A suffix is looked up once in each turn.
+
+        A change that repeats its order's Symbol and SymbolSfx means that order's security, whatever has been
+        listed or renamed since.
+        """
+        if (parts := symbol_parts(request)) is None:
+            return request[tags.SYMBOL].upper()
+        if request[tags.MSG_TYPE] != tags.NEW_ORDER:
+            order = self._find(peer, request[tags.ORIG_CL_ORD_ID])[1]
+            if order and order.symbol_parts == parts:
+                return order.terms["symbol"]
+        if parts not in self._symbols:
+            self._symbols[parts] = symbol_for(*parts)
+        return self._symbols[parts]
+
     def _was_answered_before_the_open(self, peer: Peer, repeat: Message, now: float) -> bool:
-        shard = self._shard_of(inbound.symbol_of(repeat))
+        shard = self._shard_of(self._symbol(peer, repeat))
         today = self.trackers[shard].day
         answered_at = today and self._late_answers.time_of(shard, today, peer.id, repeat[tags.CL_ORD_ID], now)
         if not answered_at:
@@ -185,9 +204,12 @@ class OrderEntry:
         return True
 
     def _new_order(
-        self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
+        self, peer: Peer, message: Message, symbol: str, shard: int, origin: dict[str, Any]
     ) -> tuple[messages.Entry, FixOrder]:
-        terms = inbound.terms_of(message, self.trackers[shard].day)
+        parts = symbol_parts(message)
+        if parts is None and (objection := symbols.objection_unless_plain(message[tags.SYMBOL])):
+            raise Refused(objection, "unknown_symbol")
+        terms = inbound.terms_of(message, symbol, self.trackers[shard].day)
         if "qty" not in terms:
             raise Refused("OrderQty (38) is required.")
         if "account" not in terms and len(peer.accounts) == 1:
@@ -199,7 +221,7 @@ class OrderEntry:
         account, order_id = self._account(peer, terms.get("account", "")), orders.new_id()
         if "sublevel" in terms and not peer.connection.any_sublevel:
             self._require_recorded(peer.connection.firm_id, terms["mtp"], terms["sublevel"])
-        parts = None if peer.connection.joins_suffix else inbound.symbol_parts(message)
+        parts = None if peer.connection.joins_suffix else parts
         entry = orders.entry_for_order(account, order_id, terms, symbol_parts=parts, **origin)
         order = FixOrder.entered(order_id, terms, entry, self.trackers[shard].day)
         order.status = codes.PENDING_NEW
@@ -221,7 +243,7 @@ class OrderEntry:
         self._recorded.add((firm_id, sublevel))
 
     def _amendment(
-        self, peer: Peer, message: Message, shard: int, origin: dict[str, Any]
+        self, peer: Peer, message: Message, symbol: str, shard: int, origin: dict[str, Any]
     ) -> tuple[messages.Entry, FixOrder]:
         amends = message[tags.ORIG_CL_ORD_ID]
         order = self._find(peer, amends)[1]
@@ -234,10 +256,7 @@ class OrderEntry:
         if orders.has_form_of_id(named := message.get(tags.ORDER_ID, "")) and named != order.id:
             raise Refused("OrderID (37) and OrigClOrdID (41) name different orders.")
         terms = order.terms
-        if (inbound.symbol_of(message), message[tags.SIDE]) != (
-            terms["symbol"],
-            execution_reports.SIDE_CODES[terms["side"]],
-        ):
+        if (symbol, message[tags.SIDE]) != (terms["symbol"], execution_reports.SIDE_CODES[terms["side"]]):
             raise Refused("Symbol and Side must be those of the order.")
         if message[tags.MSG_TYPE] == tags.CANCEL_REQUEST:
             changes, account = None, self._load(terms["account"])
@@ -286,6 +305,7 @@ class OrderEntry:
         self._entries.clear()
         self._accounts.clear()
         self._recorded.clear()
+        self._symbols.clear()
         self._is_up.clear()
 
     def reject_overdue(self, now: float) -> None:
@@ -369,7 +389,7 @@ def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str,
 
     The engine replaces only those, so any other term that is repeated must be as it was.
     """
-    given, terms = inbound.terms_of(replace, today), order.terms
+    given, terms = inbound.terms_of(replace, order.terms["symbol"], today), order.terms
     changes = orders.normal_terms({key: given.pop(key) for key in ("qty", "price") if key in given})
     if "price" not in changes and ("price" in terms or "peg" not in given):
         raise Refused("An order cannot be replaced by a market order, or lose its limit.")

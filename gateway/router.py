@@ -81,7 +81,7 @@ class Router:
         route_id = routing.route_id(batch, route)
         if now - batch.committed_at.timestamp() < STALE_SECONDS and (broker := self._broker()):
             at = timestamp(batch.at.timestamp())
-            body = broker_messages.new_order(route_id, route, at, broker.connection.iso_mark)
+            body = broker_messages.new_order(route_id, route, at, broker.connection)
             broker.session.send(tags.NEW_ORDER, body, now)
         else:
             self._keep(*broker_messages.unsent(route_id))
@@ -198,7 +198,8 @@ class Router:
             for shard, row in self._old_rows.items():
                 pending = Route.objects.filter(shard=shard, pending__gt=0, batch_number__lte=row)
                 for route in pending.select_related("order").reverse()[:MAX_STATUS_REQUESTS]:
-                    broker.session.send(tags.STATUS_REQUEST, broker_messages.status_request(route), now)
+                    body = broker_messages.status_request(route, broker.connection)
+                    broker.session.send(tags.STATUS_REQUEST, body, now)
             self._old_rows, self._asked_at = positions, now
 
     def mark(self, now: float, *, is_up: bool) -> None:

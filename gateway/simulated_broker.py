@@ -77,6 +77,7 @@ class SimulatedBroker:
             tags.ORDER_ID: route_id,
             tags.CL_ORD_ID: route_id,
             tags.SYMBOL: request[tags.SYMBOL],
+            tags.SYMBOL_SFX: request.get(tags.SYMBOL_SFX),
             tags.SIDE: request[tags.SIDE],
             tags.TEXT: "Simulated",
         }

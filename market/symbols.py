@@ -64,8 +64,9 @@ def with_suffix(securities: QuerySet[Security], root: str, suffix: str) -> str |
     return found[0] if len(found) == 1 else None
 
 
-def is_plain(typed: str) -> bool:
-    return _PLAIN.fullmatch(typed) is not None
+def objection_unless_plain(typed: str) -> str:
+    """`objection` for programs' orders, which in a plain symbol must not wait for a query."""
+    return "" if _PLAIN.fullmatch(typed) else objection(typed)
 
 
 def objection(typed: str) -> str:

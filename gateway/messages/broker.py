@@ -10,8 +10,9 @@ from gateway.fix import codes, tags
 from gateway.fix.framing import Message, field, fields, name_field, text_field
 from gateway.messages import order_fields
 from gateway.messages.execution_reports import SIDE_CODES, TIME_IN_FORCE_CODES
-from gateway.messages.inbound import LIMIT, SIDES, Refused, symbol_of
-from gateway.models import IsoMark
+from gateway.messages.inbound import LIMIT, SIDES, Refused
+from gateway.messages.symbols import fields_for, symbol_of
+from gateway.models import Connection, IsoMark
 from market import events
 from market.models import Route
 from market.projections import routing
@@ -40,13 +41,13 @@ _SHARES = re.compile(r"([0-9]{1,8})(\.0*)?")
 Addressed = tuple[int, messages.Entry]  # to a shard
 
 
-def new_order(route_id: str, route: events.Routed, at: str, iso_mark: str) -> str:
+def new_order(route_id: str, route: events.Routed, at: str, broker: Connection) -> str:
     """The NewOrderSingle for a route. It names neither the firm nor its order.
 
     It is marked as an ISO, since we may trade through its market's quote meanwhile.
     """
     terms = {
-        tags.SYMBOL: route.symbol,
+        **fields_for(route.symbol, joins_suffix=broker.joins_suffix),
         tags.SIDE: SIDE_CODES[route.side],
         tags.LOCATE_REQD: codes.NO if route.side.startswith("short") else None,
         tags.TRANSACT_TIME: at,
@@ -56,13 +57,13 @@ def new_order(route_id: str, route: events.Routed, at: str, iso_mark: str) -> st
         tags.TIME_IN_FORCE: TIME_IN_FORCE_CODES[route.tif],
     }
     head = fields({tags.CL_ORD_ID: route_id, tags.HANDL_INST: codes.AUTOMATED_EXECUTION})
-    return head + name_field(tags.EX_DESTINATION, route.venue) + fields(terms) + ISO_FIELDS[iso_mark]
+    return head + name_field(tags.EX_DESTINATION, route.venue) + fields(terms) + ISO_FIELDS[broker.iso_mark]
 
 
-def status_request(route: Route) -> str:
+def status_request(route: Route, broker: Connection) -> str:
     """The OrderStatusRequest for a route that has had no answer."""
-    order = route.order
-    return fields({tags.CL_ORD_ID: route.id, tags.SYMBOL: order.symbol, tags.SIDE: SIDE_CODES[order.side]})
+    security = fields_for(route.order.symbol, joins_suffix=broker.joins_suffix)
+    return fields({tags.CL_ORD_ID: route.id, **security, tags.SIDE: SIDE_CODES[route.order.side]})
 
 
 def _result(route_id: str) -> tuple[int, dict[str, Any]]:

@@ -40,17 +40,6 @@ class Refused(Exception):
         self.reason = reason
 
 
-def symbol_of(message: Message) -> str:
-    """The venue's symbol for a message's Symbol and SymbolSfx, such as BRK.B."""
-    symbol = message[tags.SYMBOL].upper()
-    return f"{symbol}.{message[tags.SYMBOL_SFX].upper()}" if tags.SYMBOL_SFX in message else symbol
-
-
-def symbol_parts(message: Message) -> tuple[str, str] | None:
-    """Symbol and SymbolSfx as they were sent, if there is a suffix."""
-    return (message[tags.SYMBOL], message[tags.SYMBOL_SFX]) if tags.SYMBOL_SFX in message else None
-
-
 def _choice(tag: str, value: str, choices: dict[str, str]) -> str:
     if value not in choices:
         raise Refused(f"Tag {tag} takes only {', '.join(choices)} here.")
@@ -67,13 +56,13 @@ def _shares(message: Message, tag: str, least: int = 1) -> int:
     return int(found[1])
 
 
-def terms_of(message: Message, today: date | None) -> dict[str, Any]:
-    """The order terms in a NewOrderSingle or a replace.
+def terms_of(message: Message, symbol: str, today: date | None) -> dict[str, Any]:
+    """The order terms in a NewOrderSingle or a replace, which names the security `symbol`.
 
     Only what the message gives, since in a replace what is left out stays as it was.
     """
     terms: dict[str, Any] = {
-        "symbol": symbol_of(message),
+        "symbol": symbol,
         "side": _choice(tags.SIDE, message[tags.SIDE], SIDES),
     }
     kind = message[tags.ORD_TYPE]

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from gateway.fix import tags
 from gateway.fix.framing import Message
-from gateway.messages.inbound import Refused, symbol_of
+from gateway.messages.inbound import Refused
+from gateway.messages.symbols import symbol_of, symbol_parts
 
 
 class Rule(NamedTuple):
@@ -50,7 +51,8 @@ def _agrees_with_symbol(message: Message, value: str) -> bool:
     Only an exchange symbol can be compared: the venue keeps no CUSIPs or ISINs.
     """
     is_symbol = message.get(tags.ID_SOURCE) == "8"
-    return not is_symbol or value.upper() in (symbol_of(message), message[tags.SYMBOL].upper())
+    written = (message[tags.SYMBOL].upper(), ".".join(symbol_parts(message) or ()).upper())
+    return not is_symbol or value.upper() in written or value.upper() == symbol_of(message)
 
 
 # These name something other than shares priced in dollars.

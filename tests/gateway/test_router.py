@@ -9,7 +9,7 @@ from accounts.tokens import digest_of
 from gateway.models import Answer, Connection
 from gateway.simulated_broker import SENDER, SimulatedBroker
 from market import projections
-from market.models import EngineAlert, ErrorPosition
+from market.models import EngineAlert, ErrorPosition, Security
 from market.transport import redis_client, redis_keys
 from tests.gateway.quickfix_client import check_against_stock_dictionary
 from tests.gateway.support import Firm, configure, new_order, pick
@@ -67,6 +67,29 @@ def test_a_route_goes_out_as_ioc_and_its_execution_names_the_venue(broker, firm)
         )
     )
     assert firm.is_quiet() and positions() == []
+
+
+@pytest.fixture
+def preferred_share(cast):
+    Security.objects.create(symbol="ABR$D", name="Series D Preferred Stock")
+
+
+@pytest.mark.parametrize(("joins", "named"), [(False, ("ABR", "PRD")), (True, ("ABR$D", None))])
+def test_a_route_names_a_preferred_share_as_the_broker_asks(
+    preferred_share, broker, gateway, cast, joins, named
+):
+    configure(broker, joins_suffix=joins)
+    away = {"venue": "ARCA", "bid": "24.98", "ask": "25.02", "bid_size": 100, "ask_size": 100}
+    assert cast.ops.api.post("/api/v1/securities/ABR$D/quote/", away).status_code == 200
+    placed = order(cast.alpha, "AAAA", "buy", 100, "25.02", symbol="ABR$D")
+    route = broker.read()
+    gateway.stop()
+    gateway.start()
+    broker.log_on()
+    assert [pick(each, 35, 55, 65) for each in (route, broker.read())] == [("D", *named), ("H", *named)]
+    report(broker, route, 2, filled=100, last=100, more={65: route.get(65)})
+    wait_until(lambda: read(cast.alpha, placed)["status"] == "filled")
+    assert positions() == []
 
 
 @pytest.mark.parametrize(
