@@ -166,7 +166,15 @@ class Release(Command):
 @final
 class DefineSecurity(Command):
     def __init__(
-        self, at: i64, symbol: str, round_lot: int, listed: bool, snap: bool, snap_size: int, aoo_size: int
+        self,
+        at: i64,
+        symbol: str,
+        round_lot: int,
+        listed: bool,
+        snap: bool,
+        snap_size: int,
+        aoo_size: int,
+        last_trading_day: str | None,
     ) -> None:
         self.at = at
         self.symbol = symbol
@@ -175,6 +183,7 @@ class DefineSecurity(Command):
         self.snap = snap
         self.snap_size = snap_size
         self.aoo_size = aoo_size
+        self.last_trading_day = last_trading_day
 
 
 @final
@@ -240,6 +249,11 @@ class LastSale(SecurityCommand):
 @final
 class PrimaryOpen(SecurityCommand):
     """The primary market has opened the security."""
+
+
+@final
+class PrimaryOpenAll(Command):
+    """Every security that has yet to open today does, for a venue with no feed to say so."""
 
 
 @final

@@ -94,6 +94,20 @@ class Engine:
         """The day, time, session, groups and securities, ready for JSON."""
         return queries.summary(self._venue, securities)
 
+    def settings(self) -> dict[str, tuple[int, bool, bool, str | None]]:
+        """Each security's `round_lot`, `listed`, `snap` and `last_trading_day`. Quicker than `summary`."""
+        return {
+            symbol: (each.round_lot, each.listed, each.snap, each.last_trading_day)
+            for symbol, each in self._venue.securities.items()
+        }
+
+    def count_securities(self) -> int:
+        return len(self._venue.securities)
+
+    def count_unopened(self) -> int:
+        """How many securities `primary_open_all` would open."""
+        return len(market_data.unopened(self._venue))
+
     def open_orders(self) -> dict[str, int]:
         """The shares that are left of each open order, by id. Those at other markets count."""
         return {
@@ -140,6 +154,9 @@ def _apply_other(venue: Venue, command: Command) -> None:
         operations.stage_groups(venue, command.group_set)
     elif isinstance(command, commands.OpenDay):
         operations.open_day(venue, command)
+    elif isinstance(command, commands.PrimaryOpenAll):
+        for security in market_data.unopened(venue):
+            market_data.set_primary_open(venue, security)
     elif isinstance(command, commands.Refused):
         venue.reject(command.reason, command.text, command.id)
 
@@ -148,7 +165,11 @@ def _apply_to_security(venue: Venue, command: commands.SecurityCommand) -> None:
     security = venue.find_security(command.symbol, None)
     if security is None:
         return
-    if isinstance(command, commands.Quote):
+    if isinstance(command, commands.ShowBook):
+        venue.events.append(queries.book(venue.seq, security))
+    elif security.ended:
+        venue.reject_as_ended(security, None)
+    elif isinstance(command, commands.Quote):
         market_data.set_quote(venue, security, command)
     elif isinstance(command, commands.SetBands):
         market_data.set_bands(venue, security, command)
@@ -164,5 +185,3 @@ def _apply_to_security(venue: Venue, command: commands.SecurityCommand) -> None:
         operations.pause(venue, security)
     elif isinstance(command, commands.Resume):
         trading_status.resume(venue, security)
-    elif isinstance(command, commands.ShowBook):
-        venue.events.append(queries.book(venue.seq, security))

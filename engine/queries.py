@@ -99,8 +99,9 @@ def _displayed(side: BookSide, count: int) -> list[dict[str, Any]]:
 
 def status(security: Security) -> dict[str, Any]:
     """A security's state, settings and market data, ready for JSON."""
+    state = State.ENDED if security.ended else State.AUCTION if security.in_auction else security.state
     return {
-        "state": (State.AUCTION if security.in_auction else security.state).value,
+        "state": state.value,
         "round_lot": security.round_lot,
         "listed": security.listed,
         "primary_open": security.primary_open,
@@ -116,13 +117,14 @@ def status(security: Security) -> dict[str, Any]:
         "snap_size": security.snap_size,
         "aoo_size": security.aoo_size,
         "reference_price": _price_if_any(security.eligible_sale or security.earlier_sale),
+        **({} if security.last_trading_day is None else {"last_trading_day": security.last_trading_day}),
     }
 
 
 def snap(venue: Venue, security: Security) -> dict[str, Any] | None:
     """When a SNAP cycle may start in the security, and the one that is under way."""
     cycle = security.cycle
-    if cycle is None and not security.snap:
+    if cycle is None and (security.ended or not security.snap):
         return None
     under_way: dict[str, Any] | None = None
     if cycle is not None:

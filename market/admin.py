@@ -15,7 +15,7 @@ from market.models import Security
 
 @admin.register(Security, site=site)
 class SecurityAdmin(ReferenceAdmin):
-    list_display = ["symbol", "name", "round_lot", "listed", "first_trading_day"]
+    list_display = ["symbol", "name", "round_lot", "listed", "first_trading_day", "last_trading_day"]
     search_fields = ["symbol", "name"]
     fixed_fields = ("symbol",)
     formfield_overrides = {models.PositiveIntegerField: {"form_class": WholeNumberField}}

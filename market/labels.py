@@ -42,6 +42,7 @@ STATES = {
     "straddle": "Straddle state",
     "halted": "Halted",
     "auction": "Auction",
+    "ended": "Ended",
 }
 # On a security's own page, where "Open" could be taken to mean the exchange.
 SECURITY_STATES = STATES | {"open": "Admitted"}
@@ -80,6 +81,7 @@ CAUSES = {
     "not_eligible": "An auction was on, and it is not a kind that takes part.",
     "cycle_over": "Its auction is over.",
     "halted": "Trading was halted.",
+    "ended": "Trading in the security had ended.",
     "closed": "The exchange had closed, or it was too late in the day for an auction-only order.",
     "invalid": "Its expiry time had passed.",
 }

@@ -106,6 +106,13 @@ class Security(models.Model):
         return bool(self.first_trading_day and self.first_trading_day > calendar.last_day_begun(clock.now()))
 
 
+class Relisting(models.Model):
+    """The day on which a symbol last came back after its trading ended. Earlier prices are not its own."""
+
+    symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, primary_key=True)
+    day = models.DateField()
+
+
 class Switch(models.Model):
     """Routing for the venue, or SNAP for one security, from a day until the next switch."""
 

@@ -25,12 +25,17 @@ class SecurityForm(forms.ModelForm):
     first_trading_day = DayField(
         label="First trading day (optional)", required=False, help_text="Leave it empty to trade at once."
     )
+    last_trading_day = DayField(
+        label="Last trading day (optional)",
+        required=False,
+        help_text="It trades until the end of that day, and takes no order from the next open.",
+    )
     # Of the security as the page showed it, so that saving cannot undo a colleague's change unawares.
     seen = forms.CharField(required=False, max_length=64, widget=forms.HiddenInput)
 
     class Meta:
         model = Security
-        fields = ["symbol", "name", "round_lot", "listed", "first_trading_day"]
+        fields = ["symbol", "name", "round_lot", "listed", "first_trading_day", "last_trading_day"]
         labels = {"listed": "Listed here"}
         help_texts = {
             "symbol": "It cannot be changed later.",
@@ -39,6 +44,7 @@ class SecurityForm(forms.ModelForm):
         error_messages = {
             "symbol": {
                 "required": "Enter the symbol.",
+                "invalid": "Use capital letters, digits and marks as in BRK.B or ABR$D, and no space.",
                 "unique": "There is already a security with this symbol.",
             },
             "name": {"required": "Enter the security's name."},
@@ -50,6 +56,8 @@ class SecurityForm(forms.ModelForm):
         self.initial["seen"] = hashlib.sha256(repr(self._before).encode()).hexdigest()
         if self.instance.pk:
             del self.fields["symbol"]
+        else:
+            del self.fields["last_trading_day"]
 
     def clean_symbol(self) -> str:
         return self.cleaned_data["symbol"].upper()

@@ -13,7 +13,7 @@ from core import calendar, clock, limits
 from core.errors import NotFound
 from core.lists import in_days, matching
 from core.paging import MAX_COUNTED_ROWS, count_up_to
-from market import indexes, models
+from market import indexes, models, symbols
 from market.fills import Fill
 from market.models import (
     Auction,
@@ -226,16 +226,30 @@ def prevented_of(order: Order) -> QuerySet[PreventedMatch]:
 
 def securities(actor: Actor, *, q: str = "", listed: str = "", status: str = "") -> QuerySet[Security]:
     actor.require_staff()
-    return Security.objects.filter(
-        matching(q, "symbol", "name"),
+    found = Security.objects.filter(
         {"here": Q(listed=True), "elsewhere": Q(listed=False)}.get(listed, Q()),
-        {"waiting": _waiting(), "admitted": ~_waiting()}.get(status, Q()),
+        _with_status(status) if status else Q(),
     )
+    return symbols.matches(found, q)
+
+
+def _with_status(status: str) -> Q:
+    waiting, ended = _waiting(), _ended()
+    return {"waiting": waiting & ~ended, "admitted": ~waiting & ~ended, "ended": ended}.get(status, Q())
 
 
 def admitted_securities() -> QuerySet[Security]:
-    """Those whose first trading day has begun."""
-    return Security.objects.exclude(_waiting())
+    """Those whose first trading day has begun, and whose trading has not ended."""
+    return current_securities().exclude(_waiting())
+
+
+def current_securities() -> QuerySet[Security]:
+    """Those that trade, or are yet to."""
+    return Security.objects.exclude(_ended())
+
+
+def _ended() -> Q:
+    return Q(last_trading_day__lt=models.current_trading_day())
 
 
 def _waiting() -> Q:

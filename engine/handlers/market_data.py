@@ -66,6 +66,11 @@ def set_primary_open(venue: Venue, security: Security) -> None:
     security.awaits_primary = False
 
 
+def unopened(venue: Venue) -> list[Security]:
+    """The securities that trade today, and whose primary market has yet to open."""
+    return [each for each in venue.securities.values() if not (each.primary_open or each.ended)]
+
+
 def lapse_bands(security: Security) -> None:
     """Remove the price bands. The caller reprices."""
     security.lower = security.upper = NO_PRICE

@@ -4,7 +4,7 @@ from mypy_extensions import i64
 
 from engine.commands import DefineSecurity, MassCancel, OpenDay, SetRules
 from engine.events import DayOpened, SessionChanged, Staged
-from engine.handlers import market_data, route_results
+from engine.handlers import listings, market_data, route_results
 from engine.matching import trading_status
 from engine.matching.sliding import reprice
 from engine.snap_cycle import auction
@@ -93,6 +93,7 @@ def open_day(venue: Venue, command: OpenDay) -> None:
     snap_review.schedule(venue)
     for security in venue.securities.values():
         market_data.forget_day(security)
+        listings.follow_last_day(venue, security)
         if security.paused:
             trading_status.resume(venue, security)
         reprice(venue, security)
@@ -129,6 +130,8 @@ def define_security(venue: Venue, command: DefineSecurity) -> None:
         venue.securities[security.symbol] = security
     security.round_lot = command.round_lot
     security.listed = command.listed
+    security.last_trading_day = command.last_trading_day
+    listings.follow_last_day(venue, security)
     security.snap, security.snap_size, security.aoo_size = command.snap, command.snap_size, command.aoo_size
     if security.snap:
         venue.snap_securities[security.symbol] = security
@@ -166,7 +169,7 @@ def mass_cancel(venue: Venue, command: MassCancel) -> None:
     Emits `rejected`, or `cancelled` for each order. A security's orders all go before any other moves.
     """
     if command.symbol is None:
-        securities = list(venue.securities.values())
+        securities = _active(venue)
     else:
         named = venue.find_security(command.symbol, None)
         securities = [] if named is None else [named]
@@ -175,6 +178,16 @@ def mass_cancel(venue: Venue, command: MassCancel) -> None:
             if command.account is None or order.account == command.account:
                 venue.cancel(order, CancelReason.EXCHANGE)
         reprice(venue, security)
+
+
+def _active(venue: Venue) -> list[Security]:
+    """The securities that have live orders or may need repricing, in the order in which they were added."""
+    symbols = {order.side.security.symbol for order in venue.orders.unordered()}
+    return [
+        security
+        for security in venue.securities.values()
+        if security.needs_repricing or security.symbol in symbols
+    ]
 
 
 def _expire_orders(venue: Venue) -> None:

@@ -123,14 +123,16 @@ def find_open_security(venue: Venue, symbol: str, id: str) -> Security | None:
     security = venue.find_security(symbol, id)
     if security is None:
         return None
-    if venue.clock.session is Session.CLOSED:
+    if venue.clock.session is not Session.CLOSED and security.state is not State.HALTED:
+        return security
+    if security.ended:
+        venue.reject_as_ended(security, id)
+    elif venue.clock.session is Session.CLOSED:
         venue.reject(
             RejectReason.CLOSED, "The exchange is closed. Send the order during a trading session.", id
         )
-    elif security.state is State.HALTED:
-        venue.reject(RejectReason.HALTED, f"Trading in {symbol} is halted.", id)
     else:
-        return security
+        venue.reject(RejectReason.HALTED, f"Trading in {symbol} is halted.", id)
     return None
 
 
@@ -144,7 +146,9 @@ def _find_snap_security(venue: Venue, command: NewOrder) -> Security | None:
         security = venue.find_security(symbol, id)
     if security is None:
         return None
-    if not security.snap:
+    if security.ended:
+        venue.reject_as_ended(security, id)
+    elif not security.snap:
         venue.reject(RejectReason.INCOMPATIBLE, f"There are no SNAP auctions in {symbol} today.", id)
     elif not starts and venue.clock.time >= timing.last_start(venue):
         text = "Auction-only orders are accepted until five minutes before the regular session ends."

@@ -1,6 +1,7 @@
 """Saves an engine as the records of engine/snapshot/schema.py, and restores it. Not compiled."""
 
 import zlib
+from operator import attrgetter
 from sys import intern
 from typing import Final
 
@@ -43,6 +44,7 @@ _SECURITY_PLAIN_FIELDS: Final = [
     for name in SavedSecurity.__struct_fields__
     if name not in ("symbol", "instructions", "orders", "quotes", "cycle", "routed_buys", "routed_sells")
 ]
+_plain_values: Final = attrgetter(*_SECURITY_PLAIN_FIELDS)
 
 
 _VENUE_PLAIN_FIELDS: Final = [
@@ -148,9 +150,13 @@ def _save_security(security: Security) -> SavedSecurity:
             saved = msgspec.convert(order.instructions, SavedInstructions, from_attributes=True)
             place_of[order.instructions] = places.setdefault(saved, len(places))
         orders.append(_save_order(order, place_of[order.instructions]))
+    plain = dict(zip(_SECURITY_PLAIN_FIELDS, _plain_values(security), strict=True))
+    # Most of a large venue's securities have none of the parts that are slow to convert.
+    if not (orders or security.quotes or security.cycle or security.bids.routed or security.asks.routed):
+        return SavedSecurity(symbol=security.symbol, **plain, instructions=[], orders=[])
     return SavedSecurity(
         symbol=security.symbol,
-        **{name: getattr(security, name) for name in _SECURITY_PLAIN_FIELDS},
+        **plain,
         instructions=list(places),
         orders=orders,
         quotes=msgspec.convert(security.quotes, dict[str, SavedQuote], from_attributes=True),

@@ -154,6 +154,8 @@ class SavedSecurity(Saved, frozen=True):
     cycle: SavedCycle | None = None
     routed_buys: dict[str, SavedRoutedQuote] = {}
     routed_sells: dict[str, SavedRoutedQuote] = {}
+    last_trading_day: str | None = None
+    ended: bool = False
 
 
 class SavedGroup(Saved, frozen=True):

@@ -155,6 +155,8 @@ class Security:
         self.since: i64 = 0  # when the state began
         self.due: i64 = NEVER  # when a limit state becomes a pause, or a pause ends
         self.paused = False
+        self.last_trading_day: str | None = None
+        self.ended = False  # the day is after that one, and the state is HALTED
         self.primary_open = False
         self.last_sale: i64 = NO_PRICE
         self.quotes: dict[str, AwayQuote] = {}

@@ -80,6 +80,12 @@ class Venue:
     def reject(self, reason: RejectReason, text: str, id: str | None = None) -> None:
         self.events.append(Rejected(self.seq, reason, text, id))
 
+    def reject_as_ended(self, security: Security, id: str | None) -> None:
+        text = (
+            f"Trading in {security.symbol} has ended. Its last trading day was {security.last_trading_day}."
+        )
+        self.reject(RejectReason.ENDED, text, id)
+
     def find_security(self, symbol: str, id: str | None) -> Security | None:
         """Look up a symbol. Emits `rejected` if it is not traded here."""
         security = self._last_found  # commands for one security come in bursts

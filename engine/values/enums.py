@@ -128,6 +128,7 @@ class State(Enum):
     STRADDLE = "straddle"
     HALTED = "halted"
     AUCTION = "auction"  # only ever reported: the state by the quotes runs on beneath a SNAP cycle
+    ENDED = "ended"  # only ever reported: see engine/handlers/listings.py
 
 
 class RejectReason(Enum):
@@ -142,6 +143,7 @@ class RejectReason(Enum):
     FOK_DISABLED = "fok_disabled"
     CLOSED = "closed"
     HALTED = "halted"
+    ENDED = "ended"
     MARKET_NOT_OPEN = "market_not_open"
     INTRADAY = "intraday"
     STALE = "stale"

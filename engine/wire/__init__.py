@@ -17,6 +17,7 @@ AnyLine = (
     | market_data.BandsLine
     | market_data.ShortRestrictionLine
     | market_data.PrimaryOpenLine
+    | market_data.PrimaryOpenAllLine
     | market_data.LastSaleLine
     | operations.RulesLine
     | operations.SecurityLine

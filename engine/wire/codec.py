@@ -27,7 +27,9 @@ _CHOICES: Final[dict[str, type[Enum]]] = {
     "peg": Peg,
     "flags[]": Flag,
 }
-_OPS: Final = ", ".join(sorted(line.__struct_config__.tag for line in get_args(AnyLine)))
+# A journal holds the text that lists the ops, and must replay to the same. So later ones are left out of it.
+_LATER_OPS: Final = frozenset({"primary_open_all"})
+_OPS: Final = ", ".join(sorted({line.__struct_config__.tag for line in get_args(AnyLine)} - _LATER_OPS))
 _FAULT_AND_KEY: Final = re.compile(r"(.*) - at `\$\.(.*)`", re.DOTALL)
 
 

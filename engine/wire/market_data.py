@@ -58,6 +58,11 @@ class PrimaryOpenLine(Line, tag="primary_open"):
         return commands.PrimaryOpen(at, self.symbol)
 
 
+class PrimaryOpenAllLine(Line, tag="primary_open_all"):
+    def command(self, at: int) -> commands.Command:
+        return commands.PrimaryOpenAll(at)
+
+
 class LastSaleLine(Line, tag="last_sale"):
     symbol: Name
     price: Raw

@@ -50,6 +50,7 @@ class SecurityLine(Line, tag="security"):
     snap: bool = False
     snap_size: SpecialSize | UnsetType = UNSET
     aoo_size: SpecialSize | UnsetType = UNSET
+    last_trading_day: datetime.date | UnsetType = UNSET
 
     def command(self, at: int) -> commands.Command:
         snap_size, aoo_size = SPECIAL_ISSUES.get(self.symbol, (0, 0))
@@ -61,6 +62,7 @@ class SecurityLine(Line, tag="security"):
             self.snap,
             snap_size if self.snap_size is UNSET else self.snap_size,
             aoo_size if self.aoo_size is UNSET else self.aoo_size,
+            None if self.last_trading_day is UNSET else self.last_trading_day.isoformat(),
         )
 
 

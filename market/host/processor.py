@@ -25,6 +25,7 @@ from market.transport import messages, shards
 COMMANDS_BETWEEN_SNAPSHOTS = 50_000
 # Saving takes time by the size of the books, so large ones are saved less often.
 COMMANDS_PER_RESTING_ORDER = 5
+COMMANDS_PER_SECURITY = 10
 
 
 class Host:
@@ -90,9 +91,9 @@ class Host:
         """Saves the engine, so that a restart has less to replay."""
         if self._since_snapshot < (COMMANDS_BETWEEN_SNAPSHOTS if only_if_due else 1):
             return
-        if (
-            only_if_due
-            and self._since_snapshot < COMMANDS_PER_RESTING_ORDER * self.engine.summary(False)["orders"]
+        if only_if_due and self._since_snapshot < max(
+            COMMANDS_PER_RESTING_ORDER * self.engine.summary(False)["orders"],
+            COMMANDS_PER_SECURITY * self.engine.count_securities(),
         ):
             return
         snapshots.save(self.shard, self.batch_number, self.engine)

@@ -26,6 +26,8 @@ def answer(matcher: engine.Engine, query: messages.Query, batch_number: int) -> 
         case "full_book":
             book = matcher.levels(symbol, query.levels, query.orders)
             return _screen(matcher, symbol, book, matcher.snap(symbol))
+        case "settings":
+            return {"day": matcher.summary(False)["day"], "securities": matcher.settings()}
         case view:
             return matcher.summary(view == "securities") | {"batch_number": batch_number}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from itertools import chain
 from math import inf
 from typing import Any
 
@@ -11,7 +12,7 @@ from django.utils import timezone
 import engine
 from core import calendar, clock
 from market.models import EngineAlert
-from market.reference import engine_commands
+from market.reference import engine_commands, relistings
 from mtp import staging
 
 Command = dict[str, Any]
@@ -72,23 +73,46 @@ class Timetable:
         self._last_day_begun = day
         while not calendar.is_trading_day(day):
             day -= timedelta(days=1)
-        summary = self._matcher.summary()
+        summary = self._matcher.summary(False)
         self.securities_unopened = True
         if self.day and day <= self.day:
-            return [
-                *engine_commands.missing_securities(self._shard, self.day, summary),
-                *self._unused_routes(),
-            ]
+            return [*chain(*self._securities(self.day)), *self._unused_routes()]
+        before_open, after_open = self._securities(day)
         rules = engine_commands.routing_rules(day, summary)
         opening = [
-            *engine_commands.reference_prices(day, summary),
+            *engine_commands.reference_prices(day, self._matcher.status),
+            *before_open,
             *self._groups_if_stale(day, summary, now),
             {"op": "day", "date": day.isoformat(), "close": f"{calendar.close(day):%H:%M}"},
-            *engine_commands.missing_securities(self._shard, day, summary, opening=True),
+            *after_open,
             *rules,
         ]
         self.day, self._routing = day, any(each["routing"] for each in rules)
         return [*opening, *self._unused_routes()]
+
+    def _securities(self, day: date) -> tuple[list[Command], list[Command]]:
+        """The commands that bring the securities up to date for `day`: those due before it opens, and after.
+
+        One whose end was called off goes first. Or the open would end it, and drop its halt and price. One
+        that ended and came back while the host was down is made to end at the open, and is relisted after.
+        """
+        held, held_on = engine_commands.held_settings(self._matcher.settings()), self.day or day
+        missed = {
+            symbol: held[symbol]._replace(last_trading_day=held_on.isoformat())
+            for symbol in relistings.between(held_on, day)
+            if symbol in held and not relistings.is_over(held[symbol].last_trading_day, held_on)
+        }
+        missing = engine_commands.missing_securities(self._shard, day, held | missed, opening=day != self.day)
+        relistings.record(missing, held, held_on, day)
+        ending = {
+            symbol
+            for symbol, each in held.items()
+            if relistings.is_over(each.last_trading_day, day)
+            and not relistings.is_over(each.last_trading_day, held_on)
+        } - missed.keys()
+        before = [engine_commands.security(symbol, each) for symbol, each in missed.items()]
+        before += [command for command in missing if command["symbol"] in ending]
+        return before, [command for command in missing if command["symbol"] not in ending]
 
     def _unused_routes(self) -> list[Command]:
         """Skips the route numbers that a history lost in a restore may have sent to the broker today.
@@ -125,9 +149,6 @@ class Timetable:
         if now < calendar.at(self.day, calendar.REGULAR_SESSION_START):
             return []
         self.securities_unopened = False
-        securities = self._matcher.summary()["securities"]
-        return [
-            {"op": "primary_open", "symbol": symbol, "at": calendar.REGULAR_SESSION_START.isoformat()}
-            for symbol, security in securities.items()
-            if not security["primary_open"]
-        ]
+        if not self._matcher.count_unopened():
+            return []
+        return [{"op": "primary_open_all", "at": calendar.REGULAR_SESSION_START.isoformat()}]

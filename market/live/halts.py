@@ -24,9 +24,12 @@ class Choices:
     symbol: str
     ops: list[str]
     listed: bool = True
+    has_ended: bool = False
 
     def objection(self, op: str) -> str:
         """Why an op that is not among the choices does not apply."""
+        if self.has_ended:
+            return f"Trading in {self.symbol} has ended"
         if not self.ops:
             return f"{self.symbol} is not traded yet"
         if op == "resume":
@@ -47,6 +50,8 @@ def choices(symbol: str, read: Callable[..., list[Any]] = client.ask) -> Choices
     if status is None:
         return Choices(symbol, [])
     state, listed = status["state"], status["listed"]
+    if state == "ended":
+        return Choices(symbol, [], has_ended=True)
     if state == "halted":
         return Choices(symbol, ["halt", "resume"] if paused else ["resume"])
     return Choices(symbol, ["halt", "pause"] if listed and state == "straddle" else ["halt"], listed)

@@ -12,7 +12,6 @@ from django.template.loader import render_to_string
 from accounts.actors import SYSTEM
 from core import clock
 from core.errors import Unavailable
-from core.lists import matching
 from market import selectors
 from market.live import auctions, charts, halts, prices
 from market.live.ladder import Ladder
@@ -20,6 +19,7 @@ from market.live.sse import Panel
 from market.models import EngineAlert, Order, Security
 from market.monitoring import health
 from market.projections import lag
+from market.symbols import matches
 from market.transport import client, messages, shards
 from mtp.display import reviews
 
@@ -117,7 +117,7 @@ def _deadlines(read: Read) -> Context:
 
 
 def _symbols(read: Read, staff: bool, q: str, page: int, chosen: str) -> Context:
-    shown = Paginator(Security.objects.filter(matching(q, "symbol", "name")), SYMBOLS_PER_PAGE).get_page(page)
+    shown = Paginator(matches(selectors.current_securities(), q), SYMBOLS_PER_PAGE).get_page(page)
     symbols = [security.symbol for security in shown]
     days = prices.on_day(clock.today(), symbols)
     statuses: dict[str, Any] = {}

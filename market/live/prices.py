@@ -62,21 +62,25 @@ class DayPrice:
 
 
 # In SQL, since the console asks seven times a second. `symbol >=` holds PostgreSQL to the index by symbol,
-# where `=` would let it walk every trade from the first.
+# where `=` would let it walk every trade from the first. A symbol that was relisted has no close from before.
 _DAY_PRICES = """
     SELECT s.symbol, today.last_price, COALESCE(today.volume, 0), COALESCE(today.prevented, 0),
         CASE
             WHEN prior.id IS NOT NULL THEN prior.last_price
+            WHEN today.last_price IS NOT NULL AND relisted.day IS NOT NULL THEN (
+                SELECT price FROM market_trade WHERE symbol = s.symbol AND at >= %s ORDER BY at, id LIMIT 1
+            )
             WHEN today.last_price IS NOT NULL
                 THEN (SELECT price FROM market_trade WHERE symbol >= s.symbol ORDER BY symbol, id LIMIT 1)
         END,
         prior.day
     FROM market_security s
+    LEFT JOIN market_relisting relisted ON relisted.symbol = s.symbol
     LEFT JOIN market_daytotal today ON today.symbol = s.symbol AND today.day = %s
     LEFT JOIN market_daytotal prior ON prior.id = (
         SELECT id FROM market_daytotal
         WHERE symbol = s.symbol AND day < %s AND last_price IS NOT NULL ORDER BY day DESC LIMIT 1
-    )
+    ) AND (relisted.day IS NULL OR prior.day >= relisted.day)
     WHERE s.symbol IN ({})
 """
 
@@ -85,8 +89,9 @@ def on_day(day: date, symbols: list[str]) -> dict[str, DayPrice]:
     """The day's figures for each symbol."""
     found = dict.fromkeys(symbols, DayPrice())
     if symbols:
+        start = connection.ops.adapt_datetimefield_value(calendar.at(day, time()))
         with connection.cursor() as cursor:
-            cursor.execute(_DAY_PRICES.format(", ".join(["%s"] * len(symbols))), [day, day, *symbols])
+            cursor.execute(_DAY_PRICES.format(", ".join(["%s"] * len(symbols))), [start, day, day, *symbols])
             found |= {symbol: DayPrice(*figures) for symbol, *figures in cursor.fetchall()}
     return found
 

@@ -32,15 +32,43 @@ def _left_in_force(batches: Iterator[Batch], day: date) -> list[bytes]:
     No order outlives its day, so they are the last word on each setting.
     """
     latest: dict[tuple[str, ...], bytes] = {}
+    ends = _Ends()
     for row in map(journal.DecodedBatch, map(journal.checked, batches)):
         for seq, entry in enumerate(row.entries, row.batch.first_seq):
             if seq not in row.rejections and entry.op in journal.CARRIED_OVER_OPS:
-                subject = _subject(entry.decoded_command())
+                command = entry.decoded_command()
+                for symbol in ends.caused_by(command):
+                    latest.pop(("halt", symbol), None)
+                    latest.pop(("short_restriction", symbol), None)
+                subject = _subject(command)
                 if subject[0] == "rules":  # these overlap, so their order counts
                     latest.pop(subject, None)
                 latest[subject] = bytes(entry.command)
     superseded = sorted(each for each in latest if each[0] == "groups" and each[1] <= day.isoformat())[:-1]
     return [line for subject, line in latest.items() if subject != ("day",) and subject not in superseded]
+
+
+class _Ends:
+    """Follows which securities' trading ends. The engine then forgets their halts and restrictions."""
+
+    def __init__(self) -> None:
+        self._day = ""
+        self._last_days: dict[str, str] = {}  # of those that have yet to end
+
+    def caused_by(self, command: dict[str, str]) -> list[str]:
+        """The symbols that this command, the next in the journal, ends."""
+        if command["op"] == "day":
+            self._day, candidates = command["date"], list(self._last_days)
+        elif command["op"] == "security" and "last_trading_day" in command:
+            self._last_days[command["symbol"]], candidates = command["last_trading_day"], [command["symbol"]]
+        else:
+            if command["op"] == "security":
+                self._last_days.pop(command["symbol"], None)
+            return []
+        ended = [symbol for symbol in candidates if self._last_days[symbol] < self._day]
+        for symbol in ended:
+            del self._last_days[symbol]
+        return ended
 
 
 def _subject(command: dict[str, str]) -> tuple[str, ...]:

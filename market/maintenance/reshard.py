@@ -3,19 +3,20 @@
 import secrets
 import time
 from contextlib import ExitStack, closing
+from datetime import date
 from typing import Any
 
 from django import db
 from django.db import transaction
 
 from accounts.actors import SYSTEM
-from core import audit, database_session
+from core import audit, calendar, database_session
 from core.errors import Conflict
 from market import projections
 from market.host import leadership
 from market.host.processor import Host
 from market.journal.replica import Replica
-from market.reference import engine_commands
+from market.reference import engine_commands, relistings
 from market.transport import messages, shards
 
 
@@ -56,12 +57,28 @@ def reshard() -> int:
     return before
 
 
+def _listed_afresh(symbol: str, held: dict[str, Any]) -> list[dict[str, Any]]:
+    """Commands that end a security and list it again, which clears its price and its halt.
+
+    A shard keeps the securities of an earlier split, and the symbol may have been reused since.
+    """
+    names = ("round_lot", "listed", "snap", "snap_size", "aoo_size", "last_trading_day")
+    as_it_is = {"op": "security", "symbol": symbol} | {name: held[name] for name in names if held.get(name)}
+    return [as_it_is | {"last_trading_day": calendar.FIRST_DAY.isoformat()}, as_it_is]
+
+
 def _carry_over(host: Host, statuses: dict[str, Any], first: dict[str, Any]) -> None:
     host.process([])
     summary = host.engine.summary()
     carried = engine_commands.missing_rules(first, summary)
     for symbol, held in summary["securities"].items():
-        if shards.of(symbol) == host.shard and (wanted := statuses.get(symbol)):
+        wanted = statuses.get(symbol)
+        if shards.of(symbol) == host.shard and wanted and held["state"] != "ended":
+            if wanted["state"] == "ended":  # its last day was cleared while the hosts were stopped
+                relistings.record_symbols([symbol], date.fromisoformat(summary["day"]))
+            if held["reference_price"] and not wanted["reference_price"]:
+                carried += _listed_afresh(symbol, held)
+                held = held | {"state": "open", "short_restriction": False}
             if (wanted["state"] == "halted") != (held["state"] == "halted"):
                 carried.append({"op": "halt" if wanted["state"] == "halted" else "resume", "symbol": symbol})
             if wanted["reference_price"] not in (None, held["reference_price"]):

@@ -10,6 +10,13 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Relisting",
+            fields=[
+                ("symbol", models.CharField(max_length=12, primary_key=True, serialize=False)),
+                ("day", models.DateField()),
+            ],
+        ),
         migrations.AddField(
             model_name="security",
             name="directory",

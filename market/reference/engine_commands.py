@@ -1,13 +1,15 @@
 """The database's reference data, put as engine commands."""
 
 import secrets
-from datetime import date
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple
 
 from django.conf import settings
 
 from market.models import Security
 from market.reference import switches
+from market.reference.relistings import is_over
 from market.transport import shards
 from mtp.staging import DayGroups
 
@@ -23,33 +25,63 @@ def is_staged(day: date, version: int, summary: dict[str, Any]) -> bool:
     return any((each["day"], each["version"]) == (day.isoformat(), version) for each in summary["staged"])
 
 
+class Settings(NamedTuple):
+    """What an engine holds of a security's reference data."""
+
+    round_lot: int
+    listed: bool
+    snap: bool
+    last_trading_day: str | None
+
+
+def held_settings(settings: Mapping[str, Sequence[Any]]) -> dict[str, Settings]:
+    """Names the parts of `Engine.settings()`."""
+    return {symbol: Settings._make(values) for symbol, values in settings.items()}
+
+
+def security(symbol: str, wanted: Settings, snap: switches.Setting = switches.OFF) -> dict[str, Any]:
+    """The command that adds a security, or sets all its settings afresh."""
+    values = wanted._asdict() | {"snap_size": snap.snap_size or None, "aoo_size": snap.aoo_size or None}
+    given = {key: value for key, value in values.items() if value is not None}
+    return {"op": "security", "symbol": symbol, **given}
+
+
 def missing_securities(
-    shard: int, day: date, summary: dict[str, Any], *, opening: bool = False
+    shard: int, day: date, held: Mapping[str, Settings], *, opening: bool = False
 ) -> list[dict[str, Any]]:
     """A command for each of its securities that a shard lacks on `day`, or holds with other settings.
 
     Special sizes change only when a day opens, so they are sent then and never compared.
     """
-    missing, snap = [], switches.on_day(day)
-    for security in Security.objects.exclude(first_trading_day__gt=day):
-        symbol, setting = security.symbol, snap.get(security.symbol, switches.OFF)
-        wanted = {"round_lot": security.round_lot, "listed": security.listed, "snap": setting.on}
-        is_held = wanted.items() <= summary["securities"].get(symbol, {}).items()
-        if shards.of(symbol) == shard and (not is_held or (opening and setting.on)):
-            sizes = {key: size for key in ("snap_size", "aoo_size") if (size := getattr(setting, key))}
-            missing.append({"op": "security", "symbol": symbol, **wanted, **sizes})
+    missing, snap, is_only_shard = [], switches.on_day(day), len(shards.numbers()) == 1
+    rows = Security.objects.values_list(
+        "symbol", "round_lot", "listed", "first_trading_day", "last_trading_day"
+    )
+    for symbol, round_lot, listed, first_day, last_day in rows:
+        if not (is_only_shard or shards.of(symbol) == shard):
+            continue
+        if first_day and first_day > day:
+            # An engine has a waiting security only if the symbol is being reused. It must stay ended.
+            if symbol not in held or is_over(held[symbol].last_trading_day, day):
+                continue
+            last_day = day - timedelta(days=1)
+        setting = switches.OFF if last_day and last_day < day else snap.get(symbol, switches.OFF)
+        wanted = (round_lot, listed, setting.on, last_day.isoformat() if last_day else None)
+        if held.get(symbol) != wanted or (opening and setting.on):
+            missing.append(security(symbol, Settings(*wanted), setting))
     return missing
 
 
-def reference_prices(day: date, summary: dict[str, Any]) -> list[dict[str, Any]]:
+def reference_prices(day: date, status_of: Callable[[str], dict[str, Any] | None]) -> list[dict[str, Any]]:
     """Commands that restate each SNAP security's last sale before `day` opens.
 
     That day's journal can then be replayed alone.
     """
+    statuses = {symbol: status_of(symbol) for symbol in sorted(switches.on_day(day))}
     return [
-        {"op": "last_sale", "symbol": symbol, "price": price}
-        for symbol in sorted(switches.on_day(day))
-        if (price := summary["securities"].get(symbol, {}).get("reference_price"))
+        {"op": "last_sale", "symbol": symbol, "price": status["reference_price"]}
+        for symbol, status in statuses.items()
+        if status and status["reference_price"] and status["state"] != "ended"
     ]
 
 

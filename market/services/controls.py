@@ -47,7 +47,7 @@ def intervene(actor: Actor, op: str, symbol: str, *, reason: str = "", **values:
     try:
         _intervene(actor, _act(actor, reason), shards.of(symbol), {"op": op, "symbol": symbol, **values})
     except Rejected as rejection:
-        if rejection.reason == "incompatible":  # with the security's state
+        if rejection.reason in ("incompatible", "ended"):  # with the security's state
             raise Conflict(*rejection.messages) from rejection
         raise
     with client.after_sending():

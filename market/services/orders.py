@@ -30,6 +30,7 @@ DEFAULTS = {"tif": "day", "capacity": "principal"}
 # The field to blame for each of the engine's reasons.
 FIELD_OF_REASON = {
     "unknown_symbol": "symbol",
+    "ended": "symbol",
     "bad_price": "price",
     "bad_qty": "qty",
     "fok_with_mtp": "tif",

@@ -12,6 +12,7 @@ from core import services as core_services
 from core.errors import NotFound
 from core.models import AuditBacklog
 from market.models import Security, check_last_day, current_trading_day
+from market.reference import relistings
 from market.services import push
 
 MAX_UNKNOWN_SHOWN = 10
@@ -19,7 +20,10 @@ MAX_UNKNOWN_SHOWN = 10
 
 @transaction.atomic
 def save_security(actor: Actor, security: Security) -> None:
+    stored = Security.objects.filter(pk=security.pk).first() if security.pk else None
     core_services.save_reference(actor, security)
+    if stored and stored.has_ended and not security.has_ended:
+        relistings.record_symbols([security.symbol], current_trading_day())
     outbox.put(push.SECURITIES_CHANGED)
 
 

@@ -41,6 +41,8 @@ def play(
             reply = client.send(shards.of(symbol), [messages.entry(step.command) for step in due])
             if any(rejection.reason == "closed" for rejection in reply.rejections.values()):
                 raise Conflict("the exchange is closed. Jump to the next trading day.")
+            if ended := [each for each in reply.rejections.values() if each.reason == "ended"]:
+                raise Conflict(ended[0].text)
             done += len(due)
             on_progress(len(due))
         if len(due) < COMMANDS_PER_ENVELOPE:

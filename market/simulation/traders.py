@@ -35,9 +35,13 @@ class Simulator:
         self._feed.next_round()
         rejections: list[messages.Rejection] = []
         for shard in {shards.of(symbol) for symbol in SECURITIES}:
-            summary, commands = client.summary(shard, securities=True), []
-            for symbol, cents in self._fair.items():
-                if shards.of(symbol) == shard and (status := summary["securities"].get(symbol)):
+            own, commands = [symbol for symbol in SECURITIES if shards.of(symbol) == shard], []
+            summary, *statuses = client.ask(
+                messages.Query("summary", shard=shard), *(messages.Query("status", symbol) for symbol in own)
+            )
+            for symbol, status in zip(own, statuses, strict=True):
+                if status and status["state"] != "ended":
+                    cents = self._fair[symbol]
                     commands += self._feed.news(symbol, cents, status, summary["session"])
                     commands += [] if status["state"] == "halted" else self._turn(symbol)
                     if (

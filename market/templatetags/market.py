@@ -72,7 +72,7 @@ def state_name(status: dict[str, Any]) -> str:
 @register.filter
 def state_tone(status: dict[str, Any]) -> str:
     """The class that colours a security's status tag."""
-    return {"open": "good", "halted": "bad", "auction": "info"}.get(status["state"], "warn")
+    return {"open": "good", "halted": "bad", "ended": "bad", "auction": "info"}.get(status["state"], "warn")
 
 
 @register.filter

@@ -23,6 +23,7 @@ from market import selectors
 from market.live import halts, panels, sse
 from market.models import Security
 from market.services import controls
+from market.symbols import matches
 
 
 class ViewForm(ListForm):
@@ -70,16 +71,18 @@ def _security(symbol: str) -> Security:
     return security
 
 
+def _best_match(q: str) -> Security | None:
+    """The security to show when none is named."""
+    current = selectors.current_securities()
+    return matches(current, q).first() or current.first() or Security.objects.first()
+
+
 def _view(request: HttpRequest, actor: Actor) -> tuple[dict[str, Any], list[sse.Panel]]:
     form = ViewForm(request.GET)
     if not form.is_valid():
         raise NotFound("There is no such security, level or page.")
     symbol, level, q, number = (form.cleaned_data[name] for name in ("symbol", "level", "q", "page"))
-    security = (
-        _security(symbol)
-        if symbol
-        else Security.objects.filter(symbol__istartswith=q).first() or Security.objects.first()
-    )
+    security = _security(symbol) if symbol else _best_match(q)
     symbol = security.symbol if security else ""
     if actor.firm_id:
         shown = panels.for_firm(actor.firm_id, symbol, q, number or 1)

@@ -17,7 +17,7 @@ from core.forms import errors_into, posted
 from core.lists import show_list
 from market import selectors, services
 from market.list_forms import SecurityFilterForm
-from market.models import Security
+from market.models import Security, current_trading_day
 from market.reference import switches
 from market.security_form import SecurityForm
 
@@ -28,6 +28,7 @@ COLUMNS = {
     "Round lot": "round_lot",
     "Listed": "listed",
     "First trading day": "first_trading_day",
+    "Last trading day": "last_trading_day",
 }
 
 
@@ -41,6 +42,7 @@ def security_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         partial(selectors.securities, actor),
         name="securities",
         columns=COLUMNS,
+        context={"trading_day": current_trading_day()},
         sorts={name: name for name in COLUMNS.values()},
         indexed=["symbol"],
     )
@@ -62,19 +64,23 @@ def security_detail(request: HttpRequest, actor: Actor, symbol: str) -> HttpResp
     form = SecurityForm(**posted(request), instance=selectors.security(symbol))
     if request.method == "POST":
         actor.require_operations()
-        if saved := _save(request, actor, form, "changed"):
+        if saved := _save(request, actor, form, "changed", had_ended=security.has_ended):
             return saved
     context = {
         "security": security,
         "form": form if actor.is_operations else None,
         "engine": _in_engine(security),
         "opens": _opening(security),
+        "has_ended": security.has_ended,
+        "ending": _ending(security),
         "snap": switches.forecasts(security.symbol)[0],
     }
     return render(request, "market/security.html", context)
 
 
-def _save(request: HttpRequest, actor: Actor, form: SecurityForm, verb: str) -> HttpResponse | None:
+def _save(
+    request: HttpRequest, actor: Actor, form: SecurityForm, verb: str, *, had_ended: bool = False
+) -> HttpResponse | None:
     if not form.is_valid():
         return None
     security = form.instance
@@ -84,11 +90,33 @@ def _save(request: HttpRequest, actor: Actor, form: SecurityForm, verb: str) -> 
     sign_in.require_recent(request)
     with errors_into(form):
         services.save_security(actor, security)
-        opens = _opening(security)
-        effect = f"It trades from {opens}." if opens else "This takes effect within seconds."
+        effect = _effect(security, had_ended, "last_trading_day" in form.changed_data)
         messages.success(request, f"{security.symbol} is {verb}. {effect}")
         return redirect("market:security", security.symbol)
     return None
+
+
+def _effect(security: Security, had_ended: bool, has_new_last_day: bool) -> str:
+    """When a change that was just saved takes effect, in words."""
+    if security.has_ended:
+        return _ending(security)
+    if opens := _opening(security):
+        return f"It trades from {opens}."
+    if had_ended:
+        return "It is listed afresh, and takes orders within seconds."
+    if has_new_last_day:
+        return _ending(security) or "Its trading is no longer to end."
+    return "This takes effect within seconds."
+
+
+def _ending(security: Security) -> str:
+    """When its trading ends or ended, in words. Empty if it has no last trading day."""
+    if security.last_trading_day is None:
+        return ""
+    day = wording.long_day(security.last_trading_day)
+    if security.has_ended:
+        return f"Its trading ended after {day}."
+    return f"It trades until the end of {day}, and takes no order after that."
 
 
 def _opening(security: Security) -> str:
@@ -115,5 +143,8 @@ def _in_engine(security: Security) -> InEngine:
         return InEngine(is_behind=not security.is_waiting)
     except Unavailable:
         return InEngine(is_down=True)
-    held = (status["round_lot"], status["listed"])
-    return InEngine(status, is_behind=held != (security.round_lot, security.listed))
+    if security.is_waiting:  # the engine has the symbol's earlier listing
+        return InEngine()
+    last_day = security.last_trading_day and security.last_trading_day.isoformat()
+    held = (status["round_lot"], status["listed"], status.get("last_trading_day"))
+    return InEngine(status, is_behind=held != (security.round_lot, security.listed, last_day))
