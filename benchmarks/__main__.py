@@ -18,6 +18,7 @@ from benchmarks import (
     pages,
     quotas,
     scale,
+    securities,
     throughput,
 )
 
@@ -35,15 +36,19 @@ PARTS = [
     "fix",
     "quotas",
     "pages",
+    "securities",
 ]
 AAPL_HOUR = Path(os.environ.get("CHX_MARKET_DATA", ""), "AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Times each part beside its baseline.")
+parser.add_argument("part", choices=PARTS, nargs="?", help="short for --only with one part")
 parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
 parser.add_argument("--rounds", type=int, choices=range(1, 100), default=11, metavar="1..99")
 parser.add_argument("--lobster", type=Path, default=AAPL_HOUR, metavar="FILE", help="a LOBSTER message file")
 parser.add_argument("--against", metavar="COMMIT", help="only compare the engine with that of a commit")
 options = parser.parse_args()
+if options.part:
+    options.only = [options.part]
 
 print(f"{'Compiled' if engine.COMPILED else 'INTERPRETED'} engine, Python {platform.python_version()}")
 if options.against:
@@ -83,3 +88,5 @@ if "quotas" in options.only:
     quotas.run()
 if "pages" in options.only:
     pages.run(options.rounds)
+if "securities" in options.only:
+    securities.run(options.rounds)

@@ -65,11 +65,16 @@ class Cluster:
             command, env=self.environment | settings, capture_output=True, text=True, timeout=1800
         )
 
-    def python(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Calls a function in a process that has the venue's settings. The result must be JSON."""
+    def python(self, function: Callable[..., Any] | str, *arguments: Any) -> Any:
+        """Calls a function in a process that has the venue's settings. The result must be JSON.
+
+        Give its dotted name if its module cannot be imported without those settings.
+        """
+        dotted = function if isinstance(function, str) else f"{function.__module__}.{function.__name__}"
+        module, _, name = dotted.rpartition(".")
         code = (
             "import django, json; django.setup();"
-            f"from {function.__module__} import {function.__name__} as f;"
+            f"from {module} import {name} as f;"
             f"print(json.dumps(f(*{arguments!r})))"
         )
         environment = {"DJANGO_SETTINGS_MODULE": "chxportal.settings"} | self.environment

@@ -75,7 +75,7 @@ def _await(connection: Any, reply_key: str) -> None:
         raise RuntimeError(f"An order was not placed: {reply}")
 
 
-def _round_trip(connection: Any, stream: str) -> float:
+def round_trip(connection: Any, stream: str) -> float:
     reply_key, fields = _envelope()
     started = perf_counter()
     connection.xadd(stream, fields)
@@ -90,7 +90,7 @@ def _takeover(venue: Cluster, connection: Any, number: int) -> float:
     leader = next(line.split(":")[0] for line in reversed(venue.log) if "Leading shard" in line)
     venue.signal(leader, number)
     time.sleep(0.01)
-    seconds = _round_trip(connection, HOST_STREAM) + 0.01
+    seconds = round_trip(connection, HOST_STREAM) + 0.01
     venue.signal(leader, signal.SIGCONT)
     return seconds
 
@@ -107,7 +107,7 @@ def run(rounds: int) -> None:
                 until(lambda: connection.exists("chx:1of1:heartbeat"))
                 streams = {"echo": ECHO_STREAM, "host": HOST_STREAM}
                 trips = [
-                    [_round_trip(connection, each) for each in streams.values()]
+                    [round_trip(connection, each) for each in streams.values()]
                     for _ in range(ONE_AT_A_TIME + 5)
                 ]
                 rates = [[_pipelined(connection, each) for each in streams.values()] for _ in range(rounds)]

@@ -1,1 +1,1 @@
-"""The portal with one more route, the baseline for a lookup."""
+"""The portal with more routes, which only the benchmarks use."""
