@@ -26,7 +26,7 @@ class MarkupField(forms.CharField):
 
 class DraftForm(forms.Form):
     title = forms.CharField(max_length=limits.MAX_TITLE_LENGTH, error_messages={"required": "Enter a title."})
-    security = forms.CharField(label="Security's name", max_length=limits.MAX_TITLE_LENGTH)
+    security = forms.CharField(label="Security's name", max_length=limits.MAX_SECURITY_NAME_LENGTH)
     symbol = forms.CharField(max_length=limits.MAX_SYMBOL_LENGTH)
     issuer = forms.CharField(max_length=limits.MAX_TITLE_LENGTH)
     issuer_website = forms.URLField(

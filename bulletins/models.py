@@ -51,7 +51,7 @@ class Bulletin(models.Model):
     publish_at = models.DateTimeField(null=True, blank=True)
 
     # An ETF circular's facts.
-    security = models.CharField(max_length=limits.MAX_TITLE_LENGTH, blank=True)
+    security = models.CharField(max_length=limits.MAX_SECURITY_NAME_LENGTH, blank=True)
     symbol = models.CharField(max_length=limits.MAX_SYMBOL_LENGTH, blank=True, validators=[SECURITY_SYMBOL])
     issuer = models.CharField(max_length=limits.MAX_TITLE_LENGTH, blank=True)
     issuer_website = models.CharField(max_length=MAX_WEBSITE_LENGTH, blank=True, validators=[WEBSITE])

@@ -18,7 +18,9 @@ from core import outbox
 from core.errors import Conflict
 from core.services import declare_closure
 from market.models import Security
+from tests.bulletins.samples import CIRCULAR, write_and_publish
 from tests.confirming import confirmation
+from tests.market.listed import LONG_NAME
 from tests.market.trading import post_order
 
 NOTICE = {"title": "Early close", "body": "We close at **noon**."}
@@ -178,6 +180,17 @@ def test_a_circular_makes_its_symbol_tradable_from_its_day_and_no_sooner(host, c
     set_time("2013-11-29T06:00")
     assert post_order(cast.alpha, "AAAA", "buy", symbol="FUND").status_code == 201
     assert cast.nobody.api.get("/api/v1/bulletins/?q=fnud").json()["results"][0]["etf"]["issuer"] == "A Trust"
+
+
+@pytest.mark.parametrize("symbol", ["ABR$D", "Q^#", "Q-A*"])
+def test_a_circular_takes_a_symbol_with_marks_and_a_long_name(cast, symbol):
+    typed = CIRCULAR | {"symbol": symbol.lower(), "security": LONG_NAME}
+    address = write_and_publish(cast.regulator, "/bulletins/drafts/new/etf/", **typed)
+    assert Security.objects.get(symbol=symbol).name == LONG_NAME
+    pages = PdfReader(io.BytesIO(cast.nobody.web.get(f"{address}pdf/").content)).pages
+    printed = "".join("".join(page.extract_text() for page in pages).split())
+    assert symbol in printed and "".join(LONG_NAME.split()) in printed
+    assert address in cast.nobody.web.get("/bulletins/", {"q": symbol}).text
 
 
 @pytest.mark.parametrize(

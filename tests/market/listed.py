@@ -27,6 +27,10 @@ NAMES = {
     "NXG.V": "Infrastructure Fund Rights when issued",
     "ZZ": "Abrasives of Berkshire Common Stock",
 }
+# Each mark, beside the symbol that is left if the mark is lost; and words that other programs misread.
+MARKED = dict.fromkeys(
+    ["Q", "Q+", "Q+A", "Q#", "Q^#", "Q=", "Q-A*", "Q$", "Q.", "ADD", "NA", "TRUE"], LONG_NAME
+)
 
 
 def add_securities(names: dict[str, str] = NAMES) -> None:
