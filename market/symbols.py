@@ -103,7 +103,7 @@ def _readings(typed: str) -> list[tuple[str, Suffix]]:
         return [cqs]
     root, rest = symbology.split(typed.upper())
     letters = rest.lstrip(_SEPARATORS + "^")
-    written = [typed[len(root) :], letters, *_loosely(letters)]
+    written = [typed[len(root) :], *([letters, *_loosely(letters)] if letters[:1].isalpha() else [])]
     return [(root, suffix) for suffix in map(symbology.read_suffix, written) if root and suffix]
 
 

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from accounts.api import ActorView
 from core import calendar
 from core.api import refusals, validated
-from market.api.serializers import PriceOutput, Symbol
+from market.api.serializers import PriceOutput, SecurityFilter, Symbol
 from surveillance import reasons, selectors
 from surveillance.models import Reason, SelfTrade
 
@@ -43,7 +43,7 @@ class DailyTotalSerializer(serializers.Serializer):
 class PreventedFilterSerializer(serializers.Serializer):
     since = serializers.DateField(required=False, validators=[calendar.validate_day])
     until = serializers.DateField(required=False, validators=[calendar.validate_day])
-    symbol = Symbol(required=False)
+    symbol = SecurityFilter(required=False)
     account = Symbol(required=False)
 
 

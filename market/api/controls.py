@@ -12,7 +12,7 @@ from core import limits
 from core.api import StrictSerializer, refusals, validated
 from market import labels, selectors
 from market.api.base import EngineView
-from market.api.serializers import PriceInput, Symbol
+from market.api.serializers import PriceInput, SecuritySymbol, Symbol
 from market.services import controls
 
 FOK_MTP = ["reject", "prematch"]
@@ -51,6 +51,7 @@ class SecurityStatusSerializer(serializers.Serializer):
     snap_size = serializers.IntegerField(help_text="Its special size for Start SNAP orders, or 0.")
     aoo_size = serializers.IntegerField(help_text="Its special size for auction-only orders, or 0.")
     reference_price = serializers.CharField(allow_null=True, help_text="Values an auction-only order.")
+    last_trading_day = serializers.DateField(required=False, help_text="After it, `state` is `ended`.")
 
 
 class QuoteSerializer(StrictSerializer):
@@ -95,7 +96,7 @@ class ShortRestrictionSerializer(ResumeSerializer):
 
 
 class MassCancelSerializer(StrictSerializer):
-    symbol = Symbol(required=False)
+    symbol = SecuritySymbol(required=False)
     account = Symbol(required=False)
     firm = serializers.CharField(max_length=limits.MAX_NAME_LENGTH, required=False, help_text="Its name.")
     everything = serializers.BooleanField(required=False, help_text="Needed when none of those is given.")

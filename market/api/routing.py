@@ -14,7 +14,7 @@ from core.api.bodies import resembled_key
 from market import labels, selectors
 from market.api.base import EngineView
 from market.api.controls import ReasonSerializer
-from market.api.serializers import OptionalText, PriceInput, PriceOutput, Symbol, shares_field
+from market.api.serializers import OptionalText, PriceInput, PriceOutput, SecurityFilter, Symbol, shares_field
 from market.models import Auction, ErrorPosition, Route
 from market.reference import switches
 from market.services import controls, error_positions
@@ -70,7 +70,7 @@ class RouteSerializer(serializers.ModelSerializer):
 
 
 class AuctionFilterSerializer(serializers.Serializer):
-    symbol = Symbol(required=False)
+    symbol = SecurityFilter(required=False)
 
 
 class RouteFilterSerializer(AuctionFilterSerializer):

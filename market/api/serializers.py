@@ -1,5 +1,6 @@
 """The REST shapes of orders, executions, books, the exchange's status and the MTP check."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -10,8 +11,10 @@ import engine
 from core import calendar, limits
 from core.api import StrictSerializer
 from core.number_fields import MAX_NUMBER_LENGTH
-from market import labels, mtp_check, order_terms, selectors
-from market.models import Execution, Order
+from market import labels, mtp_check, order_terms, selectors, symbols
+from market.models import Execution, Order, Security
+
+_SYMBOL_HELP = "As the exchange lists it, such as XYZ, BRK.B or ABR$D."
 
 
 @extend_schema_field(
@@ -48,6 +51,28 @@ class Symbol(serializers.CharField):
         return super().to_internal_value(data).upper()
 
 
+class SecuritySymbol(Symbol):
+    """The security to act on. Another market's spelling of one is refused, with the symbol to send."""
+
+    def to_internal_value(self, data: Any) -> str:
+        symbol = super().to_internal_value(data)
+        if objection := symbols.objection_unless_plain(str(data).strip()):
+            raise serializers.ValidationError(objection)
+        return symbol
+
+
+class SecurityFilter(Symbol):
+    """A security in a query string, where a plus that was not encoded arrives as a space.
+
+    Were the space dropped, asking for AACT+ would list AACT.
+    """
+
+    def to_internal_value(self, data: Any) -> str:
+        symbol, with_plus = super().to_internal_value(data), str(data).upper().replace(" ", "+")
+        is_possible = with_plus != symbol and re.fullmatch(limits.SECURITY_SYMBOL_PATTERN, with_plus)
+        return with_plus if is_possible and Security.objects.filter(symbol=with_plus).exists() else symbol
+
+
 def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:
     return serializers.ChoiceField(list(choices), required=False, allow_null=True)
 
@@ -79,7 +104,7 @@ class NewOrderSerializer(StrictSerializer):
         max_length=limits.MAX_ORDER_ID_LENGTH, help_text="Unique within your firm, for ever."
     )
     account = Symbol()
-    symbol = Symbol()
+    symbol = SecuritySymbol(help_text=_SYMBOL_HELP)
     side = serializers.ChoiceField(list(labels.SIDES))
     qty = shares_field()
     price = PriceInput(required=False, help_text="Leave it out for a market order, or a peg with no limit.")
@@ -108,7 +133,7 @@ class NewCrossSerializer(StrictSerializer):
     client_order_id = serializers.CharField(
         max_length=limits.MAX_ORDER_ID_LENGTH, help_text="Unique within your firm, for ever."
     )
-    symbol = Symbol()
+    symbol = SecuritySymbol(help_text=_SYMBOL_HELP)
     qty = shares_field()
     price = PriceInput()
     buy_account = Symbol()
@@ -197,14 +222,14 @@ class DatedFilterSerializer(serializers.Serializer):
 
 class ExecutionFilterSerializer(DatedFilterSerializer):
     account = Symbol(required=False)
-    symbol = Symbol(required=False)
+    symbol = SecurityFilter(required=False)
     side = serializers.ChoiceField(list(labels.SIDES), required=False)
     how = serializers.ChoiceField(list(labels.EXECUTIONS), required=False)
 
 
 class OrderFilterSerializer(DatedFilterSerializer):
     status = serializers.ChoiceField(Order.Status.values, required=False)
-    symbol = Symbol(required=False)
+    symbol = SecurityFilter(required=False)
     account = Symbol(required=False)
     client_order_id = serializers.CharField(max_length=limits.MAX_ORDER_ID_LENGTH, required=False)
 
