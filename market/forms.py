@@ -14,8 +14,9 @@ from core import calendar, limits, pickers
 from core.forms import DayField
 from core.lists import ListForm
 from core.number_fields import PriceField, WholeNumberField
-from market import labels, order_terms
+from market import labels, order_terms, symbols
 from market.models import Order
+from market.widgets import SecurityInput
 
 MAX_ACCOUNTS_NAMED = 10
 FLAG_MEANINGS = {
@@ -78,27 +79,32 @@ class OrderEntryForm(forms.Form):
     client_order_id = forms.CharField(max_length=limits.MAX_ORDER_ID_LENGTH, widget=forms.HiddenInput)
     symbol = forms.CharField(
         max_length=limits.MAX_SYMBOL_LENGTH,
-        widget=forms.TextInput(attrs={"list": "securities", "autocomplete": "off"}),
-        error_messages={"required": "Enter the security's symbol."},
+        widget=SecurityInput(only_trading=True, autocomplete="off"),
+        error_messages={
+            "required": "Enter the security's symbol.",
+            "max_length": "Enter the security's symbol, which has at most %(limit_value)d characters.",
+        },
     )
 
     def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.accounts = accounts_of(actor).filter(closed_at=None)
-        symbols = pickers.if_few(self.accounts.values_list("symbol", flat=True))
+        codes = pickers.if_few(self.accounts.values_list("symbol", flat=True))
         for field in self.fields.values():
             if isinstance(field, AccountField):
-                field.open_accounts, field.widget = self.accounts, pickers.code_widget(symbols)
+                field.open_accounts, field.widget = self.accounts, pickers.code_widget(codes)
 
     @cached_property
     def chx_only_accounts(self) -> list[str]:
         """The first few accounts whose limit orders default to CHX Only, and a count of the rest."""
-        symbols = self.accounts.filter(chx_only_default=True).values_list("symbol", flat=True)
-        first = list(symbols[:MAX_ACCOUNTS_NAMED])
-        more = symbols.count() - len(first) if len(first) == MAX_ACCOUNTS_NAMED else 0
+        codes = self.accounts.filter(chx_only_default=True).values_list("symbol", flat=True)
+        first = list(codes[:MAX_ACCOUNTS_NAMED])
+        more = codes.count() - len(first) if len(first) == MAX_ACCOUNTS_NAMED else 0
         return [*first, f"and {more:,} more"] if more else first
 
     def clean_symbol(self) -> str:
+        if objection := symbols.objection(self.cleaned_data["symbol"]):
+            raise forms.ValidationError(objection)
         return self.cleaned_data["symbol"].upper()
 
     def terms(self) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from accounts.forms import firm_filter
 from accounts.selectors import accounts_of, no_such_account
 from core import limits, paging
 from core.lists import DatedListForm, ListForm, choice_filter
-from market import labels
+from market import labels, symbols
 from market.models import Order, Security
+from market.widgets import SecurityInput
 
 
 def symbol_filter(label: str | None = None) -> forms.CharField:
@@ -20,13 +21,17 @@ def symbol_filter(label: str | None = None) -> forms.CharField:
     return forms.CharField(label=label, max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=widget)
 
 
+def security_filter() -> forms.CharField:
+    return forms.CharField(max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=SecurityInput(size=8))
+
+
 def unknown_in(actor: Actor, account: str = "", symbol: str = "") -> str:
     """Names an account or a security that does not exist, so that a slip is not taken for no trading."""
-    account, symbol = account.upper(), symbol.upper()
+    account = account.upper()
     if account and not accounts_of(actor).filter(symbol=account).exists():
         return str(no_such_account(actor, account))
-    if symbol and not Security.objects.filter(symbol=symbol).exists():
-        return f"The exchange has no security {symbol}."
+    if symbol and not Security.objects.filter(symbol=symbol.upper()).exists():
+        return symbols.objection(symbol) or f"The exchange has no security {symbol.upper()}."
     return ""
 
 
@@ -34,7 +39,7 @@ class LongListForm(DatedListForm):
     """For a list that grows with trading. Its cleaned data are the arguments of the selector `find`."""
 
     account = symbol_filter()
-    symbol = symbol_filter()
+    symbol = security_filter()
 
     def __init__(self, actor: Actor, data: Any, find: Callable[..., QuerySet[Any]]) -> None:
         super().__init__(data)
@@ -88,4 +93,4 @@ class ExecutionFilterForm(TradingFilterForm):
 
 class SecurityFilterForm(ListForm):
     listed = choice_filter([("here", "This exchange"), ("elsewhere", "Another")], "Primary market")
-    status = choice_filter([("admitted", "Admitted"), ("waiting", "Not trading yet")])
+    status = choice_filter([("admitted", "Admitted"), ("waiting", "Not trading yet"), ("ended", "Ended")])

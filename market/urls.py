@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from market.views import calendar, console, lists, mtp_check, orders, routing, securities
+from market.views import calendar, console, lists, mtp_check, orders, routing, securities, suggestions
 
 app_name = "market"
 urlpatterns = [
@@ -24,6 +24,7 @@ urlpatterns = [
     path("securities/", securities.security_list, name="securities"),
     path("securities/add/", securities.add, name="add_security"),
     path("securities/<str:symbol>/", securities.security_detail, name="security"),
+    path("symbols/", suggestions.suggestions, name="suggestions"),
     path("routing/", routing.options, name="routing"),
     path("routing/on/", routing.switch_routing, {"on": True}, name="routing_on"),
     path("routing/off/", routing.switch_routing, {"on": False}, name="routing_off"),

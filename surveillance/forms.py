@@ -11,7 +11,7 @@ from accounts.selectors import accounts_of, no_such_account
 from core import limits
 from core.forms import DayField
 from core.lists import choice_filter
-from market.list_forms import symbol_filter, unknown_in
+from market.list_forms import security_filter, symbol_filter, unknown_in
 from mtp.forms.signing import SignatureForm
 from surveillance import months, selectors
 from surveillance.models import MAX_NOTE_LENGTH, Reason
@@ -50,7 +50,7 @@ class SelfTradeFilters(LedgerFilters):
     until = DayField(label="To", required=False)
     account = symbol_filter()
     other = symbol_filter("With account")
-    symbol = symbol_filter()
+    symbol = security_filter()
     reason = choice_filter(Reason.choices)
 
     def why_empty(self) -> str:

@@ -21,6 +21,7 @@ from core import clock, limits, wording
 from core.errors import NotFound
 from core.lists import matching
 from market import selectors as market
+from market import symbols
 from market.indexes import client_id_in_any_case
 from market.models import Order, Security
 from mtp import selectors as mtp
@@ -158,9 +159,12 @@ def _orders(actor: Actor, term: Term) -> Iterator[Hit]:
 
 def _securities(actor: Actor, term: Term) -> Iterator[Hit]:
     codes = term.codes("security")
-    dotted = re.sub("[ /-]", ".", term.words.upper())  # others write BRK.B as BRK B, BRK/B or BRK-B
-    code, prefix = Q(symbol__in=[*codes, dotted]), Q(symbol__startswith=codes[-1])
-    for security in _named(Security.objects.all(), term, code=code, code_prefix=prefix):
+    spelled = symbols.matches(Security.objects.all(), term.words)[:_FETCHED]
+    # Stray spaces, and the word "security" before a symbol, are forgiven as for every other record.
+    unspaced = _named(
+        Security.objects.all(), term, code=Q(symbol__in=codes), code_prefix=Q(symbol__startswith=codes[-1])
+    )
+    for security in dict.fromkeys([*spelled, *unspaced]):
         yield Hit(security.symbol, reverse("market:security", args=[security.symbol]), security.name)
 
 

@@ -15,7 +15,7 @@ from core import calendar, clock, limits
 from core.errors import NotFound, Unavailable
 from core.forms import errors_into
 from core.lists import page_of
-from market import labels, selectors
+from market import labels, selectors, symbols
 from market.fills import average_price
 from market.forms import CrossForm, OrderEntryForm, ReplaceForm, TicketForm
 from market.live.ladder import Ladder
@@ -25,17 +25,23 @@ from market.reference import switches
 from market.services import orders
 
 TICKET_LEVELS = 8
-MAX_SUGGESTIONS = 500
 
 
-def _book(symbol: str) -> dict[str, object]:
-    context: dict[str, object] = {"symbol": symbol.strip().upper()[: limits.MAX_SYMBOL_LENGTH]}
-    if context["symbol"]:
-        try:
-            context["ladder"] = Ladder.of(selectors.depth(symbol.strip(), TICKET_LEVELS))
-            context["status"] = selectors.status(symbol.strip())
-        except (NotFound, Unavailable) as refusal:
-            context["no_book"] = refusal
+def _book(typed: str) -> dict[str, object]:
+    """The panel beside a ticket. It names the security, since symbols that differ by a mark look alike."""
+    typed = typed.strip()[: limits.MAX_SEARCH_LENGTH]
+    if not typed:
+        return {}
+    if objection := symbols.objection_unless_plain(typed):
+        return {"no_book": objection}
+    context: dict[str, object] = {}
+    try:
+        security = selectors.security(typed)
+        context |= {"symbol": security.symbol, "name": security.name}
+        context["ladder"] = Ladder.of(selectors.depth(security.symbol, TICKET_LEVELS))
+        context["status"] = selectors.status(security.symbol)
+    except (NotFound, Unavailable) as refusal:
+        context["no_book"] = refusal
     return context
 
 
@@ -67,10 +73,7 @@ def _enter(
                 messages.success(request, f"Order {order.id} was accepted, and is {order.status}.")
                 return redirect("market:orders")
             return redirect("market:order", order.id)
-    securities = selectors.admitted_securities().values("symbol", "name")[: MAX_SUGGESTIONS + 1]
-    # A part of the list would suggest that the rest do not trade here.
-    suggested = securities if len(securities) <= MAX_SUGGESTIONS else []
-    context = {"form": form, "securities": suggested, **_book(form["symbol"].value() or "")}
+    context = {"form": form, **_book(form["symbol"].value() or "")}
     if isinstance(form, TicketForm):
         context |= _offer_what_applies(form, actor)
     return render(request, template, context)

@@ -22,7 +22,7 @@ from core.forms import ReasonForm, ask, posted
 from core.lists import ListForm, choice_filter, show_list
 from core.number_fields import PriceField
 from core.sorting import Sorts
-from market import labels, selectors, services
+from market import labels, selectors, services, symbols
 from market.forms import shares_field
 from market.models import ErrorPosition
 from market.projections.error_positions import describe
@@ -30,6 +30,7 @@ from market.reference import switches
 from market.services import controls, error_positions
 from market.transport import heartbeats
 from market.views.calendar import DEMO_MORNING
+from market.widgets import SecurityInput
 
 DEMO_SYMBOL = "ACME"
 AUCTION_SORTS = {name: name for name in ("started", "symbol", "outcome", "price", "matched", "routed")} | {
@@ -56,7 +57,9 @@ ERROR_POSITION_SORTS = {
 
 class SnapForm(ReasonForm):
     symbol = forms.CharField(
-        max_length=limits.MAX_SYMBOL_LENGTH, error_messages={"required": "Enter the security's symbol."}
+        max_length=limits.MAX_SYMBOL_LENGTH,
+        widget=SecurityInput,
+        error_messages={"required": "Enter the security's symbol."},
     )
     snap_size = shares_field(
         label="Special Start SNAP size, in shares (optional)",
@@ -71,6 +74,8 @@ class SnapForm(ReasonForm):
     field_order = ["symbol", "snap_size", "aoo_size"]
 
     def clean_symbol(self) -> str:
+        if objection := symbols.objection(self.cleaned_data["symbol"]):
+            raise forms.ValidationError(objection)
         try:
             return switches.known_symbol(self.cleaned_data["symbol"])
         except NotFound as error:

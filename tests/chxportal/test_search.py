@@ -9,6 +9,7 @@ from accounts.models import Firm, TradingAccount
 from bulletins.services import publish, save_draft
 from market.models import Order, Security
 from tests.browsing import Inspector
+from tests.market.listed import MARKED, add_securities
 from tests.mtp.filing import approve, enable
 from tests.query_plans import plans
 from tests.surveillance.test_reviews import sign
@@ -37,6 +38,14 @@ def filed(cast):
     publish(cast.ops.actor, save_draft(cast.ops.actor, series="legal", title="New fees", body="Text").pk)
     save_draft(cast.ops.actor, series="legal", title="Secret plans", body="Text")
     return approve(cast, enable(cast.alpha, "AAAA BBBB"))
+
+
+def test_a_security_is_found_in_each_markets_spelling(cast):
+    add_securities()
+    add_securities(MARKED)
+    spellings = {"abr-d": "ABR$D", "ABRpD": "ABR$D", "ABR PRD": "ABR$D", "brk/b": "BRK.B", "NE+A": "NE.A"}
+    spellings |= {"security abr$d": "ABR$D", "ABR\u2011D": "ABR$D", **{each: each for each in MARKED}}
+    assert {typed: found(cast.viewer, typed)["Securities"][0] for typed in spellings} == spellings
 
 
 def test_each_kind_is_found_however_it_is_typed(cast, filed):

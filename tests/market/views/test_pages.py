@@ -20,6 +20,7 @@ def test_who_may_see_each_page(host, cast):
         "/calendar/close/": [302, 403, 200, 403, 403, 403],
         "/ticket/?symbol=XYZ": [302, 200, 403, 403, 403, 200],
         "/ticket/book/?symbol=NONE": [302, *[200] * 5],
+        "/symbols/?q=X": [302, *[200] * 5],
         "/orders/": [302, *[200] * 5],
         "/tokens/": [302, *[200] * 5],
         f"/orders/{placed['id']}/": [302, 404, 200, 200, 200, 200],
