@@ -1,5 +1,6 @@
 """Switching routing on or off for the venue, and SNAP for a security. Each host reads these at its open."""
 
+import re
 from dataclasses import asdict, dataclass
 from datetime import date
 
@@ -114,9 +115,10 @@ def _switch(actor: Actor, wanted: dict[str, Setting], reason: str) -> None:
             why=reason,
         )
     lines, day = [_in_words(each.symbol, wanted[each.symbol]) for each in changes], changes[0].day
+    first_sentence = re.split(r"(?<=[a-z])\.", lines[0])[0]  # a symbol may end in a full stop
     notices.tell(
         Firm.objects.values_list("pk", flat=True),
-        subject=f"From {wording.long_day(day)}: {lines[0].partition('. ')[0].removesuffix('.')}",
+        subject=f"From {wording.long_day(day)}: {first_sentence}",
         body="\n".join([f"From the open on {wording.long_day(day)}:", *lines, f"The reason given: {reason}"]),
         path="/routing/",
     )

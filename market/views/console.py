@@ -23,7 +23,8 @@ from market import selectors
 from market.live import halts, panels, sse
 from market.models import Security
 from market.services import controls
-from market.symbols import matches
+from market.symbols import matches, objection
+from market.widgets import SecurityInput
 
 
 class ViewForm(ListForm):
@@ -33,7 +34,9 @@ class ViewForm(ListForm):
 
 
 class CancelForm(ReasonForm):
-    symbol = forms.CharField(label="Symbol (optional)", required=False, max_length=limits.MAX_SYMBOL_LENGTH)
+    symbol = forms.CharField(
+        label="Symbol (optional)", required=False, max_length=limits.MAX_SYMBOL_LENGTH, widget=SecurityInput
+    )
     account = forms.CharField(label="Account (optional)", required=False, max_length=limits.MAX_SYMBOL_LENGTH)
     firm = RecordField(
         Firm.objects.all(),
@@ -45,6 +48,8 @@ class CancelForm(ReasonForm):
     field_order = ["symbol", "account", "firm"]
 
     def clean_symbol(self) -> str:
+        if refusal := objection(self.cleaned_data["symbol"]):
+            raise forms.ValidationError(refusal)
         symbol = self.cleaned_data["symbol"].upper()
         if symbol and not Security.objects.filter(symbol=symbol).exists():
             raise forms.ValidationError(f"There is no security {symbol}.")

@@ -10,6 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from market.models import Order, Security
+from market.reference import switches
 from tests.market.listed import LONG_NAME, MARKED, add_securities
 from tests.market.trading import CROSS, TICKET, order
 
@@ -88,3 +89,14 @@ def test_links_and_exports_keep_each_mark(securities, host, cast):
                 cast.alpha.web.get(path, {"symbol": symbol, "format": "csv"}).getvalue().decode("utf-8-sig")
             )
             assert {row["Symbol"] for row in csv.DictReader(export.splitlines())} == {symbol}
+
+
+def test_a_mass_cancel_refuses_a_spelling_that_could_mean_two_securities(securities, cast):
+    page = cast.ops.web.post("/console/cancel/", {"symbol": "BCpC", "reason": "A fault."})
+    assert "could mean BC$C or BCPC" in page.text
+
+
+def test_a_message_about_a_symbol_that_ends_in_a_full_stop_keeps_its_subject(securities, cast):
+    switches.switch_routing(cast.ops.actor, on=True, reason="A trial.")
+    switches.switch_snap(cast.ops.actor, "Q.", on=True, reason="A trial.")
+    assert "2013: SNAP auctions in Q. are on" in cast.alpha.web.get("/notices/").text
