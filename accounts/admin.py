@@ -1,5 +1,7 @@
 """The reference data pages for firms, permits, trading accounts, users and roles."""
 
+from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import Any
 
 from django import forms
@@ -8,7 +10,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 
-from accounts import people, sign_in
+from accounts import firm_overview, people, sign_in
 from accounts.actors import Actor
 from accounts.models import Appointment, Firm, Permit, TradingAccount, User
 from core import audit, limits, services
@@ -30,6 +32,9 @@ class ReferenceAdmin(admin.ModelAdmin):
     # Signed forms and the journal refer to these, so they never change once saved.
     fixed_fields: tuple[str, ...] = ()
 
+    # Exported after the fields. By title, a function of the record.
+    also_exported: Mapping[str, Callable[[Any], Any]] = {}
+
     actions = ["export_csv"]
 
     @admin.action(description="Export to CSV")
@@ -37,10 +42,11 @@ class ReferenceAdmin(admin.ModelAdmin):
         fields = [field for field in self.opts.concrete_fields if field.name not in services.SECRET_FIELDS]
         records = chosen.select_related(*(field.name for field in fields if field.is_relation))
         batches = batches_of(records, export.BATCH_ROWS)
-        rows = ([getattr(record, field.name) for field in fields] for batch in batches for record in batch)
-        return export.download(
-            str(self.opts.verbose_name_plural), [str(field.verbose_name) for field in fields], rows
+        cells = {str(field.verbose_name): attrgetter(field.name) for field in fields} | dict(
+            self.also_exported
         )
+        rows = ([cell(record) for cell in cells.values()] for batch in batches for record in batch)
+        return export.download(str(self.opts.verbose_name_plural), list(cells), rows)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> tuple[str, ...]:
         return self.fixed_fields if obj else ()
@@ -55,6 +61,13 @@ class ReferenceAdmin(admin.ModelAdmin):
 @admin.register(Firm, site=site)
 class FirmAdmin(ReferenceAdmin):
     search_fields = ["name"]
+    also_exported = {
+        "permits": firm_overview.permit_numbers,
+        "suspended permits": firm_overview.suspended_numbers,
+    }
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Firm]:
+        return super().get_queryset(request).prefetch_related("permits")
 
 
 @admin.register(Permit, site=site)

@@ -61,3 +61,12 @@ def account_count(firm: Firm) -> str:
     """The number of the firm's accounts in words, counted only so far."""
     count = count_up_to(TradingAccount.objects.filter(permit__firm=firm), MAX_COUNTED_ACCOUNTS)
     return f"{count:,}" if count <= MAX_COUNTED_ACCOUNTS else f"more than {MAX_COUNTED_ACCOUNTS:,}"
+
+
+def permit_numbers(firm: Firm) -> list[str]:
+    return [permit.number for permit in firm.permits.all()]
+
+
+def suspended_numbers(firm: Firm) -> list[str]:
+    """For exports, which would otherwise load back with these permits active."""
+    return [permit.number for permit in firm.permits.all() if permit.suspended_at]

@@ -1,11 +1,9 @@
 """Trading Operations adds to a firm, or changes it. Each write is audited as it would be in the admin."""
 
-import unicodedata
-
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from accounts import selectors
+from accounts import firm_names, selectors
 from accounts.actors import Actor
 from accounts.models import Firm, Permit, TradingAccount
 from core import audit, reference_lock
@@ -16,12 +14,8 @@ def check_name_is_free(name: str, own_id: int | None = None) -> None:
     """Refuses another firm's name in any case, since spreadsheets and filters match a name in any case."""
     # Compared here, since a database's locale may fold only A to Z, and É can be typed in two ways.
     for other in Firm.objects.exclude(pk=own_id or 0).values_list("name", flat=True):
-        if _folded(other) == _folded(name):
+        if firm_names.folded(other) == firm_names.folded(name):
             raise ValidationError(f"There is already a firm named {other}.")
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def check_permit_is_free(number: str) -> None:

@@ -12,7 +12,7 @@ from accounts.models import ACCOUNT_SYMBOL, MAX_PHONE_LENGTH, PERMIT_NUMBER, PHO
 from core import limits
 from core.lists import ListForm
 from core.pickers import RecordField
-from core.tables.loading import JOINERS
+from core.tables.values import JOINERS
 from core.wording import shortened
 
 # A line for each account, with room for its separators.

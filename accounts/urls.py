@@ -74,6 +74,8 @@ pages = [
     path("outbox/refused/<int:mail_id>/send/", outbox.send_again, name="send_again"),
     path("demo/mailbox/", records.mailbox, name="mailbox"),
     path("load/<slug:kind>/", loading.load, name="load"),
+    path("load/<slug:kind>/end-trading/", loading.end_gone, name="end_gone"),
+    path("load-progress/", loading.progress, name="load_progress"),
 ]
 # Only these of allauth's pages: nobody signs up, or changes their own address.
 sign_in = [

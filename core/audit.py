@@ -3,10 +3,10 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import UTC
 from typing import Any
 
+import msgspec
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 
@@ -17,9 +17,8 @@ from core.models import AuditFirm, AuditHead, AuditRow
 ROWS_PER_BATCH = 2000
 
 
-@dataclass(frozen=True)
-class Change:
-    """What one audit row says was done."""
+class Change(msgspec.Struct, frozen=True, gc=False):
+    """What one audit row says was done. A load makes one for each record, so it is a cheap class."""
 
     action: str
     subject: str
@@ -78,7 +77,10 @@ def record_all(actor: Named, changes: Sequence[Change]) -> None:
 
 
 def _digest(previous: str, row: AuditRow, firm_ids: Iterable[int]) -> str:
-    """A row's digest. Stored digests depend on every detail of this, so it must never change."""
+    """A row's digest. Stored digests depend on every detail of this, so it must never change.
+
+    `core.audit_batch` makes the same digest in a faster way.
+    """
     at = row.at.astimezone(UTC).isoformat(timespec="microseconds")
     fields = [previous, row.id, at, row.actor, row.user_id, row.acting_for, row.action, row.subject]
     fields += [row.before, row.after, row.why, sorted(firm_ids)]

@@ -5,23 +5,25 @@ are committed with their change as a backlog, and then moved into the trail a ba
 deleted in the transaction that chains it, so a crash neither loses nor repeats one.
 """
 
-import json
+import math
 import time
 from collections.abc import Sequence
 from datetime import timedelta
 from types import SimpleNamespace
 
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
 from django.utils import timezone
 
-from core import audit
+from core import audit, audit_batch, bulk
 from core.actor import Named
 from core.models import AuditBacklog
+from core.tables import progress
 
 CHANGES_PER_BATCH = 500
-# SQLite has no queue for its lock. Writers that wait look again every so often, and must find it free.
-SQLITE_PAUSE_SECONDS = 0.05
+# Longer than the time between the looks of a writer that has waited for one batch.
+SQLITE_PAUSE_SECONDS = 0.015
+# For this long after another connection has written, more writers are expected.
+SQLITE_BUSY_SECONDS = 1.0
 # By then the process that made a backlog has chained it, unless it died.
 ABANDONED_AFTER = timedelta(minutes=2)
 BATCHES_PER_SWEEP = 20
@@ -29,25 +31,58 @@ BATCHES_PER_SWEEP = 20
 
 def batches(actor: Named, changes: Sequence[audit.Change]) -> list[AuditBacklog]:
     """The changes as backlog rows, to be saved in the transaction that makes them."""
-    made = []
-    for start in range(0, len(changes), CHANGES_PER_BATCH):
-        batch = [vars(change) for change in changes[start : start + CHANGES_PER_BATCH]]
-        made.append(
-            AuditBacklog(
-                actor=actor.name,
-                user_id=actor.user_id,
-                acting_for=actor.firm_id,
-                changes=json.dumps(batch, cls=DjangoJSONEncoder),
-            )
+    return [
+        AuditBacklog(
+            actor=actor.name,
+            user_id=actor.user_id,
+            acting_for=actor.firm_id,
+            changes=audit_batch.encode(changes[start : start + CHANGES_PER_BATCH]),
         )
-    return made
+        for start in range(0, len(changes), CHANGES_PER_BATCH)
+    ]
+
+
+def save(backlog: Sequence[AuditBacklog]) -> None:
+    for batch in backlog:
+        batch.at = timezone.now()
+    bulk.Insert(AuditBacklog, backlog).run()
 
 
 def chain(max_batches: int | None = None) -> None:
     """Moves the backlog into the trail, oldest first, and lets other writers in between the batches."""
-    for pk in list(AuditBacklog.objects.order_by("pk").values_list("pk", flat=True)[:max_batches]):
+    waiting = list(AuditBacklog.objects.order_by("pk").values_list("pk", flat=True)[:max_batches])
+    turns = _SqliteTurns() if connection.vendor == "sqlite" else None
+    for done, pk in enumerate(waiting):
+        progress.report(
+            "Adding to the audit trail", done * CHANGES_PER_BATCH, len(waiting) * CHANGES_PER_BATCH
+        )
         _chain_batch(pk)
-        if connection.vendor == "sqlite":
+        if turns:
+            turns.let_others_in()
+
+
+class _SqliteTurns:
+    """SQLite has no queue for its lock. Writers that wait look again every so often, and must find it free.
+
+    It is free while each batch is made ready, which lets a first writer in after a few looks. From then on a
+    pause after each batch lets them in at once. Pausing for nobody would double the time of a load.
+    """
+
+    def __init__(self) -> None:
+        self._version = self._data_version()
+        self._seen_at = -math.inf
+
+    @staticmethod
+    def _data_version() -> int:
+        """A number that changes whenever another connection commits."""
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA data_version")
+            return cursor.fetchone()[0]
+
+    def let_others_in(self) -> None:
+        if (version := self._data_version()) != self._version:
+            self._version, self._seen_at = version, time.monotonic()
+        if time.monotonic() - self._seen_at < SQLITE_BUSY_SECONDS:
             time.sleep(SQLITE_PAUSE_SECONDS)
 
 
@@ -55,12 +90,12 @@ def _chain_batch(pk: int) -> None:
     batch = AuditBacklog.objects.filter(pk=pk).first()
     if batch is None:
         return
-    changes = [audit.Change(**each) for each in json.loads(batch.changes)]
     actor = SimpleNamespace(name=batch.actor, user_id=batch.user_id, firm_id=batch.acting_for)
+    ready = audit_batch.Batch(actor, batch.changes)
     with transaction.atomic():
-        audit.lock()
+        head = audit.lock()
         if batch.delete()[0]:  # or another process got there first
-            audit.record_all(actor, changes)
+            ready.append_to(head)
 
 
 def sweep() -> None:

@@ -32,26 +32,32 @@ def skip_sqlite_ids(cursor: Any, table: str, count: int) -> None:
         cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, count])
 
 
-class Insert:
-    """A bulk insert, made ready before its transaction. Inside it, it costs a fraction of `bulk_create`."""
+def stored_rows(fields: Sequence[models.Field], rows: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
+    """Rows of these fields' values, as the database's driver takes them."""
+    connection = connections["default"]
+    stored = list(rows)
+    for place, field in enumerate(fields):
+        if isinstance(field, models.DateField | models.JSONField):
+            for number, row in enumerate(stored):
+                if row[place] is not None:
+                    copy = stored[number] = list(row)
+                    copy[place] = field.get_db_prep_save(row[place], connection)
+    return stored
+
+
+class RawInsert:
+    """A bulk insert of rows whose values are already as the database's driver takes them."""
 
     def __init__(
         self,
         model: type[models.Model],
-        records: Iterable[models.Model],
+        fields: Sequence[models.Field],
+        rows: Sequence[Sequence[Any]],
         or_update: Sequence[str] = (),
-        *,
-        with_ids: bool = False,
     ) -> None:
-        """Prepares the statement and its rows.
-
-        `or_update` are the columns to set in a row whose primary key is already there.
-
-        With `with_ids` the records bring primary keys that the database would otherwise give.
-        """
+        """`or_update` are the columns to set in a row whose primary key is already there."""
         connection = connections["default"]
         quote = connection.ops.quote_name
-        fields = [field for field in model._meta.fields if with_ids or not field.auto_created]
         columns = ", ".join(quote(str(field.column)) for field in fields)
         marks = ", ".join(["%s"] * len(fields))
         self._sql = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({marks})"
@@ -62,12 +68,7 @@ class Insert:
             self._sql += f" ON CONFLICT ({quote(str(model._meta.pk.column))}) DO UPDATE SET {changes}"
         elif connection.vendor == "postgresql" and not has_bytes:  # COPY would spell bytes out
             self._copy_sql = f"COPY {quote(model._meta.db_table)} ({columns}) FROM STDIN"
-        values_of = attrgetter(*(field.attname for field in fields))
-        self._rows = [list(values_of(record)) for record in records]
-        for place, field in enumerate(fields):
-            if isinstance(field, models.DateField | models.JSONField):
-                for row in self._rows:
-                    row[place] = field.get_db_prep_save(row[place], connection)
+        self._rows = rows
 
     def run(self) -> None:
         if self._rows:
@@ -80,3 +81,53 @@ class Insert:
                             copy.write_row(row)
                 else:
                     cursor.executemany(self._sql, self._rows)
+
+
+class Insert(RawInsert):
+    """A bulk insert, made ready before its transaction. Inside it, it costs a fraction of `bulk_create`."""
+
+    def __init__(
+        self,
+        model: type[models.Model],
+        records: Iterable[models.Model],
+        or_update: Sequence[str] = (),
+        *,
+        with_ids: bool = False,
+    ) -> None:
+        """With `with_ids` the records bring primary keys that the database would otherwise give."""
+        fields = [field for field in model._meta.fields if with_ids or not field.auto_created]
+        values_of = attrgetter(*(field.attname for field in fields))
+        super().__init__(model, fields, stored_rows(fields, map(values_of, records)), or_update)
+
+
+class Update:
+    """Gives stored rows new values in some columns. Like an insert, it is made ready beforehand."""
+
+    def __init__(
+        self, model: type[models.Model], fields: Sequence[models.Field], rows: Iterable[Sequence[Any]]
+    ) -> None:
+        """Each row has the values of `fields`, and then its primary key."""
+        self._table, self._fields, self._key = model._meta.db_table, fields, model._meta.pk
+        self._rows = stored_rows(fields, rows)
+
+    def run(self) -> None:
+        connection = connections["default"]
+        quote = connection.ops.quote_name
+        table, key = quote(self._table), quote(str(self._key.column))
+        names = [quote(str(field.column)) for field in self._fields]
+        with binary_cursor() as cursor:
+            if connection.vendor != "postgresql":
+                changes = ", ".join(f"{name} = %s" for name in names)
+                cursor.executemany(f"UPDATE {table} SET {changes} WHERE {key} = %s", self._rows)
+            elif self._rows:
+                changes = ", ".join(f"{name} = new.{name}" for name in names)
+                # Without their lengths, since a cast would cut a long value short where a column refuses it.
+                kinds = [
+                    str(field.db_type(connection)).partition("(")[0] for field in (*self._fields, self._key)
+                ]
+                arrays = ", ".join(f"%s::{kind}[]" for kind in kinds)
+                cursor.execute(
+                    f"UPDATE {table} SET {changes} FROM unnest({arrays}) AS new ({', '.join([*names, key])}) "
+                    f"WHERE {table}.{key} = new.{key}",
+                    [list(column) for column in zip(*self._rows, strict=True)],
+                )

@@ -59,12 +59,13 @@ def firm_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 
     columns = {
         "Firm": "name",
-        "Permits": lambda firm: " ".join(permit.number for permit in firm.permits.all()),
+        "Permits": firm_overview.permit_numbers,
         "Principals": lambda firm: " ".join(each.user.username for each in firm.principals),
         "Contact": "contact_name",
         "Telephone": "contact_phone",
         "E-mail": "contact_email",
         "Status": lambda firm: Standing(firm.standing).label,
+        "Suspended permits": firm_overview.suspended_numbers,
     }
     return show_list(
         request,

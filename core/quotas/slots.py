@@ -104,7 +104,7 @@ def _ask_redis(queue_commands: Callable[[Any], object]) -> list[Any] | None:
     if time.monotonic() < _resting_until:
         return None
     try:
-        pipeline = _connection(settings.REDIS_URL).pipeline()
+        pipeline = redis_client(settings.REDIS_URL).pipeline()
         queue_commands(pipeline)
         return pipeline.execute()
     except redis.RedisError as error:
@@ -114,7 +114,7 @@ def _ask_redis(queue_commands: Callable[[Any], object]) -> list[Any] | None:
 
 
 @cache
-def _connection(url: str) -> redis.Redis:
+def redis_client(url: str) -> redis.Redis:
     timeouts = {"socket_connect_timeout": 1, "socket_timeout": 1}
     options: dict[str, Any] = timeouts | redis_url.parse(url).client_options()
     return redis.Redis(**options, retry=Retry(NoBackoff(), 0), protocol=2)

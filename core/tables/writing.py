@@ -1,53 +1,72 @@
 """The write of a load, made ready in full before its transaction, so that the transaction is short."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+from typing import NamedTuple
 
 from django.db import connection, models, transaction
 
-from core.bulk import Insert, skip_sqlite_ids
+from core import bulk, quotas
+from core.tables.plan import Model, Record, Step
+
+# Between statements the load reports its progress.
+ROWS_PER_STATEMENT = 10_000
 
 
-def reserve_ids(new: Sequence[models.Model]) -> None:
-    """Gives unsaved records their primary keys, and those that refer to one of them its key.
+class Statement(NamedTuple):
+    sql: bulk.RawInsert | bulk.Update
+    row_count: int
+
+
+def reserve_ids(steps: Sequence[Step]) -> None:
+    """Gives new records their primary keys, and those that belong to a new firm its key.
 
     A load that then fails leaves a gap in the keys, which does no harm.
     """
-    by_model: dict[type[models.Model], list[models.Model]] = defaultdict(list)
-    for record in new:
-        by_model[type(record)].append(record)
+    by_model: dict[Model, list[Record]] = defaultdict(list)
+    for step in steps:
+        if step.before is None:
+            by_model[step.model].append(step.after)
     for model, records in by_model.items():
         for record, pk in zip(records, _next_ids(model, len(records)), strict=True):
-            record.pk = pk
-    for model, records in by_model.items():
-        for field in _relations(model):
-            for record in records:
-                if getattr(record, field.attname) is None:
-                    setattr(record, field.name, getattr(record, field.name))
+            record["id"] = pk
+    for step in steps:
+        if step.firm and "firm_id" in step.after:
+            step.after["firm_id"] = step.firm["id"]
 
 
-def _relations(model: type[models.Model]) -> list[models.Field]:
-    return [field for field in model._meta.fields if field.is_relation]
-
-
-def _next_ids(model: type[models.Model], count: int) -> Sequence[int]:
+def _next_ids(model: Model, count: int) -> Sequence[int]:
     table = model._meta.db_table
     with transaction.atomic(), connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute("SELECT pg_get_serial_sequence(%s, %s)", [table, model._meta.pk.column])
             cursor.execute("SELECT nextval(%s) FROM generate_series(1, %s)", [cursor.fetchone()[0], count])
             return [pk for (pk,) in cursor.fetchall()]
-        skip_sqlite_ids(cursor, table, count)
+        bulk.skip_sqlite_ids(cursor, table, count)
         cursor.execute("SELECT seq FROM sqlite_sequence WHERE name = %s", [table])
         (last,) = cursor.fetchone()
     return range(last - count + 1, last + 1)
 
 
-def statements(records: Sequence[tuple[models.Model, tuple[str, ...]]]) -> list[Insert]:
-    """What saves each record: a new one whole, and a stored one only in the columns given with it."""
-    alike: dict[tuple[type[models.Model], tuple[str, ...]], list[models.Model]] = defaultdict(list)
-    for record, columns in records:
-        alike[type(record), columns].append(record)
+def statements(steps: Sequence[Step]) -> list[Statement]:
+    """What saves each record: a new one whole, and a stored one only in the columns that change."""
+    alike: dict[tuple[Model, tuple[str, ...]], list[Record]] = defaultdict(list)
+    for step in steps:
+        alike[step.model, step.altered if step.before else ()].append(step.after)
     # A firm is saved before the permits that refer to it.
-    kinds = sorted(alike, key=lambda kind: bool(_relations(kind[0])))
-    return [Insert(model, alike[model, columns], columns, with_ids=True) for model, columns in kinds]
+    kinds = sorted(alike, key=lambda kind: any(field.is_relation for field in kind[0]._meta.fields))
+    return [each for kind in kinds for each in quotas.paced(_statements(*kind, alike[kind]))]
+
+
+def _statements(model: Model, altered: tuple[str, ...], records: list[Record]) -> Iterator[Statement]:
+    fields: list[models.Field] = [
+        field for field in model._meta.concrete_fields if not altered or field.attname in altered
+    ]
+    values_of = itemgetter(*(field.attname for field in fields), *(["id"] if altered else []))
+    for start in range(0, len(records), ROWS_PER_STATEMENT):
+        rows = list(map(values_of, records[start : start + ROWS_PER_STATEMENT]))
+        if altered:
+            yield Statement(bulk.Update(model, fields, rows), len(rows))
+        else:
+            yield Statement(bulk.RawInsert(model, fields, bulk.stored_rows(fields, rows)), len(rows))

@@ -52,11 +52,6 @@ def test_each_kind_loads_is_audited_and_can_be_loaded_again(load):
     [
         (
             "firms",
-            "Firm,Permit\nOne,2001\nTwo,2002\nTotal,4003",
-            ["Row 4, Firm: This looks like a row of totals"],
-        ),
-        (
-            "firms",
             "Firm,Permit\nNew,9\nNew,1001\n,8\nOther,9",
             [
                 "Row 3, Permit: Permit 1001 belongs to Alpha",

@@ -91,7 +91,7 @@ def test_orders_and_approvals_go_on_until_the_final_write(host, cast, held_load,
 def test_on_postgresql_they_go_on_during_the_write_too(host, cast, held_load, kind):
     _, model, added = FILES[kind]
     before = model.objects.count()
-    with held_load(kind, AuditBacklog.objects, "bulk_create"):  # every row is written, and none committed
+    with held_load(kind, audit_backlog, "save"):  # every row is written, and none committed
         trade_and_approve(cast)
         assert model.objects.count() == before
     assert model.objects.count() == before + added
@@ -117,7 +117,7 @@ def test_a_change_that_waits_for_the_write_keeps_no_approval_waiting(cast, held_
         "grant": lambda: accounts.grant_account(cast.ops.actor, asked.pk, symbol="NEW1"),
         "add": lambda: save_reference(cast.ops.actor, TradingAccount(permit=permit, symbol="NEW1")),
     }[change]
-    with held_load("accounts", AuditBacklog.objects, "bulk_create") as pool:
+    with held_load("accounts", audit_backlog, "save") as pool:
         waiting = apart(pool, make)
         wait_until(waits_for_a_lock)
         assert approve(cast, enable(cast.alpha, "BBBB CCCC")).state == "approved"

@@ -1,0 +1,97 @@
+"""A cell's text as a value to store. Each function raises ValidationError, in words for the file's owner."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxLengthValidator, RegexValidator
+from django.db import models
+
+from core import calendar
+from core.clock import CHICAGO
+
+# Invisible, but part of the spelling in Persian and the Indic scripts.
+JOINERS = dict.fromkeys((0x200C, 0x200D))
+YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
+    ("no", "n", "false", "0"), False
+)
+
+# Groups of three after a comma, a space or an apostrophe. 100.0 is how a program writes 100.
+_SHARES = re.compile(
+    r"(\d+|[1-9]\d{0,2}(?:[,\s'\u2019]\d{3})+)(?:[.,]00?)?(?: ?(?:shares?|shs?)\.?)?", re.IGNORECASE
+)
+_ISO_DAY = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)(?:[ T]00:00(?::00)?)?")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+
+
+def for_field(field: models.Field, text: str) -> Any:
+    """The text as a model's field takes it."""
+    if not text.translate(JOINERS).isprintable():
+        raise ValidationError("Remove the control characters.")
+    return field.clean(text, None)
+
+
+def all_fit(field: models.Field, texts: Sequence[str]) -> bool:
+    """Whether `for_field` would take each of the texts that is not empty, as it is. False if in doubt.
+
+    A whole column is checked like this in a tenth of the time that its cells would take.
+    """
+    if not isinstance(field, models.CharField) or field.choices or not "".join(texts).isprintable():
+        return False
+    return all(_all_pass(validator, texts) for validator in field.validators)
+
+
+def _all_pass(validator: Callable[[Any], object], texts: Sequence[str]) -> bool:
+    if type(validator) is MaxLengthValidator:
+        return max(map(len, texts), default=0) <= validator.limit_value
+    if type(validator) is RegexValidator and not validator.inverse_match:
+        return all(map(validator.regex.search, filter(None, texts)))  # type: ignore[union-attr]
+    return False
+
+
+def yes_or_no(text: str) -> bool:
+    if (answer := YES_OR_NO.get(text.lower())) is None:
+        raise ValidationError("Give yes or no.")
+    return answer
+
+
+def shares(text: str) -> int:
+    """A number of shares, such as 100, 1,000 or 100 shares."""
+    if found := _SHARES.fullmatch(text[:40]):
+        return int(re.sub(r"\D", "", found[1]))
+    if re.fullmatch(r"\d+\.\d{3}", text):
+        raise ValidationError("The full stop could mark thousands or decimals. Give digits alone.")
+    raise ValidationError("Give a whole number, in digits alone.")
+
+
+def day(text: str) -> date:
+    """A date in the trading calendar. With the year last, only one that can be read in a single way."""
+    parts = []
+    if found := _ISO_DAY.fullmatch(text):
+        parts = [(found[1], found[3], found[4])]
+    elif found := _YEAR_LAST.fullmatch(text):
+        parts = [(found[4], found[1], found[3]), (found[4], found[3], found[1])]
+    days = set()
+    for year_month_day in parts:
+        with suppress(ValueError):
+            days.add(date(*map(int, year_month_day)))
+    if len(days) != 1:
+        doubt = "The day and the month could be either way round. " if days else ""
+        raise ValidationError(f"{doubt}Give a date such as 2013-11-29.")
+    calendar.validate_day(only := days.pop())
+    return only
+
+
+def moment_or_flag(text: str) -> datetime | bool:
+    """When something was done, as an export gives it, or only whether it was."""
+    if text.lower() in YES_OR_NO:
+        return yes_or_no(text)
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValidationError("Give yes, no, or a time such as 2013-11-29 09:30.") from None
+    calendar.validate_day(moment.date())
+    return moment if moment.tzinfo else moment.replace(tzinfo=CHICAGO)
