@@ -11,7 +11,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from accounts.models import Firm, Permit
-from core import clock, limits
+from core import clock, limits, pasted
 from mtp.changes import Groups, GroupState
 from mtp.models import MAX_ID, Action
 
@@ -179,7 +179,7 @@ def symbol(typed: str) -> str:
 
 def split_symbols(typed: str) -> list[str]:
     """Symbols as they are pasted from a spreadsheet or an e-mail."""
-    return [word for word in re.split(r"""[\s,;|/"'\ufeff\u200b]+""", typed) if word]
+    return pasted.words(typed)
 
 
 def _symbols(typed: Sequence[str]) -> tuple[frozenset[str], str | None]:

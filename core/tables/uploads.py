@@ -1,4 +1,7 @@
-"""The browser's side of reading a table: the file field and the templates to download."""
+"""The browser's side of reading a table: the file field and the templates to download.
+
+core/tables/asking.py takes an upload through its questions, and says how a view uses it.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -29,8 +32,10 @@ class BytesField(forms.FileField):
 class TableForm(forms.Form):
     file = BytesField(
         label="Your file",
-        accept=".csv,.tsv,.txt,.xlsx",
-        help_text=f"CSV or .xlsx, up to {limits.MAX_FILE_SIZE_TEXT} and {limits.MAX_TABLE_ROWS:,} rows.",
+        accept=".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods",
+        help_text=f"CSV, .xlsx, .xls or .ods, up to {limits.MAX_FILE_SIZE_TEXT} and "
+        f"{limits.MAX_TABLE_ROWS:,} rows. A CSV file does not show which rows were hidden or struck through, "
+        "so they are read like the others.",
         error_messages={"required": "Choose a file.", "empty": "The file is empty."},
     )
 

@@ -45,6 +45,9 @@ class Draft:
     is_cut: bool = False
     # What was given as an existing group to change, if it is not one.
     unknown_group: str = ""
+    # The warnings about the spreadsheet that filled it in, and the page on which to match its columns anew.
+    file_notes: list[str] = field(default_factory=list)
+    rematch: str = ""
     # What was typed to sign, and why that was refused, by field.
     signature: dict[str, str] = field(default_factory=dict)
     refusals: dict[str, list[str]] = field(default_factory=dict)

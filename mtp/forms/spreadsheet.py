@@ -1,43 +1,22 @@
 """An enable request from a spreadsheet. It only fills in the form, to be checked and signed as usual."""
 
-import re
-import unicodedata
-from dataclasses import dataclass, field
-
 from django.core.exceptions import ValidationError
 
 from core import limits, quotas
 from core.tables import table as tables
-from core.tables.reading import Unreadable
+from core.tables.choices import NO_CHOICES, Choices, Undecided
+from core.tables.places import Places, rows_named
 from core.tables.table import Column, Row, Table, plain, quoted
 from mtp import validation
+from mtp.forms import existing_groups, group_labels
 from mtp.forms.entries import MAX_GROUPS, Entry
+from mtp.forms.existing_groups import Listed
+from mtp.forms.spreadsheet_columns import ACCOUNT, ACTION, COLUMNS, EXISTING, GROUP
 from mtp.models import Action
 from mtp.schedule.batched_queries import accounts_by_symbol
 
-GROUP = Column(
-    "Group",
-    "Any label; rows with the same one form a group. An empty cell continues the group above.",
-    also=("Trading group", "MTP group", "Trading account group", "Group name", "Group number"),
-)
-ACCOUNT = Column(
-    "Account",
-    "An account's symbol, or several.",
-    also=("Accounts", "Symbol", "Account symbol", "Trading account"),
-    is_code=True,
-)
-ACTION = Column(
-    "Default action",
-    "N, O or B, or Cancel Incoming, Cancel Resting or Cancel Both. Once for each group is enough.",
-    also=("Action", "MTP action", "Default MTP action", "Default"),
-)
-EXISTING = Column(
-    "Existing group",
-    "To change one of your groups, its number. List its whole new membership.",
-    required=False,
-)
-COLUMNS = [GROUP, ACCOUNT, ACTION, EXISTING]
 LIMIT = f"A request lists at most {validation.MAX_ACCOUNTS:,} accounts in {MAX_GROUPS:,} groups."
+NO_CHANGE = "The file changes nothing: its groups are as you have them. Edit it, or add rows for a new group."
 
 _ACTIONS = {
     plain(spelling): action.value
@@ -47,75 +26,80 @@ _ACTIONS = {
 }
 
 
-@dataclass
-class _Group:
-    first_row: Row
-    symbols: list[str] = field(default_factory=list)
-    # What its rows have said, by column.
-    said: dict[Column, str] = field(default_factory=dict)
-
-
-def read(data: bytes, own_group_ids: set[int]) -> tuple[list[Entry], list[str]]:
+def read(
+    data: bytes, own_group_ids: set[int], choices: Choices = NO_CHOICES, firm_id: int | None = None
+) -> tuple[list[Entry], list[str]]:
     """Reads an uploaded CSV file or workbook of groups.
 
-    The form's entries, and notes for the reader. Raises ValidationError with a message for each fault.
+    The form's entries, and notes for the reader. Raises Undecided, or ValidationError with a message for each
+    fault.
     """
-    try:
-        # With one row to spare, so that the count below can say where to split.
-        table = tables.read(
-            data, COLUMNS, max_rows=validation.MAX_ACCOUNTS + 1, too_many=f"{LIMIT} Split the file."
-        )
-    except Unreadable as error:
-        raise ValidationError({"file": str(error)}) from error
-    groups: dict[str, _Group] = {}
+    # With room for a heading row for each group, and one more so that the count below can say where to split.
+    max_rows = validation.MAX_ACCOUNTS + MAX_GROUPS + 1
+    table = tables.read(data, COLUMNS, choices, max_rows=max_rows, too_many=f"{LIMIT} Split the file.")
+    groups: dict[str, Listed] = {}
     rows: dict[str, Row] = {}
-    label, count = "", 0
-    for row in quotas.paced(table.rows):
-        label = unicodedata.normalize("NFKC", row.values[GROUP.title]).casefold() or label
-        if not label:
-            table.fault(row, GROUP, "It is empty, and there is no group above to continue.")
-            continue
-        group = groups.setdefault(label, _Group(row))
+    count, repeats = 0, Places()
+    for row, label in quotas.paced(group_labels.labelled(table)):
+        group = groups.setdefault(label, Listed(label, row))
         # Faulty symbols count too, or a few cells could hold millions of them.
         words = validation.split_symbols(row.values[ACCOUNT.title])
         count += len(words)
         if count > validation.MAX_ACCOUNTS or len(groups) > MAX_GROUPS:
             raise ValidationError({"file": f"{LIMIT} Split the file before row {row.number}."})
-        group.symbols += _symbols(table, row, words, rows)
+        _take_symbols(table, row, group, words, rows, repeats)
         _take_action(table, row, group)
         _take_existing(table, row, group, own_group_ids)
-    _note_like_labels(table, groups)
+    if repeats:
+        table.notes.append(f"Counted once, though listed again in the same group: {repeats}.")
+    listed = list(groups.values())
+    _check_whole(table, listed)
+    _note_like_labels(table, listed)
     _check_accounts(table, rows)
-    for group in groups.values():
-        if ACTION not in group.said:
+    if not table.questions and not table.faults:
+        listed = existing_groups.settle(table, listed, own_group_ids, firm_id)
+    if table.questions:
+        raise Undecided(table.questions)
+    if table.faults or not listed:
+        raise ValidationError({"file": table.messages() or NO_CHANGE})
+    return [
+        Entry(each.said.get(EXISTING, ""), each.symbols, "", each.said[ACTION]) for each in listed
+    ], table.notes
+
+
+def _check_whole(table: Table, groups: list[Listed]) -> None:
+    for group in groups:
+        if not group.symbols:
+            table.fault(
+                group.first_row, ACCOUNT, "It is empty, and no other row lists an account of this group."
+            )
+        elif ACTION not in group.said:
             table.fault(group.first_row, ACTION, "No row of this group gives its default action.")
-    if table.faults:
-        raise ValidationError({"file": table.messages()})
-    entries = [
-        Entry(each.said.get(EXISTING, ""), each.symbols, "", each.said[ACTION]) for each in groups.values()
-    ]
-    return entries, table.notes
 
 
-def _symbols(table: Table, row: Row, words: list[str], rows: dict[str, Row]) -> list[str]:
-    symbols = [validation.symbol(word) for word in words]
-    if not symbols:
+def _take_symbols(
+    table: Table, row: Row, group: Listed, words: list[str], rows: dict[str, Row], repeats: Places
+) -> None:
+    if not words and group.symbols and row.values[GROUP.title]:
         table.fault(row, ACCOUNT, "It is empty.")
-    for symbol in symbols:
+    for symbol in map(validation.symbol, words):
         if not validation.SYMBOL.fullmatch(symbol):
             table.fault(
                 row, ACCOUNT, f"{quoted(symbol)} is not a symbol, which is {limits.ACCOUNT_SYMBOL_FORM}."
             )
-        elif symbol in rows:
-            table.fault(
-                row, ACCOUNT, f"{symbol} is in row {rows[symbol].number} too. An account is listed once."
-            )
-        else:
+        elif symbol not in rows:
             rows[symbol] = row
-    return symbols
+        elif symbol in group.symbols:
+            repeats.add(row.number, text=symbol)
+            continue
+        else:
+            table.fault(
+                row, ACCOUNT, f"{symbol} is in row {rows[symbol].number} too. An account is in one group."
+            )
+        group.symbols.append(symbol)
 
 
-def _take_action(table: Table, row: Row, group: _Group) -> None:
+def _take_action(table: Table, row: Row, group: Listed) -> None:
     text = row.values[ACTION.title]
     if action := _ACTIONS.get(plain(text)):
         _agree(table, row, group, ACTION, action)
@@ -124,34 +108,38 @@ def _take_action(table: Table, row: Row, group: _Group) -> None:
         table.fault(row, ACTION, f"{quoted(text)} is not a default action. Give the letter N, O or B.")
 
 
-def _take_existing(table: Table, row: Row, group: _Group, own_group_ids: set[int]) -> None:
+def _take_existing(table: Table, row: Row, group: Listed, own_group_ids: set[int]) -> None:
     text = row.values[EXISTING.title]
-    found = re.fullmatch(r"(?:group *)?([0-9]{1,18})(?:\.0)?", text.lower())
-    if found and int(found[1]) in own_group_ids:
-        _agree(table, row, group, EXISTING, str(int(found[1])))
+    if (number := existing_groups.number_in(text)) in own_group_ids:
+        _agree(table, row, group, EXISTING, str(number))
     elif text:
         table.fault(row, EXISTING, f"{quoted(text)} is not the number of one of the firm's groups.")
 
 
-def _agree(table: Table, row: Row, group: _Group, column: Column, value: str) -> None:
+def _agree(table: Table, row: Row, group: Listed, column: Column, value: str) -> None:
     if group.said.setdefault(column, value) not in ("", value):
         table.fault(row, column, f"It is {value} here, but {group.said[column]} earlier in the same group.")
 
 
-def _note_like_labels(table: Table, groups: dict[str, _Group]) -> None:
+def _note_like_labels(table: Table, groups: list[Listed]) -> None:
     """Warns of labels such as "Desk 1" and "Desk1", which make two groups but may be meant as one."""
-    first: dict[str, Row] = {}
-    for label, group in groups.items():
-        if (other := first.setdefault(plain(label), group.first_row)) is not group.first_row:
-            table.notes.append(
-                f"The groups in rows {other.number} and {group.first_row.number} have almost the same label. "
-                "They are two groups: check that you mean that."
-            )
+    first: dict[str, Listed] = {}
+    alike = []
+    for group in groups:
+        key = existing_groups.number_in(group.label) or plain(group.label)
+        if (other := first.setdefault(str(key), group)) is not group:
+            alike += [other.first_row.number, group.first_row.number]
+    if alike:
+        table.notes.append(
+            f"The groups in {rows_named(alike)} have almost the same label. "
+            "They are separate groups: check that you mean that."
+        )
 
 
 def _check_accounts(table: Table, rows: dict[str, Row]) -> None:
     padded = {symbol.zfill(width) for symbol in rows if symbol.isdigit() for width in range(13)}
     known = accounts_by_symbol(rows.keys() | padded)
+    doubtful = Places()
     for symbol, row in rows.items():
         longer = [
             each for each in (symbol.zfill(width) for width in range(len(symbol) + 1, 13)) if each in known
@@ -166,6 +154,8 @@ def _check_accounts(table: Table, rows: dict[str, Row]) -> None:
         elif known[symbol].closed:
             table.fault(row, ACCOUNT, f"{symbol} is closed.")
         elif longer:
-            table.notes.append(
-                f"Row {row.number} says {symbol}. There is also an account {longer[0]}: check which you mean."
-            )
+            doubtful.add(row.number, text=f"{symbol} or {longer[0]}")
+    if doubtful:
+        table.notes.append(
+            f"There is also an account with leading zeros, so check which you mean: {doubtful}."
+        )

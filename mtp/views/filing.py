@@ -16,7 +16,10 @@ from accounts.models import Firm, FirmRole
 from accounts.selectors import one
 from core import clock, limits
 from core.errors import NotFound
-from core.forms import errors_into, posted
+from core.forms import posted
+from core.tables import asking
+from core.tables.choices import Choices
+from core.tables.findings import UNUSED
 from core.tables.uploads import TableForm, template_if_asked
 from mtp import selectors, services
 from mtp.display import reviews
@@ -25,8 +28,6 @@ from mtp.forms.drafts import Draft, Drafts
 from mtp.forms.paper import PaperStartForm
 from mtp.models import UNDECIDED, Kind, Status
 from mtp.views.form_pages import Intake, refusals_of, restore, walk
-
-MAX_NOTES = 10
 
 
 @page
@@ -50,9 +51,10 @@ def enable_from_file(request: HttpRequest, actor: Actor) -> HttpResponse:
     if template := template_if_asked(request, "enable-mtp", spreadsheet.COLUMNS):
         return template
     upload, kept = UploadForm(**posted(request)), Drafts(actor.user_id, actor.firm_id, request.path)
-    if upload.is_valid():
-        with errors_into(upload):
-            return _fill_in_from(request, actor, upload.cleaned_data["file"])
+    if response := asking.handle(
+        request, upload, spreadsheet.COLUMNS, partial(_fill_in_from, request, actor)
+    ):
+        return response
     if upload.is_bound and upload.cleaned_data.get("keep"):
         name = drafts.new_name()
         kept.save({name: Draft([], refusals=refusals_of(upload))})
@@ -71,19 +73,20 @@ def enable_from_file(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "components/upload.html", context)
 
 
-def _fill_in_from(request: HttpRequest, actor: Actor, file: bytes) -> HttpResponse:
+def _fill_in_from(request: HttpRequest, actor: Actor, file: bytes, choices: Choices) -> HttpResponse:
     group_ids = selectors.groups_of(actor, selectors.EVENTUALLY).values_list("group", flat=True)
-    entries, notes = spreadsheet.read(file, set(group_ids))
+    entries, notes = spreadsheet.read(file, set(group_ids), choices, actor.firm_id)
     count = sum(len(entry.own) for entry in entries)
     messages.success(
         request,
         f"We filled in the form from your file: {count:,} account{pluralize(count)}. "
         "Nothing is filed until you sign.",
     )
-    for note in notes[:MAX_NOTES]:
-        messages.warning(request, note)
+    # A column that was not used may be one of ours under another title.
+    has_unused = any(note.startswith(UNUSED) for note in notes)
+    rematch = asking.matching_address(request, file, spreadsheet.COLUMNS, choices) if has_unused else ""
     path, name = reverse("mtp:enable"), drafts.new_name()
-    Drafts(actor.user_id, actor.firm_id, path).save({name: Draft(entries)})
+    Drafts(actor.user_id, actor.firm_id, path).save({name: Draft(entries, file_notes=notes, rematch=rematch)})
     return redirect(f"{path}?draft={name}")
 
 

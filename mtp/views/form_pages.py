@@ -102,6 +102,8 @@ def _answer_button(request: HttpRequest, intake: Intake, kept: Drafts) -> HttpRe
 def _as_left(request: HttpRequest, intake: Intake, stored: Draft | None) -> Draft:
     """The page on which the button was pressed, with all that had been typed there."""
     draft = intake.form_class.draft_in(request.POST)
+    if stored:
+        draft = replace(draft, file_notes=stored.file_notes, rematch=stored.rematch)
     if buttons.pressed(request.POST) not in buttons.OF_CHECKING:
         return replace(draft, signature=stored.signature if stored else {})
     room = 2 * limits.MAX_NAME_LENGTH
@@ -145,6 +147,7 @@ def _show(request: HttpRequest, intake: Intake, draft: Draft, name: str, **more:
     now = clock.now()
     form = intake.form_class(intake.filer, now, draft)
     context = {"action": request.path, "on_paper": intake.on_paper, "draft_name": name, **more}
+    context |= {"file_notes": draft.file_notes, "rematch": draft.rematch}
     answers = form.answers()
     if answers and (first := proposals.already_filed(answers, now)):
         context |= {"answers": form, "first": listings(intake.filer, [first], now)[0]}

@@ -96,7 +96,6 @@ REFUSED = {
     "a column short": (lambda: b"Account,Nmae\nA,B", "column Name"),
     "twice": (lambda: b"Account,Symbol,Name\nA,B,C", "two columns for Account"),
     "template": (lambda: blank_workbook(COLUMNS), "no rows below"),
-    "two sheets": (lambda: workbook(HEADER, more_sheets=[("Old", HEADER)]), "“Old” and “Sheet”"),
     "mixed": (lambda: "Account,Name\nA,Zoë\n".encode() + b"B,\xe9", "Line 3 is not UTF-8"),
     "xls": (lambda: b"\xd0\xcf\x11\xe0" + bytes(100), ".xls"),
     "picture": (lambda: b"\x89PNG\r\n\x1a\n\0\0", "not a workbook"),

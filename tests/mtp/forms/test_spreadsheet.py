@@ -36,7 +36,7 @@ def test_groups_are_gathered_however_they_are_written():
         ("1,AAAA,0", "Give the letter N, O or B"),
         ("1,AAAA", "No row of this group gives its default action"),
         ("1,123,N", "If you mean 0123, the spreadsheet dropped its zeros"),
-        ("1,1.00E+05,N", "is not a symbol"),
+        ("1,1.00E+05,N", "The spreadsheet made it a number"),
         ("1,AAAA,N,8", "Row 2, Existing group"),
         ("\n".join(f"1,A{n},N" for n in range(5001)), "at most 5,000 accounts"),
         pytest.param("1,?,N\n" * 6000, "at most 5,000 accounts", id="many rows"),

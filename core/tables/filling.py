@@ -1,0 +1,134 @@
+"""Makes rows of the records that are read: fills in ditto marks and headings, and names the spoiled cells."""
+
+import re
+from collections.abc import Iterator
+
+from core import quotas
+from core.tables import findings as found
+from core.tables import remarks
+from core.tables.cells import MADE_A_DATE, MADE_A_NUMBER, RETYPE, Cell, quoted
+from core.tables.columns import Column, Titles
+from core.tables.findings import Findings
+from core.tables.records import Kind, Record
+from core.tables.rows import Fault, Row, Table
+
+# Of a cell that holds one value. None of ours is a quarter as long.
+MAX_VALUE_LENGTH = 2_000
+_DITTO_MARKS = re.compile(
+    r"""[-\u2013 ]*(?:["“”„″〃]+|['\u2018\u2019,] ?['\u2018\u2019,]|\^+|↑+)[-\u2013 ]*"""
+)
+_DITTO_WORDS = frozenset(["ditto", "do.", "-do-", "idem", "same", "same as above", "as above", "see above"])
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+# What a spreadsheet writes into a CSV file for a code that it took for something else.
+_WRITTEN_DATE = re.compile(
+    rf"[0-9]{{1,2}}-(?:{_MONTHS})(?:-[0-9]{{2,4}})?|(?:{_MONTHS})-[0-9]{{2}}", re.IGNORECASE
+)
+_WRITTEN_NUMBER = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
+_UNCLEAR = Cell("", "It is a ditto mark, but the row above is left out. Type the value.")
+_NOTHING_ABOVE = Cell("", "It is a ditto mark, but there is no value above it.")
+
+
+def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) -> None:
+    """Adds one block's rows to the table."""
+    label = titles.label.title if titles.label else ""
+    member = titles.member.title if titles.member else ""
+    columns = {column.title: column for column in titles.columns}
+    blank = dict.fromkeys(columns, "")
+    kept = list(_with_dittos_filled(run, columns, label, findings))
+    heading: Cell | None = None
+    is_heading_new = False
+    for index, (record, after_gap) in enumerate(quotas.paced(kept)):
+        cells = record.cells
+        if label in cells:
+            following = kept[index + 1][0].cells if index + 1 < len(kept) else cells
+            is_heading_new = member not in cells and label not in following
+            heading = cells[label] if is_heading_new and not titles.holds_several else None
+            if heading:
+                _note_heading(record, findings, label)
+                continue
+        elif heading and (is_heading_new or not after_gap):
+            cells[label], is_heading_new = heading, False
+        else:
+            heading = None
+        if record.lost_member and label in cells and not is_heading_new:
+            del cells[label]  # or it would be a group with an empty cell for its account
+            if not cells:
+                continue
+        values = blank.copy()
+        for title, cell in cells.items():
+            values[title], fault = _value(cell, columns[title], record, findings)
+            if fault:
+                table.faults.append(Fault(record.number, title, fault))
+                break
+        else:
+            table.rows.append(Row(record.number, values, after_gap))
+
+
+def _note_heading(record: Record, findings: Findings, label: str) -> None:
+    findings.note(found.HEADING, record.number, record.place, record.cells[label].text)
+    for title, cell in record.cells.items():
+        if title != label:
+            findings.note(found.IN_HEADING, record.number, record.place, cell.text)
+
+
+def _with_dittos_filled(
+    run: list[Record], columns: dict[str, Column], label: str, findings: Findings
+) -> Iterator[tuple[Record, bool]]:
+    """The records that are read, each with whether a gap comes before it."""
+    above: dict[str, Cell] = {}
+    number, is_gap = 0, True
+    continues = any(column.holds_several for column in columns.values())
+    for record in quotas.paced(run):
+        is_gap |= record.number > number + 1 or record.lost_label
+        number, cells = record.number, record.cells
+        if record.is_left_out:
+            is_gap |= record.kind is not Kind.TITLES and (record.kind is not Kind.ROW or label in cells)
+            # A ditto mark below may mean this row's value, or the one that now shows above it.
+            for title, cell in cells.items() if record.kind is Kind.ROW else ():
+                if cell.text != above.get(title, _UNCLEAR).text and not _is_ditto(cell.text, columns[title]):
+                    above[title] = _UNCLEAR
+            continue
+        for title, cell in cells.items():
+            if len(cell.text) < 14 and _is_ditto(cell.text, columns[title]):
+                cells[title] = above.get(title, _NOTHING_ABOVE)
+                findings.note(found.DITTO, record.number, text=cell.text if cell.text[0].isalpha() else "")
+        # A label holds until the next, and so does what is said once of a group. The rest holds for one row.
+        if continues and label not in cells:
+            above |= cells
+        else:
+            above = {label: above[label], **cells} if label in above else dict(cells)
+        yield record, is_gap
+        is_gap = False
+
+
+def _is_ditto(text: str, column: Column) -> bool:
+    if text[:1].isalnum() or text.startswith("-d"):
+        # SAME and DITTO are good symbols.
+        return text.lower() in _DITTO_WORDS and (column.is_label or not column.is_code or " " in text)
+    return bool(_DITTO_MARKS.fullmatch(text))
+
+
+def _value(cell: Cell, column: Column, record: Record, findings: Findings) -> tuple[str, str]:
+    """A cell's text, and what is wrong with it."""
+    text = cell.text
+    if cell.fault and not (column.is_date and cell.fault == MADE_A_DATE):
+        return text, cell.fault
+    if len(text) > MAX_VALUE_LENGTH and not column.holds_several:
+        return text, f"{quoted(text)} is too long: it has {len(text):,} characters."
+    if text.startswith(("#", "Err:")) and remarks.is_error(text):
+        return text, f"It holds the formula error {text[:20]}."
+    if not column.is_code:
+        return text, ""
+    if cell.is_disguised:
+        return text, f"It is the number {text}, which the spreadsheet shows as something else. {RETYPE}"
+    is_number = cell.is_number
+    if not text.isalnum():
+        if _WRITTEN_DATE.fullmatch(text):
+            return text, MADE_A_DATE
+        if _WRITTEN_NUMBER.fullmatch(text):
+            return text, MADE_A_NUMBER
+        if re.fullmatch(r"[0-9]+\.0", text):  # as a program writes a whole number
+            text, is_number = text[:-2], True
+    if is_number:
+        findings.note(found.NUMBER, record.number)
+    return text, ""

@@ -1,0 +1,116 @@
+"""Whatever the reader does not plainly read in a file is entered here, and so reaches the file's owner.
+
+A finding is a note, or a doubt, which stops the load until the owner has answered.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from core.tables.choices import Question
+from core.tables.places import Places
+from core.tables.rows import Table
+
+TAKE, SKIP, EMPTY = "take", "skip", "empty"
+
+
+class Doubt(NamedTuple):
+    """A kind of question. In `finding`, {} stands for the rows or cells."""
+
+    name: str
+    about: str  # for the command line's help
+    finding: str
+    options: Mapping[str, str]
+
+
+HIDDEN = Doubt(
+    "hidden",
+    "hidden, filtered or invisible rows",
+    "Hidden, filtered out or invisible in your spreadsheet program: {}.",
+    {SKIP: "Leave them out", TAKE: "Read them like the others"},
+)
+HIDDEN_COLUMNS = Doubt(
+    "hidden-columns",
+    "values in hidden columns",
+    "In a hidden column: {}.",
+    {EMPTY: "Read those cells as empty", TAKE: "Read them like the others"},
+)
+STRUCK = Doubt(
+    "struck",
+    "rows with text that is struck through",
+    "Struck through, wholly or in part: {}.",
+    {
+        SKIP: "Leave them out",
+        EMPTY: "Leave out only the struck text, and read the rest",
+        TAKE: "Read them like the others",
+    },
+)
+UNSAVED = Doubt(
+    "unsaved",
+    "formulas with no saved value",
+    "A formula has no saved value: {}. To get the values, open the file and save it again.",
+    {SKIP: "Leave those rows out", EMPTY: "Read those cells as empty"},
+)
+UNTITLED = Doubt(
+    "untitled",
+    "symbols or numbers in columns with no title",
+    "In a column with no title, but like a symbol or a number: {}.",
+    {TAKE: "Read them as more of what each row lists", SKIP: "Leave them out"},
+)
+TOTALS = Doubt(
+    "totals",
+    "rows that may be totals",
+    "Like a row of totals, though the figure is no count of the rows above: {}.",
+    {SKIP: "Leave them out", TAKE: "Read them like the others"},
+)
+REMARKS = Doubt(
+    "remarks",
+    "rows that may be headings or remarks",
+    "Like a heading or a remark, rather than a row of the table: {}.",
+    {SKIP: "Leave them out", TAKE: "Read them like the others"},
+)
+DOUBTS = (HIDDEN, HIDDEN_COLUMNS, STRUCK, UNSAVED, UNTITLED, TOTALS, REMARKS)
+
+UNUSED = "These columns are not used: "
+ABOVE = "Left out, above the header: {}."
+TITLES = "Read as titles, not as a row: {}."
+HEADING = "Read as a heading for the rows below: {}."
+IN_HEADING = "Left out, since they are in a heading row: {}."
+TOTAL = "Left out as totals: {}."
+REMARK = "Left out as a heading, remark or footer: {}."
+STRAY = "Left out, since their column has no title: {}."
+ACROSS = "Read as more of what each row lists, though their column has no title: {}."
+DITTO = "Ditto marks were read as the value above them: {}."
+NUMBER = "A symbol or a permit is stored as a number in {}. Check that no leading zero was lost."
+
+
+class Findings:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._notes: dict[str, Places] = {}
+        self._doubts: dict[str, Places] = {}
+
+    def note(self, wording: str, number: int, place: int | None = None, text: str = "") -> None:
+        if wording not in self._notes:
+            self._notes[wording] = Places()
+        self._notes[wording].add(number, place, text)
+
+    def doubt(self, doubt: Doubt, number: int, place: int | None = None, text: str = "") -> str | None:
+        """Enters a doubtful row or cell, and gives the owner's answer if there is one."""
+        if doubt.name not in self._doubts:
+            self._doubts[doubt.name] = Places()
+        self._doubts[doubt.name].add(number, place, text)
+        answer = self._table.choices.answers.get(doubt.name)
+        return answer if answer in doubt.options else None
+
+    def close(self) -> None:
+        """Gives the table its questions and its notes, with the gravest first."""
+        notes = []
+        for doubt in DOUBTS:
+            if places := self._doubts.get(doubt.name):
+                finding = doubt.finding.format(
+                    f"{len(places):,} in all, {places}" if len(places) > 1 else places
+                )
+                if answer := self._table.ask(Question(doubt.name, finding, doubt.options)):
+                    notes.append(f"{finding} You chose: {doubt.options[answer].lower()}.")
+        self._table.notes[:0] = notes
+        self._table.notes += [wording.format(places) for wording, places in self._notes.items()]

@@ -1,0 +1,264 @@
+"""Cuts the lines below a header into records: one for each block of a line, and for each member across it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from core import limits
+from core.tables import findings as found
+from core.tables import remarks
+from core.tables.cells import MAX_TITLE_ROWS, TOO_MANY_ROWS, Cell, Line, Unreadable, letter, quoted
+from core.tables.columns import Titles
+from core.tables.findings import Findings
+from core.tables.layout import Block, Layout, TwoColumns, layout_of
+from core.tables.places import listed
+from core.tables.rows import Fault, Table
+
+TOO_MANY_VALUES = "It has more values than the header. Put quotation marks around one that holds a separator."
+
+
+class Kind(Enum):
+    ROW = auto()
+    TITLES = auto()  # the header again
+    HEADING = auto()  # it gives a label and says so, as "Group 2" does
+    LONE = auto()  # one cell, which may be a heading, a remark or half a row
+    MARKED = auto()  # a row, but for the mark of a comment
+    REMARK = auto()
+    TOTAL = auto()
+
+
+@dataclass(slots=True)
+class Record:
+    number: int
+    cells: dict[str, Cell]  # by our title
+    # What names it in a note: its text, and its place if it shares its row with other records.
+    text: str
+    place: int | None = None
+    kind: Kind = Kind.ROW
+    # Whether a cell of it that is not read is struck through.
+    has_struck: bool = False
+    is_left_out: bool = False
+    # Its owner chose to have these read as empty.
+    lost_label: bool = False
+    lost_member: bool = False
+
+
+@dataclass
+class _Section:
+    """A header, and the records below each of its blocks."""
+
+    layout: Layout
+    runs: list[list[Record]]
+    unused: dict[int, str]
+
+
+class Cutter:
+    def __init__(
+        self, table: Table, findings: Findings, titles: Titles, max_rows: int, too_many: str
+    ) -> None:
+        self._table, self._findings, self._titles = table, findings, titles
+        self._max_rows, self._too_many = max_rows, too_many
+        self._member = titles.member.title if titles.member else ""
+        self._label = titles.label.title if titles.label else ""
+        self._codes = [column.title for column in titles.required if column.is_code]
+        self._labels_seen: set[str] = set()
+        self._rows = self._lines = 0
+        self._has_remark = False
+        self._unused: dict[str, None] = {}
+
+    def runs(self, layout: Layout, lines: Iterable[Line]) -> list[list[Record]]:
+        """The records of each block, below this header and any later one."""
+        runs: list[list[Record]] = []
+        section = self._open(layout, runs)
+        known = self._titles.lower_case | {cell.text.lower() for cell in layout.header.cells.values()}
+        above = None
+        for line in lines:
+            if line.number != layout.header.number:
+                has_title = not known.isdisjoint([cell.text.lower() for cell in line.cells.values()])
+                if not has_title:
+                    self._cut(line, section)
+                elif _texts(line) == _texts(section.layout.header) and not section.layout.blocks[0].heading:
+                    self._findings.note(found.TITLES, line.number)
+                    for run in section.runs:
+                        run.append(Record(line.number, {}, "", kind=Kind.TITLES, is_left_out=True))
+                elif later := self._header_in(line, above):
+                    self._findings.note(found.TITLES, line.number)
+                    section = self._open(later, runs)
+                else:
+                    self._cut(line, section)
+            above = line
+        if self._unused:
+            self._table.notes.append(f"{found.UNUSED}{listed(list(self._unused))}.")
+        return runs
+
+    def _header_in(self, line: Line, above: Line | None) -> Layout | None:
+        """A second table, below the first, may have its columns in another order."""
+        with suppress(TwoColumns):
+            later = layout_of(line, self._titles, above, None)
+            return later if later and not later.starts_above else None
+        return None
+
+    def _open(self, layout: Layout, runs: list[list[Record]]) -> _Section:
+        section = _Section(layout, [[] for _ in layout.blocks], layout.unused)
+        runs += section.runs
+        self._table.notes += [note for note in layout.notes if note not in self._table.notes][:5]
+        for place, title in section.unused.items():
+            if len(self._unused) >= 300:
+                raise Unreadable("The file has too many headers. Load one table at a time.")
+            self._unused[f"{letter(place)} {quoted(title)}"] = None
+        for block, run in zip(layout.blocks, section.runs, strict=True):
+            if block.heading:
+                place, number = block.places[self._member], layout.header.number
+                title = layout.header.cells[place].text
+                run.append(Record(number, {self._label: block.heading}, title, place, Kind.HEADING))
+        return section
+
+    def _cut(self, line: Line, section: _Section) -> None:
+        blocks = section.layout.blocks
+        for block, run in zip(blocks, section.runs, strict=True):
+            cells = line.cells
+            if len(blocks) > 1:
+                cells = {place: cell for place, cell in cells.items() if place in block.span}
+            if cells:
+                run += self._records(line, cells, block, section, is_first=len(run) == 1)
+        self._lines += 1
+        # The exact count comes later. This one stops a long file early.
+        if self._rows > self._max_rows + MAX_TITLE_ROWS:
+            raise Unreadable(self._too_many)
+        if self._lines > 2 * limits.MAX_TABLE_ROWS:
+            raise Unreadable(TOO_MANY_ROWS)
+
+    def _records(
+        self, line: Line, cells: dict[int, Cell], block: Block, section: _Section, *, is_first: bool
+    ) -> Iterator[Record]:
+        used = {title: cells[place] for title, place in block.places.items() if place in cells}
+        start = min(cells)
+        place = start if len(section.runs) > 1 else None
+        record = Record(line.number, used, cells[start].text, place)
+        if block.heading and is_first and self._numbers_the_group(record, block, section):
+            self._findings.note(found.TITLES, line.number, block.places[self._member])
+            del used[self._member]
+        record.kind = self._kind_of(record, cells)
+        if record.kind in (Kind.REMARK, Kind.TOTAL):
+            self._has_remark |= record.kind is Kind.REMARK
+            if record.kind is Kind.REMARK or len(cells) == len(used):
+                yield record
+                return
+        more = self._others(line, cells, block, section, record) if len(cells) > len(used) else []
+        if self._label in used:
+            self._labels_seen.add(used[self._label].text.lower())
+        if record.kind is Kind.ROW and self._member in used:
+            record.text = used[self._member].text
+            if more or place is not None:
+                record.place = block.places[self._member]
+        if used and (not more or self._member in used):
+            self._rows += record.kind is Kind.ROW and (not self._member or self._member in used)
+            yield record
+        for at in more:
+            self._rows += 1
+            yield Record(
+                line.number,
+                used | {self._member: cells[at]},
+                cells[at].text,
+                at,
+                has_struck=record.has_struck,
+            )
+
+    def _numbers_the_group(self, record: Record, block: Block, section: _Section) -> bool:
+        """The paper form has each group's number below its title, where the first account would be."""
+        title = section.layout.header.cells[block.places[self._member]].text
+        number = record.cells.get(self._member, Cell("")).text
+        return not title[-1].isdecimal() and number == str(section.layout.blocks.index(block) + 1)
+
+    def _others(
+        self, line: Line, cells: dict[int, Cell], block: Block, section: _Section, record: Record
+    ) -> list[int]:
+        """Accounts for the cells outside our columns. Returns the places of those that are more members."""
+        more, header = [], section.layout.header
+        for place in sorted(cells.keys() - block.places.values()):
+            cell = cells[place]
+            if place in block.more:
+                more.append(place)
+                if place not in header.cells:
+                    self._findings.note(found.ACROSS, line.number, place, cell.text)
+            elif place in section.unused:
+                record.has_struck |= cell.unstruck is not None
+            elif line.width > header.width <= place:
+                self._table.faults.append(Fault(line.number, f"column {letter(place)}", TOO_MANY_VALUES))
+                record.is_left_out = True
+                return []
+            elif self._may_be_member(cell, place, block):
+                if self._findings.doubt(found.UNTITLED, line.number, place, cell.text) == found.TAKE:
+                    more.append(place)
+            elif cell.text:
+                record.has_struck |= cell.unstruck is not None
+                self._findings.note(found.STRAY, line.number, place, cell.text)
+        return more
+
+    def _may_be_member(self, cell: Cell, place: int, block: Block) -> bool:
+        if place < block.places.get(self._member, place + 1) or cell.text != cell.text.upper():
+            return False
+        return self._titles.holds_several or remarks.is_code(cell.text)
+
+    def _kind_of(self, record: Record, cells: dict[int, Cell]) -> Kind:
+        text, used = record.text, record.cells
+        if self._is_total(record, cells):
+            return Kind.TOTAL
+        if remarks.is_footer(text) and not (len(cells) > 2 and self._is_whole(used)):
+            return Kind.REMARK
+        if not text[:1].isalnum():
+            if all(remarks.is_rule(cell.text) for cell in cells.values()):
+                return Kind.REMARK
+            if remarks.is_marked(text) and not remarks.is_error(text):
+                return Kind.MARKED if self._is_whole(used) else Kind.REMARK
+        if self._label and self._take_heading(record, is_lone=len(cells) == 1):
+            return Kind.HEADING
+        if len(cells) > 1 or not used or not text:
+            return Kind.ROW
+        if self._has_remark and remarks.is_signing(text):
+            return Kind.REMARK
+        ((title, cell),) = used.items()
+        if self._titles.holds_several and title != self._label:
+            is_banner = cell.span[1] > 1 and not remarks.is_list_of_codes(text)
+            return Kind.REMARK if is_banner or remarks.is_prose(text) else Kind.ROW
+        is_half_a_row = (
+            title in self._codes and title != self._label and remarks.is_code(text) and cell.span[1] == 1
+        )
+        return Kind.ROW if is_half_a_row else Kind.LONE
+
+    def _is_whole(self, used: dict[str, Cell]) -> bool:
+        """Whether it has the codes that a row needs, but for any mark before them."""
+        is_code = remarks.is_list_of_codes if self._titles.holds_several else remarks.is_code
+        return all(title in used and is_code(used[title].text.lstrip("*#/ ")) for title in self._codes)
+
+    def _is_total(self, record: Record, cells: dict[int, Cell]) -> bool:
+        """Whether it is a word for a total, and figures."""
+        if not remarks.MAY_BE_TOTAL.search(" ".join([cell.text for cell in cells.values()])):
+            return False
+        words = [cell.text for cell in cells.values() if not remarks.is_figure(cell.text)]
+        if len(words) == 1 and (
+            remarks.is_total(words[0]) or remarks.is_subtotal(words[0], self._labels_seen)
+        ):
+            record.text = words[0]
+            return True
+        return False
+
+    def _take_heading(self, record: Record, *, is_lone: bool) -> bool:
+        """Moves a heading that names itself to the label's column, from whichever it stands in."""
+        used = record.cells
+        if is_lone and len(used) == 1:
+            (title,) = used
+        elif self._member in used and self._label not in used:
+            title = self._member
+        else:
+            return False
+        text = used[title].text
+        if " " not in text or not (label := self._titles.label_in(text)):
+            return False
+        used[self._label] = used.pop(title)._replace(text=label)
+        return True
+
+
+def _texts(line: Line) -> dict[int, str]:
+    return {place: cell.text.lower() for place, cell in line.cells.items()}
