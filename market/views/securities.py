@@ -21,7 +21,7 @@ from market.models import Security, current_trading_day
 from market.reference import switches
 from market.security_form import SecurityForm
 
-# The titles of the first four are those of the file load, so an export can be edited and loaded again.
+# The titles are those of the file load, so an export can be edited and loaded again.
 COLUMNS = {
     "Symbol": "symbol",
     "Name": "name",
@@ -29,6 +29,7 @@ COLUMNS = {
     "Listed": "listed",
     "First trading day": "first_trading_day",
     "Last trading day": "last_trading_day",
+    "Directory": "directory",
 }
 
 

@@ -65,7 +65,7 @@ def test_its_records_stay_and_it_leaves_the_lists_of_what_trades(ended, cast):
     }
     assert listed == {"": ["ABR$D", "XYZ"], "admitted": ["ABR$D"], "waiting": [], "ended": ["XYZ"]}
     export = cast.ops.web.get("/securities/?status=ended&format=csv").getvalue().decode("utf-8-sig")
-    assert [line.split(",")[-1] for line in export.splitlines()] == ["Last trading day", "2013-11-27"]
+    assert [line.split(",")[5] for line in export.splitlines()] == ["Last trading day", "2013-11-27"]
 
 
 def test_the_search_boxes_put_the_best_match_first(host, cast):
