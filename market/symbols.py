@@ -5,10 +5,11 @@ A search forgives any usual spelling. An order does not: `objection` refuses it 
 
 import re
 
+from django.db import connection
 from django.db.models import Case, Q, QuerySet, When
+from django.db.models.functions import Collate, Upper
 
 from core import limits
-from core.lists import matching
 from market import symbology
 from market.models import Security
 from market.symbology import Suffix
@@ -24,26 +25,56 @@ def matches(securities: QuerySet[Security], text: str) -> QuerySet[Security]:
 
     The symbol itself comes first, then its other spellings, then symbols that start so, and then names.
     """
-    words = " ".join("".join(filter(str.isprintable, word)) for word in text.split()).strip()
-    words = words[: limits.MAX_SEARCH_LENGTH]
-    if not words:
+    if not (words := _words(text)):
         return securities
+    by_symbol = _symbol_ranks(words)
+    if connection.vendor == "postgresql" and words.isascii():
+        # Every name is read, and PostgreSQL makes capitals twice as fast without its locale's rules.
+        securities, words = securities.alias(capitals=Upper(Collate("name", "C"))), words.upper()
+        starts, holds = "capitals__startswith", "capitals__contains"
+    else:
+        starts, holds = "name__istartswith", "name__icontains"
+    anywhere = Q(*(Q(symbol__contains=word.upper()) | Q((holds, word)) for word in words.split()))
+    ranks = [*by_symbol, Q((starts, words)), Q((holds, f" {words}"))]
+    return _ranked(securities.filter(Q(*by_symbol[2:], anywhere, _connector=Q.OR)), ranks)
+
+
+def best(securities: QuerySet[Security], text: str, count: int) -> list[Security]:
+    """The first `count` of `matches`. If the symbols alone give so many, no name is searched."""
+    if words := _words(text):
+        ranks = _symbol_ranks(words)
+        # Every spelling starts with the first character, and both databases take a range to the index.
+        initial = words[0].upper()[0]
+        near = securities.filter(symbol__range=(initial, initial + "Z" * limits.MAX_SYMBOL_LENGTH))
+        found = list(_ranked(near.filter(Q(*ranks[2:], _connector=Q.OR)), ranks)[:count])
+        if len(found) == count:
+            return found
+    return list(matches(securities, text)[:count])
+
+
+def _words(text: str) -> str:
+    words = " ".join("".join(filter(str.isprintable, word)) for word in text.split()).strip()
+    return words[: limits.MAX_SEARCH_LENGTH]
+
+
+def _symbol_ranks(words: str) -> list[Q]:
+    """The ways in which a symbol can match, best first. The last three take in the first two."""
     typed, spelled = words.upper(), _spellings_of(_readings(words))
     root, rest = symbology.split(typed)
     starts = [typed, *spelled, *([f"{root}.", f"{root}$"] if root and rest and rest in _SEPARATORS else [])]
     cqs = symbology.read_cqs(words)
-    ranks = [
+    return [
         Q(symbol__in=symbology.spellings(*cqs) if cqs else []),
         Q(symbol=typed),
         Q(symbol__in=spelled),
         Q(*(Q(symbol__startswith=start) for start in starts), _connector=Q.OR),
         Q(symbol__in=_spellings_of(_unmarked_readings(typed))),
-        Q(name__istartswith=words),
-        Q(name__icontains=f" {words}"),
-        matching(words, "symbol", "name"),
     ]
-    best_first = Case(*(When(rank, then=number) for number, rank in enumerate(ranks)))
-    return securities.filter(Q(*ranks[2:5], ranks[-1], _connector=Q.OR)).order_by(best_first, "symbol")
+
+
+def _ranked(securities: QuerySet[Security], ranks: list[Q]) -> QuerySet[Security]:
+    best_first = Case(*(When(rank, then=number) for number, rank in enumerate(ranks)), default=len(ranks))
+    return securities.order_by(best_first, "symbol")
 
 
 def with_suffix(securities: QuerySet[Security], root: str, suffix: str) -> str | None:

@@ -159,12 +159,13 @@ def _orders(actor: Actor, term: Term) -> Iterator[Hit]:
 
 def _securities(actor: Actor, term: Term) -> Iterator[Hit]:
     codes = term.codes("security")
-    spelled = symbols.matches(Security.objects.all(), term.words)[:_FETCHED]
+    spelled = symbols.best(Security.objects.all(), term.words, _FETCHED)
     # Stray spaces, and the word "security" before a symbol, are forgiven as for every other record.
     unspaced = _named(
         Security.objects.all(), term, code=Q(symbol__in=codes), code_prefix=Q(symbol__startswith=codes[-1])
     )
-    for security in dict.fromkeys([*spelled, *unspaced]):
+    is_symbol = any(each.symbol == term.words.upper() for each in spelled)  # so nothing needs forgiving
+    for security in spelled if is_symbol else dict.fromkeys([*spelled, *unspaced]):
         yield Hit(security.symbol, reverse("market:security", args=[security.symbol]), security.name)
 
 

@@ -19,7 +19,7 @@ from market.live.sse import Panel
 from market.models import EngineAlert, Order, Security
 from market.monitoring import health
 from market.projections import lag
-from market.symbols import matches
+from market.symbols import best, matches
 from market.transport import client, messages, shards
 from mtp.display import reviews
 
@@ -117,7 +117,10 @@ def _deadlines(read: Read) -> Context:
 
 
 def _symbols(read: Read, staff: bool, q: str, page: int, chosen: str) -> Context:
-    shown = Paginator(matches(selectors.current_securities(), q), SYMBOLS_PER_PAGE).get_page(page)
+    current = selectors.current_securities()
+    shown = Paginator(matches(current, q), SYMBOLS_PER_PAGE).get_page(page)
+    if q and shown.number == 1 and shown.has_next():  # a letter or two match most names, and ranking is slow
+        shown.object_list = best(current, q, SYMBOLS_PER_PAGE)
     symbols = [security.symbol for security in shown]
     days = prices.on_day(clock.today(), symbols)
     statuses: dict[str, Any] = {}

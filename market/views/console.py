@@ -23,7 +23,7 @@ from market import selectors
 from market.live import halts, panels, sse
 from market.models import Security
 from market.services import controls
-from market.symbols import matches, objection
+from market.symbols import best, objection
 from market.widgets import SecurityInput
 
 
@@ -79,7 +79,7 @@ def _security(symbol: str) -> Security:
 def _best_match(q: str) -> Security | None:
     """The security to show when none is named."""
     current = selectors.current_securities()
-    return matches(current, q).first() or current.first() or Security.objects.first()
+    return next(iter(best(current, q, 1)), None) or current.first() or Security.objects.first()
 
 
 def _view(request: HttpRequest, actor: Actor) -> tuple[dict[str, Any], list[sse.Panel]]:

@@ -22,6 +22,6 @@ def suggestions(request: HttpRequest, actor: Actor) -> JsonResponse:
     found = []
     if form.is_valid() and form.cleaned_data["q"]:
         among = selectors.admitted_securities() if form.cleaned_data["trading"] else Security.objects.all()
-        best = symbols.matches(among, form.cleaned_data["q"])
-        found = list(best.values("symbol", "name")[: MAX_SUGGESTIONS + 1])
+        best = symbols.best(among, form.cleaned_data["q"], MAX_SUGGESTIONS + 1)
+        found = [{"symbol": each.symbol, "name": each.name} for each in best]
     return JsonResponse({"securities": found[:MAX_SUGGESTIONS], "has_more": len(found) > MAX_SUGGESTIONS})
