@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from accounts import firms, onboarding
 from accounts.actors import Actor
 from accounts.models import ACCOUNT_SYMBOL, MAX_PHONE_LENGTH, PERMIT_NUMBER, PHONE, Firm
-from core import limits
+from core import limits, pasted
 from core.lists import ListForm
 from core.pickers import RecordField
 from core.tables.values import JOINERS
@@ -117,8 +117,9 @@ class PermitForm(forms.Form):
 
 def _read_line(line: str) -> tuple[list[str], str]:
     """The symbols on a line, and their description. A symbol is for good, so a doubtful line is refused."""
-    listed, *rest = re.split("[:\t]", line.strip(), maxsplit=1)
-    words, description = re.findall(r"[^\s,;]+", listed), " ".join("".join(rest).split())
+    listed, *rest = re.split("[:\t]", pasted.without_markers(line).strip(), maxsplit=1)
+    words = [pasted.unquoted(word) for word in re.findall(r"[^\s,;]+", listed)]
+    description = " ".join("".join(rest).split())
     if description and len(words) != 1:
         raise ValidationError("put one symbol before a description.")
     if listed != listed.upper() and re.search(r"[^\s,;]\s+[^\s,;]", listed):

@@ -15,6 +15,7 @@ from benchmarks import (
     groups,
     history,
     host,
+    loading,
     pages,
     quotas,
     scale,
@@ -37,6 +38,7 @@ PARTS = [
     "quotas",
     "pages",
     "securities",
+    "loading",
 ]
 AAPL_HOUR = Path(os.environ.get("CHX_MARKET_DATA", ""), "AAPL_2012-06-21_34200000_37800000_message_50.csv")
 
@@ -90,3 +92,5 @@ if "pages" in options.only:
     pages.run(options.rounds)
 if "securities" in options.only:
     securities.run(options.rounds)
+if "loading" in options.only:
+    loading.run(min(options.rounds, 3))

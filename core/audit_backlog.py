@@ -20,6 +20,7 @@ from core.models import AuditBacklog
 from core.tables import progress
 
 CHANGES_PER_BATCH = 500
+CHAINING = "Adding to the audit trail"
 # Longer than the time between the looks of a writer that has waited for one batch.
 SQLITE_PAUSE_SECONDS = 0.015
 # For this long after another connection has written, more writers are expected.
@@ -52,13 +53,30 @@ def chain(max_batches: int | None = None) -> None:
     """Moves the backlog into the trail, oldest first, and lets other writers in between the batches."""
     waiting = list(AuditBacklog.objects.order_by("pk").values_list("pk", flat=True)[:max_batches])
     turns = _SqliteTurns() if connection.vendor == "sqlite" else None
-    for done, pk in enumerate(waiting):
-        progress.report(
-            "Adding to the audit trail", done * CHANGES_PER_BATCH, len(waiting) * CHANGES_PER_BATCH
-        )
-        _chain_batch(pk)
+    for done, pk in enumerate(waiting, 1):
+        _chain_batch(pk, is_last=done == len(waiting))
+        progress.report(CHAINING, done * CHANGES_PER_BATCH, len(waiting) * CHANGES_PER_BATCH)
         if turns:
             turns.let_others_in()
+
+
+def _chain_batch(pk: int, *, is_last: bool) -> None:
+    with bulk.binary_cursor() as cursor:
+        cursor.execute(
+            "SELECT actor, user_id, acting_for, changes FROM core_auditbacklog WHERE id = %s", [pk]
+        )
+        batch = cursor.fetchone()
+    if batch is None:
+        return
+    ready = audit_batch.Batch(SimpleNamespace(name=batch[0], user_id=batch[1], firm_id=batch[2]), batch[3])
+    with transaction.atomic(), connection.cursor() as cursor:
+        if connection.vendor == "postgresql" and not is_last:
+            # A power cut would only put the batch back in the backlog. Any later commit makes it safe too.
+            cursor.execute("SET LOCAL synchronous_commit = off")
+        head = audit.lock()
+        cursor.execute("DELETE FROM core_auditbacklog WHERE id = %s", [pk])
+        if cursor.rowcount:  # or another process got there first
+            ready.append_to(head)
 
 
 class _SqliteTurns:
@@ -84,18 +102,6 @@ class _SqliteTurns:
             self._version, self._seen_at = version, time.monotonic()
         if time.monotonic() - self._seen_at < SQLITE_BUSY_SECONDS:
             time.sleep(SQLITE_PAUSE_SECONDS)
-
-
-def _chain_batch(pk: int) -> None:
-    batch = AuditBacklog.objects.filter(pk=pk).first()
-    if batch is None:
-        return
-    actor = SimpleNamespace(name=batch.actor, user_id=batch.user_id, firm_id=batch.acting_for)
-    ready = audit_batch.Batch(actor, batch.changes)
-    with transaction.atomic():
-        head = audit.lock()
-        if batch.delete()[0]:  # or another process got there first
-            ready.append_to(head)
 
 
 def sweep() -> None:

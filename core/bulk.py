@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from operator import attrgetter
 from typing import Any
 
@@ -9,6 +10,8 @@ from django.db import connections, models
 
 # From this many rows, PostgreSQL takes new ones by COPY, which opens the table's indexes only once.
 MIN_COPIED_ROWS = 20
+# SQLite takes this many new rows in one statement, for the same reason.
+SQLITE_GROUP_ROWS = 500
 
 
 @contextmanager
@@ -60,8 +63,10 @@ class RawInsert:
         quote = connection.ops.quote_name
         columns = ", ".join(quote(str(field.column)) for field in fields)
         marks = ", ".join(["%s"] * len(fields))
-        self._sql = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({marks})"
+        self._start = f"INSERT INTO {quote(model._meta.db_table)} ({columns})"
+        self._sql = f"{self._start} VALUES ({marks})"
         self._copy_sql = ""
+        self._is_grouped = connection.vendor == "sqlite" and not or_update and len(rows) >= SQLITE_GROUP_ROWS
         has_bytes = any(isinstance(field, models.BinaryField) for field in fields)
         if or_update:
             changes = ", ".join(f"{quote(name)} = excluded.{quote(name)}" for name in or_update)
@@ -75,12 +80,31 @@ class RawInsert:
             with binary_cursor() as cursor:
                 if len(self._rows) == 1:  # a pipeline costs two more trips
                     cursor.execute(self._sql, self._rows[0])
+                elif self._is_grouped:
+                    self._run_in_groups(cursor)
                 elif self._copy_sql and len(self._rows) >= MIN_COPIED_ROWS:
                     with cursor.copy(self._copy_sql) as copy:
                         for row in self._rows:
                             copy.write_row(row)
                 else:
                     cursor.executemany(self._sql, self._rows)
+
+    def _run_in_groups(self, cursor: Any) -> None:
+        """For SQLite, where passing the values is half the work. One that all rows share is passed once."""
+        shared, varying, picks = [], [], []
+        for place, column in enumerate(zip(*self._rows, strict=True)):
+            if place and column[0] == column[-1] and column.count(column[0]) == len(column):
+                shared.append(column[0])
+                picks.append("%s")
+            else:
+                varying.append(column)
+                picks.append(f"column{len(varying)}")
+        flat, width = list(chain.from_iterable(zip(*varying, strict=True))), len(varying)
+        row_marks = f"({', '.join(['%s'] * width)})"
+        for start in range(0, len(flat), SQLITE_GROUP_ROWS * width):
+            group = flat[start : start + SQLITE_GROUP_ROWS * width]
+            marks = ", ".join([row_marks] * (len(group) // width))
+            cursor.execute(f"{self._start} SELECT {', '.join(picks)} FROM (VALUES {marks})", shared + group)
 
 
 class Insert(RawInsert):

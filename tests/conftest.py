@@ -9,6 +9,7 @@ pytest_plugins = [
     "tests.audit_guard",
     "tests.browsing",
     "tests.databases",
+    "tests.loads",
     "tests.routing",
     "tests.scheduling",
 ]

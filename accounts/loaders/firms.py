@@ -30,15 +30,18 @@ FIRM = Column(
     "Firm",
     "The firm's name. Repeat it for each of its permits.",
     also=("Firm name", "Participant", "Name", *FIRM_TITLES[2:], "Broker-dealer", "Company", "Member"),
+    is_label=True,
 )
 PERMIT = Column(
     "Permit",
     "A trading permit's number.",
-    also=(*PERMIT_TITLES, "Permits", "Permit numbers", "Trading permits", "MPIDs", "Number"),
+    also=(*PERMIT_TITLES, "Permits", "Number"),
     is_code=True,
+    is_member=True,
 )
-SEVERAL_PERMITS = ("permits", "permitnumbers", "tradingpermits", "mpids")
-SUSPENDED = Column("Suspended", "Yes or a time, if the permit is.", required=False, also=("Suspended at",))
+SUSPENDED = Column(
+    "Suspended", "Yes or a time, if the permit is.", required=False, also=("Suspended at",), is_date=True
+)
 SUSPENDED_PERMITS = Column(
     "Suspended permits", "Those of the row's permits that are.", required=False, is_code=True
 )
@@ -98,7 +101,7 @@ def _split(text: str) -> list[str]:
 
 def _permit_numbers(plan: Plan, *, may_be_none: bool) -> list[Any]:
     """The permits of each row. A cell holds several only under a plural title, since “P 100” could be one."""
-    if plan.title_of(PERMIT) not in SEVERAL_PERMITS:
+    if not plan.title_of(PERMIT).endswith("s"):
         return [number and (number,) for number in plan.texts(PERMIT, _NUMBER_FIELD)]
     column = PERMIT._replace(required=not may_be_none)
     cells = plan.cells(PERMIT)

@@ -17,7 +17,7 @@ ACCOUNT = Column(
     "Account",
     f"Its symbol: {limits.ACCOUNT_SYMBOL_FORM}.",
     also=(
-        *("Account symbol", "Trading account", "Symbol", "Trading account symbol", "Account code"),
+        *("Symbol", "Account symbol", "Trading account", "Trading account symbol", "Account code"),
         *(
             "Account ID",
             "Account no",
@@ -31,8 +31,9 @@ ACCOUNT = Column(
         ),
     ),
     is_code=True,
+    is_member=True,
 )
-PERMIT = Column("Permit", firms.PERMIT.meaning, also=firms.PERMIT_TITLES, is_code=True)
+PERMIT = Column("Permit", firms.PERMIT.meaning, also=firms.PERMIT_TITLES, is_code=True, is_label=True)
 DESCRIPTION = Column(
     "Description",
     f"Up to {limits.MAX_DESCRIPTION_LENGTH} characters. An empty cell keeps the present one.",
@@ -47,7 +48,7 @@ HOLDER = Column(
     also=("Firm name", "Permit holder", "Member firm", "Participant firm"),
 )
 STATUS = Column("Status", "Open, suspended or closed.", required=False, also=("Account status",))
-CLOSED = Column("Closed", "Yes or a time, if it is.", required=False, also=("Closed at",))
+CLOSED = Column("Closed", "Yes or a time, if it is.", required=False, also=("Closed at",), is_date=True)
 CHX_ONLY = Column(
     "CHX Only by default",
     "Yes or no. If empty: no, or as it is.",

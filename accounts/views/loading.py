@@ -4,8 +4,9 @@ The file is kept for an hour under a token. Each later page plans it afresh, and
 """
 
 import secrets
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from django import forms
@@ -20,19 +21,17 @@ from django.views.decorators.http import require_POST
 from accounts import sign_in
 from accounts.access import page
 from accounts.actors import Actor
-from core import limits, lists, quotas
+from core import calendar, clock, limits, lists, quotas, wording
 from core.errors import NotFound
 from core.forms import errors_into, posted
-from core.tables import loading, shared_progress
-from core.tables.choices import NO_CHOICES, Choices
+from core.tables import asking, loading, shared_progress
+from core.tables.choices import Choices
+from core.tables.findings import UNUSED
 from core.tables.plan import Plan
 from core.tables.uploads import TableForm, template_if_asked
 
 KEPT_SECONDS = 3600
-ENDING = [
-    "They take no orders after the last trading day that has begun. Their records stay.",
-    "To list one again, clear its last trading day on its page.",
-]
+MAX_SYMBOLS_LENGTH = (limits.MAX_SYMBOL_LENGTH + 1) * limits.MAX_TABLE_ROWS
 
 
 class Upload(NamedTuple):
@@ -40,7 +39,8 @@ class Upload(NamedTuple):
     choices: Choices
 
 
-class Part(NamedTuple):
+@dataclass(frozen=True)
+class Part:
     """A list in the preview."""
 
     name: str
@@ -61,9 +61,7 @@ class EndingForm(forms.Form):
     )
     file = forms.CharField(max_length=32, widget=forms.HiddenInput)
     # Those that the page named, so that no other is ended if more have gone meanwhile.
-    confirmed = forms.CharField(
-        max_length=(limits.MAX_SYMBOL_LENGTH + 1) * limits.MAX_TABLE_ROWS, widget=forms.HiddenInput
-    )
+    confirmed = forms.CharField(max_length=MAX_SYMBOLS_LENGTH, widget=forms.HiddenInput)
 
 
 @page
@@ -71,24 +69,22 @@ def load(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
     loader = _loader(actor, kind)
     if template := template_if_asked(request, kind, loader.columns):
         return template
-    is_kept = "previewed" in request.POST or (request.method != "POST" and "file" in request.GET)
-    form, notes = TableForm(data={}) if is_kept else TableForm(**posted(request)), []
-    if is_kept:
-        form.errors.clear()
-    with errors_into(form), _watched(request, actor):
-        try:
-            if "previewed" in request.POST:
-                return _load(request, actor, kind, request.POST["previewed"])
-            if is_kept:
+    form, notes = TableForm(**posted(request)), list[str]()
+
+    def preview(data: bytes, choices: Choices) -> HttpResponse:
+        with _notes_into(notes):
+            return _first_preview(request, actor, kind, Upload(data, choices))
+
+    with _watched(request, actor):
+        if "previewed" in request.POST or (request.method != "POST" and "file" in request.GET):
+            form = TableForm(data={})
+            form.errors.clear()  # it lacks only the file, which is kept
+            with errors_into(form), _notes_into(notes):
+                if "previewed" in request.POST:
+                    return _load(request, actor, kind, request.POST["previewed"])
                 return _preview(request, kind, _plan(actor, kind, request.GET["file"]), request.GET["file"])
-            if form.is_valid():
-                upload, token = Upload(form.cleaned_data["file"], NO_CHOICES), secrets.token_hex(16)
-                plan = loading.preview(actor, kind, *upload)
-                cache.set(_key(actor, kind, token), upload, KEPT_SECONDS)
-                return _preview(request, kind, plan, token)
-        except loading.Refused as refusal:
-            notes = refusal.notes
-            raise
+        elif response := asking.handle(request, form, loader.all_columns, preview):
+            return response
     context = {
         "title": f"Load {kind}",
         "form": form,
@@ -100,14 +96,35 @@ def load(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
     return render(request, "accounts/load.html", context)
 
 
-def _preview(request: HttpRequest, kind: str, plan: Plan, token: str) -> HttpResponse:
+@contextmanager
+def _notes_into(notes: list[str]) -> Iterator[None]:
+    """Keeps the notes of a file that is refused, to show beside its faults."""
+    try:
+        yield
+    except loading.Refused as refusal:
+        notes += refusal.notes
+        raise
+
+
+def _first_preview(request: HttpRequest, actor: Actor, kind: str, upload: Upload) -> HttpResponse:
+    plan, token = loading.preview(actor, kind, *upload), secrets.token_hex(16)
+    cache.set(_key(actor, kind, token), upload, KEPT_SECONDS)
+    rematch = ""
+    if any(note.startswith(UNUSED) for note in plan.table.notes):  # it may be one of ours under another title
+        rematch = asking.matching_address(
+            request, upload.data, loading.LOADERS[kind].all_columns, upload.choices
+        )
+    return _preview(request, kind, plan, token, rematch)
+
+
+def _preview(request: HttpRequest, kind: str, plan: Plan, token: str, rematch: str = "") -> HttpResponse:
     """The start of each list, or with `?show=` a page of one."""
     found: dict[str, Sequence[Any]] = {
         "gone": plan.gone,
         "changed": [step for step in plan.steps if step.before],
         "new": [step for step in plan.steps if not step.before],
     }
-    context: dict[str, Any] = {"kind": kind, "plan": plan, "token": token}
+    context: dict[str, Any] = {"kind": kind, "plan": plan, "token": token, "rematch": rematch}
     if found.get(name := request.GET.get("show", "")):
         context["page"] = lists.page_of(request, found[name])
         context["parts"] = [Part(name, name.capitalize(), len(found[name]), context["page"])]
@@ -154,12 +171,21 @@ def end_gone(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
             return redirect(back)
     context: dict[str, Any] = {
         "title": f"End trading in {what}?",
-        "effects": ENDING,
+        "effects": _effects_of_ending(),
         "symbols": symbols,
         "notes": plan.doubts,
     }
     context |= {"form": form, "button": "End trading", "danger": True, "back": back}
     return render(request, "accounts/loading/end_gone.html", context)
+
+
+def _effects_of_ending() -> list[str]:
+    last_day = wording.long_day(calendar.start_of_last(1, calendar.last_day_begun(clock.now())))
+    return [
+        f"The last trading day will be {last_day}. No order is taken after it.",
+        "Orders, trades and reports stay on record.",
+        "To list a security again, clear its last trading day on its page.",
+    ]
 
 
 @page

@@ -21,7 +21,6 @@ from core.tables import progress, writing
 from core.tables import table as tables
 from core.tables.choices import NO_CHOICES, Choices, Undecided
 from core.tables.plan import CHECKING, Model, Plan, Step
-from core.tables.reading import Unreadable
 from core.tables.table import Column, Table
 
 log = logging.getLogger(__name__)
@@ -47,6 +46,8 @@ class Loader(NamedTuple):
     other_columns: Sequence[Column] = ()
     # For a kind whose plans find records gone. It takes the actor, `symbols` and `reason`.
     end_trading: Callable[..., object] | None = None
+    # Those that `plan` may ask: the name of each, its answers, and what it is about.
+    questions: Sequence[tuple[str, Collection[str], str]] = ()
 
     @property
     def all_columns(self) -> list[Column]:
@@ -68,18 +69,18 @@ LOADERS: Hook[Loader] = Hook()
 def preview(actor: Acting, kind: str, data: bytes, choices: Choices = NO_CHOICES) -> Plan:
     """What loading the file would do.
 
-    Raises ValidationError: `Undecided` while there are questions to answer, and then `Refused` for faults.
+    Raises ValidationError: `Unreadable`, `Undecided` while there are questions, or `Refused` for faults.
     """
     actor.require_operations()
     loader = LOADERS[kind]
-    return _plan(loader, _read(loader, data, choices), _stored(loader))
+    return _plan(loader, tables.read(data, loader.all_columns, choices), _stored(loader))
 
 
 def load(actor: Acting, kind: str, data: bytes, choices: Choices = NO_CHOICES) -> Plan:
     """Loads every row of the file, or none, and returns the plan that was carried out."""
     actor.require_operations()
     loader = LOADERS[kind]
-    table = _read(loader, data, choices)
+    table = tables.read(data, loader.all_columns, choices)
     for _ in range(MAX_ATTEMPTS):
         basis = _stored(loader)
         plan = _plan(loader, table, basis)
@@ -102,13 +103,6 @@ def end_gone(actor: Acting, kind: str, plan: Plan, symbols: Collection[str], rea
         end_trading(actor, symbols=symbols, reason=reason)
 
 
-def _read(loader: Loader, data: bytes, choices: Choices) -> Table:
-    try:
-        return tables.read(data, loader.all_columns, choices)
-    except Unreadable as error:
-        raise ValidationError({"file": str(error)}) from error
-
-
 def _stored(loader: Loader) -> Basis:
     return {
         model: list(model._default_manager.order_by("pk").values_list("pk", *columns))
@@ -123,7 +117,7 @@ def _plan(loader: Loader, table: Table, basis: Basis) -> Plan:
         names = ["id", *loader.uses[model]]
         stored[model] = [dict(zip(names, row)) for row in rows]  # noqa: B905  (a keyword makes zip much slower)
     own = replace(table, faults=list(table.faults), notes=list(table.notes), questions=list(table.questions))
-    plan = Plan(own, stored)
+    plan = Plan(own, loader.all_columns, stored)
     loader.plan(plan)
     if own.questions:
         raise Undecided(own.questions)

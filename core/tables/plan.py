@@ -16,6 +16,7 @@ from django.db import models
 
 from core import quotas, wording
 from core.tables import progress, values
+from core.tables.columns import Titles
 from core.tables.table import Column, Fault, Row, Table, plain, quoted
 
 MAX_EXAMPLES = 10
@@ -75,7 +76,7 @@ class Gone(NamedTuple):
 class Plan:
     """What loading a table would do. A loader fills it in, and nothing is saved until it has no fault."""
 
-    def __init__(self, table: Table, stored: Mapping[Model, list[Record]]) -> None:
+    def __init__(self, table: Table, columns: Sequence[Column], stored: Mapping[Model, list[Record]]) -> None:
         self.table = table
         self.stored = stored
         self.steps: list[Step] = []
@@ -86,6 +87,8 @@ class Plan:
         self._examples: dict[str, list[tuple[int, str]]] = {}
         self._left_out: set[int] = set()
         self._first: dict[str, tuple[int, object]] = {}
+        titles = Titles(columns)
+        self._matches = [(title, titles.match(title)) for title in table.titles]
         self._set_rows(table.rows)
 
     def _set_rows(self, rows: list[Row]) -> None:
@@ -97,10 +100,12 @@ class Plan:
     def title_of(self, column: Column) -> str:
         """The title under which the file has the column, as `plain` gives it. Empty if it has none."""
         chosen = self.table.choices.columns.get(column.title)
-        if chosen is not None:
-            return plain(chosen)
-        titles = set(map(plain, self.table.titles))
-        return next((title for title in map(plain, (column.title, *column.also)) if title in titles), "")
+        if chosen == "":
+            return ""
+        ranked = [
+            (match.rank, plain(title)) for title, match in self._matches if match and match.column == column
+        ]
+        return min(ranked)[1] if ranked else chosen or ""
 
     def cells(self, column: Column) -> list[str]:
         return list(map(itemgetter(column.title), self._values))
@@ -166,8 +171,9 @@ class Plan:
 
     def leave_unused(self, *columns: Column) -> None:
         """Says that columns which are read in other files mean nothing in this one."""
-        found = {self.title_of(column) for column in columns} - {""}
-        if unused := [quoted(title) for title in self.table.titles if plain(title) in found]:
+        found = [title for title, match in self._matches if match and match.column in columns]
+        found = found or [column.title for column in columns if self.title_of(column)]
+        if unused := list(map(quoted, found)):
             self.table.notes.append(f"Not used in a file of this kind: {', '.join(unused)}.")
 
     @property
@@ -198,7 +204,7 @@ class Plan:
         for (new, model), count in counts.items():
             noun = model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural
             parts.append(f"{count:,} {noun} {'added' if new else 'changed'}")
-        if same := len(self._numbers) - len(self._left_out.union([step.row for step in self.steps])):
+        if same := len(set(self._numbers).difference(self._left_out, [step.row for step in self.steps])):
             parts.append(f"{wording.counted(same, 'row')} already so")
         if self.gone:
             parts.append(f"{len(self.gone):,} gone from the file")

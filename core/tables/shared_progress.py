@@ -38,8 +38,10 @@ def shared_as(name: str) -> Iterator[None]:
 
 def latest(name: str) -> Progress | None:
     """None if there is no such work, or it is in another process and Redis is down."""
-    if progress := _latest.get(name):
-        return progress
+    return _latest.get(name) or _copy_of(name)
+
+
+def _copy_of(name: str) -> Progress | None:
     with suppress(redis.RedisError):
         if isinstance(copy := redis_client(settings.REDIS_URL).get(_key(name)), bytes):
             return Progress(*json.loads(copy))

@@ -60,7 +60,7 @@ def yes_or_no(text: str) -> bool:
 
 def shares(text: str) -> int:
     """A number of shares, such as 100, 1,000 or 100 shares."""
-    if found := _SHARES.fullmatch(text[:40]):
+    if found := _SHARES.fullmatch(text):
         return int(re.sub(r"\D", "", found[1]))
     if re.fullmatch(r"\d+\.\d{3}", text):
         raise ValidationError("The full stop could mark thousands or decimals. Give digits alone.")

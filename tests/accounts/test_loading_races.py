@@ -192,7 +192,7 @@ def test_a_large_load_lets_others_in_between_its_audit_rows(cast, held_load, mon
 
 
 def test_the_worker_chains_the_audit_rows_of_a_load_whose_process_failed(cast, monkeypatch):
-    def fail(pk):
+    def fail(pk, is_last):
         raise OperationalError
 
     monkeypatch.setattr(audit_backlog, "CHANGES_PER_BATCH", 2)

@@ -9,7 +9,7 @@ from market.models import Order
 AWKWARD = "a\tb\n\\N\\.\r\"é'"
 
 
-@pytest.mark.parametrize("count", [1, 2, bulk.MIN_COPIED_ROWS])
+@pytest.mark.parametrize("count", [1, 2, bulk.MIN_COPIED_ROWS, bulk.SQLITE_GROUP_ROWS + 1])
 def test_values_are_stored_as_given_and_a_repeated_key_is_refused(cast, count):
     given = {"client_order_id": AWKWARD, "terms": {AWKWARD: [None]}, "at": clock.now(), "price": None}
     given |= {"reason": "", "status": Order.Status.FILLED, "chx_only_by_default": True}

@@ -12,12 +12,12 @@ from accounts.actors import SYSTEM
 from core import limits
 from core.errors import Conflict
 from core.tables import loading, progress_bar, table
-from core.tables.choices import NO_CHOICES
+from core.tables.options import add_options, choices_in, explained
 from core.tables.plan import Plan
 
 
 class Command(BaseCommand):
-    help = "Loads firms, accounts or securities from a CSV or .xlsx file: every row, or none."
+    help = "Loads firms, accounts or securities from a CSV file or a workbook: every row, or none."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("kind", choices=list(loading.LOADERS))
@@ -31,6 +31,7 @@ class Command(BaseCommand):
             metavar="SYMBOL",
             help="after loading a symbol directory, end trading in what is gone from it: all, or these",
         )
+        add_options(parser, [each for loader in loading.LOADERS.values() for each in loader.questions])
 
     def handle(self, *, kind: str, file: Path, preview: bool, template: bool, **options: Any) -> None:
         named = options["end_gone"]
@@ -44,7 +45,7 @@ class Command(BaseCommand):
         except OSError as error:
             raise CommandError(f"Cannot use {file}: {error.strerror}.") from error
         call_command("migrate", verbosity=0)
-        choices = NO_CHOICES
+        choices = choices_in(options)
         try:
             with (
                 progress_bar.shown_on(options.get("stderr") or sys.stderr)
@@ -57,7 +58,7 @@ class Command(BaseCommand):
             ending = [] if named is None or not preview else _to_end(plan, named)
         except ValidationError as error:
             self._write_notes(error.notes if isinstance(error, loading.Refused) else [])
-            raise CommandError("\n".join(["Nothing was loaded.", *error.messages])) from error
+            raise CommandError("\n".join(["Nothing was loaded.", *explained(error)])) from error
         except Conflict as error:
             raise CommandError(str(error)) from error
         self._report(plan, preview=preview)

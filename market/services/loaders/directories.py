@@ -5,8 +5,8 @@ Each security remembers the directory that last listed it, and only that directo
 
 from collections.abc import Collection
 
-from core import wording
-from core.tables.plan import Gone, Plan
+from core.tables.findings import EMPTY, SKIP
+from core.tables.plan import Gone, Plan, Record
 from core.tables.table import Column, Table, plain, quoted
 from market.models import Security
 
@@ -59,31 +59,33 @@ def of_each_row(plan: Plan, covered: tuple[str, ...]) -> list[str]:
 
 def find_gone(plan: Plan, covered: tuple[str, ...], mentioned: Collection[str]) -> None:
     """Lists what has left the directories, and warns if the file looks incomplete."""
-    trading = [each for each in plan.stored[Security] if each["last_trading_day"] is None]
-    if not covered:
-        if count := sum(each["symbol"] not in mentioned for each in trading):
-            plan.table.notes.append(
-                f"The file does not mention {count:,} of the securities here. "
-                "It is not a symbol directory, so none of them counts as gone."
-            )
-        return
-    names = " and ".join(f"{name}.txt" for name in covered)
-    plan.table.notes.append(f"The file is read as the whole of {names}.")
-    listed = [each for each in trading if each["directory"] in covered]
-    plan.gone = sorted(
-        Gone(each["symbol"], each["name"]) for each in listed if each["symbol"] not in mentioned
-    )
-    if not _has_footer(plan.table):
+    if covered and not _has_footer(plan.table):
         plan.doubts.append(
             "The file lacks a directory's last line, “File Creation Time”, so it may have been cut short. "
             "Check its last row, or fetch it again."
         )
+    if plan.table.faults:  # a row with a fault could count as gone
+        return
+    trading = [each for each in plan.stored[Security] if each["last_trading_day"] is None]
+    if covered:
+        _compare(plan, covered, [each for each in trading if each["directory"] in covered], mentioned)
+    elif count := sum(each["symbol"] not in mentioned for each in trading):
+        plan.table.notes.append(
+            f"The file does not mention {count:,} of the securities that trade here. "
+            "It is not a symbol directory, so none of them counts as gone."
+        )
+
+
+def _compare(plan: Plan, covered: tuple[str, ...], listed: list[Record], mentioned: Collection[str]) -> None:
+    names = " and ".join(f"{name}.txt" for name in covered)
+    plan.table.notes.append(f"The file is read as the whole of {names}.")
+    plan.gone = sorted(
+        Gone(each["symbol"], each["name"]) for each in listed if each["symbol"] not in mentioned
+    )
     if len(plan.gone) >= MIN_UNUSUAL_COUNT and len(plan.gone) > MAX_USUAL_LOSS * len(listed):
         plan.doubts.append(
             f"{len(plan.gone):,} of the {len(listed):,} securities from {names} are gone, far more than on a "
             "usual day. Check that the file is whole, and today's."
         )
-    if plan.gone and "skip" in plan.table.choices.answers.values():
-        plan.doubts.append(
-            f"Rows that you chose to skip may be among the {wording.counted(len(plan.gone), 'symbol')} gone."
-        )
+    if plan.gone and not {SKIP, EMPTY}.isdisjoint(plan.table.choices.answers.values()):
+        plan.doubts.append("Rows that you chose to leave out count as gone, though the file has them.")

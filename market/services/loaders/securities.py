@@ -61,8 +61,10 @@ LISTED = Column(
     required=False,
     also=("Listed here",),
 )
-FIRST_DAY = Column("First trading day", "Such as 2013-11-29. If empty: at once, or as it is.", required=False)
-LAST_DAY = Column("Last trading day", "Only for a security that is new here.", required=False)
+FIRST_DAY = Column(
+    "First trading day", "Such as 2013-11-29. If empty: at once, or as it is.", required=False, is_date=True
+)
+LAST_DAY = Column("Last trading day", "Only for a security that is new here.", required=False, is_date=True)
 TEST_ISSUE = Column("Test issue", "Yes leaves the row out.", required=False)
 FIELDS = ("symbol", "name", "round_lot", "listed", "first_trading_day", "last_trading_day", "directory")
 
@@ -96,8 +98,7 @@ def _plan(plan: Plan) -> None:
         new_rows[symbol] = row
         plan.steps.append(Step(row, Security, symbol, None, security))
     spelling.warn_of_other_spellings(plan, stored, new_rows)
-    if not plan.table.faults:  # or a row with a fault could count as gone
-        directories.find_gone(plan, covered, test_issues.union(filter(None, symbols)))
+    directories.find_gone(plan, covered, test_issues.union(filter(None, symbols)))
 
 
 def _leave_out_test_issues(plan: Plan) -> set[str]:
@@ -161,5 +162,6 @@ SECURITIES = Loader(
     lambda: outbox.put(push.SECURITIES_CHANGED),
     other_columns=[FIRST_DAY, LAST_DAY, TEST_ISSUE, directories.DIRECTORY, directories.LISTING_EXCHANGE],
     end_trading=end_trading,
+    questions=[(spelling.MIXED_CASE, spelling.MIXED_CASE_OPTIONS, "symbols such as BCpC")],
 )
 reference_lock.guard(*SECURITIES.uses)
