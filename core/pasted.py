@@ -27,5 +27,5 @@ def unquoted(word: str) -> str:
 def words(text: str) -> list[str]:
     if text.isascii() and text.isalnum():
         return [text]
-    found = _SEPARATORS.split(without_markers(text))
-    return [word for word in found if word.strip("-*\u2013\u2014")]
+    # A dash between two words stays, and is refused: it may mean a range.
+    return [word for word in _SEPARATORS.split(without_markers(text)) if word]

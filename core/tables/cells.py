@@ -13,6 +13,7 @@ from core import limits
 MAX_UNPACKED_BYTES = 64 * 1024 * 1024
 MAX_COLUMNS = 100
 MAX_SHEETS = 20
+MAX_SHEETS_WITH_HIDDEN = 100
 # Rows with something in them that may stand above the header.
 MAX_TITLE_ROWS = 50
 MAX_CELL_LENGTH = 131_072

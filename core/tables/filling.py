@@ -65,10 +65,10 @@ def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) ->
 
 
 def _note_heading(record: Record, findings: Findings, label: str) -> None:
-    findings.note(found.HEADING, record.number, record.place, record.cells[label].text)
+    findings.note_record(found.HEADING, record, record.cells[label].text)
     for title, cell in record.cells.items():
         if title != label:
-            findings.note(found.IN_HEADING, record.number, record.place, cell.text)
+            findings.note_record(found.IN_HEADING, record, cell.text)
 
 
 def _with_dittos_filled(

@@ -3,8 +3,9 @@
 A finding is a note, or a doubt, which stops the load until the owner has answered.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from core.tables.choices import Question
 from core.tables.places import Places
@@ -39,7 +40,7 @@ STRUCK = Doubt(
     "rows with text that is struck through",
     "Struck through, wholly or in part: {}.",
     {
-        SKIP: "Leave them out",
+        SKIP: "Leave them out whole",
         EMPTY: "Leave out only the struck text, and read the rest",
         TAKE: "Read them like the others",
     },
@@ -83,22 +84,37 @@ DITTO = "Ditto marks were read as the value above them: {}."
 NUMBER = "A symbol or a permit is stored as a number in {}. Check that no leading zero was lost."
 
 
+class Entry(Protocol):
+    """A row of the file, or one of several entries side by side in it."""
+
+    number: int
+    place: int | None  # None if it has the row to itself
+    text: str
+
+
 class Findings:
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._notes: dict[str, Places] = {}
-        self._doubts: dict[str, Places] = {}
+        self._notes: dict[str, Places] = defaultdict(Places)
+        self._doubts: dict[str, Places] = defaultdict(Places)
 
     def note(self, wording: str, number: int, place: int | None = None, text: str = "") -> None:
-        if wording not in self._notes:
-            self._notes[wording] = Places()
+        """Enters a row, or with `place` one cell."""
         self._notes[wording].add(number, place, text)
 
-    def doubt(self, doubt: Doubt, number: int, place: int | None = None, text: str = "") -> str | None:
-        """Enters a doubtful row or cell, and gives the owner's answer if there is one."""
-        if doubt.name not in self._doubts:
-            self._doubts[doubt.name] = Places()
+    def note_record(self, wording: str, record: Entry, text: str = "") -> None:
+        self._notes[wording].add_part(record.number, record.place, text or record.text)
+
+    def doubt(self, doubt: Doubt, number: int, place: int, text: str) -> str | None:
+        """Enters a doubtful cell, and gives the owner's answer if there is one."""
         self._doubts[doubt.name].add(number, place, text)
+        return self._answer_to(doubt)
+
+    def doubt_record(self, doubt: Doubt, record: Entry, text: str = "") -> str | None:
+        self._doubts[doubt.name].add_part(record.number, record.place, text or record.text)
+        return self._answer_to(doubt)
+
+    def _answer_to(self, doubt: Doubt) -> str | None:
         answer = self._table.choices.answers.get(doubt.name)
         return answer if answer in doubt.options else None
 

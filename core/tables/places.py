@@ -37,6 +37,7 @@ class Places:
         self._rows: set[int] = set()
         self._cells: dict[tuple[int, int], None] = {}
         self._more_cells = 0
+        self._shared: set[int] = set()
         self._texts: dict[str, None] = {}
 
     def add(self, number: int, place: int | None = None, text: str = "") -> None:
@@ -50,6 +51,12 @@ class Places:
         if text and len(self._texts) <= MAX_QUOTED:
             self._texts[quoted(text)] = None
 
+    def add_part(self, number: int, place: int | None, text: str) -> None:
+        """Adds a row, or with `place` one of several entries that stand side by side in it."""
+        self.add(number, place, text)
+        if place is not None:
+            self._shared.add(number)
+
     def __len__(self) -> int:
         return len(self._rows) + len(self._cells) + self._more_cells
 
@@ -59,6 +66,7 @@ class Places:
         if self._cells:
             names = [f"{letter(place)}{number}" for number, place in sorted(self._cells)]
             names += [f"{self._more_cells:,} more"] * bool(self._more_cells)
-            parts.append(f"cell{'s' * (len(names) > 1)} {listed(names)}")
+            cells = f"cell{'s' * (len(names) > 1)} {listed(names)}"
+            parts.append(f"the part of {rows_named(self._shared)} at {cells}" if self._shared else cells)
         texts = [*list(self._texts)[:MAX_QUOTED], *["…"] * (len(self._texts) > MAX_QUOTED)]
         return ", and ".join(parts) + (f" ({', '.join(texts)})" if texts else "")

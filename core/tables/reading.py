@@ -7,6 +7,7 @@ from core import limits
 from core.tables.cells import (
     MAX_COLUMNS,
     MAX_SHEETS,
+    MAX_SHEETS_WITH_HIDDEN,
     MAX_UNPACKED_BYTES,
     Cell,
     Line,
@@ -49,7 +50,7 @@ def sheets(data: bytes) -> list[Sheet]:
         return text.sheets(data)
     with _if_damaged(archive.DAMAGED if data.startswith(_ZIP) else _OLD_AND_DAMAGED):
         found = _zipped_sheets(data) if data.startswith(_ZIP) else xls.sheets(data)
-    if sum(not sheet.is_hidden for sheet in found) > MAX_SHEETS:
+    if sum(not sheet.is_hidden for sheet in found) > MAX_SHEETS or len(found) > MAX_SHEETS_WITH_HIDDEN:
         raise Unreadable(
             f"The workbook has more than {MAX_SHEETS} sheets. Copy the one to load into a new one."
         )

@@ -8,13 +8,23 @@ from enum import Enum, auto
 from core import limits
 from core.tables import findings as found
 from core.tables import remarks
-from core.tables.cells import MAX_TITLE_ROWS, TOO_MANY_ROWS, Cell, Line, Unreadable, letter, quoted
+from core.tables.cells import (
+    MAX_COLUMNS,
+    MAX_TITLE_ROWS,
+    TOO_MANY_ROWS,
+    Cell,
+    Line,
+    Unreadable,
+    letter,
+    quoted,
+)
 from core.tables.columns import Titles
 from core.tables.findings import Findings
 from core.tables.layout import Block, Layout, TwoColumns, layout_of
 from core.tables.places import listed
 from core.tables.rows import Fault, Table
 
+MAX_BLOCKS = 5_000
 TOO_MANY_VALUES = "It has more values than the header. Put quotation marks around one that holds a separator."
 
 
@@ -63,7 +73,7 @@ class Cutter:
         self._label = titles.label.title if titles.label else ""
         self._codes = [column.title for column in titles.required if column.is_code]
         self._labels_seen: set[str] = set()
-        self._rows = self._lines = 0
+        self._rows = 0
         self._has_remark = False
         self._unused: dict[str, None] = {}
 
@@ -73,21 +83,24 @@ class Cutter:
         section = self._open(layout, runs)
         known = self._titles.lower_case | {cell.text.lower() for cell in layout.header.cells.values()}
         above = None
-        for line in lines:
-            if line.number != layout.header.number:
-                has_title = not known.isdisjoint([cell.text.lower() for cell in line.cells.values()])
-                if not has_title:
-                    self._cut(line, section)
-                elif _texts(line) == _texts(section.layout.header) and not section.layout.blocks[0].heading:
-                    self._findings.note(found.TITLES, line.number)
-                    for run in section.runs:
-                        run.append(Record(line.number, {}, "", kind=Kind.TITLES, is_left_out=True))
-                elif later := self._header_in(line, above):
-                    self._findings.note(found.TITLES, line.number)
-                    section = self._open(later, runs)
-                else:
-                    self._cut(line, section)
+        for count, line in enumerate(lines):
+            if known.isdisjoint([cell.text.lower() for cell in line.cells.values()]):
+                self._cut(line, section)
+            elif _texts(line) == _texts(section.layout.header) and not section.layout.blocks[0].heading:
+                self._findings.note(found.TITLES, line.number)
+                for run in section.runs:
+                    run.append(Record(line.number, {}, "", kind=Kind.TITLES, is_left_out=True))
+            elif later := self._header_in(line, above):
+                self._findings.note(found.TITLES, line.number)
+                section = self._open(later, runs)
+            else:
+                self._cut(line, section)
             above = line
+            # The exact count comes later. These stop a long file early.
+            if self._rows > self._max_rows + MAX_TITLE_ROWS:
+                raise Unreadable(self._too_many)
+            if count > 2 * limits.MAX_TABLE_ROWS:
+                raise Unreadable(TOO_MANY_ROWS)
         if self._unused:
             self._table.notes.append(f"{found.UNUSED}{listed(list(self._unused))}.")
         return runs
@@ -102,10 +115,10 @@ class Cutter:
     def _open(self, layout: Layout, runs: list[list[Record]]) -> _Section:
         section = _Section(layout, [[] for _ in layout.blocks], layout.unused)
         runs += section.runs
-        self._table.notes += [note for note in layout.notes if note not in self._table.notes][:5]
+        if len(runs) > MAX_BLOCKS or len(self._unused) > 3 * MAX_COLUMNS:
+            raise Unreadable("The file has too many headers. Load one table at a time.")
+        self._table.notes += layout.notes if len(self._table.notes) < MAX_COLUMNS else []
         for place, title in section.unused.items():
-            if len(self._unused) >= 300:
-                raise Unreadable("The file has too many headers. Load one table at a time.")
             self._unused[f"{letter(place)} {quoted(title)}"] = None
         for block, run in zip(layout.blocks, section.runs, strict=True):
             if block.heading:
@@ -122,12 +135,6 @@ class Cutter:
                 cells = {place: cell for place, cell in cells.items() if place in block.span}
             if cells:
                 run += self._records(line, cells, block, section, is_first=len(run) == 1)
-        self._lines += 1
-        # The exact count comes later. This one stops a long file early.
-        if self._rows > self._max_rows + MAX_TITLE_ROWS:
-            raise Unreadable(self._too_many)
-        if self._lines > 2 * limits.MAX_TABLE_ROWS:
-            raise Unreadable(TOO_MANY_ROWS)
 
     def _records(
         self, line: Line, cells: dict[int, Cell], block: Block, section: _Section, *, is_first: bool
@@ -214,7 +221,7 @@ class Cutter:
                 return Kind.MARKED if self._is_whole(used) else Kind.REMARK
         if self._label and self._take_heading(record, is_lone=len(cells) == 1):
             return Kind.HEADING
-        if len(cells) > 1 or not used or not text:
+        if len(cells) > 1 or not used or not text or len(self._titles.required) == 1:
             return Kind.ROW
         if self._has_remark and remarks.is_signing(text):
             return Kind.REMARK
@@ -234,7 +241,7 @@ class Cutter:
 
     def _is_total(self, record: Record, cells: dict[int, Cell]) -> bool:
         """Whether it is a word for a total, and figures."""
-        if not remarks.MAY_BE_TOTAL.search(" ".join([cell.text for cell in cells.values()])):
+        if not remarks.may_be_total(" ".join([cell.text for cell in cells.values()])):
             return False
         words = [cell.text for cell in cells.values() if not remarks.is_figure(cell.text)]
         if len(words) == 1 and (

@@ -19,8 +19,6 @@ _SUBTOTAL = re.compile(
     r"(?:sub[ -]?)?(?:total|count):? (?:for |of )?(.+?):?|(.+?)(?: -)? (?:sub[ -]?)?(?:total|count|sum):?",
     re.IGNORECASE,
 )
-# Every wording of a total has one of these, and few rows do.
-MAY_BE_TOTAL = re.compile("total|sum|count|(?:number|no|#).? of", re.IGNORECASE)
 _FOOTER = re.compile(
     r"file creation time\b|(?:notes?|n\.?b\.?|sources?|comments?|date|signature|signed"
     r"|disclaimer|legend|key) ?:"
@@ -46,6 +44,12 @@ _ERROR = re.compile(r"#N/[ABD]\b.*|#NV|#[¡¿]?[^\W\d][\w/]{1,15}[!?]|#GETTING_D
 
 def is_figure(text: str) -> bool:
     return bool(_FIGURE.fullmatch(text))
+
+
+def may_be_total(text: str) -> bool:
+    """A quick test, which few rows pass and every total does."""
+    text = text.lower()
+    return "total" in text or "sum" in text or "count" in text or " of" in text
 
 
 def is_total(text: str) -> bool:

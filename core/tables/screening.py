@@ -21,7 +21,7 @@ def screen(run: list[Record], table: Table, findings: Findings, titles: Titles) 
         elif record.kind is Kind.TOTAL:
             _screen_total(record, findings, titles, listed, is_last=index > last_row)
         elif record.kind is Kind.MARKED:
-            record.is_left_out = _doubt(record, findings, found.REMARKS) != found.TAKE
+            record.is_left_out = findings.doubt_record(found.REMARKS, record) != found.TAKE
         elif record.kind is not Kind.ROW and not record.is_left_out:
             _screen_heading(run, index, findings, titles, is_last=index > last_row)
         if not record.is_left_out:
@@ -33,11 +33,7 @@ def screen(run: list[Record], table: Table, findings: Findings, titles: Titles) 
 
 def _leave_out(record: Record, findings: Findings, wording: str) -> None:
     record.is_left_out = True
-    findings.note(wording, record.number, record.place, record.text)
-
-
-def _doubt(record: Record, findings: Findings, doubt: found.Doubt) -> str | None:
-    return findings.doubt(doubt, record.number, record.place, record.text)
+    findings.note_record(wording, record)
 
 
 def _screen_total(record: Record, findings: Findings, titles: Titles, listed: int, *, is_last: bool) -> None:
@@ -60,7 +56,7 @@ def _screen_total(record: Record, findings: Findings, titles: Titles, listed: in
     if is_certain:
         _leave_out(record, findings, found.TOTAL)
     else:
-        record.is_left_out = _doubt(record, findings, found.TOTALS) != found.TAKE
+        record.is_left_out = findings.doubt_record(found.TOTALS, record) != found.TAKE
         record.kind = Kind.TOTAL if record.is_left_out else Kind.ROW
 
 
@@ -86,7 +82,7 @@ def _screen_heading(
     ):
         _leave_out(record, findings, found.REMARK)
     elif not (label in record.cells and label in (each.title for each in titles.required if each.is_code)):
-        record.is_left_out = _doubt(record, findings, found.REMARKS) != found.TAKE
+        record.is_left_out = findings.doubt_record(found.REMARKS, record) != found.TAKE
 
 
 def _screen_cells(record: Record, findings: Findings, titles: Titles) -> None:
@@ -98,16 +94,16 @@ def _screen_cells(record: Record, findings: Findings, titles: Titles) -> None:
         return
     before = set(cells)
     if any(cell.hidden in ("row", "cell") for cell in cells.values()):
-        record.is_left_out = _doubt(record, findings, found.HIDDEN) == found.SKIP
+        record.is_left_out = findings.doubt_record(found.HIDDEN, record) == found.SKIP
     in_hidden_columns = [title for title, cell in cells.items() if cell.hidden == "column"]
     if in_hidden_columns and not record.is_left_out:
         text = cells[in_hidden_columns[0]].text
-        if findings.doubt(found.HIDDEN_COLUMNS, record.number, record.place, text) == found.EMPTY:
+        if findings.doubt_record(found.HIDDEN_COLUMNS, record, text) == found.EMPTY:
             cells = {title: cell for title, cell in cells.items() if cell.hidden != "column"}
     if not record.is_left_out and (
         record.has_struck or any(cell.unstruck is not None for cell in cells.values())
     ):
-        answer = _doubt(record, findings, found.STRUCK)
+        answer = findings.doubt_record(found.STRUCK, record)
         record.is_left_out = answer == found.SKIP
         if answer == found.EMPTY:
             cells = {
@@ -116,7 +112,7 @@ def _screen_cells(record: Record, findings: Findings, titles: Titles) -> None:
                 if cell.unstruck != ""
             }
     if not record.is_left_out and any(cell.is_unsaved for cell in cells.values()):
-        record.is_left_out = _doubt(record, findings, found.UNSAVED) != found.EMPTY
+        record.is_left_out = findings.doubt_record(found.UNSAVED, record) != found.EMPTY
         cells = {title: cell for title, cell in cells.items() if not cell.is_unsaved}
     gone = [column for column in titles.columns if column.title in before - cells.keys()]
     record.lost_label = any(column.is_label for column in gone)

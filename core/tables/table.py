@@ -48,8 +48,8 @@ def read(
         filling.fill(run, table, findings, titles)
     if len(table.rows) + len(table.faults) > max_rows:
         raise Unreadable(too_many)
-    table.notes[:0] = where.sheet.notes
     findings.close()
+    table.notes[:0] = where.sheet.notes
     if table.questions:
         raise Undecided(table.questions)
     if not table.rows and not table.faults:

@@ -42,7 +42,7 @@ class Entry:
 
     @property
     def text(self) -> str:
-        return " ".join([*self.own, self.typed])
+        return "\n".join([*self.own, self.typed])
 
     @property
     def symbols(self) -> list[str]:

@@ -48,7 +48,7 @@ def is_export(table: Table) -> bool:
 def settle(
     table: Table, groups: Sequence[Listed], own_ids: Collection[int], firm_id: int | None
 ) -> list[Listed]:
-    """Gives each existing group its number. Returns the groups, less those that the file leaves as they are."""
+    """Gives each existing group its number. Returns the groups, less those that stay as they are."""
     has_column = plain(EXISTING.title) in map(plain, table.titles) or table.choices.columns.get(
         EXISTING.title
     )

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from accounts import invitations, onboarding, sweeps
 from accounts.forms import AccountsForm
+from accounts.forms import AccountsForm
 from accounts.models import Firm, FirmDraft, Invitation, Permit, TradingAccount
 from core import audit
 from core.errors import Conflict, Forbidden
@@ -107,6 +108,12 @@ def test_a_symbol_that_was_taken_meanwhile_leads_back_to_its_question(cast):
     assert "KAP2 is already an account of Other" in page.text
     assert "kap1: Market making" in page.text
     assert web.post(f"{base}accounts/", {"accounts": "KAP1"}).url == f"{base}check/"
+
+
+def test_accounts_may_be_pasted_from_a_document(cast):
+    form = AccountsForm({"accounts": "•\t“KAP1”: Market making\n2. \u200eKAP2\u200f, \u2018KAP3\u2019"})
+    assert form.is_valid()
+    assert form.cleaned_data["accounts"] == {"KAP1": "Market making", "KAP2": "", "KAP3": ""}
 
 
 def test_answers_that_changed_in_another_window_are_checked_again(cast):

@@ -3,10 +3,8 @@
 import re
 import zipfile
 from collections.abc import Iterator
-from itertools import islice
 from xml.etree.ElementTree import Element
 
-from core import limits
 from core.tables import cells
 from core.tables.cells import Cell, Line, Sheet, Unreadable
 from core.tables.formats import archive, looks
@@ -16,6 +14,7 @@ from core.tables.formats.ods_styles import Styles
 
 MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 _ROOT, _BODY, _TABLE = (archive.opening(name) for name in ("document-content", "body", "table"))
+_VALUE = re.compile(b":value-type=")
 _NUMBERS = ("float", "percentage", "currency")
 
 
@@ -32,14 +31,16 @@ def sheets(package: zipfile.ZipFile) -> list[Sheet]:
     start, end = xml[: xml.index(b">", root.end()) + 1], b"</%b>" % root[1]
     named = [package.read("styles.xml")] if "styles.xml" in package.NameToInfo else []
     styles = Styles([archive.tree(each) for each in (*named, xml[: body.start()] + end)])
-    found = []
-    for table in islice(_TABLE.finditer(xml, body.end()), archive.MAX_MEMBERS):
+    found, at = [], body.end()
+    while (table := _TABLE.search(xml, at)) and len(found) <= cells.MAX_SHEETS_WITH_HIDDEN:
+        at = table.end()
         tag = re.compile(rb"""(?:[^>"']|"[^"]*"|'[^']*'){0,5000}>""").match(xml, table.start())
         if not tag or tag[0].endswith(b"/>"):
             continue
         closing = b"</%b>" % table[1]
         about = attributes(archive.tree(start + tag[0] + closing + end)[0])
-        rows = memoryview(xml)[table.start() : xml.index(closing, table.end()) + len(closing)]
+        at = xml.index(closing, at) + len(closing)
+        rows = memoryview(xml)[table.start() : at]
         notes: list[str] = []
         lines = _Reader(styles, notes).lines([start, rows, end])
         found.append(
@@ -60,8 +61,7 @@ class _Reader:
 
     def lines(self, pieces: list[bytes | memoryview]) -> Iterator[Line]:
         xml, number, boxes = b"".join(pieces), 1, ""
-        if xml.count(b"</text:p></table:table-cell></table:table-row>") > limits.MAX_TABLE_ROWS * 2:
-            raise Unreadable(cells.TOO_MANY_ROWS)
+        archive.refuse_if_long(xml, _VALUE)
         for element in archive.streamed(
             xml, "table-row", "table-column", "text-box", "custom-shape", "condition"
         ):

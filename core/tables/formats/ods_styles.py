@@ -33,8 +33,10 @@ class Styles:
 
     def strikes(self, name: str | None) -> bool | None:
         """None if the style does not say."""
-        line = self._properties(name).get("text-line-through-style")
-        return None if line is None else line != "none"
+        said = self._properties(name)
+        # For part of a cell's text, LibreOffice may give the line's type and not its style.
+        lines = [said[key] for key in ("text-line-through-style", "text-line-through-type") if key in said]
+        return "none" not in lines if lines else None
 
     def look(self, name: str | None) -> Look:
         said = self._properties(name)

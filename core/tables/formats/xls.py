@@ -1,6 +1,7 @@
 """Workbooks of Excel 97 to 2003, through xlrd. The format holds at most 65,536 rows."""
 
 import io
+import struct
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -8,10 +9,14 @@ from typing import Any
 from core.tables import cells
 from core.tables.cells import Cell, Line, Sheet, Unreadable
 from core.tables.formats import looks
+from core.tables.formats.archive import TOO_INTRICATE
 from core.tables.formats.looks import Look, Run
 
 TWIPS_PER_POINT = 20
 WIDTH_UNITS_PER_CHARACTER = 256
+MAX_PADDED_CELLS = 7_000_000
+# The kinds of record that start with a cell's row and column.
+_CELL_RECORDS = {0x6, 0xBD, 0xBE, 0xD6, 0xFD, 0x201, 0x203, 0x204, 0x205, 0x206, 0x27E, 0x406}
 _WHITE = (255, 255, 255)
 _EMPTY = (0, 6)  # xlrd.XL_CELL_EMPTY and XL_CELL_BLANK
 _PASSWORD = "The workbook has a password. Save it with none."
@@ -34,6 +39,7 @@ def sheets(data: bytes) -> list[Sheet]:
         if "encrypted" in str(error):
             raise Unreadable(_PASSWORD) from error
         raise
+    _refuse_if_sparse(book)
     styles = [_look(book, style) for style in book.xf_list]
     found = []
     # xlrd tells whether a sheet is hidden only by this list, short of loading the sheet.
@@ -41,6 +47,19 @@ def sheets(data: bytes) -> list[Sheet]:
         notes = [_RULES_UNSEEN]
         found.append(Sheet(name, _lines(book, index, styles, notes), bool(visibility), notes))
     return found
+
+
+def _refuse_if_sparse(book: Any) -> None:
+    """xlrd pads each row out to its last cell, so a few cells far to the right can fill memory."""
+    stream, at, padded, last = book.mem, book.base, 0, (-1, 0)
+    while at + 8 <= min(book.base + book.stream_len, len(stream)):
+        kind, length, row, place = struct.unpack_from("<4H", stream, at)
+        if kind in _CELL_RECORDS:
+            padded += max(place - last[1], 0) if row == last[0] else place
+            last = row, place
+        at += 4 + length
+    if padded > MAX_PADDED_CELLS or len(set(book._sh_abs_posn)) < book.nsheets:
+        raise Unreadable(TOO_INTRICATE)
 
 
 def _look(book: Any, style: Any) -> Look:

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from core import limits, quotas
+from core import quotas
 from core.tables import cells
 from core.tables.cells import Cell, Line, Sheet, Unreadable
 from core.tables.formats import archive, looks, xlsx_styles
@@ -18,20 +18,16 @@ from core.tables.formats.looks import Look, Run
 from core.tables.formats.xlsx_styles import is_on
 
 MAX_SHARED_STRINGS = 2_000_000
+MAX_MERGED_CELLS = 200_000
 _PLAIN = Look()
 _SHEET_DATA = archive.opening("sheetData")
 _VALUE = re.compile(rb"<(?:\w{1,20}:)?(?:v|is)>")
 
 
 def refuse_if_long(package: zipfile.ZipFile) -> None:
-    """Counts the rows with values in each sheet, which is many times quicker than reading them."""
     for name in package.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            xml, at, count = package.read(name), 0, 0
-            while at >= 0 and (value := _VALUE.search(xml, at)):
-                at, count = xml.find(b"row>", value.end()), count + 1
-                if count > limits.MAX_TABLE_ROWS + 2 * cells.MAX_TITLE_ROWS:
-                    raise Unreadable(cells.TOO_MANY_ROWS)
+            archive.refuse_if_long(package.read(name), _VALUE)
 
 
 def sheets(package: zipfile.ZipFile) -> list[Sheet]:
@@ -86,8 +82,6 @@ class _Book:
     @cached_property
     def strings(self) -> list[str | list[Run]]:
         xml = self.package.read(self._paths["sharedStrings"])
-        if xml.count(b"<") > 4 * MAX_SHARED_STRINGS:
-            raise Unreadable(archive.TOO_INTRICATE)
         strings = []
         for item in quotas.paced(archive.streamed(xml, "si")):
             strings.append(xlsx_styles.string_of(item))
@@ -109,14 +103,14 @@ def _frame_of(xml: bytes) -> _Frame:
     """Merged cells are listed after the rows, so the sheet is first parsed with its rows cut out."""
     if (start := _SHEET_DATA.search(xml)) and (end := xml.rfind(b"</%b>" % start[1])) > 0:
         xml = xml[: xml.index(b">", start.end()) + 1] + xml[end:]
+    if xml.count(b"mergeCell ") > MAX_MERGED_CELLS:
+        raise Unreadable(archive.TOO_INTRICATE)
     frame = _Frame()
     for element in archive.streamed(xml, "col", "mergeCell", "cfRule"):
         if local(element.tag) == "mergeCell":
             first, _, last = element.attrib["ref"].partition(":")
             (top, left), (bottom, right) = _position(first), _position(last or first)
             frame.spans.setdefault(top, {})[left] = (bottom - top + 1, right - left + 1)
-            if len(frame.spans) > archive.MAX_ELEMENTS:
-                raise Unreadable(archive.TOO_INTRICATE)
         elif local(element.tag) == "cfRule":
             frame.rules.add(element.get("dxfId", ""))
         elif is_on(element.get("hidden")) or float(element.get("width", 9)) < looks.MIN_COLUMN_WIDTH:

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import zipfile
 
 import openpyxl
 import pytest
@@ -10,6 +9,7 @@ import pytest
 from core.tables import export
 from core.tables.reading import Unreadable
 from core.tables.table import Column, blank_workbook, read
+from tests.spreadsheets import Sheet, as_ods, as_xls, as_xlsx, rewritten, zipped
 
 COLUMNS = [Column("Account", "", also=("Symbol",), is_code=True), Column("Name", "")]
 CLEAN = 'Account,Name\r\nNA,Café\r\nTRUE,"A, B"\r\n0123,Zero\r\n'
@@ -30,11 +30,7 @@ def workbook(*rows, formats=(), more_sheets=()):
 
 
 def archive(**members):
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as file:
-        for name, content in members.items():
-            file.writestr(name, content)
-    return output.getvalue()
+    return zipped(members)
 
 
 SAME = {
@@ -76,6 +72,7 @@ FAULTS = {
     "exponent": (workbook(HEADER, [1e5, "x"], formats=[("A2", "0.00E+00")]), "made it a number"),
     "error": (workbook(HEADER, [], ["A", "#N/A"]), "Row 3, Name: It holds the formula error #N/A"),
     "unquoted comma": (b"Account,Name\nA,Smith, Jones", "Row 2, column C"),
+    "two stray quotes": (b'Account,Name\nA,"Smith\nB,Jones"\nC,Brown', "Row 2, Name: It runs on"),
     "open quote": (b'Account,Name\nA,"Smith\nB,Jones\nC,Brown', "Row 2, Name: It runs on"),
 }
 
@@ -89,6 +86,36 @@ def test_a_guess_is_never_silent():
     assert "Windows-1252" in read(CLEAN.encode("cp1252"), COLUMNS).notes[0]
     assert "leading zero" in read(workbook(HEADER, [123, "x"]), COLUMNS).notes[0]
     assert "“Nmae”" in read(b"Account,Name,Nmae\nA,B,C", COLUMNS).notes[0]
+
+
+@pytest.mark.parametrize("name", ["SOCIÉTÉ\u00a0GÉNÉRALE", "CAFÉ\u00a0NOIR", "CAFÉ” Ltd", "« Café\u00a0»"])
+def test_windows_1252_that_is_valid_utf_8_by_chance(name):
+    (row,) = read(f"Account,Name\nA,{name}".encode("cp1252"), COLUMNS).rows
+    assert row.values["Name"] == name.replace("\u00a0", " ")
+
+
+@pytest.mark.parametrize(
+    "name", ["À la Bourse", "Łódź", "Ștefan", "ABC\u0420\u043e\u0441", "abc野村", "Società", "A\u2019s"]
+)
+def test_utf_8_is_never_taken_for_windows_1252(name):
+    assert read(f"Account,Name\nA,{name}".encode(), COLUMNS).rows[0].values["Name"] == name
+
+
+def test_a_cell_may_have_several_lines_with_commas():
+    table = read(b'Account,Name\nA,"Smith,\nJones, Brown"\nB,Green', COLUMNS)
+    assert [(row.number, row.values["Name"]) for row in table.rows] == [
+        (2, "Smith, Jones, Brown"),
+        (3, "Green"),
+    ]
+
+
+def one_row_with(cells):
+    return rewritten(as_xlsx(Sheet([HEADER])), (b"</sheetData>", b"<row>%b</row></sheetData>" % cells))
+
+
+def repeated_rows(text):
+    data = as_ods(Sheet([HEADER, [text, "B"]], hidden_rows=(2,)))
+    return rewritten(data, (b'table:visibility="collapse"', b'table:number-rows-repeated="999999999"'))
 
 
 REFUSED = {
@@ -107,6 +134,25 @@ REFUSED = {
         lambda: archive(**{"xl/worksheets/a.xml": "<row><v>1</v></row>" * 200_000}),
         "100,000 rows",
     ),
+    "JSON": (lambda: b'{"0":{"ticker":"T0"},' + b'"1":2,' * 200 + b'"2":3}', "This is JSON"),
+    "JSON list": (lambda: b'[\n  {"Account": "A"}\n]', "This is JSON"),
+    "web page": (lambda: b"<html><table><tr><th>Account</th><th>Name</th></tr></table></html>", "web page"),
+    "XML": (lambda: b'<?xml version="1.0"?><accounts/>', "This is XML"),
+    "PDF": (lambda: b"%PDF-1.7", "This is a PDF"),
+    "Word": (lambda: zipped({"word/document.xml": ""}), "a Word document"),
+    "binary workbook": (lambda: zipped({"xl/workbook.bin": ""}), ".xlsb"),
+    "password": (lambda: b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "has a password"),
+    "xls cut short": (lambda: as_xls(Sheet([HEADER, ["A", "B"]]))[:2000], "damaged"),
+    "wide": (lambda: workbook(HEADER, ["A", "B", *[None] * 98, "x"]), "Row 2 has more than 100 columns"),
+    "long cell": (lambda: b"Account,Name\nA," + b"x" * 200_000, "A cell holds more than"),
+    "long row": (lambda: b"Account,Name\nA" + b"," * 9_000_000, "Row 2 is longer than"),
+    "entity": (lambda: rewritten(workbook(HEADER), (b"<worksheet", b"<!DOCTYPE w []><worksheet")), "damaged"),
+    "many elements": (lambda: one_row_with(b"<c/>" * 600_000), "too much besides its values"),
+    "deep elements": (lambda: one_row_with(b"<c>" * 200 + b"</c>" * 200), "too much besides its values"),
+    "many headers": (lambda: b"Account,Name\nName,Account\n" * 3000, "too many headers"),
+    "sparse xls": (lambda: as_xls(Sheet([HEADER, *[[None] * 255 + [1]] * 30_000])), "too much besides"),
+    "repeated rows": (lambda: repeated_rows("A"), "100,000 rows"),
+    "repeated text": (lambda: repeated_rows("A" * 100_000), "holds more than 64 MB"),
     "bomb": (lambda: archive(a=bytes(65 * 2**20)), "unpacks"),
 }
 
