@@ -1,4 +1,4 @@
-"""Securities for the benchmarks: the real US symbol directories if they are at hand, or else invented ones."""
+"""Securities for the benchmarks: the real US symbol directories if they are at hand, or invented ones."""
 
 import os
 import random

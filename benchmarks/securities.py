@@ -27,11 +27,12 @@ MAX_GROWTH_ROUNDS = 5
 STEPS = "benchmarks.securities_steps"
 FIRM_PAGES = """
     /home/ /ticket/ /ticket/?symbol=XYZ /market/ /market/?q=XY /securities/XYZ/ /search/?q=XYZ
-    /symbols/?q=X /symbols/?q=XY /symbols/?q=sample /api/v1/status/ /api/v1/securities/XYZ/
+    /symbols/?q=A /symbols/?q=X /symbols/?q=XY /symbols/?q=sample /api/v1/status/ /api/v1/securities/XYZ/
 """
 STAFF_PAGES = """
-    /home/ /console/ /console/?symbol=XYZ /console/?q=XY /securities/ /securities/?q=XYZ /securities/XYZ/
-    /routing/ /search/?q=XYZ /readyz/trading /metrics
+    /queue/ /console/ /console/?symbol=XYZ /console/?q=XY /console/?q=A
+    /securities/ /securities/?q=XYZ /securities/?q=A /securities/XYZ/
+    /routing/ /search/?q=sample /readyz/trading /metrics
 """
 PAGES = [("alpha", path) for path in FIRM_PAGES.split()] + [("ops", path) for path in STAFF_PAGES.split()]
 _bids = count(1)
@@ -81,7 +82,7 @@ def _page(user: str, path: str, side: Side) -> float:
 def _rest_order(side: Side, price: str = "0.50") -> float:
     order = {"client_order_id": secrets.token_hex(8), "account": "AAAA", "symbol": "XYZ", "side": "buy"}
     started = perf_counter()
-    side.venue.ok("alpha", "POST", "orders/", order | {"qty": 100, "price": price})
+    side.venue.ok("alpha", "POST", "orders/", order | {"qty": 200, "price": price})
     return perf_counter() - started
 
 

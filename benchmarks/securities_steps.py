@@ -11,7 +11,7 @@ from django.test import Client
 from accounts.models import User
 from benchmarks import listings, seeds
 from core import clock
-from market.models import Batch, Security, Snapshot
+from market.models import Batch, Cursor, Security, Snapshot
 from market.services import push
 from market.transport import client, shards
 
@@ -48,6 +48,7 @@ def start_again() -> None:
     """Takes a venue whose host is down back to the demo's securities, its first day and an empty journal."""
     for rows in (Batch.objects, Snapshot.objects, Security.objects.filter(directory=FROM_BENCHMARK)):
         rows.all().delete()
+    Cursor.objects.update(batch_number=0)
     _set_time(seeds.WEDNESDAY)
 
 

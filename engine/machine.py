@@ -155,8 +155,7 @@ def _apply_other(venue: Venue, command: Command) -> None:
     elif isinstance(command, commands.OpenDay):
         operations.open_day(venue, command)
     elif isinstance(command, commands.PrimaryOpenAll):
-        for security in market_data.unopened(venue):
-            market_data.set_primary_open(venue, security)
+        market_data.set_all_primary_open(venue)
     elif isinstance(command, commands.Refused):
         venue.reject(command.reason, command.text, command.id)
 

@@ -68,7 +68,13 @@ def set_primary_open(venue: Venue, security: Security) -> None:
 
 def unopened(venue: Venue) -> list[Security]:
     """The securities that trade today, and whose primary market has yet to open."""
-    return [each for each in venue.securities.values() if not (each.primary_open or each.ended)]
+    return [each for each in venue.may_be_unopened.values() if not (each.primary_open or each.ended)]
+
+
+def set_all_primary_open(venue: Venue) -> None:
+    for security in unopened(venue):
+        set_primary_open(venue, security)
+    venue.may_be_unopened.clear()
 
 
 def lapse_bands(security: Security) -> None:

@@ -97,6 +97,7 @@ def open_day(venue: Venue, command: OpenDay) -> None:
         if security.paused:
             trading_status.resume(venue, security)
         reprice(venue, security)
+    venue.may_be_unopened = dict(venue.securities)
     venue.groups.open_day(command.date)
     in_force = venue.groups.in_force
     if in_force is None:
@@ -128,6 +129,7 @@ def define_security(venue: Venue, command: DefineSecurity) -> None:
     if security is None:
         security = Security(command.symbol, command.round_lot, command.listed)
         venue.securities[security.symbol] = security
+    venue.may_be_unopened[security.symbol] = security
     security.round_lot = command.round_lot
     security.listed = command.listed
     security.last_trading_day = command.last_trading_day

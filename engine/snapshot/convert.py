@@ -168,7 +168,7 @@ def _save_security(security: Security) -> SavedSecurity:
 
 def _restore_security(venue: Venue, saved: SavedSecurity) -> None:
     security = Security(saved.symbol, saved.round_lot, saved.listed)
-    venue.securities[security.symbol] = security
+    venue.securities[security.symbol] = venue.may_be_unopened[security.symbol] = security
     for name in _SECURITY_PLAIN_FIELDS:
         setattr(security, name, getattr(saved, name))
     security.quotes = {name: AwayQuote(**asdict(quote)) for name, quote in saved.quotes.items()}

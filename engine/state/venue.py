@@ -46,6 +46,8 @@ class Venue:
         self.fok = True
         self.fok_mtp = FokMtp.REJECT
         self.securities: dict[str, Security] = {}
+        # All that may have yet to open today, so that opening a few new ones needs no walk of the rest.
+        self.may_be_unopened: dict[str, Security] = {}
         self.orders = OrderIndex()
         self.expiries = TimerQueue()  # of order ids
         self.timers = TimerQueue()  # of symbols

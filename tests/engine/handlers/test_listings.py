@@ -2,6 +2,7 @@
 
 import pytest
 
+from engine import Engine
 from tests.engine.routing_and_snap_support import RoutingDesk, cancels, outcome
 from tests.engine.support import MONDAY, TUESDAY, WEDNESDAY, Desk, open_desk, pick, rejection
 
@@ -78,6 +79,19 @@ def test_all_open_at_once_but_for_the_ended():
     assert (desk.engine.count_unopened(), desk.send("primary_open_all")) == (1, [])
     opened = {symbol: each["primary_open"] for symbol, each in desk.engine.summary()["securities"].items()}
     assert opened == {"XYZ": True, "ABR$D": True, "GONE": False}
+    desk.send("security", symbol="GONE")
+    assert desk.engine.count_unopened() == Engine.restore(desk.engine.save()).count_unopened() == 1
+    desk.send("day", date=TUESDAY)
+    assert desk.engine.count_unopened() == 3
+
+
+def test_a_mass_cancel_takes_the_securities_in_the_order_that_they_were_added():
+    desk = open_desk()
+    for symbol in ("IDLE", "AAA"):
+        desk.send("security", symbol=symbol)
+    for symbol in ("AAA", "XYZ"):
+        desk.send("order", id=symbol, account="X", symbol=symbol, side="buy", qty=100, price="10.00")
+    assert pick(desk.send("mass_cancel", account="X"), "cancelled", "id") == [("XYZ",), ("AAA",)]
 
 
 @pytest.mark.parametrize("day", ["2013-02-30", "soon", None, 20131202])
