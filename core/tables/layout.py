@@ -115,13 +115,18 @@ def _block(line: Line, matches: dict[int, Match], notes: list[str]) -> Block:
         if first == place:
             if match.rank >= LOOSE and "(" in text:
                 notes.append(f"Column {letter(place)}, {quoted(text)}, was read as {column.title}.")
-        elif column.is_member and stem(text) == stem(line.cells[first].text):
+        elif column.is_member and _continues(text, line.cells[first].text):
             block.more.append(place)
         elif match.rank == matches[first].rank or (column.is_code and match.rank == 1):
             raise TwoColumns(
                 f"Row {line.number} has two columns for {column.title}: {letter(first)} and {letter(place)}."
             )
     return block
+
+
+def _continues(title: str, first: str) -> bool:
+    """As "Account 2" does "Account". Beside that, "Accounts" may be a count."""
+    return stem(title) == stem(first) and plain(title) != f"{plain(first)}s"
 
 
 def _as_on_paper(line: Line, matches: dict[int, Match], titles: Titles) -> Layout | None:
