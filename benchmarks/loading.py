@@ -4,7 +4,6 @@ The time runs from the file's bytes until the last audit row is in the trail.
 """
 
 import csv
-import gc
 import io
 import json
 import os
@@ -99,9 +98,6 @@ def _time_one_load(kind: str, file: Path) -> float:
     import django
 
     django.setup()
-    # As `manage.py` leaves the collector today. The release is given the same advantage.
-    gc.freeze()
-    gc.set_threshold(50_000)
     from django.core.management import call_command
 
     from accounts.actors import SYSTEM

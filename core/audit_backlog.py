@@ -21,13 +21,18 @@ from core.tables import progress
 
 CHANGES_PER_BATCH = 500
 CHAINING = "Adding to the audit trail"
-# Longer than the time between the looks of a writer that has waited for one batch.
-SQLITE_PAUSE_SECONDS = 0.015
+# The longest time between the looks of a writer that has waited for one batch.
+SQLITE_PAUSE_SECONDS = 0.01
 # For this long after another connection has written, more writers are expected.
 SQLITE_BUSY_SECONDS = 1.0
 # By then the process that made a backlog has chained it, unless it died.
 ABANDONED_AFTER = timedelta(minutes=2)
 BATCHES_PER_SWEEP = 20
+# For one transaction, if the server has it. The default takes a twentieth of a load's time.
+FASTER_COMPRESSION = (
+    "SELECT set_config(name, 'lz4', true) FROM pg_settings "
+    "WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
+)
 
 
 def batches(actor: Named, changes: Sequence[audit.Change]) -> list[AuditBacklog]:
@@ -44,6 +49,10 @@ def batches(actor: Named, changes: Sequence[audit.Change]) -> list[AuditBacklog]
 
 
 def save(backlog: Sequence[AuditBacklog]) -> None:
+    """Stores what `batches` made. Call it in the transaction that makes the changes."""
+    if backlog and connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(FASTER_COMPRESSION)
     for batch in backlog:
         batch.at = timezone.now()
     bulk.Insert(AuditBacklog, backlog).run()

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 # The exit status of a process that would only fail again if it were restarted.
 DO_NOT_RESTART = 78
+RARE_COLLECTION_OBJECTS = 1_000_000
 
 
 def stop_event() -> threading.Event:
@@ -36,3 +37,19 @@ def freeze_gc() -> None:
     """Exempts all that start-up loaded from garbage collection, since walking it is time lost."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+@contextmanager
+def collecting_rarely() -> Iterator[None]:
+    """For work that builds a million objects and no cycles, where looking for some takes a third of the time.
+
+    The collector is not stopped, since the process's other threads go on making garbage.
+    """
+    usual = gc.get_threshold()
+    is_first = usual[0] != RARE_COLLECTION_OBJECTS
+    gc.set_threshold(RARE_COLLECTION_OBJECTS)
+    try:
+        yield
+    finally:
+        if is_first:
+            gc.set_threshold(*usual)

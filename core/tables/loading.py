@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.db import DatabaseError, connection, transaction
 
-from core import audit, audit_backlog, quotas, reference_lock
+from core import audit, audit_backlog, process, quotas, reference_lock
 from core.actor import Acting
 from core.errors import Conflict
 from core.hook import Hook
@@ -66,6 +66,7 @@ class Refused(ValidationError):
 LOADERS: Hook[Loader] = Hook()
 
 
+@process.collecting_rarely()
 def preview(actor: Acting, kind: str, data: bytes, choices: Choices = NO_CHOICES) -> Plan:
     """What loading the file would do.
 
@@ -76,6 +77,7 @@ def preview(actor: Acting, kind: str, data: bytes, choices: Choices = NO_CHOICES
     return _plan(loader, tables.read(data, loader.all_columns, choices), _stored(loader))
 
 
+@process.collecting_rarely()
 def load(actor: Acting, kind: str, data: bytes, choices: Choices = NO_CHOICES) -> Plan:
     """Loads every row of the file, or none, and returns the plan that was carried out."""
     actor.require_operations()

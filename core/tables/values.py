@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxLengthValidator, RegexValidator
@@ -12,12 +12,15 @@ from django.db import models
 
 from core import calendar
 from core.clock import CHICAGO
+from core.tables.columns import plain
 
 # Invisible, but part of the spelling in Persian and the Indic scripts.
 JOINERS = dict.fromkeys((0x200C, 0x200D))
 YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
     ("no", "n", "false", "0"), False
 )
+# What people and programs put in a cell that has no date, less its punctuation. A dash leaves nothing.
+NO_VALUE = ("", "na", "none", "never", "null", "nan", "nat")
 
 # Groups of three after a comma, a space or an apostrophe. 100.0 is how a program writes 100.
 _SHARES = re.compile(
@@ -67,8 +70,8 @@ def shares(text: str) -> int:
     raise ValidationError("Give a whole number, in digits alone.")
 
 
-def day(text: str) -> date:
-    """A date in the trading calendar. With the year last, only one that can be read in a single way."""
+def possible_days(text: str) -> set[date]:
+    """The dates that the text can be read as. With the year last, there may be two."""
     parts = []
     if found := _ISO_DAY.fullmatch(text):
         parts = [(found[1], found[3], found[4])]
@@ -78,6 +81,14 @@ def day(text: str) -> date:
     for year_month_day in parts:
         with suppress(ValueError):
             days.add(date(*map(int, year_month_day)))
+    return days
+
+
+def day(text: str) -> date | Literal[""]:
+    """A date in the trading calendar that can be read in only one way. Empty for words such as N/A."""
+    if plain(text) in NO_VALUE:
+        return ""
+    days = possible_days(text)
     if len(days) != 1:
         doubt = "The day and the month could be either way round. " if days else ""
         raise ValidationError(f"{doubt}Give a date such as 2013-11-29.")
@@ -86,9 +97,13 @@ def day(text: str) -> date:
 
 
 def moment_or_flag(text: str) -> datetime | bool:
-    """When something was done, as an export gives it, or only whether it was."""
+    """When something was closed or suspended, as an export gives it, or only whether it was."""
     if text.lower() in YES_OR_NO:
         return yes_or_no(text)
+    if plain(text) in (*NO_VALUE, "open", "active"):
+        return False
+    if plain(text) in ("closed", "suspended") or _YEAR_LAST.match(text):
+        return True
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:

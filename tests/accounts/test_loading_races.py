@@ -4,6 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -189,6 +190,25 @@ def test_a_large_load_lets_others_in_between_its_audit_rows(cast, held_load, mon
     assert loaded_rows() == expected_rows(cast)
     assert AuditRow.objects.get(subject="trading account NEW2").actor == cast.ops.actor.name
     assert audit.verify()
+
+
+@pytest.mark.parametrize("is_anyone_writing", [False, True])
+def test_on_sqlite_a_load_pauses_between_batches_only_for_other_writers(cast, monkeypatch, is_anyone_writing):
+    if connection.vendor != "sqlite":
+        pytest.skip("PostgreSQL queues its writers")
+    pauses, chain_batch = [], audit_backlog._chain_batch
+
+    def after_another_write(pk, is_last):
+        chain_batch(pk, is_last=is_last)
+        if is_anyone_writing:
+            with ThreadPoolExecutor(1) as pool:
+                apart(pool, Firm.objects.create, name=f"Firm {pk}").result()
+
+    monkeypatch.setattr(audit_backlog, "CHANGES_PER_BATCH", 2)
+    monkeypatch.setattr(audit_backlog, "_chain_batch", after_another_write)
+    monkeypatch.setattr(audit_backlog, "time", SimpleNamespace(monotonic=lambda: 0, sleep=pauses.append))
+    loading.load(cast.ops.actor, "accounts", FILES["accounts"][0])
+    assert len(pauses) == (2 if is_anyone_writing else 0)
 
 
 def test_the_worker_chains_the_audit_rows_of_a_load_whose_process_failed(cast, monkeypatch):

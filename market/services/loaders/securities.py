@@ -7,7 +7,7 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 
-from core import limits, outbox, reference_lock
+from core import calendar, clock, limits, outbox, reference_lock
 from core.tables import values
 from core.tables.loading import Loader
 from core.tables.plan import Plan, Record, Step, blank
@@ -80,7 +80,7 @@ def _plan(plan: Plan) -> None:
         plan.texts(NAME, Security._meta.get_field("name")),
         plan.parsed(ROUND_LOT, _round_lot),
         plan.parsed(LISTED, values.yes_or_no),
-        plan.parsed(FIRST_DAY, values.day),
+        _first_days(plan),
         plan.parsed(LAST_DAY, values.day),
         directories.of_each_row(plan, covered),
     ):
@@ -117,6 +117,26 @@ def _leave_out_test_issues(plan: Plan) -> set[str]:
 
 def _round_lot(text: str) -> int:
     return Security._meta.get_field("round_lot").clean(values.shares(text), None)
+
+
+def _first_days(plan: Plan) -> list[date | str | None]:
+    """A day in the past means only that it trades at once, so one that cannot be stored refuses nothing."""
+    today, past = clock.today(), set()
+
+    def read(text: str) -> date | str:
+        days = values.possible_days(text)
+        if days and max(days) < today and (len(days) > 1 or min(days) < calendar.FIRST_DAY):
+            past.add(text)
+            return ""
+        return values.day(text)
+
+    first_days = plan.parsed(FIRST_DAY, read)
+    for row in plan.table.rows if past else []:
+        if (text := row.values[FIRST_DAY.title]) in past:
+            plan.warn_of(
+                row.number, text, "Past first trading days that are unclear or too early, and are not kept"
+            )
+    return first_days
 
 
 def _give_days(plan: Plan, row: int, security: Record, first: date | None, last: date | None) -> None:

@@ -143,3 +143,26 @@ def test_a_status_of_the_owners_own_is_named_and_refuses_nothing(load):
     }.items():
         assert "“pending”" in note(load(kind, *lines), "A status that is not known")
     assert TradingAccount.objects.get(symbol="N1").status == "open"
+
+
+def test_the_ways_to_say_whether_an_account_is_closed(load):
+    said = {
+        "-": "open",
+        "N/A": "open",
+        "no": "open",
+        "Y": "closed",
+        "3/4/2012": "closed",
+        "2012-03-04": "closed",
+    }
+    load("accounts", "Account|Permit|Closed", *(f"N{n}|1001|{text}" for n, text in enumerate(said)))
+    assert [each.status for each in TradingAccount.objects.filter(symbol__startswith="N")] == list(
+        said.values()
+    )
+    assert faults(load, "accounts", "Account|Permit|Closed", "Q|1001|soon")[0].startswith("Row 2, Closed")
+
+
+def test_a_count_of_permits_beside_the_permit_is_no_permit(load):
+    load("firms", "Firm|Permit|Permits", "North|2001|1")
+    assert permits() == {"2001": "North"}
+    load("firms", "Firm|Permit 1|Permit 2", "South|2002|2003")
+    assert permits() == {"2001": "North", "2002": "South", "2003": "South"}

@@ -139,6 +139,9 @@ def test_first_trading_days(load):
     doubtful, admitted = faults(load, "securities", header, "A|A|12/3/2013", "C|C|2013-12-02")
     assert "either way round" in doubtful
     assert "already admitted" in admitted
+    plan = load("securities", header, "D|D|1980-12-12", "E|E|3/4/2010", "F|F|n/a")
+    assert note(plan, "Past first trading days").endswith("row 2, 1980-12-12; row 3, 3/4/2010.")
+    assert [stored("first_trading_day")[symbol] for symbol in "DEF"] == [None] * 3
 
 
 def test_the_next_days_directory_shows_what_is_new_changed_and_gone(load):
