@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from core import quotas
 from core.tables import findings as found
@@ -27,41 +28,58 @@ _WRITTEN_NUMBER = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _UNCLEAR = Cell("", "It is a ditto mark, but the row above is left out. Type the value.")
 _NOTHING_ABOVE = Cell("", "It is a ditto mark, but there is no value above it.")
 
+# A record that is read, and whether a gap comes before it.
+Kept = tuple[Record, bool]
+
 
 def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) -> None:
     """Adds one block's rows to the table."""
     label = titles.label.title if titles.label else ""
-    member = titles.member.title if titles.member else ""
     columns = {column.title: column for column in titles.columns}
     blank = dict.fromkeys(columns, "")
     kept = list(_with_dittos_filled(run, columns, label, findings))
-    heading: Cell | None = None
-    is_heading_new = False
-    for index, (record, after_gap) in enumerate(quotas.paced(kept)):
-        cells = record.cells
-        if label in cells:
-            following = kept[index + 1][0].cells if index + 1 < len(kept) else cells
-            is_heading_new = member not in cells and label not in following
-            heading = cells[label] if is_heading_new and not titles.holds_several else None
-            if heading:
-                _note_heading(record, findings, label)
-                continue
-        elif heading and (is_heading_new or not after_gap):
-            cells[label], is_heading_new = heading, False
-        else:
-            heading = None
-        if record.lost_member and label in cells and not is_heading_new:
-            del cells[label]  # or it would be a group with an empty cell for its account
-            if not cells:
-                continue
+    if titles.label and titles.member and not titles.holds_several:
+        kept = list(_with_labels_filled(kept, label, titles.member.title, findings))
+    for record, after_gap in quotas.paced(kept):
         values = blank.copy()
-        for title, cell in cells.items():
+        for title, cell in record.cells.items():
             values[title], fault = _value(cell, columns[title], record, findings)
             if fault:
                 table.faults.append(Fault(record.number, title, fault))
                 break
         else:
-            table.rows.append(Row(record.number, values, after_gap))
+            table.rows.append(Row(record.number, values, after_gap, record.lost_member))
+
+
+def _with_labels_filled(kept: list[Kept], label: str, member: str, findings: Findings) -> Iterator[Kept]:
+    """Gives a row with no label that of its heading row, or if its owner says so, that of the row above."""
+    if all(label in record.cells for record, _ in kept):
+        yield from kept
+        return
+    # Someone who repeats the label on each row has forgotten it where it is missing.
+    texts = [(record.number, record.cells[label].text) for record, _ in kept if label in record.cells]
+    is_repeated = any(first[1] == second[1] and first[0] != second[0] for first, second in pairwise(texts))
+    above: Cell | None = None
+    under_heading = False
+    for index, (record, after_gap) in enumerate(quotas.paced(kept)):
+        cells = record.cells
+        if label in cells:
+            above = cells[label]
+            under_heading = (
+                member not in cells and index + 1 < len(kept) and label not in kept[index + 1][0].cells
+            )
+            if under_heading:
+                _note_heading(record, findings, label)
+                continue
+        elif above and member in cells:
+            under_heading &= not after_gap or member not in kept[index - 1][0].cells
+            if under_heading:
+                cells[label] = above
+            elif not is_repeated:
+                if findings.doubt_record(found.UNLABELLED, record) != found.TAKE:
+                    continue
+                cells[label] = above
+        yield record, after_gap
 
 
 def _note_heading(record: Record, findings: Findings, label: str) -> None:
@@ -73,7 +91,7 @@ def _note_heading(record: Record, findings: Findings, label: str) -> None:
 
 def _with_dittos_filled(
     run: list[Record], columns: dict[str, Column], label: str, findings: Findings
-) -> Iterator[tuple[Record, bool]]:
+) -> Iterator[Kept]:
     """The records that are read, each with whether a gap comes before it."""
     above: dict[str, Cell] = {}
     number, is_gap = 0, True

@@ -69,7 +69,13 @@ REMARKS = Doubt(
     "Like a heading or a remark, rather than a row of the table: {}.",
     {SKIP: "Leave them out", TAKE: "Read them like the others"},
 )
-DOUBTS = (HIDDEN, HIDDEN_COLUMNS, STRUCK, UNSAVED, UNTITLED, TOTALS, REMARKS)
+UNLABELLED = Doubt(
+    "unlabelled",
+    "rows that leave their firm or permit empty, below one that gives it",
+    "No firm or permit is given, as below a merged cell that was saved as CSV: {}.",
+    {TAKE: "They belong to the one above them", SKIP: "Leave them out"},
+)
+DOUBTS = (HIDDEN, HIDDEN_COLUMNS, STRUCK, UNSAVED, UNTITLED, TOTALS, REMARKS, UNLABELLED)
 
 UNUSED = "These columns are not used: "
 ABOVE = "Left out, above the header: {}."

@@ -14,6 +14,8 @@ class Row(NamedTuple):
     values: dict[str, str]  # by column title
     # Something parts it from the row before, such as a blank row, so it may not belong with that one.
     after_gap: bool = False
+    # Its member is empty because the owner chose to leave that out.
+    lost_member: bool = False
 
 
 class Fault(NamedTuple):

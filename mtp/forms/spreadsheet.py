@@ -52,7 +52,7 @@ def read(
         _take_existing(table, row, group, own_group_ids)
     if repeats:
         table.notes.append(f"Counted once, though listed again in the same group: {repeats}.")
-    listed = list(groups.values())
+    listed = [group for group in groups.values() if group.symbols or not group.first_row.lost_member]
     _check_whole(table, listed)
     _note_like_labels(table, listed)
     _check_accounts(table, rows)
@@ -80,7 +80,7 @@ def _check_whole(table: Table, groups: list[Listed]) -> None:
 def _take_symbols(
     table: Table, row: Row, group: Listed, words: list[str], rows: dict[str, Row], repeats: Places
 ) -> None:
-    if not words and group.symbols and row.values[GROUP.title]:
+    if not words and group.symbols and row.values[GROUP.title] and not row.lost_member:
         table.fault(row, ACCOUNT, "It is empty.")
     for symbol in map(validation.symbol, words):
         if not validation.SYMBOL.fullmatch(symbol):

@@ -31,6 +31,7 @@ def sheets(data: bytes) -> list[Sheet]:
 
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise Unreadable(_PASSWORD)
+    _refuse_if_looped(data)
     try:
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
@@ -47,6 +48,22 @@ def sheets(data: bytes) -> list[Sheet]:
         notes = [_RULES_UNSEEN]
         found.append(Sheet(name, _lines(book, index, styles, notes), bool(visibility), notes))
     return found
+
+
+def _refuse_if_looped(data: bytes) -> None:
+    """A small workbook is a chain of short sectors, and xlrd would follow a looped one for ever."""
+    from xlrd.compdoc import CompDoc
+
+    document = CompDoc(data, logfile=io.StringIO())
+    books = (each for each in document.dirlist if each.name.lower() in ("workbook", "book"))
+    seen = set()
+    for entry in books:
+        sector = entry.first_SID if entry.tot_size < document.min_size_std_stream else -1
+        while sector >= 0:
+            if sector in seen:
+                raise ValueError("The chain of sectors is a loop.")
+            seen.add(sector)
+            sector = document.SSAT[sector]
 
 
 def _refuse_if_sparse(book: Any) -> None:

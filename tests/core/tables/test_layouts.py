@@ -78,6 +78,7 @@ def test_a_name_that_starts_like_a_remark_is_a_name(saved, name):
 DOUBTS = {
     "totals": ("Firm|Permit / Total|2001 / North|71", "Total 2001 / North 71", "North 71"),
     "remarks": ("Firm|Permit / # South|73 / North|71", "# South 73 / North 71", "North 71"),
+    "unlabelled": ("Firm|Permit / North|71 / |72", "North 71 / North 72", "North 71"),
     "untitled": ("Firm|Permit| / North|71|72", "North 71 / North 72", "North 71"),
 }
 
@@ -97,8 +98,12 @@ def test_a_heading_that_heads_nothing_is_asked(saved):
 
 
 def test_a_heading_ends_at_a_blank_row(saved):
-    table = table_of(saved(grid("Firm|Permit / North / |71 / / |72")))
-    assert [row.values["Firm"] for row in table.rows] == ["North", ""]
+    assert "row 5 (“72”)" in questions_of(saved(grid("Firm|Permit / North / |71 / / |72")))["unlabelled"]
+
+
+def test_a_label_that_is_missing_where_the_others_are_repeated_stays_empty(saved):
+    table = table_of(saved(grid("Firm|Permit / North|71 / North|72 / |73")))
+    assert [row.values["Firm"] for row in table.rows] == ["North", "North", ""]
 
 
 def test_a_ditto_mark_with_nothing_above_is_a_fault(saved):

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import struct
 
 import openpyxl
 import pytest
@@ -107,6 +108,29 @@ def test_a_cell_may_have_several_lines_with_commas():
         (2, "Smith, Jones, Brown"),
         (3, "Green"),
     ]
+
+
+def looped_xls():
+    """A compound file whose one stream, Workbook, is in a short sector that names itself as the next."""
+    header = struct.pack(
+        "<8s16x5H6x9i", bytes.fromhex("d0cf11e0a1b11ae1"), 62, 3, 0xFFFE, 9, 6, 0, 1, 1, 0, 4096, 2, 1, -2, 0
+    )
+
+    def entry(name, kind, child, first_sector):
+        fields = name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, -1, -1, child, first_sector, 64
+        return struct.pack("<64sHBB3i36x2i4x", *fields)
+
+    def numbers(*first, count=128):
+        return struct.pack(f"<{count}i", *first, *[-1] * (count - len(first)))
+
+    directory = (entry("Root Entry", 5, 1, 3) + entry("Workbook", 2, -1, 0)).ljust(512, b"\0")
+    return header + numbers(0, count=109) + numbers(-3, -2, -2, -2) + directory + numbers(0) + bytes(512)
+
+
+def test_a_looped_xls_is_refused_before_it_is_followed():
+    with pytest.raises(Unreadable, match="damaged") as refusal:
+        read(looped_xls(), COLUMNS)
+    assert "loop" in str(refusal.value.__cause__)
 
 
 def one_row_with(cells):

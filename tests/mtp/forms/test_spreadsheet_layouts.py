@@ -95,6 +95,8 @@ def test_a_struck_account_leaves_its_group_and_action(read, saved):
     data = saved(Sheet([HEADER.split("|"), [1, Struck("AAAA"), "N"], ["", Struck("CCCC", after="BBBB ")]]))
     assert "rows 2 and 3" in asked(read, data)
     assert read(data, struck="empty") == ["BBBB N"]
+    rows = [[1, "AAAA", "N"], [1, Struck("BBBB"), "N"], [2, Struck("CCCC"), "N"]]
+    assert read(saved(Sheet([HEADER.split("|"), *rows])), struck="empty") == ["AAAA N"]
 
 
 @in_every_workbook
