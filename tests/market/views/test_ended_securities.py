@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from core.tables import export
 from market import selectors, services
 from market.live import prices
 from market.models import Security
@@ -64,8 +65,8 @@ def test_its_records_stay_and_it_leaves_the_lists_of_what_trades(ended, cast):
         for status in ("", "admitted", "waiting", "ended")
     }
     assert listed == {"": ["ABR$D", "XYZ"], "admitted": ["ABR$D"], "waiting": [], "ended": ["XYZ"]}
-    export = cast.ops.web.get("/securities/?status=ended&format=csv").getvalue().decode("utf-8-sig")
-    assert [line.split(",")[5] for line in export.splitlines()] == ["Last trading day", "2013-11-27"]
+    table = cast.ops.web.get("/securities/?status=ended&format=csv").getvalue().decode("utf-8-sig")
+    assert [line.split(",")[5] for line in table.splitlines()] == ["Last trading day", "2013-11-27"]
 
 
 def test_the_search_boxes_put_the_best_match_first(host, cast):
@@ -123,3 +124,11 @@ def test_the_page_sets_and_clears_the_last_day(host, visit, cast, set_time):
     give("", "It is listed afresh")
     order(cast.alpha, "AAAA", "buy")
     assert inspector.faults == []
+
+
+def test_a_search_is_exported_whole_and_in_its_order(cast, monkeypatch):
+    monkeypatch.setattr(export, "BATCH_ROWS", 2)
+    names = {"AAA": "Cab Co", "ABC": "Alpha", "AB": "Bernstein", "ZZ": "Abbey", "Q": "Quiet", "MM": "Mab"}
+    Security.objects.bulk_create(Security(symbol=symbol, name=name) for symbol, name in names.items())
+    lines = cast.ops.web.get("/securities/?q=ab&format=csv").getvalue().decode().splitlines()
+    assert [line.split(",")[0] for line in lines[1:]] == ["AB", "ABC", "ZZ", "AAA", "MM"]
