@@ -82,6 +82,10 @@ def _plan(plan: Plan) -> None:
             plan.warn_of(
                 row, f"{name} is {quoted(status)}", "A status that is not known here, and is not loaded"
             )
+        if listed and (others := [number for number in listed if number not in numbers]):
+            plan.warn_of(
+                row, quoted(" ".join(others)), "Given as suspended, but not the row's permits, so not used"
+            )
         for number in numbers:
             if status == "suspended" or (listed and number in listed):
                 planner.permit(row, firm, number, suspended or True)

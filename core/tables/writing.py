@@ -41,8 +41,9 @@ def _next_ids(model: Model, count: int) -> Sequence[int]:
     with transaction.atomic(), connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute("SELECT pg_get_serial_sequence(%s, %s)", [table, model._meta.pk.column])
-            cursor.execute("SELECT nextval(%s) FROM generate_series(1, %s)", [cursor.fetchone()[0], count])
-            return [pk for (pk,) in cursor.fetchall()]
+            sql = "SELECT array_agg(nextval(%s)) FROM generate_series(1, %s)"
+            cursor.execute(sql, [cursor.fetchone()[0], count])
+            return cursor.fetchone()[0]
         bulk.skip_sqlite_ids(cursor, table, count)
         cursor.execute("SELECT seq FROM sqlite_sequence WHERE name = %s", [table])
         (last,) = cursor.fetchone()

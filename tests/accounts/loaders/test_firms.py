@@ -166,3 +166,9 @@ def test_a_count_of_permits_beside_the_permit_is_no_permit(load):
     assert permits() == {"2001": "North"}
     load("firms", "Firm|Permit 1|Permit 2", "South|2002|2003")
     assert permits() == {"2001": "North", "2002": "South", "2003": "South"}
+
+
+def test_a_suspended_permit_that_the_row_does_not_hold_is_named(load):
+    plan = load("firms", "Firm|Permits|Suspended permits", "North|2001 2002|2002 2009")
+    assert note(plan, "Given as suspended").endswith("row 2, “2009”.")
+    assert [each.number for each in Permit.objects.exclude(suspended_at=None)] == ["2002"]
