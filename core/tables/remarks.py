@@ -48,7 +48,7 @@ def is_figure(text: str) -> bool:
 
 def may_be_total(text: str) -> bool:
     """A quick test, which few rows pass and every total does."""
-    text = text.lower()
+    text = text.lower().replace("account", "")
     return "total" in text or "sum" in text or "count" in text or " of" in text
 
 
