@@ -98,8 +98,9 @@ class Batch:
         RawInsert(AuditRow, _fields(AuditRow, _ROW_FIELDS), rows).run()
         firms = [(number, firm) for number, ids in zip(numbers, self._firm_ids, strict=True) for firm in ids]
         RawInsert(AuditFirm, _fields(AuditFirm, ["row", "firm_id"]), firms).run()
-        head.number, head.digest = head.number + len(digests), digest
-        head.save()
+        with connection.cursor() as cursor:
+            sql = "UPDATE core_audithead SET number = %s, digest = %s WHERE id = %s"
+            cursor.execute(sql, [head.number + len(digests), digest, head.pk])
 
 
 def _or_null(texts: list[str]) -> list[str | None]:

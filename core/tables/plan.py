@@ -122,6 +122,8 @@ class Plan:
     def parsed(self, column: Column, parse: Callable[[str], Any]) -> list[Any]:
         """The column's cells through `parse`. An empty one stays empty, and a fault gives None."""
         cells = self.cells(column)
+        if not column.required and not any(cells):
+            return cells
         read: dict[str, Any] = {"": None if column.required else ""}
         faults = {"": "It is empty."} if column.required else {}
         for text in quotas.paced(set(cells) - {""}):
