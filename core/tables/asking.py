@@ -103,7 +103,8 @@ def _form_for(stop: _Stop, columns: Sequence[Column], **bound: object) -> Answer
 def _page(request: HttpRequest, name: str, stop: _Stop, form: forms.Form) -> HttpResponse:
     letters = [letter(place) for place in range(len(stop.sample.rows[0][1]))] if stop.sample else []
     context = {"form": form, "stop": stop, "letters": letters, "action": f"{request.path}?ask={name}"}
-    return render(request, "components/file_questions.html", context)
+    app = request.resolver_match.app_name if request.resolver_match else ""  # which may extend the page
+    return render(request, [f"{app}/file_questions.html", "components/file_questions.html"], context)
 
 
 def _start_again(request: HttpRequest) -> HttpResponse:

@@ -114,6 +114,7 @@ def test_the_next_days_directory_in_a_browser(visit, cast, has_scripts):
     )
     press(page, "Preview")
     page.get_by_label("BCpC becomes BC$C").check()
+    assert page.locator("#progress").count() == 1
     press(page, "Continue")
     page.get_by_text("name: AAA Inc. → Renamed").wait_for()
     look(page, "load-directory")
