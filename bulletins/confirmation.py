@@ -45,7 +45,13 @@ def effects(draft: Bulletin, now: datetime, *, is_later: bool) -> list[str]:
 def _effects_on_trading(circular: Bulletin, now: datetime) -> list[str]:
     assert circular.first_trading_day is not None
     waiting, symbol = selectors.securities_yet_to_trade(now), circular.symbol
-    if Security.objects.filter(symbol=symbol).exists() and not waiting.filter(symbol=symbol).exists():
+    stored = Security.objects.filter(symbol=symbol).first()
+    if stored and stored.last_trading_day:
+        found = [
+            f"{symbol} has a last trading day, {long_day(stored.last_trading_day)}, which stays. "
+            "To list it again, clear that on its page."
+        ]
+    elif stored and not waiting.filter(symbol=symbol).exists():
         found = [f"{symbol} already trades here, and is left as it is."]
     else:
         found = [f"{symbol} can be traded from {long_day(circular.first_trading_day)}."]

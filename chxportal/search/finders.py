@@ -164,8 +164,9 @@ def _securities(actor: Actor, term: Term) -> Iterator[Hit]:
     unspaced = _named(
         Security.objects.all(), term, code=Q(symbol__in=codes), code_prefix=Q(symbol__startswith=codes[-1])
     )
-    is_symbol = any(each.symbol == term.words.upper() for each in spelled)  # so nothing needs forgiving
-    for security in spelled if is_symbol else dict.fromkeys([*spelled, *unspaced]):
+    # That reads every name again, so it is skipped for one word that has been found.
+    is_found = spelled and " " not in term.words
+    for security in spelled if is_found else dict.fromkeys([*spelled, *unspaced]):
         yield Hit(security.symbol, reverse("market:security", args=[security.symbol]), security.name)
 
 

@@ -12,9 +12,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader
 
 from bulletins import services
+from bulletins.confirmation import effects
 from bulletins.models import Bulletin
 from bulletins.templatetags.bulletins import markdown
-from core import outbox
+from core import clock, outbox
 from core.errors import Conflict
 from core.services import declare_closure
 from market.models import Security
@@ -180,6 +181,13 @@ def test_a_circular_makes_its_symbol_tradable_from_its_day_and_no_sooner(host, c
     set_time("2013-11-29T06:00")
     assert post_order(cast.alpha, "AAAA", "buy", symbol="FUND").status_code == 201
     assert cast.nobody.api.get("/api/v1/bulletins/?q=fnud").json()["results"][0]["etf"]["issuer"] == "A Trust"
+
+
+def test_a_circular_for_an_ended_symbol_says_that_it_stays_ended(cast):
+    Security.objects.create(symbol="OLD", name="Old", last_trading_day=date(2013, 11, 1))
+    draft = Bulletin(series="etf", symbol="OLD", first_trading_day=date(2013, 11, 29))
+    said = effects(draft, clock.now(), is_later=False)
+    assert "OLD has a last trading day, Friday 1 November 2013, which stays" in " ".join(said)
 
 
 @pytest.mark.parametrize("symbol", ["ABR$D", "Q^#", "Q-A*"])
