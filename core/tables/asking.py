@@ -25,8 +25,8 @@ from core.forms import errors_into, posted
 from core.tables.cells import letter
 from core.tables.choices import NO_CHOICES, Choices, Question, Undecided
 from core.tables.columns import Column
-from core.tables.header import Sample, Unmatched, sample_of
 from core.tables.question_forms import AnswersForm, MatchingForm
+from core.tables.steps.header import Sample, Unmatched, sample_of
 
 KEPT_SECONDS = 3600
 # For each user. The oldest go first.

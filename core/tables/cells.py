@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
+import msgspec
 from django.core.exceptions import ValidationError
 
 from core import limits
@@ -39,7 +40,8 @@ class Unreadable(ValidationError):
         return self.messages[0]
 
 
-class Cell(NamedTuple):
+# A file has up to millions of these. A struct is made several times faster than a named tuple.
+class Cell(msgspec.Struct, frozen=True, gc=False):
     text: str
     # What the spreadsheet did to it, if what was typed cannot be had back.
     fault: str = ""
@@ -56,7 +58,7 @@ class Cell(NamedTuple):
     span: tuple[int, int] = (1, 1)
 
 
-class Line(NamedTuple):
+class Line(msgspec.Struct, frozen=True, gc=False):
     """A row that holds something."""
 
     number: int  # as the spreadsheet shows it

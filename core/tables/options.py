@@ -14,7 +14,7 @@ from django.core.exceptions import ValidationError
 from core.tables.cells import letter, quoted
 from core.tables.choices import Choices, Undecided
 from core.tables.findings import DOUBTS
-from core.tables.header import Unmatched
+from core.tables.steps.header import Unmatched
 
 _ANSWER = "answer:"
 

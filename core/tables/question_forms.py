@@ -9,7 +9,7 @@ from django import forms
 from core.tables.cells import letter, quoted
 from core.tables.choices import Choices, Question
 from core.tables.columns import Column
-from core.tables.header import Sample
+from core.tables.steps.header import Sample
 
 
 class AnswersForm(forms.Form):

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from msgspec.structs import replace
+
 from core import limits
 from core.tables.cells import (
     MAX_COLUMNS,
@@ -113,11 +115,11 @@ def _with_merged_cells(lines: Iterator[Line]) -> Iterator[Line]:
         for place, (_, cell) in reaching.items():
             covered = line.cells.get(place, cell)
             if covered.text != cell.text:
-                line.cells[place] = covered._replace(hidden=covered.hidden or "cell")
+                line.cells[place] = replace(covered, hidden=covered.hidden or "cell")
             elif cell.hidden == "row" and not is_row_hidden:  # it shows in whichever of its rows do
-                line.cells[place] = cell._replace(hidden="", span=(1, cell.span[1]))
+                line.cells[place] = replace(cell, hidden="", span=(1, cell.span[1]))
             else:
-                line.cells[place] = cell._replace(span=(1, cell.span[1]))
+                line.cells[place] = replace(cell, span=(1, cell.span[1]))
         for place, cell in list(line.cells.items()):
             if cell.span != (1, 1):
                 reaching.setdefault(place, (line.number + cell.span[0] - 1, cell))
@@ -132,4 +134,4 @@ def _hide_covered(line: Line, reaching: dict[int, tuple[int, Cell]]) -> None:
             if line.cells[place].text == cell.text:
                 del line.cells[place]
             else:
-                line.cells[place] = line.cells[place]._replace(hidden="cell")
+                line.cells[place] = replace(line.cells[place], hidden="cell")

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from itertools import chain
 
 from core import limits, quotas
-from core.tables import filling, header, progress, screening
 from core.tables import findings as found
+from core.tables import progress
 from core.tables.cells import TOO_MANY_ROWS, Unreadable, letter, quoted
 from core.tables.choices import NO_CHOICES, Choices, Undecided
 from core.tables.columns import Column, Titles, plain
 from core.tables.findings import Findings
-from core.tables.records import Cutter
 from core.tables.rows import Fault, Row, Table
+from core.tables.steps import filling, header, screening
+from core.tables.steps.records import Cutter
 
 __all__ = ["Column", "Fault", "Row", "Table", "blank_workbook", "plain", "quoted", "read"]
 

@@ -12,7 +12,6 @@ from django.utils import timezone
 
 from accounts import invitations, onboarding, sweeps
 from accounts.forms import AccountsForm
-from accounts.forms import AccountsForm
 from accounts.models import Firm, FirmDraft, Invitation, Permit, TradingAccount
 from core import audit
 from core.errors import Conflict, Forbidden

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from core.tables.cells import MADE_A_DATE, MADE_A_NUMBER, Cell, letter, quoted, tidy
 
 WHITE = "FFFFFF"
@@ -67,11 +69,11 @@ def error_cell(error: str) -> Cell:
 def dressed(cell: Cell, look: Look) -> Cell:
     """The cell with what its font and format do to the whole of it."""
     if look.is_struck:
-        cell = cell._replace(unstruck="")
+        cell = replace(cell, unstruck="")
     if look.is_camouflaged or (
         ";" in look.number_format and _shows_nothing(look.number_format, cell.is_number)
     ):
-        cell = cell._replace(hidden="cell")
+        cell = replace(cell, hidden="cell")
     return cell
 
 

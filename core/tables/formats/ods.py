@@ -5,6 +5,8 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from msgspec.structs import replace
+
 from core.tables import cells
 from core.tables.cells import Cell, Line, Sheet, Unreadable
 from core.tables.formats import archive, looks
@@ -31,7 +33,7 @@ def sheets(package: zipfile.ZipFile) -> list[Sheet]:
     start, end = xml[: xml.index(b">", root.end()) + 1], b"</%b>" % root[1]
     named = [package.read("styles.xml")] if "styles.xml" in package.NameToInfo else []
     styles = Styles([archive.tree(each) for each in (*named, xml[: body.start()] + end)])
-    found, at = [], body.end()
+    found, at = list[Sheet](), body.end()
     while (table := _TABLE.search(xml, at)) and len(found) <= cells.MAX_SHEETS_WITH_HIDDEN:
         at = table.end()
         tag = re.compile(rb"""(?:[^>"']|"[^"]*"|'[^']*'){0,5000}>""").match(xml, table.start())
@@ -104,9 +106,9 @@ class _Reader:
                 if place >= cells.MAX_COLUMNS:
                     raise cells.too_wide(number)
                 if is_row_hidden or is_hidden:
-                    cell = cell._replace(hidden="row" if is_row_hidden else "column")
+                    cell = replace(cell, hidden="row" if is_row_hidden else "column")
                 span = int(about.get("number-rows-spanned", 1)), int(about.get("number-columns-spanned", 1))
-                found[place] = cell if span == (1, 1) else cell._replace(span=span)
+                found[place] = cell if span == (1, 1) else replace(cell, span=span)
         return found
 
     def _cell(self, element: Element, about: dict[str, str], default_style: str | None) -> Cell:
@@ -122,12 +124,12 @@ class _Reader:
             )
         if kind in ("date", "time"):
             text = about.get("date-value", shown.text).removesuffix("T00:00:00")
-            return shown._replace(text=text, fault=cells.MADE_A_DATE)
+            return replace(shown, text=text, fault=cells.MADE_A_DATE)
         if kind == "boolean":
             return looks.dressed(Cell(about["boolean-value"].upper()), look)
         if not shown.text and about.get("string-value"):  # its format shows nothing
             return Cell(cells.tidy(about["string-value"]), hidden="cell")
-        return shown._replace(fault=looks.error_cell(shown.text).fault) if kind == "error" else shown
+        return replace(shown, fault=looks.error_cell(shown.text).fault) if kind == "error" else shown
 
     def _runs(self, element: Element, is_struck: bool | None) -> Iterator[Run]:
         if local(element.tag) in ("s", "tab", "line-break"):

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from msgspec.structs import replace
+
 from core.tables import cells
 from core.tables.cells import Cell, Line, Sheet, Unreadable
 from core.tables.formats import looks
@@ -106,9 +108,9 @@ def _lines(book: Any, index: int, styles: list[Look], notes: list[str]) -> Itera
                 continue
             cell = _cell(sheet, row, place, styles[sheet.cell_xf_index(row, place)])
             if is_hidden or place in hidden_places:
-                cell = cell._replace(hidden="row" if is_hidden else "column")
+                cell = replace(cell, hidden="row" if is_hidden else "column")
             if cell.text or cell.is_unsaved:
-                found[place] = cell._replace(span=spans.get((row, place), (1, 1)))
+                found[place] = replace(cell, span=spans.get((row, place), (1, 1)))
         if found and max(found) >= cells.MAX_COLUMNS:
             raise cells.too_wide(row + 1)
         if found:

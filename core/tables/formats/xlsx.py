@@ -9,6 +9,8 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from msgspec.structs import replace
+
 from core import quotas
 from core.tables import cells
 from core.tables.cells import Cell, Line, Sheet, Unreadable
@@ -133,12 +135,12 @@ def _lines(book: _Book, path: str, notes: list[str]) -> Iterator[Line]:
         if max(found) >= cells.MAX_COLUMNS:
             raise cells.too_wide(number)
         for place in frame.hidden_places & found.keys():
-            found[place] = found[place]._replace(hidden="column")
+            found[place] = replace(found[place], hidden="column")
         if is_on(row.get("hidden")) or float(row.get("ht", 15)) < looks.MIN_ROW_HEIGHT:
-            found = {place: cell._replace(hidden="row") for place, cell in found.items()}
+            found = {place: replace(cell, hidden="row") for place, cell in found.items()}
         for place, span in frame.spans.get(number, {}).items():
             if place in found:
-                found[place] = found[place]._replace(span=span)
+                found[place] = replace(found[place], span=span)
         yield Line(number, found)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from core.tables.choices import Choices
-from core.tables.header import Unmatched
+from core.tables.steps.header import Unmatched
 from core.tables.table import read
 from tests.core.tables.support import COLUMNS, notes_of, questions_of, rows_of, table_of
 from tests.spreadsheets import Sheet, grid
@@ -31,6 +31,7 @@ LAYOUTS = {
     "total": (f"{BODY} / Total|3", "as totals: row 5"),
     "sum": (f"{BODY} / / GRAND TOTAL:|216", "as totals: row 6"),
     "total in words": (f"{BODY} / Number of firms|2 firms", "as totals: row 5"),
+    "total across": ("Firm|Permits| / North|71|72 / South|73 / Total||3", "as totals: row 4"),
     "total above a footer": (f"{BODY} / Count|3 / Page 1 of 1", "as totals: row 5"),
     "total at the top": ("Firm|Permit / Total: 3 / North|71 / North|72 / South|73", "as totals: row 2"),
     "subtotals": (
@@ -90,6 +91,13 @@ def test_what_may_or_may_not_be_a_row_is_asked(saved, name):
     assert list(questions_of(data)) == [name]
     assert rows_of(table_of(data, **{name: "take"})) == taken
     assert rows_of(table_of(data, **{name: "skip"})) == skipped
+
+
+@pytest.mark.parametrize("last", ["Prepared by|Compliance|27 Nov", "# South|73|74"])
+def test_a_remark_that_fills_a_row_is_asked(saved, last):
+    data = saved(grid(f"Firm|Permits| / North|71 / {last}"))
+    assert list(questions_of(data)) == ["remarks"]
+    assert rows_of(table_of(data, remarks="skip")) == "North 71"
 
 
 def test_a_heading_that_heads_nothing_is_asked(saved):

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from core import quotas
 from core.tables import findings as found
-from core.tables import remarks
 from core.tables.cells import MADE_A_DATE, MADE_A_NUMBER, RETYPE, Cell, quoted
 from core.tables.columns import Column, Titles
 from core.tables.findings import Findings
-from core.tables.records import Kind, Record
 from core.tables.rows import Fault, Row, Table
+from core.tables.steps import remarks
+from core.tables.steps.records import Kind, Record
 
 # Of a cell that holds one value. None of ours is a quarter as long.
 MAX_VALUE_LENGTH = 2_000

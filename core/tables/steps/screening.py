@@ -2,13 +2,15 @@
 
 import re
 
+from msgspec.structs import replace
+
 from core import quotas
 from core.tables import findings as found
-from core.tables import remarks
 from core.tables.columns import Titles
 from core.tables.findings import Findings
-from core.tables.records import Kind, Record
 from core.tables.rows import Table
+from core.tables.steps import remarks
+from core.tables.steps.records import Kind, Record
 
 
 def screen(run: list[Record], table: Table, findings: Findings, titles: Titles) -> None:
@@ -107,7 +109,7 @@ def _screen_cells(record: Record, findings: Findings, titles: Titles) -> None:
         record.is_left_out = answer == found.SKIP
         if answer == found.EMPTY:
             cells = {
-                title: cell._replace(text=cell.unstruck or cell.text)
+                title: replace(cell, text=cell.unstruck or cell.text)
                 for title, cell in cells.items()
                 if cell.unstruck != ""
             }

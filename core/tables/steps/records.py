@@ -5,9 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from msgspec import Struct
+from msgspec.structs import replace
+
 from core import limits
 from core.tables import findings as found
-from core.tables import remarks
 from core.tables.cells import (
     MAX_COLUMNS,
     MAX_TITLE_ROWS,
@@ -20,9 +22,10 @@ from core.tables.cells import (
 )
 from core.tables.columns import Titles
 from core.tables.findings import Findings
-from core.tables.layout import Block, Layout, TwoColumns, layout_of
 from core.tables.places import listed
 from core.tables.rows import Fault, Table
+from core.tables.steps import remarks
+from core.tables.steps.layout import Block, Layout, TwoColumns, layout_of
 
 MAX_BLOCKS = 5_000
 TOO_MANY_VALUES = "It has more values than the header. Put quotation marks around one that holds a separator."
@@ -33,13 +36,12 @@ class Kind(Enum):
     TITLES = auto()  # the header again
     HEADING = auto()  # it gives a label and says so, as "Group 2" does
     LONE = auto()  # one cell, which may be a heading, a remark or half a row
-    MARKED = auto()  # a row, but for the mark of a comment
+    MARKED = auto()  # a whole row that starts like a remark
     REMARK = auto()
     TOTAL = auto()
 
 
-@dataclass(slots=True)
-class Record:
+class Record(Struct, gc=False):
     number: int
     cells: dict[str, Cell]  # by our title
     # What names it in a note: its text, and its place if it shares its row with other records.
@@ -61,6 +63,8 @@ class _Section:
     layout: Layout
     runs: list[list[Record]]
     unused: dict[int, str]
+    # Those of its one block, if that is an ordinary one.
+    plain_places: set[int] | None = None
 
 
 class Cutter:
@@ -84,8 +88,10 @@ class Cutter:
         known = self._titles.lower_case | {cell.text.lower() for cell in layout.header.cells.values()}
         above = None
         for count, line in enumerate(lines):
-            if known.isdisjoint([cell.text.lower() for cell in line.cells.values()]):
-                self._cut(line, section)
+            texts = [cell.text.lower() for cell in line.cells.values()]
+            if known.isdisjoint(texts):
+                if not self._take_plain(line, texts, section):
+                    self._cut(line, section)
             elif _texts(line) == _texts(section.layout.header) and not section.layout.blocks[0].heading:
                 self._findings.note(found.TITLES, line.number)
                 for run in section.runs:
@@ -114,6 +120,9 @@ class Cutter:
 
     def _open(self, layout: Layout, runs: list[list[Record]]) -> _Section:
         section = _Section(layout, [[] for _ in layout.blocks], layout.unused)
+        first, *others = layout.blocks
+        if not others and first.places.keys() >= {column.title for column in self._titles.required}:
+            section.plain_places = set(first.places.values())
         runs += section.runs
         if len(runs) > MAX_BLOCKS or len(self._unused) > 3 * MAX_COLUMNS:
             raise Unreadable("The file has too many headers. Load one table at a time.")
@@ -126,6 +135,20 @@ class Cutter:
                 title = layout.header.cells[place].text
                 run.append(Record(number, {self._label: block.heading}, title, place, Kind.HEADING))
         return section
+
+    def _take_plain(self, line: Line, texts: list[str], section: _Section) -> bool:
+        """A short cut for nearly every line of a large file: one that fills just our columns."""
+        block, cells = section.layout.blocks[0], line.cells
+        if cells.keys() != section.plain_places or not texts[0][:1].isalnum():
+            return False
+        if remarks.may_be_total(" ".join(texts)) or remarks.is_footer(texts[0]):
+            return False
+        used = {title: cells[place] for title, place in block.places.items()}
+        self._rows += 1
+        if self._label:
+            self._labels_seen.add(used[self._label].text.lower())
+        section.runs[0].append(Record(line.number, used, (used.get(self._member) or cells[min(cells)]).text))
+        return True
 
     def _cut(self, line: Line, section: _Section) -> None:
         blocks = section.layout.blocks
@@ -149,9 +172,12 @@ class Cutter:
         record.kind = self._kind_of(record, cells)
         if record.kind in (Kind.REMARK, Kind.TOTAL):
             self._has_remark |= record.kind is Kind.REMARK
-            if record.kind is Kind.REMARK or len(cells) == len(used):
-                yield record
-                return
+            # Its owner may yet say that a total is a row, which these would not be part of.
+            strays = cells.keys() - block.places.values() - section.unused.keys()
+            for at in strays if record.kind is Kind.TOTAL else ():
+                self._findings.note(found.TOTAL, line.number, at, cells[at].text)
+            yield record
+            return
         more = self._others(line, cells, block, section, record) if len(cells) > len(used) else []
         if self._label in used:
             self._labels_seen.add(used[self._label].text.lower())
@@ -169,6 +195,7 @@ class Cutter:
                 used | {self._member: cells[at]},
                 cells[at].text,
                 at,
+                Kind.MARKED if record.kind is Kind.MARKED else Kind.ROW,
                 has_struck=record.has_struck,
             )
 
@@ -212,8 +239,8 @@ class Cutter:
         text, used = record.text, record.cells
         if self._is_total(record, cells):
             return Kind.TOTAL
-        if remarks.is_footer(text) and not (len(cells) > 2 and self._is_whole(used)):
-            return Kind.REMARK
+        if remarks.is_footer(text):
+            return Kind.MARKED if len(cells) > 2 and self._is_whole(used) else Kind.REMARK
         if not text[:1].isalnum():
             if all(remarks.is_rule(cell.text) for cell in cells.values()):
                 return Kind.REMARK
@@ -263,7 +290,7 @@ class Cutter:
         text = used[title].text
         if " " not in text or not (label := self._titles.label_in(text)):
             return False
-        used[self._label] = used.pop(title)._replace(text=label)
+        used[self._label] = replace(used.pop(title), text=label)
         return True
 
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
-from core.tables import layout as layouts
 from core.tables.cells import MAX_COLUMNS, MAX_TITLE_ROWS, Line, Sheet, Unreadable, letter, quoted
 from core.tables.choices import Choices, Question, Undecided
 from core.tables.columns import Column, Titles, plain
-from core.tables.layout import Layout, TwoColumns
 from core.tables.places import listed
 from core.tables.reading import sheets
+from core.tables.steps import layout as layouts
+from core.tables.steps.layout import Layout, TwoColumns
 
 SAMPLE_ROWS = 5
 SAMPLE_LENGTH = 40

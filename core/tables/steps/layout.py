@@ -6,6 +6,8 @@ A header is one block of columns, or several side by side as on the paper form. 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from msgspec.structs import replace
+
 from core.tables.cells import MAX_COLUMNS, Cell, Line, letter, quoted
 from core.tables.columns import LOOSE, Column, Match, Titles, plain, stem
 
@@ -144,7 +146,7 @@ def _as_on_paper(line: Line, matches: dict[int, Match], titles: Titles) -> Layou
         if len(parts) == 1 and not title.text[-1].isdecimal():
             return None  # an ordinary header that lacks its column of accounts
         # Two titles may be alike, and still name two groups.
-        block.heading = title._replace(text=f"{title.text} at {letter(place)}{line.number}")
+        block.heading = replace(title, text=f"{title.text} at {letter(place)}{line.number}")
     if len(parts) == 1 and layout.unused:
         return None
     _set_spans(layout.blocks, [min(part) for part in parts])
