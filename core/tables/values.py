@@ -1,6 +1,7 @@
 """A cell's text as a value to store. Each function raises ValidationError, in words for the file's owner."""
 
 import re
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime
@@ -28,6 +29,7 @@ _SHARES = re.compile(
 )
 _ISO_DAY = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)(?:[ T]00:00(?::00)?)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_WITH_MONTH_NAMES = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 
 
 def for_field(field: models.Field, text: str) -> Any:
@@ -78,6 +80,9 @@ def possible_days(text: str) -> set[date]:
     elif found := _YEAR_LAST.fullmatch(text):
         parts = [(found[4], found[1], found[3]), (found[4], found[3], found[1])]
     days = set()
+    for pattern in () if parts else _WITH_MONTH_NAMES:
+        with suppress(ValueError):
+            days.add(date(*time.strptime(" ".join(re.split("[-,. ]+", text[:40])), pattern)[:3]))
     for year_month_day in parts:
         with suppress(ValueError):
             days.add(date(*map(int, year_month_day)))

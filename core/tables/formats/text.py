@@ -38,6 +38,8 @@ _OTHER_KINDS = [
 def sheets(data: bytes) -> list[Sheet]:
     """The text with each separator. Which is right depends on where the header is found."""
     text, note = decode(data)
+    if not text or text.isspace():
+        raise Unreadable("The file is empty.")
     start = text[:4000].lstrip()
     for pattern, kind in _OTHER_KINDS:
         if re.match(pattern, start, re.IGNORECASE | re.DOTALL):

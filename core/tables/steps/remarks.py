@@ -31,7 +31,7 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _MARKED = re.compile(r"[*†‡§¹²³]|//|#+(?: |[^\W\d])|\([0-9a-z]\) |\[[0-9]\] ")
-_RULE = re.compile(r"[-=_*~+:.| \u2013\u2014]{3,}")
+_RULE = re.compile(r"[-=_*~+:.|` \u2013\u2014]{3,}")
 # What stands below the paper form's statements.
 _SIGNING = re.compile(r"(?:signature|date|\(print\))$|(?:name|principal) (?:of|and) ", re.IGNORECASE)
 _SMALL_WORDS = re.compile(

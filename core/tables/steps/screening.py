@@ -50,9 +50,7 @@ def _screen_total(record: Record, findings: Findings, titles: Titles, listed: in
         if not all(map(remarks.is_code, codes)):
             is_certain = True
         elif record.text in codes:  # TOTAL, SUM and COUNT are good symbols
-            is_certain = listed in counts or (
-                is_last and record.text.istitle() and min(counts, default=0) <= listed
-            )
+            is_certain = listed in counts or (is_last and record.text.istitle())
         else:
             is_certain = is_last or all(count <= listed for count in counts)
     if is_certain:

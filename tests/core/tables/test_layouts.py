@@ -100,6 +100,11 @@ def test_a_remark_that_fills_a_row_is_asked(saved, last):
     assert rows_of(table_of(data, remarks="skip")) == "North 71"
 
 
+def test_a_last_total_may_stand_in_a_column_of_codes(saved):
+    assert rows_of(table_of(saved(grid("Permit|Firm / 71|North / Total|4007")))) == "North 71"
+    assert list(questions_of(saved(grid("Permit|Firm / 71|North / TOTAL|4007")))) == ["totals"]
+
+
 def test_a_heading_that_heads_nothing_is_asked(saved):
     data = saved(grid("Firm|Permit / Chicago firms / North|71"))
     assert "row 2 (“Chicago firms”)" in questions_of(data)["remarks"]

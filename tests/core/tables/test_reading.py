@@ -143,7 +143,7 @@ def repeated_rows(text):
 
 
 REFUSED = {
-    "empty": (lambda: b"", "columns Account, Name"),
+    "empty": (lambda: b"\r\n", "The file is empty"),
     "a column short": (lambda: b"Account,Nmae\nA,B", "column Name"),
     "twice": (lambda: b"Account,Symbol,Name\nA,B,C", "two columns for Account"),
     "template": (lambda: blank_workbook(COLUMNS), "no rows below"),

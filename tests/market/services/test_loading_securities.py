@@ -132,6 +132,12 @@ def test_another_spelling_of_a_stored_symbol_warns(load):
     )
 
 
+@pytest.mark.parametrize("day", ["2 Dec 2013", "December 2, 2013", "02-Dec-13"])
+def test_a_day_may_name_its_month(load, day):
+    load("securities", "Symbol|Name|First trading day", f"A|A|{day}")
+    assert stored("first_trading_day") == {"A": date(2013, 12, 2)}
+
+
 def test_first_trading_days(load):
     header = "Symbol|Name|First trading day"
     load("securities", header, "A|A|2013-12-02", "B|B|12/23/2013", "C|C|")
