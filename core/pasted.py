@@ -8,9 +8,10 @@ from core.tables.cells import INVISIBLE
 _BULLETS = "•◦▪▫■□●○‣\u2043∙·➢➤►▸→✓✔☐☑\uf0a7\uf0b7\uf0d8\uf0fc\uf076"
 _QUOTES = "\"'`“”„‟«»\u2018\u2019\u201a\u2039\u203a"
 _MARKER = re.compile(
-    rf"^[^\S\n]{{0,40}}(?:[{_BULLETS}]|(?:[-*+>\u2013\u2014]|\(?[0-9]{{1,4}}\)|[0-9]{{1,4}}\.)(?=[^\S\n]+\S)|o(?=\t\S))",
+    rf"^[^\S\n]{{0,40}}(?:[{_BULLETS}]|(?:[-*+>\u2013\u2014]|\(?[0-9]{{1,4}}\)|[0-9]{{1,4}}\.|[a-z][.)])(?=[^\S\n]+\S)|o(?=\t\S))",
     re.MULTILINE,
 )
+_IN_A_SENTENCE = re.compile(r"(?<=\s)\(?[0-9]{1,4}\)(?=\s)|(?<=\s)&(?=\s)|(?<=\w)\.\s{0,9}$")
 _SEPARATORS = re.compile(rf"[\s,;|/\u3001\uff0c\uff1b{_QUOTES}{_BULLETS}]+")
 
 
@@ -28,4 +29,7 @@ def words(text: str) -> list[str]:
     if text.isascii() and text.isalnum():
         return [text]
     # A dash between two words stays, and is refused: it may mean a range.
-    return [word for word in _SEPARATORS.split(without_markers(text)) if word]
+    text = _IN_A_SENTENCE.sub(" ", without_markers(text))
+    found = [word for word in _SEPARATORS.split(text) if word]
+    # Among capitals, "and" joins the last two. Among small letters it could be a symbol.
+    return found if text.islower() else [word for word in found if word != "and"]

@@ -24,6 +24,8 @@ TOO_MANY_ROWS = f"The file has more than {limits.MAX_TABLE_ROWS:,} rows. Split i
 RETYPE = "Format the column as text, and type it again."
 MADE_A_DATE = f"The spreadsheet made it a date. {RETYPE}"
 MADE_A_NUMBER = f"The spreadsheet made it a number. {RETYPE}"
+UNCLOSED = "Look for a quotation mark that is not closed."
+RUNS_ON = f"It runs on into the next rows. {UNCLOSED}"
 # Zero-width characters, the soft hyphen, and the marks that set the direction of writing.
 INVISIBLE = re.compile("[\u00ad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 # Two ways in which people, and our own exports, keep a cell as text.

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 _FOOTNOTE_MARKS = re.compile("[¹²³⁰⁴-⁹]")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_ORDINAL = re.compile(
+    r"^(?:first(?= acc| perm)|second|third|fourth|fifth|sixth|additional|[0-9]+(?:st|nd|rd|th)) | [a-z]$"
+)
 MAX_TITLE_LENGTH = 200
 # Of a title that is only like one of ours.
 LOOSE = 1000
@@ -38,8 +41,9 @@ def plain(text: str) -> str:
 
 
 def stem(title: str) -> str:
-    """What "Account", "Accounts" and "Account 2" have in common."""
-    return "".join(filter(str.isalpha, title.casefold())).removesuffix("s")
+    """What "Account", "Accounts", "Account 2", "Account B" and "Second account" have in common."""
+    title = _ORDINAL.sub("", title.casefold())
+    return "".join(filter(str.isalpha, title)).removesuffix("s")
 
 
 class Match(NamedTuple):

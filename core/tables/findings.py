@@ -60,7 +60,7 @@ UNTITLED = Doubt(
 TOTALS = Doubt(
     "totals",
     "rows that may be totals",
-    "Like a row of totals, though the figure is no count of the rows above: {}.",
+    "Like a row of totals, but it could be a row of the table: {}.",
     {SKIP: "Leave them out", TAKE: "Read them like the others"},
 )
 REMARKS = Doubt(

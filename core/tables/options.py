@@ -67,6 +67,8 @@ def explained(error: ValidationError) -> list[str]:
         row = error.sample.header_row
         texts = dict(error.sample.rows).get(row, [])
         titles = ", ".join(f"{letter(place)} {quoted(text)}" for place, text in enumerate(texts) if text)
-        advice = "Match a column with --column OURS=LETTER, and name another row with --header-row."
+        advice = (
+            "Match a column with --column OURS=LETTER. Give the titles' row with --header-row, or 0 for none."
+        )
         return [str(error), f"Row {row} has: {titles}.", advice]
     return error.messages

@@ -37,8 +37,14 @@ class MatchingForm(forms.Form):
             label="The row with the titles",
             help_text="The rows below it are read.",
             coerce=int,
-            choices=[*((number, f"Row {number}") for number, _ in sample.rows), (0, "None: read every row")],
-            initial=sample.header_row,
+            error_messages={"required": "Choose the row with the titles, or None."},
+            choices=[
+                ("", "Choose a row"),
+                *((number, f"Row {number}") for number, _ in sample.rows),
+                (0, "None: read every row"),
+            ],
+            # With no title that we know, the likeliest row may well be the first row of values.
+            initial=sample.header_row if sample.places else "",
         )
         texts = dict(sample.rows).get(sample.header_row) or sample.rows[0][1]
         offered = [

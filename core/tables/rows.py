@@ -16,6 +16,8 @@ class Row(NamedTuple):
     after_gap: bool = False
     # Its member is empty because the owner chose to leave that out.
     lost_member: bool = False
+    # Which of the file's tables it is in. A new header, or a heading that was left out, starts the next.
+    part: int = 0
 
 
 class Fault(NamedTuple):
@@ -36,6 +38,8 @@ class Table:
     # Every title in the file's header, and the lines that were left out below its rows.
     titles: list[str] = field(default_factory=list)
     footer: list[str] = field(default_factory=list)
+    # Where that header has our columns, by our titles.
+    places: dict[str, int] = field(default_factory=dict)
     choices: Choices = NO_CHOICES
     # Those still to be answered. The table must not be used while there are any.
     questions: list[Question] = field(default_factory=list)

@@ -37,7 +37,7 @@ def read(
     layout = where.layout
     assert layout
     table = Table(choices=choices, titles=[cell.text for _, cell in sorted(layout.header.cells.items())])
-    findings = Findings(table)
+    table.places, findings = layout.blocks[0].places, Findings(table)
     above = [line for line in where.first_lines if line.number < layout.header.number]
     heading = [above.pop()] if layout.starts_above else []
     for line in above:

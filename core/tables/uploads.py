@@ -38,6 +38,8 @@ class TableForm(forms.Form):
         "so they are read like the others.",
         error_messages={"required": "Choose a file.", "empty": "The file is empty."},
     )
+    # Says that the post is from our page. What follows is then shown at an address that Back can return to.
+    keep = forms.BooleanField(required=False, initial=True, widget=forms.HiddenInput)
 
 
 def template_if_asked(request: HttpRequest, name: str, columns: Sequence[Column]) -> HttpResponse | None:

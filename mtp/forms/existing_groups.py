@@ -12,7 +12,7 @@ from core.tables.places import listed
 from core.tables.table import Column, Row, Table, plain
 from mtp import selectors, validation
 from mtp.changes import GroupState
-from mtp.forms.spreadsheet_columns import ACCOUNT, ACTION, EXISTING
+from mtp.forms.spreadsheet_columns import ACCOUNT, ACTION, EXISTING, GROUP
 from mtp.models import DefaultAction, in_force
 from mtp.schedule.batched_queries import accounts_by_symbol, batches
 
@@ -73,6 +73,7 @@ def settle(
         numbered[number].said[EXISTING] = str(number)
     if is_coverage_export(table):
         _keep_unlisted(table, groups, [(numbered[number], stored[number]) for number in meant], firm_id)
+        _note_whole_groups_cleared(table, set(own_ids) - set(meant), firm_id)
     same = {number for number in meant if _is_same(numbered[number], stored[number])}
     if changed := [number for number in meant if number not in same]:
         table.notes.insert(0, f"The file changes your {_named(changed)}: it lists the whole new membership.")
@@ -109,6 +110,21 @@ def _which_group(numbers: Sequence[int]) -> Question:
             "new": "Make new groups: the numbers are only labels",
         },
     )
+
+
+def _note_whole_groups_cleared(table: Table, absent_ids: Collection[int], firm_id: int | None) -> None:
+    """An enable request cannot end a group, so its accounts stay even if each one's Group was cleared."""
+    cleared = [
+        validation.symbol(row.values[ACCOUNT.title]) for row in table.rows if not row.values[GROUP.title]
+    ]
+    own = [symbol for symbol, account in accounts_by_symbol(cleared).items() if account.firm_id == firm_id]
+    groups = selectors.group_ids_of(own, selectors.EVENTUALLY)
+    if staying := [symbol for symbol, number in groups.items() if number in absent_ids]:
+        table.notes.insert(
+            0,
+            f"Still in their groups, though the file has them in none: {validation.some_of(staying)}. "
+            "To end a whole group, file a disable request.",
+        )
 
 
 def _keep_unlisted(

@@ -16,7 +16,7 @@ from mtp.models import Action
 from mtp.schedule.batched_queries import accounts_by_symbol
 
 LIMIT = f"A request lists at most {validation.MAX_ACCOUNTS:,} accounts in {MAX_GROUPS:,} groups."
-NO_CHANGE = "The file changes nothing: its groups are as you have them. Edit it, or add rows for a new group."
+NO_CHANGE = "The file changes nothing that an enable request can. Edit a group, or add rows for a new one."
 
 _ACTIONS = {
     plain(spelling): action.value
@@ -61,7 +61,7 @@ def read(
     if table.questions:
         raise Undecided(table.questions)
     if table.faults or not listed:
-        raise ValidationError({"file": table.messages() or NO_CHANGE})
+        raise ValidationError({"file": table.messages() or [NO_CHANGE, *table.notes]})
     return [
         Entry(each.said.get(EXISTING, ""), each.symbols, "", each.said[ACTION]) for each in listed
     ], table.notes
@@ -126,6 +126,8 @@ def _note_like_labels(table: Table, groups: list[Listed]) -> None:
     first: dict[str, Listed] = {}
     alike = []
     for group in groups:
+        if "\n" in group.label:  # its owner has said that it is a group of its own
+            continue
         key = existing_groups.number_in(group.label) or plain(group.label)
         if (other := first.setdefault(str(key), group)) is not group:
             alike += [other.first_row.number, group.first_row.number]

@@ -3,7 +3,6 @@
 from functools import partial
 from urllib.parse import urlencode
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -40,17 +39,12 @@ def disable(request: HttpRequest, actor: Actor) -> HttpResponse:
     return walk(request, Intake(Kind.DISABLE, actor, partial(services.file_disable, actor)))
 
 
-class UploadForm(TableForm):
-    # Says that the post is from our page, whose errors are then shown at an address that Back can return to.
-    keep = forms.BooleanField(required=False, initial=True, widget=forms.HiddenInput)
-
-
 @page
 def enable_from_file(request: HttpRequest, actor: Actor) -> HttpResponse:
     actor.require_principal()
     if template := template_if_asked(request, "enable-mtp", spreadsheet.COLUMNS):
         return template
-    upload, kept = UploadForm(**posted(request)), Drafts(actor.user_id, actor.firm_id, request.path)
+    upload, kept = TableForm(**posted(request)), Drafts(actor.user_id, actor.firm_id, request.path)
     if response := asking.handle(
         request, upload, spreadsheet.COLUMNS, partial(_fill_in_from, request, actor)
     ):
@@ -60,7 +54,7 @@ def enable_from_file(request: HttpRequest, actor: Actor) -> HttpResponse:
         kept.save({name: Draft([], refusals=refusals_of(upload))})
         return redirect(f"{request.path}?draft={name}")
     if not upload.is_bound and (refused := kept.load(request.GET.get("draft", ""))):
-        upload = UploadForm({"keep": True})
+        upload = TableForm({"keep": True})
         restore(upload, refused.refusals)
     context = {
         "title": "Fill in a request from a spreadsheet",

@@ -63,7 +63,7 @@ def number_cell(value: float, look: Look, epoch: date = EPOCH) -> Cell:
 
 
 def error_cell(error: str) -> Cell:
-    return Cell(error, f"It holds the formula error {error[:20]}.")
+    return Cell(error, f"It holds the formula error {quoted(error)[1:-1]}.")
 
 
 def dressed(cell: Cell, look: Look) -> Cell:

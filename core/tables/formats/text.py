@@ -9,7 +9,9 @@ from core.tables.cells import (
     EXCEL_ROWS,
     MAX_CELL_LENGTH,
     MAX_COLUMNS,
+    RUNS_ON,
     TOO_MANY_ROWS,
+    UNCLOSED,
     Cell,
     Line,
     Sheet,
@@ -21,7 +23,6 @@ from core.tables.formats.encoding import decode
 
 SEPARATORS = ",;\t|"
 MAX_ROW_LENGTH = 8 * MAX_CELL_LENGTH
-UNCLOSED = "Look for a quotation mark that is not closed."
 # What people take for a table's text, but has a structure of its own.
 _OTHER_KINDS = [
     (r"""(\[\s*)*\{\s*["}]|\[\s*(\[\s*)?("[^"\n]*"\s*[,\]]|\])""", "JSON, not a table"),
@@ -58,7 +59,7 @@ def _lines(text: str, separator: str) -> Iterator[Line]:
         if len(raw) > MAX_ROW_LENGTH:
             raise Unreadable(f"Row {number} is longer than {MAX_ROW_LENGTH:,} characters.")
         fields, runs_on = raw.split(separator), False
-        if '"' in raw and not _has_ditto_marks(fields, width):
+        if '"' in raw and not _has_literal_quotes(fields, width):
             fields, runs_on = _quoted_row(number, raw, source, separator)
         cells = {place: Cell(tidied) for place, field in enumerate(fields) if (tidied := tidy(field))}
         if not cells or (number == 1 and raw.rstrip("\n").strip('"').lower()[:-1] == "sep="):
@@ -67,14 +68,15 @@ def _lines(text: str, separator: str) -> Iterator[Line]:
             raise too_wide(number)
         for place in cells if runs_on else ():
             if "\n" in fields[place]:
-                cells[place] = Cell(cells[place].text, f"It runs on into the next rows. {UNCLOSED}")
+                cells[place] = Cell(cells[place].text, RUNS_ON)
         width = len(fields)
         yield Line(number, cells, width)
 
 
-def _has_ditto_marks(fields: list[str], width_above: int) -> bool:
-    """Whether each quotation mark is a value of its own, as when a ditto mark is typed in a text editor."""
-    return len(fields) == width_above and all(field.strip() == '"' for field in fields if '"' in field)
+def _has_literal_quotes(fields: list[str], width_above: int) -> bool:
+    """Whether its quotation marks enclose no value: they are ditto marks, or are around a first word."""
+    quoted = (field.strip() for field in fields if '"' in field)
+    return len(fields) == width_above and all(re.fullmatch('"|"[^"]+" [^"]+', field) for field in quoted)
 
 
 def _quoted_row(number: int, first: str, source: Iterator[str], separator: str) -> tuple[list[str], bool]:

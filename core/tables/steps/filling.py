@@ -19,6 +19,10 @@ _DITTO_MARKS = re.compile(
     r"""[-\u2013 ]*(?:["“”„″〃]+|['\u2018\u2019,] ?['\u2018\u2019,]|\^+|↑+)[-\u2013 ]*"""
 )
 _DITTO_WORDS = frozenset(["ditto", "do.", "-do-", "idem", "same", "same as above", "as above", "see above"])
+_CONTINUED = re.compile(r" ?(?:- )?\(?\bcont(?:inued|['\u2019.]?d\.?|\.)\)?$", re.IGNORECASE)
+# What a program or a failed look-up leaves where it has no name.
+_NO_NAMES = frozenset(["0", "-", "n/a", "null", "nan"])
+_HEADINGS = (Kind.HEADING, Kind.LONE, Kind.REMARK)
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # What a spreadsheet writes into a CSV file for a code that it took for something else.
 _WRITTEN_DATE = re.compile(
@@ -40,15 +44,17 @@ def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) ->
     kept = list(_with_dittos_filled(run, columns, label, findings))
     if titles.label and titles.member and not titles.holds_several:
         kept = list(_with_labels_filled(kept, label, titles.member.title, findings))
+    part = table.rows[-1].part + 1 if table.rows else 0
     for record, after_gap in quotas.paced(kept):
+        part += record.starts_part
         values = blank.copy()
         for title, cell in record.cells.items():
-            values[title], fault = _value(cell, columns[title], record, findings)
+            values[title], fault = _value(cell, columns[title], record, findings, titles.holds_several)
             if fault:
                 table.faults.append(Fault(record.number, title, fault))
                 break
         else:
-            table.rows.append(Row(record.number, values, after_gap, record.lost_member))
+            table.rows.append(Row(record.number, values, after_gap, record.lost_member, part))
 
 
 def _with_labels_filled(kept: list[Kept], label: str, member: str, findings: Findings) -> Iterator[Kept]:
@@ -94,20 +100,24 @@ def _with_dittos_filled(
 ) -> Iterator[Kept]:
     """The records that are read, each with whether a gap comes before it."""
     above: dict[str, Cell] = {}
-    number, is_gap = 0, True
+    number, is_gap, starts_part = 0, True, False
     continues = any(column.holds_several for column in columns.values())
     for record in quotas.paced(run):
         is_gap |= record.number > number + 1 or record.lost_label
         number, cells = record.number, record.cells
         if record.is_left_out:
+            # The header alone may only be the top of the next printed page.
+            starts_part |= is_gap if record.kind is Kind.TITLES else record.kind in _HEADINGS
             is_gap |= record.kind is not Kind.TITLES and (record.kind is not Kind.ROW or label in cells)
             # A ditto mark below may mean this row's value, or the one that now shows above it.
             for title, cell in cells.items() if record.kind is Kind.ROW else ():
-                if cell.text != above.get(title, _UNCLEAR).text and not _is_ditto(cell.text, columns[title]):
+                if cell.text != above.get(title, _UNCLEAR).text and not _is_ditto(
+                    cell.text, columns[title], continues
+                ):
                     above[title] = _UNCLEAR
             continue
         for title, cell in cells.items():
-            if len(cell.text) < 14 and _is_ditto(cell.text, columns[title]):
+            if len(cell.text) < 14 and _is_ditto(cell.text, columns[title], continues):
                 cells[title] = above.get(title, _NOTHING_ABOVE)
                 findings.note(found.DITTO, record.number, text=cell.text if cell.text[0].isalpha() else "")
         # A label holds until the next, and so does what is said once of a group. The rest holds for one row.
@@ -115,18 +125,24 @@ def _with_dittos_filled(
             above |= cells
         else:
             above = {label: above[label], **cells} if label in above else dict(cells)
+        record.starts_part = starts_part
         yield record, is_gap
-        is_gap = False
+        is_gap = starts_part = False
 
 
-def _is_ditto(text: str, column: Column) -> bool:
-    if text[:1].isalnum() or text.startswith("-d"):
-        # SAME and DITTO are good symbols.
-        return text.lower() in _DITTO_WORDS and (column.is_label or not column.is_code or " " in text)
-    return bool(_DITTO_MARKS.fullmatch(text))
+def _is_ditto(text: str, column: Column, lists_several: bool) -> bool:
+    """SAME and DITTO are good symbols, and "same" is a description, so one word is a mark only elsewhere."""
+    if text.lower() in _DITTO_WORDS:
+        is_word_enough = not column.is_code and (lists_several or text.lower() != "same")
+        return column.is_label or is_word_enough or " " in text
+    if column.is_label and _CONTINUED.fullmatch(text):
+        return True
+    return not text[:1].isalnum() and bool(_DITTO_MARKS.fullmatch(text))
 
 
-def _value(cell: Cell, column: Column, record: Record, findings: Findings) -> tuple[str, str]:
+def _value(
+    cell: Cell, column: Column, record: Record, findings: Findings, lists_several: bool
+) -> tuple[str, str]:
     """A cell's text, and what is wrong with it."""
     text = cell.text
     if cell.fault and not (column.is_date and cell.fault == MADE_A_DATE):
@@ -134,9 +150,12 @@ def _value(cell: Cell, column: Column, record: Record, findings: Findings) -> tu
     if len(text) > MAX_VALUE_LENGTH and not column.holds_several:
         return text, f"{quoted(text)} is too long: it has {len(text):,} characters."
     if text.startswith(("#", "Err:")) and remarks.is_error(text):
-        return text, f"It holds the formula error {text[:20]}."
+        return text, f"It holds the formula error {quoted(text)[1:-1]}."
+    if column.is_label and text.endswith((")", "d", ".")):
+        text = _CONTINUED.sub("", text) or text
     if not column.is_code:
-        return text, ""
+        is_missing = len(text) < 5 and column.required and not lists_several and text.lower() in _NO_NAMES
+        return text, f"{quoted(text)} stands for a missing value. Type the name." if is_missing else ""
     if cell.is_disguised:
         return text, f"It is the number {text}, which the spreadsheet shows as something else. {RETYPE}"
     is_number = cell.is_number

@@ -149,7 +149,13 @@ def _look(sheet: Sheet, titles: Titles) -> Found:
     except Unreadable as failure:  # which matters only if this is the way in which the file is read
         found.failure = failure
     lines = found.first_lines
-    for above, line, below in zip([None, *lines], lines[:MAX_TITLE_ROWS], [*lines[1:], None], strict=False):
+    for index in range(min(len(lines), MAX_TITLE_ROWS)):
+        line, above = lines[index], lines[index - 1] if index else None
+        below = lines[index + 1] if index + 1 < len(lines) else None
+        merged_down = [cell for cell in line.cells.values() if cell.span[0] > 1 and titles.match(cell.text)]
+        if below and below.number == line.number + 1 and merged_down:
+            lines[index + 1] = layouts.joined(line, below, titles)
+            continue
         try:
             found.layout = layouts.layout_of(line, titles, above, below)
         except TwoColumns as error:
@@ -202,6 +208,8 @@ def _by_hand(found: Found, titles: Titles, choices: Choices) -> Layout:
         if not chosen:
             raise refusal(f"Row {choices.header_row} is empty, or too far down to be the header.")
         header = chosen[0]
+    elif not layouts.matches_in(header, titles) and all(len(name) < 3 for name in choices.columns.values()):
+        raise refusal(f"Say whether row {header.number} holds titles, since we know none of them.")
     ours = {plain(column.title): column.title for column in titles.columns}
     places: dict[str, int | None] = {}
     for title, name in choices.columns.items():

@@ -73,10 +73,28 @@ def by_hand(line: Line, titles: Titles, places: Mapping[str, int | None]) -> Lay
         if match.column.title not in places and place not in places.values()
     }
     block = _block(line, matches, [])
+    notes = [f"Row {line.number} was read as titles: {_sample(line)}."] if line.cells else []
     block.places |= {title: place for title, place in places.items() if place is not None}
-    layout = Layout(line, [block])
+    layout = Layout(line, [block], notes)
     _reach_untitled(layout, titles)
     return layout
+
+
+def _sample(line: Line) -> str:
+    return ", ".join(quoted(cell.text) for _, cell in sorted(line.cells.items())[:5])
+
+
+def joined(top: Line, below: Line, titles: Titles) -> Line:
+    """The one header that two rows make, where some titles are merged down and others stand above several."""
+    cells = dict(below.cells)
+    for start, title in top.cells.items():
+        match = titles.match(title.text)
+        for place in range(start, min(start + title.span[1], MAX_COLUMNS)) if match else ():
+            assert match
+            own = titles.match(cells[place].text) if place in cells else None
+            if (own is None or own.column == match.column) and (place == start or match.column.is_member):
+                cells[place] = Cell(title.text)
+    return Line(below.number, cells)
 
 
 def _has_heading(line: Line | None, titles: Titles) -> bool:
@@ -119,9 +137,16 @@ def _block(line: Line, matches: dict[int, Match], notes: list[str]) -> Block:
                 notes.append(f"Column {letter(place)}, {quoted(text)}, was read as {column.title}.")
         elif column.is_member and _continues(text, line.cells[first].text):
             block.more.append(place)
+            if not column.holds_several:
+                notes.append(f"Column {letter(place)}, {quoted(text)}, was read as one more {column.title}.")
         elif match.rank == matches[first].rank or (column.is_code and match.rank == 1):
             raise TwoColumns(
                 f"Row {line.number} has two columns for {column.title}: {letter(first)} and {letter(place)}."
+            )
+        elif not column.is_code:
+            notes.append(
+                f"Column {letter(first)}, {quoted(line.cells[first].text)}, was read as {column.title}, "
+                f"though column {letter(place)}, {quoted(text)}, may be meant."
             )
     return block
 

@@ -13,6 +13,7 @@ from core.tables import findings as found
 from core.tables.cells import (
     MAX_COLUMNS,
     MAX_TITLE_ROWS,
+    RUNS_ON,
     TOO_MANY_ROWS,
     Cell,
     Line,
@@ -39,6 +40,7 @@ class Kind(Enum):
     MARKED = auto()  # a whole row that starts like a remark
     REMARK = auto()
     TOTAL = auto()
+    COUNT = auto()  # a last row that may be a total under another name
 
 
 class Record(Struct, gc=False):
@@ -54,6 +56,7 @@ class Record(Struct, gc=False):
     # Its owner chose to have these read as empty.
     lost_label: bool = False
     lost_member: bool = False
+    starts_part: bool = False
 
 
 @dataclass
@@ -212,23 +215,33 @@ class Cutter:
         more, header = [], section.layout.header
         for place in sorted(cells.keys() - block.places.values()):
             cell = cells[place]
-            if place in block.more:
+            if place in block.more and place in header.cells:
                 more.append(place)
-                if place not in header.cells:
-                    self._findings.note(found.ACROSS, line.number, place, cell.text)
+            elif place in block.more and self._is_like(cell, record):
+                more.append(place)
+                self._findings.note(found.ACROSS, line.number, place, cell.text)
+            elif cell.fault == RUNS_ON:
+                self._table.faults.append(Fault(line.number, f"column {letter(place)}", RUNS_ON))
             elif place in section.unused:
                 record.has_struck |= cell.unstruck is not None
             elif line.width > header.width <= place:
                 self._table.faults.append(Fault(line.number, f"column {letter(place)}", TOO_MANY_VALUES))
                 record.is_left_out = True
                 return []
-            elif self._may_be_member(cell, place, block):
+            elif place in block.more or self._may_be_member(cell, place, block):
                 if self._findings.doubt(found.UNTITLED, line.number, place, cell.text) == found.TAKE:
                     more.append(place)
             elif cell.text:
                 record.has_struck |= cell.unstruck is not None
                 self._findings.note(found.STRAY, line.number, place, cell.text)
         return more
+
+    def _is_like(self, cell: Cell, record: Record) -> bool:
+        """Tells one more member from a remark. A request's accounts must exist, which tells them apart."""
+        if self._titles.holds_several or record.kind is Kind.MARKED:
+            return True
+        first = record.cells.get(self._member)
+        return first is not None and _shape(cell.text) == _shape(first.text)
 
     def _may_be_member(self, cell: Cell, place: int, block: Block) -> bool:
         if place < block.places.get(self._member, place + 1) or cell.text != cell.text.upper():
@@ -256,9 +269,8 @@ class Cutter:
         if self._titles.holds_several and title != self._label:
             is_banner = cell.span[1] > 1 and not remarks.is_list_of_codes(text)
             return Kind.REMARK if is_banner or remarks.is_prose(text) else Kind.ROW
-        is_half_a_row = (
-            title in self._codes and title != self._label and remarks.is_code(text) and cell.span[1] == 1
-        )
+        is_code = remarks.is_code(text) and text in (text.upper(), text.lower())
+        is_half_a_row = title in self._codes and title != self._label and is_code and cell.span[1] == 1
         return Kind.ROW if is_half_a_row else Kind.LONE
 
     def _is_whole(self, used: dict[str, Cell]) -> bool:
@@ -296,3 +308,9 @@ class Cutter:
 
 def _texts(line: Line) -> dict[int, str]:
     return {place: cell.text.lower() for place, cell in line.cells.items()}
+
+
+def _shape(code: str) -> tuple[bool, bool, int]:
+    """Whether it has capitals alone, and digits; and without digits, its length."""
+    has_digit = any(map(str.isdigit, code))
+    return code == code.upper(), has_digit, 0 if has_digit else len(code)

@@ -11,7 +11,7 @@ _NUMBER = r"[0-9][0-9,. ]{0,24}"
 _FIGURE = re.compile(rf"(?:{_NUMBER})?(?: ?{_NOUNS})?|[-\u2013\u2014]+|n/a|=\w+\(.*\)", re.IGNORECASE)
 _TOTAL = re.compile(
     r"(?:(?:grand |overall |sub[ -]?)?totals?(?: count| number)?"
-    r"|sum|(?:row |record )?count|(?:number|no\.?|#)(?= of))"
+    r"|sum|(?:row |record |grand )?count|(?:number|no\.?|#)(?= of))"
     rf"(?: of)?(?: {_NOUNS})?(?: ?[:=])?(?: ?\(?{_NUMBER}(?:{_NOUNS})?\)?)?",
     re.IGNORECASE,
 )
@@ -24,7 +24,7 @@ _FOOTER = re.compile(
     r"|disclaimer|legend|key) ?:"
     r"|(?:prepared|approved|checked|reviewed|signed|authori[sz]ed|compiled|submitted) (?:by|on)\b"
     r"|(?:(?:report|file|data) )?(?:generated|exported|printed|created|downloaded|(?:last )?updated|run)"
-    r"(?: (?:on|at|by|from)\b|:| [0-9]{1,4}[-/. ])|(?:data )?as (?:of|at) "
+    r"(?: (?:on|at|by|from)\b|:| [0-9]{1,4}[-/. ])|(?:data )?as (?:of|at)\b|last updated$"
     r"|page [0-9]+(?: of [0-9]+|/[0-9]+)?$"
     rf"|[-*= ]*end of (?:file|report|list|data|table)\b|©|copyright [©(0-9]|\(?[0-9][0-9,]* {_NOUNS}"
     r"(?: (?:selected|affected|returned|found|listed|in (?:set|all|total)))?\)?\.?$",
@@ -54,6 +54,11 @@ def may_be_total(text: str) -> bool:
 
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
+
+
+def is_count(text: str) -> bool:
+    """Whether it can name the number of rows that stands beside it."""
+    return bool(re.fullmatch(rf"total .*|(?:all )?{_NOUNS}:?|trailer|trl|eof|end", text, re.IGNORECASE))
 
 
 def is_subtotal(text: str, labels: Container[str]) -> bool:

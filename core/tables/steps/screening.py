@@ -9,12 +9,15 @@ from core.tables import findings as found
 from core.tables.columns import Titles
 from core.tables.findings import Findings
 from core.tables.rows import Table
-from core.tables.steps import remarks
+from core.tables.steps import endings, remarks
 from core.tables.steps.records import Kind, Record
 
 
 def screen(run: list[Record], table: Table, findings: Findings, titles: Titles) -> None:
     """Marks the records of one block that are left out, and takes from the others what is not to be read."""
+    endings.mark_count(run)
+    if not titles.holds_several:
+        endings.mark_other_tables(run, titles)
     last_row = max((index for index, each in enumerate(run) if each.kind is Kind.ROW), default=-1)
     listed = 0
     for index, record in enumerate(quotas.paced(run)):
@@ -22,6 +25,10 @@ def screen(run: list[Record], table: Table, findings: Findings, titles: Titles) 
             _leave_out(record, findings, found.REMARK)
         elif record.kind is Kind.TOTAL:
             _screen_total(record, findings, titles, listed, is_last=index > last_row)
+        elif record.kind is Kind.COUNT and (len(record.cells) == 1 or remarks.is_count(record.text)):
+            _leave_out(record, findings, found.TOTAL)
+        elif record.kind is Kind.COUNT:
+            record.is_left_out = findings.doubt_record(found.TOTALS, record) != found.TAKE
         elif record.kind is Kind.MARKED:
             record.is_left_out = findings.doubt_record(found.REMARKS, record) != found.TAKE
         elif record.kind is not Kind.ROW and not record.is_left_out:

@@ -31,6 +31,10 @@ LAYOUTS = {
     "total": (f"{BODY} / Total|3", "as totals: row 5"),
     "sum": (f"{BODY} / / GRAND TOTAL:|216", "as totals: row 6"),
     "total in words": (f"{BODY} / Number of firms|2 firms", "as totals: row 5"),
+    **{name: (f"{BODY} / {name}|3", "as totals: row 5") for name in ("Records", "Total active", "EOF", "")},
+    **{name: (f"{BODY} / {name}|2013-11-27", "footer: row 5") for name in ("As of", "Last updated")},
+    "continued": ("Firm|Permit / North|71 / (cont'd)|72 / South|73", "row 3"),
+    "named and continued": ("Firm|Permit / North|71 / North (continued)|72 / South|73", ""),
     "total across": ("Firm|Permits| / North|71|72 / South|73 / Total||3", "as totals: row 4"),
     "total above a footer": (f"{BODY} / Count|3 / Page 1 of 1", "as totals: row 5"),
     "total at the top": ("Firm|Permit / Total: 3 / North|71 / North|72 / South|73", "as totals: row 2"),
@@ -50,7 +54,10 @@ LAYOUTS = {
         "as titles, not as a row: row 5",
     ),
     "across": ("Firm|Permits|| / North|71|72 / South|73", "no title: cell C2 (“72”)"),
-    "numbered titles": ("Firm|Permit 1|Permit 2 / North|71|72 / South||73", ""),
+    "numbered titles": (
+        "Firm|Permit 1|Permit 2 / North|71|72 / South||73",
+        "“Permit 2”, was read as one more Permit",
+    ),
     "aside in a title": ("Firm*|Permit (required) / North|71 / North|72 / South|73", "was read as Permit"),
     "remark in the margin": (
         "Firm|Permit|| / North|71||ask first / North|72 / South|73",
@@ -98,6 +105,34 @@ def test_a_remark_that_fills_a_row_is_asked(saved, last):
     data = saved(grid(f"Firm|Permits| / North|71 / {last}"))
     assert list(questions_of(data)) == ["remarks"]
     assert rows_of(table_of(data, remarks="skip")) == "North 71"
+
+
+@pytest.mark.parametrize(
+    ("more", "name"),
+    [
+        ("/ Contact|Extension / Desk|4411", "remarks"),
+        ("Legend: / Preferred|P / Warrant|W", "remarks"),
+        ("Licensed|3", "totals"),
+    ],
+)
+def test_rows_that_follow_the_table_are_asked(saved, more, name):
+    data = saved(grid(f"{BODY} / {more}"))
+    assert list(questions_of(data)) == [name]
+    assert rows_of(table_of(data, **{name: "skip"})) == THREE
+
+
+def test_permits_that_count_up_are_no_total(saved):
+    assert rows_of(table_of(saved(grid("Firm|Permit / A|0 / B|1 / C|2")))) == "A 0 / B 1 / C 2"
+
+
+def test_a_remark_beside_a_plural_title_is_not_taken_for_a_member(saved):
+    assert "cell C2 (“NEW”)" in questions_of(saved(grid("Firm|Permits| / North|71|NEW")))["untitled"]
+
+
+def test_a_title_may_stand_above_several_of_a_second_row(workbook):
+    merged = [(1, 1, 2, 1), (1, 2, 1, 3)]
+    sheet = grid("Firm|Permit||City / |Primary|Secondary|(head office) / North|71|72|Gary", merged=merged)
+    assert rows_of(table_of(workbook(sheet))) == "North 71 Gary / North 72 Gary"
 
 
 def test_a_last_total_may_stand_in_a_column_of_codes(saved):
@@ -165,10 +200,15 @@ def test_unknown_titles_are_matched_by_hand(saved):
     assert (stop.value.sample.header_row, stop.value.sample.rows[-1]) == (2, (3, ["1", "North", "71"]))
     table = read(data, COLUMNS, Choices(columns={"Firm": "B", "permit": "lizenz"}))
     assert rows_of(table) == "North 71"
-    assert "not used: A “Nr”" in notes_of(table)[0]
+    assert notes_of(table)[:2] == [
+        "Row 2 was read as titles: “Nr”, “Haus”, “Lizenz”.",
+        "These columns are not used: A “Nr”.",
+    ]
 
 
 def test_a_file_with_no_header_is_matched_by_hand(saved):
+    with pytest.raises(Unmatched, match="Say whether row 1 holds titles"):
+        read(saved(grid("71|North / 72|South")), COLUMNS, Choices(columns={"Firm": "B", "Permit": "A"}))
     choices = Choices(columns={"Firm": "B", "Permit": "A"}, header_row=0)
     assert rows_of(read(saved(grid("71|North / 72|South")), COLUMNS, choices)) == "North 71 / South 72"
 

@@ -74,6 +74,7 @@ FAULTS = {
     "error": (workbook(HEADER, [], ["A", "#N/A"]), "Row 3, Name: It holds the formula error #N/A"),
     "unquoted comma": (b"Account,Name\nA,Smith, Jones", "Row 2, column C"),
     "two stray quotes": (b'Account,Name\nA,"Smith\nB,Jones"\nC,Brown', "Row 2, Name: It runs on"),
+    "in an unused column": (b'Account|Name|X\nA|a|"x\nB|b|y"\nC|c|z', "Row 2, column C: It runs on"),
     "open quote": (b'Account,Name\nA,"Smith\nB,Jones\nC,Brown', "Row 2, Name: It runs on"),
 }
 
@@ -131,6 +132,10 @@ def test_a_looped_xls_is_refused_before_it_is_followed():
     with pytest.raises(Unreadable, match="damaged") as refusal:
         read(looped_xls(), COLUMNS)
     assert "loop" in str(refusal.value.__cause__)
+
+
+def test_quotation_marks_around_a_first_word_are_kept():
+    assert read(b'Account|Name\nA|"Bud" Smith', COLUMNS).rows[0].values["Name"] == '"Bud" Smith'
 
 
 def one_row_with(cells):

@@ -167,6 +167,7 @@ def test_a_code_that_shows_otherwise_than_it_is_stored_is_a_fault(number_format)
             (error, "71", "formula error")
             for error in ("#N/A", "#REF!", "#NAME?", "#BEZUG!", "Err:502", "####")
         ),
+        *((name, "71", "stands for a missing value") for name in ("0", "N/A", "NULL")),
         ("North", "1-Mar", "made it a date"),
         ("North", "1.23E+11", "made it a number"),
         ("N" * 2001, "71", "too long"),

@@ -38,6 +38,9 @@ LAYOUTS = {
     "across": "Group|Default action|Accounts| / 1|N|AAAA|BBBB / 2|O|CCCC|DDDD",
     "across, before the action": "Group|Account||Default action / 1|AAAA|BBBB|N / 2|CCCC|DDDD|O",
     "across, titled": "Group|Account 1|Account 2|Action / 1|AAAA|BBBB|N / 2|CCCC|DDDD|O",
+    "across, in words": "Group|Account|Second account|Action / 1|AAAA|BBBB|N / 2|CCCC|DDDD|O",
+    "across, lettered": "Group|Account A|Account B|Action / 1|AAAA|BBBB|N / 2|CCCC|DDDD|O",
+    "continued": f"{HEADER} / A|AAAA|N / continued|BBBB / B|CCCC|O / B (cont'd)|DDDD",
     "ditto": f'{HEADER} / 1|AAAA|N / "|BBBB|" / 2|CCCC|O / ditto|DDDD|same',
     "footnote": f"{HEADER} / 1|AAAA BBBB|N / 2|CCCC DDDD|O / / * Approved by Compliance, 27 Nov 2013",
     "total": f"{HEADER} / 1|AAAA BBBB|N / 2|CCCC DDDD|O / Total|4",
@@ -77,17 +80,19 @@ def test_accounts_beyond_the_last_title_are_asked_about(read, saved):
 @in_every_format
 def test_a_row_after_a_gap_is_not_joined_to_the_group_above(read, saved):
     data = saved(grid(f"{HEADER} / Desk A|AAAA|N / |BBBB|N / / |CCCC|N / Desk B|DDDD|N / |WXYZ|N"))
-    assert asked(read, data).startswith("after-gap: No group is named in row 5")
-    assert read(data, after_gap="above") == ["AAAA BBBB CCCC N", "DDDD WXYZ N"]
-    assert read(data, after_gap="below") == ["AAAA BBBB N", "CCCC DDDD WXYZ N"]
-    assert read(data, after_gap="new") == ["AAAA BBBB N", "CCCC N", "DDDD WXYZ N"]
+    assert asked(read, data).startswith("no-group: Group is empty, and need not mean the one above: row 5")
+    assert read(data, no_group="above") == ["AAAA BBBB CCCC N", "DDDD WXYZ N"]
+    assert read(data, no_group="below") == ["AAAA BBBB N", "CCCC DDDD WXYZ N"]
+    assert read(data, no_group="new") == ["AAAA BBBB N", "CCCC N", "DDDD WXYZ N"]
 
 
 @in_every_workbook
 def test_leaving_out_a_row_with_a_label_does_not_join_its_group_to_the_one_above(read, saved):
     data = saved(grid(f"{HEADER} / 1|AAAA|N / 2|BBBB|N / |CCCC|N", hidden_rows=(3,)))
     assert asked(read, data).startswith("hidden: ")
-    assert asked(read, data, hidden="skip").startswith("after-gap: No group is named in row 4")
+    assert asked(read, data, hidden="skip").startswith(
+        "no-group: Group is empty, and need not mean the one above: row 4"
+    )
 
 
 @in_every_workbook
@@ -103,13 +108,36 @@ def test_a_struck_account_leaves_its_group_and_action(read, saved):
 def test_labels_that_are_formulas_with_no_value_make_no_single_group(read, saved):
     data = saved(Sheet([HEADER.split("|"), [1, "AAAA", "N"], [Unsaved("A2+1"), "BBBB", "N"]]))
     assert "A formula has no saved value: row 3" in asked(read, data)
-    assert asked(read, data, unsaved="empty").startswith("after-gap")
+    assert asked(read, data, unsaved="empty").startswith("no-group")
 
 
 @pytest.mark.parametrize("label", ["-", "n/a", "None", "?"])
 def test_a_word_for_no_group_makes_none(read, label):
     with pytest.raises(ValidationError, match="is no label"):
         read(f"Group,Account,Action\n{label},AAAA,N\n{label},BBBB,N".encode())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{HEADER} / 1|AAAA|N / 1|BBBB|N / |CCCC|N",
+        "Account|Group|Action / AAAA BBBB|1|N / CCCC||N",
+        "On|Group|Action|Accounts / 2013-12-02|A|N|AAAA BBBB / ||N|CCCC",
+    ],
+)
+def test_an_empty_group_among_rows_that_each_have_one_is_asked_about(read, text):
+    data = FORMATS["csv"](grid(text))
+    assert "(“CCCC”)" in asked(read, data)
+    assert read(data, no_group="skip") == ["AAAA BBBB N"]
+    assert read(data, no_group="new") == ["AAAA BBBB N", "CCCC N"]
+
+
+@pytest.mark.parametrize("between", [f"/ {HEADER}", "Desk two"])
+def test_two_tables_that_each_count_from_one_are_asked_about(read, between):
+    data = FORMATS["csv"](grid(f"{HEADER} / 1|AAAA BBBB|N / {between} / 1|CCCC|N"))
+    assert asked(read, data, remarks="skip").startswith("same-label")
+    assert read(data, remarks="skip", same_label="separate") == ["AAAA BBBB N", "CCCC N"]
+    assert read(data, remarks="skip", same_label="same") == ["AAAA BBBB CCCC N"]
 
 
 def exported(cast, path):
@@ -134,7 +162,11 @@ def test_the_export_of_accounts_loads_back_and_keeps_other_firms_accounts(cast, 
     assert read(data.replace(b"no,,", b"no,%d," % number), [number]) == [f"AAAA BBBB CCCC DDDD N {number}"]
     cleared = data.replace(b"BBBB,Alpha,,yes,%d,N" % number, b"BBBB,Alpha,,yes,,")
     assert read(cleared, [number]) == [f"AAAA DDDD N {number}"]
-    assert "in no group: rows 3 and 4" in " ".join(read.notes)
+    assert "Group is empty: rows 3 and 4" in " ".join(read.notes)
+    with pytest.raises(
+        ValidationError, match=r"Still in their groups.*: AAAA and BBBB. To end a whole group"
+    ):
+        read(data.replace(b"yes,%d,N" % number, b"yes,,"), [number])
     filtered = b"".join(line for line in data.replace(b",N,", b",B,").splitlines(True) if b"BBBB" not in line)
     assert "not in the file: BBBB" in asked(read, filtered, own=[number])
     assert read(filtered, [number], unlisted="keep") == [f"AAAA BBBB DDDD B {number}"]
@@ -158,6 +190,9 @@ def test_a_label_that_is_the_number_of_the_accounts_group_is_asked_about(read, s
         "\uf0b7\tAAAA\r\no\tBBBB",
         "- AAAA\n  * BBBB",
         "1. AAAA\n2) BBBB",
+        "1) AAAA 2) BBBB",
+        "a. AAAA\nb. BBBB",
+        "AAAA and BBBB.",
         "\u200eAAAA\u200f, \u202aBB\u00adBB\u202c",
         "\u2066AAAA\u2069\u200bBBBB",
         "«AAAA»\u00a0•\u00a0BBBB",

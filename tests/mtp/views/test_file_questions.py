@@ -18,6 +18,7 @@ def test_matching_columns_and_answering_questions(visit, cast):
     page.get_by_label("Your file").set_input_files(file)
     page.get_by_role("button", name="Continue").click()
     inspector.audit(page, "match-columns")
+    page.get_by_label("The row with the titles").select_option("2")
     for title, letter in (("Group", "A"), ("Account", "A"), ("Default action", "C")):
         page.get_by_label(title, exact=True).select_option(letter)
     page.get_by_role("button", name="Continue").click()
@@ -53,20 +54,20 @@ def ask(person, text=b"Group,Account,Action\n1,AAAA,N\n\n,BBBB,N"):
 
 def test_a_kept_file_is_only_its_owners(cast):
     address = ask(cast.alpha)
-    assert "Choose this one again" in cast.delta.web.post(address, {"after-gap": "above"}, follow=True).text
+    assert "Choose this one again" in cast.delta.web.post(address, {"no-group": "above"}, follow=True).text
     assert cast.trader.web.get(address).status_code == 403
-    assert "Choose what to do" in cast.alpha.web.post(address, {"after-gap": "nonsense"}).text
-    assert "2 accounts" in cast.alpha.web.post(address, {"after-gap": "above"}, follow=True).text
+    assert "Choose what to do" in cast.alpha.web.post(address, {"no-group": "nonsense"}).text
+    assert "2 accounts" in cast.alpha.web.post(address, {"no-group": "above"}, follow=True).text
 
 
 def test_only_the_last_three_files_are_kept(cast):
     addresses = [ask(cast.alpha, b"Group,Account,Action\n%d,AAAA,N\n\n,BBBB,N" % n) for n in range(4)]
-    pages = [cast.alpha.web.post(each, {"after-gap": "new"}, follow=True).text for each in addresses[:2]]
+    pages = [cast.alpha.web.post(each, {"no-group": "new"}, follow=True).text for each in addresses[:2]]
     assert ["Choose this one again" in text for text in pages] == [True, False]
 
 
 def test_faults_that_follow_an_answer_are_shown_on_the_upload_page(cast):
     address = ask(cast.alpha, b"Group,Account,Action\n1,AAAA,N\n\n,<b>,N")
-    text = cast.alpha.web.post(address, {"after-gap": "above", "keep": "True"}, follow=True).text
+    text = cast.alpha.web.post(address, {"no-group": "above", "keep": "True"}, follow=True).text
     assert re.search("Row 4, Account: “&lt;B&gt;” is not a symbol", text)
     assert "Choose a file" not in text
