@@ -1,7 +1,7 @@
 """Finds where a table has ended though more whole rows follow: a count, a legend, another table."""
 
 from core.tables.columns import Titles
-from core.tables.steps.records import Kind, Record
+from core.tables.steps.kinds import Kind, Record
 
 
 def mark_count(run: list[Record]) -> None:

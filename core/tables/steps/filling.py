@@ -11,7 +11,7 @@ from core.tables.columns import Column, Titles
 from core.tables.findings import Findings
 from core.tables.rows import Fault, Row, Table
 from core.tables.steps import remarks
-from core.tables.steps.records import Kind, Record
+from core.tables.steps.kinds import Kind, Record
 
 # Of a cell that holds one value. None of ours is a quarter as long.
 MAX_VALUE_LENGTH = 2_000

@@ -3,10 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from enum import Enum, auto
-
-from msgspec import Struct
-from msgspec.structs import replace
 
 from core import limits
 from core.tables import findings as found
@@ -26,37 +22,11 @@ from core.tables.findings import Findings
 from core.tables.places import listed
 from core.tables.rows import Fault, Table
 from core.tables.steps import remarks
+from core.tables.steps.kinds import Classifier, Kind, Record
 from core.tables.steps.layout import Block, Layout, TwoColumns, layout_of
 
 MAX_BLOCKS = 5_000
 TOO_MANY_VALUES = "It has more values than the header. Put quotation marks around one that holds a separator."
-
-
-class Kind(Enum):
-    ROW = auto()
-    TITLES = auto()  # the header again
-    HEADING = auto()  # it gives a label and says so, as "Group 2" does
-    LONE = auto()  # one cell, which may be a heading, a remark or half a row
-    MARKED = auto()  # a whole row that starts like a remark
-    REMARK = auto()
-    TOTAL = auto()
-    COUNT = auto()  # a last row that may be a total under another name
-
-
-class Record(Struct, gc=False):
-    number: int
-    cells: dict[str, Cell]  # by our title
-    # What names it in a note: its text, and its place if it shares its row with other records.
-    text: str
-    place: int | None = None
-    kind: Kind = Kind.ROW
-    # Whether a cell of it that is not read is struck through.
-    has_struck: bool = False
-    is_left_out: bool = False
-    # Its owner chose to have these read as empty.
-    lost_label: bool = False
-    lost_member: bool = False
-    starts_part: bool = False
 
 
 @dataclass
@@ -78,10 +48,8 @@ class Cutter:
         self._max_rows, self._too_many = max_rows, too_many
         self._member = titles.member.title if titles.member else ""
         self._label = titles.label.title if titles.label else ""
-        self._codes = [column.title for column in titles.required if column.is_code]
-        self._labels_seen: set[str] = set()
+        self._kinds = Classifier(titles)
         self._rows = 0
-        self._has_remark = False
         self._unused: dict[str, None] = {}
 
     def runs(self, layout: Layout, lines: Iterable[Line]) -> list[list[Record]]:
@@ -149,7 +117,7 @@ class Cutter:
         used = {title: cells[place] for title, place in block.places.items()}
         self._rows += 1
         if self._label:
-            self._labels_seen.add(used[self._label].text.lower())
+            self._kinds.labels_seen.add(used[self._label].text.lower())
         section.runs[0].append(Record(line.number, used, (used.get(self._member) or cells[min(cells)]).text))
         return True
 
@@ -172,9 +140,8 @@ class Cutter:
         if block.heading and is_first and self._numbers_the_group(record, block, section):
             self._findings.note(found.TITLES, line.number, block.places[self._member])
             del used[self._member]
-        record.kind = self._kind_of(record, cells)
+        record.kind = self._kinds.kind_of(record, cells)
         if record.kind in (Kind.REMARK, Kind.TOTAL):
-            self._has_remark |= record.kind is Kind.REMARK
             # Its owner may yet say that a total is a row, which these would not be part of.
             strays = cells.keys() - block.places.values() - section.unused.keys()
             for at in strays if record.kind is Kind.TOTAL else ():
@@ -183,7 +150,7 @@ class Cutter:
             return
         more = self._others(line, cells, block, section, record) if len(cells) > len(used) else []
         if self._label in used:
-            self._labels_seen.add(used[self._label].text.lower())
+            self._kinds.labels_seen.add(used[self._label].text.lower())
         if record.kind is Kind.ROW and self._member in used:
             record.text = used[self._member].text
             if more or place is not None:
@@ -247,63 +214,6 @@ class Cutter:
         if place < block.places.get(self._member, place + 1) or cell.text != cell.text.upper():
             return False
         return self._titles.holds_several or remarks.is_code(cell.text)
-
-    def _kind_of(self, record: Record, cells: dict[int, Cell]) -> Kind:
-        text, used = record.text, record.cells
-        if self._is_total(record, cells):
-            return Kind.TOTAL
-        if remarks.is_footer(text):
-            return Kind.MARKED if len(cells) > 2 and self._is_whole(used) else Kind.REMARK
-        if not text[:1].isalnum():
-            if all(remarks.is_rule(cell.text) for cell in cells.values()):
-                return Kind.REMARK
-            if remarks.is_marked(text) and not remarks.is_error(text):
-                return Kind.MARKED if self._is_whole(used) else Kind.REMARK
-        if self._label and self._take_heading(record, is_lone=len(cells) == 1):
-            return Kind.HEADING
-        if len(cells) > 1 or not used or not text or len(self._titles.required) == 1:
-            return Kind.ROW
-        if self._has_remark and remarks.is_signing(text):
-            return Kind.REMARK
-        ((title, cell),) = used.items()
-        if self._titles.holds_several and title != self._label:
-            is_banner = cell.span[1] > 1 and not remarks.is_list_of_codes(text)
-            return Kind.REMARK if is_banner or remarks.is_prose(text) else Kind.ROW
-        is_code = remarks.is_code(text) and text in (text.upper(), text.lower())
-        is_half_a_row = title in self._codes and title != self._label and is_code and cell.span[1] == 1
-        return Kind.ROW if is_half_a_row else Kind.LONE
-
-    def _is_whole(self, used: dict[str, Cell]) -> bool:
-        """Whether it has the codes that a row needs, but for any mark before them."""
-        is_code = remarks.is_list_of_codes if self._titles.holds_several else remarks.is_code
-        return all(title in used and is_code(used[title].text.lstrip("*#/ ")) for title in self._codes)
-
-    def _is_total(self, record: Record, cells: dict[int, Cell]) -> bool:
-        """Whether it is a word for a total, and figures."""
-        if not remarks.may_be_total(" ".join([cell.text for cell in cells.values()])):
-            return False
-        words = [cell.text for cell in cells.values() if not remarks.is_figure(cell.text)]
-        if len(words) == 1 and (
-            remarks.is_total(words[0]) or remarks.is_subtotal(words[0], self._labels_seen)
-        ):
-            record.text = words[0]
-            return True
-        return False
-
-    def _take_heading(self, record: Record, *, is_lone: bool) -> bool:
-        """Moves a heading that names itself to the label's column, from whichever it stands in."""
-        used = record.cells
-        if is_lone and len(used) == 1:
-            (title,) = used
-        elif self._member in used and self._label not in used:
-            title = self._member
-        else:
-            return False
-        text = used[title].text
-        if " " not in text or not (label := self._titles.label_in(text)):
-            return False
-        used[self._label] = replace(used.pop(title), text=label)
-        return True
 
 
 def _texts(line: Line) -> dict[int, str]:

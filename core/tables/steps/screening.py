@@ -10,7 +10,7 @@ from core.tables.columns import Titles
 from core.tables.findings import Findings
 from core.tables.rows import Table
 from core.tables.steps import endings, remarks
-from core.tables.steps.records import Kind, Record
+from core.tables.steps.kinds import Kind, Record
 
 
 def screen(run: list[Record], table: Table, findings: Findings, titles: Titles) -> None:
