@@ -9,6 +9,7 @@ from bulletins.models import Series
 from core import limits
 from core.forms import DayField, MomentField
 from core.tables.uploads import BytesField
+from market.symbols import objection_to_listing
 
 
 class ContactsField(forms.CharField):
@@ -80,6 +81,8 @@ class DraftForm(forms.Form):
             del self.fields["masthead"]
 
     def clean_symbol(self) -> str:
+        if objection := objection_to_listing(self.cleaned_data["symbol"]):
+            raise forms.ValidationError(objection)
         return self.cleaned_data["symbol"].upper()
 
 

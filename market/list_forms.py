@@ -22,7 +22,17 @@ def symbol_filter(label: str | None = None) -> forms.CharField:
 
 
 def security_filter() -> forms.CharField:
-    return forms.CharField(max_length=limits.MAX_SYMBOL_LENGTH, required=False, widget=SecurityInput(size=8))
+    return forms.CharField(
+        max_length=limits.MAX_SYMBOL_LENGTH,
+        required=False,
+        widget=SecurityInput(size=8),
+        validators=[_refuse_other_spelling],
+    )
+
+
+def _refuse_other_spelling(typed: str) -> None:
+    if objection := symbols.objection_unless_plain(typed):
+        raise forms.ValidationError(objection)
 
 
 def unknown_in(actor: Actor, account: str = "", symbol: str = "") -> str:

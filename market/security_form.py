@@ -9,6 +9,7 @@ from core.forms import DayField
 from core.number_fields import WholeNumberField
 from core.services import describe
 from market.models import MAX_ROUND_LOT, Security
+from market.symbols import objection_to_listing
 
 _ROUND_LOT_RULE = f"Enter the round lot as a whole number of shares, from 1 to {MAX_ROUND_LOT:,}."
 
@@ -60,6 +61,8 @@ class SecurityForm(forms.ModelForm):
             del self.fields["last_trading_day"]
 
     def clean_symbol(self) -> str:
+        if objection := objection_to_listing(self.cleaned_data["symbol"]):
+            raise forms.ValidationError(objection)
         return self.cleaned_data["symbol"].upper()
 
     def clean(self) -> None:

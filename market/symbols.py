@@ -6,10 +6,11 @@ A search forgives any usual spelling. An order does not: `objection` refuses it 
 import re
 
 from django.db import connection
-from django.db.models import Case, Q, QuerySet, When
-from django.db.models.functions import Collate, Upper
+from django.db.models import Case, Expression, F, Q, QuerySet, Value, When
+from django.db.models.functions import Collate, Replace, Upper
 
 from core import limits
+from core.errors import NotFound
 from market import symbology
 from market.models import Security
 from market.symbology import Suffix
@@ -18,6 +19,13 @@ from market.symbology import Suffix
 _PLAIN = re.compile(r"[A-Z0-9]+(?:[.$][A-Z]?)?|[a-z0-9]+(?:[.$][a-z]?)?")
 _SEPARATORS = " ./-"
 _MAX_SUFFIX_LENGTH = 5
+# A symbol as vendors and the press write it: $AAPL, NASDAQ:AAPL, AAPL US Equity, AAPL.O.
+_DECORATED = re.compile(
+    r"(?:\$|(?:NASDAQ|NYSE|AMEX|ARCA) ?: ?)?(.+?)"
+    r"(?:[ :.-]US(?: EQUITY)?| U[ANPQW](?: EQUITY)?|\.(?:OQ?|[NKP]))?"
+)
+# What people leave out of a name.
+_PUNCTUATION = "'\u2019.-&"
 
 
 def matches(securities: QuerySet[Security], text: str) -> QuerySet[Security]:
@@ -49,7 +57,18 @@ def best(securities: QuerySet[Security], text: str, count: int) -> list[Security
         found = list(_ranked(near.filter(Q(*ranks[2:], _connector=Q.OR)), ranks)[:count])
         if len(found) == count:
             return found
-    return list(matches(securities, text)[:count])
+    return list(matches(securities, text)[:count]) or list(_without_punctuation(securities, words)[:count])
+
+
+def _without_punctuation(securities: QuerySet[Security], words: str) -> QuerySet[Security]:
+    """Finds McDonald's by mcdonalds. It reads every name again, so it is for when nothing else is found."""
+    name: Expression | F = F("name")
+    for mark in _PUNCTUATION:
+        name, words = Replace(name, Value(mark)), words.replace(mark, "")
+    if len(words := words.strip()) < 3:
+        return securities.none()
+    found = securities.alias(bare=name).filter(*(Q(bare__icontains=word) for word in words.split()))
+    return _ranked(found, [Q(bare__istartswith=words), Q(bare__icontains=f" {words}")])
 
 
 def _words(text: str) -> str:
@@ -68,8 +87,13 @@ def _symbol_ranks(words: str) -> list[Q]:
         Q(symbol=typed),
         Q(symbol__in=spelled),
         Q(*(Q(symbol__startswith=start) for start in starts), _connector=Q.OR),
-        Q(symbol__in=_spellings_of(_unmarked_readings(typed))),
+        Q(symbol__in=[*_spellings_of(_unmarked_readings(typed)), *_undecorated(typed)]),
     ]
+
+
+def _undecorated(typed: str) -> list[str]:
+    found = _DECORATED.fullmatch(typed)
+    return [found[1], *_spellings_of(_readings(found[1]))] if found and found[1] != typed else []
 
 
 def _ranked(securities: QuerySet[Security], ranks: list[Q]) -> QuerySet[Security]:
@@ -98,6 +122,18 @@ def with_suffix(securities: QuerySet[Security], root: str, suffix: str) -> str |
 def objection_unless_plain(typed: str) -> str:
     """`objection` for programs' orders, which in a plain symbol must not wait for a query."""
     return "" if _PLAIN.fullmatch(typed) else objection(typed)
+
+
+def in_address(typed: str) -> str:
+    """The symbol that an address names, in capitals. Another spelling is refused in an order's words."""
+    if refusal := objection_unless_plain(typed):
+        raise NotFound(refusal)
+    return typed.upper()
+
+
+def objection_to_listing(typed: str) -> str:
+    """`objection` for a security that may be new. Any spelling will do, unless capitals would change it."""
+    return objection(typed) if symbology.read_cqs(typed) else ""
 
 
 def objection(typed: str) -> str:

@@ -14,6 +14,7 @@ from market import labels, selectors
 from market.api.base import EngineView
 from market.api.serializers import PriceInput, SecuritySymbol, Symbol
 from market.services import controls
+from market.symbols import in_address
 
 FOK_MTP = ["reject", "prematch"]
 QUOTE_NOT_IN_BODY = "This call has no body. Send the quote as a JSON body. To withdraw it, send {}."
@@ -122,7 +123,7 @@ class SecurityStatus(EngineView):
     @extend_schema(responses={200: SecurityStatusSerializer, **refusals(404, 503)})
     def get(self, request: Request, symbol: str) -> Response:
         """The security's trading state, bands and away quote."""
-        return Response(selectors.status(symbol))
+        return Response(selectors.status(in_address(symbol)))
 
 
 class ControlView(EngineView):
@@ -156,6 +157,7 @@ def _control(op: str, body: type[StrictSerializer], service: Any, description: s
             responses={200: SecurityStatusSerializer, **refusals(400, 403, 404, 409, 503, 504)},
         )
         def post(self, request: Request, symbol: str) -> Response:
+            symbol = in_address(symbol)
             selectors.status(symbol)
             self.actor.require_operations()
             return Response(service(self.actor, op, symbol, **self.values(body)))

@@ -15,6 +15,7 @@ from market import selectors
 from market.api import serializers
 from market.api.base import EngineView
 from market.services import orders
+from market.symbols import in_address
 
 
 class OrderView(EngineView):
@@ -132,5 +133,6 @@ class Book(ActorView):
     )
     def get(self, request: Request, symbol: str) -> Response:
         """Displayed shares by price, best first."""
+        symbol = in_address(symbol)
         book = selectors.depth(symbol, **validated(serializers.BookQuerySerializer, request.query_params))
-        return Response(serializers.BookSerializer({"symbol": symbol.upper(), **book}).data)
+        return Response(serializers.BookSerializer({"symbol": symbol, **book}).data)

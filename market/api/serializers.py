@@ -64,13 +64,18 @@ class SecuritySymbol(Symbol):
 class SecurityFilter(Symbol):
     """A security in a query string, where a plus that was not encoded arrives as a space.
 
-    Were the space dropped, asking for AACT+ would list AACT.
+    Were the space dropped, asking for AACT+ would list AACT. Another spelling is refused, as in an order.
     """
 
     def to_internal_value(self, data: Any) -> str:
         symbol, with_plus = super().to_internal_value(data), str(data).upper().replace(" ", "+")
         is_possible = with_plus != symbol and re.fullmatch(limits.SECURITY_SYMBOL_PATTERN, with_plus)
-        return with_plus if is_possible and Security.objects.filter(symbol=with_plus).exists() else symbol
+        if is_possible and Security.objects.filter(symbol=with_plus).exists():
+            return with_plus
+        for typed in [str(data).strip(), *([with_plus] if is_possible else [])]:
+            if objection := symbols.objection_unless_plain(typed):
+                raise serializers.ValidationError(objection)
+        return symbol
 
 
 def _optional_choice(choices: dict[str, str]) -> serializers.ChoiceField:

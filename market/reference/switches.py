@@ -13,6 +13,7 @@ from accounts.models import Firm
 from core import audit, calendar, clock, wording
 from core.errors import Conflict, NotFound
 from market.models import Security, Switch
+from market.symbols import in_address
 
 ROUTING = ""  # in place of a symbol
 NO_MTP_IN_AUCTIONS = (
@@ -61,7 +62,7 @@ def forecasts(*symbols: str) -> list[Forecast]:
 
 
 def known_symbol(symbol: str) -> str:
-    symbol = symbol.upper()
+    symbol = in_address(symbol)
     if not (symbol.isprintable() and Security.objects.filter(symbol=symbol).exists()):
         raise NotFound("There is no such security.")
     return symbol

@@ -23,7 +23,7 @@ from market import selectors
 from market.live import halts, panels, sse
 from market.models import Security
 from market.services import controls
-from market.symbols import best, objection
+from market.symbols import best, in_address, objection
 from market.widgets import SecurityInput
 
 
@@ -70,7 +70,7 @@ class CancelForm(ReasonForm):
 
 
 def _security(symbol: str) -> Security:
-    security = Security.objects.filter(symbol=symbol.upper()).first() if symbol.isprintable() else None
+    security = Security.objects.filter(symbol=in_address(symbol)).first() if symbol.isprintable() else None
     if security is None:
         raise NotFound("There is no such security.")
     return security

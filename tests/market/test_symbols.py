@@ -147,3 +147,26 @@ def test_every_suffix_in_the_real_directory_gives_its_own_security(db):
         assert str(symbology.suffix_of(symbol, row["Security Name"])) == cms
         assert {resolved(root, each) for each in (cms, cqs[len(root) :], nasdaq[len(root) :])} == {symbol}
         assert {found(text)[0] for text in (symbol, cqs, nasdaq, f"{root} {cms}")} == {symbol}
+
+
+def suggested(text):
+    return [each.symbol for each in symbols.best(Security.objects.all(), text, 10)]
+
+
+@pytest.mark.parametrize("text", ["$AAPL", "AAPL US", "aapl us equity", "AAPL.O", "AAPL.OQ", "NASDAQ:AAPL"])
+def test_a_vendors_spelling_offers_the_symbol_first(db, text):
+    add_securities({"AAPL": "Apple Inc.", "AAPB": "A Trust for US Equity, 2x AAPL"})
+    assert suggested(text)[0] == "AAPL"
+
+
+def test_punctuation_in_a_name_is_forgiven_only_when_nothing_else_is_found(db, django_assert_num_queries):
+    add_securities({"MCD": "McDonald's Corporation", "KO": "Coca-Cola Company", "ORLY": "O\u2019Reilly"})
+    typed = ["mcdonalds", "McDonald\u2019s corp", "cocacola", "o'reilly", "..."]
+    assert list(map(suggested, typed)) == [["MCD"], ["MCD"], ["KO"], ["ORLY"], []]
+    with django_assert_num_queries(2):  # the symbols, and then the names once
+        assert suggested("mcdonald") == ["MCD"]
+
+
+def test_a_plain_symbol_in_an_address_needs_no_query(db, django_assert_num_queries):
+    with django_assert_num_queries(0):
+        assert list(map(symbols.in_address, ["BCPC", "bcpc", "abr$d"])) == ["BCPC", "BCPC", "ABR$D"]

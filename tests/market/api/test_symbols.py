@@ -47,3 +47,24 @@ def test_another_spelling_is_refused_with_the_likely_symbol(securities, host, ca
     ]
     assert [(each.status_code, likely in each.text) for each in answers] == [(400, True)] * 3
     assert not Order.objects.exists()
+
+
+@pytest.mark.parametrize(("typed", "likely"), [("ABR-D", "Did you mean ABR$D?"), ("BCpC", "BC$C or BCPC")])
+def test_another_spelling_in_a_path_or_a_filter_acts_on_nothing(securities, host, cast, typed, likely):
+    api, security = cast.ops.api, f"/api/v1/securities/{typed}/"
+    in_paths = [
+        *(api.get(path) for path in (security, f"{security}snap/", f"/api/v1/books/{typed}/")),
+        api.post(f"{security}halt/", {"reason": "News."}),
+        api.post(f"{security}quote/", {"bid": "10.00", "bid_size": 100}),
+        api.post(f"{security}snap/", {"on": False, "reason": "News."}),
+    ]
+    assert [(each.status_code, likely in each.text) for each in in_paths] == [(404, True)] * 6
+    for name in ("orders", "executions", "auctions", "routes"):
+        answer = api.get(f"/api/v1/{name}/?symbol={typed}")
+        assert (answer.status_code, likely in answer.text) == (400, True), name
+    status = api.get("/api/v1/securities/bcpc/").json()
+    assert (status["symbol"], status["state"], status["away_bid"]) == ("BCPC", "open", None)
+
+
+def test_a_bare_plus_in_a_filter_names_the_warrant(securities, cast):
+    assert "Did you mean AACT.W?" in cast.alpha.api.get("/api/v1/orders/?symbol=AACT+").text

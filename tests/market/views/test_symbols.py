@@ -100,3 +100,22 @@ def test_a_message_about_a_symbol_that_ends_in_a_full_stop_keeps_its_subject(sec
     switches.switch_routing(cast.ops.actor, on=True, reason="A trial.")
     switches.switch_snap(cast.ops.actor, "Q.", on=True, reason="A trial.")
     assert "2013: SNAP auctions in Q. are on" in cast.alpha.web.get("/notices/").text
+
+
+def test_the_tapes_spelling_in_an_address_is_not_taken_for_another_company(securities, host, cast):
+    order(cast.alpha, "AAAA", "buy", symbol="BCPC")
+    refusal = "could mean BC$C or BCPC"
+    for page in [
+        cast.ops.web.get("/console/?symbol=BCpC"),
+        cast.alpha.web.get("/market/?symbol=BCpC"),
+        cast.ops.web.get("/securities/BCpC/"),
+        cast.ops.web.post("/console/halt/BCpC/", {"reason": "News."}),
+        cast.ops.web.get("/routing/snap/BCpC/off/"),
+    ]:
+        assert (page.status_code, refusal in page.text) == (404, True)
+    for path in ("/orders/", "/executions/"):
+        page = cast.alpha.web.get(path, {"symbol": "BCpC"})
+        assert refusal in page.text and Order.objects.get().id not in page.text
+    assert "Balchem" in cast.ops.web.get("/securities/bcpc/").text
+    added = cast.ops.web.post("/securities/add/", {"symbol": "ABRpD", "name": "Arbor", "round_lot": 100})
+    assert "Did you mean ABR$D?" in added.text
