@@ -113,6 +113,13 @@ class Relisting(models.Model):
     day = models.DateField()
 
 
+class DirectoryEdition(models.Model):
+    """When the newest file that has been loaded of a symbol directory was created."""
+
+    directory = models.CharField(max_length=20, primary_key=True)
+    created_at = models.DateTimeField()
+
+
 class Switch(models.Model):
     """Routing for the venue, or SNAP for one security, from a day until the next switch."""
 

@@ -4,14 +4,13 @@ A load may add a permit that is suspended. It never suspends or reinstates a sto
 reason, cancels orders and tells the firm.
 """
 
-import re
 from datetime import datetime
-from typing import Any
 
 from accounts import firm_names
 from accounts.firm_overview import Standing
+from accounts.loaders import participants, permit_numbers
 from accounts.models import Firm, Permit
-from core import clock
+from core import clock, limits
 from core.tables import values
 from core.tables.loading import Loader
 from core.tables.plan import Plan, Record, Step, blank
@@ -28,7 +27,7 @@ PERMIT_TITLES = (
 # Company and Member come last, as beside a name they may hold a code or a yes.
 FIRM = Column(
     "Firm",
-    "The firm's name. Repeat it for each of its permits.",
+    f"The firm's name, of up to {limits.MAX_NAME_LENGTH} characters. Repeat it for each of its permits.",
     also=("Firm name", "Participant", "Name", *FIRM_TITLES[2:], "Broker-dealer", "Company", "Member"),
     is_label=True,
 )
@@ -54,7 +53,6 @@ CONTACT = {
 }
 # The others follow from a firm's users and accounts, so there is nothing in them to load.
 STATUSES = {"", *(plain(label) for label in Standing.labels), "open"}
-_NUMBER_FIELD = Permit._meta.get_field("number")
 
 
 def _plan(plan: Plan) -> None:
@@ -66,15 +64,17 @@ def _plan(plan: Plan) -> None:
         plan.warn(
             "The column “Number” is read as the permits' numbers. Check that it does not count the rows."
         )
+    if plan.title_of(PERMIT) == "mpid":
+        participants.compare(plan, FIRM, PERMIT)
     names = plan.texts(FIRM, Firm._meta.get_field("name"))
     contacts = _contacts(plan) if is_export else [()] * len(names)
     planner = _Planner(plan)
     for row, name, numbers, contact, suspended, listed, status in plan.rows(
         names,
-        _permit_numbers(plan, may_be_none=is_export),
+        permit_numbers.read(plan, PERMIT, is_export=is_export),
         contacts,
         plan.parsed(SUSPENDED, values.moment_or_flag),
-        plan.parsed(SUSPENDED_PERMITS, lambda text: _split(text.upper())),
+        plan.parsed(SUSPENDED_PERMITS, lambda text: permit_numbers.split(text.upper())),
         plan.parsed(STATUS, plain),
     ):
         firm = planner.firm(row, name, numbers, contact)
@@ -94,33 +94,13 @@ def _plan(plan: Plan) -> None:
     planner.warn_of_near_duplicates()
 
 
-def _contacts(plan: Plan) -> list[tuple[str, ...] | None]:
-    columns = [plan.texts(column, Firm._meta.get_field(field)) for field, column in CONTACT.items()]
-    return [None if None in contact else contact for contact in zip(*columns, strict=True)]
-
-
-def _split(text: str) -> list[str]:
-    return list(dict.fromkeys(filter(None, re.split(r"[\s,;]+", text))))
-
-
-def _permit_numbers(plan: Plan, *, may_be_none: bool) -> list[Any]:
-    """The permits of each row. A cell holds several only under a plural title, since “P 100” could be one."""
-    if not plan.title_of(PERMIT).endswith("s"):
-        return [number and (number,) for number in plan.texts(PERMIT, _NUMBER_FIELD)]
-    column = PERMIT._replace(required=not may_be_none)
-    cells = plan.cells(PERMIT)
-    numbers = [text.upper().split() for text in cells]
-    if (may_be_none or all(cells)) and values.all_fit(
-        _NUMBER_FIELD, [each for row in numbers for each in row]
-    ):
-        return numbers
-    return plan.parsed(column, _several_numbers)
-
-
-def _several_numbers(text: str) -> list[str]:
-    # 1,001 is one number with its thousands marked, or two. Left whole, it is refused.
-    numbers = [text] if re.fullmatch(r"\d{1,3}(,\d{3})+", text) else _split(text.upper())
-    return [values.for_field(_NUMBER_FIELD, number) for number in numbers or [text]]
+def _contacts(plan: Plan) -> list[tuple[str, ...]]:
+    """A contact is not what the file is loaded for, so a wrong one refuses nothing."""
+    heading = "Contact details that are not valid, and are not loaded"
+    columns = [
+        plan.texts(column, Firm._meta.get_field(field), or_warn=heading) for field, column in CONTACT.items()
+    ]
+    return list(zip(*columns, strict=True))
 
 
 class _Planner:
@@ -160,7 +140,11 @@ class _Planner:
         first_row, first = self._contacts.setdefault(firm["name"], (row, contact))
         given = dict(zip(CONTACT, contact, strict=True))
         if first != contact:
-            self._plan.fault(row, FIRM, f"{firm['name']} has another contact in row {first_row}.")
+            self._plan.warn_of(
+                row,
+                f"{firm['name']} has another in row {first_row}",
+                "Contacts that are not loaded, since a firm has only one",
+            )
         elif firm["id"] is None:
             firm.update(given)
         elif first_row == row:
@@ -178,7 +162,8 @@ class _Planner:
                 plan.warn_of(row, number, "Permits that are added as suspended")
             plan.steps.append(Step(row, Permit, number, None, permit, firm, f"firm: {name}"))
         elif stored["firm_id"] != firm["id"]:
-            plan.fault(row, PERMIT, f"Permit {number} belongs to {self._by_id[stored['firm_id']]['name']}.")
+            holder = self._by_id[stored["firm_id"]]["name"]
+            plan.fault(row, PERMIT, f"Permit {number} belongs to {holder}. {participants.HOW_TO_RENAME}")
         elif suspended and not stored["suspended_at"]:
             plan.warn_of(
                 row,
@@ -213,4 +198,7 @@ FIRMS = Loader(
     _plan,
     {Firm: ["name", *CONTACT], Permit: ["number", "firm_id", "suspended_at"]},
     other_columns=[SUSPENDED, SUSPENDED_PERMITS, STATUS, *CONTACT.values()],
+    questions=[
+        (participants.RENAMED, participants.RENAMED_OPTIONS, "MPIDs whose firm has another name here")
+    ],
 )

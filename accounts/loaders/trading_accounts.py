@@ -5,7 +5,7 @@ orders and changes MTP groups.
 """
 
 from accounts import firm_names
-from accounts.loaders import firms
+from accounts.loaders import firms, participants
 from accounts.models import Firm, Permit, TradingAccount
 from core import clock, limits
 from core.tables import values
@@ -82,7 +82,9 @@ def _plan(plan: Plan) -> None:
             continue
         firm, closed = holders[permit["firm_id"]], closed or status == "closed"
         if holder and holder != firm_names.folded(firm["name"]):
-            plan.fault(row, HOLDER, f"Permit {number} belongs to {firm['name']}.")
+            plan.fault(
+                row, HOLDER, f"Permit {number} belongs to {firm['name']}. {participants.HOW_TO_RENAME}"
+            )
         elif account is None:
             account = {**new, "permit_id": permit["id"], "symbol": symbol, "description": description}
             if chx_only:

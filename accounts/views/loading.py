@@ -82,7 +82,7 @@ def load(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
             with errors_into(form), _notes_into(notes):
                 if "previewed" in request.POST:
                     return _load(request, actor, kind, request.POST["previewed"])
-                return _preview(request, kind, _plan(actor, kind, request.GET["file"]), request.GET["file"])
+                return _later_preview(request, actor, kind, request.GET["file"])
         elif response := asking.handle(request, form, loader.all_columns, preview):
             return response
     context = {
@@ -117,7 +117,16 @@ def _first_preview(request: HttpRequest, actor: Actor, kind: str, upload: Upload
     return _preview(request, kind, plan, token, rematch)
 
 
-def _preview(request: HttpRequest, kind: str, plan: Plan, token: str, rematch: str = "") -> HttpResponse:
+def _later_preview(request: HttpRequest, actor: Actor, kind: str, token: str) -> HttpResponse:
+    """Once the file is loaded, the page is about what is gone from it."""
+    plan = _plan(actor, kind, token)
+    is_loaded = not plan.has_writes and cache.get(_key(actor, f"loaded-{kind}", token), False)
+    return _preview(request, kind, plan, token, is_loaded=is_loaded)
+
+
+def _preview(
+    request: HttpRequest, kind: str, plan: Plan, token: str, rematch: str = "", *, is_loaded: bool = False
+) -> HttpResponse:
     """The start of each list, or with `?show=` a page of one."""
     found: dict[str, Sequence[Any]] = {
         "gone": plan.gone,
@@ -125,6 +134,7 @@ def _preview(request: HttpRequest, kind: str, plan: Plan, token: str, rematch: s
         "new": [step for step in plan.steps if not step.before],
     }
     context: dict[str, Any] = {"kind": kind, "plan": plan, "token": token, "rematch": rematch}
+    context |= {"is_loaded": is_loaded, "title": "After the load" if is_loaded else f"Preview of {kind}"}
     if found.get(name := request.GET.get("show", "")):
         context["page"] = lists.page_of(request, found[name])
         context["parts"] = [Part(name, name.capitalize(), len(found[name]), context["page"])]
@@ -139,7 +149,9 @@ def _preview(request: HttpRequest, kind: str, plan: Plan, token: str, rematch: s
 
 def _load(request: HttpRequest, actor: Actor, kind: str, token: str) -> HttpResponse:
     plan = loading.load(actor, kind, *_kept(actor, kind, token))
-    messages.success(request, f"Loaded: {plan.outcome}.")
+    cache.set(_key(actor, f"loaded-{kind}", token), True, KEPT_SECONDS)
+    effect = loading.LOADERS[kind].effect_of_adding if any(not step.before for step in plan.steps) else ""
+    messages.success(request, f"Loaded: {plan.outcome}. {effect}".strip())
     return redirect(_preview_path(kind, token) if plan.gone else request.path)
 
 
@@ -173,7 +185,7 @@ def end_gone(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
         "title": f"End trading in {what}?",
         "effects": _effects_of_ending(),
         "symbols": symbols,
-        "notes": plan.doubts,
+        "notes": [*plan.doubts, plan.advice] if plan.advice else plan.doubts,
     }
     context |= {"form": form, "button": "End trading", "danger": True, "back": back}
     return render(request, "accounts/loading/end_gone.html", context)

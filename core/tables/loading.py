@@ -48,6 +48,8 @@ class Loader(NamedTuple):
     end_trading: Callable[..., object] | None = None
     # Those that `plan` may ask: the name of each, its answers, and what it is about.
     questions: Sequence[tuple[str, Collection[str], str]] = ()
+    # What the owner is told after a load that added records.
+    effect_of_adding: str = ""
 
     @property
     def all_columns(self) -> list[Column]:
@@ -86,7 +88,7 @@ def load(actor: Acting, kind: str, data: bytes, choices: Choices = NO_CHOICES) -
     for _ in range(MAX_ATTEMPTS):
         basis = _stored(loader)
         plan = _plan(loader, table, basis)
-        if not plan.steps or _write(actor, kind, plan, basis, hashlib.sha256(data).hexdigest()):
+        if not plan.has_writes or _write(actor, kind, plan, basis, hashlib.sha256(data).hexdigest()):
             return plan
     raise Conflict("Others kept changing the same records meanwhile. Nothing was loaded: try again.")
 
@@ -143,6 +145,10 @@ def _write(actor: Acting, kind: str, plan: Plan, basis: Basis, file_digest: str)
         reference_lock.before_loading()
         if _stored(loader) != basis:
             return False
+        for write in plan.other_writes:
+            write()
+        if not plan.steps:
+            return True
         saved = 0
         for statement in statements:
             statement.sql.run()

@@ -6,6 +6,7 @@ by cell, would take most of a large load's time.
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime
 from functools import cached_property
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -63,6 +64,8 @@ class Step(msgspec.Struct, gc=False):
 def _shown(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, datetime):
+        return wording.short_moment(value)
     return "none" if value in (None, "") else str(value)
 
 
@@ -83,6 +86,10 @@ class Plan:
         self.gone: list[Gone] = []
         # Signs that the file is incomplete, so that what it lacks need not be gone.
         self.doubts: list[str] = []
+        # What to do before ending trading in what is gone.
+        self.advice = ""
+        # What the load remembers of the file itself. It is written with the steps, or though there are none.
+        self.other_writes: list[Callable[[], object]] = []
         self._warnings: list[str] = []
         self._examples: dict[str, list[tuple[int, str]]] = {}
         self._left_out: set[int] = set()
@@ -110,17 +117,22 @@ class Plan:
     def cells(self, column: Column) -> list[str]:
         return list(map(itemgetter(column.title), self._values))
 
-    def texts(self, column: Column, field: Any) -> list[Any]:
+    def texts(self, column: Column, field: Any, *, or_warn: str = "") -> list[Any]:
         """The column's cells as a model's text field takes them, with None for each that is a fault."""
         cells = list(map(str.upper, self.cells(column))) if column.is_code else self.cells(column)
         if values.all_fit(field, cells) and (all(cells) or not column.required):
             return cells
         return self.parsed(
-            column, lambda text: values.for_field(field, text.upper() if column.is_code else text)
+            column,
+            lambda text: values.for_field(field, text.upper() if column.is_code else text),
+            or_warn=or_warn,
         )
 
-    def parsed(self, column: Column, parse: Callable[[str], Any]) -> list[Any]:
-        """The column's cells through `parse`. An empty one stays empty, and a fault gives None."""
+    def parsed(self, column: Column, parse: Callable[[str], Any], *, or_warn: str = "") -> list[Any]:
+        """The column's cells through `parse`. An empty one stays empty, and a fault gives None.
+
+        With `or_warn`, a wrong cell is no fault. It is read as empty, and noted under that heading.
+        """
         cells = self.cells(column)
         if not column.required and not any(cells):
             return cells
@@ -130,10 +142,13 @@ class Plan:
             try:
                 read[text] = parse(text)
             except ValidationError as error:
-                read[text], faults[text] = None, f"{quoted(text)}: {error.messages[0]}"
+                read[text] = "" if or_warn else None
+                faults[text] = f"{quoted(text)}: {error.messages[0]}"
         if not faults.keys().isdisjoint(cells):
             for row, text in zip(self._numbers, cells, strict=True):
-                if text in faults:
+                if text in faults and or_warn:
+                    self.warn_of(row, f"{column.title} {quoted(text)}", or_warn)
+                elif text in faults:
                     self.fault(row, column, faults[text])
         return list(map(read.__getitem__, cells))
 
@@ -198,6 +213,10 @@ class Plan:
         after = record | {field: value for field, value in given.items() if value != ""}
         if after != record:
             self.steps.append(Step(row, model, name, record, after, firm))
+
+    @property
+    def has_writes(self) -> bool:
+        return bool(self.steps or self.other_writes)
 
     @cached_property
     def outcome(self) -> str:

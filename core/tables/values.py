@@ -29,6 +29,7 @@ _SHARES = re.compile(
 )
 _ISO_DAY = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)(?:[ T]00:00(?::00)?)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_SHORT_YEAR_LAST = re.compile(r"\d\d?/\d\d?/\d\d")
 _WITH_MONTH_NAMES = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 
 
@@ -36,6 +37,8 @@ def for_field(field: models.Field, text: str) -> Any:
     """The text as a model's field takes it."""
     if not text.translate(JOINERS).isprintable():
         raise ValidationError("Remove the control characters.")
+    if field.max_length and len(text) > field.max_length:
+        raise ValidationError(f"It has {len(text):,} characters. Shorten it to {field.max_length} or fewer.")
     return field.clean(text, None)
 
 
@@ -80,9 +83,10 @@ def possible_days(text: str) -> set[date]:
     elif found := _YEAR_LAST.fullmatch(text):
         parts = [(found[4], found[1], found[3]), (found[4], found[3], found[1])]
     days = set()
-    for pattern in () if parts else _WITH_MONTH_NAMES:
+    patterns = ("%m %d %y", "%d %m %y") if _SHORT_YEAR_LAST.fullmatch(text) else _WITH_MONTH_NAMES
+    for pattern in () if parts else patterns:
         with suppress(ValueError):
-            days.add(date(*time.strptime(" ".join(re.split("[-,. ]+", text[:40])), pattern)[:3]))
+            days.add(date(*time.strptime(" ".join(re.split("[-,./ ]+", text[:40])), pattern)[:3]))
     for year_month_day in parts:
         with suppress(ValueError):
             days.add(date(*map(int, year_month_day)))
@@ -107,7 +111,7 @@ def moment_or_flag(text: str) -> datetime | bool:
         return yes_or_no(text)
     if plain(text) in (*NO_VALUE, "open", "active"):
         return False
-    if plain(text) in ("closed", "suspended") or _YEAR_LAST.match(text):
+    if plain(text) in ("closed", "suspended") or _YEAR_LAST.match(text) or _SHORT_YEAR_LAST.match(text):
         return True
     try:
         moment = datetime.fromisoformat(text)

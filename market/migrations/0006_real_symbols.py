@@ -11,6 +11,13 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="DirectoryEdition",
+            fields=[
+                ("directory", models.CharField(max_length=20, primary_key=True, serialize=False)),
+                ("created_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Relisting",
             fields=[
                 ("symbol", models.CharField(max_length=12, primary_key=True, serialize=False)),

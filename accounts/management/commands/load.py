@@ -67,6 +67,7 @@ class Command(BaseCommand):
         elif named is not None:
             self._end(kind, plan, named)
         elif plan.gone:
+            self._write_notes([plan.advice] if plan.advice else [])
             self.stderr.write("What is gone still trades. To end that, run this again with --end-gone.")
 
     def _report(self, plan: Plan, *, preview: bool) -> None:
@@ -99,7 +100,9 @@ class Command(BaseCommand):
 def _to_end(plan: Plan, named: list[str]) -> list[str]:
     """The symbols that --end-gone stands for. Nobody may be watching, so a doubtful file needs them named."""
     if named:
-        loading.check_gone(plan, symbols := sorted({symbol.upper() for symbol in named}))
+        # Not one in mixed case: BCpC in capitals is another company.
+        symbols = sorted({symbol.upper() if symbol.islower() else symbol for symbol in named})
+        loading.check_gone(plan, symbols)
         return symbols
     if plan.gone and plan.doubts:
         raise ValidationError([*plan.doubts, "If they are really gone, name the symbols after --end-gone."])

@@ -9,6 +9,7 @@ from core.tables.findings import EMPTY, SKIP
 from core.tables.plan import Gone, Plan, Record
 from core.tables.table import Column, Table, plain, quoted
 from market.models import Security
+from market.services.loaders.editions import last_line
 
 NASDAQ, OTHER = "nasdaqlisted", "otherlisted"
 BOTH = (NASDAQ, OTHER)
@@ -17,10 +18,6 @@ LISTING_EXCHANGE = Column("Listing Exchange", "In nasdaqtraded.txt: Q for Nasdaq
 # A usual day takes well under 1% out of a directory.
 MAX_USUAL_LOSS = 0.05
 MIN_UNUSUAL_COUNT = 5
-
-
-def _has_footer(table: Table) -> bool:
-    return any(plain(line).startswith("filecreationtime") for line in table.footer)
 
 
 def covered_by(table: Table) -> tuple[str, ...]:
@@ -33,12 +30,28 @@ def covered_by(table: Table) -> tuple[str, ...]:
     if {"symbol", "marketcategory", "testissue"} <= titles and "listingexchange" not in titles:
         return (NASDAQ,)
     # With some columns deleted, it is known by its last line and what it calls a symbol.
-    if _has_footer(table) and "actsymbol" in titles:
+    if last_line(table) and "actsymbol" in titles:
         return (OTHER,)
     of_others = {"exchange", "listingexchange", "nasdaqtraded", "cqssymbol", "nasdaqsymbol"}
-    if _has_footer(table) and {"symbol", "securityname"} <= titles and not titles & of_others:
+    if last_line(table) and {"symbol", "securityname"} <= titles and not titles & of_others:
         return (NASDAQ,)
     return ()
+
+
+def leave_out_cut_row(plan: Plan, covered: tuple[str, ...], symbol: Column, name: Column) -> set[str]:
+    """Drops the row in which a directory stops, where 10 may be the start of 100. Returns whose it may be."""
+    rows = plan.table.rows
+    if not covered or not rows or plan.table.footer:
+        return set()
+    last = rows[-1]
+    typed = last.values[symbol.title].upper()
+    plan.warn(
+        f"Row {last.number}, {quoted(typed)}, is left out, since the file may stop in the middle of it."
+    )
+    plan.keep_rows([row is not last for row in rows])
+    if last.values[name.title] or not typed:
+        return {typed}
+    return {each["symbol"] for each in plan.stored[Security] if each["symbol"].startswith(typed)}
 
 
 def of_each_row(plan: Plan, covered: tuple[str, ...]) -> list[str]:
@@ -59,10 +72,10 @@ def of_each_row(plan: Plan, covered: tuple[str, ...]) -> list[str]:
 
 def find_gone(plan: Plan, covered: tuple[str, ...], mentioned: Collection[str]) -> None:
     """Lists what has left the directories, and warns if the file looks incomplete."""
-    if covered and not _has_footer(plan.table):
+    if covered and not last_line(plan.table):
         plan.doubts.append(
             "The file lacks a directory's last line, “File Creation Time”, so it may have been cut short. "
-            "Check its last row, or fetch it again."
+            "Fetch it again."
         )
     if plan.table.faults:  # a row with a fault could count as gone
         return
@@ -82,6 +95,10 @@ def _compare(plan: Plan, covered: tuple[str, ...], listed: list[Record], mention
     plan.gone = sorted(
         Gone(each["symbol"], each["name"]) for each in listed if each["symbol"] not in mentioned
     )
+    for other in set(BOTH).difference(covered) if plan.gone else ():
+        plan.advice = (
+            f"A security may have moved to another exchange, so load {other}.txt before you end trading."
+        )
     if len(plan.gone) >= MIN_UNUSUAL_COUNT and len(plan.gone) > MAX_USUAL_LOSS * len(listed):
         plan.doubts.append(
             f"{len(plan.gone):,} of the {len(listed):,} securities from {names} are gone, far more than on a "

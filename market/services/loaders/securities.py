@@ -7,14 +7,14 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 
-from core import calendar, clock, limits, outbox, reference_lock
+from core import limits, outbox, reference_lock
 from core.tables import values
 from core.tables.loading import Loader
 from core.tables.plan import Plan, Record, Step, blank
 from core.tables.table import Column
-from market.models import Security
+from market.models import DirectoryEdition, Security
 from market.services import push
-from market.services.loaders import directories, spelling
+from market.services.loaders import days, directories, editions, spelling
 from market.services.securities import end_trading
 
 # The directories' own spelling comes before those of the tape and of Nasdaq, which some files have as well.
@@ -72,7 +72,8 @@ FIELDS = ("symbol", "name", "round_lot", "listed", "first_trading_day", "last_tr
 def _plan(plan: Plan) -> None:
     stored = {security["symbol"]: security for security in plan.stored[Security]}
     covered = directories.covered_by(plan.table)
-    test_issues = _leave_out_test_issues(plan)
+    editions.check_age(plan, covered)
+    left_out = directories.leave_out_cut_row(plan, covered, SYMBOL, NAME) | _leave_out_test_issues(plan)
     symbols = spelling.read(plan, SYMBOL)
     default, new_rows = blank(Security), {}
     for read in plan.rows(
@@ -80,8 +81,8 @@ def _plan(plan: Plan) -> None:
         plan.texts(NAME, Security._meta.get_field("name")),
         plan.parsed(ROUND_LOT, _round_lot),
         plan.parsed(LISTED, values.yes_or_no),
-        _first_days(plan),
-        plan.parsed(LAST_DAY, values.day),
+        days.read(plan, FIRST_DAY, "first_trading_day", symbols, stored),
+        days.read(plan, LAST_DAY, "last_trading_day", symbols, stored),
         directories.of_each_row(plan, covered),
     ):
         row, symbol, name, round_lot, listed, first_day, last_day, directory = read
@@ -98,7 +99,7 @@ def _plan(plan: Plan) -> None:
         new_rows[symbol] = row
         plan.steps.append(Step(row, Security, symbol, None, security))
     spelling.warn_of_other_spellings(plan, stored, new_rows)
-    directories.find_gone(plan, covered, test_issues.union(filter(None, symbols)))
+    directories.find_gone(plan, covered, left_out.union(filter(None, symbols)))
 
 
 def _leave_out_test_issues(plan: Plan) -> set[str]:
@@ -117,26 +118,6 @@ def _leave_out_test_issues(plan: Plan) -> set[str]:
 
 def _round_lot(text: str) -> int:
     return Security._meta.get_field("round_lot").clean(values.shares(text), None)
-
-
-def _first_days(plan: Plan) -> list[date | str | None]:
-    """A day in the past means only that it trades at once, so one that cannot be stored refuses nothing."""
-    today, past = clock.today(), set()
-
-    def read(text: str) -> date | str:
-        days = values.possible_days(text)
-        if days and max(days) < today and (len(days) > 1 or min(days) < calendar.FIRST_DAY):
-            past.add(text)
-            return ""
-        return values.day(text)
-
-    first_days = plan.parsed(FIRST_DAY, read)
-    for row in plan.table.rows if past else []:
-        if (text := row.values[FIRST_DAY.title]) in past:
-            plan.warn_of(
-                row.number, text, "Past first trading days that are unclear or too early, and are not kept"
-            )
-    return first_days
 
 
 def _give_days(plan: Plan, row: int, security: Record, first: date | None, last: date | None) -> None:
@@ -178,10 +159,14 @@ def _plan_change(plan: Plan, row: int, stored: Record, given: Record) -> None:
 SECURITIES = Loader(
     [SYMBOL, NAME, ROUND_LOT, LISTED],
     _plan,
-    {Security: FIELDS},
+    {Security: FIELDS, DirectoryEdition: ("directory", "created_at")},
     lambda: outbox.put(push.SECURITIES_CHANGED),
     other_columns=[FIRST_DAY, LAST_DAY, TEST_ISSUE, directories.DIRECTORY, directories.LISTING_EXCHANGE],
     end_trading=end_trading,
-    questions=[(spelling.MIXED_CASE, spelling.MIXED_CASE_OPTIONS, "symbols such as BCpC")],
+    questions=[
+        (spelling.MIXED_CASE, spelling.MIXED_CASE_OPTIONS, "symbols such as BCpC"),
+        (editions.OLDER, editions.OLDER_OPTIONS, "a symbol directory older than one that was loaded"),
+    ],
+    effect_of_adding="New securities trade within seconds, or from their first trading day.",
 )
 reference_lock.guard(*SECURITIES.uses)

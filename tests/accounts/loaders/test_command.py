@@ -39,9 +39,11 @@ def ended():
 
 def test_a_preview_gives_notes_and_then_what_is_new_changed_and_gone(run):
     run(directory("AAA", "BBB"))
-    lines = run(directory("AAA", "CCC", footer="").replace("AAA Inc.", "Renamed"), "--preview").splitlines()
+    lines = run(
+        directory("AAA", "CCC", "CUT", footer="").replace("AAA Inc.", "Renamed"), "--preview"
+    ).splitlines()
     assert "cut short" in lines[0]
-    assert lines[-5:-1] == [
+    assert lines[-6:-2] == [
         "Change security AAA (name: AAA Inc. → Renamed)",
         "Add security CCC (name: CCC Inc.; round lot: 100; directory: nasdaqlisted)",
         "Gone BBB (BBB Inc.)",
@@ -100,3 +102,20 @@ def test_a_load_that_fails_half_way_leaves_nothing(cast, monkeypatch):
     with pytest.raises(OperationalError), progress.reported_to(fail_once_some_are_written):
         loading.load(SYSTEM, "securities", directory("A", "B", "C").encode())
     assert [model.objects.count() for model in (Security, AuditRow, AuditBacklog)] == [0, 0, 0]
+
+
+def test_an_older_directory_needs_its_option_and_ends_only_what_is_named(run):
+    run(directory("AAA", "NEW").replace("0721", "0722"))
+    with pytest.raises(CommandError, match="--older load"):
+        run(directory("AAA"))
+    run(directory("AAA"), "--older", "load")
+    with pytest.raises(CommandError, match="name the symbols"):
+        run(directory("AAA"), "--older", "load", "--end-gone")
+    assert ended() == {}
+
+
+def test_the_tapes_spelling_ends_no_other_company(run):
+    run(directory("AAA", "BCPC"))
+    with pytest.raises(CommandError, match="Not gone from this file"):
+        run(directory("AAA"), "--end-gone", "BCpC")
+    assert ended() == {}

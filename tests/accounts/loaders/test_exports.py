@@ -138,3 +138,17 @@ def test_days_that_a_spreadsheet_made_dates_of_are_read(cast):
     rows = [["Symbol", "Name", "First trading day"], ["NEW", "New", date(2013, 12, 2)]]
     loading.load(SYSTEM, "securities", as_xlsx(Sheet(rows)))
     assert Security.objects.get().first_trading_day == date(2013, 12, 2)
+
+
+def test_an_export_saved_with_us_dates_changes_nothing(venue):
+    data = exported(venue, "/securities/")
+    for year in (b"2013", b"13"):
+        saved = data.replace(b"2013-12-02", b"12/2/" + year).replace(b"2013-11-01", b"11/1/" + year)
+        plan = loading.load(SYSTEM, "securities", saved)
+        assert saved != data and (plan.steps, plan.notes) == ([], [])
+
+
+def test_a_preview_gives_a_time_in_words(cast):
+    data = b"Account,Permit,Closed\nOLD,1001,2013-11-04 09:02:15.320097-06:00\n"
+    (step,) = loading.preview(SYSTEM, "accounts", data).steps
+    assert step.summary.endswith("closed at: Mon 4 Nov 2013, 09:02 CT")

@@ -12,8 +12,9 @@ from core.models import AuditRow
 from core.tables import loading, progress, shared_progress
 from market.models import Security
 from tests.accounts.loaders.test_command import directory, ended
-from tests.browsing import Inspector
+from tests.browsing import PHONE, Inspector
 from tests.chxportal.test_browser import attach, press
+from tests.market.listed import LONG_NAME
 from tests.servers import wait_until
 
 PATH = "/load/securities/"
@@ -76,6 +77,44 @@ def test_only_what_is_confirmed_and_still_gone_is_ended(cast):
     assert AuditRow.objects.first().why == "Delisted"
 
 
+def test_after_a_load_the_page_is_about_what_is_gone_and_advises_the_other_directory(cast):
+    advice = "so load otherlisted.txt before you end trading"
+    loading.load(SYSTEM, "securities", directory("AAA", "BBB").encode())
+    html, token = upload(cast, directory("AAA", "CCC"))
+    assert "Preview of" in html and advice in html
+    html = cast.ops.web.post(PATH, {"previewed": token}, follow=True).text
+    assert "New securities trade within seconds" in html and "Gone: 1" in html
+    assert "Preview of" not in html and "nothing to add or change" not in html
+    assert advice in cast.ops.web.post(END, {"file": token, "all": "yes"}).text
+
+
+def test_a_newer_directory_that_changes_nothing_can_be_loaded_and_an_older_one_is_asked_about(cast):
+    loading.load(SYSTEM, "securities", directory("AAA").encode())
+    assert 'name="previewed"' not in upload(cast, directory("AAA"))[0]
+    html, token = upload(cast, directory("AAA").replace("0721", "0722"))
+    assert 'name="previewed"' in html and "created on Tuesday 22 July 2025 at 21:31" in html
+    assert "within seconds" not in cast.ops.web.post(PATH, {"previewed": token}, follow=True).text
+    assert "is older than" in upload(cast, directory("AAA"))[0]
+
+
+def test_an_older_directory_and_long_names_in_a_browser(visit, cast):
+    inspector, newer = Inspector(), directory("AAA", "BBB").replace("0721", "0722")
+    loading.load(SYSTEM, "securities", newer.replace("AAA Inc.", LONG_NAME).encode())
+    page = visit(cast.ops, "/securities/")
+    inspector.audit(page, "securities")
+    page.set_viewport_size(PHONE)
+    assert page.get_by_role("cell", name=LONG_NAME).bounding_box()["width"] > PHONE["width"] * 0.6
+    for answer, shown in [("Load nothing", "Fetch today's file"), ("Load it all the same", "Gone: 1")]:
+        page.goto(PATH)
+        attach(page, "Your file", "a.txt", directory("AAA").encode())
+        press(page, "Preview")
+        page.get_by_label(answer).check()
+        press(page, "Continue")
+        page.get_by_text(shown).first.wait_for()
+        inspector.audit(page, f"older-{shown[:4].lower()}")
+    assert inspector.faults == []
+
+
 def test_at_a_weekend_the_confirmation_names_the_day_that_is_then_stored(cast, set_time):
     set_time("2013-12-01T10:00")
     loading.load(SYSTEM, "securities", directory("AAA", "BBB").encode())
@@ -119,7 +158,7 @@ def test_the_next_days_directory_in_a_browser(visit, cast, has_scripts):
     page.get_by_text("name: AAA Inc. → Renamed").wait_for()
     look(page, "load-directory")
     press(page, "Load these securities")
-    page.get_by_text("nothing to add or change").wait_for()
+    page.get_by_role("heading", name="After the load").wait_for()
     page.get_by_label("CCC Inc.").check()
     look(page, "load-done")
     press(page, "End trading in those ticked")

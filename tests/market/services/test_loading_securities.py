@@ -150,6 +150,50 @@ def test_first_trading_days(load):
     assert [stored("first_trading_day")[symbol] for symbol in "DEF"] == [None] * 3
 
 
+def test_a_first_day_in_words_refuses_nothing_if_it_is_past(load):
+    header = "Symbol|Name|First trading day"
+    past = ["Dec 1980", "1980", "Dec-80", "12/12/80", "Q3 1999", "October 2013", "before 2005", "unknown"]
+    plan = load("securities", header, *(f"S{n}|Name|{text}" for n, text in enumerate(past)))
+    assert list(stored("first_trading_day").values()) == [None] * len(past)
+    assert "(8 rows)" in note(plan, "Past first trading days")
+    coming = ["Dec 2013", "2013", "Q1 2014", "next Monday"]
+    assert (
+        len(faults(load, "securities", header, *(f"T{n}|Name|{text}" for n, text in enumerate(coming)))) == 4
+    )
+
+
+def test_an_older_directory_stops_though_the_newer_changed_nothing(load):
+    load(*nasdaq("AAA"))
+    assert load(*nasdaq("AAA", footer=FOOTER.replace("07212025", "01022026"))).steps == []
+    older = nasdaq("BBB")
+    with pytest.raises(Undecided) as stop:
+        load(*older)
+    assert stop.value.messages == [
+        "This file, of Monday 21 July 2025 at 21:31, is older than the nasdaqlisted.txt of "
+        "Friday 2 January 2026 at 21:31, which has been loaded."
+    ]
+    assert "Fetch today's file" in faults(load, *older, older="stop")[0]
+    assert load(*other("IBM")).doubts == []
+    assert set(stored()) == {"AAA", "IBM"}
+    for _ in range(2):
+        (doubt,) = load(*older, older="load").doubts
+        assert "is older than" in doubt
+    assert "BBB" in stored()
+
+
+def test_a_time_that_cannot_be_read_is_a_doubt(load):
+    (doubt,) = load(*nasdaq("AAA", footer="File Creation Time: 0721")).doubts
+    assert "cannot be read" in doubt
+
+
+@pytest.mark.parametrize("cut", ["ZYXI|ZYXI Inc.|G|N|N|10", "ZYXI|ZY", "ZYXI|", "ZY"])
+def test_the_row_in_which_a_directory_stops_is_neither_loaded_nor_gone(load, cut):
+    load(*nasdaq("AAA", "BBB", "ZYXI"))
+    plan = load(*nasdaq("AAA", "BBB", footer=cut))
+    assert (plan.steps, gone(plan)) == ([], [])
+    assert "is left out" in note(plan, "Row 4")
+
+
 def test_the_next_days_directory_shows_what_is_new_changed_and_gone(load):
     load("securities", "Symbol|Name", "HAND|Added by hand")
     load(*other("IBM", "ABR$D"))
