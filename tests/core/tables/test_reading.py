@@ -3,6 +3,8 @@
 import datetime
 import io
 import struct
+import subprocess
+import sys
 
 import openpyxl
 import pytest
@@ -196,3 +198,27 @@ def test_an_unusable_file_is_refused_with_its_cause(make, message):
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\tx", "\rx", " =1", "\uff1d1"])
 def test_exported_text_never_starts_a_formula(text):
     assert export.cell(text) == f"'{text}"
+
+
+UNDER_A_CAP = """
+import pathlib, resource, sys, django
+django.setup()
+from core.tables.reading import Unreadable
+from core.tables.table import Column, read
+resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20))
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    try:
+        read(path.read_bytes(), [Column("Account", ""), Column("Name", "")])
+    except Unreadable as refusal:
+        print(f"{path.name}: {refusal}")
+"""
+
+
+@pytest.mark.slow
+def test_files_past_a_limit_are_refused_for_it_within_400_mb(tmp_path):
+    names = ["long", "long sheet", "long row", "many elements", "repeated rows", "repeated text", "bomb"]
+    for name in names:
+        (tmp_path / name).write_bytes(REFUSED[name][0]())
+    said = subprocess.check_output([sys.executable, "-c", UNDER_A_CAP, tmp_path], text=True)
+    refusals = dict(line.split(": ", 1) for line in said.splitlines())
+    assert [name for name in names if REFUSED[name][1] not in refusals[name]] == []
