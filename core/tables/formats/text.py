@@ -56,6 +56,8 @@ def _lines(text: str, separator: str) -> Iterator[Line]:
     for number, raw in enumerate(source, 1):
         if number > EXCEL_ROWS:
             raise Unreadable(TOO_MANY_ROWS)
+        if raw.isspace():
+            continue
         if len(raw) > MAX_ROW_LENGTH:
             raise Unreadable(f"Row {number} is longer than {MAX_ROW_LENGTH:,} characters.")
         fields, runs_on = raw.split(separator), False

@@ -41,6 +41,7 @@ SAME = {
         name: CLEAN.encode(name)
         for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
+    "padded": CLEAN.encode() + b" " * 1_100_000,
     "old Mac": CLEAN.replace("\r\n", "\r").encode(),
     "semicolons": "sep=;\nAccount;Name\nNA;Café\nTRUE;A, B\n0123;Zero".encode(),
     "tabs": "Account\tName\nNA\tCafé\nTRUE\tA, B\n0123\tZero".encode("utf-16"),
