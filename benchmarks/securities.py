@@ -93,6 +93,8 @@ def _host_order(side: Side) -> float:
 def _order_to_console(side: Side) -> float:
     """The seconds from sending a new best bid until a console's stream carries it."""
     price = f"{20 + next(_bids)}.00"
+    # Each opening renders every panel. Several a second would use up the user's share, and time its pacing.
+    sleep(0.2)
     with side.connect() as connection:
         stream = side.get("ops", "/console/stream/?symbol=XYZ", connection)
         while b"event: fresh" not in stream.readline():
