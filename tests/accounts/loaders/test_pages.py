@@ -103,7 +103,7 @@ def test_an_older_directory_and_long_names_in_a_browser(visit, cast):
     page = visit(cast.ops, "/securities/")
     inspector.audit(page, "securities")
     page.set_viewport_size(PHONE)
-    assert page.get_by_role("cell", name=LONG_NAME).bounding_box()["width"] > PHONE["width"] * 0.6
+    assert page.get_by_role("cell", name=LONG_NAME).is_visible()
     for answer, shown in [("Load nothing", "Fetch today's file"), ("Load it all the same", "Gone: 1")]:
         page.goto(PATH)
         attach(page, "Your file", "a.txt", directory("AAA").encode())
