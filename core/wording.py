@@ -1,5 +1,6 @@
 """Dates and times as people read them, in pages and notices alike."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from core.clock import CHICAGO
@@ -44,6 +45,11 @@ def time_of_day(moment: datetime) -> str:
 def counted(number: int, noun: str) -> str:
     """A number with its noun, as in "1 order" and "1,200 orders"."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def listed(words: Sequence[str]) -> str:
+    """In the form "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def shortened(text: str, length: int) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from accounts.models import Firm, Permit
-from core import clock, limits, pasted
+from core import clock, limits, pasted, wording
 from mtp.changes import Groups, GroupState
 from mtp.models import MAX_ID, Action
 
@@ -87,7 +87,7 @@ def some_of(symbols: Iterable[str], max_names: int = 8) -> str:
     names = sorted(symbols)
     if len(names) > max_names:
         names[max_names - 1 :] = [f"{len(names) - max_names + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return wording.listed(names)
 
 
 def _is_control(character: str) -> bool:

@@ -1,16 +1,12 @@
 """Names a set of rows or cells in a sentence, however many they are."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from core.tables.cells import letter, quoted
+from core.wording import listed
 
 MAX_NAMED = 20
 MAX_QUOTED = 3
-
-
-def listed(words: Sequence[str]) -> str:
-    """In the form "A, B and C"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def rows_named(numbers: Iterable[int]) -> str:

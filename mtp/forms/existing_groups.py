@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from core.tables.choices import Question
-from core.tables.places import listed
 from core.tables.table import Column, Row, Table, plain
+from core.wording import listed
 from mtp import selectors, validation
 from mtp.changes import GroupState
 from mtp.forms.spreadsheet_columns import ACCOUNT, ACTION, EXISTING, GROUP

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from core.tables.cells import MAX_COLUMNS, MAX_TITLE_ROWS, Line, Sheet, Unreadable, letter, quoted
 from core.tables.choices import Choices, Question, Undecided
 from core.tables.columns import Column, Titles, plain
-from core.tables.places import listed
 from core.tables.reading import sheets
 from core.tables.steps import layout as layouts
 from core.tables.steps.layout import Layout, TwoColumns
+from core.wording import listed
 
 SAMPLE_ROWS = 5
 SAMPLE_LENGTH = 40

@@ -19,11 +19,11 @@ from core.tables.cells import (
 )
 from core.tables.columns import Titles
 from core.tables.findings import Findings
-from core.tables.places import listed
 from core.tables.rows import Fault, Table
 from core.tables.steps import remarks
 from core.tables.steps.kinds import Classifier, Kind, Record
 from core.tables.steps.layout import Block, Layout, TwoColumns, layout_of
+from core.wording import listed
 
 MAX_BLOCKS = 5_000
 TOO_MANY_VALUES = "It has more values than the header. Put quotation marks around one that holds a separator."
