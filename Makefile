@@ -8,7 +8,7 @@ TOOLS := .venv/has-tools
 unexport PYTHONDONTWRITEBYTECODE
 
 COMPILED := build/compiled
-PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine gateway market mtp surveillance static templates
+PACKAGED := README.md pyproject.toml setup.py accounts bulletins chxportal core engine feed gateway market mtp surveillance webhooks static templates
 
 .PHONY: install demo test test-fast test-compiled test-installed test-production test-release chaos bench check format pins
 

@@ -20,6 +20,8 @@ urlpatterns = [
     path("", include("bulletins.urls")),
     path("", include("surveillance.urls")),
     path("", include("gateway.urls")),
+    path("", include("feed.urls")),
+    path("", include("webhooks.urls")),
     path("favicon.ico", RedirectView.as_view(url="/static/icon.svg")),
     path("admin/", site.urls),
     path("api/v1/", include("accounts.api_urls")),

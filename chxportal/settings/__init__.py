@@ -47,7 +47,18 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 CSRF_COOKIE_HTTPONLY = True
 CSRF_TRUSTED_ORIGINS = [f"{urlsplit(PUBLIC_URL).scheme}://{urlsplit(PUBLIC_URL).netloc}"]
 
-OWN_APPS = ["chxportal", "core", "accounts", "mtp", "market", "bulletins", "surveillance", "gateway"]
+OWN_APPS = [
+    "chxportal",
+    "core",
+    "accounts",
+    "feed",
+    "mtp",
+    "market",
+    "bulletins",
+    "surveillance",
+    "gateway",
+    "webhooks",
+]
 INSTALLED_APPS = [
     *OWN_APPS,
     "django.contrib.admin.apps.SimpleAdminConfig",

@@ -1,0 +1,1 @@
+"""The event feed: what happened to each firm, in order, for its own systems to follow."""

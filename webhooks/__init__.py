@@ -1,0 +1,1 @@
+"""Webhooks: the event feed, delivered to a firm's own addresses."""
