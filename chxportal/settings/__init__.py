@@ -4,6 +4,7 @@ from datetime import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from chxportal.settings.api import *
 from chxportal.settings.databases import *
 from chxportal.settings.environment import DATA as DATA
 from chxportal.settings.environment import DEMO, PUBLIC_URL, env
@@ -136,22 +137,6 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "core.api.schema.AutoSchema",
     "EXCEPTION_HANDLER": "core.api.errors.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
-}
-SPECTACULAR_SETTINGS = {
-    "TITLE": "CHX Portal API",
-    "DESCRIPTION": (
-        "Match Trade Prevention requests and groups, orders and books. A route's last slash is optional. "
-        "A query parameter that a route does not use is named in the X-Ignored-Parameters response header."
-    ),
-    "VERSION": "1",
-    "SCHEMA_PATH_PREFIX": "/api/v1/",
-    "SERVE_AUTHENTICATION": [],
-    "SERVE_INCLUDE_SCHEMA": False,
-    "COMPONENT_SPLIT_REQUEST": True,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    # Enums stay inline, where two fields of one name cannot collide.
-    "POSTPROCESSING_HOOKS": [],
 }
 
 LOG_FORMAT = env.str("CHX_LOG_FORMAT", "plain" if DEMO else "json")
