@@ -8,7 +8,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("accounts", "0006_order_limits"),
+        ("accounts", "0005_firm_contacts_and_drafts"),
     ]
 
     operations = [
