@@ -11,7 +11,7 @@ from engine.state.instructions import Instructions
 from engine.state.mtp_groups import GroupSet
 from engine.state.order_index import key_of
 from engine.state.security import AwayQuote
-from engine.values.enums import FokMtp, RejectReason
+from engine.values.enums import CancelReason, FokMtp, RejectReason
 
 # Time never runs back, so a command at midnight leaves it where it is.
 NO_TIME: Final = 0
@@ -78,13 +78,25 @@ class Replace(Command):
 
 @final
 class Cross(Command):
-    def __init__(self, at: i64, id: str, symbol: str, qty: i64, price: i64, iso: bool) -> None:
+    def __init__(
+        self,
+        at: i64,
+        id: str,
+        symbol: str,
+        qty: i64,
+        price: i64,
+        iso: bool,
+        buy_account: str,
+        sell_account: str,
+    ) -> None:
         self.at = at
         self.id = id
         self.symbol = symbol
         self.qty = qty
         self.price = price
         self.iso = iso
+        self.buy_account = buy_account
+        self.sell_account = sell_account
 
 
 @final
@@ -98,6 +110,34 @@ class MassCancel(Command):
 
 
 @final
+class Block(Command):
+    """Cancels the accounts' orders for `reason`, and refuses their new ones until they are unblocked."""
+
+    def __init__(self, at: i64, accounts: list[str], reason: CancelReason) -> None:
+        self.at = at
+        self.accounts = accounts
+        self.reason = reason
+
+
+@final
+class Unblock(Command):
+    def __init__(self, at: i64, accounts: list[str]) -> None:
+        self.at = at
+        self.accounts = accounts
+
+
+@final
+class SetOrderLimits(Command):
+    """Sets the accounts' largest order afresh, in shares and in value. Either may be NO_LIMIT."""
+
+    def __init__(self, at: i64, accounts: list[str], max_qty: i64, max_value: i64) -> None:
+        self.at = at
+        self.accounts = accounts
+        self.max_qty = max_qty
+        self.max_value = max_value
+
+
+@final
 class SetRules(Command):
     """Changes the venue's options. None leaves an option as it is."""
 
@@ -106,6 +146,7 @@ class SetRules(Command):
         at: i64,
         fok: bool | None,
         fok_mtp: FokMtp | None,
+        mtp_by_size: bool | None,
         routing: bool | None,
         broker_up: bool | None,
         seed: int | None,
@@ -116,6 +157,7 @@ class SetRules(Command):
         self.at = at
         self.fok = fok
         self.fok_mtp = fok_mtp
+        self.mtp_by_size = mtp_by_size
         self.routing = routing
         self.broker_up = broker_up
         self.seed = seed

@@ -7,7 +7,7 @@ from typing import Any, final
 from engine import commands, queries, snapshot
 from engine.commands import Cancel, Command, NewOrder, Replace
 from engine.events import Event
-from engine.handlers import market_data, operations, route_results
+from engine.handlers import controls, market_data, operations, route_results
 from engine.matching import last_sales, trading_status
 from engine.orders import crosses, entry
 from engine.state.venue import Venue
@@ -47,7 +47,7 @@ class Engine:
         events: list[Event] = []
         venue.events = events
         venue.seq += 1
-        if command.at > venue.clock.time:
+        if command.at > venue.clock.time and not _is_invalid(venue, command):
             operations.advance(venue, command.at)
         if isinstance(command, NewOrder):
             entry.enter(venue, command)
@@ -101,6 +101,14 @@ class Engine:
             for symbol, each in self._venue.securities.items()
         }
 
+    def blocked(self) -> dict[str, str]:
+        """Each blocked account, with its reason: `kill_switch` or `exchange`."""
+        return queries.blocked(self._venue)
+
+    def order_limits(self) -> dict[str, tuple[int | None, int | None]]:
+        """Each limited account's most shares in one order, and its most value in units of $0.00001."""
+        return queries.order_limits(self._venue)
+
     def count_securities(self) -> int:
         return len(self._venue.securities)
 
@@ -135,6 +143,11 @@ class Engine:
         return engine
 
 
+def _is_invalid(venue: Venue, command: Command) -> bool:
+    """Whether it is an order that the decoder let through but is `invalid` here, and so moves no time."""
+    return isinstance(command, NewOrder) and entry.is_invalid(venue, command)
+
+
 def _apply_other(venue: Venue, command: Command) -> None:
     if isinstance(command, commands.SecurityCommand):
         _apply_to_security(venue, command)
@@ -146,6 +159,12 @@ def _apply_other(venue: Venue, command: Command) -> None:
         route_results.release(venue, command)
     elif isinstance(command, commands.MassCancel):
         operations.mass_cancel(venue, command)
+    elif isinstance(command, commands.Block):
+        controls.block(venue, command)
+    elif isinstance(command, commands.Unblock):
+        controls.unblock(venue, command)
+    elif isinstance(command, commands.SetOrderLimits):
+        controls.set_order_limits(venue, command)
     elif isinstance(command, commands.SetRules):
         operations.set_rules(venue, command)
     elif isinstance(command, commands.DefineSecurity):

@@ -5,6 +5,7 @@ from typing import Any
 from engine.events import BookEntry, BookShown
 from engine.snap_orders.timing import last_start
 from engine.state.book import Order
+from engine.state.controls import NO_LIMIT
 from engine.state.mtp_groups import GroupSet
 from engine.state.security import NO_PRICE, BookSide, Security
 from engine.state.venue import Venue
@@ -31,12 +32,34 @@ def summary(venue: Venue, with_securities: bool) -> dict[str, Any]:
         "time": format_time(venue.clock.time),
         "session": venue.clock.session.value,
         "orders": venue.orders.count,
-        "rules": {"fok": venue.fok, "fok_mtp": venue.fok_mtp.value},
+        "rules": {"fok": venue.fok, "fok_mtp": venue.fok_mtp.value, "mtp_by_size": venue.mtp_by_size},
         "routing": {"on": venue.routing, "broker_up": venue.broker_up, "pending": len(venue.routes)},
         "groups": None if in_force is None else _describe(in_force),
         "staged": [_describe(staged[day]) for day in sorted(staged)],
         "securities": {symbol: status(security) for symbol, security in securities.items()},
     }
+
+
+def blocked(venue: Venue) -> dict[str, str]:
+    reasons: dict[str, str] = {}
+    for account in sorted(venue.controls):
+        reason = venue.controls[account].blocked
+        if reason is not None:
+            reasons[account] = reason.value
+    return reasons
+
+
+def order_limits(venue: Venue) -> dict[str, tuple[int | None, int | None]]:
+    limits: dict[str, tuple[int | None, int | None]] = {}
+    for account in sorted(venue.controls):
+        held = venue.controls[account]
+        if held.has_limits():
+            limits[account] = (_limit_if_any(held.max_qty), _limit_if_any(held.max_value))
+    return limits
+
+
+def _limit_if_any(limit: int) -> int | None:
+    return None if limit == NO_LIMIT else limit
 
 
 def levels(venue: Venue, side: BookSide, count: int, max_orders: int) -> list[dict[str, Any]]:

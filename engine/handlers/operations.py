@@ -150,6 +150,8 @@ def set_rules(venue: Venue, command: SetRules) -> None:
         venue.fok = command.fok
     if command.fok_mtp is not None:
         venue.fok_mtp = command.fok_mtp
+    if command.mtp_by_size is not None:
+        venue.mtp_by_size = command.mtp_by_size
     if command.routing is not None:
         venue.routing = command.routing
     if command.broker_up is not None:

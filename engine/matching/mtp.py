@@ -5,7 +5,7 @@ Groups are looked up only when two orders meet. That is sound because no order o
 
 from mypy_extensions import i64
 
-from engine.events import Prevented
+from engine.events import Cancelled, Prevented
 from engine.state.book import Order
 from engine.state.instructions import Instructions
 from engine.state.venue import Venue
@@ -39,7 +39,26 @@ def prevent(venue: Venue, incoming: Order, resting: Order, qty: i64) -> None:
     action = action_for(venue, incoming.account, incoming.instructions)
     symbol, price = incoming.side.security.symbol, price_of(resting.working)
     venue.events.append(Prevented(venue.seq, symbol, price, qty, incoming.id, resting.id, group.id, action))
+    if incoming.instructions.mtp_by_size:
+        smaller = min(incoming.leaves, resting.leaves)
+        _cancel_by_size(venue, resting, incoming.id, smaller, action)
+        _cancel_by_size(venue, incoming, resting.id, smaller, action)
+        return
     if action is not Action.CANCEL_INCOMING:
         venue.cancel(resting, CancelReason.MTP, incoming.id)
     if action is not Action.CANCEL_RESTING:
         venue.cancel(incoming, CancelReason.MTP, resting.id)
+
+
+def _cancel_by_size(venue: Venue, order: Order, contra: str, smaller: i64, action: Action) -> None:
+    """Cancel the order if it is the smaller. Under D the larger loses as many shares, as by a part cancel."""
+    if order.leaves == smaller:
+        venue.cancel(order, CancelReason.MTP, contra)
+    elif action is Action.DECREMENT:
+        leaves = order.leaves - smaller
+        order.qty -= smaller
+        if order.level is None:
+            order.leaves = leaves
+        else:
+            order.side.resize(order, leaves, min(order.shown, leaves))
+        venue.events.append(Cancelled(venue.seq, order.id, smaller, CancelReason.MTP, contra))

@@ -3,6 +3,7 @@
 from engine.commands import Cross
 from engine.events import Accepted, Cancelled, Trade
 from engine.matching.last_sales import note_trade
+from engine.orders import account_checks
 from engine.orders.entry import find_open_security, reject_duplicate
 from engine.snap_orders.book import enqueue
 from engine.state.off_book import CROSS, QueuedMessage
@@ -15,18 +16,25 @@ from engine.values.enums import CancelReason
 def cross(venue: Venue, command: Cross) -> None:
     """Take a cross. Emits `rejected` or `queued`; or `accepted`, then `trade` or `cancelled`."""
     id = command.id
+    controlled = [
+        (account, venue.controls[account])
+        for account in (command.buy_account, command.sell_account)
+        if account in venue.controls
+    ]
+    if not all(account_checks.check_not_blocked(venue, held, account, id) for account, held in controlled):
+        return
     security = find_open_security(venue, command.symbol, id)
     if security is None:
         return
     if venue.orders.find(id, key_of(id)) is not None:
         reject_duplicate(venue, id)
         return
+    if not all(account_checks.check_cross(venue, held, account, command) for account, held in controlled):
+        return
     if security.cycle is not None:
-        enqueue(
-            venue,
-            security.cycle,
-            QueuedMessage(CROSS, venue.seq, id, "", command.qty, command.price, command.iso),
-        )
+        buyer, seller = command.buy_account, command.sell_account
+        message = QueuedMessage(CROSS, venue.seq, id, buyer, command.qty, command.price, command.iso, seller)
+        enqueue(venue, security.cycle, message)
         return
     venue.events.append(Accepted(venue.seq, id))
     reason = _reason_to_cancel(security, command)

@@ -12,7 +12,7 @@ from engine.events import Accepted, Cancelled, Replaced
 from engine.matching.loop import execute
 from engine.matching.mtp import action_for
 from engine.matching.sliding import reprice
-from engine.orders import held_changes
+from engine.orders import account_checks, held_changes
 from engine.snap_orders import entry as snap_entry
 from engine.snap_orders import timing
 from engine.state.book import Order
@@ -31,11 +31,20 @@ _FOK_WITH_MTP: Final = (
     "A Fill Or Kill order cannot have Match Trade Prevention, its group's default included. "
     "Give it the MTP code I, or use another time in force."
 )
+_BY_SIZE_IS_OFF: Final = "mtp must be one of: N, O, B, I. The exchange has not switched on the codes D and S."
 
 
 def enter(venue: Venue, command: NewOrder) -> None:
     """Take a new order. Emits `rejected`, or `accepted` and whatever matching brings."""
     instructions = command.instructions
+    if is_invalid(venue, command):
+        venue.reject(RejectReason.INVALID, _BY_SIZE_IS_OFF, command.id)
+        return
+    controls = venue.controls_of(command.account)
+    if controls is not None and not account_checks.check_not_blocked(
+        venue, controls, command.account, command.id
+    ):
+        return
     if instructions.snap_role is None:
         security = find_open_security(venue, command.symbol, command.id)
     else:
@@ -44,6 +53,8 @@ def enter(venue: Venue, command: NewOrder) -> None:
         return
     if venue.orders.find(command.id, command.key) is not None:
         reject_duplicate(venue, command.id)
+        return
+    if controls is not None and not account_checks.check_order(venue, controls, security, command):
         return
     side = security.bids if instructions.buys else security.asks
     order = Order(
@@ -64,6 +75,11 @@ def enter(venue: Venue, command: NewOrder) -> None:
     execute(venue, order, i64(UNBOUND) if instructions.iso else side.away)
     if security.needs_repricing:
         reprice(venue, security)
+
+
+def is_invalid(venue: Venue, command: NewOrder) -> bool:
+    """Whether the order has an MTP code that this venue lacks. The decoder cannot know."""
+    return command.instructions.mtp_by_size and not venue.mtp_by_size
 
 
 def cancel(venue: Venue, command: Cancel) -> None:
@@ -90,8 +106,15 @@ def replace(venue: Venue, command: Replace) -> None:
 
     Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings.
     """
+    controls = venue.controls_of(command.account)
+    if controls is not None and not account_checks.check_not_blocked(
+        venue, controls, command.account, command.id
+    ):
+        return
     order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
+        return
+    if controls is not None and not account_checks.check_replace(venue, controls, order, command):
         return
     if order.off_book is not None:
         held_changes.replace(venue, order, command)
@@ -185,7 +208,7 @@ def _check_instructions(venue: Venue, security: Security, command: NewOrder) -> 
     elif not venue.fok:
         text = "The exchange has switched Fill Or Kill off. Use another time in force."
         venue.reject(RejectReason.FOK_DISABLED, text, command.id)
-    elif (
+    elif instructions.mtp_by_size or (
         venue.fok_mtp is FokMtp.REJECT
         and action_for(venue, command.account, instructions) is not Action.INACTIVE
     ):

@@ -106,7 +106,9 @@ def _process(venue: Venue, security: Security, message: QueuedMessage) -> None:
     elif op == REPLACE:
         entry.replace(venue, Replace(NO_TIME, id, message.account, message.qty, message.price))
     elif op == CROSS:
-        crosses.cross(venue, Cross(NO_TIME, id, security.symbol, message.qty, message.price, message.iso))
+        buyer, seller = message.account, message.sell_account
+        cross = Cross(NO_TIME, id, security.symbol, message.qty, message.price, message.iso, buyer, seller)
+        crosses.cross(venue, cross)
     elif order is not None:
         venue.retire(order)  # it only held the id
         entry.enter(

@@ -13,6 +13,7 @@ from engine.matching.trading_status import set_timer
 from engine.snap_cycle import review as snap_review
 from engine.snapshot.schema import (
     Envelope,
+    SavedControls,
     SavedCycle,
     SavedGroup,
     SavedGroupSet,
@@ -26,6 +27,7 @@ from engine.snapshot.schema import (
     SavedVenue,
 )
 from engine.state.book import Order
+from engine.state.controls import Controls
 from engine.state.instructions import Instructions
 from engine.state.mtp_groups import Group, GroupSet
 from engine.state.off_book import Cycle, QueuedMessage
@@ -52,6 +54,7 @@ _VENUE_PLAIN_FIELDS: Final = [
     "last_order_seq",
     "fok",
     "fok_mtp",
+    "mtp_by_size",
     "routing",
     "broker_up",
     "seed",
@@ -72,6 +75,10 @@ def save(venue: Venue) -> bytes:
             in_force=None if groups.in_force is None else _save_group_set(groups.in_force),
             staged=[_save_group_set(groups.staged[day]) for day in sorted(groups.staged)],
             securities=[_save_security(security) for security in venue.securities.values()],
+            controls={
+                account: SavedControls(held.blocked, held.max_qty, held.max_value)
+                for account, held in sorted(venue.controls.items())
+            },
             routes=[
                 SavedRoute(
                     each.number,
@@ -102,6 +109,8 @@ def restore(data: bytes, revision_if_unnumbered: int) -> Venue:
         venue.groups.in_force = _restore_group_set(saved.in_force)
     for group_set in saved.staged:
         venue.groups.stage(_restore_group_set(group_set))
+    for account, held in saved.controls.items():
+        venue.set_controls(intern(account), Controls(**asdict(held)))
     for security in saved.securities:
         _restore_security(venue, security)
     for route in saved.routes:

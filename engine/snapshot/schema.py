@@ -9,6 +9,7 @@ The keys are a stored format and never change. `field(name=...)` gives a key tha
 import msgspec
 from msgspec import field
 
+from engine.state.controls import NO_LIMIT
 from engine.state.security import NO_PRICE
 from engine.state.venue import USUAL_REVIEW_SECONDS
 from engine.values.enums import (
@@ -73,6 +74,7 @@ class SavedQueuedMessage(Saved, frozen=True):
     qty: int
     price: int
     iso: bool
+    sell_account: str = ""
 
 
 class SavedCycle(Saved, frozen=True):
@@ -170,6 +172,12 @@ class SavedGroupSet(Saved, frozen=True):
     groups: list[SavedGroup]
 
 
+class SavedControls(Saved, frozen=True):
+    blocked: CancelReason | None = None
+    max_qty: int = NO_LIMIT
+    max_value: int = NO_LIMIT
+
+
 class SavedVenue(Saved, frozen=True):
     seq: int
     last_order_seq: int = field(name="last_turn")
@@ -188,6 +196,8 @@ class SavedVenue(Saved, frozen=True):
     last_route: int = 0
     routes: list[SavedRoute] = []
     revision: int | None = None
+    mtp_by_size: bool = False
+    controls: dict[str, SavedControls] = {}
 
 
 class Envelope(msgspec.Struct):

@@ -57,6 +57,7 @@ class Instructions:
         # What every order is asked on its way through, worked out once.
         self.buys = side is Side.BUY
         self.short = side is Side.SHORT
+        self.mtp_by_size = mtp is Action.DECREMENT or mtp is Action.CANCEL_SMALLEST
         self.fill_or_kill = tif is TimeInForce.FOK
         self.may_rest = tif is TimeInForce.DAY or tif is TimeInForce.GTD
         self.routable = self.may_rest and not (do_not_route or post_only or iso or kind is Kind.CHX_ONLY)

@@ -37,7 +37,7 @@ class GroupSet:
             if group.id in ids:
                 raise ValueError(f"Two groups have the id {group.id}.")
             ids.add(group.id)
-            if group.action is Action.INACTIVE:
+            if group.action not in (Action.CANCEL_INCOMING, Action.CANCEL_RESTING, Action.CANCEL_BOTH):
                 raise ValueError(f"The default action of group {group.id} must be N, O or B.")
             for account in group.accounts:
                 other = self.by_account.setdefault(intern(account), group)

@@ -40,14 +40,25 @@ class OffBook:
 class QueuedMessage:
     """A command, or returned shares, on a cycle's FIFO queue. `seq` is the command that brought it."""
 
-    def __init__(self, op: str, seq: i64, id: str, account: str, qty: i64, price: i64, iso: bool) -> None:
+    def __init__(
+        self,
+        op: str,
+        seq: i64,
+        id: str,
+        account: str,
+        qty: i64,
+        price: i64,
+        iso: bool,
+        sell_account: str = "",
+    ) -> None:
         self.op = op
         self.seq = seq
         self.id = id
-        self.account = account
+        self.account = account  # of a cross, the buyer's
         self.qty = qty
         self.price = price
         self.iso = iso
+        self.sell_account = sell_account  # only of a cross. One from an early snapshot has neither account
 
 
 @final

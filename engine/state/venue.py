@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from engine.events import Cancelled, DictEvent, Event, Rejected
 from engine.state.book import Order
+from engine.state.controls import Controls
 from engine.state.instructions import NO_EXPIRY
 from engine.state.mtp_groups import GroupSchedule
 from engine.state.off_book import OffBook
@@ -45,6 +46,9 @@ class Venue:
         self.groups = GroupSchedule()
         self.fok = True
         self.fok_mtp = FokMtp.REJECT
+        self.mtp_by_size = False
+        self.controls: dict[str, Controls] = {}  # only of the accounts that have a block or a limit
+        self.has_controls = False  # whether any has, which is quicker to ask than the dictionary
         self.securities: dict[str, Security] = {}
         # All that may have yet to open today, so that opening a few new ones needs no walk of the rest.
         self.may_be_unopened: dict[str, Security] = {}
@@ -65,6 +69,16 @@ class Venue:
 
     def can_route(self) -> bool:
         return self.routing and self.broker_up
+
+    def controls_of(self, account: str) -> Controls | None:
+        return self.controls.get(account) if self.has_controls else None
+
+    def set_controls(self, account: str, controls: Controls) -> None:
+        if controls.blocked is not None or controls.has_limits():
+            self.controls[account] = controls
+        else:
+            self.controls.pop(account, None)
+        self.has_controls = bool(self.controls)
 
     def next_order_seq(self) -> i64:
         """A place in time behind every order so far. One command can hand out several, so it is not `seq`."""

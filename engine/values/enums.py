@@ -30,6 +30,9 @@ class Action(Enum):
     CANCEL_RESTING = "O"
     CANCEL_BOTH = "B"
     INACTIVE = "I"
+    # By size: only with the venue option `mtp_by_size`.
+    DECREMENT = "D"
+    CANCEL_SMALLEST = "S"
 
 
 class Session(Enum):
@@ -147,6 +150,9 @@ class RejectReason(Enum):
     MARKET_NOT_OPEN = "market_not_open"
     INTRADAY = "intraday"
     STALE = "stale"
+    BLOCKED = "blocked"
+    MAX_QTY = "max_qty"
+    MAX_VALUE = "max_value"
 
 
 class CancelReason(Enum):
@@ -163,3 +169,4 @@ class CancelReason(Enum):
     EXPIRED = "expired"
     EXCHANGE = "exchange"
     SNAP = "snap"
+    KILL_SWITCH = "kill_switch"

@@ -4,7 +4,7 @@ Not compiled: msgspec reads these annotations at run time. A key left out is UNS
 null cannot turn a limit order into a market order.
 """
 
-from engine.wire import market_data, operations, orders, routes
+from engine.wire import controls, market_data, operations, orders, routes
 
 AnyLine = (
     orders.OrderLine
@@ -19,6 +19,9 @@ AnyLine = (
     | market_data.PrimaryOpenLine
     | market_data.PrimaryOpenAllLine
     | market_data.LastSaleLine
+    | controls.BlockLine
+    | controls.UnblockLine
+    | controls.OrderLimitsLine
     | operations.RulesLine
     | operations.SecurityLine
     | operations.GroupsLine

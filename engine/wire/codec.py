@@ -27,8 +27,9 @@ _CHOICES: Final[dict[str, type[Enum]]] = {
     "peg": Peg,
     "flags[]": Flag,
 }
-# A journal holds the text that lists the ops, and must replay to the same. So later ones are left out of it.
-_LATER_OPS: Final = frozenset({"primary_open_all"})
+# A journal holds the texts that list ops and choices, and must replay the same. So later ones are left out.
+_LATER_OPS: Final = frozenset({"primary_open_all", "block", "unblock", "order_limits"})
+_LATER_CHOICES: Final = frozenset({Action.DECREMENT, Action.CANCEL_SMALLEST})
 _OPS: Final = ", ".join(sorted({line.__struct_config__.tag for line in get_args(AnyLine)} - _LATER_OPS))
 _FAULT_AND_KEY: Final = re.compile(r"(.*) - at `\$\.(.*)`", re.DOTALL)
 
@@ -104,7 +105,8 @@ def _explain(fault: str) -> str:
         return f"op must be one of: {_OPS}."
     choices = _CHOICES.get(re.sub("[0-9]", "", key))
     if choices is not None:
-        return f"{key} must be one of: {', '.join(choice.value for choice in choices)}."
+        listed = ", ".join(choice.value for choice in choices if choice not in _LATER_CHOICES)
+        return f"{key} must be one of: {listed}."
     return f"{key}: {fault}."
 
 

@@ -70,8 +70,12 @@ def read_price(source: Raw, *, on_tick: bool = True) -> int:
     return _read_price(_short(source), on_tick)
 
 
+def read_dollars(source: Raw) -> int:
+    return _read_dollars(_short(source))
+
+
 def read_offset(source: Raw) -> int:
-    offset = _read_dollars(_short(source))
+    offset = read_dollars(source)
     if abs(offset) > MAX_PRICE or offset % SUB_DOLLAR_TICK:
         text = f"peg_offset must be a multiple of $0.0001, and at most ${MAX_PRICE_TEXT} either way."
         raise RuleError(RejectReason.BAD_PRICE, text)

@@ -22,6 +22,7 @@ SPECIAL_ISSUES: Final = {"BRK-A": (100, 10), "BRK.A": (100, 10)}
 class RulesLine(Line, tag="rules"):
     fok: bool | UnsetType = UNSET
     fok_mtp: FokMtp | UnsetType = UNSET
+    mtp_by_size: bool | UnsetType = UNSET
     routing: bool | UnsetType = UNSET
     broker_up: bool | UnsetType = UNSET
     seed: Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)] | UnsetType = UNSET
@@ -34,6 +35,7 @@ class RulesLine(Line, tag="rules"):
             at,
             given(self.fok),
             given(self.fok_mtp),
+            given(self.mtp_by_size),
             given(self.routing),
             given(self.broker_up),
             given(self.seed),

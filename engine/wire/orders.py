@@ -191,4 +191,6 @@ class CrossLine(Line, tag="cross"):
         price, qty = read_price(self.price), read_qty(self.qty)
         if any(flag is not Flag.ISO for flag in self.flags):
             raise RuleError(RejectReason.INCOMPATIBLE, "The only flag that a cross takes is iso.")
-        return commands.Cross(at, self.id, self.symbol, qty, price, Flag.ISO in self.flags)
+        return commands.Cross(
+            at, self.id, self.symbol, qty, price, Flag.ISO in self.flags, self.buy_account, self.sell_account
+        )

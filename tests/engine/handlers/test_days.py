@@ -98,6 +98,6 @@ def test_groups_for_a_later_day_supersede_those_of_a_day_that_never_opened():
         "orders": 1,
         "groups": {"day": WEDNESDAY, "version": 2, "count": 1, "digest": ANY},
         "staged": [{"day": "2013-12-09", "version": 4, "count": 0, "digest": ANY}],
-        "rules": {"fok": True, "fok_mtp": "reject"},
+        "rules": {"fok": True, "fok_mtp": "reject", "mtp_by_size": False},
         "routing": {"on": False, "broker_up": True, "pending": 0},
     }

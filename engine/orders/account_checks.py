@@ -1,0 +1,106 @@
+"""Checks of an order against its account's block and order limits. Each emits `rejected` if it fails."""
+
+from mypy_extensions import i64
+
+from engine.commands import UNCHANGED, Cross, NewOrder, Replace
+from engine.orders import valuation
+from engine.state.book import Order
+from engine.state.controls import NO_LIMIT, Controls
+from engine.state.security import NO_PRICE, Security
+from engine.state.venue import Venue
+from engine.values.enums import CancelReason, RejectReason
+from engine.values.prices import format_price
+
+
+def check_not_blocked(venue: Venue, controls: Controls, account: str, id: str) -> bool:
+    if controls.blocked is None:
+        return True
+    how = (
+        "stopped by a kill switch"
+        if controls.blocked is CancelReason.KILL_SWITCH
+        else "blocked by the exchange"
+    )
+    venue.reject(RejectReason.BLOCKED, f"Account {account} is {how}.", id)
+    return False
+
+
+def check_order(venue: Venue, controls: Controls, security: Security, command: NewOrder) -> bool:
+    """Whether a new order is within the limits."""
+    instructions = command.instructions
+    side = security.bids if instructions.buys else security.asks
+    draft = Order(command.id, command.key, command.account, side, instructions, command.qty, command.limit, 0)
+    return _check_draft(venue, controls, draft)
+
+
+def check_replace(venue: Venue, controls: Controls, order: Order, command: Replace) -> bool:
+    """Whether the order would be within the limits once replaced. A replace that cancels it always is."""
+    qty, open_shares, off_book = order.qty, order.leaves, order.off_book
+    if off_book is not None:
+        if off_book.cancelled is not None:
+            return True  # it is refused as an unknown order
+        qty -= off_book.pending_cancel
+        open_shares += off_book.away
+    if command.qty != UNCHANGED:
+        qty = command.qty
+    if qty <= order.qty - open_shares:
+        return True
+    side = order.side
+    limit = order.limit if command.price == UNCHANGED else command.price if side.buys else -command.price
+    draft = Order(order.id, order.key, order.account, side, order.instructions, qty, limit, 0)
+    return _check_draft(venue, controls, draft)
+
+
+def check_cross(venue: Venue, controls: Controls, account: str, command: Cross) -> bool:
+    """Whether a cross is within the limits of one of its accounts."""
+    if not _check_qty(venue, controls, account, command.id, command.qty):
+        return False
+    if _is_within_value(controls, command.qty, command.price):
+        return True
+    _reject_value(venue, controls, account, command.id, _worth(command.qty, command.price))
+    return False
+
+
+def _check_draft(venue: Venue, controls: Controls, draft: Order) -> bool:
+    """Check an order that exists only on paper."""
+    if not _check_qty(venue, controls, draft.account, draft.id, draft.qty):
+        return False
+    if controls.max_value == NO_LIMIT:
+        return True
+    price = valuation.price_for(venue, draft)
+    if price == NO_PRICE:
+        finding = "This order cannot be valued, as there is no quote or last sale. It needs a limit price."
+    elif _is_within_value(controls, draft.qty, price):
+        return True
+    elif valuation.is_public(draft, price):
+        finding = _worth(draft.qty, price)
+    else:
+        finding = "At the price that it could trade at, this order is worth more than the limit."
+    _reject_value(venue, controls, draft.account, draft.id, finding)
+    return False
+
+
+def _check_qty(venue: Venue, controls: Controls, account: str, id: str, qty: i64) -> bool:
+    if controls.max_qty == NO_LIMIT or qty <= controls.max_qty:
+        return True
+    text = f"This order is for {qty:,} shares. The limit for account {account} is {controls.max_qty:,}."
+    venue.reject(RejectReason.MAX_QTY, text, id)
+    return False
+
+
+def _is_within_value(controls: Controls, qty: i64, price: i64) -> bool:
+    # It divides, because the product of the largest size and price does not fit 64 bits.
+    return controls.max_value == NO_LIMIT or price <= controls.max_value // qty
+
+
+def _reject_value(venue: Venue, controls: Controls, account: str, id: str, finding: str) -> None:
+    text = f"{finding} The limit for account {account} is {_dollars(controls.max_value)}."
+    venue.reject(RejectReason.MAX_VALUE, text, id)
+
+
+def _worth(qty: int, price: int) -> str:
+    return f"This order is worth {_dollars(qty * price)}, at {_dollars(price)} a share."
+
+
+def _dollars(units: int) -> str:
+    whole, fraction = format_price(units).split(".")
+    return f"${int(whole):,}.{fraction}"
