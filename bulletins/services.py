@@ -15,9 +15,11 @@ from accounts.actors import SYSTEM, Actor
 from accounts.selectors import one
 from bulletins import confirmation, selectors, standard_text, subscriptions, weekly
 from bulletins.models import Bulletin, Exhibit, Press, Series, reference_of
-from core import audit, calendar, clock, outbox
+from core import audit, calendar, clock, mail, outbox
 from core.errors import Conflict, Forbidden
 from core.wording import long_day
+from feed.models import EventType
+from feed.services import publish_to_all
 from market import services as market
 from market.models import Security
 
@@ -196,11 +198,24 @@ def _publish(actor: Actor, draft: Bulletin, press: Press) -> Bulletin:
         "sha256": hashlib.sha256(draft.body.encode()).hexdigest(),
     }
     audit.record(actor, "bulletin.published", str(draft), after=after)
+    _tell_every_feed(draft)
     if draft.series == Series.ETF:
         _admit_to_trading(draft, now)
     if draft.is_weekly:
         outbox.put(subscriptions.ISSUE_RELEASED, {"id": draft.pk})
     return draft
+
+
+def _tell_every_feed(bulletin: Bulletin) -> None:
+    data = {
+        "id": bulletin.pk,
+        "series": bulletin.series,
+        "reference": bulletin.reference,
+        "title": bulletin.title,
+        "corrects": bulletin.corrects_id,
+        "url": mail.link(bulletin.get_absolute_url()),
+    }
+    publish_to_all(EventType.BULLETIN_PUBLISHED, data)
 
 
 def _admit_to_trading(circular: Bulletin, now: datetime) -> None:

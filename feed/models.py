@@ -4,6 +4,8 @@ from django.db import models
 
 from accounts.models import Firm
 
+RETENTION_DAYS = 90
+
 
 class EventType(models.TextChoices):
     REQUEST_FILED = "request.filed", "Request filed"

@@ -1,6 +1,11 @@
-"""The addresses of the app's pages and routes."""
+"""The addresses of the feed: its page and its REST route."""
 
-from django.urls import URLPattern
+from django.urls import path
+
+from feed import api, views
 
 app_name = "feed"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("events/", views.event_list, name="events"),
+    path("api/v1/events/", api.EventList.as_view()),
+]

@@ -102,12 +102,18 @@ class Request(models.Model):
     warned_for = models.DateField(
         null=True, help_text="The effective date whose deadline Operations was told of."
     )
+    is_announced = models.BooleanField(
+        default=False, db_default=False, help_text="Its day has opened, and the feed has said so."
+    )
 
     class Meta:
         ordering = ["-id"]
         indexes = [
             models.Index(fields=["state", "effective_date"], name="request_by_state"),
             models.Index(fields=["effective_date"], condition=Q(live_at=None), name="request_not_live"),
+            models.Index(
+                fields=["effective_date"], condition=Q(is_announced=False), name="request_unannounced"
+            ),
         ]
         constraints = [
             models.CheckConstraint(

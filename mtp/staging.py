@@ -10,7 +10,7 @@ from mtp import notices
 from mtp.models import DefaultAction, Membership, Request, in_force
 from mtp.schedule import version_lock
 from mtp.schedule.version_lock import GROUPS_CHANGED, current_version
-from mtp.services import record_auto_approvals, steps
+from mtp.services import publish_due_events, record_auto_approvals, steps
 
 __all__ = [
     "GROUPS_CHANGED",
@@ -71,3 +71,4 @@ def record_live(*, day: date, version: int) -> None:
             request.live_at = now
             steps.record(SYSTEM, "live", request, before, day=day, version=version)
             notices.live(request)
+        publish_due_events()

@@ -15,6 +15,7 @@ from accounts.models import AccountRequest, Appointment, Invitation, Permit, Sub
 from bulletins.models import Bulletin, Exhibit
 from core.bulk import skip_sqlite_ids
 from core.models import Closure
+from feed.models import Event
 from gateway.models import Connection
 from market.models import Auction, Batch, ErrorPosition, Execution, PreventedMatch, Trade
 from mtp.models import Group, Request
@@ -26,7 +27,7 @@ ROWS_PER_SECOND: dict[type[Model], int] = {
     **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert, Review), 10),
     **dict.fromkeys((Appointment, Invitation, Token, SublevelNote, Closure), 10),
     **dict.fromkeys((Group, Auction, ErrorPosition, Permit), 1000),
-    **dict.fromkeys((PreventedMatch, Execution, Trade), 100_000),
+    **dict.fromkeys((PreventedMatch, Execution, Trade, Event), 100_000),
 }
 
 

@@ -12,6 +12,8 @@ from core.actor import Acting
 from core.models import Closure
 from core.services import require_before_cut_off
 from core.wording import long_day, long_moment
+from feed.models import EventType
+from feed.services import publish_to_all
 from mtp import dates, notices
 from mtp.models import Request
 from mtp.schedule import memberships, version_lock
@@ -51,6 +53,9 @@ def follow_calendar(actor: Acting, day: date) -> None:
         require_before_cut_off(day, now)  # the caller did too, but before the wait for the lock
         version = version_lock.raise_version()
         closure = Closure.objects.filter(day=day).first()
+        # Not from a hook of the feed's own, which would lock the audit trail before this lock.
+        change = {"day": day, "closed": closure is not None, "reason": closure.reason if closure else ""}
+        publish_to_all(EventType.CALENDAR_CHANGED, change)
         moves = moves_if(day, is_closed=closure is not None, now=now)
         for request, _, new_date in moves:
             before = steps.audit_state(request)

@@ -11,6 +11,7 @@ from core.wording import long_moment
 from mtp import changes, notices
 from mtp.models import Request, Status
 from mtp.schedule import summaries
+from mtp.services import events
 
 OUT_OF_DATE = (
     "The groups have changed since request {} was filed, so it no longer means what was signed. "
@@ -29,7 +30,7 @@ standing = audit_state  # the released name, kept for programs
 def record(
     actor: Acting, step: str, request: Request, before: dict[str, Any] | None, why: str = "", **more: Any
 ) -> None:
-    """Saves the request, with the audit row of the step that changed it."""
+    """Saves the request, with the audit row and the events of the step that changed it."""
     summaries.ensure(request)
     request.save()
     audit.record(
@@ -41,6 +42,7 @@ def record(
         why=why,
         firm_ids=notices.party_ids(request),
     )
+    events.of_step(step, request, before)
 
 
 def record_groups(actor: Acting, request: Request) -> None:

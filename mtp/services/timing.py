@@ -2,20 +2,21 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from accounts.actors import SYSTEM
 from core import calendar, clock
 from mtp import dates, notices, selectors
 from mtp.models import Kind, Request, Status
 from mtp.schedule import version_lock
-from mtp.services import steps
+from mtp.services import events, steps
 
 WARNING_BEFORE_CLOSE = timedelta(hours=2)
 
 
 def _undecided_at_cut_off(now: datetime) -> QuerySet[Request]:
-    return Request.objects.filter(selectors.past_cut_off(now), state=Status.PENDING).order_by("pk")
+    undecided = Request.objects.filter(selectors.past_cut_off(now), state=Status.PENDING)
+    return undecided.order_by("effective_date", "pk")
 
 
 def record_auto_approvals() -> None:
@@ -26,12 +27,34 @@ def record_auto_approvals() -> None:
     if not _undecided_at_cut_off(clock.now()).exists():
         return
     with version_lock.locked() as now:
-        for request in _undecided_at_cut_off(now):
-            before = steps.audit_state(request)
-            request.state, request.decided_at = Status.APPROVED, request.cut_off
-            why = "Nobody decided it by the cut-off, so it counts as approved in time."
-            steps.record(SYSTEM, "approved", request, before, why=why)
-            notices.approved(request)
+        _approve_undecided(now)
+
+
+def _approve_undecided(now: datetime) -> None:
+    for request in _undecided_at_cut_off(now):
+        assert request.effective_date is not None
+        # After an outage of days, the feed still tells them in order.
+        events.of_days_opened(request.effective_date - dates.ONE_DAY)
+        before = steps.audit_state(request)
+        request.state, request.decided_at = Status.APPROVED, request.cut_off
+        why = "Nobody decided it by the cut-off, so it counts as approved in time."
+        steps.record(SYSTEM, "approved", request, before, why=why)
+        notices.approved(request)
+
+
+def publish_due_events() -> None:
+    """Brings the feed up to the clock: the approvals at each cut-off, and what took effect at each opening.
+
+    The projector, a sweep and every reader of the feed call it, so it waits for none of them. With nothing
+    due it is one query, and takes no lock.
+    """
+    now = clock.now()
+    due = Q(state=Status.PENDING) | Q(effective_date__lte=calendar.last_day_begun(now))
+    if not Request.objects.filter(selectors.past_cut_off(now), due, is_announced=False).exists():
+        return
+    with version_lock.locked() as now:
+        _approve_undecided(now)
+        events.of_days_opened(calendar.last_day_begun(now))
 
 
 def warn_of_deadlines() -> None:
