@@ -45,7 +45,7 @@ def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBas
         actor = actor_of(request)
         if actor is None:
             raise Forbidden("You have no role at any firm. Ask Trading Operations for one.")
-        rates.check_limit("user", actor.user_id)
+        rates.check_limit("user", actor.user_id, request.path)
         response = view(request, actor, **arguments)
         add_never_cache_headers(response)
         return response

@@ -1,5 +1,6 @@
 """Firms with their permits and trading accounts, and users with their roles, sign-ins and tokens."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -95,6 +96,27 @@ class TradingAccount(models.Model):
     @property
     def status(self) -> str:
         return "closed" if self.closed_at else "suspended" if self.permit.suspended_at else "open"
+
+    @property
+    def max_order_qty(self) -> int | None:
+        return self.limits.max_qty if hasattr(self, "limits") else None
+
+    @property
+    def max_order_value(self) -> Decimal | None:
+        return self.limits.max_value if hasattr(self, "limits") else None
+
+
+class OrderLimits(models.Model):
+    """The largest order that an account may enter. An account with neither limit has no row."""
+
+    account = models.OneToOneField(TradingAccount, models.PROTECT, primary_key=True, related_name="limits")
+    max_qty = models.IntegerField(null=True)
+    max_cents = models.BigIntegerField(null=True, help_text="SQLite would keep a decimal as a float.")
+
+    @property
+    def max_value(self) -> Decimal | None:
+        """In dollars."""
+        return None if self.max_cents is None else Decimal(self.max_cents).scaleb(-2)
 
 
 class AccountRequest(models.Model):

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from accounts import selectors
+from accounts import order_limits, selectors
 from accounts.actors import Actor
 from accounts.models import AccessChange, Firm, FirmRole, Permit, StaffRole, TradingAccount, User
 from core.audit_fields import changed
@@ -110,6 +110,13 @@ def _account_asked_for(entry: Entry) -> Text:
     return entry.say("{who} filed {subject}, asking for {wanted} for “{after[purpose]}”", wanted=wanted)
 
 
+def _limits_set(entry: Entry) -> Text:
+    template = "{who} changed the largest order of {subject} from {old} to {new}"
+    return entry.say(
+        template, old=order_limits.in_words(**entry.before), new=order_limits.in_words(**entry.after)
+    )
+
+
 def _account_granted(entry: Entry) -> Text:
     return entry.say(
         "{who} granted {subject} as account {account}", account=account_link(entry.after["symbol"])
@@ -158,6 +165,7 @@ KINDS = {
             "added": "{who} opened {subject}",
             "changed": changed(TradingAccount),
             "closed": "{who} closed {subject}",
+            "limits_set": _limits_set,
         },
         _open_accounts,
     ),

@@ -1,14 +1,15 @@
 """Trading accounts and permits: asking for, changing, closing and suspending them."""
 
 from collections.abc import Callable
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from accounts import notices, selectors
+from accounts import notices, order_limits, selectors
 from accounts.actors import Actor
 from accounts.models import AccountRequest, Permit, SublevelNote, TradingAccount
-from core import audit, clock, outbox, reference_lock, services
+from core import audit, clock, reference_lock, services
 from core.errors import Conflict
 from core.hook import Hook
 
@@ -18,7 +19,9 @@ account_closed: Hook[Callable[[Actor, TradingAccount], object]] = Hook()
 # lock before the audit trail is locked.
 status_changing: Hook[Callable[[], object]] = Hook()
 standing_changing = status_changing  # the released name, kept for programs
-TRADING_BARRED = "accounts.trading_barred"
+# Runs when an account is closed, a permit suspended or reinstated, or order limits change.
+controls_changed: Hook[Callable[[], object]] = Hook()
+TRADING_BARRED = "accounts.trading_barred"  # an outbox topic, of which a release may have left rows
 MAX_PENDING_REQUESTS = 50
 MOST_PENDING_REQUESTS = MAX_PENDING_REQUESTS  # the released name, kept for programs
 
@@ -40,6 +43,35 @@ def set_chx_only_default(actor: Actor, symbol: str, *, on: bool) -> TradingAccou
         )
     account.chx_only_default = on
     return account
+
+
+@transaction.atomic
+def set_order_limits(actor: Actor, symbol: str, **changes: Any) -> TradingAccount:
+    """Sets `max_order_qty`, `max_order_value` in dollars, or both. None removes a limit.
+
+    They bind from the next order or replace. Orders that are already open stay.
+    """
+    selectors.account(actor, symbol)
+    actor.require_principal_or_operations()
+    audit.lock()
+    account = selectors.account(actor, symbol)
+    before = {"max_order_qty": account.max_order_qty, "max_order_value": account.max_order_value}
+    limit = order_limits.checked(account, **before | changes)
+    after = {"max_order_qty": limit.max_qty, "max_order_value": limit.max_value}
+    if after == before:
+        return selectors.account(actor, symbol)
+    if any(after.values()):
+        limit.save()
+    else:
+        limit.delete()
+    subject, firm_ids = f"trading account {account}", [account.firm_id]
+    audit.record(actor, "tradingaccount.limits_set", subject, before=before, after=after, firm_ids=firm_ids)
+    if actor.is_staff:
+        body = f"Its largest order is now: {order_limits.in_words(**after)}."
+        title = f"Trading Operations changed the order limits of {account}"
+        notices.tell(firm_ids, subject=title, body=body, path="/order-limits/")
+    controls_changed.run()
+    return selectors.account(actor, symbol)
 
 
 @transaction.atomic
@@ -65,7 +97,7 @@ def close_account(actor: Actor, symbol: str, *, reason: str) -> None:
         path=f"/trading-accounts/{account}/",
     )
     account_closed.run(actor, account)
-    outbox.put(TRADING_BARRED)
+    controls_changed.run()
 
 
 @transaction.atomic
@@ -87,7 +119,7 @@ def set_suspended(actor: Actor, permit_id: int, *, suspended: bool, reason: str)
     notices.tell(
         [permit.firm_id], subject=f"Trading permit {permit} is {verb}", body=body, path="/trading-accounts/"
     )
-    outbox.put(TRADING_BARRED)
+    controls_changed.run()
 
 
 def require_tradable(account: TradingAccount) -> None:

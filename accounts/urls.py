@@ -3,7 +3,18 @@
 from allauth.account import views as allauth
 from django.urls import include, path, re_path
 
-from accounts.views import confirmations, firms, loading, onboarding, outbox, own, people, records, users
+from accounts.views import (
+    confirmations,
+    firms,
+    loading,
+    onboarding,
+    order_limits,
+    outbox,
+    own,
+    people,
+    records,
+    users,
+)
 from accounts.views import trading_accounts as trading
 
 DRAFT = r"^firms/new/(?P<key>[0-9a-f]{32})"
@@ -49,6 +60,8 @@ pages = [
     path("invitation/<slug:secret>/", users.accept_invitation, name="accept_invitation"),
     path("trading-accounts/", trading.account_list, name="trading_accounts"),
     path("trading-accounts/<str:symbol>/chx-only/", trading.set_chx_only, name="set_chx_only"),
+    path("trading-accounts/<str:symbol>/limits/", order_limits.set_limits, name="set_order_limits"),
+    path("order-limits/", order_limits.limit_list, name="order_limits"),
     path("trading-accounts/<str:symbol>/change/", firms.change_account, name="change_account"),
     path("trading-accounts/<str:symbol>/close/", trading.close_account, name="close_account"),
     path("permits/", trading.permit_list, name="permits"),

@@ -31,7 +31,7 @@ MTP = [Link("Groups", "mtp:groups"), Link("Coverage", "mtp:coverage"), Link("MTP
 ACCOUNTS = Link(
     "Accounts",
     "accounts:trading_accounts",
-    also=("accounts:permits", "accounts:account_requests", "accounts:sublevels"),
+    also=("accounts:order_limits", "accounts:permits", "accounts:account_requests", "accounts:sublevels"),
     loads="accounts",
 )
 USERS = Link("Users", "accounts:users", also=("accounts:invitations",))
@@ -40,6 +40,7 @@ TRADING = [
     Link("Orders", "market:orders"),
     Link("Executions", "market:executions"),
     Link("Routing", "market:routing"),
+    Link("Kill switch", "market:kill_switch", counter=waiting.kill_switches),
 ]
 SELF_TRADES = [
     Link("Self-trades", "surveillance:self_trades"),

@@ -5,6 +5,7 @@ from accounts.actors import Actor
 from accounts.models import AccountRequest
 from core import clock
 from core.paging import count_up_to
+from market import selectors as market
 from market.models import ErrorPosition
 from mtp import selectors as mtp
 from mtp.models import Status
@@ -30,6 +31,10 @@ def account_requests(actor: Actor) -> int:
 
 def users_to_confirm(actor: Actor) -> int:
     return count_up_to(confirmations.awaiting(actor), MAX_SHOWN) if actor.is_operations else 0
+
+
+def kill_switches(actor: Actor) -> int:
+    return count_up_to(market.kill_switches(actor), MAX_SHOWN)
 
 
 def error_positions(actor: Actor) -> int:

@@ -22,6 +22,10 @@ MAX_REASON_LENGTH = 500  # for what staff do
 MAX_SEARCH_LENGTH = 100
 MAX_IDEMPOTENCY_KEY_LENGTH = 100
 
+# The highest order limits, as in the engine; a test holds them equal.
+MAX_ORDER_QTY = 25_000_000
+MAX_ORDER_VALUE = 10_000_000_000  # dollars
+
 MAX_FILE_BYTES = 10 * 1024 * 1024  # of any upload
 MAX_FILE_SIZE_TEXT = f"{MAX_FILE_BYTES >> 20} MB"
 # Of a file that is loaded, and so of an export, which must load back.

@@ -11,13 +11,16 @@ from core.errors import RateLimited
 
 _limiter = strategies.FixedWindowRateLimiter(storage.MemoryStorage())
 _parse = cache(parse)
+# Counted apart from all else, since a runaway program uses up its user's and its address's allowance.
+EMERGENCY_PATHS = frozenset({"/api/v1/kill-switch/", "/kill-switch/"})
 
 
-def check_limit(kind: str, who: object) -> None:
+def check_limit(kind: str, who: object, path: str = "") -> None:
     """Counts a request by `who`, and raises RateLimited over the limit. `kind` is a key of RATE_LIMITS."""
     if not settings.RATE_LIMITS[kind]:
         return
     limit = _parse(settings.RATE_LIMITS[kind])
-    if not _limiter.hit(limit, kind, str(who)):
-        wait = max(1, math.ceil(_limiter.get_window_stats(limit, kind, str(who)).reset_time - time.time()))
+    key = (kind, str(who), path if path in EMERGENCY_PATHS else "")
+    if not _limiter.hit(limit, *key):
+        wait = max(1, math.ceil(_limiter.get_window_stats(limit, *key).reset_time - time.time()))
         raise RateLimited(f"The limit is {limit}. Nothing was done: try again in {wait} s.", wait)

@@ -52,6 +52,11 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def first_few(words: Sequence[str], most: int = 10) -> str:
+    """In the form "A, B and 1,200 more", if there are more than `most`."""
+    return listed([*words[:most], f"{len(words) - most:,} more"] if len(words) > most else words)
+
+
 def shortened(text: str, length: int) -> str:
     """Cuts out the middle of a long text. A message that quotes a value says at its end what is wrong."""
     return text if len(text) <= length else f"{text[: length // 2]}…{text[1 - length // 2 :]}"

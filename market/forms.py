@@ -178,7 +178,7 @@ class TicketForm(OrderEntryForm):
 
     def withhold(self, unavailable: Collection[str]) -> None:
         """Leaves choices off the page. One that was sent stays, with the reason that it was refused."""
-        for name in ("tif", "flags"):
+        for name in ("tif", "flags", "mtp"):
             sent = self[name].value() or []
             hidden = set(unavailable).difference([sent] if isinstance(sent, str) else sent)
             widget = self.fields[name].widget

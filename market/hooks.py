@@ -2,13 +2,13 @@
 
 from celery.signals import beat_init, worker_ready
 
-from accounts.services import TRADING_BARRED
+from accounts.services import TRADING_BARRED, controls_changed
 from core import audit_sentences
 from core.outbox import TOPICS, Topic
 from core.tables.loading import LOADERS
 from market import sentences
 from market.projections import cancel_messages
-from market.services import controls, loaders, push
+from market.services import account_controls, controls, loaders, push
 from market.transport import heartbeats
 from mtp import staging
 
@@ -22,6 +22,7 @@ TOPICS.register(
 TOPICS.register(
     Topic("Tell firms of cancelled orders", controls.tell_of_overdue_cancels), cancel_messages.TOPIC
 )
+controls_changed.register(account_controls.announce)
 audit_sentences.register(sentences.KINDS)
 LOADERS.register(loaders.SECURITIES, "securities")
 

@@ -1,5 +1,7 @@
 """The engine's words, as a person would say them."""
 
+from typing import Any
+
 import engine
 
 
@@ -51,7 +53,11 @@ MTP_CODES = {
     "O": "O: cancel the resting order",
     "B": "B: cancel both",
     "I": "I: no MTP for this order",
+    "D": "D: cancel the smaller, and take its shares off the larger",
+    "S": "S: cancel the smaller order",
 }
+# Those that need the venue option `mtp_by_size`.
+MTP_BY_SIZE = ("D", "S")
 CANCEL_REASONS = {
     "user": "Your firm cancelled it.",
     "mtp": "Match Trade Prevention stopped it from trading with another order of the same MTP group.",
@@ -63,6 +69,7 @@ CANCEL_REASONS = {
     "short_sale": "The short sale price test is on, and its price was not above the national best bid.",
     "inside_book": "A cross must be priced strictly between this exchange's best displayed bid and offer.",
     "exchange": "The exchange cancelled it, to keep the market orderly.",
+    "kill_switch": "A kill switch stopped its account.",
     "halt": "Trading in the security was halted or paused.",
     "expired": "Its time ran out. No order outlives its trading day.",
     "snap": "SNAP's rules ended it.",
@@ -83,7 +90,10 @@ CAUSES = {
     "halted": "Trading was halted.",
     "ended": "Trading in the security had ended.",
     "closed": "The exchange had closed, or it was too late in the day for an auction-only order.",
-    "invalid": "Its expiry time had passed.",
+    "invalid": "Its expiry time had passed, or its MTP action had been switched off.",
+    "blocked": "Its account had been stopped.",
+    "max_qty": "It was over its account's limit in shares.",
+    "max_value": "It was over its account's limit in dollars.",
 }
 OUTCOMES = {
     "priced": "Priced",
@@ -107,6 +117,8 @@ MTP_OUTCOMES = {
     "N": "N: the incoming order was cancelled",
     "O": "O: the resting order was cancelled",
     "B": "B: both were cancelled",
+    "D": "D: both lost the smaller order's shares",
+    "S": "S: the smaller order was cancelled, or both if equal",
 }
 EXECUTIONS = {"book": "On the book", "cross": "Cross", "auction": "SNAP auction", "routed": "Routed"}
 RELEASED = (
@@ -118,6 +130,20 @@ UNPAIRED = {
     "bad_qty": "It is for more shares than its route had left, or than the broker's own CumQty allows.",
     "bad_price": "Its price is beyond its route's limit.",
 }
+
+
+def rule_changes(rules: dict[str, Any]) -> list[str]:
+    """A clause for each of the venue's options in a `rules` command."""
+    clauses = []
+    if "fok" in rules:
+        clauses.append(f"Fill Or Kill orders are {'accepted' if rules['fok'] else 'rejected'}")
+    if "fok_mtp" in rules:
+        fate = "checked before it trades" if rules["fok_mtp"] == "prematch" else "rejected"
+        clauses.append(f"a Fill Or Kill order with MTP is {fate}")
+    if "mtp_by_size" in rules:
+        fate = "accepted" if rules["mtp_by_size"] else "rejected"
+        clauses.append(f"orders with the MTP action D (decrement) or S (cancel smallest) are {fate}")
+    return clauses
 
 
 def why_cancelled(reason: str, cause: str | None) -> str:

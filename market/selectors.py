@@ -19,6 +19,7 @@ from market.models import (
     Auction,
     ErrorPosition,
     Execution,
+    KillSwitch,
     Order,
     PreventedMatch,
     Route,
@@ -206,6 +207,18 @@ def error_positions(actor: Actor, *, status: str = "", q: str = "") -> QuerySet[
         Exists(own) if actor.firm_id else Q(),
         Q(status=status) if status else Q(),
     ).select_related("account")
+
+
+def kill_switches(actor: Actor) -> QuerySet[KillSwitch]:
+    """The kill switches that are on, newest first."""
+    found = KillSwitch.objects.select_related("firm").prefetch_related("accounts", "excepted")
+    return found.filter(firm=actor.firm) if actor.firm else found
+
+
+def stopped_orders_away(actor: Actor) -> QuerySet[Order]:
+    """The orders that a kill switch cancelled, and that still have shares at other markets."""
+    pending = Route.objects.filter(pending__gt=0).values("order")
+    return orders(actor, status=Order.Status.OPEN).filter(pk__in=pending, reason="kill_switch")
 
 
 def own_contras(order: Order, trade_ids: Iterable[int]) -> dict[int, str]:

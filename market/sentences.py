@@ -1,6 +1,7 @@
 """How the audit trail words securities, interventions in the market, and error positions."""
 
 from collections.abc import Collection
+from typing import Any
 
 from django.urls import reverse
 
@@ -56,6 +57,23 @@ def _mass_cancel(entry: Entry) -> Text:
     )
 
 
+def _blocked(entry: Entry) -> Text:
+    return entry.say(
+        "{who} stopped {accounts}{cancelled}", accounts=_accounts(entry.after), cancelled=_cancelled(entry)
+    )
+
+
+def _accounts(details: dict[str, Any]) -> Text:
+    symbols = details["accounts"]
+    noun = "account" if len(symbols) == 1 else "accounts"
+    return phrase("{noun} {symbols}", noun=noun, symbols=listed([account_link(each) for each in symbols]))
+
+
+def _kill_switch(entry: Entry, template: str) -> Text:
+    whole = phrase("the whole of {firm}", firm=entry.after["firm"])
+    return entry.say(template, scope=_accounts(entry.after) if entry.after["accounts"] else whole)
+
+
 def _released(entry: Entry) -> Text:
     return entry.say(
         "{who} stopped waiting for other markets to answer {routes}{cancelled}",
@@ -65,12 +83,7 @@ def _released(entry: Entry) -> Text:
 
 
 def _rules(entry: Entry) -> Text:
-    rules, clauses = entry.after, []
-    if "fok" in rules:
-        clauses.append(f"Fill Or Kill orders are {'accepted' if rules['fok'] else 'rejected'}")
-    if "fok_mtp" in rules:
-        fate = "checked before it trades" if rules["fok_mtp"] == "prematch" else "rejected"
-        clauses.append(f"a Fill Or Kill order with MTP is {fate}")
+    clauses = labels.rule_changes(entry.after)
     return entry.say("{who} changed the trading rules: {clauses}", clauses=listed(clauses, "; ", "; "))
 
 
@@ -144,12 +157,20 @@ KINDS = {
             ),
             "short_restriction": _short_restriction,
             "mass_cancel": _mass_cancel,
+            "block": _blocked,
             "release": _released,
             "rules": _rules,
             "routing": _routing,
             "snap": _snap,
             "securities_ended": _many_ended,
             "resharded": "{who} went from {before[shards]} to {after[shards]} matching engine hosts",
+        },
+    ),
+    "kill_switch": Kind(
+        "Kill switches",
+        {
+            "on": lambda entry: _kill_switch(entry, "{who} used the kill switch to stop {scope}"),
+            "off": lambda entry: _kill_switch(entry, "{who} lifted the kill switch for {scope}"),
         },
     ),
     "error_position": Kind(

@@ -1,6 +1,7 @@
 """The market's sweeps, which beat runs. They catch what the outbox missed."""
 
 import logging
+from contextlib import suppress
 
 from celery import shared_task
 
@@ -22,9 +23,6 @@ def push_groups() -> None:
 
 @shared_task(name="market.cancel_barred")
 def cancel_barred() -> None:
-    try:
+    """Beat does not run this. It is for tasks that a release left on the queue."""
+    with suppress(Unavailable, OutcomeUnknown):
         controls.cancel_barred()
-    except (Unavailable, OutcomeUnknown):
-        log.warning(
-            "The engine host did not cancel a barred account's orders. The next sweep will try again."
-        )

@@ -2,7 +2,17 @@
 
 from django.urls import path
 
-from market.views import calendar, console, lists, mtp_check, orders, routing, securities, suggestions
+from market.views import (
+    calendar,
+    console,
+    kill_switches,
+    lists,
+    mtp_check,
+    orders,
+    routing,
+    securities,
+    suggestions,
+)
 
 app_name = "market"
 urlpatterns = [
@@ -14,6 +24,8 @@ urlpatterns = [
     path("console/cancel/", console.cancel, name="cancel"),
     path("market/", console.market, name="market"),
     path("market/stream/", console.stream, {"for_staff": False}, name="market_stream"),
+    path("kill-switch/", kill_switches.kill_switch, name="kill_switch"),
+    path("kill-switch/<int:switch_id>/lift/", kill_switches.lift, name="lift_kill_switch"),
     path("mtp-check/", mtp_check.check_page, name="mtp_check"),
     path("ticket/", orders.ticket, name="ticket"),
     path("ticket/cross/", orders.cross_ticket, name="cross"),

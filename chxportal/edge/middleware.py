@@ -27,7 +27,7 @@ METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 def edge(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
     def answer(request: HttpRequest) -> HttpResponse:
         try:
-            rates.check_limit("address", request.META.get("REMOTE_ADDR"))
+            rates.check_limit("address", request.META.get("REMOTE_ADDR"), request.path)
         except RateLimited as refusal:
             return plain_refusal(request, refusal)
         # Probes come by address and without TLS, so they are answered before the checks of both.

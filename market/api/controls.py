@@ -8,11 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 import engine
+from accounts.api import DollarsInput
 from core import limits
 from core.api import StrictSerializer, refusals, validated
 from market import labels, selectors
 from market.api.base import EngineView
-from market.api.serializers import PriceInput, SecuritySymbol, Symbol
+from market.api.serializers import SecuritySymbol, Symbol
 from market.services import controls
 from market.symbols import in_address
 
@@ -59,8 +60,8 @@ class QuoteSerializer(StrictSerializer):
     venue = serializers.CharField(
         max_length=engine.limits.MAX_NAME_LENGTH, required=False, help_text="Default: AWAY."
     )
-    bid = PriceInput(required=False)
-    ask = PriceInput(required=False)
+    bid = DollarsInput(required=False)
+    ask = DollarsInput(required=False)
     bid_size = _size()
     ask_size = _size()
 
@@ -73,12 +74,12 @@ class QuoteSerializer(StrictSerializer):
 
 
 class BandsSerializer(StrictSerializer):
-    lower = PriceInput()
-    upper = PriceInput()
+    lower = DollarsInput()
+    upper = DollarsInput()
 
 
 class LastSaleSerializer(StrictSerializer):
-    price = PriceInput()
+    price = DollarsInput()
     eligible = serializers.BooleanField(
         required=False, help_text="False for an odd lot, or a sale that was allowed to trade through."
     )
@@ -111,11 +112,13 @@ class CancelledSerializer(serializers.Serializer):
 class RulesSerializer(serializers.Serializer):
     fok = serializers.BooleanField(help_text="Whether Fill Or Kill orders are accepted.")
     fok_mtp = serializers.ChoiceField(FOK_MTP)
+    mtp_by_size = serializers.BooleanField(help_text="Whether orders may have the MTP actions D and S.")
 
 
 class RulesChangeSerializer(StrictSerializer):
     fok = serializers.BooleanField(required=False)
     fok_mtp = serializers.ChoiceField(FOK_MTP, required=False)
+    mtp_by_size = serializers.BooleanField(required=False)
     reason = reason_field()
 
 

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts.api import DollarsInput
 from accounts.selectors import one
 from core import limits
 from core.api import refusals, validated
@@ -14,7 +15,7 @@ from core.api.bodies import resembled_key
 from market import labels, selectors
 from market.api.base import EngineView
 from market.api.controls import ReasonSerializer
-from market.api.serializers import OptionalText, PriceInput, PriceOutput, SecurityFilter, Symbol, shares_field
+from market.api.serializers import OptionalText, PriceOutput, SecurityFilter, Symbol, shares_field
 from market.models import Auction, ErrorPosition, Route
 from market.reference import switches
 from market.services import controls, error_positions
@@ -111,7 +112,7 @@ class LiquidationSerializer(ReasonSerializer):
     broker = serializers.CharField(
         max_length=limits.MAX_TITLE_LENGTH, help_text="The non-affiliated broker-dealer."
     )
-    price = PriceInput(help_text="The average price that it got.")
+    price = DollarsInput(help_text="The average price that it got.")
 
 
 class Routing(EngineView):

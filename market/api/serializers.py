@@ -8,27 +8,13 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 import engine
+from accounts.api import DollarsInput
 from core import calendar, limits
 from core.api import StrictSerializer
-from core.number_fields import MAX_NUMBER_LENGTH
 from market import labels, mtp_check, order_terms, selectors, symbols
 from market.models import Execution, Order, Security
 
 _SYMBOL_HELP = "As the exchange lists it, such as XYZ, BRK.B or ABR$D."
-
-
-@extend_schema_field(
-    {"oneOf": [{"type": "string", "maxLength": MAX_NUMBER_LENGTH}, {"type": "number"}], "example": "10.25"}
-)
-class PriceInput(serializers.CharField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(
-            max_length=MAX_NUMBER_LENGTH, allow_null=not options.get("required", True), **options
-        )
-
-    def to_internal_value(self, data: Any) -> str:
-        # The parser gives a JSON number as an exact Decimal.
-        return str(data) if hasattr(data, "as_tuple") else super().to_internal_value(data)
 
 
 @extend_schema_field(str)
@@ -112,7 +98,7 @@ class NewOrderSerializer(StrictSerializer):
     symbol = SecuritySymbol(help_text=_SYMBOL_HELP)
     side = serializers.ChoiceField(list(labels.SIDES))
     qty = shares_field()
-    price = PriceInput(required=False, help_text="Leave it out for a market order, or a peg with no limit.")
+    price = DollarsInput(required=False, help_text="Leave it out for a market order, or a peg with no limit.")
     tif = _optional_choice(labels.TIMES_IN_FORCE)
     capacity = _optional_choice(labels.CAPACITIES)
     mtp = _optional_choice(labels.MTP_CODES)
@@ -131,7 +117,7 @@ class NewOrderSerializer(StrictSerializer):
     )
     flags = _flags(*labels.FLAGS)
     peg = _optional_choice(labels.PEGS)
-    peg_offset = PriceInput(required=False, help_text="Dollars added to a market or primary peg; signed.")
+    peg_offset = DollarsInput(required=False, help_text="Dollars added to a market or primary peg; signed.")
 
 
 class NewCrossSerializer(StrictSerializer):
@@ -140,7 +126,7 @@ class NewCrossSerializer(StrictSerializer):
     )
     symbol = SecuritySymbol(help_text=_SYMBOL_HELP)
     qty = shares_field()
-    price = PriceInput()
+    price = DollarsInput()
     buy_account = Symbol()
     sell_account = Symbol()
     flags = _flags("iso")
@@ -148,7 +134,7 @@ class NewCrossSerializer(StrictSerializer):
 
 class ReplaceSerializer(StrictSerializer):
     qty = shares_field(required=False, help_text="The new total, filled shares included.")
-    price = PriceInput(required=False)
+    price = DollarsInput(required=False)
 
 
 class OrderSerializer(serializers.ModelSerializer):

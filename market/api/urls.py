@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from market.api import calendar, controls, mtp_check, orders, routing, status
+from market.api import calendar, controls, kill_switches, mtp_check, orders, routing, status
 
 urlpatterns = [
     path("orders/", orders.OrderList.as_view()),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("securities/<str:symbol>/", controls.SecurityStatus.as_view()),
     *(path(f"securities/<str:symbol>/{name}/", view) for name, view in controls.CONTROLS.items()),
     path("mass-cancel/", controls.MassCancel.as_view()),
+    path("kill-switch/", kill_switches.KillSwitches.as_view()),
     path("rules/", controls.Rules.as_view()),
     path("routing/", routing.Routing.as_view()),
     path("securities/<str:symbol>/snap/", routing.Snap.as_view()),

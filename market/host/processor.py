@@ -15,6 +15,7 @@ import engine
 from core import clock
 from market import journal
 from market.host import queries
+from market.host.account_controls import AccountControls
 from market.host.idempotency import RecentKeys
 from market.host.timetable import Command, Timetable
 from market.journal import snapshots
@@ -45,6 +46,7 @@ class Host:
         self.engine, self.batch_number, self._seq = replica.engine, replica.batch_number, replica.seq
         self._since_snapshot = replica.replayed
         self._timetable = Timetable(shard, self.engine, may_be_restored)
+        self._controls = AccountControls(self.engine)
         self._keys = RecentKeys(shard)
         self._answers: dict[messages.Query, Any] = {}
         self._entries: list[messages.Entry] = []
@@ -64,6 +66,9 @@ class Host:
         """
         now = clock.now()
         self._apply_own(self._timetable.latest_rules())
+        # Before time moves, so that not even an auction that is due trades for an account that is stopped.
+        for entry in self._controls.changes():
+            self._apply_own_entry(entry)
         self._apply_own(self._timetable.opening(now))
         self._apply_own(self._timetable.broker_news(broker_is_up))
         self._apply_own(self._timetable.primary_opens(now))
@@ -102,8 +107,11 @@ class Host:
     def _apply_own(self, commands: list[Command]) -> None:
         """Applies the host's own commands, which the engine must not reject."""
         for command in commands:
-            if rejection := self._apply(messages.entry(command)):
-                raise RuntimeError(f"The engine refused the host's own {command['op']}: {rejection.text}")
+            self._apply_own_entry(messages.entry(command))
+
+    def _apply_own_entry(self, entry: messages.Entry) -> None:
+        if rejection := self._apply(entry):
+            raise RuntimeError(f"The engine refused the host's own {entry.op}: {rejection.text}")
 
     def _apply_envelope(self, envelope: messages.Envelope) -> messages.Reply:
         """Applies an envelope's entries, but for repeats, unless its deadline has passed."""

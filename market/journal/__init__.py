@@ -2,6 +2,7 @@
 
 from market.journal.decoded import DecodedBatch
 from market.journal.rows import (
+    ACCOUNT_OPS,
     CARRIED_OVER_OPS,
     JournalError,
     LostLeadership,
@@ -17,9 +18,11 @@ from market.journal.rows import (
     json_array,
     keys_since,
     last_number,
+    lasting_batches_after,
 )
 
 __all__ = [
+    "ACCOUNT_OPS",
     "CARRIED_OVER_OPS",
     "DecodedBatch",
     "JournalError",
@@ -36,4 +39,5 @@ __all__ = [
     "json_array",
     "keys_since",
     "last_number",
+    "lasting_batches_after",
 ]

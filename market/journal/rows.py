@@ -17,8 +17,11 @@ from market.transport import messages
 # Format 2 is laid out as 1 is. Its ExecIDs and digest differ, so a release that reads only 1 stops at it.
 FORMAT = 2
 ROWS_PER_READ = 50
+ACCOUNT_OPS = frozenset({"block", "unblock", "order_limits"})
 # The commands whose effect outlasts the day. A row that holds one is marked `lasting`.
-CARRIED_OVER_OPS = frozenset({"rules", "security", "groups", "day", "halt", "resume", "short_restriction"})
+CARRIED_OVER_OPS = frozenset(
+    {"rules", "security", "groups", "day", "halt", "resume", "short_restriction", *ACCOUNT_OPS}
+)
 _FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
 _TIMES = [place for place, field in enumerate(_FIELDS) if isinstance(field, DateField)]
 _COLUMNS = ", ".join(f'"{field.name}"' for field in _FIELDS)
@@ -129,6 +132,11 @@ def batches_after(shard: int, number: int) -> Iterator[Batch]:
         if len(rows) < size:
             return
         size = min(2 * size, ROWS_PER_READ)
+
+
+def lasting_batches_after(shard: int, number: int) -> Iterator[Batch]:
+    """Those of a shard's rows after that number that hold one of CARRIED_OVER_OPS, in order."""
+    return map(checked, Batch.objects.filter(shard=shard, number__gt=number, lasting=True).order_by("number"))
 
 
 def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:

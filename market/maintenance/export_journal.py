@@ -35,7 +35,11 @@ def _left_in_force(batches: Iterator[Batch], day: date) -> list[bytes]:
     ends = _Ends()
     for row in map(journal.DecodedBatch, map(journal.checked, batches)):
         for seq, entry in enumerate(row.entries, row.batch.first_seq):
-            if seq not in row.rejections and entry.op in journal.CARRIED_OVER_OPS:
+            if seq in row.rejections:
+                continue
+            if entry.op in journal.ACCOUNT_OPS:  # each names many accounts, so all are kept
+                latest["accounts", str(seq)] = bytes(entry.command)
+            elif entry.op in journal.CARRIED_OVER_OPS:
                 command = entry.decoded_command()
                 for symbol in ends.caused_by(command):
                     latest.pop(("halt", symbol), None)

@@ -4,6 +4,7 @@ They are made from the journal, with the projections, so each is made once and n
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -14,7 +15,7 @@ from accounts import notices
 from accounts.models import Firm
 from core import audit
 from core.models import AuditRow
-from market import events
+from market import events, labels
 from market.journal import DecodedBatch
 from market.models import Batch, Order
 from market.projections import cancel_messages
@@ -41,6 +42,10 @@ def record(row: DecodedBatch, ended: dict[int, dict[Order, str]]) -> None:
             command = entry.decoded_command()
             op = command.pop("op")
             cancelled = ended.get(seq, {})
+            if op == "block":  # the closure or suspension has a row of its own
+                if not cancelled:
+                    continue
+                command = {"accounts": sorted(set(command["accounts"]) & _accounts_of(cancelled))}
             firm_ids = [order.firm_id for order in cancelled if order.firm_id]
             if op == "resume" and _changed_status(row, seq):
                 firm_ids = _tell_of_resumption(batch, command["symbol"], entry.intervention.why)
@@ -54,6 +59,10 @@ def record(row: DecodedBatch, ended: dict[int, dict[Order, str]]) -> None:
             )
             if op == "rules":
                 _tell_of_rules(command, entry.intervention.why)
+
+
+def _accounts_of(orders: Iterable[Order]) -> set[str]:
+    return {account for order in orders for account in (order.account, order.sell_account)}
 
 
 def _changed_status(row: DecodedBatch, seq: int) -> bool:
@@ -73,11 +82,6 @@ def _tell_of_resumption(batch: Batch, symbol: str, why: str) -> list[int]:
 
 
 def _tell_of_rules(rules: dict[str, Any], why: str) -> None:
-    changes = []
-    if "fok" in rules:
-        changes.append(f"Fill Or Kill orders are {'accepted' if rules['fok'] else 'rejected'}.")
-    if "fok_mtp" in rules:
-        fate = "tried on paper first" if rules["fok_mtp"] == "prematch" else "rejected"
-        changes.append(f"A Fill Or Kill order that has MTP is {fate}.")
-    body = f"From now on: {' '.join(changes)} The reason given: {why}"
-    notices.tell(Firm.objects.values_list("pk", flat=True), subject="Fill Or Kill has changed", body=body)
+    subject = "MTP actions have changed" if rules.keys() == {"mtp_by_size"} else "Fill Or Kill has changed"
+    body = f"From now on, {'; '.join(labels.rule_changes(rules))}. The reason given: {why}"
+    notices.tell(Firm.objects.values_list("pk", flat=True), subject=subject, body=body)

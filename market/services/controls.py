@@ -1,7 +1,6 @@
 """What Trading Operations tells the engine: market data, halts, cancellations and the venue's rules."""
 
 import secrets
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
@@ -12,12 +11,11 @@ from django.core.exceptions import ValidationError
 from accounts.actors import SYSTEM, Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
-from core import limits, outbox, wording
+from core import outbox
 from core.errors import Conflict, NotFound, OutcomeUnknown, Unavailable
 from market import events, journal, selectors
-from market.models import Order
 from market.projections import cancel_messages, lag
-from market.services import push
+from market.services import account_controls, push
 from market.services.orders import Rejected
 from market.transport import client, messages, shards
 
@@ -73,11 +71,6 @@ def mass_cancel(
             "Name a symbol, an account or a firm; or, to cancel every order, give only everything."
         )
     accounts = [account_of(actor, account).symbol] if account else _trading_accounts_of(firm) if firm else []
-    return _cancel_orders(actor, reason, symbol, accounts)
-
-
-def _cancel_orders(actor: Actor, reason: str, symbol: str, accounts: list[str]) -> int:
-    """One mass cancel. With no symbol it covers every security, and with no accounts every account."""
     command = {"op": "mass_cancel"} | ({"symbol": symbol} if symbol else {})
     commands = [command | {"account": each} for each in accounts] or [command]
     count, missed, unknown = 0, [], False
@@ -144,25 +137,12 @@ def _trading_accounts_of(firm: str) -> list[str]:
 
 
 def cancel_barred() -> None:
-    """Cancels the orders of closed accounts and suspended permits. A sweep catches those in flight."""
-    barred = TradingAccount.objects.exclude(closed_at=None, permit__suspended_at=None)
-    if not barred.exists():
-        return
-    lag.catch_up()  # what is still in a backlog is left to a later sweep
-    trading = Order.objects.filter(status=Order.Status.OPEN, reason="", account__in=barred.values("symbol"))
-    by_firm = defaultdict(list)
-    for account in barred.filter(symbol__in=trading.values("account")).select_related("permit"):
-        by_firm[account.permit.firm_id].append(account)
-    for accounts in by_firm.values():
-        reason = " ".join(sorted({_why_barred(account) for account in accounts}))
-        symbols = [account.symbol for account in accounts]
-        _cancel_orders(SYSTEM, wording.shortened(reason, limits.MAX_REASON_LENGTH), "", symbols)
+    """Returns once every host has cancelled the orders of closed accounts and suspended permits.
 
-
-def _why_barred(account: TradingAccount) -> str:
-    if account.closed_at:
-        return f"Account {account} is closed."
-    return f"Trading permit {account.permit} is suspended."
+    Each does so unasked, before its next batch.
+    """
+    account_controls.require_in_force()
+    lag.catch_up()
 
 
 def tell_of_overdue_cancels(payload: dict[str, Any]) -> None:
@@ -173,10 +153,10 @@ def tell_of_overdue_cancels(payload: dict[str, Any]) -> None:
 
 
 def set_rules(actor: Actor, *, reason: str, **rules: Any) -> dict[str, Any]:
-    """Changes the venue's Fill Or Kill options at once, and tells every firm. Returns the rules in force."""
+    """Changes the venue's options at once, and tells every firm. Returns the rules in force."""
     actor.require_operations()
     if not rules:
-        raise ValidationError("Give fok, fok_mtp or both.")
+        raise ValidationError("Give at least one of fok, fok_mtp and mtp_by_size.")
     if not client.engine_is_up():
         raise Unavailable(client.NOT_AVAILABLE)
     if not rules.items() <= selectors.rules().items():

@@ -33,6 +33,8 @@ FIELD_OF_REASON = {
     "ended": "symbol",
     "bad_price": "price",
     "bad_qty": "qty",
+    "max_qty": "qty",
+    "max_value": "qty",
     "fok_with_mtp": "tif",
     "fok_disabled": "tif",
 }
@@ -46,10 +48,16 @@ class Rejected(ValidationError):
 
     def __init__(self, rejection: messages.Rejection) -> None:
         text = rejection.text[:1].upper() + rejection.text[1:]
+        text = "MTP" + text[3:] if rejection.text.startswith("mtp ") else text
         named = rejection.text.partition(" ")[0]
-        field = named if named in ("expires", "peg_offset") else FIELD_OF_REASON.get(rejection.reason)
+        field = named if named in ("expires", "mtp", "peg_offset") else FIELD_OF_REASON.get(rejection.reason)
         super().__init__({field or "__all__": text})
         self.reason = rejection.reason
+
+
+def _refusal(rejection: messages.Rejection) -> Exception:
+    """An order of a blocked account is not bad input: it is the account's state that forbids it."""
+    return Conflict(rejection.text) if rejection.reason == "blocked" else Rejected(rejection)
 
 
 def new_id() -> str:
@@ -196,7 +204,7 @@ def _submit(
     _claim(entry.key, shard)
     if rejection := client.send(shard, [entry], checked_at=checked_at).rejections.get(0):
         _release(entry.key)
-        raise Rejected(rejection)
+        raise _refusal(rejection)
     with client.after_sending():
         is_current = lag.catch_up()
         # By the client's id, since a twin of this call may have won with an order id of its own.
@@ -269,7 +277,7 @@ def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order
         if rejection is None:
             return order
         if order.status == Order.Status.OPEN and not order.cancel_held:
-            raise Rejected(rejection)
+            raise _refusal(rejection)
     if not order.cancel_held:
         raise Conflict(f"This order is already {order.status}.")
     if changes:

@@ -74,6 +74,7 @@ def _enter(
                 return redirect("market:orders")
             return redirect("market:order", order.id)
     context = {"form": form, **_book(form["symbol"].value() or "")}
+    context["is_stopped"] = selectors.kill_switches(actor).exists()
     if isinstance(form, TicketForm):
         context |= _offer_what_applies(form, actor)
     return render(request, template, context)
@@ -84,8 +85,10 @@ def _offer_what_applies(form: TicketForm, actor: Actor) -> dict[str, bool]:
     switched_on = switches.on_day(calendar.last_day_begun(clock.now())).keys()
     has_snap = bool(switched_on - {switches.ROUTING})
     available = {"do_not_route": switches.ROUTING in switched_on, "cancel_on_snap": has_snap}
+    available |= dict.fromkeys(labels.MTP_BY_SIZE, False)
     with suppress(Unavailable):
-        available["fok"] = selectors.rules()["fok"]
+        rules = selectors.rules()
+        available |= {"fok": rules["fok"]} | dict.fromkeys(labels.MTP_BY_SIZE, rules["mtp_by_size"])
     form.withhold([choice for choice, is_on in available.items() if not is_on])
     return {
         "offers_snap": has_snap or form.has_snap_instructions,

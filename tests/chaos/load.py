@@ -115,9 +115,12 @@ class Load:
             if client.done():
                 client.result()
 
+    def wait_for(self, condition):
+        until(lambda: self.raise_failure() or condition())
+
     def progress(self, orders=3):
         target = len(self.placed) + orders
-        until(lambda: self.raise_failure() or len(self.placed) >= target)
+        self.wait_for(lambda: len(self.placed) >= target)
 
     def check(self):
         self.venue.wait_until_trading()
@@ -146,6 +149,24 @@ class Load:
         assert {approvals[f"request MTP-{each}",] for each in self.approved} == {1}
         for each in self.approved:
             until(lambda each=each: self.insist("ops", "GET", f"requests/{each}/")[1]["engine"] != "waiting")
+
+
+@contextmanager
+def beside(load, *clients):
+    """Runs more clients, each a function of the event that tells it to stop. A failure ends the load too."""
+    done = threading.Event()
+    with ThreadPoolExecutor() as pool:
+        running = [pool.submit(client, done) for client in clients]
+        load.clients += running
+        try:
+            yield
+        except BaseException:
+            load.abandoned.set()
+            raise
+        finally:
+            done.set()
+        for client in running:
+            client.result()
 
 
 @contextmanager

@@ -6,6 +6,8 @@ import time
 
 from tests.chaos.conftest import KILLS, SEED, running_venue
 from tests.chaos.fix_load import FixLoad, trading_by_fix
+from tests.chaos.followers import following_events
+from tests.chaos.kill_switches import throwing_kill_switches
 from tests.chaos.load import under_load
 
 
@@ -32,6 +34,8 @@ def test_what_was_acknowledged_survives_any_kill(tmp_path):
     with (
         running_venue(tmp_path, None, shards=2, standbys=1, webs=2) as venue,
         under_load(venue, SEED) as load,
+        following_events(load),
+        throwing_kill_switches(load),
         trading_by_fix(FixLoad(venue, SEED)),
     ):
         kill_at_random(venue, load, max(4, KILLS // 10))

@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from benchmarks.cluster import until
 from tests.chaos.conftest import KILLS, SEED, running_venue
 from tests.chaos.fix_load import FixLoad, trading_by_fix
+from tests.chaos.followers import following_events
+from tests.chaos.kill_switches import throwing_kill_switches
 from tests.chaos.leaders import check_one_leader, note_writers
 from tests.chaos.load import under_load
 from tests.chaos.nights import Nights, add_quiet_security
@@ -26,11 +28,14 @@ def test_what_was_acknowledged_survives_faults_that_overlap(postgres, tmp_path, 
             note_writers(venue)
             with (
                 under_load(venue, SEED, order_seconds=0.15, approval_seconds=4) as load,
+                following_events(load) as feed,
+                throwing_kill_switches(load, pause_seconds=0.3) as stops,
                 trading_by_fix(FixLoad(venue, SEED)) as fix,
             ):
                 nights = Nights(venue, load)
                 overlaps = Overlaps(venue, load, fix, nights, most_bystanders=2 if KILLS < 100 else 7)
                 on_exit.callback(lambda: summary.extend(describe(overlaps)))
+                on_exit.callback(lambda: summary.append(f"{stops}; {len(feed.events):,} events followed"))
                 until(lambda: all(map(venue.has_started, venue.processes)))
                 overlaps.run(SEED, KILLS)
             nights.check()

@@ -31,6 +31,11 @@ def test_a_sublevel_that_a_firm_can_record_is_one_that_the_engine_takes():
     assert limits.MAX_SUBLEVEL_LENGTH == engine.limits.MAX_SUBLEVEL_LENGTH
 
 
+def test_any_order_limit_that_a_firm_can_set_is_one_that_the_engine_takes():
+    assert limits.MAX_ORDER_QTY == engine.limits.MAX_QTY
+    assert limits.MAX_ORDER_VALUE == engine.limits.MAX_ORDER_VALUE
+
+
 def test_the_highest_price_is_stated_as_it_is_enforced():
     assert engine.limits.MAX_PRICE_TEXT == "9,999,999.99"
     assert engine.parse_price("9999999.99") == engine.limits.MAX_PRICE

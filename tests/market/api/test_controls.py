@@ -48,7 +48,11 @@ def test_only_operations_feeds_and_controls_and_all_may_read(host, cast):
 
     host.stop()
     host.start()
-    assert cast.viewer.api.get("/api/v1/rules/").json() == {"fok": False, "fok_mtp": "reject"}
+    assert cast.viewer.api.get("/api/v1/rules/").json() == {
+        "fok": False,
+        "fok_mtp": "reject",
+        "mtp_by_size": False,
+    }
     assert cast.viewer.api.get("/api/v1/securities/xyz/").json() == {
         "symbol": "XYZ",
         "state": "open",

@@ -4,7 +4,6 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from accounts import services as accounts
-from core import outbox
 from core.errors import Conflict
 from market.services import controls
 from market.transport import client, messages
@@ -31,7 +30,6 @@ def test_a_closed_account_stops_trading_at_once(host, cast):
     ] == [404, 403, 403, 302]
     assert post_order(cast.alpha, "AAAA", "buy").status_code == 409
     assert cast.alpha.api.patch(f"/api/v1/orders/{closed['id']}/", {"qty": 500}).status_code == 409
-    outbox.sweep()
     assert [read(cast.alpha, each)["reason"] for each in (closed, kept)] == ["exchange", None]
     assert order(cast.alpha, "AAAA", "buy", client_order_id="early")["id"] == closed["id"]
 
@@ -44,7 +42,7 @@ def test_a_closed_account_stops_trading_at_once(host, cast):
         "qty": 1,
         "price": "9.00",
     }
-    client.send(1, [messages.entry(in_flight)])
+    assert client.send(1, [messages.entry(in_flight)]).rejections[0].reason == "blocked"
     controls.cancel_barred()
     assert book(cast.alpha)["bids"] == [("10.00", 100)]
 
@@ -79,7 +77,6 @@ def test_a_suspended_permit_stops_trading_until_it_is_reinstated(host, cast):
     assert [
         who.web.post(f"{url}/suspend/", WHY).status_code for who in (cast.delta, cast.alpha, cast.ops)
     ] == [404, 403, 302]
-    outbox.sweep()
     assert [read(cast.ops, each)["reason"] for each in (placed, other)] == ["exchange", None]
     assert "suspended" in post_order(cast.alpha, "AAAA", "buy").json()["detail"]
     cast.ops.web.post(f"{url}/reinstate/", WHY)

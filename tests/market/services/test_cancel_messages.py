@@ -9,30 +9,9 @@ from core import outbox
 from core.errors import OutcomeUnknown
 from core.models import Mail, OutboxRow
 from market import projections
-from market.models import Security
 from market.projections import cancel_messages, lag
 from market.services import controls
-from market.transport import client, messages, shards
-from tests.market.trading import order
-from tests.running_host import RunningHost
-
-SYMBOLS = ("ACME", "BOLT", "XYZ")
-
-
-@pytest.fixture
-def hosts(settings, transactional_db, cast, redis_server):
-    """Two shards. In each of three securities, Alpha's three accounts and Delta's one have an order."""
-    settings.SHARDS = 2
-    assert [shards.of(symbol) for symbol in SYMBOLS] == [1, 2, 2]
-    Security.objects.bulk_create(Security(symbol=symbol, name=symbol) for symbol in SYMBOLS)
-    running = [RunningHost(shard).start() for shard in (1, 2)]
-    for symbol in SYMBOLS:
-        for account in ("AAAA", "BBBB", "CCCC"):
-            order(cast.alpha, account, "buy", symbol=symbol)
-        order(cast.delta, "DDDD", "buy", symbol=symbol)
-    yield running
-    for each in running:
-        each.stop()
+from market.transport import client, messages
 
 
 def told():
@@ -90,8 +69,7 @@ def test_a_shard_that_is_down_only_delays_the_message(hosts, cast):
 def test_a_suspension_cancels_all_of_a_permits_accounts_together(hosts, cast):
     permit = cast.alpha.firm.permits.get()
     accounts.set_suspended(cast.ops.actor, permit.pk, suspended=True, reason="Clearing ended")
-    outbox.sweep()
-    controls.cancel_barred()
+    projections.catch_up()
     assert told() == [("Alpha", 9)]
     assert "Trading permit 1001 is suspended." in Notice.objects.get(subject__contains="cancelled").body
 

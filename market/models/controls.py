@@ -1,0 +1,49 @@
+"""Kill switches, and the counter that tells the hosts when an account's controls have changed."""
+
+from django.db import models
+
+from accounts.models import Firm, TradingAccount
+from core import limits
+
+
+class KillSwitch(models.Model):
+    """A stop on a firm or some of its accounts. It is deleted when lifted; the audit trail remembers."""
+
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    by_exchange = models.BooleanField(help_text="Trading Operations set it, so the firm cannot lift it.")
+    whole_firm = models.BooleanField(help_text="It also stops accounts that are opened later.")
+    accounts = models.ManyToManyField(TradingAccount, related_name="+", help_text="Unless `whole_firm`.")
+    excepted = models.ManyToManyField(
+        TradingAccount, related_name="+", help_text="With `whole_firm`, those for which it has been lifted."
+    )
+    at = models.DateTimeField()
+    set_by = models.CharField(max_length=limits.MAX_USERNAME_LENGTH)
+    reason = models.CharField(max_length=limits.MAX_REASON_LENGTH)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name_plural = "kill switches"
+
+    @property
+    def by(self) -> str:
+        return "exchange" if self.by_exchange else "firm"
+
+    @property
+    def symbols(self) -> list[str] | None:
+        return None if self.whole_firm else [account.symbol for account in self.accounts.all()]
+
+    @property
+    def excepted_symbols(self) -> list[str]:
+        return [account.symbol for account in self.excepted.all()]
+
+    def stopped(self) -> models.QuerySet[TradingAccount]:
+        """The accounts that it stops now."""
+        if not self.whole_firm:
+            return self.accounts.all()
+        return TradingAccount.objects.filter(permit__firm=self.firm_id).exclude(pk__in=self.excepted.all())
+
+
+class ControlsVersion(models.Model):
+    """One row, raised with each change to who may trade, or to an account's order limits."""
+
+    number = models.BigIntegerField(default=0)

@@ -1,0 +1,247 @@
+"""The kill switch: stops a firm or some of its accounts from trading, until it is lifted."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from accounts import notices
+from accounts.actors import Actor
+from accounts.models import Firm, Scope, TradingAccount
+from accounts.selectors import accounts_of, firms_of
+from core import audit, clock, limits, wording
+from core.errors import Forbidden, NotFound, OutcomeUnknown
+from feed.models import EventType
+from feed.services import publish
+from market import events, journal, selectors
+from market.models import KillSwitch, Order
+from market.projections import lag
+from market.services import account_controls
+from market.transport import shards
+
+MAX_ACCOUNTS = 5_000
+
+
+class Target(NamedTuple):
+    """A firm, and the ids of some of its accounts by symbol. With none it is the whole firm."""
+
+    firm: Firm
+    accounts: dict[str, int]
+
+    def __str__(self) -> str:
+        if not self.accounts:
+            return f"the whole of {self.firm}"
+        return f"account{'s' * (len(self.accounts) > 1)} {wording.first_few(sorted(self.accounts))}"
+
+    def only(self, symbols: Iterable[str]) -> "Target":
+        return Target(self.firm, {symbol: self.accounts[symbol] for symbol in symbols})
+
+
+class Outcome(NamedTuple):
+    firm: Firm
+    is_on: bool  # for any of the accounts that were asked about
+    cancelled: int = 0  # orders
+    away: int = 0  # shares of those accounts that are at other markets, and may yet execute there
+
+
+def require_may_stop(actor: Actor) -> None:
+    if actor.is_staff:
+        actor.require_operations()
+    elif not (actor.is_principal and Scope.FILE in actor.scopes):
+        actor.require_trader()
+
+
+def may_lift(actor: Actor, switch: KillSwitch) -> bool:
+    return actor.is_operations or (actor.is_principal and not switch.by_exchange)
+
+
+def switch_on(actor: Actor, *, reason: str, accounts: Sequence[str] | None = None, firm: str = "") -> Outcome:
+    """Stops these accounts, or with None the whole firm, which Trading Operations must then name.
+
+    It returns once no order of theirs can rest or trade on any shard. The same again changes nothing.
+    """
+    require_may_stop(actor)
+    target = _target(actor, accounts, firm)
+    reached = {shard: journal.last_number(shard) for shard in shards.numbers()}
+    _record_on(actor, target, reason)
+    if missed := account_controls.unconfirmed_shards():
+        raise OutcomeUnknown(
+            f"The kill switch is on, but shard {wording.listed(list(map(str, missed)))} of the matching "
+            "engine has not confirmed it. A shard that is down cancels the orders before it trades again. "
+            "Send this again to be sure."
+        )
+    cancelled, away = _effect(target, reached)
+    return Outcome(target.firm, True, cancelled, away)
+
+
+def switch_off(
+    actor: Actor,
+    *,
+    reason: str,
+    accounts: Sequence[str] | None = None,
+    firm: str = "",
+    switch_id: int | None = None,
+) -> Outcome:
+    """Lifts the firm's kill switches, or just one, for these accounts or for all.
+
+    A firm cannot lift what the exchange set. Cancelled orders do not come back.
+    """
+    actor.require_principal_or_operations()
+    chosen = selectors.kill_switches(actor).prefetch_related(None)
+    if switch_id is not None:
+        if (named := chosen.filter(pk=switch_id).first()) is None:
+            raise NotFound("There is no such kill switch. It may have been lifted already.")
+        chosen, firm = chosen.filter(pk=switch_id), firm or named.firm.name
+    target = _target(actor, accounts, firm)
+    seen = list(chosen.filter(firm=target.firm))
+    if seen:
+        _require_may_lift(actor, target, seen)
+        # A host that never saw the switch would keep the orders that the firm was told are cancelled.
+        account_controls.require_in_force()
+        _record_off(actor, target, [switch.pk for switch in seen], reason)
+    left = KillSwitch.objects.filter(firm=target.firm)
+    return Outcome(target.firm, bool(_stopped_by(left, target)) if target.accounts else left.exists())
+
+
+def _target(actor: Actor, symbols: Sequence[str] | None, firm_name: str) -> Target:
+    firms = firms_of(actor)
+    firm = firms.filter(name=firm_name).first() or firms.filter(name__iexact=firm_name).first()
+    if firm_name and firm is None:
+        raise NotFound("There is no such firm, so nothing was done.")
+    firm = firm or actor.firm
+    if symbols is None:
+        if firm is None:
+            raise ValidationError({"firm": "Name the firm, or some of its accounts."})
+        return Target(firm, {})
+    wanted = {symbol.upper() for symbol in symbols}
+    if not 1 <= len(wanted) <= MAX_ACCOUNTS:
+        raise ValidationError({"accounts": f"Name 1 to {MAX_ACCOUNTS:,} accounts."})
+    found = accounts_of(actor).filter(symbol__in=[symbol for symbol in wanted if symbol.isprintable()])
+    rows = [row for row in found.values_list("symbol", "pk", "permit__firm") if not firm or row[2] == firm.pk]
+    accounts, firm_ids = {symbol: pk for symbol, pk, _ in rows}, {firm_id for *_, firm_id in rows}
+    if unknown := sorted(symbol[: limits.MAX_SYMBOL_LENGTH + 1] for symbol in wanted - accounts.keys()):
+        names = wording.first_few(unknown)
+        raise NotFound(f"{firm or 'The exchange'} has no account {names}, so nothing was done.")
+    if len(firm_ids) > 1:
+        raise ValidationError({"accounts": "These belong to several firms. Name one firm's at a time."})
+    return Target(firm or Firm.objects.get(pk=firm_ids.pop()), accounts)
+
+
+def _stopped_by(switches: Iterable[KillSwitch], target: Target) -> set[str]:
+    """Those of the named accounts that any of the switches stops."""
+    ids = list(target.accounts.values())
+    return {
+        symbol
+        for switch in switches
+        for symbol in switch.stopped().filter(pk__in=ids).values_list("symbol", flat=True)
+    }
+
+
+@transaction.atomic
+def _record_on(actor: Actor, target: Target, reason: str) -> None:
+    audit.lock()
+    setter = {"firm": target.firm, "by_exchange": actor.is_staff, "whole_firm": not target.accounts}
+    alike = KillSwitch.objects.filter(**setter)
+    if target.accounts:
+        target = target.only(target.accounts.keys() - _stopped_by(alike, target))
+        if not target.accounts:
+            return
+    elif alike.filter(excepted=None).exists():
+        return
+    else:
+        alike.delete()
+    switch = KillSwitch.objects.create(**setter, at=clock.now(), set_by=str(actor.user or ""), reason=reason)
+    switch.accounts.add(*target.accounts.values())
+    lifter = "Only Trading Operations" if actor.is_staff else "A principal or Trading Operations"
+    effect = f"Open orders are cancelled, and new ones refused. {lifter} can lift it."
+    _tell(actor, EventType.KILL_SWITCH_ON, target, reason, f"The kill switch is on for {target}", effect)
+
+
+def _require_may_lift(actor: Actor, target: Target, switches: Collection[KillSwitch]) -> None:
+    """Refuses a lift that would free nothing, or leave an account that it names stopped."""
+    barred = [switch for switch in switches if not may_lift(actor, switch)]
+    if target.accounts:
+        if not (held := _stopped_by(barred, target)):
+            return
+        target = target.only(held)
+    elif len(barred) < len(switches) and not any(switch.whole_firm for switch in barred):
+        return
+    what = target if target.accounts else "trading"
+    raise Forbidden(f"The exchange stopped {what}, so only Trading Operations can lift this kill switch.")
+
+
+@transaction.atomic
+def _record_off(actor: Actor, target: Target, switch_ids: list[int], reason: str) -> None:
+    audit.lock()
+    switches = [each for each in KillSwitch.objects.filter(pk__in=switch_ids) if may_lift(actor, each)]
+    if not (lifted := _lift_for(switches, target) if target.accounts else _lift_whole(switches, target.firm)):
+        return
+    effect = "Cancelled orders do not come back."
+    if KillSwitch.objects.filter(firm=target.firm).exists():
+        effect += " A kill switch is still on for some or all of the firm's accounts."
+    _tell(actor, EventType.KILL_SWITCH_OFF, lifted, reason, f"The kill switch is lifted for {lifted}", effect)
+
+
+def _lift_whole(switches: list[KillSwitch], firm: Firm) -> Target | None:
+    """Deletes the switches. Returns what they stopped."""
+    named = {symbol: pk for each in switches for symbol, pk in each.accounts.values_list("symbol", "pk")}
+    KillSwitch.objects.filter(pk__in=[switch.pk for switch in switches]).delete()
+    return Target(firm, {} if any(each.whole_firm for each in switches) else named) if switches else None
+
+
+def _lift_for(switches: list[KillSwitch], target: Target) -> Target | None:
+    """Takes the named accounts out of the switches. Returns those that were in any."""
+    lifted = target.only(_stopped_by(switches, target))
+    for switch in switches:
+        if switch.whole_firm:
+            switch.excepted.add(*lifted.accounts.values())
+        else:
+            switch.accounts.remove(*lifted.accounts.values())
+            if not switch.accounts.exists():
+                switch.delete()
+    return lifted if lifted.accounts else None
+
+
+def _tell(actor: Actor, event: EventType, target: Target, reason: str, subject: str, effect: str) -> None:
+    """Lets the hosts, the audit trail, the firm's feed and its people know of a change."""
+    account_controls.raise_version()
+    firm_ids, accounts = [target.firm.pk], sorted(target.accounts) or None
+    after = {"firm": target.firm.name, "accounts": accounts}
+    audit.record(
+        actor, event.value, f"kill switch of {target.firm}", after=after, why=reason, firm_ids=firm_ids
+    )
+    user = None if actor.is_staff else str(actor.user)  # a firm is not told the names of staff
+    by = "exchange" if actor.is_staff else "firm"
+    publish(event, firm_ids, {"accounts": accounts, "by": by, "user": user, "reason": reason})
+    body = f"{effect} The reason given by {user or 'Trading Operations'}: {reason}"
+    notices.tell(firm_ids, subject=subject, body=body, path="/kill-switch/")
+    if not actor.is_staff:
+        notices.tell_operations(subject=f"{target.firm}: {subject}", body=body, path="/kill-switch/")
+
+
+def _effect(target: Target, reached: dict[int, int]) -> tuple[int, int]:
+    """How many orders were cancelled after those journal rows, and how many shares are still away.
+
+    It reads the journal, since a runaway program may have left the projections far behind.
+    """
+    own = TradingAccount.objects.filter(permit__firm=target.firm).values_list("symbol", flat=True)
+    symbols = set(target.accounts or own)
+    found = [each for shard, after in reached.items() for each in _cancellations(shard, after, symbols)]
+    away = sum(each.qty for each in found if isinstance(each, events.CancelHeld))
+    if lag.catch_up():  # they also know of orders that were cancelled earlier
+        routed = Order.objects.filter(status=Order.Status.OPEN, firm=target.firm, away__gt=0)
+        away = sum(qty for account, qty in routed.values_list("account", "away") if account in symbols)
+    return len({each.id for each in found}), away
+
+
+def _cancellations(shard: int, after: int, symbols: set[str]) -> Iterable[events.Cancellation]:
+    for row in map(journal.DecodedBatch, journal.lasting_batches_after(shard, after)):
+        ours = {
+            seq
+            for seq, entry in enumerate(row.entries, row.batch.first_seq)
+            if entry.op == "block" and not symbols.isdisjoint(entry.decoded_command()["accounts"])
+        }
+        for event in row.all_events:
+            if isinstance(event, events.Cancellation) and event.seq in ours and event.reason == "kill_switch":
+                yield event
