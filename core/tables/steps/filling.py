@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from weakref import WeakKeyDictionary
+
+from msgspec.structs import replace
 
 from core import quotas
 from core.tables import findings as found
@@ -20,6 +23,8 @@ _DITTO_MARKS = re.compile(
 )
 _DITTO_WORDS = frozenset(["ditto", "do.", "-do-", "idem", "same", "same as above", "as above", "see above"])
 _CONTINUED = re.compile(r" ?(?:- )?\(?\bcont(?:inued|['\u2019.]?d\.?|\.)\)?$", re.IGNORECASE)
+MAX_CONTINUED_LENGTH = len(" - (continued)")
+_CONTINUES = "Read as continuing an earlier name, without its last word: {}."
 # What a program or a failed look-up leaves where it has no name.
 _NO_NAMES = frozenset(["0", "-", "n/a", "null", "nan"])
 _HEADINGS = (Kind.HEADING, Kind.LONE, Kind.REMARK)
@@ -34,6 +39,8 @@ _NOTHING_ABOVE = Cell("", "It is a ditto mark, but there is no value above it.")
 
 # A record that is read, and whether a gap comes before it.
 Kept = tuple[Record, bool]
+# For each reading of a file, the labels met so far. One block may continue another's.
+_LABELS: WeakKeyDictionary[Findings, set[str]] = WeakKeyDictionary()
 
 
 def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) -> None:
@@ -45,10 +52,14 @@ def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) ->
     if titles.label and titles.member and not titles.holds_several:
         kept = list(_with_labels_filled(kept, label, titles.member.title, findings))
     part = table.rows[-1].part + 1 if table.rows else 0
+    labels = _LABELS.setdefault(findings, set())
     for record, after_gap in quotas.paced(kept):
         part += record.starts_part
         values = blank.copy()
         for title, cell in record.cells.items():
+            if title == label:
+                cell = _without_continued(cell, labels, record, findings)
+                labels.add(cell.text.casefold())
             values[title], fault = _value(cell, columns[title], record, findings, titles.holds_several)
             if fault:
                 table.faults.append(Fault(record.number, title, fault))
@@ -140,6 +151,22 @@ def _is_ditto(text: str, column: Column, lists_several: bool) -> bool:
     return not text[:1].isalnum() and bool(_DITTO_MARKS.fullmatch(text))
 
 
+def _without_continued(cell: Cell, earlier: set[str], record: Record, findings: Findings) -> Cell:
+    """A label less a last word such as "continued", if that is in brackets or follows an earlier label.
+
+    Anywhere else it is part of the name, as in "Mid Cont.".
+    """
+    text = cell.text
+    mark = _CONTINUED.search(text, max(len(text) - MAX_CONTINUED_LENGTH, 0))
+    if not mark or not (rest := text[: mark.start()]):
+        return cell
+    if not ("(" in mark[0] and ")" in mark[0]):
+        if rest.casefold() not in earlier or text.casefold() in earlier:
+            return cell
+        findings.note(_CONTINUES, record.number, text=text)
+    return replace(cell, text=rest)
+
+
 def _value(
     cell: Cell, column: Column, record: Record, findings: Findings, lists_several: bool
 ) -> tuple[str, str]:
@@ -151,8 +178,6 @@ def _value(
         return text, f"{quoted(text)} is too long: it has {len(text):,} characters."
     if text.startswith(("#", "Err:")) and remarks.is_error(text):
         return text, f"It holds the formula error {quoted(text)[1:-1]}."
-    if column.is_label and text.endswith((")", "d", ".")):
-        text = _CONTINUED.sub("", text) or text
     if not column.is_code:
         is_missing = len(text) < 5 and column.required and not lists_several and text.lower() in _NO_NAMES
         return text, f"{quoted(text)} stands for a missing value. Type the name." if is_missing else ""
