@@ -2,13 +2,14 @@
 
 from django.urls import path
 
-from mtp.views import coverage, filing, groups, home, records, requests
+from mtp.views import coverage, filing, groups, home, lookup, records, requests
 
 app_name = "mtp"
 urlpatterns = [
     path("home/", home.home, name="home"),
     path("coverage/", coverage.coverage_list, name="coverage"),
     path("groups/", groups.group_list, name="groups"),
+    path("groups/lookup/", lookup.lookup_page, name="lookup"),
     path("groups/<int:group_id>/", groups.group_page, name="group"),
     path("trading-accounts/<str:symbol>/", groups.account_page, name="account"),
     path("queue/", requests.queue_page, name="queue"),

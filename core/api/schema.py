@@ -1,10 +1,11 @@
 """What the OpenAPI schema says of every route, and what it says that one route takes."""
 
+import inspect
 from dataclasses import dataclass
 from typing import Any
 
 from drf_spectacular import openapi
-from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, PolymorphicProxySerializer
 from rest_framework import serializers
 
 from core.api.limits import limit_of
@@ -12,6 +13,19 @@ from core.api.pagination import PAGING_PARAMETERS
 
 IGNORED_HEADER = "X-Ignored-Parameters"
 BODY_METHODS = ("POST", "PUT", "PATCH")
+IF_NONE_MATCH = OpenApiParameter(
+    "If-None-Match",
+    str,
+    OpenApiParameter.HEADER,
+    description="The `ETag` of an earlier answer, or several with commas between. Gives 304 if one holds.",
+)
+ETAG = OpenApiParameter(
+    "ETag",
+    str,
+    OpenApiParameter.HEADER,
+    description="Changes when this answer does, and only then. Each page of a list has its own.",
+    response=[200, 304],
+)
 
 
 @dataclass(frozen=True)
@@ -30,9 +44,24 @@ class AutoSchema(openapi.AutoSchema):
             str,
             OpenApiParameter.HEADER,
             description=description,
-            response=[200, 201, 202, 204],
+            response=[200, 201, 202, 204, 304],
         )
-        return [header]
+        return [header, IF_NONE_MATCH, ETAG] if self._has_etag() else [header]
+
+    def _has_etag(self) -> bool:
+        return self.method == "GET" and getattr(self.view, "has_etag", False)
+
+    def _get_response_bodies(self, direction: Any = "response") -> Any:
+        responses = super()._get_response_bodies(direction)
+        if self._has_etag():
+            unchanged = OpenApiResponse(None, "The answer is the one that `If-None-Match` names.")
+            responses["304"] = self._get_response_for_code(unchanged, "304", direction=direction)
+        return dict(sorted(responses.items()))
+
+    def get_description(self) -> str:  # type: ignore[override]
+        """The handler's docstring, or its own class's. A base class's is written for our developers."""
+        handler = getattr(self.view, self.method.lower())
+        return inspect.cleandoc(handler.__doc__ or type(self.view).__doc__ or "")
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)

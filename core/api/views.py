@@ -26,6 +26,8 @@ class ApiView(generics.GenericAPIView):
     ordering: Sequence[str] = ()
     # The body's keys without which a call does more. A query parameter that looks like one is refused.
     limiting_keys: Set[str] = frozenset()
+    # Whether a GET's answer has an ETag, for the schema. `core.api.conditional` sets it.
+    has_etag = False
 
     def initialize_request(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Request:
         self.ignored_parameters: set[str] = set()

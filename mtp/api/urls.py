@@ -2,12 +2,13 @@
 
 from django.urls import path
 
-from mtp.api import views
+from mtp.api import groups, lookup, views
 
 urlpatterns = [
-    path("accounts/<str:symbol>/group/", views.AccountGroup.as_view()),
-    path("groups/", views.GroupList.as_view()),
-    path("groups/<int:id>/", views.GroupDetail.as_view()),
+    path("accounts/<str:symbol>/group/", groups.AccountGroup.as_view()),
+    path("groups/", groups.GroupList.as_view()),
+    path("groups/lookup/", lookup.GroupLookup.as_view()),
+    path("groups/<int:id>/", groups.GroupDetail.as_view()),
     path("requests/", views.RequestList.as_view()),
     path("requests/<int:id>/", views.RequestDetail.as_view()),
     path("requests/<int:id>/sign/", views.Sign.as_view()),
