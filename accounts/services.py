@@ -55,9 +55,12 @@ def set_order_limits(actor: Actor, symbol: str, **changes: Any) -> TradingAccoun
     actor.require_principal_or_operations()
     audit.lock()
     account = selectors.account(actor, symbol)
-    before = {"max_order_qty": account.max_order_qty, "max_order_value": account.max_order_value}
+    before: dict[str, Any] = {
+        "max_order_qty": account.max_order_qty,
+        "max_order_value": account.max_order_value,
+    }
     limit = order_limits.checked(account, **before | changes)
-    after = {"max_order_qty": limit.max_qty, "max_order_value": limit.max_value}
+    after: dict[str, Any] = {"max_order_qty": limit.max_qty, "max_order_value": limit.max_value}
     if after == before:
         return selectors.account(actor, symbol)
     if any(after.values()):

@@ -34,7 +34,7 @@ class ScopeForm(ReasonForm):
             self.cleaned_data.pop("scope", ""),
             pasted.words(self.cleaned_data.get("accounts", "")),
         )
-        self.cleaned_data["accounts"] = symbols if scope == "some" else None
+        self.cleaned_data["accounts"] = [each.upper() for each in symbols] if scope == "some" else None
         if scope == "some" and not symbols and "accounts" not in self.errors:
             self.add_error("accounts", "Enter at least one account.")
         if scope == "all" and symbols:

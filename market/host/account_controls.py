@@ -82,7 +82,7 @@ def _version() -> tuple[Any, ...]:
 
 def _blocks() -> dict[str, Block]:
     """By account. A closure or suspension is the reason given, if there is a kill switch too."""
-    blocks = {}
+    blocks: dict[str, Block] = {}
     for switch in KillSwitch.objects.all():
         stopped = switch.stopped().order_by().values_list("symbol", flat=True)
         blocks |= dict.fromkeys(stopped, Block(switch.firm_id, "kill_switch"))

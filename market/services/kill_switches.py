@@ -95,6 +95,9 @@ def switch_off(
         chosen, firm = chosen.filter(pk=switch_id), firm or named.firm.name
     target = _target(actor, accounts, firm)
     seen = list(chosen.filter(firm=target.firm))
+    if switch_id is not None and (others := target.accounts.keys() - _stopped_by(seen, target)):
+        names = wording.first_few(sorted(others))
+        raise ValidationError({"accounts": f"This kill switch does not stop {names}."})
     if seen:
         _require_may_lift(actor, target, seen)
         # A host that never saw the switch would keep the orders that the firm was told are cancelled.

@@ -23,7 +23,7 @@ from tests.mtp.filing import approve, enable
 MARKUP = "=1+1<img src=x onerror=alert(1)>"
 FIRM_LISTS = """requests groups?on=2013-12-02 coverage trading-accounts permits account-requests sublevels
     users invitations tokens notices audit orders executions bulletins prevented-matches
-    prevented-matches/by-day routing/routes routing/error-positions"""
+    prevented-matches/by-day routing/routes routing/error-positions order-limits"""
 STAFF_LISTS = """firms users/staff queue calendar demo/mailbox
     requests audit users bulletins/drafts routing/auctions securities"""
 REGULATION_LISTS = "surveillance surveillance/trades"

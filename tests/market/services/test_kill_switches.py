@@ -235,6 +235,7 @@ def test_the_pages_by_role_and_firm(host, cast):
         "/kill-switch/", {"firm": cast.alpha.firm.pk, "scope": "some", "accounts": "AAAA", **WHY}
     )
     exchanges, own = (f"/kill-switch/{each.pk}/lift/" for each in KillSwitch.objects.all())
+    assert "does not stop CCCC" in cast.alpha.web.post(own, stop | {"accounts": "bbbb cccc"}).text
     lift = {"scope": "all", **WHY}
     assert [who.web.post(own, lift).status_code for who in (*people, cast.alpha)] == [403, 403, 404, 403, 302]
     assert trading(cast) == "BBBB CCCC"
