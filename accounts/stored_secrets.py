@@ -1,7 +1,8 @@
 """Finds every secret in the database, to count them by key or to encrypt them afresh.
 
-These are second factors, unsent mail with a link that gives access, and the data of sign-ins. Only columns
-that every release has are read, so a database can be counted before it is migrated.
+These are second factors, unsent mail with a link that gives access, the data of sign-ins, and the columns
+that higher apps register. A table that is not there yet is passed over, so a database can be counted before
+it is migrated.
 """
 
 import logging
@@ -17,15 +18,18 @@ from django.contrib.sessions.models import Session
 from django.core import signing
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 
 from core import encryption
 from core.encryption import State
+from core.hook import Hook
 from core.models import Mail
 
 log = logging.getLogger(__name__)
 
+# Higher apps' encrypted columns, each a model and a field's name. An empty value is no secret.
+COLUMNS: Hook[tuple[type[Model], str]] = Hook()
 FACTOR_FIELDS = ("secret", "seed")
 SECRET_MAIL = (
     Q(body__startswith=encryption.PREFIX)
@@ -53,7 +57,8 @@ def count() -> Counts:
 
     A sign-in or a refused mail that cannot be opened is not counted, since nobody waits for it.
     """
-    states = Counter(encryption.state_of(secret.stored) for secret in (*_factors(), *_mail(failure="")))
+    needed = (*_factors(), *_mail(failure=""), *_registered())
+    states = Counter(encryption.state_of(secret.stored) for secret in needed)
     refused = (encryption.state_of(secret.stored) for secret in _mail(failure__gt=""))
     states.update(state for state in refused if state != "unreadable")
     states["clear"] += _clear_sessions().filter(expire_date__gt=timezone.now()).count()
@@ -75,9 +80,9 @@ def locked_out_users() -> list[str]:
 def describe_unreadable(number: int) -> str:
     return (
         f"None of the keys opens {number:,} of the stored secrets, so their owners cannot pass two-factor "
-        "sign-in or get their invitations. Put the key that the venue had (its CHX_ENCRYPTION_KEY, its "
-        "SECRET_KEY, or the text of secret-key in its data folder) in CHX_OLD_KEYS, and run "
-        "`chxportal reencrypt_secrets`. If that key is lost, see docs/keys.md."
+        "sign-in, or get their invitations or webhooks. Put the key that the venue had (its "
+        "CHX_ENCRYPTION_KEY, its SECRET_KEY, or the text of secret-key in its data folder) in CHX_OLD_KEYS, "
+        "and run `chxportal reencrypt_secrets`. If that key is lost, see docs/keys.md."
     )
 
 
@@ -85,7 +90,7 @@ def reencrypt(states: Collection[State]) -> int:
     """Puts the secrets in these states under the present key, and returns how many. The venue may run."""
     if "clear" in states:
         _clear_sessions().filter(expire_date__lte=timezone.now()).delete()
-    found = (*_factors(), *_mail(), *_sessions())
+    found = (*_factors(), *_mail(), *_sessions(), *_registered())
     wanted = [secret for secret in found if encryption.state_of(secret.stored) in states]
     if wanted:
         with _overwriting():
@@ -139,6 +144,13 @@ def _mail(**filters: str) -> Iterator[_Secret]:
 
 def _sessions() -> Iterator[_Secret]:
     return _column(Session.objects.filter(expire_date__gt=timezone.now()), "session_data")
+
+
+def _registered() -> Iterator[_Secret]:
+    tables = connection.introspection.table_names()
+    for model, name in COLUMNS.values():
+        if model._meta.db_table in tables:
+            yield from _column(model._default_manager.exclude(**{name: ""}), name)
 
 
 def _clear_sessions() -> QuerySet[Session]:

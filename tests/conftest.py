@@ -12,6 +12,7 @@ pytest_plugins = [
     "tests.loads",
     "tests.routing",
     "tests.scheduling",
+    "tests.webhooks.network",
 ]
 
 

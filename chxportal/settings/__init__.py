@@ -14,6 +14,7 @@ from chxportal.settings.quotas import *
 from chxportal.settings.redis import *
 from chxportal.settings.sign_in import *
 from chxportal.settings.tasks import *
+from chxportal.settings.webhooks import *
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # A built package carries the pages inside it; a checkout has them beside it.
@@ -153,6 +154,6 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
-        **{app: {"level": LOG_LEVEL} for app in ("chxportal", "core", "gateway", "market")},
+        **{app: {"level": LOG_LEVEL} for app in ("chxportal", "core", "feed", "gateway", "market", "webhooks")},
     },
 }

@@ -20,5 +20,7 @@ CELERY_BEAT_SCHEDULE = {
         "mtp.warn_of_deadlines",
         "bulletins.sweep",
         "surveillance.examine_trades",
+        "feed.sweep",
+        "webhooks.sweep",
     )
 }

@@ -11,7 +11,7 @@ from market import startup
 
 
 class Command(BaseCommand):
-    help = "Runs a Celery worker, which pushes groups and sends mail. Any number may run."
+    help = "Runs a Celery worker, which pushes groups and sends mail and webhooks. Any number may run."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
