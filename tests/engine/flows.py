@@ -1,6 +1,7 @@
 """Seeded random order flow that mixes every feature, on a few prices so that the features collide."""
 
 import random
+from decimal import Decimal
 
 from tests.engine.support import open_desk
 
@@ -207,3 +208,61 @@ class ProtectionFlow(SnapFlow):
             self.short_restriction: 3,
             self.quote: 7,
         }
+
+
+class WithControls:
+    """Adds blocks, limits and MTP by size. They are kept apart, as plain flows run on old releases too."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.weights |= {self.block: 1, self.unblock: 3, self.order_limits: 1.5, self.cross: 5}
+
+    def desk(self):
+        desk = super().desk()
+        desk.send("rules", mtp_by_size=True)
+        return desk
+
+    def order(self):
+        order = super().order()
+        order |= self.maybe(0.3, "mtp", "DS")
+        if not order["flags"] and "display" not in order and self.rng.random() < 0.2:
+            order.pop("price", None)
+        return order
+
+    def cross(self):
+        buyer, seller = self.rng.choices(ACCOUNTS, k=2)
+        return super().cross() | {
+            "qty": self.rng.randint(1, 12),
+            "buy_account": buyer,
+            "sell_account": seller,
+        }
+
+    def rules(self):
+        return super().rules() | {"mtp_by_size": self.rng.random() < 0.85}
+
+    def block(self):
+        return {"accounts": self.rng.sample(ACCOUNTS, self.rng.randint(1, 2))} | self.maybe(
+            0.5, "reason", ["kill_switch", "exchange"]
+        )
+
+    def unblock(self):
+        return {"accounts": self.rng.sample(ACCOUNTS, 3)}
+
+    def order_limits(self):
+        """A limit in dollars is some size's worth at one of the flow's prices, so that a tick matters."""
+        worth = Decimal(self.rng.choice(self.prices)) * self.rng.randint(5, 12)
+        value = max(round(worth, 2), Decimal("0.01"))
+        limits = self.maybe(0.4, "max_qty", range(6, 13)) | self.maybe(0.6, "max_value", [str(value)])
+        return {"accounts": self.rng.sample(ACCOUNTS, 2)} | limits
+
+
+class ControlFlow(WithControls, Flow):
+    """Continuous trading under blocks, order limits and MTP by size."""
+
+
+class SnapControlFlow(WithControls, SnapFlow):
+    """The same with routing and SNAP. Blocks are commoner during an auction, which holds the hard cases."""
+
+    def watch(self, events):
+        super().watch(events)
+        self.weights[self.block] = 6 if self.in_auction else 0.5

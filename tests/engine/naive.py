@@ -47,6 +47,16 @@ def preventing_action(incoming, resting):
     return None if action == "I" else action
 
 
+def clashes(command):
+    order = Order(command, 0)
+    immediate, flags = order.tif in ("ioc", "fok"), order.flags
+    return (
+        (order.limit is None and (flags or order.size is not None))
+        or (immediate and ("post_only" in flags or order.size is not None))
+        or ("chx_only" in flags and (order.size is not None or "iso" in flags))
+    )
+
+
 class Order:
     def __init__(self, command, age):
         self.command = command
@@ -73,11 +83,14 @@ class NaiveBook:
         self.round_lot, self.listed = round_lot, listed
         self.resting, self.events, self.ages = [], [], count()
         self.quotes, self.lower, self.upper, self.restricted = {}, None, None, False
-        self.rules = {"fok": True, "fok_mtp": "reject"}
+        self.rules = {"fok": True, "fok_mtp": "reject", "mtp_by_size": False}
+        self.blocked, self.limits, self.last_sale = set(), {}, None
         self.now, self.state, self.timer = 10 * 3600, "open", None
 
     def apply(self, command):
         self.events = []
+        if command.get("mtp") in ("D", "S") and not self.rules["mtp_by_size"] and not clashes(command):
+            return [("rejected", "invalid")]
         for self.now in range(self.now + 1, seconds(command.get("at", "00:00:00")) + 1):  # noqa: B020
             self.second_begins()
         getattr(self, f"on_{command['op']}")(command)
@@ -155,24 +168,53 @@ class NaiveBook:
 
     def on_order(self, command):
         order = Order(command, next(self.ages))
-        immediate, flags = order.tif in ("ioc", "fok"), order.flags
+        flags = order.flags
         action = command.get("mtp") if command["account"] in GROUPS else "I"
         faults = {
-            "incompatible": (order.limit is None and (flags or order.size is not None))
-            or (immediate and ("post_only" in flags or order.size is not None))
-            or ("chx_only" in flags and (order.size is not None or "iso" in flags)),
+            "incompatible": clashes(command),
+            "blocked": command["account"] in self.blocked,
             self.refusal(): self.refusal(),
             "market_not_open": order.limit is None and self.now >= REGULAR_END,
             "fok_disabled": order.tif == "fok" and not self.rules["fok"],
-            "fok_with_mtp": order.tif == "fok" and self.rules["fok_mtp"] == "reject" and action != "I",
+            "fok_with_mtp": order.tif == "fok"
+            and (command.get("mtp") in ("D", "S") or (self.rules["fok_mtp"] == "reject" and action != "I")),
             "duplicate_id": any(other.id == order.id for other in self.resting),
         }
-        if reason := next((reason for reason, applies in faults.items() if applies), None):
+        reason = next((reason for reason, applies in faults.items() if applies), None)
+        if reason := reason or self.over_limit(
+            command["account"], order.leaves, self.valued_at(order, order.limit)
+        ):
             return self.events.append(("rejected", reason))
         self.events.append(("accepted", order.id))
         if "iso" in flags:
             order.swept = (self.away(order.buys), self.band(order.buys))
         self.execute(order, None if "iso" in flags else self.away(order.buys))
+
+    def over_limit(self, account, qty, price):
+        limits = self.limits.get(account, {})
+        if qty > limits.get("max_qty", qty):
+            return "max_qty"
+        if "max_value" in limits and (price is None or qty * price > Decimal(limits["max_value"])):
+            return "max_value"
+        return None
+
+    def valued_at(self, order, limit):
+        if not order.buys:
+            bids = [other.working for other in self.resting if other.buys]
+            return max(given(limit, self.away(False), *bids), default=self.last_sale)
+        if limit:
+            return limit
+        price, found = None, 0
+        for other, shares in self.pools(False):
+            if found < order.leaves:
+                price = other.working
+                found += 0 if preventing_action(order.command, other.command) in ("O", "S") else shares
+        return (price or self.last_sale) and order.tamest(price or self.last_sale, self.upper)
+
+    def note_sale(self, price, qty, iso):
+        within_quotes = (self.away(False) or price) <= price <= (self.away(True) or price)
+        if qty >= self.round_lot and within_quotes and not iso:
+            self.last_sale = price
 
     def find(self, command):
         for order in self.resting:
@@ -185,12 +227,16 @@ class NaiveBook:
             self.cancel(order, "user", qty=command.get("qty"))
 
     def on_replace(self, command):
+        if command["account"] in self.blocked:
+            return self.events.append(("rejected", "blocked"))
         if not (order := self.find(command)):
             return
         leaves = command["qty"] - order.filled if "qty" in command else order.leaves
         limit = Decimal(command.get("price", order.limit))
         if leaves <= 0:
             return self.cancel(order, "user")
+        if reason := self.over_limit(command["account"], leaves + order.filled, self.valued_at(order, limit)):
+            return self.events.append(("rejected", reason))
         self.events.append(("replaced", order.id, leaves + order.filled, leaves, dollars(limit)))
         if limit == order.limit and leaves <= order.leaves:
             order.leaves, order.shown = leaves, min(order.shown, leaves)
@@ -201,9 +247,15 @@ class NaiveBook:
             self.execute(order, self.away(order.buys))
 
     def on_cross(self, command):
-        if self.refusal():
-            return self.events.append(("rejected", self.refusal()))
         id, qty, price = command["id"], command["qty"], Decimal(command["price"])
+        accounts = command["buy_account"], command["sell_account"]
+        faults = [
+            self.blocked.intersection(accounts) and "blocked",
+            self.refusal(),
+            *(self.over_limit(account, qty, price) for account in accounts),
+        ]
+        if fault := next(filter(None, faults), None):
+            return self.events.append(("rejected", fault))
         protected = not command.get("flags") and not self.away_is_crossed()
         self.events.append(("accepted", id))
         if not (self.lower or price) <= price <= (self.upper or price):
@@ -213,6 +265,7 @@ class NaiveBook:
         elif protected and not (self.away(False) or price) <= price <= (self.away(True) or price):
             reason = "away_market"
         else:
+            self.note_sale(price, qty, command.get("flags"))
             return self.events.append(("trade", id, id, dollars(price), qty))
         self.events.append(("cancelled", id, qty, reason, None))
 
@@ -242,6 +295,17 @@ class NaiveBook:
         self.cancel_all(
             [order for order in orders if order.command["account"] == command["account"]], "exchange"
         )
+
+    def on_block(self, command):
+        self.blocked.update(command["accounts"])
+        theirs = [order for order in self.resting if order.command["account"] in self.blocked]
+        self.cancel_all(sorted(theirs, key=lambda order: order.age), command.get("reason", "kill_switch"))
+
+    def on_unblock(self, command):
+        self.blocked.difference_update(command["accounts"])
+
+    def on_order_limits(self, command):
+        self.limits |= dict.fromkeys(command["accounts"], command)
 
     # Matching
 
@@ -301,12 +365,17 @@ class NaiveBook:
         """Returns whether they traded."""
         if action := preventing_action(order.command, other.command):
             self.events.append(("prevented", order.id, other.id, action, dollars(other.working), qty))
-            if action in "OB":
+            ours, theirs = order.leaves, other.leaves
+            if action == "D":
+                self.cancel(other, "mtp", order, qty=ours)
+                self.cancel(order, "mtp", other, qty=theirs)
+            if action in "OB" or (action == "S" and theirs <= ours):
                 self.cancel(other, "mtp", order)
-            if action in "NB":
+            if action in "NB" or (action == "S" and ours <= theirs):
                 self.cancel(order, "mtp", other)
             return False
         self.events.append(("trade", order.id, other.id, dollars(other.working), qty))
+        self.note_sale(other.working, qty, "iso" in order.flags)
         other.shown = max(0, other.shown - qty)
         for party in (order, other):
             party.leaves -= qty

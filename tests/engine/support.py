@@ -1,9 +1,11 @@
 """Drives an engine through its public names, in the protocol's own words."""
 
 import json
+import os
 
 from engine import Engine, decode
 
+SEEDS = int(os.environ.get("CHX_SEEDS", 24))
 MONDAY, TUESDAY, WEDNESDAY = "2013-12-02", "2013-12-03", "2013-12-04"
 ALPHA = {"id": "G1", "action": "N", "accounts": ["AAAA", "BBBB"]}
 OMEGA = {"id": "G2", "action": "O", "accounts": ["WXYZ"]}

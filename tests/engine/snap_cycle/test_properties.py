@@ -9,9 +9,10 @@ from itertools import pairwise
 import pytest
 
 from engine import Engine
-from tests.engine.flows import SnapFlow
+from tests.engine.block_oracle import BlockOracle
+from tests.engine.flows import SnapControlFlow, SnapFlow
 from tests.engine.routing_and_snap_support import RoutingDesk
-from tests.engine.support import Desk, pick
+from tests.engine.support import SEEDS, Desk, pick
 
 TICKS = [
     [Decimal(cents) / 100 for cents in range(9990, 10011)],
@@ -114,7 +115,7 @@ def account_for(events, command, shares, waiting):
         kind = event["event"]
         if kind == "queued" and event["op"] in ("order", "cross"):
             waiting[event["seq"]] = command
-            shares[event["id"]] = command["qty"] if event["op"] == "order" else 0
+            shares[event["id"]] = command["qty"]
         elif kind == "dequeued" and event["op"] in ("order", "cross"):
             accepted = events[place + 1]["event"] == "accepted"
             shares[event["id"]] = waiting.pop(event["queued_seq"])["qty"] if accepted else 0
@@ -131,16 +132,31 @@ def account_for(events, command, shares, waiting):
 @pytest.mark.parametrize("seeds", [range(4), range(4, 8)])
 @pytest.mark.slow
 def test_shares_are_conserved_and_a_restart_anywhere_changes_nothing(seeds):
-    seen = sum(map(run_flow, seeds), Counter())
+    seen = sum((run_flow(SnapFlow(seed)) for seed in seeds), Counter())
     assert min(seen[kind] for kind in ("route", "returned", "auction", "dequeued", "cancel_held")) > 0, seen
 
 
-def run_flow(seed):
-    flow = SnapFlow(seed)
+@pytest.mark.slow
+def test_no_order_of_a_blocked_account_rests_routes_or_trades_here():
+    seen = sum((run_flow(SnapControlFlow(seed)) for seed in range(SEEDS // 3)), Counter())
+    kinds = ("blocked_away", "blocked_cross", "blocked_in_auction", "dequeued", "prevented")
+    assert min(seen[kind] for kind in kinds) > 0, seen
+
+
+def in_steps(flow, count):
+    """The flow's commands. A block's time comes first in a tick, since what falls due precedes the block."""
+    for command in flow.commands(count):
+        if command["op"] == "block":
+            yield {"op": "tick", "at": command.pop("at")}
+        yield command
+    yield {"op": "day", "date": "2013-12-03"}
+
+
+def run_flow(flow):
     desk, restored = flow.desk(), flow.desk()
     shares, waiting, seen = Counter(), {}, Counter()
-    for command in [*[None] * 1500, {"op": "day", "date": "2013-12-03"}]:
-        command = command or next(flow.commands(1))
+    oracle = BlockOracle()
+    for command in in_steps(flow, 1500):
         before = desk.engine.status("XYZ")
         events = desk.send(**command)
         restored.engine = Engine.restore(restored.engine.save())
@@ -148,7 +164,10 @@ def run_flow(seed):
         flow.watch(events)
         account_for(events, command, shares, waiting)
         shares = +shares
-        assert shares == desk.engine.open_orders(), command
+        orders = {id: qty for id, qty in shares.items() if not id.startswith("x")}  # less the queued crosses
+        assert orders == desk.engine.open_orders(), command
+        oracle.judge(command, events, shares, seen)
+        seen["blocked_in_auction"] += command["op"] == "block" and flow.in_auction
         assert len(flow.routes) == desk.engine.summary()["routing"]["pending"]
         seen.update(event["event"] for event in events)
 
