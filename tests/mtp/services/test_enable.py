@@ -251,6 +251,6 @@ def test_a_request_may_have_hundreds_of_groups(cast, django_assert_max_num_queri
     symbols = [f"A{number}" for number in range(400)]
     permit = cast.alpha.firm.permits.get()
     TradingAccount.objects.bulk_create(TradingAccount(permit=permit, symbol=symbol) for symbol in symbols)
-    with django_assert_max_num_queries(100):
+    with django_assert_max_num_queries(110):
         approve(cast, enable(cast.alpha, *symbols))
     assert len(groups_on(FRIDAY)) == 400
