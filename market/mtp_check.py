@@ -5,6 +5,7 @@ made to hold, and if the orders still trade, that one fails.
 """
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
@@ -17,7 +18,7 @@ from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import accounts_of
 from core.errors import NotFound
-from market import events
+from market import events, labels
 from mtp import selectors
 from mtp.models import DefaultAction, in_force
 
@@ -32,7 +33,26 @@ OUTCOMES = {
     "cancel_incoming": "They would not trade. The incoming order is cancelled.",
     "cancel_resting": "They would not trade. The resting order is cancelled.",
     "cancel_both": "They would not trade. Both orders are cancelled.",
+    "decrement_incoming": (
+        "They would not trade. The resting order is cancelled, and the incoming order is reduced."
+    ),
+    "decrement_resting": (
+        "They would not trade. The incoming order is cancelled, and the resting order is reduced."
+    ),
+    "by_size": "They would not trade. The smaller order is cancelled, or both if they are equal.",
 }
+# What each action by size does to the larger order.
+_LARGER_ORDER = {"D": "The larger loses as many shares.", "S": "The larger stays whole."}
+
+
+class BySizeIsOff(Exception):
+    """The `orders` that are named have the action D or S, which the venue does not take."""
+
+    text = "The exchange has not switched on the MTP actions D and S. Choose another."
+
+    def __init__(self, orders: list[str]) -> None:
+        super().__init__(self.text)
+        self.orders = orders
 
 
 class Terms(NamedTuple):
@@ -62,6 +82,16 @@ class Answer:
     # Of a prevented match.
     group: int | None
     action: str | None
+    # Of a decrement: the shares that the larger order loses, and those that it keeps.
+    decrement: tuple[int, int] | None = None
+
+    @property
+    def outcome_in_words(self) -> str:
+        words = OUTCOMES[self.outcome]
+        if self.decrement:
+            lost, kept = self.decrement
+            return f"{words} It loses {lost:,} of its shares and keeps {kept:,}."
+        return f"{words} {_LARGER_ORDER[self.action or '']}" if self.outcome == "by_size" else words
 
     @property
     def condition(self) -> int | None:
@@ -71,8 +101,8 @@ class Answer:
     @property
     def explanation(self) -> str:
         if self.condition is None:
-            return f"{OUTCOMES[self.outcome]} All four conditions hold, and the action is {self.action}."
-        return f"{OUTCOMES[self.outcome]} Condition {self.condition} does not hold."
+            return f"{self.outcome_in_words} All four conditions hold, and the action is {self.action}."
+        return f"{self.outcome_in_words} Condition {self.condition} does not hold."
 
 
 @dataclass(frozen=True)
@@ -80,13 +110,14 @@ class _Meeting:
     """Two orders about to meet, with the groups in force."""
 
     groups: list[dict[str, Any]]
-    incoming: dict[str, str]
-    resting: dict[str, str]
+    incoming: dict[str, Any]
+    resting: dict[str, Any]
 
     def play(self) -> list[events.Event]:
         """Sends the two orders to a new engine, and returns what happens."""
         order = {"op": "order", "symbol": "X", "qty": 100, "price": "1.00"}
         script = [
+            {"op": "rules", "mtp_by_size": True},
             {"op": "security", "symbol": "X"},
             {"op": "groups", "day": "2000-01-03", "version": 1, "groups": self.groups},
             {"op": "day", "date": "2000-01-03"},
@@ -107,27 +138,55 @@ class _Meeting:
         return replace(self, incoming=self.incoming | changes, resting=self.resting | changes)
 
 
-def check(actor: Actor, *, on: date, incoming: dict[str, Any], resting: dict[str, Any]) -> Answer:
+def check(
+    actor: Actor,
+    *,
+    on: date,
+    incoming: dict[str, Any],
+    resting: dict[str, Any],
+    rules: Callable[[], dict[str, Any]],
+) -> Answer:
     """Whether two orders would trade under a day's groups, and why.
 
     One of the accounts must be the firm's own, so the answer uses no group that it could not look up.
+    `rules` gives the venue's options. It is called only for D and S, so other checks need no engine host.
     """
     orders = {"incoming": _given(incoming), "resting": _given(resting)}
     require_accounts(actor, {name: order["account"] for name, order in orders.items()})
+    by_size = [name for name, order in orders.items() if order.get("mtp") in labels.MTP_BY_SIZE]
+    if by_size and not rules()["mtp_by_size"]:
+        raise BySizeIsOff(by_size)
     groups = _shared_group({order["account"] for order in orders.values()}, on)
     meeting = _Meeting(groups, **orders)
     happened = meeting.play()
-    cancelled = [event.id for event in happened if isinstance(event, events.Cancelled)]
-    outcome = "trade" if not cancelled else "cancel_both" if len(cancelled) == 2 else f"cancel_{cancelled[0]}"
-    conditions = [Condition(number, *words, _holds(meeting, number)) for number, words in CONDITIONS.items()]
+    conditions = [_condition(meeting, number) for number in CONDITIONS]
     prevented = next((event for event in happened if isinstance(event, events.Prevented)), None)
-    return Answer(
-        on,
-        outcome,
-        conditions,
-        int(prevented.group) if prevented else None,
-        prevented.action if prevented else None,
-    )
+    if prevented is None:
+        return Answer(on, "trade", conditions, None, None)
+    outcome, decrement = _outcome(meeting, prevented.action, happened)
+    return Answer(on, outcome, conditions, int(prevented.group), prevented.action, decrement)
+
+
+def _outcome(
+    meeting: _Meeting, action: str, happened: list[events.Event]
+) -> tuple[str, tuple[int, int] | None]:
+    """What a prevented match did to the orders and, for a decrement, the shares lost and kept."""
+    lost = {event.id: event.qty for event in happened if isinstance(event, events.Cancelled)}
+    if action in labels.MTP_BY_SIZE:
+        sizes = {"incoming": meeting.incoming.get("qty", 0), "resting": meeting.resting.get("qty", 0)}
+        if not all(sizes.values()):
+            return "by_size", None
+        for name, size in sizes.items():
+            if 0 < lost.get(name, 0) < size:
+                return f"decrement_{name}", (lost[name], size - lost[name])
+    return "cancel_both" if len(lost) == 2 else f"cancel_{next(iter(lost))}", None
+
+
+def _condition(meeting: _Meeting, number: int) -> Condition:
+    name, text = CONDITIONS[number]
+    if name == "action" and meeting.incoming.get("mtp") in labels.MTP_BY_SIZE:
+        text = "The incoming order's action is N, O, B, D or S, and not I."
+    return Condition(number, name, text, _holds(meeting, number))
 
 
 def require_accounts(actor: Actor, symbols: dict[str, str]) -> None:
@@ -163,7 +222,7 @@ def failing_conditions(action: str | None, incoming: Terms, resting: Terms) -> f
     return frozenset(name for number, (name, _) in CONDITIONS.items() if not _holds(meeting, number))
 
 
-def _given(order: dict[str, Any]) -> dict[str, str]:
+def _given(order: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in order.items() if value}
 
 

@@ -27,11 +27,19 @@ class PreventedMatchSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     symbol = serializers.CharField()
     group = serializers.IntegerField()
-    action = serializers.ChoiceField(["N", "O", "B"])
+    action = serializers.ChoiceField(["N", "O", "B", "D", "S"])
     price = PriceOutput()
-    qty = serializers.IntegerField()
+    qty = serializers.IntegerField(help_text="The shares that would have traded.")
     incoming = PartySerializer()
     resting = PartySerializer()
+    cancelled = serializers.ChoiceField(
+        ["incoming", "resting", "both"], help_text="The order that MTP cancelled whole."
+    )
+    decremented = serializers.ChoiceField(
+        ["incoming", "resting"],
+        allow_null=True,
+        help_text="Under D, the order that lived on, less the other's shares.",
+    )
 
 
 class DailyTotalSerializer(serializers.Serializer):

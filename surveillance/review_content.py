@@ -205,8 +205,8 @@ def _trade_row(found: SelfTrade) -> Row:
 
 def _match_row(match: selectors.Prevention) -> Row:
     accounts = (party.account or "Another firm" for party in (match.incoming, match.resting))
-    price, action = engine.format_price(match.price), action_in_words(match.action)
-    return [_time(match.at), match.symbol, *accounts, match.qty, price, match.group, action]
+    price = engine.format_price(match.price)
+    return [_time(match.at), match.symbol, *accounts, match.qty, price, match.group, match.outcome_in_words]
 
 
 def _request_row(listing: Listing) -> Row:

@@ -10,10 +10,10 @@ from accounts.access import page
 from accounts.actors import Actor
 from accounts.selectors import accounts_of
 from core import clock, limits, pickers
-from core.errors import NotFound
+from core.errors import NotFound, Unavailable
 from core.forms import DayField, errors_into
-from market import labels, mtp_check
-from market.forms import sublevel_field
+from market import labels, mtp_check, selectors
+from market.forms import shares_field, sublevel_field
 from mtp.forms.links import enable_address
 
 ORDERS = ("incoming", "resting")
@@ -24,6 +24,7 @@ ACTIONS = {
     "B": "Cancel both (B)",
     "I": "No MTP (I)",
 }
+ACTIONS_BY_SIZE = {"D": "Decrement (D)", "S": "Cancel smallest (S)"}
 # Each condition, as the page says it when it is met and when it is not. The API has its own fixed wording.
 FINDINGS = {
     "action": (
@@ -46,8 +47,10 @@ FINDINGS = {
 class CheckForm(forms.Form):
     on = DayField(label="Use the groups in force on", required=False)
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, by_size: bool, **kwargs: Any) -> None:
+        """With `by_size` it offers the actions D and S, and asks for the sizes that decide them."""
         super().__init__(*args, **kwargs)
+        actions = ACTIONS | ACTIONS_BY_SIZE if by_size else ACTIONS
         for order in ORDERS:
             self.fields |= {
                 order: forms.CharField(
@@ -60,16 +63,22 @@ class CheckForm(forms.Form):
                     label="Capacity", choices=labels.CAPACITIES.items(), required=False
                 ),
                 f"{order}_mtp": forms.ChoiceField(
-                    label="MTP action", choices=ACTIONS.items(), required=False
+                    label="MTP action", choices=actions.items(), required=False
                 ),
                 f"{order}_sublevel": sublevel_field(),
             }
+            if by_size:
+                self.fields[f"{order}_qty"] = shares_field(
+                    label="Open shares (optional)", required=False, help_text="Only D and S compare sizes."
+                )
 
     def orders(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [(order, [field for field in self if field.name.startswith(order)]) for order in ORDERS]
 
-    def order(self, name: str) -> dict[str, str]:
-        terms = {key: self.cleaned_data[f"{name}_{key}"] for key in ("capacity", "mtp", "sublevel")}
+    def order(self, name: str) -> dict[str, Any]:
+        terms = {
+            key: self.cleaned_data.get(f"{name}_{key}") for key in ("capacity", "mtp", "sublevel", "qty")
+        }
         return terms | {"account": self.cleaned_data[name].upper()}
 
 
@@ -77,19 +86,38 @@ class CheckForm(forms.Form):
 def check_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     today = clock.today()
     asked = {**request.GET.dict(), "on": request.GET.get("on") or today.isoformat()}
-    form = CheckForm(asked if any(name in asked for name in ORDERS) else None, initial=asked)
+    form = CheckForm(
+        asked if any(name in asked for name in ORDERS) else None,
+        initial=asked,
+        by_size=_offers_by_size(asked),
+    )
     context: dict[str, Any] = {"form": form}
     with errors_into(form):
         try:
             if form.is_valid():
                 orders = {name: form.order(name) for name in ORDERS}
-                answer = mtp_check.check(actor, on=form.cleaned_data["on"] or today, **orders)
+                answer = mtp_check.check(
+                    actor, on=form.cleaned_data["on"] or today, rules=selectors.rules, **orders
+                )
                 context |= _explained(actor, answer, [each["account"] for each in orders.values()])
             elif form.is_bound and not any(map(form.has_error, ORDERS)):  # so that all errors come at once
                 mtp_check.require_accounts(actor, {name: form.cleaned_data[name].upper() for name in ORDERS})
         except NotFound as refusal:
             form.add_error("incoming", str(refusal))
+        except mtp_check.BySizeIsOff as refusal:
+            for name in refusal.orders:
+                form.add_error(f"{name}_mtp", refusal.text)
     return render(request, "market/mtp_check.html", context)
+
+
+def _offers_by_size(asked: dict[str, Any]) -> bool:
+    """Whether the form has D and S. One that was sent stays, to be shown with the reason for its refusal."""
+    if any(asked.get(f"{name}_mtp") in ACTIONS_BY_SIZE for name in ORDERS):
+        return True
+    try:
+        return bool(selectors.rules()["mtp_by_size"])
+    except Unavailable:
+        return False
 
 
 def _explained(actor: Actor, answer: mtp_check.Answer, symbols: list[str]) -> dict[str, Any]:
@@ -98,7 +126,7 @@ def _explained(actor: Actor, answer: mtp_check.Answer, symbols: list[str]) -> di
     can_group = failing == ["group"] and actor.is_principal and all_own and answer.on >= clock.today()
     return {
         "answer": answer,
-        "outcome": mtp_check.OUTCOMES[answer.outcome],
+        "outcome": answer.outcome_in_words,
         "findings": [(each.holds, FINDINGS[each.name][not each.holds]) for each in answer.conditions],
         "grouping_address": enable_address(symbols) if can_group else "",
     }

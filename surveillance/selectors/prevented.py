@@ -10,12 +10,24 @@ from django.db.models.functions import TruncDate
 from accounts.actors import Actor
 from core.clock import CHICAGO
 from core.lists import in_days, matching
+from market import labels
 from market.models import Order, PreventedMatch
 from surveillance import ledger
+from surveillance.group_history import action_in_words
 from surveillance.models import PREVENTED
 from surveillance.selectors.criteria import Criteria
 
 SIDES = ("incoming", "resting")
+# The orders that the exchange's own actions cancel. For the others it depends on the sizes.
+_CANCELLED_BY = {"N": "incoming", "O": "resting", "B": "both"}
+_BY_SIZE = {
+    ("D", "incoming"): "Decrement (D): incoming cancelled, resting reduced by as many shares",
+    ("D", "resting"): "Decrement (D): resting cancelled, incoming reduced by as many shares",
+    ("D", "both"): "Decrement (D): both cancelled, as their sizes were equal",
+    ("S", "incoming"): "Cancel smallest (S): incoming cancelled",
+    ("S", "resting"): "Cancel smallest (S): resting cancelled",
+    ("S", "both"): "Cancel smallest (S): both cancelled, as their sizes were equal",
+}
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,18 @@ class Prevention:
     qty: int
     incoming: Party
     resting: Party
+    cancelled: str = ""  # the order that MTP cancelled whole: incoming, resting or both
+
+    @property
+    def decremented(self) -> str | None:
+        """The order that lived on, less the other's shares."""
+        if self.action != "D" or self.cancelled == "both":
+            return None
+        return "resting" if self.cancelled == "incoming" else "incoming"
+
+    @property
+    def outcome_in_words(self) -> str:
+        return _BY_SIZE.get((self.action, self.cancelled)) or action_in_words(self.action)
 
 
 def own_side(actor: Actor, **conditions: Any) -> Q:
@@ -109,9 +133,19 @@ def as_seen_by(actor: Actor, matches: list[PreventedMatch]) -> list[Prevention]:
             each.qty,
             party(each.incoming),
             party(each.resting),
+            _cancelled(each),
         )
         for each in matches
     ]
+
+
+def _cancelled(match: PreventedMatch) -> str:
+    """Which orders the match ended. One that MTP cancels whole names the other as its `contra` for good."""
+    if match.action not in labels.MTP_BY_SIZE:
+        return _CANCELLED_BY[match.action]
+    if match.incoming.contra != match.resting_id:
+        return "resting"
+    return "both" if match.resting.contra == match.incoming_id else "incoming"
 
 
 def daily_totals(actor: Actor, *, q: str = "", **filters: Any) -> QuerySet:

@@ -25,6 +25,8 @@ COLUMNS = {
     "Shares": "qty",
     "Incoming side": "incoming.side",
     "Resting side": "resting.side",
+    "Cancelled": "cancelled",
+    "Decremented": "decremented",
 }
 SORTS = {"at": ("moment", "place"), **{name: name for name in ("symbol", "action", "qty", "price")}}
 

@@ -68,3 +68,47 @@ def test_every_error_comes_at_once(cast):
     query = {"on": "soon", "incoming": "NONE", "resting": "NIL", "resting_sublevel": "a b"}
     assert set(cast.ops.web.get("/mtp-check/", query).context["form"].errors) == set(query)
     assert set(check(cast.ops, {"account": "NONE"}, {"account": "NIL"}).json()) == {"incoming", "resting"}
+
+
+@pytest.fixture
+def by_size(host, cast):
+    approve_group(cast, "AAAA", "BBBB")
+    assert cast.ops.api.patch("/api/v1/rules/", {"mtp_by_size": True, "reason": "Asked"}).status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("action", "incoming", "resting", "outcome", "words"),
+    [
+        ("D", 200, 500, "decrement_resting", "It loses 200 of its shares and keeps 300."),
+        ("D", 1500, 100, "decrement_incoming", "It loses 100 of its shares and keeps 1,400."),
+        ("D", 70, 70, "cancel_both", "Both orders are cancelled."),
+        ("S", 200, 500, "cancel_incoming", "The incoming order is cancelled."),
+        ("S", 500, 200, "cancel_resting", "The resting order is cancelled."),
+        ("D", None, None, "by_size", "The larger loses as many shares."),
+        ("S", 500, None, "by_size", "The larger stays whole."),
+        ("N", 500, 200, "cancel_incoming", "The incoming order is cancelled."),
+    ],
+)
+def test_sizes_decide_d_and_s(by_size, cast, action, incoming, resting, outcome, words):
+    answer = check(cast.viewer, {"mtp": action, "qty": incoming}, {"qty": resting}).json()
+    assert (answer["outcome"], answer["action"], answer["condition"]) == (outcome, action, None)
+    assert words in answer["explanation"]
+    query = {"on": "2013-11-29", "incoming": "AAAA", "resting": "BBBB", "incoming_mtp": action}
+    query |= {"incoming_qty": incoming or "", "resting_qty": resting or ""}
+    assert words in cast.viewer.web.get("/mtp-check/", query).text
+
+
+def test_d_needs_the_four_conditions_and_a_real_size(by_size, cast):
+    answer = check(cast.viewer, {"mtp": "D", "capacity": "agency", "qty": 5}, {"qty": 9}).json()
+    assert (answer["outcome"], answer["condition"]) == ("trade", 3)
+    assert list(check(cast.viewer, {"mtp": "D", "qty": 0}, {}).json()["incoming"]) == ["qty"]
+
+
+def test_d_and_s_are_refused_and_not_offered_while_the_option_is_off(host, cast):
+    refused = check(cast.alpha, {}, {"mtp": "S"})
+    assert refused.status_code == 400
+    assert "not switched on" in refused.json()["resting"]["mtp"][0]
+    blank = cast.alpha.web.get("/mtp-check/").text
+    assert 'value="D"' not in blank and "incoming_qty" not in blank
+    page = cast.alpha.web.get("/mtp-check/", {"incoming": "AAAA", "resting": "BBBB", "incoming_mtp": "D"})
+    assert "not switched on" in page.context["form"].errors["incoming_mtp"][0]
