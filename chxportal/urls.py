@@ -10,6 +10,7 @@ from chxportal.search.views import search_page
 from core.admin import site
 
 autodiscover_modules("admin")
+api_docs = SpectacularSwaggerSplitView.as_view(url_name="schema", template_name="chxportal/api_docs.html")
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -28,7 +29,7 @@ urlpatterns = [
     path("api/v1/", include("mtp.api.urls")),
     path("api/v1/", include("market.api.urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
+    path("api/docs/", api_docs, name="api_docs"),
 ]
 handler400 = "core.middleware.bad_request"
 handler404 = "core.middleware.not_found"

@@ -2,10 +2,6 @@
 
 SPECTACULAR_SETTINGS = {
     "TITLE": "CHX Portal API",
-    "DESCRIPTION": (
-        "Match Trade Prevention requests and groups, orders and books. A route's last slash is optional. "
-        "A query parameter that a route does not use is named in the X-Ignored-Parameters response header."
-    ),
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_AUTHENTICATION": [],
@@ -13,6 +9,7 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    # Enums stay inline, where two fields of one name cannot collide.
-    "POSTPROCESSING_HOOKS": [],
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "defaultModelsExpandDepth": 0, "validatorUrl": None},
+    # The default hook is left out, so enums stay inline, where two fields of one name cannot collide.
+    "POSTPROCESSING_HOOKS": ["chxportal.api_docs.schema.describe"],
 }

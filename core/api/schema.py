@@ -1,6 +1,7 @@
 """What the OpenAPI schema says of every route, and what it says that one route takes."""
 
 import inspect
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from core.api.pagination import PAGING_PARAMETERS
 
 IGNORED_HEADER = "X-Ignored-Parameters"
 BODY_METHODS = ("POST", "PUT", "PATCH")
+BODY_REFUSALS = {"413": "The body is too large.", "415": "The body is not uncompressed `application/json`."}
 IF_NONE_MATCH = OpenApiParameter(
     "If-None-Match",
     str,
@@ -66,14 +68,10 @@ class AutoSchema(openapi.AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation and self.method != "GET":
-            content = operation["responses"]["401"]["content"]
-            operation["responses"] |= {
-                "413": {"description": "The body is too large.", "content": content},
-                "415": {
-                    "description": "The body is not uncompressed `application/json`.",
-                    "content": content,
-                },
-            }
+            for status, description in BODY_REFUSALS.items():
+                content = deepcopy(operation["responses"]["401"]["content"])
+                operation["responses"][status] = {"description": description, "content": content}
+            operation["responses"] = dict(sorted(operation["responses"].items()))
         return operation
 
     def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:

@@ -7,6 +7,7 @@ import shlex
 
 from core import outbox
 from tests.docs.pages import DOCS, code_blocks
+from tests.market.trading import approve_group
 
 CURL = argparse.ArgumentParser(prog="curl")
 CURL.add_argument("url")
@@ -21,7 +22,7 @@ def examples(heading):
     for language, text in code_blocks(DOCS / "api.md", heading):
         if language == "http":
             found[-1][1] = text
-        else:
+        elif language == "sh":
             program, *arguments = shlex.split(text.replace("\\\n", ""))
             assert program == "curl"
             found.append([CURL.parse_args(arguments), None])
@@ -75,6 +76,12 @@ def follow(heading, cast, set_time):
 def test_filing_a_request(cast, set_time, monkeypatch):
     monkeypatch.setattr(outbox, "_wake_worker", lambda row_id: None)
     assert follow("Filing a request", cast, set_time) == [201, 200, 200, 200, 201, 400]
+
+
+def test_reading_groups(cast, set_time, monkeypatch):
+    monkeypatch.setattr(outbox, "_wake_worker", lambda row_id: None)
+    approve_group(cast, "AAAA", "BBBB")
+    assert follow("Reading groups", cast, set_time) == [200]
 
 
 def test_placing_an_order(host, cast, set_time):

@@ -4,8 +4,12 @@ import pkgutil
 import re
 import tomllib
 
+from django.conf import settings
+
 import engine
+from feed.models import EventType
 from tests.docs.pages import ROOT, each_page, spans
+from webhooks.models import TEST_TYPE
 
 PACKAGES = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["root_packages"]
 FOLDERS = [*PACKAGES, ".ci", "benchmarks", "deploy", "docs", "static", "templates", "tests"]
@@ -21,6 +25,9 @@ NOT_CODE = {
     "load.committed",  # audit actions
     "user.confirmed",
     "permit.suspended",
+    *EventType.values,
+    TEST_TYPE,
+    *(each["task"] for each in settings.CELERY_BEAT_SCHEDULE.values()),
 }
 
 
