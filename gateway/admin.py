@@ -15,9 +15,11 @@ from gateway.models import Connection
 FIELDS = [
     "firm",
     "is_broker",
+    "is_drop_copy",
     "sender",
     "target",
     "accounts",
+    "all_accounts",
     "addresses",
     "reset",
     "cancel_on_disconnect",
@@ -33,7 +35,16 @@ FIELDS = [
 @admin.register(Connection, site=site)
 class ConnectionAdmin(ReferenceAdmin):
     form = PasswordForm
-    list_display = ["sender", "target", "firm", "is_broker", "reset", "cancel_on_disconnect", "enabled"]
+    list_display = [
+        "sender",
+        "target",
+        "firm",
+        "is_broker",
+        "is_drop_copy",
+        "reset",
+        "cancel_on_disconnect",
+        "enabled",
+    ]
     search_fields = ["sender", "firm__name"]
     autocomplete_fields = ["firm"]
     fixed_fields = FIXED_FIELDS

@@ -12,7 +12,7 @@ from gateway import services
 from gateway.models import MAX_ACCOUNTS, NO_FIRM, Connection
 
 # The gateway's sessions, and the orders in the journal, refer to these.
-FIXED_FIELDS = ("firm", "is_broker", "sender", "target")
+FIXED_FIELDS = ("firm", "is_broker", "is_drop_copy", "sender", "target")
 COMPATIBILITY_FIELDS = ("own_tags", "any_sublevel", "ignores_instructions", "joins_suffix")
 KEEP, NEW, NONE = (
     ("", "Leave as it is"),
@@ -114,6 +114,20 @@ class FirmConnectionForm(ConnectionForm):
         if self.has_error(NON_FIELD_ERRORS, NO_FIRM):  # the firm's own field has said so
             general = self.errors[NON_FIELD_ERRORS]
             general.data = [error for error in general.as_data() if error.code != NO_FIRM]
+
+
+class DropCopyForm(FirmConnectionForm):
+    class Meta(ConnectionForm.Meta):
+        fields = [
+            *("firm", "sender", "target", "all_accounts", "accounts", "password", "addresses", "reset"),
+            *("enabled", "own_tags"),
+        ]
+        help_texts = ConnectionForm.Meta.help_texts | {
+            "all_accounts": "Those that it opens later too.",
+            "accounts": f"Or only these of the firm's accounts, up to {MAX_ACCOUNTS:,}. "
+            "Separate them with spaces, commas or new lines.",
+            "enabled": "While it is off, its logons are refused and no reports are kept for it.",
+        }
 
 
 class BrokerConnectionForm(ConnectionForm):

@@ -56,10 +56,18 @@ class Connection(models.Model):
     is_broker = models.BooleanField(
         "routing broker", default=False, help_text="Routed orders go out by it. It has no firm or accounts."
     )
+    is_drop_copy = models.BooleanField(
+        "drop copy",
+        default=False,
+        help_text="Read-only. It gets the reports of all its accounts' orders, however entered.",
+    )
     sender = models.CharField("SenderCompID", max_length=32, validators=[COMP_ID], help_text="The firm's.")
     target = models.CharField("TargetCompID", max_length=32, validators=[COMP_ID], default="CHX")
     accounts = models.TextField(
         max_length=30_000, blank=True, help_text="The firm's account symbols that it may use."
+    )
+    all_accounts = models.BooleanField(
+        "all the firm's accounts", default=False, help_text="Later ones too. Only for a drop copy."
     )
     digest = models.CharField(max_length=64, blank=True, editable=False)  # of the password
     addresses = models.TextField(
@@ -126,7 +134,8 @@ class Connection(models.Model):
     def clean(self) -> None:
         """Tidies the addresses and accounts, and reports every fault at once."""
         errors: dict[str, list[ValidationError]] = {}
-        for check in (self._clean_addresses, self._clean_broker if self.is_broker else self._clean_accounts):
+        by_kind = self._clean_broker if self.is_broker else self._clean_accounts
+        for check in (self._clean_addresses, self._clean_drop_copy, by_kind):
             try:
                 check()
             except ValidationError as error:
@@ -141,6 +150,14 @@ class Connection(models.Model):
         if not (self.digest or self.addresses):
             raise ValidationError({"addresses": "Give allowed addresses, a password, or both."})
 
+    def _clean_drop_copy(self) -> None:
+        if self.all_accounts and not self.is_drop_copy:
+            raise ValidationError({"all_accounts": "Only a drop copy can cover all the firm's accounts."})
+        if self.is_drop_copy and self.is_broker:
+            raise ValidationError("The routing broker's connection cannot be a drop copy.")
+        if self.is_drop_copy and self.cancel_on_disconnect:
+            raise ValidationError({"cancel_on_disconnect": "A drop copy has no orders to cancel."})
+
     def _clean_broker(self) -> None:
         if self.firm_id or self.accounts.strip():
             raise ValidationError("The routing broker's connection has no firm and no accounts.")
@@ -153,8 +170,11 @@ class Connection(models.Model):
         if not self.firm_id:
             raise ValidationError("Choose the firm, unless this is the routing broker.", code=NO_FIRM)
         symbols = sorted({symbol.upper() for symbol in split_symbols(self.accounts)})
-        if not 1 <= len(symbols) <= MAX_ACCOUNTS:
-            raise ValidationError({"accounts": f"Give from 1 to {MAX_ACCOUNTS:,} accounts."})
+        if self.all_accounts and symbols:
+            raise ValidationError({"accounts": "Leave this empty, or clear “All the firm's accounts”."})
+        if not (self.all_accounts or 1 <= len(symbols) <= MAX_ACCOUNTS):
+            or_all = ", or choose “All the firm's accounts”" if self.is_drop_copy else ""
+            raise ValidationError({"accounts": f"Give from 1 to {MAX_ACCOUNTS:,} accounts{or_all}."})
         own = TradingAccount.objects.filter(permit__firm=self.firm_id, symbol__in=symbols)
         if foreign := sorted(set(symbols) - set(own.values_list("symbol", flat=True))):
             raise ValidationError({"accounts": f"The firm has no account {', '.join(foreign[:10])}."})
@@ -176,6 +196,10 @@ class Standing(models.Model):
         default=b"", help_text="Requests that were sent on to a host, as received."
     )
     address = models.CharField(max_length=45, blank=True, help_text="While it is logged on.")
+    backlog = models.JSONField(
+        default=list,
+        help_text="What a drop copy is still owed from before a reset: epoch, first and last number.",
+    )
 
 
 class Transcript(models.Model):
@@ -216,3 +240,4 @@ class Progress(models.Model):
     shards = models.JSONField(
         default=dict, help_text="By shard: the row to rebuild from, and the last reported."
     )
+    copies = models.JSONField(default=dict, help_text="By drop copy, then by shard: the last row reported.")

@@ -7,7 +7,6 @@ outcome, or until `reject_overdue` is sure that it never arrived.
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -19,11 +18,12 @@ from core import clock
 from core.errors import Conflict, OutcomeUnknown
 from gateway import repeats_across_open
 from gateway.connections.peer import Peer, Request
+from gateway.drop_copy.copier import Copier
 from gateway.fix import codes, tags
 from gateway.fix.addressing import reply_address
 from gateway.fix.framing import Message, read_timestamp, timestamp
 from gateway.fix.header import CLOCK_TOLERANCE_SECONDS
-from gateway.messages import exec_ids, execution_reports, inbound, order_fields
+from gateway.messages import exec_ids, execution_reports, inbound, order_fields, replaces
 from gateway.messages.fix_order import FixOrder
 from gateway.messages.inbound import Refused
 from gateway.messages.symbols import symbol_for, symbol_of, symbol_parts
@@ -45,8 +45,10 @@ REQUESTS = (tags.NEW_ORDER, tags.CANCEL_REQUEST, tags.REPLACE_REQUEST)
 class OrderEntry:
     """Checks firms' requests, sends them to the hosts, and delivers the reports that come of them."""
 
-    def __init__(self, positions: dict[str, list[int]], peers: dict[int, Peer], router: Router) -> None:
-        self._peers, self._router = peers, router
+    def __init__(
+        self, positions: dict[str, list[int]], peers: dict[int, Peer], router: Router, copier: Copier
+    ) -> None:
+        self._peers, self._router, self._copier = peers, router, copier
         self.trackers = {
             shard: OrderTracker.rebuilt(shard, *positions.get(str(shard), [0, journal.last_number(shard)]))
             for shard in Shard.objects.values_list("number", flat=True)
@@ -66,6 +68,10 @@ class OrderEntry:
         """By shard, the rows from which a later gateway can rebuild its order trackers."""
         return {str(shard): [each.since, each.position] for shard, each in self.trackers.items()}
 
+    def reported(self) -> dict[int, int]:
+        """By shard, the last row that is reported."""
+        return {shard: each.position for shard, each in self.trackers.items()}
+
     def resume(self, peer: Peer, now: float) -> None:
         """Takes up what an earlier gateway left."""
         for message in peer.unanswered_before_restart():
@@ -83,6 +89,7 @@ class OrderEntry:
                 for report in tracker.take(row):
                     self._deliver(report, now)
                 self._router.follow(row, now)
+                self._copier.follow(row, now)
             more |= tracker.position - start == ROWS_PER_TURN
         return more
 
@@ -261,7 +268,7 @@ class OrderEntry:
         if message[tags.MSG_TYPE] == tags.CANCEL_REQUEST:
             changes, account = None, self._load(terms["account"])
         else:
-            changes = _changes(message, order, self.trackers[shard].day)
+            changes = replaces.changes_in(message, order, self.trackers[shard].day)
             account = self._account(peer, terms["account"])
         return orders.entry_for_change(account, order.id, changes, amends=amends, **origin), order
 
@@ -382,37 +389,3 @@ def _reject_order(
         message, exec_id, reason, text, _exchange_time(), known, joins_suffix=peer.connection.joins_suffix
     )
     peer.session.answer(message, tags.EXECUTION_REPORT, body, now)
-
-
-def _changes(replace: Message, order: FixOrder, today: date | None) -> dict[str, Any]:
-    """The new size and price in a replace request.
-
-    The engine replaces only those, so any other term that is repeated must be as it was.
-    """
-    given, terms = inbound.terms_of(replace, order.terms["symbol"], today), order.terms
-    changes = orders.normal_terms({key: given.pop(key) for key in ("qty", "price") if key in given})
-    if "price" not in changes and ("price" in terms or "peg" not in given):
-        raise Refused("An order cannot be replaced by a market order, or lose its limit.")
-    # An order with no display size shows all its shares, so a MaxFloor must cover its new size.
-    qty = terms["qty"] if "display" in terms else changes.get("qty", order.qty)
-    wanted, flags = orders.normal_terms(given | {"qty": qty}), set(terms.get("flags", []))
-    differing = [key for key in given if key != "flags" and wanted.get(key) != terms.get(key)]
-    if "peg" in terms and "peg" not in given:  # its OrdType asks for a plain limit order
-        differing.append("peg")
-    differing += sorted(set(wanted.get("flags", [])) - flags)
-    # The account's default applies whatever tag 7929 says, so an N there is as it was.
-    asked_for = flags - {"chx_only"} if order.chx_only_by_default else flags
-    differing += sorted(asked_for & inbound.flags_denied(replace))
-    if differing:
-        key = differing[0]
-        raise Refused(
-            f"A replace changes only OrderQty and Price, and this one's {key} differs from the order's."
-        )
-    # The order is already above its first MaxFloor if an earlier replace gave a higher one.
-    outgrows_floor = order.max_floor and changes.get("qty", 0) > max(order.max_floor, order.qty)
-    if outgrows_floor and "display" not in given:
-        raise Refused(
-            "The order shows all its shares, so this size would show more than its MaxFloor (111). "
-            "Give a MaxFloor that covers it, or cancel it and enter a reserve order."
-        )
-    return changes

@@ -28,6 +28,7 @@ A cancel or replace has a ClOrdID of its own, which the order takes only once th
 """
 
 from datetime import date
+from typing import Any
 
 import msgspec
 
@@ -42,7 +43,8 @@ from market.transport import messages
 from market.transport.messages import Entry
 
 DISCONNECTED = "The connection ended, and it is set to cancel on disconnect."
-_NOT_BY_FIX = messages.entry({})
+_CAUSED_BY_AN_ACT = ("exchange", "halt", "kill_switch")
+NO_REQUEST = messages.entry({})
 
 
 class Report(msgspec.Struct, gc=False):
@@ -54,6 +56,7 @@ class Report(msgspec.Struct, gc=False):
     answers: str = ""  # the ClOrdID of the request that the gateway can now stop waiting for
     address: str = ""
     own_tags: str = ""
+    account: str = ""  # by which a drop copy is chosen
 
 
 class OrderTracker:
@@ -87,7 +90,7 @@ class OrderTracker:
         batch = row.batch
         self.position, self.day, self.day_text = batch.number, batch.day, batch.day.isoformat()
         self._reports = []
-        if self.since or any(entry.connection for entry in row.entries):
+        if self._needs(row):
             self._at = timestamp(batch.at.timestamp())
             dequeued, prefix = None, exec_ids.row_prefix(batch)
             for place, event in enumerate(row.all_events):
@@ -97,6 +100,14 @@ class OrderTracker:
             if self.by_client_id and not self.since:
                 self.since = batch.number
         return self._reports
+
+    def _needs(self, row: journal.DecodedBatch) -> bool:
+        """Whether the row can hold news of an order that it follows."""
+        return bool(self.since) or any(entry.connection for entry in row.entries)
+
+    def _follows(self, entry: Entry) -> bool:
+        """Whether it follows the order that the entry brings."""
+        return bool(entry.connection)
 
     def _take_event(self, event: events.Event, entry: Entry, exec_id: str) -> None:
         """`entry` holds the command that the event answers."""
@@ -127,9 +138,11 @@ class OrderTracker:
             case events.Replaced():
                 self._on_replaced(order, entry, exec_id)
             case events.Repriced():
-                self._report(order, exec_id, codes.RESTATED, execution_reports.repricing(event))
                 # Even a return to its limit is given in the venue's own tags.
-                self._reports[-1].own_tags = execution_reports.slid_prices(event.working, event.display)
+                prices = execution_reports.slid_prices(event.working, event.display)
+                self._report(
+                    order, exec_id, codes.RESTATED, execution_reports.repricing(event), own_tags=prices
+                )
             case events.AwayTrade():
                 self._report_fill(order, event, exec_id, name_field(tags.LAST_MKT, event.venue))
                 if order.cancel_held and not order.leaves:
@@ -138,30 +151,32 @@ class OrderTracker:
     # New orders.
 
     def _on_accepted(self, event: events.Accepted, entry: Entry, exec_id: str) -> None:
-        if entry.connection:
+        if self._follows(entry):
             order = self.open[event.id] = self._entered(entry)
             self._report(order, exec_id, codes.NEW, NO_FILL, entry)
 
     def _on_rejected(self, event: events.Rejected, entry: Entry, exec_id: str) -> None:
-        if not (entry.connection and entry.client_order_id):
-            return
-        if entry.op == "order":
-            order = self._entered(entry)
-            order.status, order.leaves = codes.REJECTED, 0
-            if not self._is_deferred:
-                order.id = execution_reports.NO_ORDER
-            why = execution_reports.rejection(event.reason, event.text)
-            self._report(order, exec_id, codes.REJECTED, why, entry)
-        else:
+        if self._follows(entry) and entry.op == "order":
+            self._reject(self._entered(entry), event, entry, exec_id)
+        elif entry.connection and entry.client_order_id:
             target = self.open.get(event.id) or self.by_client_id.get((entry.connection, entry.amends))
             self._refuse_change(entry, event.reason, event.text, target)
+
+    def _reject(self, order: FixOrder, event: events.Rejected, entry: Entry, exec_id: str) -> None:
+        order.status, order.leaves = codes.REJECTED, 0
+        if not self._is_deferred:
+            order.id = execution_reports.NO_ORDER
+        self._report(
+            order, exec_id, codes.REJECTED, execution_reports.rejection(event.reason, event.text), entry
+        )
+
+    def _new_order(self, terms: dict[str, Any], entry: Entry) -> FixOrder:
+        return FixOrder.entered(terms["id"], terms, entry, self.day)
 
     def _entered(self, entry: Entry) -> FixOrder:
         terms = entry.decoded_command()
         # One that waited for an auction is the same order, and may have changes waiting behind it.
-        order = (self._is_deferred and self.open.get(terms["id"])) or FixOrder.entered(
-            terms["id"], terms, entry, self.day
-        )
+        order = (self._is_deferred and self.open.get(terms["id"])) or self._new_order(terms, entry)
         order.status = codes.NEW
         self.by_client_id[entry.connection, entry.client_order_id] = order
         return order
@@ -169,7 +184,7 @@ class OrderTracker:
     # Requests that wait for an auction.
 
     def _on_queued(self, event: events.Queued, entry: Entry, exec_id: str) -> None:
-        if not entry.connection:
+        if not (self._follows(entry) if event.op == "order" else entry.connection):
             return
         if entry.amends and self.open[event.id].pending_status() == codes.PENDING_CANCEL:
             # The cancel ahead of it ends the order, so the engine's own answer to it will be no news.
@@ -188,7 +203,7 @@ class OrderTracker:
 
     def _dequeue(self, event: events.Dequeued) -> Entry:
         """The request that the next event answers."""
-        entry = self._queued.pop(event.queued_seq, _NOT_BY_FIX)
+        entry = self._queued.pop(event.queued_seq, NO_REQUEST)
         if order := self.open.get(event.id):
             order.queued.pop(entry.client_order_id, None)
         return entry
@@ -222,7 +237,9 @@ class OrderTracker:
             if not order.leaves:
                 self._finish_held_cancel(order, exec_id)
         elif order.leaves:
-            self._report(order, exec_id, codes.RESTATED, execution_reports.PART_CANCELLED)
+            self._report(
+                order, exec_id, codes.RESTATED, execution_reports.part_cancellation(event, self._prevented)
+            )
         else:
             order.status = codes.EXPIRED if event.reason == "expired" else codes.CANCELLED
             if _was_asked_for(order, event, entry):
@@ -231,8 +248,10 @@ class OrderTracker:
                 self._report(order, exec_id, order.status, self._why_cancelled(order, event, entry))
 
     def _why_cancelled(self, order: FixOrder, event: events.Cancellation, entry: Entry) -> str:
-        by_gateway = event.reason == "user" and entry.connection == order.connection
-        why = DISCONNECTED if by_gateway else entry.intervention.why if entry.intervention else ""
+        by_gateway = event.reason == "user" and entry.connection and entry.connection == order.connection
+        # An act against one firm can move another's order, which must not be told the reason for that act.
+        act = entry.intervention if event.reason in _CAUSED_BY_AN_ACT else None
+        why = DISCONNECTED if by_gateway else act.why if act else ""
         return execution_reports.cancellation(event, self._prevented, why)
 
     def _on_cancel_held(self, order: FixOrder, event: events.CancelHeld, entry: Entry, exec_id: str) -> None:
@@ -284,14 +303,19 @@ class OrderTracker:
         exec_id: str,
         exec_type: str,
         more: str,
-        request: Entry = _NOT_BY_FIX,
+        request: Entry = NO_REQUEST,
         status: str = "",
+        own_tags: str = "",
     ) -> None:
         """Adds an execution report, and closes an order that has nothing left. It answers `request`."""
         body = execution_reports.execution(order, exec_id, exec_type, self._at, more, status)
-        address, own_tags = request.reply_address or order.address, execution_reports.own_tags(order)
+        address, own_tags = (
+            request.reply_address or order.address,
+            own_tags or execution_reports.own_tags(order),
+        )
+        answers, account = self._answered(request), order.terms["account"]
         self._reports.append(
-            Report(order.connection, tags.EXECUTION_REPORT, body, self._answered(request), address, own_tags)
+            Report(order.connection, tags.EXECUTION_REPORT, body, answers, address, own_tags, account)
         )
         if not order.leaves:
             self.open.pop(order.id, None)

@@ -4,7 +4,8 @@ Each turn reads from the sockets, sends the new requests to the hosts, follows t
 commits, and only then writes. So no firm ever sees a sequence number that a restart could forget. What was
 received but not yet committed is safe too: the session asks the firm for it again.
 
-`OrderEntry` takes firms' messages and `Router` the routing broker's. Neither knows of sockets.
+`OrderEntry` takes firms' messages, `Router` the routing broker's, and `Copier` serves drop copies. None
+knows of sockets.
 """
 
 import logging
@@ -21,6 +22,8 @@ from gateway.connections import store
 from gateway.connections.peer import Peer
 from gateway.connections.socket_io import MAX_UNREAD_BYTES, Link
 from gateway.connections.wakeup import Wakeup
+from gateway.drop_copy import backlog
+from gateway.drop_copy.copier import Copier
 from gateway.fix import tags
 from gateway.fix.framing import Message, OverLimit
 from gateway.fix.header import asks_for_reset
@@ -70,7 +73,8 @@ class Gateway:
         self._peers: dict[int, Peer] = {}
         self._links: dict[Link, Peer | None] = {}  # None until it has logged on
         self._router = Router(self._peers)
-        self._order_entry = OrderEntry(progress.shards, self._peers, self._router)
+        self._copier = Copier(progress.copies, self._peers)
+        self._order_entry = OrderEntry(progress.shards, self._peers, self._router, self._copier)
         self._is_behind = False
         self._read_settings(now)
         self._commit(now)  # so that a first start's positions are kept before any order is taken
@@ -103,7 +107,7 @@ class Gateway:
         self._router.mark(time.time(), is_up=False)
 
     def _turn(self) -> None:
-        ready = self._selector.select(0 if self._is_behind else TICK_SECONDS)
+        ready = self._selector.select(0 if self._is_behind or self._copier.has_work else TICK_SECONDS)
         now = time.time()
         is_tick = now - self._ticked_at >= TICK_SECONDS
         for key, events in ready:
@@ -117,6 +121,8 @@ class Gateway:
         self._order_entry.dispatch(now)
         if self._is_behind or is_tick:
             self._follow(now)
+        if self._copier.has_work:
+            self._copier.catch_up(self._order_entry.reported(), now)
         if is_tick:
             self._tick(now)
         # What was only received can wait: if it is forgotten, the firm is asked for it again.
@@ -145,7 +151,8 @@ class Gateway:
         transcripts = [peer.checkpoint(now) for peer in changed]
         self._committed_at, self._positions = now, self._order_entry.positions()
         standings = [peer.standing for peer in changed]
-        store.commit(self._term, self._positions, standings, transcripts, *self._router.checkpoint())
+        copies = self._copier.positions()
+        store.commit(self._term, self._positions, copies, standings, transcripts, *self._router.checkpoint())
         for peer in changed:
             if peer.link and peer.session.output:
                 peer.link.enqueue(peer.session.output, now)
@@ -157,7 +164,7 @@ class Gateway:
         if now - self._settings_read_at > SETTINGS_SECONDS:
             self._read_settings(now)
         self._order_entry.reject_overdue(now)
-        self._router.tick(now, {shard: each.position for shard, each in self._order_entry.trackers.items()})
+        self._router.tick(now, self._order_entry.reported())
         for link, peer in list(self._links.items()):
             if peer:
                 if not link.events & selectors.EVENT_READ:  # the silence is ours
@@ -184,6 +191,7 @@ class Gateway:
                 connection.addresses,
             ):
                 peer.session.log_out("Trading Operations has changed this connection.", now)
+        self._copier.refresh(self._order_entry.reported())
 
     def _accept(self, now: float) -> None:
         try:
@@ -223,7 +231,7 @@ class Gateway:
                     self._read_settings(now, pk=peer.id)
                     self._log_on(peer, link, message, now)
                 elif peer:
-                    taker = self._router if peer.connection.is_broker else self._order_entry
+                    taker = self._taker(peer.connection)
                     for business in peer.session.receive(message, now):
                         taker.take(peer, business, now)
                 elif not self._greet(link, message, now):
@@ -234,6 +242,12 @@ class Gateway:
             return self._close(link, "")
         if peer := self._links[link]:
             peer.heard(now)
+
+    def _taker(self, connection: Connection) -> Router | Copier | OrderEntry:
+        """What takes the connection's business messages."""
+        if connection.is_broker:
+            return self._router
+        return self._copier if connection.is_drop_copy else self._order_entry
 
     def _greet(self, link: Link, logon: Message, now: float) -> bool:
         """Takes a link's first message, and says whether it is a known connection's Logon.
@@ -276,7 +290,10 @@ class Gateway:
             session.output = []
             peer.count_as_read()
             self._commit(now)
-            missed = [] if peer.connection.is_broker else peer.undelivered()
+            if peer.connection.is_drop_copy:
+                backlog.keep_unread(peer)
+            elif not peer.connection.is_broker:
+                missed = peer.undelivered()
             peer.begin_epoch()
         if peer.link is None:
             peer.attach(link, now)
@@ -286,6 +303,9 @@ class Gateway:
         link.allowance = max(link.allowance, MAX_UNREAD_BYTES + 2 * sum(map(len, missed)))
         session.accept_logon(logon, now, reset=reset)
         session.send_again(missed, now)
+        if peer.standing.backlog:
+            backlog.send_part(peer, now)
+            self._copier.refresh(self._order_entry.reported())
 
     def _write(self, link: Link, peer: Peer | None, now: float) -> None:
         if peer is None:

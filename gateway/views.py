@@ -18,7 +18,7 @@ from accounts.selectors import one
 from core.forms import errors_into, posted
 from core.lists import ListForm, show_list
 from gateway import selectors, services
-from gateway.forms import BrokerConnectionForm, ConnectionForm, FirmConnectionForm
+from gateway.forms import BrokerConnectionForm, ConnectionForm, DropCopyForm, FirmConnectionForm
 from gateway.models import Connection
 from market.transport import heartbeats
 
@@ -88,6 +88,8 @@ def connection_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "Addresses": "addresses",
         "Cancel on disconnect": "cancel_on_disconnect",
         "Enabled": "enabled",
+        "Drop copy": "is_drop_copy",
+        "All accounts": "all_accounts",
     }
     filters = (StaffFilterForm if actor.is_staff else ListForm)(request.GET)
     return show_list(
@@ -135,6 +137,23 @@ def add(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 @page
+def add_drop_copy(request: HttpRequest, actor: Actor) -> HttpResponse:
+    actor.require_operations()
+    firm = _named_firm(request)
+    initial = {"firm": firm and firm.pk, "all_accounts": True}
+    return _edit(
+        request,
+        actor,
+        DropCopyForm(instance=Connection(is_drop_copy=True), initial=initial, **posted(request)),
+        title="Add a drop copy",
+        lead="A read-only FIX connection. From now on it gets the reports of its accounts' orders, "
+        "however they were entered.",
+        button="Add the drop copy",
+        back=reverse("gateway:connections") + (f"?firm={firm.pk}" if firm else ""),
+    )
+
+
+@page
 def add_broker(request: HttpRequest, actor: Actor) -> HttpResponse:
     actor.require_operations()
     return _edit(
@@ -152,13 +171,16 @@ def add_broker(request: HttpRequest, actor: Actor) -> HttpResponse:
 def change(request: HttpRequest, actor: Actor, connection_id: int) -> HttpResponse:
     connection = one(selectors.connections(actor), connection_id)
     actor.require_operations()
-    form_class = BrokerConnectionForm if connection.is_broker else FirmConnectionForm
+    form_class: type[ConnectionForm] = DropCopyForm if connection.is_drop_copy else FirmConnectionForm
+    if connection.is_broker:
+        form_class = BrokerConnectionForm
+    kind = "drop copy" if connection.is_drop_copy else "FIX connection"
     return _edit(
         request,
         actor,
         form_class(instance=connection, **posted(request)),
         title=f"Change {connection}",
-        lead=f"The FIX connection of {connection.firm or 'the routing broker'}. A change applies at once.",
+        lead=f"The {kind} of {connection.firm or 'the routing broker'}. A change applies at once.",
         button="Save the changes",
         back=reverse("gateway:connection", args=[connection.pk]),
     )

@@ -4,6 +4,7 @@ import json
 import secrets
 from contextlib import suppress
 from datetime import datetime, time
+from itertools import count
 from typing import Any
 
 from django.db import transaction
@@ -21,10 +22,11 @@ from gateway.models import Connection
 from market import projections
 from market.models import Batch
 
-# `users` and `fix`, as in demo.json.
+# `users`, `fix` and `drop_copy`, as in demo.json.
 SignIns = dict[str, Any]
 MORNING = time(9)
 TOKEN_NAME = "demo.json"
+DROP_COPY = "ALPHADC"
 
 
 @transaction.atomic
@@ -56,7 +58,9 @@ def _sign_ins(folder: DataFolder) -> SignIns:
     with suppress(OSError, ValueError):
         before = json.loads(kept.read_text())
     users = {key: _kept_user(before, key) or _issue(_sample_user(key)) for key in sample.USERS}
-    return {"users": users, "fix": _fix(before)}
+    orders = Connection.objects.get(sender="ALPHA", target="CHX")
+    connections = {"fix": orders, "drop_copy": _drop_copy(orders)}
+    return {"users": users} | {key: _logon(before, key, each) for key, each in connections.items()}
 
 
 def _kept_user(before: Any, key: str) -> dict[str, str] | None:
@@ -67,12 +71,22 @@ def _kept_user(before: Any, key: str) -> dict[str, str] | None:
     return None
 
 
-def _fix(before: Any) -> dict[str, str]:
-    connection = Connection.objects.get(sender="ALPHA", target="CHX")
+def _drop_copy(orders: Connection) -> Connection:
+    """Alpha's drop copy. It is made here, under a free name, so that an earlier demo gains one too."""
+    named = Connection.objects.filter(sender__regex=rf"^{DROP_COPY}[0-9]*$", target=orders.target)
+    if made := named.filter(firm=orders.firm_id, is_drop_copy=True).order_by("pk").first():
+        return made
+    names = (f"{DROP_COPY}{number if number > 1 else ''}" for number in count(1))
+    sender = next(name for name in names if not named.filter(sender=name).exists())
+    return Connection(firm_id=orders.firm_id, sender=sender, is_drop_copy=True, all_accounts=True)
+
+
+def _logon(before: Any, key: str, connection: Connection) -> dict[str, str]:
+    """What logs on to a connection: the last run's password if that still works, or else a new one."""
     names = {"sender": connection.sender, "target": connection.target}
     with suppress(AttributeError, KeyError, TypeError):
-        if tokens.digest_of(before["fix"]["password"]) == connection.digest:
-            return names | {"password": before["fix"]["password"]}
+        if tokens.digest_of(before[key]["password"]) == connection.digest:
+            return names | {"password": before[key]["password"]}
     password = gateway.new_password(connection)
     gateway.save(SYSTEM, connection)
     return names | {"password": password}
@@ -101,8 +115,11 @@ def _issue(user: User) -> dict[str, str]:
 
 def announce(folder: DataFolder, url: str, sign_ins: SignIns, fix_port: int) -> str:
     """Writes demo.json, and returns what to tell the person at the terminal."""
-    users, fix = sign_ins["users"], sign_ins["fix"] | {"port": fix_port}
-    folder.write_private("demo.json", json.dumps({"url": url, "users": users, "fix": fix}, indent=2) + "\n")
+    users, logons = (
+        sign_ins["users"],
+        {key: sign_ins[key] | {"port": fix_port} for key in ("fix", "drop_copy")},
+    )
+    folder.write_private("demo.json", json.dumps({"url": url, "users": users, **logons}, indent=2) + "\n")
     (folder.path / "demo.json.starting").unlink(missing_ok=True)
     lines = [
         f"  {users[key]['username']:<10} {users[key]['password']:<17} {who}"
@@ -114,7 +131,7 @@ def announce(folder: DataFolder, url: str, sign_ins: SignIns, fix_port: int) -> 
             f"Exchange time is {wording.long_moment(clock.now())}.\n",
             f"  {'User':<10} {'Password':<17} Role",
             *lines,
-            f"\nFIX is on port {fix_port}, for ALPHA to CHX.",
-            f"API tokens and the FIX password are in {folder.path / 'demo.json'}. Ctrl-C stops everything.",
+            f"\nFIX is on port {fix_port}, for ALPHA to CHX. Drop copy: {logons['drop_copy']['sender']}.",
+            f"API tokens and the FIX passwords are in {folder.path / 'demo.json'}. Ctrl-C stops everything.",
         ]
     )

@@ -13,7 +13,7 @@ from market.journal import LostLeadership
 
 Line = tuple[int, bytes]
 ROWS_PER_READ = 100
-_CHANGING = ["epoch", "next_in", "next_out", "delivered", "unanswered", "address"]
+_CHANGING = ["epoch", "next_in", "next_out", "delivered", "unanswered", "address", "backlog"]
 
 
 @transaction.atomic
@@ -28,6 +28,7 @@ def begin_term() -> Progress:
 def commit(
     term: int,
     shards: dict[str, list[int]],
+    copies: dict[str, dict[str, int]],
     standings: list[Standing],
     transcripts: list[Transcript],
     answers: list[Answer],
@@ -43,8 +44,10 @@ def commit(
         Insert(Answer, answers),
     ]
     with transaction.atomic(), database.cursor() as cursor:
-        position = msgspec.json.encode(shards).decode()
-        cursor.execute("UPDATE gateway_progress SET shards = %s WHERE term = %s", [position, term])
+        positions = [msgspec.json.encode(each).decode() for each in (shards, copies)]
+        cursor.execute(
+            "UPDATE gateway_progress SET shards = %s, copies = %s WHERE term = %s", [*positions, term]
+        )
         if not cursor.rowcount:
             raise LostLeadership
         for insert in inserts:
@@ -64,6 +67,9 @@ def lines_of(transcript: Transcript) -> list[Line]:
 def sent(connection_id: int, epoch: int, first: int, last: int) -> Iterator[Line]:
     """The messages sent under these numbers, in order."""
     rows = Transcript.objects.filter(connection=connection_id, epoch=epoch).order_by("last_out", "id")
+    # The row that holds `last` ends the read: rows can be large, and a long resend comes here in parts.
+    end = rows.filter(last_out__gte=last).values_list("last_out", flat=True).first()
+    rows = rows if end is None else rows.filter(last_out__lte=end)
     while first <= last and (found := list(rows.filter(last_out__gte=first)[:ROWS_PER_READ])):
         for row in found:
             yield from ((number, raw) for number, raw in lines_of(row) if first <= number <= last)

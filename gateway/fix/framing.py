@@ -159,9 +159,14 @@ def fields(values: Mapping[str, object]) -> str:
     return "".join([f"{tag}={value}\x01" for tag, value in values.items() if value is not None])
 
 
+def printable(text: str) -> str:
+    """Text from outside, with anything unprintable replaced, so that it cannot end its field."""
+    return text if text.isprintable() else "".join(each if each.isprintable() else "?" for each in text)
+
+
 def name_field(tag: str, name: str) -> str:
     """A field for a name that came from outside, with anything unprintable replaced."""
-    return field(tag, "".join(each if each.isprintable() else "?" for each in name))
+    return field(tag, printable(name))
 
 
 def text_field(text: str) -> str:

@@ -1,6 +1,7 @@
 """The bodies of what a firm is sent about its orders: execution reports and rejects."""
 
 import engine
+from core import limits
 from gateway.fix import codes, tags
 from gateway.fix.framing import Message, field, fields, text_field
 from gateway.messages import exec_ids, inbound
@@ -12,6 +13,8 @@ ORDER_REJECT_REASONS = {
     "unknown_symbol": "1",
     "closed": "2",
     "bad_qty": "3",
+    "max_qty": "3",
+    "max_value": "3",
     "unknown_order": "5",
     "duplicate": "6",
     "stale": "8",
@@ -35,9 +38,10 @@ def last_fill(qty: int, price: str) -> str:
 NO_FILL = last_fill(0, "0")
 QUEUED = NO_FILL + text_field("Queued until the SNAP auction ends.")
 CHANGED_ELSEWHERE = NO_FILL + field(tags.EXEC_RESTATEMENT_REASON, codes.VERBAL_CHANGE)
-PART_CANCELLED = (
+_PARTIAL_DECLINE = field(tags.EXEC_RESTATEMENT_REASON, codes.PARTIAL_DECLINE)
+_RETURNED_AND_CUT = (
     NO_FILL
-    + field(tags.EXEC_RESTATEMENT_REASON, codes.PARTIAL_DECLINE)
+    + _PARTIAL_DECLINE
     + text_field("Shares have returned from another market, and are taken off as was asked.")
 )
 
@@ -51,7 +55,7 @@ def execution(
     peg = terms.get("peg")
     common = {
         tags.ORDER_ID: order.id,
-        tags.CL_ORD_ID: order.client_id,
+        tags.CL_ORD_ID: order.client_id or None,  # a replayed order has none
         tags.EXEC_ID: exec_id,
         tags.EXEC_TRANS_TYPE: _transaction_type(exec_id),
         tags.EXEC_TYPE: exec_type,
@@ -108,10 +112,22 @@ def repricing(event: events.Repriced) -> str:
 def cancellation(event: events.Cancellation, prevented: events.Prevented | None, why: str) -> str:
     """The last fields of the report of a cancel that the firm did not ask for. MTP's show the trade."""
     if event.reason == "mtp" and prevented:
-        qty, price = prevented.qty, prevented.price
-        text = f"MTP: Match Trade Prevention stopped a trade of {qty} at {price} with order {event.contra}."
-        return last_fill(qty, price) + field(tags.SECONDARY_ORDER_ID, event.contra) + text_field(text)
+        return _prevention(event, prevented)
     return NO_FILL + text_field(f"{event.reason}: {why or labels.why_cancelled(event.reason, event.cause)}")
+
+
+def part_cancellation(event: events.Cancelled, prevented: events.Prevented | None) -> str:
+    """The last fields of the restatement of an order that has lost some shares, and lives on."""
+    if event.reason == "mtp" and prevented:
+        decrement = f" The order is decremented by {event.qty} shares."
+        return _prevention(event, prevented, decrement) + _PARTIAL_DECLINE
+    return _RETURNED_AND_CUT
+
+
+def _prevention(event: events.Cancellation, prevented: events.Prevented, more: str = "") -> str:
+    qty, price = prevented.qty, prevented.price
+    text = f"MTP: Match Trade Prevention stopped a trade of {qty} at {price} with order {event.contra}.{more}"
+    return last_fill(qty, price) + field(tags.SECONDARY_ORDER_ID, event.contra) + text_field(text)
 
 
 def refused_order(
@@ -169,11 +185,12 @@ def refused_change(
     return fields(body) + text_field(f"{reason}: {text}")
 
 
-def business_reject(message: Message, reason: str, text: str) -> str:
-    """A BusinessMessageReject of the message."""
+def business_reject(message: Message, reason: str, text: str, client_id: str | None = None) -> str:
+    """A BusinessMessageReject of the message, which names its ClOrdID if that is given."""
     body = {
         tags.REF_SEQ_NUM: int(message[tags.MSG_SEQ_NUM]),
         tags.REF_MSG_TYPE: message.quotable_type(),
+        tags.BUSINESS_REJECT_REF_ID: client_id and client_id[: limits.MAX_ORDER_ID_LENGTH],
         tags.BUSINESS_REJECT_REASON: reason,
     }
     return fields(body) + text_field(text)

@@ -15,7 +15,7 @@ from market.transport.messages import Entry
 
 
 class FixOrder(msgspec.Struct, gc=False):
-    """The order tracker keeps one for each order that came by FIX today."""
+    """The order tracker keeps one for each order that came by FIX today, and drop copy for each open one."""
 
     id: str
     connection: int
@@ -46,16 +46,18 @@ class FixOrder(msgspec.Struct, gc=False):
     expire_time: str | None = None
     chx_only_by_default: bool = False
     max_floor: int = 0
+    entered_by: str = ""
 
     @classmethod
     def entered(cls, order_id: str, terms: dict[str, Any], entry: Entry, day: date | None) -> "FixOrder":
         """A new order, from its terms and the entry that carries it to the engine."""
-        price = events.units(terms["price"]) if "price" in terms else None
+        price = events.units(str(terms["price"])) if "price" in terms else None
         order = cls(
             order_id, entry.connection, entry.client_order_id, terms, terms["qty"], terms["qty"], price
         )
         order.address, order.symbol_parts = entry.reply_address, entry.symbol_parts
         order.chx_only_by_default, order.max_floor = entry.chx_only_by_default, entry.max_floor
+        order.entered_by = entry.user
         if day and "expires" in terms:
             moment = calendar.at(day, time.fromisoformat(terms["expires"]))
             order.expire_time = timestamp(moment.timestamp()).removesuffix(".000")

@@ -25,7 +25,7 @@ FLAGS = {
 SNAP_ROLES = {"S": "start_snap", "D": "aoo_day", "O": "aoo_once"}
 PEGS = {"M": "midpoint", "P": "market", "R": "primary"}
 MARKET, LIMIT, PEGGED = "1", "2", "P"
-_MTP = re.compile(f"([NOBI])({engine.limits.SUBLEVEL_PATTERN}|)")
+_MTP = re.compile(f"([NOBIDS])({engine.limits.SUBLEVEL_PATTERN}|)")
 _SHARES = re.compile(r"([0-9]+)(\.0*)?")
 
 
@@ -128,7 +128,8 @@ def _mtp(value: str) -> tuple[str, str]:
     found = _MTP.fullmatch(value)
     if not found:
         raise Refused(
-            f"Tag {tags.MTP} is N, O, B or I, then any sublevel of up to "
+            f"Tag {tags.MTP} is N, O, B or I (or D or S, where the exchange has them), "
+            "then any sublevel of up to "
             f"{limits.MAX_SUBLEVEL_LENGTH} letters or digits."
         )
     return found[1], found[2]

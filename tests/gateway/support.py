@@ -3,12 +3,14 @@
 import socket
 import threading
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import count
 
 import simplefix
 from django import db
 
+from accounts.tokens import digest_of
 from gateway import server
 from gateway.models import Connection, Standing
 from market.transport import heartbeats, redis_client
@@ -96,6 +98,17 @@ class Firm:
     def order(self, side=1, qty=100, price="10.00", more=None):
         return self.ask("D", new_order(side, qty, price, more))
 
+    def fill_gap(self, first):
+        fields = {43: "Y", 122: stamp(time.time() - 1), 123: "Y", 36: self.number}
+        self.socket.sendall(encode("4", first, fields, sender=self.sender))
+
+    def hang_up(self):
+        """Closes the link, even while another thread reads it."""
+        with suppress(AttributeError, OSError):
+            self.socket.shutdown(socket.SHUT_RDWR)
+        with suppress(AttributeError):
+            self.socket.close()
+
     def is_quiet(self):
         return self.ask("1", {112: "quiet"}).get(112) == "quiet"
 
@@ -119,6 +132,27 @@ def new_order(side=1, qty=100, price="10.00", more=None):
         44: price,
     }
     return fields | {60: stamp(time.time())} | (more or {})
+
+
+def amend(firm, kind, client_id, amends, more=None):
+    fields = {11: client_id, 41: amends, 55: "XYZ", 54: 1} | ({40: 2, 44: "10.02"} if kind == "G" else {})
+    return firm.ask(kind, fields | (more or {}))
+
+
+def report(broker, route, status, filled=0, last=0, more=None):
+    """The routing broker's answer to a route."""
+    fields = {tag: route[tag] for tag in (11, 55, 54, 38)} | {17: f"E{filled}-{status}", 20: 0, 39: status}
+    broker.send("8", fields | {14: filled, 32: last, 31: route[44] if last else 0} | (more or {}))
+
+
+def connect_broker(sender):
+    return Connection.objects.create(sender=sender, is_broker=True, digest=digest_of("secret"))
+
+
+def add_drop_copy(firm, sender="COPY", accounts=""):
+    """Without `accounts` it covers all the firm's."""
+    settings = {"accounts": accounts, "all_accounts": not accounts, "digest": digest_of("secret")}
+    return Connection.objects.create(firm=firm, sender=sender, is_drop_copy=True, **settings)
 
 
 class RunningGateway:

@@ -9,16 +9,11 @@ from accounts.actors import SYSTEM
 from market.models import Order
 from market.services import push
 from market.transport import client, redis_client, redis_keys
-from tests.gateway.support import configure, new_order, pick, stamp
+from tests.gateway.support import amend, configure, new_order, pick, stamp
 from tests.market.trading import approve_group, control, order, read
 from tests.servers import wait_until
 
 STATE = (150, 39, 11, 41, 38, 14, 151, 6)
-
-
-def amend(firm, kind, client_id, amends, more=None):
-    fields = {11: client_id, 41: amends, 55: "XYZ", 54: 1} | ({40: 2, 44: "10.02"} if kind == "G" else {})
-    return firm.ask(kind, fields | (more or {}))
 
 
 def test_quantities_prices_and_ids_are_right_through_fills_and_replaces(firm, cast):

@@ -5,37 +5,16 @@ import threading
 import pytest
 from django.core.exceptions import ValidationError
 
-from accounts.tokens import digest_of
 from gateway.models import Answer, Connection
 from gateway.simulated_broker import SENDER, SimulatedBroker
 from market import projections
 from market.models import EngineAlert, ErrorPosition, Security
 from market.transport import redis_client, redis_keys
 from tests.gateway.quickfix_client import check_against_stock_dictionary
-from tests.gateway.support import Firm, configure, new_order, pick
+from tests.gateway.support import configure, connect_broker, new_order, pick, report
 from tests.market.trading import order, read
 from tests.routing import quote, wait_for_broker
 from tests.servers import wait_until
-
-
-def connect_broker(sender):
-    return Connection.objects.create(sender=sender, is_broker=True, digest=digest_of("secret"))
-
-
-@pytest.fixture
-def broker(switched_on, gateway, monkeypatch):
-    monkeypatch.setattr("gateway.router.STATUS_SECONDS", 600)
-    connect_broker("BROKER")
-    broker = Firm(gateway.port, "BROKER")
-    assert broker.log_on()[35] == "A"
-    wait_for_broker()
-    yield broker
-    broker.socket.close()
-
-
-def report(broker, route, status, filled=0, last=0, more=None):
-    fields = {tag: route[tag] for tag in (11, 55, 54, 38)} | {17: f"E{filled}-{status}", 20: 0, 39: status}
-    broker.send("8", fields | {14: filled, 32: last, 31: route[44] if last else 0} | (more or {}))
 
 
 def positions():
