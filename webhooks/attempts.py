@@ -120,9 +120,6 @@ def _due() -> QuerySet[Delivery]:
 
 def _attempt(delivery: Delivery, claimed_until: datetime) -> Attempt:
     webhook = delivery.webhook
-    secrets = [webhook.secret]
-    if webhook.old_secret_until and webhook.old_secret_until > timezone.now():
-        secrets.append(webhook.old_secret)
     return Attempt(
         webhook_id=webhook.pk,
         claimed_until=claimed_until,
@@ -131,7 +128,7 @@ def _attempt(delivery: Delivery, claimed_until: datetime) -> Attempt:
         is_last=delivery.is_test or delivery.failures >= len(BACKOFF),
         body=delivery.body.encode(),
         url=webhook.url,
-        secrets=secrets,
+        secrets=webhook.signing_secrets(),
     )
 
 

@@ -26,7 +26,7 @@ class Webhook(models.Model):
     masked_url = models.TextField(help_text="The scheme, host and port, which any reader may see.")
     types = models.JSONField(default=list, help_text="The event types that it takes. Empty for all.")
     secret = EncryptableTextField()
-    old_secret = EncryptableTextField(blank=True, help_text="The one before, which signs too for a while.")
+    old_secret = EncryptableTextField(blank=True, help_text="Earlier ones, which sign too for a while.")
     old_secret_until = models.DateTimeField(null=True)
     created_at = models.DateTimeField(default=timezone.now)
     off_reason = models.CharField(max_length=10, choices=OffReason, blank=True)
@@ -47,6 +47,11 @@ class Webhook(models.Model):
     @property
     def status(self) -> str:
         return "off" if self.off_reason else "failing" if self.failing_since else "on"
+
+    def signing_secrets(self) -> list[str]:
+        """The secret, then those that it replaced and that still sign, newest first."""
+        has_old = self.old_secret_until and self.old_secret_until > timezone.now()
+        return [self.secret, *(self.old_secret.split() if has_old else ())]
 
     def takes(self, event_type: str) -> bool:
         return not self.types or event_type in self.types

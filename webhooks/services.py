@@ -25,6 +25,8 @@ from webhooks.models import Delivery, OffReason, Status, Webhook
 MAX_WEBHOOKS_PER_FIRM = 10
 MAX_TESTS_PER_MINUTE = 10
 OLD_SECRET_SIGNS_FOR = timedelta(hours=24)
+# More than one, or a button pressed twice would end the secret that the receiver still has.
+MAX_OLD_SECRETS = 3
 
 
 def add(actor: Actor, *, url: str, types: Collection[str] = (), unless_present: bool = False) -> Webhook:
@@ -106,7 +108,7 @@ def replace_secret(actor: Actor, webhook_id: int) -> Webhook:
     """Gives the webhook a new `secret`. The old one signs too for a day, so that no delivery is refused."""
     webhook = _lock(actor, webhook_id)
     with suppress(encryption.KeyMissing):  # one that cannot be opened can sign nothing
-        webhook.old_secret = encryption.encrypt(webhook.secret)
+        webhook.old_secret = encryption.encrypt(" ".join(webhook.signing_secrets()[:MAX_OLD_SECRETS]))
         webhook.old_secret_until = timezone.now() + OLD_SECRET_SIGNS_FOR
     webhook.secret = encryption.encrypt(signing.new_secret())
     webhook.save(update_fields=["secret", "old_secret", "old_secret_until"])

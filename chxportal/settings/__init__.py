@@ -154,6 +154,9 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
-        **{app: {"level": LOG_LEVEL} for app in ("chxportal", "core", "feed", "gateway", "market", "webhooks")},
+        **{
+            app: {"level": LOG_LEVEL}
+            for app in ("chxportal", "core", "feed", "gateway", "market", "webhooks")
+        },
     },
 }

@@ -195,6 +195,16 @@ def test_the_old_secret_signs_too_for_a_day_and_is_then_erased(cast, receiver, w
     assert Webhook.objects.get().old_secret == ""
 
 
+def test_up_to_three_replaced_secrets_sign(cast, receiver, webhook):
+    oldest = webhook.secret
+    later = [services.replace_secret(cast.alpha.actor, webhook.pk).secret for _ in range(4)]
+    event = happen(cast.alpha)
+    send_due()
+    assert [receiver.received[0].verified(each)["id"] for each in later] == [event.pk] * 4
+    with pytest.raises(WebhookVerificationError):
+        receiver.received[0].verified(oldest)
+
+
 def test_a_dead_workers_delivery_goes_first_when_its_claim_lapses(cast, receiver, webhook):
     events = [happen(cast.alpha).pk for _ in range(2)]
     lost = attempts.claim(webhook.pk)

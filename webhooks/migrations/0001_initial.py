@@ -42,7 +42,7 @@ class Migration(migrations.Migration):
                 (
                     "old_secret",
                     core.encryption.EncryptableTextField(
-                        blank=True, help_text="The one before, which signs too for a while."
+                        blank=True, help_text="Earlier ones, which sign too for a while."
                     ),
                 ),
                 ("old_secret_until", models.DateTimeField(null=True)),
