@@ -1,4 +1,7 @@
-"""Checks of an order against its account's block and order limits. Each emits `rejected` if it fails."""
+"""Checks of an order against its account's block and order limits. Each emits `rejected` if it fails.
+
+They are only for an account in `Venue.controls`. The caller asks that first, to spare other orders a call.
+"""
 
 from mypy_extensions import i64
 
@@ -12,7 +15,8 @@ from engine.values.enums import CancelReason, RejectReason
 from engine.values.prices import format_price
 
 
-def check_not_blocked(venue: Venue, controls: Controls, account: str, id: str) -> bool:
+def check_not_blocked(venue: Venue, account: str, id: str) -> bool:
+    controls = venue.controls[account]
     if controls.blocked is None:
         return True
     how = (
@@ -24,20 +28,25 @@ def check_not_blocked(venue: Venue, controls: Controls, account: str, id: str) -
     return False
 
 
-def check_order(venue: Venue, controls: Controls, security: Security, command: NewOrder) -> bool:
+def check_order(venue: Venue, security: Security, command: NewOrder) -> bool:
     """Whether a new order is within the limits."""
     instructions = command.instructions
     side = security.bids if instructions.buys else security.asks
     draft = Order(command.id, command.key, command.account, side, instructions, command.qty, command.limit, 0)
-    return _check_draft(venue, controls, draft)
+    return _check_draft(venue, draft)
 
 
-def check_replace(venue: Venue, controls: Controls, order: Order, command: Replace) -> bool:
-    """Whether the order would be within the limits once replaced. A replace that cancels it always is."""
+def check_replace(venue: Venue, command: Replace) -> bool:
+    """Whether the account may replace the order. A replace that cancels it is always within the limits."""
+    if not check_not_blocked(venue, command.account, command.id):
+        return False
+    order = venue.orders.find(command.id, command.key)
+    if order is None or order.account != command.account:
+        return True  # it is refused as an unknown order
     qty, open_shares, off_book = order.qty, order.leaves, order.off_book
     if off_book is not None:
         if off_book.cancelled is not None:
-            return True  # it is refused as an unknown order
+            return True  # and so is this
         qty -= off_book.pending_cancel
         open_shares += off_book.away
     if command.qty != UNCHANGED:
@@ -47,11 +56,12 @@ def check_replace(venue: Venue, controls: Controls, order: Order, command: Repla
     side = order.side
     limit = order.limit if command.price == UNCHANGED else command.price if side.buys else -command.price
     draft = Order(order.id, order.key, order.account, side, order.instructions, qty, limit, 0)
-    return _check_draft(venue, controls, draft)
+    return _check_draft(venue, draft)
 
 
-def check_cross(venue: Venue, controls: Controls, account: str, command: Cross) -> bool:
+def check_cross(venue: Venue, account: str, command: Cross) -> bool:
     """Whether a cross is within the limits of one of its accounts."""
+    controls = venue.controls[account]
     if not _check_qty(venue, controls, account, command.id, command.qty):
         return False
     if _is_within_value(controls, command.qty, command.price):
@@ -60,8 +70,9 @@ def check_cross(venue: Venue, controls: Controls, account: str, command: Cross) 
     return False
 
 
-def _check_draft(venue: Venue, controls: Controls, draft: Order) -> bool:
+def _check_draft(venue: Venue, draft: Order) -> bool:
     """Check an order that exists only on paper."""
+    controls = venue.controls[draft.account]
     if not _check_qty(venue, controls, draft.account, draft.id, draft.qty):
         return False
     if controls.max_value == NO_LIMIT:

@@ -16,12 +16,8 @@ from engine.values.enums import CancelReason
 def cross(venue: Venue, command: Cross) -> None:
     """Take a cross. Emits `rejected` or `queued`; or `accepted`, then `trade` or `cancelled`."""
     id = command.id
-    controlled = [
-        (account, venue.controls[account])
-        for account in (command.buy_account, command.sell_account)
-        if account in venue.controls
-    ]
-    if not all(account_checks.check_not_blocked(venue, held, account, id) for account, held in controlled):
+    controlled = [each for each in (command.buy_account, command.sell_account) if each in venue.controls]
+    if not all(account_checks.check_not_blocked(venue, account, id) for account in controlled):
         return
     security = find_open_security(venue, command.symbol, id)
     if security is None:
@@ -29,7 +25,7 @@ def cross(venue: Venue, command: Cross) -> None:
     if venue.orders.find(id, key_of(id)) is not None:
         reject_duplicate(venue, id)
         return
-    if not all(account_checks.check_cross(venue, held, account, command) for account, held in controlled):
+    if not all(account_checks.check_cross(venue, account, command) for account in controlled):
         return
     if security.cycle is not None:
         buyer, seller = command.buy_account, command.sell_account

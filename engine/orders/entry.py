@@ -37,13 +37,8 @@ _BY_SIZE_IS_OFF: Final = "mtp must be one of: N, O, B, I. The exchange has not s
 def enter(venue: Venue, command: NewOrder) -> None:
     """Take a new order. Emits `rejected`, or `accepted` and whatever matching brings."""
     instructions = command.instructions
-    if is_invalid(venue, command):
-        venue.reject(RejectReason.INVALID, _BY_SIZE_IS_OFF, command.id)
-        return
-    controls = venue.controls_of(command.account)
-    if controls is not None and not account_checks.check_not_blocked(
-        venue, controls, command.account, command.id
-    ):
+    is_controlled = venue.has_controls and command.account in venue.controls
+    if (is_controlled or instructions.mtp_by_size) and not _check_allowed(venue, command, is_controlled):
         return
     if instructions.snap_role is None:
         security = find_open_security(venue, command.symbol, command.id)
@@ -54,7 +49,7 @@ def enter(venue: Venue, command: NewOrder) -> None:
     if venue.orders.find(command.id, command.key) is not None:
         reject_duplicate(venue, command.id)
         return
-    if controls is not None and not account_checks.check_order(venue, controls, security, command):
+    if is_controlled and not account_checks.check_order(venue, security, command):
         return
     side = security.bids if instructions.buys else security.asks
     order = Order(
@@ -106,15 +101,11 @@ def replace(venue: Venue, command: Replace) -> None:
 
     Emits `rejected`; `cancelled` if no shares are left; or `replaced` and whatever matching brings.
     """
-    controls = venue.controls_of(command.account)
-    if controls is not None and not account_checks.check_not_blocked(
-        venue, controls, command.account, command.id
-    ):
+    is_controlled = venue.has_controls and command.account in venue.controls
+    if is_controlled and not account_checks.check_replace(venue, command):
         return
     order = _find_order(venue, command.id, command.key, command.account)
     if order is None:
-        return
-    if controls is not None and not account_checks.check_replace(venue, controls, order, command):
         return
     if order.off_book is not None:
         held_changes.replace(venue, order, command)
@@ -192,6 +183,14 @@ def _find_order(venue: Venue, id: str, key: i64, account: str) -> Order | None:
     # Another account's order gets the same answer as none, so that ids cannot be probed.
     venue.reject(RejectReason.UNKNOWN_ORDER, f"Account {account} has no open order {id}.", id)
     return None
+
+
+def _check_allowed(venue: Venue, command: NewOrder, is_controlled: bool) -> bool:
+    """The checks that come before all others: the MTP code, and then any block. Emits `rejected` if not."""
+    if is_invalid(venue, command):
+        venue.reject(RejectReason.INVALID, _BY_SIZE_IS_OFF, command.id)
+        return False
+    return not is_controlled or account_checks.check_not_blocked(venue, command.account, command.id)
 
 
 def _check_instructions(venue: Venue, security: Security, command: NewOrder) -> bool:

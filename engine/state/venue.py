@@ -70,9 +70,6 @@ class Venue:
     def can_route(self) -> bool:
         return self.routing and self.broker_up
 
-    def controls_of(self, account: str) -> Controls | None:
-        return self.controls.get(account) if self.has_controls else None
-
     def set_controls(self, account: str, controls: Controls) -> None:
         if controls.blocked is not None or controls.has_limits():
             self.controls[account] = controls
