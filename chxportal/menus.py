@@ -27,7 +27,12 @@ class Link(NamedTuple):
 # The links of each section, by its label. A section opens at its first link.
 Menu = dict[str, list[Link]]
 
-MTP = [Link("Groups", "mtp:groups"), Link("Coverage", "mtp:coverage"), Link("MTP check", "market:mtp_check")]
+MTP = [
+    Link("Groups", "mtp:groups"),
+    Link("Coverage", "mtp:coverage"),
+    Link("Look up", "mtp:lookup"),
+    Link("MTP check", "market:mtp_check"),
+]
 ACCOUNTS = Link(
     "Accounts",
     "accounts:trading_accounts",
@@ -35,7 +40,11 @@ ACCOUNTS = Link(
     loads="accounts",
 )
 USERS = Link("Users", "accounts:users", also=("accounts:invitations",))
-FIX = Link("FIX connections", "gateway:connections")
+SYSTEMS = [
+    Link("FIX connections", "gateway:connections"),
+    Link("Events", "feed:events"),
+    Link("Webhooks", "webhooks:list", lambda actor: actor.is_staff or actor.is_principal),
+]
 TRADING = [
     Link("Orders", "market:orders"),
     Link("Executions", "market:executions"),
@@ -61,7 +70,12 @@ FOR_FIRMS: Menu = {
         Link("Market", "market:market"),
         *TRADING,
     ],
-    "Your firm": [Link("Firm details", "accounts:own_firm", also=("accounts:firms",)), ACCOUNTS, USERS, FIX],
+    "Your firm": [
+        Link("Firm details", "accounts:own_firm", also=("accounts:firms",)),
+        ACCOUNTS,
+        USERS,
+        *SYSTEMS,
+    ],
     "Bulletins": [BULLETINS, CALENDAR],
 }
 FOR_STAFF: Menu = {
@@ -93,7 +107,7 @@ FOR_STAFF: Menu = {
             counter=waiting.users_to_confirm,
             only_while_waiting=True,
         ),
-        FIX,
+        *SYSTEMS,
     ],
     "Trading": [
         *TRADING,

@@ -17,17 +17,18 @@ from core.bulk import skip_sqlite_ids
 from core.models import Closure
 from feed.models import Event
 from gateway.models import Connection
-from market.models import Auction, Batch, ErrorPosition, Execution, PreventedMatch, Trade
+from market.models import Auction, Batch, ErrorPosition, Execution, KillSwitch, PreventedMatch, Trade
 from mtp.models import Group, Request
 from surveillance.models import Alert, Review
+from webhooks.models import Delivery, Webhook
 
 # The tables whose ids leave the venue, and a number of new rows a second that each cannot average.
 ROWS_PER_SECOND: dict[type[Model], int] = {
     Connection: 1,  # an order keeps its connection's id in 32 bits
     **dict.fromkeys((Request, AccountRequest, Bulletin, Exhibit, Alert, Review), 10),
-    **dict.fromkeys((Appointment, Invitation, Token, SublevelNote, Closure), 10),
-    **dict.fromkeys((Group, Auction, ErrorPosition, Permit), 1000),
-    **dict.fromkeys((PreventedMatch, Execution, Trade, Event), 100_000),
+    **dict.fromkeys((Appointment, Invitation, Token, SublevelNote, Closure, Webhook), 10),
+    **dict.fromkeys((Group, Auction, ErrorPosition, Permit, KillSwitch), 1000),
+    **dict.fromkeys((PreventedMatch, Execution, Trade, Event, Delivery), 100_000),
 }
 
 

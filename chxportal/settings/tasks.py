@@ -16,7 +16,6 @@ CELERY_BEAT_SCHEDULE = {
         "core.sweep_outbox",
         "accounts.sweep",
         "market.push_groups",
-        "market.cancel_barred",
         "mtp.warn_of_deadlines",
         "bulletins.sweep",
         "surveillance.examine_trades",
