@@ -80,7 +80,7 @@ class Gateway:
         self._commit(now)  # so that a first start's positions are kept before any order is taken
         while self._follow(now):
             self._commit(now)
-        self._ticked_at = 0.0
+        self._ticked_at = self._business_at = 0.0
         self._wakeup, self._selector = Wakeup(), selectors.DefaultSelector()
         for each in (listener, self._wakeup.socket):
             self._selector.register(each, selectors.EVENT_READ)
@@ -107,7 +107,10 @@ class Gateway:
         self._router.mark(time.time(), is_up=False)
 
     def _turn(self) -> None:
-        ready = self._selector.select(0 if self._is_behind or self._copier.has_work else TICK_SECONDS)
+        has_work = (
+            self._is_behind or self._copier.is_behind or (self._is_quiet() and self._copier.has_backlog)
+        )
+        ready = self._selector.select(0 if has_work else TICK_SECONDS)
         now = time.time()
         is_tick = now - self._ticked_at >= TICK_SECONDS
         for key, events in ready:
@@ -121,7 +124,10 @@ class Gateway:
         self._order_entry.dispatch(now)
         if self._is_behind or is_tick:
             self._follow(now)
-        if self._copier.has_work:
+        # Each part of a backlog costs a commit, so while orders are coming in it gets one turn in a tick.
+        if self._copier.has_backlog and (is_tick or self._is_quiet()):
+            self._copier.send_backlogs(self._order_entry.reported(), now)
+        if self._copier.is_behind:
             self._copier.catch_up(self._order_entry.reported(), now)
         if is_tick:
             self._tick(now)
@@ -133,6 +139,10 @@ class Gateway:
         self._router.post(now, self._followed_at)
         for link, peer in list(self._links.items()):
             self._write(link, peer, now)
+
+    def _is_quiet(self) -> bool:
+        """Whether a tick has passed with no business message."""
+        return time.time() - self._business_at > TICK_SECONDS
 
     def _follow(self, now: float) -> bool:
         self._is_behind = self._order_entry.follow(now)
@@ -233,6 +243,7 @@ class Gateway:
                 elif peer:
                     taker = self._taker(peer.connection)
                     for business in peer.session.receive(message, now):
+                        self._business_at = now
                         taker.take(peer, business, now)
                 elif not self._greet(link, message, now):
                     return self._close(link, "")
@@ -300,6 +311,8 @@ class Gateway:
         if fault:
             return session.refuse_logon(logon, fault, now)
         link.is_logged_on = True
+        if peer.connection.is_drop_copy:
+            link.resent_per_write = backlog.RESENT_PER_WRITE
         link.allowance = max(link.allowance, MAX_UNREAD_BYTES + 2 * sum(map(len, missed)))
         session.accept_logon(logon, now, reset=reset)
         session.send_again(missed, now)

@@ -27,6 +27,7 @@ class Link:
         self.is_logged_on = False
         self.handed_up_to = 0  # the last sequence number that was queued here
         self.allowance = MAX_UNREAD_BYTES
+        self.resent_per_write = RESENT_PER_WRITE
         self.events = 0  # what the selector watches it for
         self._queue: deque[bytes | memoryview | Resend] = deque()
         self._bytes = self._resends = 0
@@ -98,7 +99,7 @@ class Link:
                 self._queue.appendleft(memoryview(head)[written:])
 
     def _expand(self, head: Resend, resent: Callable[[Resend], bytes]) -> None:
-        part = Resend(head.first, min(head.last, head.first + RESENT_PER_WRITE - 1))
+        part = Resend(head.first, min(head.last, head.first + self.resent_per_write - 1))
         self._queue.popleft()
         if part.last < head.last:
             self._queue.appendleft(Resend(part.last + 1, head.last))

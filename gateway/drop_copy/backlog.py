@@ -1,4 +1,4 @@
-"""Sends a drop copy what it had not read when its sequence numbers were reset, a part in each turn.
+"""Sends a drop copy what it had not read when its sequence numbers were reset, a part at a time.
 
 A drop copy that was away may have missed a whole firm's day, and renumbering that at once would hold up order
 entry. What is still to go is in `Standing.backlog`, which is committed with each part.
@@ -8,6 +8,8 @@ from gateway.connections import store
 from gateway.connections.peer import Peer
 
 MESSAGES_PER_TURN = 200
+# A drop copy's ordinary resends go in smaller parts than other connections', for the same reason.
+RESENT_PER_WRITE = 50
 
 
 def keep_unread(peer: Peer) -> None:

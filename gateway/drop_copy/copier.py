@@ -34,7 +34,7 @@ class Copier:
         # The positions of those with no follower: all at first, and later any that has a backlog to send.
         self._held = positions
         self._firm_ids: dict[str, int] = {}  # by account, which never changes firm
-        self._is_behind = False
+        self.is_behind = False
 
     def positions(self) -> Positions:
         found = dict(self._held)
@@ -77,7 +77,7 @@ class Copier:
                 if new is None:
                     new = Follower(shard, start, self._firm_of)
                     self._followers.append(new)
-                follower, self._is_behind = new, True
+                follower, self.is_behind = new, True
                 follower.tracker.firm_ids.add(firm_id)
             follower.starts[connection_id] = start
 
@@ -106,17 +106,20 @@ class Copier:
                     peer.send_report(report.kind, report.body, report.own_tags, "", now)
 
     @property
-    def has_work(self) -> bool:
-        """Whether `catch_up` has something to do at once."""
-        return self._is_behind or any(backlog.can_send(self._peers[int(each)]) for each in self._held)
+    def has_backlog(self) -> bool:
+        """Whether `send_backlogs` has something to send at once."""
+        return any(backlog.can_send(self._peers[int(each)]) for each in self._held)
 
-    def catch_up(self, reported: Mapping[int, int], now: float) -> None:
-        """Does a short spell of work for the drop copies that are behind."""
+    def send_backlogs(self, reported: Mapping[int, int], now: float) -> None:
+        """Sends the next part of each backlog. A drop copy whose backlog is done gets a follower again."""
         for peer in [self._peers[int(each)] for each in self._held]:
             if backlog.can_send(peer):
                 backlog.send_part(peer, now)
                 if not peer.standing.backlog:
                     self.refresh(reported)
+
+    def catch_up(self, reported: Mapping[int, int], now: float) -> None:
+        """Gives the followers that are behind a short spell of reading, and joins those that are level."""
         deadline = time.monotonic() + CATCH_UP_SECONDS
         level: dict[int, Follower] = {}
         behind = []
@@ -127,7 +130,7 @@ class Copier:
                 behind.append(follower)
             elif level.setdefault(follower.shard, follower) is not follower:
                 level[follower.shard].absorb(follower)
-        self._followers, self._is_behind = [*level.values(), *behind], bool(behind)
+        self._followers, self.is_behind = [*level.values(), *behind], bool(behind)
 
     def take(self, peer: Peer, message: Message, now: float) -> None:
         """Refuses a business message. It is not by an ExecutionReport, which would pass for a copy."""

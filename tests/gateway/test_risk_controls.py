@@ -45,6 +45,13 @@ def test_a_kill_switch_waits_for_shares_that_are_away(broker, firm, cast):
     assert (fill[32], pick(cancel, 150, 14, 151), cause(cancel)) == ("40", ("4", "40", "0"), "kill_switch")
 
 
+def test_a_closed_accounts_orders_are_cancelled_with_the_cause(firm, cast):
+    firm.order(more={11: "a"})
+    accounts.close_account(cast.ops.actor, "AAAA", reason="At the firm's request")
+    assert pick(firm.read(), 150, 11, 58) == ("4", "a", "exchange: Account AAAA is closed.")
+    assert (cause(firm.order()), amend(firm, "G", "b", "a")[102]) == ("barred", "0")
+
+
 def test_limits_bind_orders_and_replaces_but_never_a_cancel(firm, cast):
     firm.order(qty=900, more={11: "big"})
     firm.order(more={11: "a"})
