@@ -9,11 +9,22 @@ import pytest
 from accounts.models import Permit, TradingAccount
 from bulletins.models import Bulletin
 from core import clock
-from market.models import Auction, AwayTrade, ErrorPosition, Execution, Order, PreventedMatch, Route, Trade
+from market.models import (
+    Auction,
+    AwayTrade,
+    ErrorPosition,
+    Execution,
+    KillSwitch,
+    Order,
+    PreventedMatch,
+    Route,
+    Trade,
+)
 from mtp.models import DefaultAction, Request
 from surveillance.models import DayCount, SelfTrade
 from tests.core.api.openapi import operations
 from tests.market.trading import approve_group, file_group
+from webhooks.models import Delivery, Webhook
 
 FRIDAY = date(2013, 11, 29)
 ORDERS = "/api/v1/orders/"
@@ -73,7 +84,7 @@ class Rows:
     def prevented_match(self):
         fill = self.fill | {"at": clock.now() + timedelta(days=next(self.numbers), hours=13)}
         return PreventedMatch.objects.create(
-            incoming=self.parent, resting=self.parent, group=1, qty=1, **fill
+            incoming=self.parent, resting=self.parent, group=1, action="N", qty=1, **fill
         )
 
     def self_trade(self):
@@ -84,6 +95,18 @@ class Rows:
         n = next(self.numbers)
         published = {"published_at": clock.now(), "place": n, "number": n, "reference": f"N{n}"}
         return Bulletin.objects.create(series="weekly", title="Fees & rebates", **published)
+
+    def kill_switch(self):
+        firm = self.cast.alpha.firm
+        return KillSwitch.objects.create(firm=firm, at=clock.now(), by_exchange=False, whole_firm=True)
+
+    def webhook(self):
+        """It is switched off, so nothing is sent to it."""
+        return Webhook.objects.create(firm=self.cast.alpha.firm, secret="s", off_reason="by_firm")
+
+    def delivery(self):
+        ended = {"status": "failed", "ended_at": clock.now(), "created_at": clock.now()}
+        return Delivery.objects.create(webhook=Webhook.objects.first() or self.webhook(), **ended)
 
 
 def delete(row):
@@ -110,6 +133,7 @@ LISTS = {
     "error-positions/": ({"status": "open"}, Rows.error_position, changed(status="liquidated")),
     "executions/": ({"symbol": "XYZ"}, Rows.side_of_trade, delete),
     "groups/": ({"date": FRIDAY}, Rows.group, delete),
+    "kill-switch/": ({}, Rows.kill_switch, delete),
     "orders/": ({"status": "open"}, Rows.order, changed(status="cancelled")),
     "orders/{id}/executions/": ({}, Rows.execution, delete),
     "prevented-matches/": ({}, Rows.prevented_match, delete),
@@ -117,6 +141,8 @@ LISTS = {
     "requests/": ({"status": "pending"}, Rows.request, changed(state="withdrawn")),
     "routes/": ({"status": "pending"}, Rows.route, changed(pending=0)),
     "self-trades/": ({}, Rows.self_trade, delete_from_ledger),
+    "webhooks/": ({}, Rows.webhook, delete),
+    "webhooks/{id}/deliveries/": ({"status": "failed"}, Rows.delivery, changed(status="delivered")),
 }
 
 
@@ -145,7 +171,8 @@ def test_rows_that_join_or_leave_neither_hide_nor_repeat_another(cast, path):
     (filters, join, leave), rows, api = LISTS[path], Rows(cast), cast.ops.api
 
     def get(**paging):
-        return api.get(f"/api/v1/{path.format(id='parent')}", filters | paging).json()
+        parent_id = getattr(made[0], "webhook_id", "parent")
+        return api.get(f"/api/v1/{path.format(id=parent_id)}", filters | paging).json()
 
     made = [join(rows) for _ in range(9)]
     whole = get()["results"]
