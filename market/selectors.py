@@ -215,10 +215,13 @@ def kill_switches(actor: Actor) -> QuerySet[KillSwitch]:
     return found.filter(firm=actor.firm) if actor.firm else found
 
 
-def stopped_orders_away(actor: Actor) -> QuerySet[Order]:
-    """The orders that a kill switch cancelled, and that still have shares at other markets."""
+def stopped_orders_away(actor: Actor, switches: Iterable[KillSwitch]) -> QuerySet[Order]:
+    """The orders of the accounts that these switches stop, which still have shares at other markets."""
     pending = Route.objects.filter(pending__gt=0).values("order")
-    return orders(actor, status=Order.Status.OPEN).filter(pk__in=pending, reason="kill_switch")
+    stopped = Q(pk__in=[])
+    for switch in switches:
+        stopped |= Q(account__in=switch.stopped().values("symbol"))
+    return orders(actor, status=Order.Status.OPEN).filter(stopped, pk__in=pending)
 
 
 def own_contras(order: Order, trade_ids: Iterable[int]) -> dict[int, str]:

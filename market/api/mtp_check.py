@@ -15,26 +15,17 @@ from market import mtp_check, selectors
 from market.api import serializers
 
 
-class CheckedOrderSerializer(serializers.CheckedOrderSerializer):
-    qty = serializers.shares_field(
-        required=False, allow_null=True, help_text="Its open shares. They matter only to the actions D and S."
-    )
-
-
-class MtpCheckSerializer(serializers.MtpCheckSerializer):
-    incoming = CheckedOrderSerializer()
-    resting = CheckedOrderSerializer()
-
-
 class MtpCheck(ActorView):
     @extend_schema(
-        request=MtpCheckSerializer,
+        request=serializers.MtpCheckSerializer,
         responses={200: serializers.MtpAnswerSerializer, **refusals(400, 404)},
     )
     def post(self, request: Request) -> Response:
         """Says whether two orders would trade under a day's groups. It places no order."""
         self.actor.require_scope(Scope.READ)
-        question: dict[str, Any] = {"on": clock.today()} | validated(MtpCheckSerializer, request.data)
+        question: dict[str, Any] = {"on": clock.today()} | validated(
+            serializers.MtpCheckSerializer, request.data
+        )
         try:
             answer = mtp_check.check(self.actor, rules=selectors.rules, **question)
         except mtp_check.BySizeIsOff as refusal:

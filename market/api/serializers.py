@@ -261,6 +261,9 @@ class CheckedOrderSerializer(StrictSerializer):
     mtp = _optional_choice(labels.MTP_CODES)
     sublevel = _sublevel()
     capacity = _optional_choice(labels.CAPACITIES)
+    qty = shares_field(
+        required=False, allow_null=True, help_text="Its open shares. They matter only to the actions D and S."
+    )
 
 
 class MtpCheckSerializer(StrictSerializer):

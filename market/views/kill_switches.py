@@ -73,7 +73,7 @@ def kill_switch(request: HttpRequest, actor: Actor) -> HttpResponse:
         "may_stop": actor.may_trade or actor.is_operations,
         "page": switches,
         "rows": [_row(actor, switch) for switch in switches],
-        "orders_away": selectors.stopped_orders_away(actor)[:ORDERS_AWAY_SHOWN] if switches else [],
+        "orders_away": selectors.stopped_orders_away(actor, switches)[:ORDERS_AWAY_SHOWN],
     }
     return render(request, "market/kill_switch.html", context)
 

@@ -99,6 +99,15 @@ def test_shares_at_another_market_are_reported_and_never_come_back_to_the_book(r
     assert book(cast.alpha)["bids"] == []
 
 
+def test_so_are_those_of_an_order_that_was_cancelled_before(routing, cast):
+    routed = order(cast.alpha, "AAAA", "buy", 300, "100.02")
+    cast.trader.api.delete(f"/api/v1/orders/{routed['id']}/")
+    assert switch(cast.trader, True, "BBBB").json()["away"] == 0
+    assert routed["id"] not in cast.viewer.web.get("/kill-switch/").text
+    assert fields(switch(cast.trader, True, "AAAA").json(), "cancelled", "away") == (0, 100)
+    assert routed["id"] in cast.viewer.web.get("/kill-switch/").text
+
+
 def test_nothing_that_waited_for_an_auction_trades(routing, cast, clock_at):
     order(cast.alpha, "AAAA", "sell", 3000, "100.01")
     order(cast.delta, "DDDD", "buy", 3000, "100.02", flags=["start_snap"])
