@@ -5,18 +5,29 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0005_firm_contacts_and_drafts'),
+        ("accounts", "0005_firm_contacts_and_drafts"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='OrderLimits',
+            name="OrderLimits",
             fields=[
-                ('account', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, primary_key=True, related_name='limits', serialize=False, to='accounts.tradingaccount')),
-                ('max_qty', models.IntegerField(null=True)),
-                ('max_cents', models.BigIntegerField(help_text='SQLite would keep a decimal as a float.', null=True)),
+                (
+                    "account",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="limits",
+                        serialize=False,
+                        to="accounts.tradingaccount",
+                    ),
+                ),
+                ("max_qty", models.IntegerField(null=True)),
+                (
+                    "max_cents",
+                    models.BigIntegerField(help_text="SQLite would keep a decimal as a float.", null=True),
+                ),
             ],
         ),
     ]

@@ -40,6 +40,8 @@ class Table:
     footer: list[str] = field(default_factory=list)
     # Where that header has our columns, by our titles.
     places: dict[str, int] = field(default_factory=dict)
+    # The labels met so far, in small letters. A later block may continue one.
+    labels: set[str] = field(default_factory=set)
     choices: Choices = NO_CHOICES
     # Those still to be answered. The table must not be used while there are any.
     questions: list[Question] = field(default_factory=list)

@@ -5,36 +5,68 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0006_order_limits'),
-        ('market', '0006_real_symbols'),
+        ("accounts", "0006_order_limits"),
+        ("market", "0006_real_symbols"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='ControlsVersion',
+            name="ControlsVersion",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.BigIntegerField(default=0)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.BigIntegerField(default=0)),
             ],
         ),
         migrations.CreateModel(
-            name='KillSwitch',
+            name="KillSwitch",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('by_exchange', models.BooleanField(help_text='Trading Operations set it, so the firm cannot lift it.')),
-                ('whole_firm', models.BooleanField(help_text='It also stops accounts that are opened later.')),
-                ('at', models.DateTimeField()),
-                ('set_by', models.CharField(max_length=150)),
-                ('reason', models.CharField(max_length=500)),
-                ('accounts', models.ManyToManyField(help_text='Unless `whole_firm`.', related_name='+', to='accounts.tradingaccount')),
-                ('excepted', models.ManyToManyField(help_text='With `whole_firm`, those for which it has been lifted.', related_name='+', to='accounts.tradingaccount')),
-                ('firm', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='accounts.firm')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "by_exchange",
+                    models.BooleanField(help_text="Trading Operations set it, so the firm cannot lift it."),
+                ),
+                (
+                    "whole_firm",
+                    models.BooleanField(help_text="It also stops accounts that are opened later."),
+                ),
+                ("at", models.DateTimeField()),
+                ("set_by", models.CharField(max_length=150)),
+                ("reason", models.CharField(max_length=500)),
+                (
+                    "accounts",
+                    models.ManyToManyField(
+                        help_text="Unless `whole_firm`.", related_name="+", to="accounts.tradingaccount"
+                    ),
+                ),
+                (
+                    "excepted",
+                    models.ManyToManyField(
+                        help_text="With `whole_firm`, those for which it has been lifted.",
+                        related_name="+",
+                        to="accounts.tradingaccount",
+                    ),
+                ),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.firm"
+                    ),
+                ),
             ],
             options={
-                'verbose_name_plural': 'kill switches',
-                'ordering': ['-id'],
+                "verbose_name_plural": "kill switches",
+                "ordering": ["-id"],
             },
         ),
     ]

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from weakref import WeakKeyDictionary
 
 from msgspec.structs import replace
 
@@ -39,8 +38,6 @@ _NOTHING_ABOVE = Cell("", "It is a ditto mark, but there is no value above it.")
 
 # A record that is read, and whether a gap comes before it.
 Kept = tuple[Record, bool]
-# For each reading of a file, the labels met so far. One block may continue another's.
-_LABELS: WeakKeyDictionary[Findings, set[str]] = WeakKeyDictionary()
 
 
 def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) -> None:
@@ -52,14 +49,13 @@ def fill(run: list[Record], table: Table, findings: Findings, titles: Titles) ->
     if titles.label and titles.member and not titles.holds_several:
         kept = list(_with_labels_filled(kept, label, titles.member.title, findings))
     part = table.rows[-1].part + 1 if table.rows else 0
-    labels = _LABELS.setdefault(findings, set())
     for record, after_gap in quotas.paced(kept):
         part += record.starts_part
         values = blank.copy()
         for title, cell in record.cells.items():
             if title == label:
-                cell = _without_continued(cell, labels, record, findings)
-                labels.add(cell.text.casefold())
+                cell = _without_continued(cell, table.labels, record, findings)
+                table.labels.add(cell.text.casefold())
             values[title], fault = _value(cell, columns[title], record, findings, titles.holds_several)
             if fault:
                 table.faults.append(Fault(record.number, title, fault))

@@ -17,6 +17,7 @@ ROUTES = [
     # The statuses are for: alpha trader viewer delta omega ops regulator nobody
     ("get",  "accounts/AAAA/group/",         None,           "200 200 200 404 404 200 200 401"),
     ("get",  "groups/",                      None,           "200 200 200 200 200 200 200 401"),
+    ("post", "groups/lookup/",  {"accounts": ["AAAA"]},      "200 200 200 200 200 200 200 401"),
     ("get",  "groups/{group}/",              None,           "200 200 200 404 404 200 200 401"),
     ("get",  "requests/",                    None,           "200 200 200 200 200 200 200 401"),
     ("post", "requests/",                    ENABLE,         "201 403 403 201 201 403 403 401"),
@@ -30,6 +31,7 @@ ROUTES = [
 PAGES = [
     ("get",  "home/",                        None,           "200 200 200 200 200 302 302 in"),
     ("get",  "groups/",                      None,           "200 200 200 200 200 200 200 in"),
+    ("post", "groups/lookup/",  {"accounts": "AAAA"},        "200 200 200 200 200 200 200 in"),
     ("get",  "groups/{group}/",              None,           "200 200 200 404 404 200 200 in"),
     ("get",  "coverage/",                    None,           "200 200 200 200 200 200 200 in"),
     ("get",  "queue/",                       None,           "403 403 403 403 403 200 200 in"),
