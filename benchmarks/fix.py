@@ -86,6 +86,7 @@ def add_connection() -> None:
     from accounts.models import Firm
     from gateway.models import Connection
 
+    Connection.objects.filter(is_drop_copy=True).update(enabled=False)  # the demo's, which the baseline lacks
     Connection.objects.create(
         firm=Firm.objects.get(name="Alpha"), sender="BENCH", accounts="AAAA", addresses="127.0.0.1"
     )
