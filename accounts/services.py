@@ -167,7 +167,7 @@ def grant_account(actor: Actor, request_id: int, *, symbol: str) -> None:
         actor, TradingAccount(permit=request.permit, symbol=symbol, description=request.purpose)
     )
     request.status, request.symbol = AccountRequest.Status.GRANTED, symbol
-    _decided(actor, request, f"The new account is {symbol}. It can trade now, and is in no MTP group.")
+    _decided(actor, request, f"The new account is {symbol}. It is open, and is in no MTP group.")
 
 
 @transaction.atomic

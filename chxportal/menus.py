@@ -45,11 +45,12 @@ SYSTEMS = [
     Link("Events", "feed:events"),
     Link("Webhooks", "webhooks:list", lambda actor: actor.is_staff or actor.is_principal),
 ]
+KILL_SWITCH = Link("Kill switch", "market:kill_switch", counter=waiting.kill_switches)
 TRADING = [
     Link("Orders", "market:orders"),
     Link("Executions", "market:executions"),
     Link("Routing", "market:routing"),
-    Link("Kill switch", "market:kill_switch", counter=waiting.kill_switches),
+    KILL_SWITCH,
 ]
 SELF_TRADES = [
     Link("Self-trades", "surveillance:self_trades"),
@@ -82,6 +83,7 @@ FOR_STAFF: Menu = {
     "Operations": [
         Link("Console", "market:console"),
         Link("Securities", "market:securities", loads="securities"),
+        Link("Order options", "market:rules", lambda actor: actor.is_operations),
         CALENDAR,
         Link("Outbox", "accounts:outbox"),
         Link("Database admin", "admin:index"),

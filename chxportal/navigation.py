@@ -46,6 +46,8 @@ class Section:
 @dataclass
 class Navigation:
     sections: list[Section]
+    # The user's firm has a kill switch on, and this is not the page that shows it.
+    warns_of_stop: bool = False
     max_count: int = waiting.MAX_SHOWN
     max_search_length: int = limits.MAX_SEARCH_LENGTH
 
@@ -90,8 +92,10 @@ def _mark_current(items: list[Item], path: str) -> None:
 def navigation_for(actor: Actor | None, path: str) -> Navigation:
     menu = menus.FOR_VISITORS if actor is None else menus.FOR_STAFF if actor.is_staff else menus.FOR_FIRMS
     sections = [Section(label, _items(links, actor)) for label, links in menu.items()]
-    _mark_current([item for section in sections for item in section.items], path)
-    return Navigation(sections)
+    items = [item for section in sections for item in section.items]
+    _mark_current(items, path)
+    stops = (item for item in items if item.label == menus.KILL_SWITCH.label and item.current == "false")
+    return Navigation(sections, menu is menus.FOR_FIRMS and any(item.count for item in stops))
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:

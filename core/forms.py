@@ -77,6 +77,14 @@ def posted(request: HttpRequest) -> dict[str, Any]:
     return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
 
 
+def altered(form: forms.BaseForm, *names: str) -> dict[str, Any]:
+    """The values of those fields that the user changed. Each needs `show_hidden_initial`.
+
+    Saving only these does not undo what someone else has changed since the page was drawn.
+    """
+    return {name: form.cleaned_data[name] for name in names if name in form.changed_data}
+
+
 @contextmanager
 def errors_into(form: forms.BaseForm) -> Iterator[None]:
     """Shows a service's refusal on the form, so that nothing typed is lost."""

@@ -103,7 +103,11 @@ def search(
 
 def with_words(words: str) -> Q:
     """Matches the events that have every word in their type, or in a part of their data that a page shows."""
-    return matching(words, "type", *(f"data__{key}" for key in SEARCHED_KEYS))
+    found = Q()
+    for word in words.split():
+        in_data = [matching(word, f"data__{key}") & ~Q(**{f"data__{key}": None}) for key in SEARCHED_KEYS]
+        found &= Q(matching(word, "type"), *in_data, _connector=Q.OR)
+    return found
 
 
 def as_json(event: Event) -> dict[str, Any]:

@@ -69,7 +69,8 @@ def _groups_changed(data: Data) -> Text:
 def _kill_switch(state: str) -> Callable[[Data], Text]:
     def sentence(data: Data) -> Text:
         return phrase(
-            "{who} turned the kill switch {state} for {accounts}.",
+            "{who} turned the kill switch {state} for {accounts}.{but}",
+            but=" Another is still on." if state == "off" and data.get("on") else "",
             who="The exchange" if data["by"] == "exchange" else data["user"] or "The firm",
             state=state,
             accounts=listed(data["accounts"]) if data["accounts"] else "the whole firm",

@@ -62,6 +62,7 @@ class KillSwitchEventDataSerializer(serializers.Serializer):
     accounts = serializers.ListField(
         child=serializers.CharField(), allow_null=True, help_text="Null for the whole firm."
     )
+    on = serializers.BooleanField(help_text="Whether any of them is now stopped, by this switch or another.")
     by = serializers.ChoiceField(["firm", "exchange"])
     user = serializers.CharField(allow_null=True, allow_blank=True)
     reason = serializers.CharField(allow_blank=True)

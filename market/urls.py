@@ -10,6 +10,7 @@ from market.views import (
     mtp_check,
     orders,
     routing,
+    rules,
     securities,
     suggestions,
 )
@@ -22,6 +23,7 @@ urlpatterns = [
     path("console/pause/<str:symbol>/", console.halt, {"op": "pause"}, name="pause"),
     path("console/resume/<str:symbol>/", console.halt, {"op": "resume"}, name="resume"),
     path("console/cancel/", console.cancel, name="cancel"),
+    path("order-options/", rules.rules, name="rules"),
     path("market/", console.market, name="market"),
     path("market/stream/", console.stream, {"for_staff": False}, name="market_stream"),
     path("kill-switch/", kill_switches.kill_switch, name="kill_switch"),

@@ -40,6 +40,9 @@ class PreventedMatchSerializer(serializers.Serializer):
         allow_null=True,
         help_text="Under D, the order that lived on, less the other's shares.",
     )
+    decrement = serializers.IntegerField(
+        allow_null=True, help_text="Under D, the shares that each order lost."
+    )
 
 
 class DailyTotalSerializer(serializers.Serializer):

@@ -143,7 +143,9 @@ def _note_on_delivery(delivery: Delivery, answer: Answer, now: datetime) -> None
         delivery.status = Status.DELIVERED if answer.is_success else Status.FAILED
         delivery.due_at, delivery.ended_at = None, now
     else:
-        wait = BACKOFF[delivery.failures] * (1 + random.uniform(0, MAX_JITTER))
+        # The same for all of a webhook's deliveries, so that their retries keep their order.
+        jitter = random.Random(f"{delivery.webhook_id} {delivery.failures}").uniform(0, MAX_JITTER)
+        wait = BACKOFF[delivery.failures] * (1 + jitter)
         delivery.due_at = now + max(wait, timedelta(seconds=answer.retry_after_seconds))
         delivery.failures += 1
     delivery.save()

@@ -1,6 +1,9 @@
 """The form that adds a webhook, and the filters of the lists."""
 
+from typing import Any
+
 from django import forms
+from django.conf import settings
 
 from accounts.forms import firm_filter
 from core.lists import ListForm, choice_filter
@@ -14,8 +17,7 @@ class WebhookForm(forms.Form):
         label="Address",
         max_length=MAX_URL_LENGTH,
         widget=forms.URLInput(attrs={"spellcheck": "false", "autocomplete": "off"}),
-        help_text="An HTTPS address on the public internet, such as https://hooks.example.com/chx. "
-        "Only the firm's principals can see what follows the host.",
+        help_text="Only the firm's principals can see what follows the host.",
         error_messages={"required": "Enter the address."},
     )
     types = forms.MultipleChoiceField(
@@ -26,6 +28,15 @@ class WebhookForm(forms.Form):
         help_text="Tick none to get them all, with any that are added later.",
         error_messages={"invalid_choice": "Choose from the events that are listed."},
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        where = (
+            "Such as http://127.0.0.1:9000/chx."
+            if settings.DEMO
+            else "An HTTPS address on the public internet, such as https://hooks.example.com/chx."
+        )
+        self.fields["url"].help_text = f"{where} {self.fields['url'].help_text}"
 
 
 class StaffFilterForm(ListForm):

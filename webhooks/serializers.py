@@ -20,7 +20,10 @@ class NewWebhookSerializer(StrictSerializer):
         max_length=MAX_URL_LENGTH, help_text="An HTTPS address on the public internet."
     )
     types = serializers.ListField(
-        child=serializers.ChoiceField(EventType.values),
+        child=serializers.ChoiceField(
+            EventType.values,
+            error_messages={"invalid_choice": f"The event types are: {', '.join(EventType.values)}."},
+        ),
         max_length=MAX_TYPES,
         required=False,
         allow_null=True,

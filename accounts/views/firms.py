@@ -147,10 +147,8 @@ def add_account(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     if form.is_valid():
         with errors_into(form):
             account = firms.add_account(actor, **form.cleaned_data)
-            when = "once its permit is reinstated" if account.permit.suspended_at else "now"
-            messages.success(
-                request, f"Account {account} is added. It can trade {when}, and is in no MTP group."
-            )
+            state = "can trade once its permit is reinstated" if account.permit.suspended_at else "is open"
+            messages.success(request, f"Account {account} is added. It {state}, and is in no MTP group.")
             return redirect(firm_path(pk))
     context = {
         "title": f"Add a trading account for {firm}",

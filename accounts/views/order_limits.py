@@ -1,7 +1,5 @@
 """The list of the accounts' order limits, and the form that sets one account's."""
 
-from functools import partial
-
 from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -12,7 +10,7 @@ from accounts.access import page
 from accounts.actors import Actor
 from accounts.forms import ByFirmFilters
 from accounts.models import Firm
-from core.forms import ask, posted
+from core.forms import altered, ask, posted
 from core.lists import choice_filter, matching, show_list
 from core.number_fields import PriceField, WholeNumberField
 
@@ -30,13 +28,15 @@ class LimitsForm(forms.Form):
     max_order_qty = WholeNumberField(
         label="Largest order, in shares",
         required=False,
+        show_hidden_initial=True,
         help_text="Leave it empty for no limit.",
         error_messages={"invalid": order_limits.QTY_RULE},
     )
     max_order_value = PriceField(
         label="Largest order, in dollars",
         required=False,
-        help_text="Leave it empty for no limit. A market order counts at the highest price it could get.",
+        show_hidden_initial=True,
+        help_text="Leave it empty for no limit. A market order is valued at the prices on display.",
     )
 
     def clean_max_order_value(self) -> str | None:
@@ -79,10 +79,11 @@ def set_limits(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
     account = selectors.account(actor, symbol)
     actor.require_principal_or_operations()
     initial = {"max_order_qty": account.max_order_qty, "max_order_value": account.max_order_value}
+    form = LimitsForm(initial=initial, **posted(request))
     return ask(
         request,
-        LimitsForm(initial=initial, **posted(request)),
-        partial(services.set_order_limits, actor, symbol),
+        form,
+        lambda **_: services.set_order_limits(actor, symbol, **altered(form, *initial)),
         f"The order limits of {account} are saved.",
         reverse("accounts:order_limits"),
         title=f"Order limits of account {account}",

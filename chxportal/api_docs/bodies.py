@@ -20,7 +20,7 @@ ASSIGNMENT = {"account": "AAAA", "reason": "The broker reported the firm's fill 
 
 BODIES: dict[str, dict[str, Any]] = {
     "POST groups/lookup/": {
-        "Three accounts": {"accounts": ["AAAA", "CCCC", "ZZZZ"], "on": "2013-11-29"},
+        "Three accounts": {"accounts": ["AAAA", "CCCC", "ZZZZ"]},
         "Each group once": {"accounts": ["AAAA", "BBBB"], "on": "2013-11-29", "compact": True},
     },
     "POST mtp-check/": {

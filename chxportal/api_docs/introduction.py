@@ -20,7 +20,7 @@ last, and refuse a firm's token. Staff can also read the firms' routes, and ther
 ## On every route
 
 - Send bodies as `application/json`. Prices are decimal strings, and days are Chicago's.
-- To read a whole list, follow `next` until it is null.
+- To read a whole list, follow `next` until it is null. The event feed has a `cursor` instead.
 - The first refusal that applies is given: 401 with no token, 404 for another firm's object, 403 for the \
 wrong role or scope, 400 for bad input, 409 if the state forbids it.
 - A route's last slash is optional. A query parameter that it does not use is named in the \

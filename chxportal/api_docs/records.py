@@ -114,6 +114,7 @@ PREVENTED_MATCH: Record = {
     "action": "N",
     "cancelled": "incoming",
     "decremented": None,
+    "decrement": None,
     "incoming": {"id": OTHER_ORDER_ID, "account": "BBBB", "client_order_id": "b1", "side": "sell"},
     "resting": {"id": ORDER_ID, "account": "AAAA", "client_order_id": "a1", "side": "buy"},
 }

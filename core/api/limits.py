@@ -29,10 +29,8 @@ class StrictSerializer(serializers.Serializer):
     def unknown_keys(self, data: Mapping[str, Any]) -> dict[str, list[str]]:
         """An error for each of the first few keys that are not fields."""
         unknown = islice((key for key in data if key not in self.fields), MAX_UNKNOWN_KEYS)
-        return {
-            key[:MAX_NAME_LENGTH]: [f"Unknown key. The keys are: {', '.join(self.fields)}."]
-            for key in unknown
-        }
+        known = f"The keys are: {', '.join(self.fields)}." if self.fields else "This call takes none."
+        return {key[:MAX_NAME_LENGTH]: [f"Unknown key. {known}"] for key in unknown}
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (errors := self.unknown_keys(data)):

@@ -37,24 +37,23 @@ def check_order(venue: Venue, security: Security, command: NewOrder) -> bool:
 
 
 def check_replace(venue: Venue, command: Replace) -> bool:
-    """Whether the account may replace the order. A replace that cancels it is always within the limits."""
+    """Whether the account may replace the order. One that only takes shares off is never over a limit."""
     if not check_not_blocked(venue, command.account, command.id):
         return False
     order = venue.orders.find(command.id, command.key)
     if order is None or order.account != command.account:
         return True  # it is refused as an unknown order
-    qty, open_shares, off_book = order.qty, order.leaves, order.off_book
+    total, open_shares, off_book = order.qty, order.leaves, order.off_book
     if off_book is not None:
         if off_book.cancelled is not None:
             return True  # and so is this
-        qty -= off_book.pending_cancel
+        total -= off_book.pending_cancel
         open_shares += off_book.away
-    if command.qty != UNCHANGED:
-        qty = command.qty
-    if qty <= order.qty - open_shares:
-        return True
     side = order.side
+    qty = total if command.qty == UNCHANGED else command.qty
     limit = order.limit if command.price == UNCHANGED else command.price if side.buys else -command.price
+    if qty <= order.qty - open_shares or (qty < total and limit == order.limit):
+        return True
     draft = Order(order.id, order.key, order.account, side, order.instructions, qty, limit, 0)
     return _check_draft(venue, draft)
 
@@ -82,10 +81,8 @@ def _check_draft(venue: Venue, draft: Order) -> bool:
         finding = "This order cannot be valued, as there is no quote or last sale. It needs a limit price."
     elif _is_within_value(controls, draft.qty, price):
         return True
-    elif valuation.is_public(draft, price):
-        finding = _worth(draft.qty, price)
     else:
-        finding = "At the price that it could trade at, this order is worth more than the limit."
+        finding = _worth(draft.qty, price)
     _reject_value(venue, controls, draft.account, draft.id, finding)
     return False
 

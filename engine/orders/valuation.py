@@ -1,16 +1,16 @@
 """The price at which an order is valued against its account's limit in dollars.
 
 An order's own price is not enough: a sell at a penny trades at the best bid, and a market order has none.
-So an order is valued at the highest price at which it could trade as things stand.
+Only public prices and sizes count. Otherwise a firm could map the hidden orders, at no risk, by seeing which
+of its own were refused.
 """
 
 from mypy_extensions import i64
 
 from engine.matching.mtp import action_for, is_prevented
-from engine.snap_orders.book import INITIATOR
-from engine.state.book import Level, Order
+from engine.state.book import Order
 from engine.state.security import NO_PRICE, BookSide, Security
-from engine.state.venue import Venue, off_book_of
+from engine.state.venue import Venue
 from engine.values.enums import Action
 from engine.values.signed_prices import UNBOUND, price_of
 
@@ -30,52 +30,36 @@ def price_for(venue: Venue, order: Order) -> i64:
     return min(price, side.band) if side.buys else price
 
 
-def is_public(order: Order, price: i64) -> bool:
-    """Whether the order's sender may be told that price, which is not so if only a hidden order gives it."""
-    security = order.side.security
-    if price == price_of(order.limit) or price == security.upper:
-        return True
-    if order.limit == UNBOUND:
-        price -= max(order.instructions.peg_offset, 0)
-    if price == _away_price(order.side) or price == _last_price(security):
-        return True
-    contra = security.asks if order.side.buys else security.bids
-    return any(
-        price_of(level.signed_price) == price and level.count > level.count_behind
-        for level in contra.displayed.levels
-    )
-
-
 def _best_bid(security: Security) -> i64:
-    """The highest bid, displayed or not, here or away; or NO_PRICE."""
-    best = max(security.bids.best_signed_price(), _away_price(security.asks))
-    if security.in_auction:  # the book's bids are on the SNAP book, and will be back
-        for order in security.off_book_by_id.values():
-            if order.side.buys and order.leaves and off_book_of(order).precedence < INITIATOR:
-                best = max(best, order.working)
-    return best
+    """The highest displayed bid, here or away; or NO_PRICE. An auction hides ours, so a sale stands in."""
+    here = _last_price(security) if security.in_auction else security.bids.displayed.quoted(1)
+    return max(here, _away_price(security.asks))
 
 
 def _price_to_fill(venue: Venue, order: Order) -> i64:
-    """The highest offer that a buy with no limit would reach, or NO_PRICE if there is none."""
-    asks = order.side.security.asks
+    """The highest price that a buy with no limit could pay, or NO_PRICE if nothing shows it."""
+    security, away = order.side.security, _away_price(order.side)
     action = action_for(venue, order.account, order.instructions)
     passes_over = action is Action.CANCEL_RESTING or action is Action.CANCEL_SMALLEST
     price: i64 = NO_PRICE
     wanted = order.leaves
-    for level in sorted(asks.displayed.levels + asks.undisplayed.levels, key=_lowest_offer_first):
-        if wanted <= 0:
-            break
-        for resting in level.orders():
-            price = price_of(level.signed_price)
+    for level in reversed(security.asks.displayed.levels):
+        # Some of a level's orders may show a tick behind it, and so after the rest.
+        for resting in sorted(level.orders(), key=_lowest_offer_first):
+            price = price_of(resting.display)
             if not (passes_over and is_prevented(venue, order, resting)):
-                wanted -= resting.leaves
-    # A market order is never routed. A pegged one is, in its auction.
-    return price if order.instructions.peg is None else max(price, _away_price(order.side))
+                wanted -= resting.shown
+            if wanted <= 0:
+                # A market order is never routed. A pegged one is, in its auction.
+                return price if order.instructions.peg is None else max(price, away)
+    # The rest may meet hidden offers, up to where price protection stops it.
+    if away == NO_PRICE and order.side.band != UNBOUND:
+        return order.side.band
+    return max(price, away)
 
 
-def _lowest_offer_first(level: Level) -> int:
-    return -level.signed_price
+def _lowest_offer_first(order: Order) -> int:
+    return -order.display
 
 
 def _away_price(side: BookSide) -> i64:

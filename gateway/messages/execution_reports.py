@@ -170,6 +170,8 @@ def refused_change(
     client_id: str, amends: str, is_replace: bool, reason: str, text: str, order: FixOrder | None
 ) -> str:
     """An OrderCancelReject, for a cancel or replace of the order whose ClOrdID is `amends`."""
+    if reason == "blocked" and order and not order.leaves:
+        reason = "unknown_order"  # the block itself has ended the order
     if reason == "unknown_order" and order and order.cancel_held and order.leaves:
         reason, text = "pending", "The order is already cancelled, but for shares at another market."
     elif reason == "unknown_order" and order and order.status != codes.REJECTED:

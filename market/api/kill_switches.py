@@ -1,5 +1,7 @@
 """The REST route of the kill switch."""
 
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -24,12 +26,25 @@ class KillSwitchChangeSerializer(StrictSerializer):
         max_length=kill_switches.MAX_ACCOUNTS,
         required=False,
         help_text="Leave it out for the whole firm.",
+        error_messages={"min_length": "Name at least one account, or leave this out for the whole firm."},
     )
     firm = serializers.CharField(
         max_length=limits.MAX_NAME_LENGTH,
         required=False,
         help_text="Its name. Trading Operations gives this or `accounts`.",
     )
+    id = serializers.IntegerField(
+        source="switch_id",
+        min_value=1,
+        max_value=2**63 - 1,
+        required=False,
+        help_text="To lift just that switch.",
+    )
+
+    def validate(self, asked: dict[str, Any]) -> dict[str, Any]:
+        if asked["on"] and "switch_id" in asked:
+            raise serializers.ValidationError({"id": "Only a lift names a switch."})
+        return asked
 
 
 class KillSwitchSerializer(serializers.ModelSerializer):
@@ -60,7 +75,7 @@ class KillSwitchOutcomeSerializer(serializers.Serializer):
 
 class KillSwitches(ActorView):
     serializer_class = KillSwitchSerializer
-    limiting_keys = frozenset({"accounts", "firm"})
+    limiting_keys = frozenset({"accounts", "firm", "id"})
 
     @extend_schema(
         operation_id="kill_switch_list", responses={200: KillSwitchSerializer(many=True), **refusals(404)}

@@ -148,6 +148,7 @@ class PreventedMatch(Match):
     resting = models.ForeignKey(Order, models.PROTECT, related_name="prevented_as_resting")
     group = models.CharField(max_length=engine.limits.MAX_NAME_LENGTH)
     action = models.CharField(max_length=1)
+    decrement = models.IntegerField(null=True, help_text="Under D, the shares that each order lost.")
 
 
 class DayTotal(models.Model):

@@ -82,6 +82,6 @@ def _tell_of_resumption(batch: Batch, symbol: str, why: str) -> list[int]:
 
 
 def _tell_of_rules(rules: dict[str, Any], why: str) -> None:
-    subject = "MTP actions have changed" if rules.keys() == {"mtp_by_size"} else "Fill Or Kill has changed"
+    subject = "Order options have changed" if "mtp_by_size" in rules else "Fill Or Kill has changed"
     body = f"From now on, {'; '.join(labels.rule_changes(rules))}. The reason given: {why}"
     notices.tell(Firm.objects.values_list("pk", flat=True), subject=subject, body=body)

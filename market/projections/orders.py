@@ -84,6 +84,7 @@ class OrderChanges:
 
     def _cancel(self, event: events.Cancellation) -> None:
         order = self.orders[event.id]
+        self._note_decrement(event)
         is_held = isinstance(event, events.CancelHeld)
         # Shares that return to an order whose cancel was held do not give it a new reason.
         is_whole_cancel = is_held or (event.qty == order.leaves and not order.reason)
@@ -94,6 +95,12 @@ class OrderChanges:
                 self.ended[event.seq].setdefault(order, event.reason)
         if not order.leaves:
             _end(order)
+
+    def _note_decrement(self, event: events.Cancellation) -> None:
+        """Gives the match that was just prevented its decrement. That can be more than would have traded."""
+        match = self.prevented[-1] if self.prevented and isinstance(event, events.Cancelled) else None
+        if match and match.action == "D" and not match.decrement and event.reason == "mtp":
+            match.decrement = event.qty
 
     def _enter(self, row: DecodedBatch, event: events.OrderEvent) -> None:
         entry = row.entry(event.seq)

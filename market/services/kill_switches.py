@@ -67,8 +67,8 @@ def switch_on(actor: Actor, *, reason: str, accounts: Sequence[str] | None = Non
     _record_on(actor, target, reason)
     if missed := account_controls.unconfirmed_shards():
         raise OutcomeUnknown(
-            f"The kill switch is on, but shard {wording.listed(list(map(str, missed)))} of the matching "
-            "engine has not confirmed it. A shard that is down cancels the orders before it trades again. "
+            "The kill switch is on, but the matching engine has not confirmed it for shard "
+            f"{', '.join(map(str, missed))}. A shard that is down cancels the orders before it trades again. "
             "Send this again to be sure."
         )
     cancelled, away = _effect(target, reached)
@@ -85,7 +85,8 @@ def switch_off(
 ) -> Outcome:
     """Lifts the firm's kill switches, or just one, for these accounts or for all.
 
-    A firm cannot lift what the exchange set. Cancelled orders do not come back.
+    A firm cannot lift what the exchange set. When the exchange lifts its own stop, the firm's stays on, since
+    the program that the firm stopped may still be running away. Cancelled orders do not come back.
     """
     actor.require_principal_or_operations()
     chosen = selectors.kill_switches(actor).prefetch_related(None)
@@ -98,13 +99,21 @@ def switch_off(
     if switch_id is not None and (others := target.accounts.keys() - _stopped_by(seen, target)):
         names = wording.first_few(sorted(others))
         raise ValidationError({"accounts": f"This kill switch does not stop {names}."})
+    exchanges = [switch for switch in seen if switch.by_exchange]
+    if actor.is_staff and (_stopped_by(exchanges, target) if target.accounts else exchanges):
+        seen = exchanges
     if seen:
         _require_may_lift(actor, target, seen)
         # A host that never saw the switch would keep the orders that the firm was told are cancelled.
         account_controls.require_in_force()
         _record_off(actor, target, [switch.pk for switch in seen], reason)
-    left = KillSwitch.objects.filter(firm=target.firm)
-    return Outcome(target.firm, bool(_stopped_by(left, target)) if target.accounts else left.exists())
+    return Outcome(target.firm, _is_on(target))
+
+
+def _is_on(target: Target) -> bool:
+    """Whether a kill switch stops any of the target's accounts."""
+    switches = KillSwitch.objects.filter(firm=target.firm)
+    return bool(_stopped_by(switches, target)) if target.accounts else switches.exists()
 
 
 def _target(actor: Actor, symbols: Sequence[str] | None, firm_name: str) -> Target:
@@ -168,10 +177,11 @@ def _require_may_lift(actor: Actor, target: Target, switches: Collection[KillSwi
         if not (held := _stopped_by(barred, target)):
             return
         target = target.only(held)
-    elif len(barred) < len(switches) and not any(switch.whole_firm for switch in barred):
-        return
-    what = target if target.accounts else "trading"
-    raise Forbidden(f"The exchange stopped {what}, so only Trading Operations can lift this kill switch.")
+    elif not any(switch.whole_firm for switch in barred):
+        if len(barred) < len(switches):
+            return
+        target = _named_in(barred, target.firm)
+    raise Forbidden(f"The exchange stopped {target}, so only Trading Operations can lift this kill switch.")
 
 
 @transaction.atomic
@@ -181,16 +191,21 @@ def _record_off(actor: Actor, target: Target, switch_ids: list[int], reason: str
     if not (lifted := _lift_for(switches, target) if target.accounts else _lift_whole(switches, target.firm)):
         return
     effect = "Cancelled orders do not come back."
-    if KillSwitch.objects.filter(firm=target.firm).exists():
-        effect += " A kill switch is still on for some or all of the firm's accounts."
-    _tell(actor, EventType.KILL_SWITCH_OFF, lifted, reason, f"The kill switch is lifted for {lifted}", effect)
+    subject = f"The kill switch is lifted for {lifted}"
+    if _is_on(lifted):
+        subject = f"One kill switch is lifted for {lifted}, but another is still on"
+    _tell(actor, EventType.KILL_SWITCH_OFF, lifted, reason, subject, effect)
+
+
+def _named_in(switches: Iterable[KillSwitch], firm: Firm) -> Target:
+    return Target(firm, dict(row for each in switches for row in each.accounts.values_list("symbol", "pk")))
 
 
 def _lift_whole(switches: list[KillSwitch], firm: Firm) -> Target | None:
     """Deletes the switches. Returns what they stopped."""
-    named = {symbol: pk for each in switches for symbol, pk in each.accounts.values_list("symbol", "pk")}
+    stopped = Target(firm, {}) if any(each.whole_firm for each in switches) else _named_in(switches, firm)
     KillSwitch.objects.filter(pk__in=[switch.pk for switch in switches]).delete()
-    return Target(firm, {} if any(each.whole_firm for each in switches) else named) if switches else None
+    return stopped if switches else None
 
 
 def _lift_for(switches: list[KillSwitch], target: Target) -> Target | None:
@@ -216,7 +231,8 @@ def _tell(actor: Actor, event: EventType, target: Target, reason: str, subject: 
     )
     user = None if actor.is_staff else str(actor.user)  # a firm is not told the names of staff
     by = "exchange" if actor.is_staff else "firm"
-    publish(event, firm_ids, {"accounts": accounts, "by": by, "user": user, "reason": reason})
+    data = {"accounts": accounts, "on": _is_on(target), "by": by, "user": user, "reason": reason}
+    publish(event, firm_ids, data)
     body = f"{effect} The reason given by {user or 'Trading Operations'}: {reason}"
     notices.tell(firm_ids, subject=subject, body=body, path="/kill-switch/")
     if not actor.is_staff:

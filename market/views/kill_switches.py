@@ -98,7 +98,8 @@ def lift(request: HttpRequest, actor: Actor, switch_id: int) -> HttpResponse:
         "effects": [
             f"Stopped: {_scope(switch)}.",
             f"The reason given: {switch.reason}",
-            "The accounts can trade again at once. Cancelled orders do not come back.",
+            "The accounts can trade again at once, unless something else stops them.",
+            "Cancelled orders do not come back.",
         ],
         "button": "Lift the kill switch",
         "back": reverse("market:kill_switch"),

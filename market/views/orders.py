@@ -74,7 +74,6 @@ def _enter(
                 return redirect("market:orders")
             return redirect("market:order", order.id)
     context = {"form": form, **_book(form["symbol"].value() or "")}
-    context["is_stopped"] = selectors.kill_switches(actor).exists()
     if isinstance(form, TicketForm):
         context |= _offer_what_applies(form, actor)
     return render(request, template, context)

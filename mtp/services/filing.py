@@ -186,8 +186,12 @@ def _create(actor: Actor, proposal: Proposal, signer: Signer, digest: str, now: 
 
 
 def _schedule_disable(actor: Actor, disable: Request, superseded: list[Request], now: datetime) -> None:
-    reason = f"Disable request {disable.reference} took out an account that this request relied on."
+    readers = set(notices.party_ids(disable))
     for request in superseded:
+        # All of a request's firms read its reason, so it names only a request that they can all open.
+        is_known = readers.issuperset(notices.party_ids(request))
+        cause = f"Disable request {disable.reference}" if is_known else "A disable request"
+        reason = f"{cause} took out an account that this request relied on."
         steps.mark_withdrawn(SYSTEM, request, now, by=None, reason=reason)
     memberships.rebuild([disable, *superseded], now)
     steps.record_groups(actor, disable)

@@ -10,6 +10,7 @@ from django.db.models.functions import TruncDate
 from accounts.actors import Actor
 from core.clock import CHICAGO
 from core.lists import in_days, matching
+from core.wording import counted
 from market import labels
 from market.models import Order, PreventedMatch
 from surveillance import ledger
@@ -21,8 +22,8 @@ SIDES = ("incoming", "resting")
 # The orders that the exchange's own actions cancel. For the others it depends on the sizes.
 _CANCELLED_BY = {"N": "incoming", "O": "resting", "B": "both"}
 _BY_SIZE = {
-    ("D", "incoming"): "Decrement (D): incoming cancelled, resting reduced by as many shares",
-    ("D", "resting"): "Decrement (D): resting cancelled, incoming reduced by as many shares",
+    ("D", "incoming"): "Decrement (D): incoming cancelled, resting reduced by {shares}",
+    ("D", "resting"): "Decrement (D): resting cancelled, incoming reduced by {shares}",
     ("D", "both"): "Decrement (D): both cancelled, as their sizes were equal",
     ("S", "incoming"): "Cancel smallest (S): incoming cancelled",
     ("S", "resting"): "Cancel smallest (S): resting cancelled",
@@ -54,6 +55,7 @@ class Prevention:
     incoming: Party
     resting: Party
     cancelled: str = ""  # the order that MTP cancelled whole: incoming, resting or both
+    decrement: int | None = None  # under D, the shares that each order lost
 
     @property
     def decremented(self) -> str | None:
@@ -64,7 +66,9 @@ class Prevention:
 
     @property
     def outcome_in_words(self) -> str:
-        return _BY_SIZE.get((self.action, self.cancelled)) or action_in_words(self.action)
+        if words := _BY_SIZE.get((self.action, self.cancelled)):
+            return words.format(shares=counted(self.decrement or 0, "share"))
+        return action_in_words(self.action)
 
 
 def own_side(actor: Actor, **conditions: Any) -> Q:
@@ -134,6 +138,7 @@ def as_seen_by(actor: Actor, matches: list[PreventedMatch]) -> list[Prevention]:
             party(each.incoming),
             party(each.resting),
             _cancelled(each),
+            each.decrement,
         )
         for each in matches
     ]

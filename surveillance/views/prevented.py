@@ -27,6 +27,7 @@ COLUMNS = {
     "Resting side": "resting.side",
     "Cancelled": "cancelled",
     "Decremented": "decremented",
+    "Decrement": "decrement",
 }
 SORTS = {"at": ("moment", "place"), **{name: name for name in ("symbol", "action", "qty", "price")}}
 

@@ -200,15 +200,18 @@ class NaiveBook:
 
     def valued_at(self, order, limit):
         if not order.buys:
-            bids = [other.working for other in self.resting if other.buys]
+            bids = [other.display for other in self.resting if other.buys and other.shown]
             return max(given(limit, self.away(False), *bids), default=self.last_sale)
         if limit:
             return limit
         price, found = None, 0
-        for other, shares in self.pools(False):
+        offers = [other for other in self.resting if not other.buys and other.shown]
+        for other in sorted(offers, key=lambda other: other.display):
             if found < order.leaves:
-                price = other.working
-                found += 0 if preventing_action(order.command, other.command) in ("O", "S") else shares
+                price = other.display
+                found += 0 if preventing_action(order.command, other.command) in ("O", "S") else other.shown
+        if found < order.leaves:
+            price = max(given(price, self.away(True) or self.upper), default=None)
         return (price or self.last_sale) and order.tamest(price or self.last_sale, self.upper)
 
     def note_sale(self, price, qty, iso):
@@ -235,7 +238,8 @@ class NaiveBook:
         limit = Decimal(command.get("price", order.limit))
         if leaves <= 0:
             return self.cancel(order, "user")
-        if reason := self.over_limit(command["account"], leaves + order.filled, self.valued_at(order, limit)):
+        reason = self.over_limit(command["account"], leaves + order.filled, self.valued_at(order, limit))
+        if reason and not (limit == order.limit and leaves < order.leaves):
             return self.events.append(("rejected", reason))
         self.events.append(("replaced", order.id, leaves + order.filled, leaves, dollars(limit)))
         if limit == order.limit and leaves <= order.leaves:

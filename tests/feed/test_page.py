@@ -95,6 +95,7 @@ def test_filters_search_and_export(cast, history):
     assert sentences(cast.alpha, type="request.rejected") == [history[4]]
     assert sentences(cast.alpha, since="2013-12-03", sort="when") == history[-3:]
     assert sentences(cast.alpha, q="runaway bbbb") == [history[14]]
+    assert sentences(cast.alpha, q="null") == []
     assert "There is a problem" in cast.alpha.web.get("/events/", {"type": "none", "q": "\x00"}).text
     exported = cast.alpha.web.get("/events/", {"format": "csv", "sort": "when"}).content.decode("utf-8-sig")
     assert [row["Sentence"] for row in csv.DictReader(io.StringIO(exported))] == history

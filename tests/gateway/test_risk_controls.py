@@ -3,10 +3,10 @@
 import pytest
 
 from accounts import services as accounts
-from market.services import kill_switches, push
+from market.services import controls, kill_switches, push
 from tests.gateway.quickfix_client import check_against_stock_dictionary
 from tests.gateway.support import amend, pick, report
-from tests.market.trading import approve_group, order, read
+from tests.market.trading import approve_group, control, order, read
 
 STATE = (150, 39, 11, 38, 14, 151)
 
@@ -109,3 +109,24 @@ def test_an_incoming_order_meets_its_groups_by_size(by_size, firm, cast, action,
     assert firm.order(1, qty, more={11: "in", 7928: action})[150] == "0"
     assert [pick(firm.read(), 150, 11, 38, 151) for _ in expected] == expected
     assert firm.is_quiet()
+
+
+def test_the_reason_for_an_act_against_one_firm_is_not_told_to_another(by_size, firm, cast):
+    """Delta's bid holds Alpha's short sale up. Without it that slides down, and MTP cancels it."""
+    control(cast, "quote", bid="9.90", ask="10.50")
+    control(cast, "short-restriction", on=True)
+    order(cast.delta, "DDDD", "buy", 100, "10.00")
+    order(cast.alpha, "BBBB", "buy", 100, "9.95", display=0)
+    accounts.set_chx_only_default(cast.alpha.actor, "AAAA", on=True)
+    assert [firm.order(5, 100, "9.00")[150], firm.read()[150]] == ["0", "D"]
+    controls.mass_cancel(cast.ops.actor, reason="Delta is insolvent", account="DDDD")
+    while (message := firm.read())[150] != "4":
+        pass
+    assert (cause(message), "insolvent" in message[58]) == ("mtp", False)
+
+
+def test_a_replace_of_an_order_that_a_kill_switch_ended_is_too_late(firm, cast):
+    firm.order(more={11: "a"})
+    kill_switches.switch_on(cast.alpha.actor, reason="A runaway")
+    assert firm.read()[150] == "4"
+    assert pick(amend(firm, "G", "b", "a"), 35, 39, 102) == ("9", "4", "0")

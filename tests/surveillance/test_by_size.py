@@ -62,8 +62,8 @@ def test_a_signed_review_says_the_same(met, cast):
     form = SIGNED | {"note": "Seen.", "seen": page["figures"].fingerprint, "follows": page["follows"]}
     assert cast.alpha.web.post(path, form).status_code == 302
     assert [row[-1] for row in json.loads(Review.objects.get().content)["sections"][-1]["rows"]] == [
-        "Decrement (D): incoming cancelled, resting reduced by as many shares",
-        "Decrement (D): resting cancelled, incoming reduced by as many shares",
+        "Decrement (D): incoming cancelled, resting reduced by 200 shares",
+        "Decrement (D): resting cancelled, incoming reduced by 200 shares",
         "Decrement (D): both cancelled, as their sizes were equal",
         "Cancel smallest (S): incoming cancelled",
         "Cancel smallest (S): resting cancelled",

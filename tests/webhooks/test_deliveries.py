@@ -96,6 +96,17 @@ def test_retries_back_off_under_one_id_and_then_the_firm_is_told(cast, receiver,
     assert (row.actor, row.after) == ("the system", {"off_reason": "failing", "undelivered": 1})
 
 
+def test_retries_keep_their_order(cast, receiver, webhook):
+    receiver.status = 500
+    events = [happen(cast.alpha).pk for _ in range(8)]
+    for _ in range(2):
+        let_pass(timedelta(seconds=6))
+        send_due()
+    assert list(Delivery.objects.order_by("due_at").values_list("event_id", "failures")) == [
+        (each, 2) for each in events
+    ]
+
+
 def test_one_event_that_is_always_refused_holds_up_no_other_and_switches_nothing_off(cast, receiver, webhook):
     happen(cast.alpha)
     refused = Delivery.objects.get()

@@ -58,16 +58,20 @@ def test_a_limit_out_of_range_is_invalid(keys):
     assert rejection(open_desk().send("order_limits", accounts=["X"], **keys)) == "invalid"
 
 
-def test_a_replace_is_judged_on_the_whole_order_unless_it_cancels():
+def test_a_replace_is_judged_on_the_whole_order_unless_it_only_takes_shares_off():
     desk = open_desk()
     desk.order("a", "buy", 500, "10.00")
     desk.order("s", "sell", 200, "10.00", "AAAA")
     limited(desk, max_qty=100)
     assert rejection(desk.send("replace", id="a", account="X", price="9.00")) == "max_qty"
     limited(desk, max_value="1000.00")
-    assert "worth $2,010.00" in text(desk.send("replace", id="a", account="X", qty=201))
+    assert "worth $2,012.01" in text(desk.send("replace", id="a", account="X", qty=201, price="10.01"))
+    assert rejection(desk.send("replace", id="a", account="X", qty=501)) == "max_value"
+    assert pick(desk.send("replace", id="a", account="X", qty=400, price="10.00"), "replaced", "leaves") == [
+        (200,)
+    ]
     assert pick(desk.send("cancel", id="a", account="X", qty=1), "cancelled", "qty") == [(1,)]
-    assert pick(desk.send("replace", id="a", account="X", qty=200), "cancelled", "qty") == [(299,)]
+    assert pick(desk.send("replace", id="a", account="X", qty=200), "cancelled", "qty") == [(199,)]
 
 
 @pytest.mark.parametrize(("buyer", "seller"), [("X", "Y"), ("Y", "X")])
@@ -105,14 +109,29 @@ def test_offers_that_mtp_would_cancel_do_not_fill_a_market_buy():
     assert "at $50.00 a share" in text(desk.order("b", "buy", 100, account="WXYZ"))
 
 
-@pytest.mark.parametrize(("side", "contra"), [("buy", "sell"), ("sell", "buy")])
-def test_an_undisplayed_price_counts_but_is_not_told(side, contra):
-    desk = limited(max_value="1000.00")
-    desk.order("hidden", contra, 100, "17.43", "AAAA", display=0)
-    assert text(desk.order("a", side, 100)) == (
-        "At the price that it could trade at, this order is worth more than the limit. "
-        "The limit for account X is $1,000.00."
-    )
+@pytest.mark.parametrize(
+    ("side", "contra", "prices"), [("buy", "sell", "10.10 10.15 10.20"), ("sell", "buy", "10.00 10.07 9.00")]
+)
+def test_no_answer_depends_on_what_is_hidden(side, contra, prices):
+    def answers(reserve, hidden):
+        desk, (best, unseen, last) = limited(max_value="0.01"), prices.split()
+        desk.order("reserve", contra, reserve, best, "AAAA", display=100)
+        desk.order("last", contra, 100, last, "AAAA")
+        if hidden:
+            desk.order("hidden", contra, 900, unseen, "AAAA", display=0)
+        tries = [(qty, price) for qty in (100, 101, 7300, 7301, 8201) for price in (None, "10.06", "10.07")]
+        return [text(desk.order("a", side, *each)) for each in tries]
+
+    assert answers(7300, hidden=True) == answers(200, hidden=False)
+
+
+def test_a_market_buy_that_outruns_the_display_is_valued_where_protection_would_stop_it():
+    desk = limited(max_value="1.00")
+    desk.order("s", "sell", 100, "10.00", "AAAA")
+    desk.send("bands", symbol="XYZ", lower="9.00", upper="12.00")
+    assert ["at $12.00 a share" in text(desk.order("b", "buy", qty)) for qty in (100, 101)] == [False, True]
+    desk.send("quote", symbol="XYZ", ask="10.50")
+    assert "at $10.50 a share" in text(desk.order("b", "buy", 101))
 
 
 def test_with_no_quote_the_last_sale_serves_and_with_none_a_price_is_needed():
@@ -135,7 +154,7 @@ def test_a_peg_with_no_limit_is_valued_at_the_quote_and_a_positive_offset(side, 
     assert f"at ${price} a share" in text(desk.aoo("p", side, 500, peg="market", peg_offset=offset))
 
 
-def test_during_an_auction_the_books_bids_still_value_a_sell():
+def test_during_an_auction_the_last_sale_values_a_sell():
     desk = limited(RoutingDesk(), max_value="9999.99")
     desk.order("b", "buy", 100, "100.00", "AAAA")
     desk.start(account="WXYZ")

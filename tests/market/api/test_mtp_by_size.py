@@ -3,7 +3,8 @@
 import pytest
 
 from accounts.models import Notice
-from tests.market.trading import TICKET, approve_group, book, fields, order, post_order, read
+from tests.browsing import Inspector
+from tests.market.trading import TICKET, approve_group, book, fields, listed, order, post_order, read
 
 
 @pytest.fixture
@@ -47,6 +48,37 @@ def test_what_each_order_is_left_with(grouped, cast, code, qty, incoming, restin
     found = [fields(read(cast.alpha, each), "status", "qty", "leaves", "reason") for each in (second, first)]
     assert found == [incoming, resting]
     assert f"{code}: " in cast.alpha.web.get(f"/orders/{first['id']}/").text.partition("What MTP did")[2]
+
+
+def test_a_decrement_counts_shares_that_were_not_shown(grouped, cast):
+    switch(cast.ops, True)
+    order(cast.alpha, "BBBB", "sell", 250, display=100)
+    order(cast.alpha, "BBBB", "sell", 40, "10.01")
+    placed = order(cast.alpha, "AAAA", "buy", 400, "10.01", mtp="D")
+    assert listed(cast.alpha, "prevented-matches/", "qty", "decrement") == [(40, 40), (100, 250)]
+    page = " ".join(cast.alpha.web.get(f"/orders/{placed['id']}/").text.split())
+    assert ("Buy 110 XYZ" in page, "400 shares" in page, "shares: 250" in page) == (True, True, True)
+
+
+def test_the_page_of_options_changes_only_what_was_altered(host, cast, visit):
+    others = (cast.alpha, cast.regulator, cast.nobody)
+    assert [who.web.post("/order-options/").status_code for who in others] == [403, 403, 302]
+    inspector, page = Inspector(), visit(cast.ops, "/order-options/")
+    inspector.audit(page, "order_options")
+    cast.ops2.api.patch("/api/v1/rules/", {"fok": False, "reason": "A fault"})
+    page.get_by_label("Reason").fill("Firms asked")
+    page.get_by_role("button", name="Change the options").click()
+    page.get_by_text("Change at least one option.").wait_for()
+    page.get_by_label("Accept the MTP actions").check()
+    page.get_by_label("with MTP too").check()
+    page.get_by_role("button", name="Change the options").click()
+    page.get_by_text("every firm has been told").wait_for()
+    assert cast.alpha.api.get("/api/v1/rules/").json() == {
+        "fok": False,
+        "fok_mtp": "prematch",
+        "mtp_by_size": True,
+    }
+    assert inspector.faults == []
 
 
 def test_from_the_ticket(grouped, cast):

@@ -66,6 +66,15 @@ def test_by_role_and_firm(cast):
     assert limit(cast.alpha).status_code == 400
 
 
+def test_the_form_does_not_undo_a_limit_that_was_set_meanwhile(cast):
+    limit(cast.ops, max_order_qty=7)
+    for dollars, before, expected in [("6,000", "", "6000.00"), ("", "6000.00", None)]:
+        typed = {"max_order_qty": "", "max_order_value": dollars}
+        drawn = {"initial-max_order_qty": "", "initial-max_order_value": before}
+        cast.alpha.web.post("/trading-accounts/AAAA/limits/", typed | drawn)
+        assert listed(cast.alpha, "accounts/", *KEYS)[0] == (7, expected)
+
+
 def test_the_form_refuses_what_could_mean_a_thousand_times_more(cast):
     page = cast.alpha.web.post("/trading-accounts/AAAA/limits/", {"max_order_value": "50.000"})
     assert ("Use commas for thousands" in page.text, OrderLimits.objects.count()) == (True, 0)
@@ -84,6 +93,7 @@ def test_they_bind_orders_replaces_crosses_and_the_ticket_at_once(host, cast):
         assert refusal(cast.trader.api.post("/api/v1/crosses/", CROSS | sides)) == "max_qty"
     assert "limit for account AAAA" in cast.trader.web.post("/ticket/", TICKET | {"qty": "300"}).text
     assert read(cast.alpha, earlier)["status"] == "open"
+    assert cast.trader.api.patch(f"/api/v1/orders/{earlier['id']}/", {"qty": 800}).json()["leaves"] == 800
     assert cast.trader.api.delete(f"/api/v1/orders/{earlier['id']}/").status_code == 200
     assert order(cast.trader, "BBBB", "buy", 5000)["status"] == "open"
     limit(cast.alpha, max_order_qty=None, max_order_value=None)

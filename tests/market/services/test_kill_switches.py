@@ -71,7 +71,7 @@ def test_it_outlasts_a_restart_and_the_night_and_covers_a_new_account(host, cast
 def test_a_shard_that_is_down_is_named_and_cancels_before_it_trades_again(hosts, cast):
     hosts[1].stop()
     unsure = switch(cast.trader, True)
-    assert (unsure.status_code, "is on, but shard 2" in unsure.json()["detail"]) == (504, True)
+    assert (unsure.status_code, "confirmed it for shard 2." in unsure.json()["detail"]) == (504, True)
     assert (switch(cast.alpha, False).status_code, KillSwitch.objects.count()) == (503, 1)
     hosts[1].start()
     assert order(cast.omega, "WXYZ", "sell", 400)["filled"] == 100
@@ -127,6 +127,7 @@ def test_who_may_stop_and_lift(host, cast):
     assert [switch(who, True, "AAAA").status_code for who in people] == [401, 403, 403, 404, 200, 200, 200]
     assert [switch(who, False, "AAAA").status_code for who in people] == [401, 403, 403, 404, 403, 403, 200]
     assert switch(cast.delta, True, firm="Alpha").status_code == 404
+    assert (trading(cast), switch(cast.ops, False, "AAAA").json()["on"]) == ("BBBB CCCC", False)
     assert trading(cast) == "AAAA BBBB CCCC"
 
 
@@ -149,11 +150,27 @@ def test_a_firm_lifts_its_own_stop_and_not_the_exchanges(host, cast):
         True,
         [("exchange", ["AAAA"])],
     )
-    assert (switch(cast.alpha, False).status_code, trading(cast)) == (403, "BBBB CCCC")
+    assert Event.objects.latest("id").data["on"] is True
+    assert "the whole firm. Another is still on." in cast.alpha.web.get("/events/").text
+    refused = switch(cast.alpha, False)
+    assert (refused.status_code, "stopped account AAAA" in refused.text, trading(cast)) == (
+        403,
+        True,
+        "BBBB CCCC",
+    )
     switch(cast.ops, True, firm="alpha")
     assert [switch(cast.alpha, False, *named).status_code for named in ([], ["BBBB"])] == [403, 403]
     assert "ops" not in cast.alpha.web.get("/kill-switch/").text.split("<h1>")[1]
     assert switch(cast.ops, False, firm="Alpha").json()["on"] is False
+
+
+def test_the_exchanges_lift_leaves_the_firms_own_stop(host, cast):
+    [own] = switch(cast.trader, True, "AAAA").json()["switches"]
+    switch(cast.ops, True, firm="Alpha")
+    assert (switch(cast.ops, False, firm="Alpha").json()["switches"], trading(cast)) == ([own], "BBBB CCCC")
+    calls = [(cast.alpha, True), (cast.delta, False), (cast.ops, False), (cast.ops, False)]
+    assert [switch(who, on, id=own["id"]).status_code for who, on in calls] == [400, 404, 200, 404]
+    assert Event.objects.latest("id").data["on"] is False
 
 
 def test_accounts_come_back_one_at_a_time(host, cast):
@@ -238,7 +255,7 @@ def test_the_pages_by_role_and_firm(host, cast):
         False,
         True,
     ]
-    assert "A kill switch is on" in cast.trader.web.get("/ticket/").text
+    assert "A kill switch is on" in cast.viewer.web.get("/home/").text
     assert "A kill switch is on" not in cast.delta.web.get("/ticket/").text
     cast.ops.web.post(
         "/kill-switch/", {"firm": cast.alpha.firm.pk, "scope": "some", "accounts": "AAAA", **WHY}

@@ -117,6 +117,12 @@ def test_only_the_firms_own_grouped_accounts_can_be_disabled(cast, standing, acc
         disable(cast.alpha, accounts)
 
 
+def test_a_firms_own_withdrawn_request_names_it(cast, standing):
+    untrue = enable(cast.alpha, group("AAAA BBBB CCCC", id=standing("AAAA BBBB")))
+    request = disable(cast.alpha, "BBBB")
+    assert (status(untrue), request.reference in untrue.reason) == ("withdrawn", True)
+
+
 @pytest.mark.parametrize("stage", ["awaiting", "pending", "approved for that day", "approved for later"])
 def test_it_withdraws_an_enable_request_that_it_makes_untrue(cast, standing, stage):
     pk = standing("AAAA BBBB")
@@ -126,9 +132,9 @@ def test_it_withdraws_an_enable_request_that_it_makes_untrue(cast, standing, sta
         services.sign(cast.delta.actor, untrue.pk, signer_name="D", signer_title="D", acknowledged=True)
     elif stage != "awaiting":
         approve(cast, untrue)
-    request = disable(cast.alpha, "BBBB")
+    disable(cast.alpha, "BBBB")
     assert (status(untrue), status(unrelated)) == ("withdrawn", "pending")
-    assert request.reference in untrue.reason
+    assert untrue.reason.startswith("A disable request took out")  # Delta cannot open Alpha's
     assert steps(untrue)[-1] == "withdrawn"
     assert f"Request MTP-{untrue.pk} was withdrawn" in told(cast.delta)
     assert groups_on(FRIDAY) == groups_on(TUESDAY) == ["AAAA N"]
