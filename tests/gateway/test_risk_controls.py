@@ -111,18 +111,18 @@ def test_an_incoming_order_meets_its_groups_by_size(by_size, firm, cast, action,
     assert firm.is_quiet()
 
 
-def test_the_reason_for_an_act_against_one_firm_is_not_told_to_another(by_size, firm, cast):
-    """Delta's bid holds Alpha's short sale up. Without it that slides down, and MTP cancels it."""
+def test_the_reason_for_an_act_against_one_firm_is_not_told_to_another(firm, cast):
+    """Delta's bid holds Alpha's short sale up. Without it that slides down, and would trade."""
     control(cast, "quote", bid="9.90", ask="10.50")
     control(cast, "short-restriction", on=True)
     order(cast.delta, "DDDD", "buy", 100, "10.00")
-    order(cast.alpha, "BBBB", "buy", 100, "9.95", display=0)
+    order(cast.omega, "WXYZ", "buy", 100, "9.95", display=0)
     accounts.set_chx_only_default(cast.alpha.actor, "AAAA", on=True)
-    assert [firm.order(5, 100, "9.00")[150], firm.read()[150]] == ["0", "D"]
+    assert [firm.order(5, 100, "9.00", {18: "6"})[150], firm.read()[150]] == ["0", "D"]
     controls.mass_cancel(cast.ops.actor, reason="Delta is insolvent", account="DDDD")
     while (message := firm.read())[150] != "4":
         pass
-    assert (cause(message), "insolvent" in message[58]) == ("mtp", False)
+    assert (cause(message), "insolvent" in message[58]) == ("post_only", False)
 
 
 def test_a_replace_of_an_order_that_a_kill_switch_ended_is_too_late(firm, cast):
