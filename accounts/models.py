@@ -107,11 +107,12 @@ class TradingAccount(models.Model):
 
 
 class OrderLimits(models.Model):
-    """The largest order that an account may enter. An account with neither limit has no row."""
+    """The largest order that an account may enter. The row stays when both limits are removed."""
 
     account = models.OneToOneField(TradingAccount, models.PROTECT, primary_key=True, related_name="limits")
     max_qty = models.IntegerField(null=True)
     max_cents = models.BigIntegerField(null=True, help_text="SQLite would keep a decimal as a float.")
+    version = models.BigIntegerField(db_index=True, help_text="Higher for a later change, to any account.")
 
     @property
     def max_value(self) -> Decimal | None:

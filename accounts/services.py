@@ -19,7 +19,7 @@ account_closed: Hook[Callable[[Actor, TradingAccount], object]] = Hook()
 # lock before the audit trail is locked.
 status_changing: Hook[Callable[[], object]] = Hook()
 standing_changing = status_changing  # the released name, kept for programs
-# Runs when an account is closed, a permit suspended or reinstated, or order limits change.
+# Runs when an account is closed, or a permit suspended or reinstated.
 controls_changed: Hook[Callable[[], object]] = Hook()
 TRADING_BARRED = "accounts.trading_barred"  # an outbox topic, of which a release may have left rows
 MAX_PENDING_REQUESTS = 50
@@ -53,7 +53,7 @@ def set_order_limits(actor: Actor, symbol: str, **changes: Any) -> TradingAccoun
     """
     selectors.account(actor, symbol)
     actor.require_principal_or_operations()
-    audit.lock()
+    head = audit.lock()
     account = selectors.account(actor, symbol)
     before: dict[str, Any] = {
         "max_order_qty": account.max_order_qty,
@@ -63,17 +63,14 @@ def set_order_limits(actor: Actor, symbol: str, **changes: Any) -> TradingAccoun
     after: dict[str, Any] = {"max_order_qty": limit.max_qty, "max_order_value": limit.max_value}
     if after == before:
         return selectors.account(actor, symbol)
-    if any(after.values()):
-        limit.save()
-    else:
-        limit.delete()
+    limit.version = head.number + 1  # its audit row's number, so versions follow the order of commit
+    limit.save()
     subject, firm_ids = f"trading account {account}", [account.firm_id]
     audit.record(actor, "tradingaccount.limits_set", subject, before=before, after=after, firm_ids=firm_ids)
     if actor.is_staff:
         body = f"Its largest order is now: {order_limits.in_words(**after)}."
         title = f"Trading Operations changed the order limits of {account}"
         notices.tell(firm_ids, subject=title, body=body, path="/order-limits/")
-    controls_changed.run()
     return selectors.account(actor, symbol)
 
 

@@ -28,6 +28,12 @@ class Migration(migrations.Migration):
                     "max_cents",
                     models.BigIntegerField(help_text="SQLite would keep a decimal as a float.", null=True),
                 ),
+                (
+                    "version",
+                    models.BigIntegerField(
+                        db_index=True, help_text="Higher for a later change, to any account."
+                    ),
+                ),
             ],
         ),
     ]

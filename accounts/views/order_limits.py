@@ -1,7 +1,7 @@
 """The list of the accounts' order limits, and the form that sets one account's."""
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
@@ -14,6 +14,7 @@ from core.forms import altered, ask, posted
 from core.lists import choice_filter, matching, show_list
 from core.number_fields import PriceField, WholeNumberField
 
+HAS_LIMIT = Q(limits__max_qty__isnull=False) | Q(limits__max_cents__isnull=False)
 EFFECTS = [
     "The limits bind each new order, change and cross from now on: by the ticket, REST and FIX.",
     "Orders that are already open stay as they are.",
@@ -51,7 +52,7 @@ def limit_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     def find(q: str, limited: str, firm: Firm | None = None) -> QuerySet:
         accounts = firm_overview.accounts_in_order(actor, actor.firm or firm).select_related("limits")
         found = accounts.filter(matching(q, "symbol", "description"), closed_at=None)
-        return found.filter(limits__isnull=limited == "no") if limited else found
+        return found.filter({"yes": HAS_LIMIT, "no": ~HAS_LIMIT}.get(limited, Q()))
 
     columns = {"Account": "symbol", "Firm": "permit.firm", "Description": "description"}
     columns |= {"Largest order in shares": "max_order_qty", "Largest order in dollars": "max_order_value"}

@@ -33,20 +33,36 @@ class Block(NamedTuple):
     why: str = ""  # for the firm, unless it is a kill switch, of which the firm was told when it was set
 
 
+class _Version(NamedTuple):
+    blocks: tuple[int | None, int | None]  # with the newest account, which may be of a firm that is stopped
+    limits: int
+
+
 class AccountControls:
     def __init__(self, matcher: engine.Engine) -> None:
         self._matcher = matcher
-        self._version: tuple[Any, ...] | None = None
+        self._version: _Version | None = None
 
     def changes(self) -> list[messages.Entry]:
         """The entries that bring the engine up to date. It costs one small query when there are none."""
-        version = _version()
-        if version == self._version:
+        seen, version = self._version, _version()
+        if version == seen:
             return []
-        while version != self._version:  # read again if it changed meanwhile, so that the parts agree
-            self._version, blocks, order_limits = version, _blocks(), _limits()
-            version = _version()
-        return [*self._blocking(blocks), *self._limiting(order_limits)]
+        entries: list[messages.Entry] = []
+        if seen is None or version.blocks != seen.blocks:
+            blocks = _blocks()
+            while (latest := _version()).blocks != version.blocks:  # or its parts might not agree
+                version, blocks = latest, _blocks()
+            entries += self._blocking(blocks)
+        # Only those that changed, since a firm may set the limits of thousands of accounts in turn.
+        entries += _limiting(_limits(after=seen.limits) if seen else self._limits_that_differ())
+        self._version = version
+        return entries
+
+    def _limits_that_differ(self) -> dict[str, Limits]:
+        held = self._matcher.order_limits()
+        wanted = dict.fromkeys(held, NO_LIMITS) | _limits(after=0)
+        return {account: each for account, each in wanted.items() if each != held.get(account, NO_LIMITS)}
 
     def _blocking(self, wanted: dict[str, Block]) -> Iterator[messages.Entry]:
         held, missing = self._matcher.blocked(), defaultdict(list)
@@ -59,25 +75,25 @@ class AccountControls:
             yield from _entries({"op": "block", "reason": reason}, accounts, intervention=act)
         yield from _entries({"op": "unblock"}, sorted(held.keys() - wanted.keys()))
 
-    def _limiting(self, wanted: dict[str, Limits]) -> Iterator[messages.Entry]:
-        held, missing = self._matcher.order_limits(), defaultdict(list)
-        for account in sorted(held.keys() | wanted.keys()):
-            if held.get(account) != wanted.get(account):
-                missing[wanted.get(account, NO_LIMITS)].append(account)
-        for (qty, value), accounts in missing.items():
-            given = {"max_qty": qty, "max_value": value and str(Decimal(value // UNITS_PER_CENT).scaleb(-2))}
-            command = {"op": "order_limits"} | {key: limit for key, limit in given.items() if limit}
-            yield from _entries(command, accounts)
+
+def _limiting(changed: dict[str, Limits]) -> Iterator[messages.Entry]:
+    alike = defaultdict(list)
+    for account in sorted(changed):
+        alike[changed[account]].append(account)
+    for (qty, value), accounts in alike.items():
+        given = {"max_qty": qty, "max_value": value and str(Decimal(value // UNITS_PER_CENT).scaleb(-2))}
+        command = {"op": "order_limits"} | {key: limit for key, limit in given.items() if limit}
+        yield from _entries(command, accounts)
 
 
-def _version() -> tuple[Any, ...]:
-    """Differs after any change. It takes in the newest account, which may be of a firm that is stopped."""
+def _version() -> _Version:
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT (SELECT MAX(number) FROM market_controlsversion), "
-            "(SELECT MAX(id) FROM accounts_tradingaccount)"
+            "(SELECT MAX(id) FROM accounts_tradingaccount), (SELECT MAX(version) FROM accounts_orderlimits)"
         )
-        return cursor.fetchone()
+        counter, newest_account, limits_version = cursor.fetchone()
+    return _Version((counter, newest_account), limits_version or 0)
 
 
 def _blocks() -> dict[str, Block]:
@@ -95,8 +111,10 @@ def _blocks() -> dict[str, Block]:
     return blocks
 
 
-def _limits() -> dict[str, Limits]:
-    rows = OrderLimits.objects.values_list("account__symbol", "max_qty", "max_cents")
+def _limits(*, after: int) -> dict[str, Limits]:
+    rows = OrderLimits.objects.filter(version__gt=after).values_list(
+        "account__symbol", "max_qty", "max_cents"
+    )
     return {symbol: (qty, cents and cents * UNITS_PER_CENT) for symbol, qty, cents in rows}
 
 

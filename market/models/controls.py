@@ -1,4 +1,4 @@
-"""Kill switches, and the counter that tells the hosts when an account's controls have changed."""
+"""Kill switches, and the counter that tells the hosts when the blocked accounts have changed."""
 
 from django.db import models
 
@@ -44,6 +44,6 @@ class KillSwitch(models.Model):
 
 
 class ControlsVersion(models.Model):
-    """One row, raised with each change to who may trade, or to an account's order limits."""
+    """One row, raised with each change to who may trade."""
 
     number = models.BigIntegerField(default=0)

@@ -1,4 +1,4 @@
-"""Marks a change to who may trade or to order limits, and waits until the hosts enforce it.
+"""Marks a change to who may trade, and waits until the hosts enforce it.
 
 The hosts read the change for themselves: see market.host.account_controls.
 """

@@ -18,18 +18,22 @@ def refusal(response):
     return response.json()["reason"]
 
 
+def limited(cast):
+    pages = {each: cast.viewer.web.get(f"/order-limits/?limited={each}") for each in ("yes", "no")}
+    return {each: [row.symbol for row in page.context["rows"]] for each, page in pages.items()}
+
+
 def test_each_key_is_set_kept_and_removed_by_itself(cast):
     assert fields(limit(cast.alpha, max_order_qty=500).json(), *KEYS) == (500, None)
     assert fields(limit(cast.alpha, max_order_value=1000.1).json(), *KEYS) == (500, "1000.10")
     assert fields(limit(cast.alpha, chx_only_default=True).json(), *KEYS) == (500, "1000.10")
     assert fields(limit(cast.alpha, max_order_value="1.0001e3").json(), *KEYS) == (500, "1000.10")
     assert fields(limit(cast.alpha, max_order_qty=None).json(), *KEYS) == (None, "1000.10")
+    assert limited(cast) == {"yes": ["AAAA"], "no": ["BBBB", "CCCC"]}
     assert listed(cast.viewer, "accounts/", *KEYS) == [(None, "1000.10"), (None, None), (None, None)]
     assert fields(limit(cast.alpha, max_order_value=None).json(), *KEYS) == (None, None)
-    assert (OrderLimits.objects.count(), AuditRow.objects.filter(action__endswith="limits_set").count()) == (
-        0,
-        4,
-    )
+    assert limited(cast) == {"yes": [], "no": ["AAAA", "BBBB", "CCCC"]}
+    assert AuditRow.objects.filter(action__endswith="limits_set").count() == 4
     assert "from 500 shares to 500 shares and $1,000.10" in cast.viewer.web.get("/audit/").text
 
 

@@ -11,10 +11,10 @@ from accounts import services as accounts
 from accounts.models import TradingAccount
 from core.errors import OutcomeUnknown
 from core.models import AuditRow
-from market import projections
+from market import journal, projections
 from market.host.processor import Host
 from market.maintenance import export_journal
-from market.models import Security, Trade
+from market.models import Batch, Security, Trade
 from market.services import kill_switches
 from market.transport import client
 from tests.market.host.support import envelope, journaled, sell, send
@@ -92,6 +92,21 @@ def test_nothing_is_journaled_twice_and_an_idle_turn_is_one_query(cast, django_a
     assert restarted.batch_number == first.batch_number
     with django_assert_num_queries(1):
         restarted.process([])
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_only_the_limits_that_changed_are_sent(cast, restart):
+    for symbol in ("AAAA", "BBBB", "CCCC"):
+        accounts.set_order_limits(cast.alpha.actor, symbol, max_order_qty=5)
+    host = Host()
+    host.process([])
+    accounts.set_order_limits(cast.alpha.actor, "AAAA", max_order_qty=None)
+    accounts.set_order_limits(cast.alpha.actor, "BBBB", max_order_value="0.07")
+    host = Host() if restart else host
+    host.process([])
+    assert host.engine.order_limits() == {"BBBB": (5, 7000), "CCCC": (5, None)}
+    sent = [entry.decoded_command() for entry in journal.entries_of(Batch.objects.latest("number"))]
+    assert [each["accounts"] for each in sent if "accounts" in each] == [["AAAA"], ["BBBB"]]
 
 
 def test_an_exported_day_inherits_them(cast, set_time):
