@@ -20,7 +20,7 @@ def counts(person, *labels):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("who", ["alpha", "trader", "viewer", "ops", "regulator"])
-def test_each_link_opens_for_those_who_are_offered_it_and_is_then_marked(cast, who):
+def test_each_link_opens_for_those_who_are_offered_it_and_is_then_marked(host, cast, who):
     person = getattr(cast, who)
     for item in items(person):
         assert person.web.get(item.path).status_code == 200, item
