@@ -34,6 +34,9 @@ class CappedPortal:
         demo.manage("shell", "-c", ADD_ERROR_POSITION)
         groups = [{"accounts": ["AAAA", "DDDD"], "default_action": "N"}]
         filed = demo.ok("alpha", "POST", "requests/", {"kind": "enable", "groups": groups, **SIGNED})
+        # The demo is its own receiver, of this one test message.
+        webhook = demo.ok("alpha", "POST", "webhooks/", {"url": demo.url, "types": ["bulletin.published"]})
+        self.delivery = demo.call("alpha", "POST", f"webhooks/{webhook['id']}/test/")[1]["id"]
         # By the first part of a route's path.
         self.objects = {
             "accounts": "AAAA",
@@ -42,6 +45,7 @@ class CappedPortal:
             "requests": filed["id"],
             "orders": demo.order("alpha", "AAAA", "buy")["id"],
             "error-positions": 999,
+            "webhooks": webhook["id"],
         }
         self.pid = demo.pids["web"]
         status = Path(f"/proc/{self.pid}/status").read_text()
@@ -55,7 +59,8 @@ class CappedPortal:
             "Content-Type": "application/json",
         }
         with closing(HTTPConnection(self.demo.url.removeprefix("http://"), timeout=120)) as connection:
-            connection.request(operation.method, operation.url(id=name, symbol=name) + query, body, headers)
+            url = operation.url(id=name, symbol=name, delivery_id=self.delivery)
+            connection.request(operation.method, url + query, body, headers)
             response = connection.getresponse()
             return response.status, response.read()
 
