@@ -243,6 +243,7 @@ def test_a_program_that_has_used_up_the_rate_limit_can_still_be_stopped(host, ca
     settings.RATE_LIMITS = settings.RATE_LIMITS | {kind: "3/day"}
     assert [post_order(cast.trader, "AAAA", "buy").status_code for _ in range(4)][-1] == 429
     assert switch(cast.trader, True).status_code == cast.trader.web.get("/kill-switch/").status_code == 200
+    assert cast.trader.api.post(URL.rstrip("/"), {"on": True, **WHY}).status_code == 200
 
 
 def test_the_pages_by_role_and_firm(host, cast):
