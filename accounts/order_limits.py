@@ -36,12 +36,8 @@ def _cents(dollars: Decimal | str) -> int | None:
     return int(value.quantize(CENT).scaleb(2)) if is_valid else None
 
 
-def in_dollars(value: Decimal | str) -> str:
-    return f"${Decimal(value):,.2f}"
-
-
 def in_words(*, max_order_qty: int | None, max_order_value: Decimal | str | None) -> str:
     """As in "1,000 shares and $50,000.00", or "no limit"."""
     parts = [wording.counted(max_order_qty, "share")] if max_order_qty else []
-    parts += [in_dollars(max_order_value)] if max_order_value else []
+    parts += [f"${Decimal(max_order_value):,.2f}"] if max_order_value else []
     return wording.listed(parts) or "no limit"

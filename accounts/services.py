@@ -62,16 +62,17 @@ def set_order_limits(actor: Actor, symbol: str, **changes: Any) -> TradingAccoun
     limit = order_limits.checked(account, **before | changes)
     after: dict[str, Any] = {"max_order_qty": limit.max_qty, "max_order_value": limit.max_value}
     if after == before:
-        return selectors.account(actor, symbol)
+        return account
     limit.version = head.number + 1  # its audit row's number, so versions follow the order of commit
     limit.save()
+    account.limits = limit
     subject, firm_ids = f"trading account {account}", [account.firm_id]
     audit.record(actor, "tradingaccount.limits_set", subject, before=before, after=after, firm_ids=firm_ids)
     if actor.is_staff:
         body = f"Its largest order is now: {order_limits.in_words(**after)}."
         title = f"Trading Operations changed the order limits of {account}"
         notices.tell(firm_ids, subject=title, body=body, path="/order-limits/")
-    return selectors.account(actor, symbol)
+    return account
 
 
 @transaction.atomic

@@ -8,6 +8,7 @@ from accounts.selectors import unread_count
 from bulletins import selectors as bulletins
 from chxportal import waiting
 from surveillance import selectors as surveillance
+from webhooks import selectors as webhooks
 
 
 class Link(NamedTuple):
@@ -43,7 +44,7 @@ USERS = Link("Users", "accounts:users", also=("accounts:invitations",))
 SYSTEMS = [
     Link("FIX connections", "gateway:connections"),
     Link("Events", "feed:events"),
-    Link("Webhooks", "webhooks:list", lambda actor: actor.is_staff or actor.is_principal),
+    Link("Webhooks", "webhooks:list", webhooks.may_read),
 ]
 KILL_SWITCH = Link("Kill switch", "market:kill_switch", counter=waiting.kill_switches)
 TRADING = [

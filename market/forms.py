@@ -11,7 +11,7 @@ from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import accounts_of
 from core import calendar, limits, pickers
-from core.forms import DayField
+from core.forms import DayField, altered
 from core.lists import ListForm
 from core.number_fields import PriceField, WholeNumberField
 from market import labels, order_terms, symbols
@@ -242,7 +242,7 @@ class ReplaceForm(forms.Form):
 
     def changes(self) -> dict[str, Any]:
         """The values that the user altered, which are all that a replace should send."""
-        return {name: self.cleaned_data[name] for name in self.changed_data}
+        return altered(self, *self.fields)
 
 
 class ClosureFilterForm(ListForm):

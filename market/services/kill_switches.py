@@ -117,11 +117,7 @@ def _is_on(target: Target) -> bool:
 
 
 def _target(actor: Actor, symbols: Sequence[str] | None, firm_name: str) -> Target:
-    firms = firms_of(actor)
-    firm = firms.filter(name=firm_name).first() or firms.filter(name__iexact=firm_name).first()
-    if firm_name and firm is None:
-        raise NotFound("There is no such firm, so nothing was done.")
-    firm = firm or actor.firm
+    firm = _firm_named(actor, firm_name) if firm_name else actor.firm
     if symbols is None:
         if firm is None:
             raise ValidationError({"firm": "Name the firm, or some of its accounts."})
@@ -138,6 +134,13 @@ def _target(actor: Actor, symbols: Sequence[str] | None, firm_name: str) -> Targ
     if len(firm_ids) > 1:
         raise ValidationError({"accounts": "These belong to several firms. Name one firm's at a time."})
     return Target(firm or Firm.objects.get(pk=firm_ids.pop()), accounts)
+
+
+def _firm_named(actor: Actor, name: str) -> Firm:
+    firms = firms_of(actor)
+    if firm := firms.filter(name=name).first() or firms.filter(name__iexact=name).first():
+        return firm
+    raise NotFound("There is no such firm, so nothing was done.")
 
 
 def _stopped_by(switches: Iterable[KillSwitch], target: Target) -> set[str]:

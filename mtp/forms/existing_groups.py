@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from core.tables.choices import Question
 from core.tables.table import Column, Row, Table, plain
-from core.wording import listed
+from core.wording import first_few
 from mtp import selectors, validation
 from mtp.changes import GroupState
 from mtp.forms.spreadsheet_columns import ACCOUNT, ACTION, EXISTING, GROUP
@@ -97,8 +97,7 @@ def _is_same(group: Listed, stored: GroupState) -> bool:
 
 
 def _named(numbers: Sequence[int]) -> str:
-    more = [f"{len(numbers) - MAX_NAMED:,} more"] * (len(numbers) > MAX_NAMED)
-    return f"group{'s' * (len(numbers) > 1)} {listed([*map(str, numbers[:MAX_NAMED]), *more])}"
+    return f"group{'s' * (len(numbers) > 1)} {first_few(list(map(str, numbers)), MAX_NAMED)}"
 
 
 def _which_group(numbers: Sequence[int]) -> Question:
