@@ -24,8 +24,7 @@ class WebhookView(ActorView):
 
     def require_step(self, id: int) -> None:
         """Checks a call that takes no input, in the API's order: the object, the role, then the body."""
-        selectors.webhook(self.actor, id)
-        self.actor.require_principal()
+        selectors.webhook_to_change(self.actor, id)
         validated(StrictSerializer, self.request.data)
 
     def with_secret(self, webhook: object, status: int) -> Response:
@@ -78,8 +77,7 @@ class WebhookDetail(WebhookView):
     @extend_schema(summary="Delete a webhook", responses={204: None, **refusals(404)})
     def delete(self, request: ApiRequest, id: int) -> Response:
         """For a principal. Its deliveries go too, and those that wait are never sent."""
-        selectors.webhook(self.actor, id)
-        self.actor.require_principal()
+        selectors.webhook_to_change(self.actor, id)
         if self.ignored_parameters or not request.has_empty_body:
             raise ValidationError("DELETE removes the whole webhook, and takes no query string or body.")
         services.delete(self.actor, id)

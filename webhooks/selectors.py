@@ -29,6 +29,13 @@ def webhook(actor: Actor, webhook_id: int) -> Webhook:
     return found
 
 
+def webhook_to_change(actor: Actor, webhook_id: int) -> Webhook:
+    """One webhook, for a principal of its firm. Staff may only read."""
+    found = webhook(actor, webhook_id)
+    actor.require_principal()
+    return found
+
+
 def deliveries(actor: Actor, webhook_id: int, *, q: str = "", status: str = "") -> QuerySet[Delivery]:
     """A webhook's deliveries, newest first, without their bodies."""
     found = webhook(actor, webhook_id).deliveries.filter(matching(q, "type", "message_id", "answer"))

@@ -147,8 +147,7 @@ def repeat(actor: Actor, webhook_id: int, delivery_id: int) -> Delivery:
 
 
 def _lock(actor: Actor, webhook_id: int) -> Webhook:
-    selectors.webhook(actor, webhook_id)
-    actor.require_principal()
+    selectors.webhook_to_change(actor, webhook_id)
     audit.lock()
     return one(Webhook.objects.select_for_update(), webhook_id)
 

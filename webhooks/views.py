@@ -37,12 +37,6 @@ def _with_tones(deliveries: list[Delivery]) -> list[Delivery]:
     return deliveries
 
 
-def _own(actor: Actor, webhook_id: int) -> Webhook:
-    webhook = selectors.webhook(actor, webhook_id)
-    actor.require_principal()
-    return webhook
-
-
 def _page_of(webhook_id: int) -> str:
     return reverse("webhooks:detail", args=[webhook_id])
 
@@ -117,7 +111,7 @@ def add(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @page
 def replace_secret(request: HttpRequest, actor: Actor, webhook_id: int) -> HttpResponse:
-    webhook = _own(actor, webhook_id)
+    webhook = selectors.webhook_to_change(actor, webhook_id)
     if request.method == "POST":
         sign_in.require_recent(request)
         return render(
@@ -139,7 +133,7 @@ def replace_secret(request: HttpRequest, actor: Actor, webhook_id: int) -> HttpR
 
 @page
 def switch_off(request: HttpRequest, actor: Actor, webhook_id: int) -> HttpResponse:
-    webhook = _own(actor, webhook_id)
+    webhook = selectors.webhook_to_change(actor, webhook_id)
     return ask(
         request,
         forms.Form(**posted(request)),
@@ -158,7 +152,7 @@ def switch_off(request: HttpRequest, actor: Actor, webhook_id: int) -> HttpRespo
 
 @page
 def delete(request: HttpRequest, actor: Actor, webhook_id: int) -> HttpResponse:
-    webhook = _own(actor, webhook_id)
+    webhook = selectors.webhook_to_change(actor, webhook_id)
     return ask(
         request,
         forms.Form(**posted(request)),
