@@ -95,6 +95,10 @@ class KillSwitches(ActorView):
         """
         kill_switches.require_may_stop(self.actor)
         asked = validated(KillSwitchChangeSerializer, request.data)
+        if self.ignored_parameters and not asked["on"]:  # one might have been meant to narrow the lift
+            raise serializers.ValidationError(
+                "A lift takes no query string. Send `accounts` or `id` in the body."
+            )
         change = kill_switches.switch_on if asked.pop("on") else kill_switches.switch_off
         outcome = change(self.actor, **asked)
         switches = selectors.kill_switches(self.actor).filter(firm=outcome.firm)[:100]

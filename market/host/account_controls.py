@@ -16,7 +16,7 @@ import engine
 from accounts.actors import SYSTEM
 from accounts.models import OrderLimits, TradingAccount
 from core import limits, wording
-from market.models import KillSwitch
+from market.models.controls import KillSwitch, stops
 from market.transport import messages, shards
 
 UNITS_PER_CENT = engine.parse_price("0.01")
@@ -98,10 +98,7 @@ def _version() -> _Version:
 
 def _blocks() -> dict[str, Block]:
     """By account. A closure or suspension is the reason given, if there is a kill switch too."""
-    blocks: dict[str, Block] = {}
-    for switch in KillSwitch.objects.all():
-        stopped = switch.stopped().order_by().values_list("symbol", flat=True)
-        blocks |= dict.fromkeys(stopped, Block(switch.firm_id, "kill_switch"))
+    blocks = {each.symbol: Block(each.firm_id, "kill_switch") for each in stops(KillSwitch.objects.all())}
     barred = TradingAccount.objects.exclude(closed_at=None, permit__suspended_at=None).order_by()
     for symbol, firm_id, permit, closed_at in barred.values_list(
         "symbol", "permit__firm", "permit__number", "closed_at"

@@ -1,5 +1,8 @@
 """Kill switches, and the counter that tells the hosts when the blocked accounts have changed."""
 
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
 from django.db import models
 
 from accounts.models import Firm, TradingAccount
@@ -41,6 +44,27 @@ class KillSwitch(models.Model):
         if not self.whole_firm:
             return self.accounts.all()
         return TradingAccount.objects.filter(permit__firm=self.firm_id).exclude(pk__in=self.excepted.all())
+
+
+class Stop(NamedTuple):
+    """An account that a kill switch stops."""
+
+    symbol: str
+    account_id: int
+    firm_id: int
+
+
+def stops(switches: Collection[KillSwitch]) -> Iterator[Stop]:
+    """Each account, once for each of the switches that stops it.
+
+    Those that name their accounts share one query, since a firm may stop thousands, one at a time.
+    """
+    named = KillSwitch.accounts.through.objects.filter(killswitch__in=[each.pk for each in switches])
+    rows = named.values_list("tradingaccount__symbol", "tradingaccount", "killswitch__firm")
+    yield from map(Stop._make, rows)
+    for switch in switches:
+        if switch.whole_firm:
+            yield from map(Stop._make, switch.stopped().values_list("symbol", "pk", "permit__firm"))
 
 
 class ControlsVersion(models.Model):

@@ -1,5 +1,6 @@
 """The kill switch: stops a firm or some of its accounts from trading, until it is lifted."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -16,11 +17,14 @@ from feed.models import EventType
 from feed.services import publish
 from market import events, journal, selectors
 from market.models import KillSwitch, Order
+from market.models.controls import stops
 from market.projections import lag
 from market.services import account_controls
 from market.transport import shards
 
 MAX_ACCOUNTS = 5_000
+# The switches that one side may have on an account, for a program that keeps sending new reasons.
+MAX_OVERLAPPING = 20
 
 
 class Target(NamedTuple):
@@ -59,7 +63,8 @@ def may_lift(actor: Actor, switch: KillSwitch) -> bool:
 def switch_on(actor: Actor, *, reason: str, accounts: Sequence[str] | None = None, firm: str = "") -> Outcome:
     """Stops these accounts, or with None the whole firm, which Trading Operations must then name.
 
-    It returns once no order of theirs can rest or trade on any shard. The same again changes nothing.
+    It returns once no order of theirs can rest or trade on any shard. The same user and reason again changes
+    nothing. Any other is a switch of its own, so that lifting one cause does not lift another.
     """
     require_may_stop(actor)
     target = _target(actor, accounts, firm)
@@ -89,16 +94,16 @@ def switch_off(
     the program that the firm stopped may still be running away. Cancelled orders do not come back.
     """
     actor.require_principal_or_operations()
-    chosen = selectors.kill_switches(actor).prefetch_related(None)
-    if switch_id is not None:
-        if (named := chosen.filter(pk=switch_id).first()) is None:
+    switches = selectors.kill_switches(actor).prefetch_related(None)
+    if switch_id is None:
+        target = asked_about = _target(actor, accounts, firm)
+        seen = list(switches.filter(firm=target.firm))
+    else:
+        seen = list(switches.filter(pk=switch_id))
+        if not seen:
             raise NotFound("There is no such kill switch. It may have been lifted already.")
-        chosen, firm = chosen.filter(pk=switch_id), firm or named.firm.name
-    target = _target(actor, accounts, firm)
-    seen = list(chosen.filter(firm=target.firm))
-    if switch_id is not None and (others := target.accounts.keys() - _stopped_by(seen, target)):
-        names = wording.first_few(sorted(others))
-        raise ValidationError({"accounts": f"This kill switch does not stop {names}."})
+        target = _target_within(seen[0], actor, accounts, firm)
+        asked_about = target if target.accounts else _scope_of(seen, target.firm)
     exchanges = [switch for switch in seen if switch.by_exchange]
     if actor.is_staff and (_stopped_by(exchanges, target) if target.accounts else exchanges):
         seen = exchanges
@@ -107,7 +112,7 @@ def switch_off(
         # A host that never saw the switch would keep the orders that the firm was told are cancelled.
         account_controls.require_in_force()
         _record_off(actor, target, [switch.pk for switch in seen], reason)
-    return Outcome(target.firm, _is_on(target))
+    return Outcome(target.firm, _is_on(asked_about))
 
 
 def _is_on(target: Target) -> bool:
@@ -136,6 +141,17 @@ def _target(actor: Actor, symbols: Sequence[str] | None, firm_name: str) -> Targ
     return Target(firm or Firm.objects.get(pk=firm_ids.pop()), accounts)
 
 
+def _target_within(switch: KillSwitch, actor: Actor, symbols: Sequence[str] | None, firm_name: str) -> Target:
+    """As `_target`, but all that is named must be the switch's."""
+    if firm_name and _firm_named(actor, firm_name) != switch.firm:
+        raise ValidationError({"firm": f"This kill switch belongs to {switch.firm}."})
+    target = _target(actor, symbols, switch.firm.name)
+    if others := target.accounts.keys() - _stopped_by([switch], target):
+        names = wording.first_few(sorted(others))
+        raise ValidationError({"accounts": f"This kill switch does not stop {names}."})
+    return target
+
+
 def _firm_named(actor: Actor, name: str) -> Firm:
     firms = firms_of(actor)
     if firm := firms.filter(name=name).first() or firms.filter(name__iexact=name).first():
@@ -143,30 +159,39 @@ def _firm_named(actor: Actor, name: str) -> Firm:
     raise NotFound("There is no such firm, so nothing was done.")
 
 
-def _stopped_by(switches: Iterable[KillSwitch], target: Target) -> set[str]:
+def _stopped_by(switches: Collection[KillSwitch], target: Target) -> set[str]:
     """Those of the named accounts that any of the switches stops."""
-    ids = list(target.accounts.values())
-    return {
-        symbol
-        for switch in switches
-        for symbol in switch.stopped().filter(pk__in=ids).values_list("symbol", flat=True)
-    }
+    return {stop.symbol for stop in stops(switches)} & target.accounts.keys()
+
+
+def _accounts_of(switches: Collection[KillSwitch]) -> dict[str, int]:
+    return {stop.symbol: stop.account_id for stop in stops(switches)}
+
+
+def _scope_of(switches: Collection[KillSwitch], firm: Firm) -> Target:
+    return Target(firm, {} if any(each.whole_firm for each in switches) else _accounts_of(switches))
 
 
 @transaction.atomic
 def _record_on(actor: Actor, target: Target, reason: str) -> None:
     audit.lock()
-    setter = {"firm": target.firm, "by_exchange": actor.is_staff, "whole_firm": not target.accounts}
-    alike = KillSwitch.objects.filter(**setter)
+    side = {"firm": target.firm, "by_exchange": actor.is_staff, "whole_firm": not target.accounts}
+    cause = {"set_by": str(actor.user or ""), "reason": reason}
+    alike = KillSwitch.objects.filter(**side)
+    same = alike.filter(**cause)
     if target.accounts:
-        target = target.only(target.accounts.keys() - _stopped_by(alike, target))
+        depths = Counter(stop.symbol for stop in stops(alike))
+        new = target.accounts.keys() - _stopped_by(same, target)
+        target = target.only(symbol for symbol in new if depths[symbol] < MAX_OVERLAPPING)
         if not target.accounts:
             return
-    elif alike.filter(excepted=None).exists():
-        return
     else:
-        alike.delete()
-    switch = KillSwitch.objects.create(**setter, at=clock.now(), set_by=str(actor.user or ""), reason=reason)
+        if alike.count() >= MAX_OVERLAPPING:
+            same = alike
+        if same.filter(excepted=None).exists():
+            return
+        same.delete()
+    switch = KillSwitch.objects.create(**side, **cause, at=clock.now())
     switch.accounts.add(*target.accounts.values())
     lifter = "Only Trading Operations" if actor.is_staff else "A principal or Trading Operations"
     effect = f"Open orders are cancelled, and new ones refused. {lifter} can lift it."
@@ -180,10 +205,12 @@ def _require_may_lift(actor: Actor, target: Target, switches: Collection[KillSwi
         if not (held := _stopped_by(barred, target)):
             return
         target = target.only(held)
-    elif not any(switch.whole_firm for switch in barred):
-        if len(barred) < len(switches):
+    else:
+        held_accounts = _accounts_of(barred)
+        if not barred or _accounts_of(switches).keys() - held_accounts.keys():
             return
-        target = _named_in(barred, target.firm)
+        if not any(switch.whole_firm and not switch.excepted.exists() for switch in barred):
+            target = Target(target.firm, held_accounts)
     raise Forbidden(f"The exchange stopped {target}, so only Trading Operations can lift this kill switch.")
 
 
@@ -200,27 +227,26 @@ def _record_off(actor: Actor, target: Target, switch_ids: list[int], reason: str
     _tell(actor, EventType.KILL_SWITCH_OFF, lifted, reason, subject, effect)
 
 
-def _named_in(switches: Iterable[KillSwitch], firm: Firm) -> Target:
-    return Target(firm, dict(row for each in switches for row in each.accounts.values_list("symbol", "pk")))
-
-
 def _lift_whole(switches: list[KillSwitch], firm: Firm) -> Target | None:
     """Deletes the switches. Returns what they stopped."""
-    stopped = Target(firm, {}) if any(each.whole_firm for each in switches) else _named_in(switches, firm)
+    stopped = _scope_of(switches, firm)
     KillSwitch.objects.filter(pk__in=[switch.pk for switch in switches]).delete()
     return stopped if switches else None
 
 
 def _lift_for(switches: list[KillSwitch], target: Target) -> Target | None:
-    """Takes the named accounts out of the switches. Returns those that were in any."""
+    """Takes the named accounts out of the switches, and deletes any that is left with no open account.
+
+    Returns those that were in any.
+    """
     lifted = target.only(_stopped_by(switches, target))
-    for switch in switches:
-        if switch.whole_firm:
-            switch.excepted.add(*lifted.accounts.values())
-        else:
-            switch.accounts.remove(*lifted.accounts.values())
-            if not switch.accounts.exists():
-                switch.delete()
+    ids, chosen = lifted.accounts.values(), KillSwitch.objects.filter(pk__in=[each.pk for each in switches])
+    KillSwitch.accounts.through.objects.filter(killswitch__in=chosen, tradingaccount__in=ids).delete()
+    chosen.filter(whole_firm=False, accounts=None).delete()
+    for switch in chosen.filter(whole_firm=True):
+        switch.excepted.add(*ids)
+        if lifted.accounts and not switch.stopped().filter(closed_at=None).exists():
+            switch.delete()
     return lifted if lifted.accounts else None
 
 

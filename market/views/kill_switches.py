@@ -88,7 +88,7 @@ def lift(request: HttpRequest, actor: Actor, switch_id: int) -> HttpResponse:
     if form.is_valid():
         with _refusals_into(form):
             outcome = kill_switches.switch_off(actor, switch_id=switch.pk, **form.cleaned_data)
-            but = " Another is still on, as shown below." if outcome.is_on else ""
+            but = " Another still stops some of those accounts, as shown below." if outcome.is_on else ""
             named = wording.first_few(form.cleaned_data["accounts"] or [])
             messages.success(request, f"The kill switch is lifted{named and f' for {named}'}.{but}")
             return redirect("market:kill_switch")

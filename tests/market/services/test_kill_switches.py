@@ -1,7 +1,10 @@
 """The kill switch, by REST and by its page, against running hosts."""
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
+from accounts import services as account_services
 from accounts import tokens
 from accounts.models import Notice, TradingAccount
 from core.models import AuditRow
@@ -185,6 +188,70 @@ def test_accounts_come_back_one_at_a_time(host, cast):
     switch(cast.alpha, False, "BBBB", "CCCC")
     assert trading(cast) == "BBBB CCCC"
     assert [accounts for _, accounts in told()] == [None, ["AAAA"], None, None, ["AAAA", "BBBB"], ["BBBB"]]
+
+
+def test_the_firms_switch_ends_with_its_last_open_account(host, cast):
+    switch(cast.trader, True)
+    account_services.close_account(cast.ops.actor, "CCCC", reason="Unused")
+    assert [len(switch(cast.alpha, False, each).json()["switches"]) for each in ("AAAA", "BBBB")] == [1, 0]
+    assert "A kill switch is on" not in cast.viewer.web.get("/home/").text
+
+
+@pytest.mark.parametrize("accounts", [["AAAA"], []])
+@pytest.mark.parametrize(("second", "reason"), [("alpha", WHY["reason"]), ("trader", "Credit")])
+def test_lifting_one_cause_leaves_another(host, cast, accounts, second, reason):
+    [first] = switch(cast.trader, True, *accounts).json()["switches"]
+    for _ in range(2):
+        switch(getattr(cast, second), True, *accounts, reason=reason)
+    left = switch(cast.alpha, False, id=first["id"]).json()
+    assert (left["on"], [each["reason"] for each in left["switches"]]) == (True, [reason])
+    assert "AAAA" not in trading(cast)
+    assert AuditRow.objects.filter(action="kill_switch.on").count() == 2
+    assert (switch(cast.alpha, False).json()["on"], trading(cast)) == (False, "AAAA BBBB CCCC")
+
+
+@pytest.mark.parametrize("accounts", [["AAAA"], []])
+def test_new_reasons_cannot_add_switches_without_end(host, cast, monkeypatch, accounts):
+    monkeypatch.setattr(kill_switches, "MAX_OVERLAPPING", 2)
+    answers = [switch(cast.trader, True, *accounts, reason=f"Try {n}").json() for n in range(3)]
+    assert [(each["on"], len(each["switches"])) for each in answers] == [(True, 1), (True, 2), (True, 2)]
+    assert switch(cast.trader, True, "AAAA", "BBBB").json()["switches"][0]["accounts"][-1] == "BBBB"
+
+
+def test_a_lift_by_id_is_about_that_switch_alone(host, cast):
+    switch(cast.trader, True, "BBBB")
+    own = switch(cast.trader, True, "AAAA").json()["switches"][0]["id"]
+    refused = [
+        switch(cast.ops, False, id=own, firm="Delta"),
+        cast.alpha.api.post(f"{URL}?switch={own}", {"on": False, **WHY}),
+    ]
+    assert ([each.status_code for each in refused], trading(cast)) == ([400, 400], "CCCC")
+    assert (switch(cast.alpha, False, id=own).json()["on"], trading(cast)) == (False, "AAAA CCCC")
+
+
+def test_a_firm_frees_an_account_that_the_exchange_has_let_back(host, cast):
+    switch(cast.ops, True, firm="Alpha")
+    switch(cast.ops, False, "CCCC")
+    switch(cast.alpha, True, "CCCC")
+    assert (switch(cast.alpha, False).status_code, trading(cast)) == (200, "CCCC")
+    switch(cast.alpha, True, "AAAA")
+    refused = switch(cast.alpha, False)
+    assert (refused.status_code, "stopped accounts AAAA and BBBB" in refused.text) == (403, True)
+
+
+def test_many_switches_take_no_more_queries_than_few(host, cast):
+    permit = cast.alpha.firm.permits.get()
+
+    def queries_to_stop_and_lift(*symbols):
+        for symbol in symbols:
+            TradingAccount.objects.create(permit=permit, symbol=symbol)
+            switch(cast.trader, True, symbol)
+        with CaptureQueriesContext(connection) as queries:
+            assert switch(cast.trader, True, "AAAA").json()["on"] is True
+            assert switch(cast.alpha, False, "AAAA").json()["on"] is False
+        return sum("killswitch" in each["sql"] for each in queries)
+
+    assert queries_to_stop_and_lift("N0") == queries_to_stop_and_lift("N1", "N2", "N3")
 
 
 def test_each_change_is_recorded_once_and_only_for_its_firm(host, cast):
