@@ -96,6 +96,8 @@ class Actor:
     def require_principal_or_operations(self) -> None:
         if self.is_operations:
             self.require_operations()
+        elif self.is_staff:
+            raise Forbidden("Only Trading Operations or an authorized principal of the firm may do this.")
         else:
             self.require_principal()
 

@@ -40,6 +40,8 @@ class ActorView(ApiView):
 class DollarsInput(serializers.CharField):
     """Dollars as exact text, from a JSON string or number. The service that takes them checks the range."""
 
+    default_error_messages = {"invalid": 'Give dollars and cents, such as "10.25".'}
+
     def __init__(self, **options: Any) -> None:
         super().__init__(
             max_length=MAX_NUMBER_LENGTH, allow_null=not options.get("required", True), **options

@@ -46,12 +46,12 @@ _ID_CHARACTER_OF_BYTE = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ" * 8
 class Rejected(ValidationError):
     """The engine refused the command. `reason` is its word for why."""
 
-    def __init__(self, rejection: messages.Rejection) -> None:
+    def __init__(self, rejection: messages.Rejection, *, blame: str = "") -> None:
         text = rejection.text[:1].upper() + rejection.text[1:]
         text = "MTP" + text[3:] if rejection.text.startswith("mtp ") else text
         named = rejection.text.partition(" ")[0]
         field = named if named in ("expires", "mtp", "peg_offset") else FIELD_OF_REASON.get(rejection.reason)
-        super().__init__({field or "__all__": text})
+        super().__init__({blame or field or "__all__": text})
         self.reason = rejection.reason
 
 
@@ -277,6 +277,8 @@ def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order
         if rejection is None:
             return order
         if order.status == Order.Status.OPEN and not order.cancel_held:
+            if rejection.reason == "max_value" and "qty" not in (changes or {}):
+                raise Rejected(rejection, blame="price")
             raise _refusal(rejection)
     if not order.cancel_held:
         raise Conflict(f"This order is already {order.status}.")

@@ -28,6 +28,10 @@ class RulesForm(ReasonForm):
     )
     field_order = ["fok", "prematch", "mtp_by_size", "reason"]
 
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["reason"].help_text = "It goes in the audit trail, and every firm reads it."
+
     def changes(self) -> dict[str, Any]:
         changes = altered(self, "fok", "prematch", "mtp_by_size")
         if "prematch" in changes:

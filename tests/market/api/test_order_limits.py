@@ -104,6 +104,15 @@ def test_they_bind_orders_replaces_crosses_and_the_ticket_at_once(host, cast):
     assert order(cast.trader, "AAAA", "buy", 5000)["status"] == "open"
 
 
+def test_a_refusal_names_what_the_caller_can_mend(host, cast):
+    limit(cast.alpha, max_order_value="1000.00")
+    url = f"/api/v1/orders/{order(cast.trader, 'AAAA', 'buy', 100, '10.00')['id']}/"
+    for changes in ({"qty": 101}, {"price": "10.01"}):
+        assert cast.trader.api.patch(url, changes).json().keys() & {"qty", "price"} == changes.keys()
+    assert "dollars and cents" in limit(cast.alpha, max_order_value=True).text
+    assert "Trading Operations or an authorized principal" in limit(cast.regulator, max_order_qty=1).text
+
+
 def test_a_market_order_or_a_low_limit_cannot_get_round_them(host, cast):
     limit(cast.alpha, max_order_value="2500")
     assert refusal(post_order(cast.alpha, "AAAA", "buy", 1, None)) == "max_value"
