@@ -21,7 +21,7 @@ START_AGAIN = (
     "To start again, get a new cursor with after=now, then read afresh all that you keep a copy of, "
     "then follow that cursor."
 )
-SEARCHED_KEYS = ("reference", "summary", "title", "reason", "accounts", "user", "day")
+SEARCHED_KEYS = ("summary", "title", "reason", "accounts", "user", "day")
 
 
 class CursorGone(Refusal):
@@ -102,11 +102,14 @@ def search(
 
 
 def with_words(words: str) -> Q:
-    """Matches the events that have every word in their type, or in a part of their data that a page shows."""
+    """Matches the events that have every word in their type, or in a part of their data that a page shows.
+
+    A reference must be whole, or MTP-8 would find MTP-85.
+    """
     found = Q()
     for word in words.split():
         in_data = [matching(word, f"data__{key}") & ~Q(**{f"data__{key}": None}) for key in SEARCHED_KEYS]
-        found &= Q(matching(word, "type"), *in_data, _connector=Q.OR)
+        found &= Q(matching(word, "type"), Q(data__reference__iexact=word), *in_data, _connector=Q.OR)
     return found
 
 

@@ -30,7 +30,7 @@ class EventFilters(DatedListForm):
 
     def __init__(self, actor: Actor, query: QueryDict) -> None:
         super().__init__(query)
-        self.fields["q"].widget.attrs["placeholder"] = "Reference or account"
+        self.fields["q"].widget.attrs["placeholder"] = "Reference or words"
         if actor.is_staff:
             self.fields["firm"] = firm_filter()
             self.order_fields(self.field_order)

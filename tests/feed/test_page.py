@@ -5,7 +5,7 @@ import io
 from datetime import date
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from accounts import services as accounts
@@ -89,6 +89,16 @@ def test_a_closed_accounts_request_and_a_lifted_closure(cast, standing):
     assert sentences(cast.alpha, type="calendar.changed") == [
         "The exchange will open on Mon 2 Dec 2013 after all."
     ]
+
+
+def test_a_search_takes_a_reference_whole_and_says_what_it_cannot_find(cast):
+    for reference in ("MTP-8", "MTP-85"):
+        data = {"id": 1, "series": "participant", "reference": reference, "title": "News", "url": "/"}
+        with transaction.atomic():
+            publish(EventType.BULLETIN_PUBLISHED, [cast.alpha.firm.pk], data)
+    page = cast.alpha.web.get("/events/", {"q": "mtp-8"})
+    assert [row.event.data["reference"] for row in page.context["rows"]] == ["MTP-8"]
+    assert 'href="/requests/?q=mtp-8"' in page.text
 
 
 def test_filters_search_and_export(cast, history):
