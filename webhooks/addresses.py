@@ -22,7 +22,7 @@ REGISTRATION_LOOKUP_SECONDS = 3
 
 Address = IPv4Address | IPv6Address
 
-URL_CHARACTERS = re.compile(r"[A-Za-z0-9._~:/?\[\]@!$&'()*+,;=%-]+")
+NOT_IN_A_URL = re.compile(r"[^A-Za-z0-9._~:/?\[\]@!$&'()*+,;=%-]")
 AUTHORITY = re.compile(r"(\[[0-9a-f:.]+\]|[a-z0-9_.-]+)(:[0-9]{1,5})?")
 NAME = re.compile(r"([a-z0-9_-]{1,63}\.)*[a-z0-9_-]{1,63}\.?")
 # A resolver reads a host that ends so as an IP address: 2130706433, 0x7f.1, 0177.0.0.1.
@@ -69,10 +69,10 @@ def parse(url: str) -> Target:
     """Reads a URL, and raises Refused for any that two programs might read differently."""
     if len(url) > MAX_URL_LENGTH:
         raise Refused(f"An address has at most {MAX_URL_LENGTH:,} characters.")
-    if not URL_CHARACTERS.fullmatch(url):
+    if odd := NOT_IN_A_URL.search(url):
         raise Refused(
-            "An address has no spaces, # or letters outside ASCII. Percent-encode them in its path, "
-            "and write an international name in its xn-- form."
+            f"An address cannot hold {odd[0]!r}, which is character {odd.start() + 1:,}. "
+            "Percent-encode it in a path, and write an international name in its xn-- form."
         )
     try:
         parts = urlsplit(url)

@@ -54,8 +54,9 @@ class WebhookList(WebhookView):
     def post(self, request: Request) -> Response:
         """For a principal. Each of the firm's events from now on is posted to the `url`.
 
-        Deliveries are signed with the `secret` as the Standard Webhooks specification says. Keep it: it is
-        shown only here.
+        Deliveries are signed with the `secret` as the Standard Webhooks specification says, in the headers
+        `webhook-id`, `webhook-timestamp` and `webhook-signature`. Keep the secret: it is shown only here.
+        The same call again adds a second webhook, so list them before a retry.
         """
         self.actor.require_principal()
         given = validated(serializers.NewWebhookSerializer, request.data)
@@ -131,7 +132,10 @@ class SendTest(WebhookView):
         examples=serializers.TEST_EXAMPLES,
     )
     def post(self, request: Request, id: int) -> Response:
-        """For a principal. Queues a `webhook.test` message, tried once. Read the delivery for the result."""
+        """For a principal. Queues a `webhook.test` message, tried once. Read the delivery for the result.
+
+        Its body has an event's keys but is not an `Event`: that type is its own, and its `id` is null.
+        """
         self.require_step(id)
         return Response(DeliverySerializer(services.send_test(self.actor, id)).data, 202)
 

@@ -39,7 +39,13 @@ class WebhookForm(forms.Form):
         self.fields["url"].help_text = f"{where} {self.fields['url'].help_text}"
 
 
-class StaffFilterForm(ListForm):
+class WebhookFilterForm(ListForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["q"].widget.attrs["placeholder"] = "Host name"  # the rest of an address is encrypted
+
+
+class StaffFilterForm(WebhookFilterForm):
     firm = firm_filter()
 
 

@@ -14,9 +14,9 @@ from accounts import sign_in
 from accounts.access import page
 from accounts.actors import Actor
 from core.forms import ask, errors_into, posted
-from core.lists import ListForm, show_list
+from core.lists import show_list
 from webhooks import queueing, selectors, services
-from webhooks.forms import DeliveryFilterForm, StaffFilterForm, WebhookForm
+from webhooks.forms import DeliveryFilterForm, StaffFilterForm, WebhookFilterForm, WebhookForm
 from webhooks.models import Delivery, Webhook
 
 # The label and the tone of a tag, by status.
@@ -25,9 +25,10 @@ DELIVERY_TONES = {"pending": "info", "delivered": "good", "failed": "bad"}
 LOCAL_ONLY = "This venue sends only to its own machine, such as http://127.0.0.1:9000/."
 
 
-def _with_tags(webhooks: list[Webhook]) -> list[Webhook]:
+def _as_shown(actor: Actor, webhooks: list[Webhook]) -> list[Webhook]:
     for webhook in webhooks:
         vars(webhook)["label"], vars(webhook)["tone"] = WEBHOOK_TAGS[webhook.status]
+        vars(webhook)["address"] = selectors.url_for(actor, webhook)
     return webhooks
 
 
@@ -49,18 +50,18 @@ def webhook_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     return show_list(
         request,
         "webhooks/list.html",
-        (StaffFilterForm if actor.is_staff else ListForm)(request.GET),
+        (StaffFilterForm if actor.is_staff else WebhookFilterForm)(request.GET),
         partial(selectors.webhooks, actor),
         name="webhooks",
         columns=columns | events | {"Status": "status", "Added": "created_at"},
-        enrich=_with_tags,
+        enrich=partial(_as_shown, actor),
         sorts={"webhook": "id", "firm": "firm__name", "address": "masked_url"},
     )
 
 
 @page
 def detail(request: HttpRequest, actor: Actor, webhook_id: int) -> HttpResponse:
-    [webhook] = _with_tags([selectors.webhook(actor, webhook_id)])
+    [webhook] = _as_shown(actor, [selectors.webhook(actor, webhook_id)])
     columns = {"Delivery": "id", "Queued": "created_at", "Type": "type", "Event": "event_id"}
     columns |= {"Message id": "message_id", "Status": "status", "Attempts": "attempts"}
     columns |= {"Last try": "tried_at", "Answer": "answer", "Next try": "next_try_at"}
@@ -74,7 +75,6 @@ def detail(request: HttpRequest, actor: Actor, webhook_id: int) -> HttpResponse:
         enrich=_with_tones,
         context={
             "webhook": webhook,
-            "url": selectors.url_for(actor, webhook),
             "may_send": actor.is_principal and webhook.is_on,
             "days_kept": queueing.KEPT_FOR.days,
         },

@@ -209,7 +209,7 @@ class Scope(models.TextChoices):
 
     READ = "read", "Read: see all that the role may see"
     TRADE = "trade", "Trade: place, change and cancel orders"
-    FILE = "file", "File: file, sign and withdraw requests, and change accounts"
+    FILE = "file", "File: file, sign and withdraw requests, and manage accounts, webhooks and kill switches"
     OPERATE = "operate", "Operate: decide requests, feed market data and control trading"
 
 

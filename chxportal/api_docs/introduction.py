@@ -7,7 +7,7 @@ Match Trade Prevention (MTP) requests and groups, orders, books and a firm's eve
 
 1. Sign in to the portal, and open [API tokens](/tokens/).
 2. Make a token with the scopes that your program needs: `read`, with `trade` for orders and `file` for \
-requests and settings. It is shown once, and acts as you, for one firm.
+requests, settings and webhooks. It is shown once, and acts as you, for one firm.
 3. Send it with each call, as `Authorization: Bearer TOKEN`. To try a route here, press **Authorize**.
 
 The demo writes a token for each of its users to `demo.json`, in its data folder.

@@ -19,6 +19,11 @@ def test_a_refused_address_is_explained_and_kept(cast):
     assert 'value="http://a.example.com/"' in page.text and " checked" in page.text
 
 
+def test_a_character_that_an_address_cannot_hold_is_named(cast):
+    refused = cast.alpha.api.post("/api/v1/webhooks/", {"url": "https://a.example.com/a|b"})
+    assert "cannot hold '|', which is character 24." in refused.json()["url"][0]
+
+
 def test_a_form_sent_twice_adds_one_and_shows_its_secret_once(cast):
     first, second = (cast.alpha.web.post("/webhooks/new/", {"url": URL}) for _ in range(2))
     webhook = Webhook.objects.get()
@@ -38,9 +43,9 @@ def test_adding_and_a_new_secret_need_a_recent_sign_in(cast, monkeypatch):
     assert Webhook.objects.get().secret == webhook.secret
 
 
-def test_only_a_principals_own_page_has_the_whole_address(cast):
+def test_only_a_principals_own_pages_have_the_whole_address(cast):
     path = f"/webhooks/{add(cast.alpha).pk}/"
-    assert URL in cast.alpha.web.get(path).text
+    assert URL in cast.alpha.web.get(path).text and URL in cast.alpha.web.get("/webhooks/").text
     others = [(cast.ops, path), (cast.regulator, "/webhooks/"), (cast.alpha, "/webhooks/?format=csv")]
     for person, address in others:
         shown = person.web.get(address).getvalue().decode()
