@@ -186,9 +186,8 @@ def _record_on(actor: Actor, target: Target, reason: str) -> None:
         if not target.accounts:
             return
     else:
-        if alike.count() >= MAX_OVERLAPPING:
-            same = alike
-        if same.filter(excepted=None).exists():
+        enough = alike if alike.count() >= MAX_OVERLAPPING else same
+        if enough.filter(excepted=None).exists():
             return
         same.delete()
     switch = KillSwitch.objects.create(**side, **cause, at=clock.now())

@@ -218,6 +218,17 @@ def test_new_reasons_cannot_add_switches_without_end(host, cast, monkeypatch, ac
     assert switch(cast.trader, True, "AAAA", "BBBB").json()["switches"][0]["accounts"][-1] == "BBBB"
 
 
+def test_a_stop_past_the_cap_takes_no_other_cause_away(host, cast, monkeypatch):
+    monkeypatch.setattr(kill_switches, "MAX_OVERLAPPING", 2)
+    for reason in ("Credit", "Testing"):
+        switch(cast.trader, True, reason=reason)
+    switch(cast.alpha, False, "AAAA")
+    latest = switch(cast.trader, True).json()["switches"][0]
+    assert trading(cast) == ""
+    left = switch(cast.alpha, False, id=latest["id"]).json()["switches"]
+    assert ([each["reason"] for each in left], trading(cast)) == (["Testing", "Credit"], "AAAA")
+
+
 def test_a_lift_by_id_is_about_that_switch_alone(host, cast):
     switch(cast.trader, True, "BBBB")
     own = switch(cast.trader, True, "AAAA").json()["switches"][0]["id"]
