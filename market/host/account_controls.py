@@ -16,7 +16,7 @@ import engine
 from accounts.actors import SYSTEM
 from accounts.models import OrderLimits, TradingAccount
 from core import limits, wording
-from market.models.controls import KillSwitch, stops
+from market.models import KillSwitch, stops
 from market.transport import messages, shards
 
 UNITS_PER_CENT = engine.parse_price("0.01")

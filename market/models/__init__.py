@@ -3,7 +3,7 @@
 Prices are whole numbers of $0.00001, as in the engine: SQLite would keep a decimal as a float.
 """
 
-from market.models.controls import ControlsVersion, KillSwitch
+from market.models.controls import ControlsVersion, KillSwitch, stops
 from market.models.journal import Batch, Cursor, EngineAlert, Shard, Snapshot
 from market.models.projections import (
     HOME_VENUE,
@@ -58,4 +58,5 @@ __all__ = [
     "Trade",
     "check_last_day",
     "current_trading_day",
+    "stops",
 ]

@@ -64,7 +64,9 @@ def stops(switches: Collection[KillSwitch]) -> Iterator[Stop]:
     yield from map(Stop._make, rows)
     for switch in switches:
         if switch.whole_firm:
-            yield from map(Stop._make, switch.stopped().values_list("symbol", "pk", "permit__firm"))
+            yield from map(
+                Stop._make, switch.stopped().order_by().values_list("symbol", "pk", "permit__firm")
+            )
 
 
 class ControlsVersion(models.Model):

@@ -16,8 +16,7 @@ from core.errors import Forbidden, NotFound, OutcomeUnknown
 from feed.models import EventType
 from feed.services import publish
 from market import events, journal, selectors
-from market.models import KillSwitch, Order
-from market.models.controls import stops
+from market.models import KillSwitch, Order, stops
 from market.projections import lag
 from market.services import account_controls
 from market.transport import shards
@@ -159,17 +158,17 @@ def _firm_named(actor: Actor, name: str) -> Firm:
     raise NotFound("There is no such firm, so nothing was done.")
 
 
-def _stopped_by(switches: Collection[KillSwitch], target: Target) -> set[str]:
-    """Those of the named accounts that any of the switches stops."""
-    return {stop.symbol for stop in stops(switches)} & target.accounts.keys()
-
-
-def _accounts_of(switches: Collection[KillSwitch]) -> dict[str, int]:
+def _all_stopped_by(switches: Collection[KillSwitch]) -> dict[str, int]:
     return {stop.symbol: stop.account_id for stop in stops(switches)}
 
 
+def _stopped_by(switches: Collection[KillSwitch], target: Target) -> set[str]:
+    """Those of the named accounts that any of the switches stops."""
+    return _all_stopped_by(switches).keys() & target.accounts.keys()
+
+
 def _scope_of(switches: Collection[KillSwitch], firm: Firm) -> Target:
-    return Target(firm, {} if any(each.whole_firm for each in switches) else _accounts_of(switches))
+    return Target(firm, {} if any(each.whole_firm for each in switches) else _all_stopped_by(switches))
 
 
 @transaction.atomic
@@ -205,8 +204,8 @@ def _require_may_lift(actor: Actor, target: Target, switches: Collection[KillSwi
             return
         target = target.only(held)
     else:
-        held_accounts = _accounts_of(barred)
-        if not barred or _accounts_of(switches).keys() - held_accounts.keys():
+        held_accounts = _all_stopped_by(barred)
+        if not barred or _all_stopped_by(switches).keys() - held_accounts.keys():
             return
         if not any(switch.whole_firm and not switch.excepted.exists() for switch in barred):
             target = Target(target.firm, held_accounts)

@@ -4,9 +4,7 @@ import re
 
 from django.db.models import Q
 
-from mtp.models import (
-    MAX_ID,
-)
+from mtp.models import MAX_ID
 
 
 def firm_is(path: str, firm: str) -> Q:

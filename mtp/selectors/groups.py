@@ -15,13 +15,7 @@ from core.errors import NotFound
 from core.lists import matching
 from mtp import dates, validation
 from mtp.changes import Groups, GroupState
-from mtp.models import (
-    FOREVER,
-    MAX_ID,
-    DefaultAction,
-    Membership,
-    in_force,
-)
+from mtp.models import FOREVER, MAX_ID, DefaultAction, Membership, in_force
 from mtp.schedule.batched_queries import batches
 from mtp.selectors.filters import firm_is, numbered
 

@@ -10,14 +10,7 @@ from accounts.actors import Actor
 from core import calendar
 from core.errors import NotFound
 from mtp import dates, validation
-from mtp.models import (
-    UNDECIDED,
-    Request,
-    Scan,
-    Signature,
-    Status,
-    TouchedAccount,
-)
+from mtp.models import UNDECIDED, Request, Scan, Signature, Status, TouchedAccount
 from mtp.selectors.filters import firm_is, numbered
 
 
