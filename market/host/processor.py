@@ -79,7 +79,10 @@ class Host:
         for envelope in envelopes:
             # Met again after a crash, it does nothing twice: its own key or those of its entries are known.
             if envelope.id not in known:
+                first_event = len(self._events)
                 reply = self._apply_envelope(envelope)
+                if envelope.wants_events and (caused := self._events[first_event:]):
+                    reply.at, reply.events = now, msgspec.Raw(journal.json_array(caused))
                 if not envelope.quiet:
                     replies[envelope.id] = reply
                 if envelope.queries and not reply.expired:

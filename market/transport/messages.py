@@ -1,5 +1,6 @@
 """What passes through Redis between the engine host and its clients. None of it need survive."""
 
+from datetime import datetime
 from typing import Any
 
 import msgspec
@@ -94,6 +95,7 @@ class Envelope(msgspec.Struct, omit_defaults=True, gc=False):
     entries: list[Entry] = []
     queries: list[Query] = []
     quiet: bool = False  # its sender reads the journal, and wants no reply
+    wants_events: bool = False
 
 
 class Rejection(msgspec.Struct):
@@ -111,6 +113,9 @@ class Reply(msgspec.Struct, omit_defaults=True, gc=False):
     # By the entry's place in its envelope.
     rejections: dict[int, Rejection] = {}
     answers: list[Any] = []
+    # If they were wanted and an entry was applied: its row's exchange time, and a JSON array of the events.
+    at: datetime | None = None
+    events: msgspec.Raw = msgspec.Raw()
 
 
 def entry(command: dict[str, Any], **origin: Any) -> Entry:
