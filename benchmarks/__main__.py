@@ -9,6 +9,7 @@ import engine
 from benchmarks import (
     against,
     auctions,
+    callers,
     consoles,
     fix,
     flows,
@@ -30,6 +31,7 @@ PARTS = [
     "memory",
     "auctions",
     "consoles",
+    "callers",
     "groups",
     "host",
     "restart",
@@ -76,6 +78,8 @@ if "auctions" in options.only:
     auctions.run(options.rounds)
 if "consoles" in options.only and options.lobster.is_file():
     consoles.run(options.lobster.resolve(), min(options.rounds, 5))
+if "callers" in options.only:
+    callers.run(options.rounds)
 if "groups" in options.only:
     groups.run(options.rounds)
 if "host" in options.only:
