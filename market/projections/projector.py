@@ -6,6 +6,7 @@ same transaction as the tables, so a crash neither skips a row nor repeats one.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 
 from django.db import OperationalError, connection, transaction
@@ -16,10 +17,11 @@ from core.bulk import Insert
 from core.clock import CHICAGO
 from market import events, journal
 from market.journal import DecodedBatch
-from market.models import Cursor, DayTotal, Execution, Order, PreventedMatch, Trade
+from market.models import Batch, Cursor, DayTotal, Execution, Order, PreventedMatch, Trade
 from market.projections import error_positions, executions, interventions
 from market.projections.orders import OrderChanges
 from market.projections.routing import RoutingChanges
+from market.transport import messages
 
 # Keeps each transaction short: on SQLite it holds up the host's commits.
 EVENTS_PER_TRANSACTION = 1000
@@ -87,11 +89,25 @@ def order_in_journal(shard: int, order_id: str) -> Order | None:
     reached = Subquery(Cursor.objects.filter(pk=shard).values("batch_number"))
     stored = Order.objects.filter(pk=order_id).annotate(reached=reached).order_by().first()
     batches = journal.batches_naming(order_id, shard, after=stored.reached if stored else before)
-    orders: dict[str, Order] = defaultdict(lambda: Order(id="other", qty=0, leaves=0))  # thrown away
+    return _order_after(map(DecodedBatch, batches), order_id, stored)
+
+
+def order_in_reply(entry: messages.Entry, reply: messages.Reply) -> Order | None:
+    """The order that an entry placed, as the events in the host's reply leave it. It has no firm yet."""
+    if not reply.events:
+        return None
+    row = DecodedBatch(Batch(at=reply.at, first_seq=reply.first_seq, events=reply.events))
+    row.entries = [entry]
+    return _order_after([row], entry.decoded_command().get("id", ""))
+
+
+def _order_after(rows: Iterable[DecodedBatch], order_id: str, stored: Order | None = None) -> Order | None:
+    others: dict[str, Order] = defaultdict(lambda: Order(id="other", qty=0, leaves=0))  # thrown away
     if stored:
-        orders[order_id] = stored
-    OrderChanges(orders).take(map(DecodedBatch, batches))
-    return orders.get(order_id)
+        others[order_id] = stored
+    OrderChanges(others).take(rows)
+    order = others.get(order_id)
+    return order if order and order.id == order_id else None
 
 
 def positions() -> list[tuple[int, int, int]]:
