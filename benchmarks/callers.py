@@ -41,7 +41,7 @@ def orders(venue: Cluster) -> Callable[..., Timing]:
 
     def requests() -> Iterator[bytes]:
         for number in _numbers:
-            user, account, side = ("alpha", "AAAA", "buy") if number % 2 else ("beta", "WXYZ", "sell")
+            user, account, side = ("alpha", "AAAA", "buy") if number % 2 else ("omega", "WXYZ", "sell")
             order = {"account": account, "symbol": "XYZ", "side": side, "qty": 100, "price": "10.00"}
             body = json.dumps(order | {"client_order_id": f"c{number}"}).encode()
             yield http_load.request("POST", "/api/v1/orders/", f"Bearer {venue.tokens[user]}", body)
