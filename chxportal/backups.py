@@ -63,7 +63,7 @@ def _run(tool: str, *arguments: str) -> None:
     options = {
         name: value
         for name, value in connection.get_connection_params().items()
-        if isinstance(value, str | int)
+        if isinstance(value, str | int) and name != "prepare_threshold"  # which is psycopg's, not libpq's
     }
     # In the environment, where other users of the machine cannot read it.
     password = {"PGPASSWORD": str(options.pop("password"))} if "password" in options else {}

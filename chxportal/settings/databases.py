@@ -40,6 +40,8 @@ else:
         # A server that has vanished is noticed in seconds. core.database_session sets the server's side.
         "tcp_user_timeout": 10_000,
         "keepalives_idle": 5,
+        # Lets core.sql prepare its statements. No other is run this often on one connection.
+        "prepare_threshold": 2**62,
         **database.get("OPTIONS", {}),
     }
     if env.bool("CHX_DATABASE_POOL", False):

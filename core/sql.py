@@ -1,0 +1,50 @@
+"""Plain SQL, for the few statements that every call or order makes.
+
+The ORM takes ten times as long to build a query as the database takes to answer it. PostgreSQL then takes
+longer to plan a join than to run it, so there each statement is prepared, once for each connection.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+import psycopg
+from django.db import connections
+from django.db.models import Model
+
+Row = TypeVar("Row", bound=Model)
+Values = Sequence[Any] | Mapping[str, Any]
+
+
+class _PreparingCursor(psycopg.Cursor[Any]):
+    def execute(self, query: Any, params: Any = None, **options: Any) -> Any:  # type: ignore[override]
+        return super().execute(query, params, prepare=True)
+
+
+def cursor() -> Any:
+    """As Django's cursor. Give it only fixed texts, since each that it runs is kept by the server."""
+    connection: Any = connections["default"]
+    if connection.vendor != "postgresql":
+        return connection.cursor()
+    connection.close_if_health_check_failed()
+    connection.ensure_connection()
+    with connection.wrap_database_errors:
+        preparing = _PreparingCursor(connection.connection)
+    return (connection.make_debug_cursor if connection.queries_logged else connection.make_cursor)(preparing)
+
+
+def rows(statement: str, values: Values = ()) -> list[Any]:
+    with cursor() as opened:
+        opened.execute(statement, values)
+        return opened.fetchall()
+
+
+def model(kind: type[Row], names: Sequence[str], values: Sequence[Any]) -> Row:
+    """A stored row, from some of its fields. Any other is read when it is first used, as after `only`."""
+    given = dict(zip(names, values, strict=True))
+    return kind.from_db("default", names, [given[each] for each in _attnames(kind) if each in given])
+
+
+@cache
+def _attnames(kind: type[Model]) -> list[str]:
+    return [field.attname for field in kind._meta.concrete_fields]
