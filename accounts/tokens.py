@@ -1,19 +1,19 @@
 """API tokens. Only a hash is stored; a token is random enough that a fast hash is safe."""
 
 import hashlib
+import json
 import secrets
 from collections.abc import Collection
-from dataclasses import replace
 from datetime import timedelta
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from accounts.actors import Actor, capacities
-from accounts.models import Token
-from core import audit
+from accounts.actors import Actor
+from accounts.models import Firm, Token, User
+from core import audit, sql
 from core.errors import Forbidden, NotFound
 
 MAX_LIFE_DAYS = 365
@@ -23,14 +23,27 @@ def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
+_BEARER = """
+SELECT u.id, u.username, u.name, u.email, u.is_active, u.staff_role, f.id, f.name, a.role, t.scopes
+FROM accounts_token t
+JOIN accounts_user u ON u.id = t.user_id
+LEFT JOIN accounts_firm f ON f.id = t.firm_id
+LEFT JOIN accounts_appointment a ON a.user_id = t.user_id AND a.firm_id = t.firm_id
+WHERE t.digest = %s AND t.revoked_at IS NULL AND t.expires_at > %s AND u.is_active
+"""
+_USER_FIELDS = ("id", "username", "name", "email", "is_active", "staff_role")
+
+
 def actor_for(secret: str) -> Actor | None:
     """Who a token acts as, or None if it is not valid. The role is read afresh, so no token outlives it."""
-    live = Token.objects.filter(revoked_at=None, expires_at__gt=timezone.now())
-    token = live.select_related("user").filter(digest=digest_of(secret)).first()
-    if token is None:
+    found = sql.rows(_BEARER, [digest_of(secret), connection.ops.adapt_datetimefield_value(timezone.now())])
+    if not found:
         return None
-    actor = next((actor for actor in capacities(token.user) if actor.firm_id == token.firm_id), None)
-    return actor and replace(actor, scopes=frozenset(token.scopes))
+    *user_values, firm_id, firm_name, firm_role, scopes = found[0]
+    user = sql.model(User, _USER_FIELDS, user_values)
+    firm = None if firm_id is None else sql.model(Firm, ("id", "name"), (firm_id, firm_name))
+    role = firm_role if firm else user.staff_role
+    return Actor(user, role, firm, frozenset(json.loads(scopes))) if role else None
 
 
 def visible_to(actor: Actor) -> QuerySet[Token]:
