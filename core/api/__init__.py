@@ -7,7 +7,7 @@ package while it is still defining its own views.
 from core.api.bodies import JSONParser
 from core.api.errors import DetailSerializer, handle_exception, refusals
 from core.api.pagination import Pagination
-from core.api.validation import StrictSerializer, validated
+from core.api.validation import StrictSerializer, shared, validated
 
 __all__ = [
     "DetailSerializer",
@@ -16,5 +16,6 @@ __all__ = [
     "StrictSerializer",
     "handle_exception",
     "refusals",
+    "shared",
     "validated",
 ]

@@ -1,7 +1,8 @@
 """Checks a body or a query string against a serializer."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from functools import cache
+from typing import Any, TypeVar
 
 from django.http import QueryDict
 from rest_framework import serializers
@@ -9,10 +10,23 @@ from rest_framework import serializers
 from core.api.limits import StrictSerializer as StrictSerializer
 from core.api.limits import size_errors
 
+Shape = TypeVar("Shape", bound=serializers.Serializer)
+
+
+@cache
+def shared(serializer_class: type[Shape]) -> Shape:
+    """One serializer of the class, for calls that give it no context. It holds its fields and never any data.
+
+    REST framework copies every field for each new serializer, which takes longer than using them.
+    """
+    return serializer_class()
+
 
 def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict[str, Any]:
     """The data as the serializer reads it. Sizes are checked before contents, and a fault is a 400."""
-    serializer = serializer_class(data=data)
+    serializer = shared(serializer_class)
+    if data is None:
+        raise serializers.ValidationError({"non_field_errors": ["No data provided"]})
     if isinstance(data, Mapping):
         _refuse_oversized(serializer, data)
     if isinstance(data, QueryDict):
@@ -20,8 +34,7 @@ def validated(serializer_class: type[serializers.Serializer], data: Any) -> dict
         refuse_repeated(
             data, [name for name, field in fields.items() if not _read_alike(field, data.getlist(name))]
         )
-    serializer.is_valid(raise_exception=True)
-    return dict(serializer.validated_data)
+    return dict(serializer.run_validation(data))
 
 
 def _refuse_oversized(serializer: serializers.Serializer, data: Any) -> None:
