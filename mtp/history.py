@@ -85,7 +85,7 @@ def sortable(groups: QuerySet[DefaultAction], on: date) -> QuerySet[DefaultActio
     return groups.alias(size=Subquery(latest.values("size")[:1]), since=Subquery(latest.values("day")[:1]))
 
 
-# As in selectors.group_of_own_account, the ORM would take far longer to build it than the database to answer.
+# Plain SQL, because the ORM would take far longer to build it than the database to answer.
 _LATEST_REVISION = """
 SELECT r.request_id, s.id
 FROM mtp_revision r

@@ -10,12 +10,11 @@ from rest_framework.response import Response
 
 from accounts.api import ActorView
 from core import clock
-from core.api import refusals, validated
+from core.api import refusals, shared, validated
 from core.api.conditional import ConditionalView
 from mtp import history, selectors
 from mtp.api import serializers
 from mtp.api.serializers import DatedGroupSerializer
-from mtp.changes import GroupState
 
 
 class GroupView(ConditionalView, ActorView):
@@ -24,11 +23,6 @@ class GroupView(ConditionalView, ActorView):
     def query(self, shape: type[serializers.DaySerializer]) -> tuple[date, dict[str, Any]]:
         filters = validated(shape, self.request.query_params)
         return filters.pop("on", None) or clock.today(), filters
-
-    def cause_of(self, group: GroupState | None, on: date) -> dict[str, Any]:
-        """The context in which `DatedGroupSerializer` finds one group's request."""
-        ids = [group.id] if group and group.id else []
-        return {"request_ids": {pk: history.request_id_behind(self.actor, pk, on) for pk in ids}}
 
 
 class AccountGroup(GroupView):
@@ -43,9 +37,13 @@ class AccountGroup(GroupView):
         except ValidationError:
             selectors.account_of(self.actor, symbol)  # a 404 comes first
             raise
-        account, group = selectors.group_of_own_account(self.actor, symbol, on)
-        answer = {"account": account, "on": on, "group": group}
-        return Response(serializers.AccountGroupSerializer(answer, context=self.cause_of(group, on)).data)
+        lookup = selectors.lookup_of_own_account(self.actor, symbol, on)
+        account, group = lookup.found.popitem()
+        shown = None
+        if group:
+            shown = shared(serializers.GroupSerializer).to_representation(group)
+            shown["request"] = lookup.request_ids[group.id]
+        return Response({"account": account, "on": on.isoformat(), "group": shown})
 
 
 class GroupList(GroupView):
@@ -75,4 +73,5 @@ class GroupDetail(GroupView):
         """A group on a day. It is not found on a day before it starts or after it ends."""
         on, _ = self.query(serializers.DaySerializer)
         group = selectors.group_of(self.actor, id, on)
-        return Response(DatedGroupSerializer(group, context=self.cause_of(group, on)).data)
+        context = {"request_ids": {id: history.request_id_behind(self.actor, id, on)}}
+        return Response(DatedGroupSerializer(group, context=context).data)

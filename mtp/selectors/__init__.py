@@ -14,7 +14,7 @@ from mtp.selectors.groups import (
     pictured,
     with_accounts,
 )
-from mtp.selectors.lookups import Lookup, group_of_own_account, groups_of_own_accounts
+from mtp.selectors.lookups import Lookup, group_of_own_account, groups_of_own_accounts, lookup_of_own_account
 from mtp.selectors.requests import (
     awaiting_signature_of,
     expected_dates,
@@ -43,6 +43,7 @@ __all__ = [
     "groups_of",
     "groups_of_own_accounts",
     "history_of",
+    "lookup_of_own_account",
     "memberships_of",
     "own_group_ids",
     "past_cut_off",

@@ -3,40 +3,16 @@
 import json
 from collections.abc import Iterable
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
 from django.db import connection
 
 from accounts import selectors as accounts
 from accounts.actors import Actor
+from core import sql
 from mtp import validation
 from mtp.changes import Groups, GroupState
-
-# Programs ask this all day, and the ORM takes ten times as long to build it as the database to answer.
-_OWN_GROUP = """
-SELECT p.firm_id, own.group_id, d.action, fellow.symbol
-FROM accounts_tradingaccount a
-JOIN accounts_permit p ON p.id = a.permit_id
-LEFT JOIN mtp_membership own ON own.account_id = a.id AND own.from_day <= %(on)s AND own.until_day > %(on)s
-LEFT JOIN mtp_defaultaction d ON d.group_id = own.group_id AND d.from_day <= %(on)s AND d.until_day > %(on)s
-LEFT JOIN mtp_membership m ON m.group_id = own.group_id AND m.from_day <= %(on)s AND m.until_day > %(on)s
-LEFT JOIN accounts_tradingaccount fellow ON fellow.id = m.account_id
-WHERE a.symbol = %(symbol)s
-"""
-
-
-def group_of_own_account(actor: Actor, typed: str, on: date) -> tuple[str, GroupState | None]:
-    """The account's symbol and its group. Staff may ask about any account."""
-    symbol, rows = validation.symbol(typed), []
-    if symbol.isprintable():
-        with connection.cursor() as cursor:
-            cursor.execute(_OWN_GROUP, {"symbol": symbol, "on": on.isoformat()})
-            rows = cursor.fetchall()
-    if not rows or not (actor.is_staff or rows[0][0] == actor.firm_id):
-        raise accounts.no_such_account(actor, symbol)
-    _, group_id, action, _ = rows[0]
-    return symbol, GroupState(group_id, action, frozenset(row[3] for row in rows)) if action else None
-
 
 # A row for each group that holds any of the accounts, and one for those in none. It is one statement, so it
 # sees an approval whole or not at all, with no lock. A group's members are read once, however many ask.
@@ -88,17 +64,26 @@ class Lookup(NamedTuple):
         return list({group.id: group for group in self.found.values() if group}.values())
 
 
+@cache
+def _statement(vendor: str, is_for_one: bool) -> str:
+    """One symbol goes as itself, so that PostgreSQL's plan expects one row."""
+    return _OWN_GROUPS.format_map(_DIALECTS[vendor] | ({"symbols": "%(symbols)s"} if is_for_one else {}))
+
+
 def groups_of_own_accounts(actor: Actor, typed: Iterable[str], on: date) -> Lookup:
-    """`group_of_own_account` for many accounts, in one query."""
+    """The groups of the firm's accounts, in one query. Staff may ask about any account."""
     symbols = list(dict.fromkeys(map(validation.symbol, typed)))
+    possible = [symbol for symbol in symbols if symbol.isprintable()]
+    is_for_one = len(possible) == 1
     values: dict[str, Any] = {
-        "symbols": json.dumps([symbol for symbol in symbols if symbol.isprintable()]),
+        "symbols": possible[0] if is_for_one else json.dumps(possible),
         "on": on.isoformat(),
         "is_staff": actor.is_staff,
         "firm": actor.firm_id,
     }
-    with connection.cursor() as cursor:
-        cursor.execute(_OWN_GROUPS.format_map(_DIALECTS[connection.vendor]), values)
+    # A list is planned afresh each time, by its own size.
+    with sql.cursor() if is_for_one else connection.cursor() as cursor:
+        cursor.execute(_statement(connection.vendor, is_for_one), values)
         rows = cursor.fetchall()
     found: dict[str, GroupState | None] = {}
     request_ids = {}
@@ -107,3 +92,16 @@ def groups_of_own_accounts(actor: Actor, typed: Iterable[str], on: date) -> Look
         found |= dict.fromkeys(asked.split(), group)
         request_ids[group_id] = request_id if actor.is_staff or signature_id else None
     return Lookup(symbols, {symbol: found[symbol] for symbol in symbols if symbol in found}, request_ids)
+
+
+def lookup_of_own_account(actor: Actor, typed: str, on: date) -> Lookup:
+    """`groups_of_own_accounts` for one account, which must be found."""
+    lookup = groups_of_own_accounts(actor, [typed], on)
+    if not lookup.found:
+        raise accounts.no_such_account(actor, lookup.symbols[0])
+    return lookup
+
+
+def group_of_own_account(actor: Actor, typed: str, on: date) -> tuple[str, GroupState | None]:
+    """The account's symbol and its group. Staff may ask about any account."""
+    return lookup_of_own_account(actor, typed, on).found.popitem()
