@@ -10,7 +10,7 @@ from chxportal.edge.body_limit import BodyLimit
 from chxportal.edge.handler import Handler
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chxportal.settings")
-# Each request has a thread of its own, so without a pool each would connect afresh.
+# Each page has a thread of its own, so without a pool each would connect afresh.
 os.environ.setdefault("CHX_DATABASE_POOL", "true")
 # WhiteNoise's small static files are read in one piece, which is harmless.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")

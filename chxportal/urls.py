@@ -13,6 +13,10 @@ autodiscover_modules("admin")
 api_docs = SpectacularSwaggerSplitView.as_view(url_name="schema", template_name="chxportal/api_docs.html")
 
 urlpatterns = [
+    # First, because addresses are tried in turn, and programs call these all day.
+    path("api/v1/", include("accounts.api_urls")),
+    path("api/v1/", include("mtp.api.urls")),
+    path("api/v1/", include("market.api.urls")),
     path("", views.home, name="home"),
     path("search/", search_page, name="search"),
     path("", include("accounts.urls")),
@@ -25,9 +29,6 @@ urlpatterns = [
     path("", include("webhooks.urls")),
     path("favicon.ico", RedirectView.as_view(url="/static/icon.svg")),
     path("admin/", site.urls),
-    path("api/v1/", include("accounts.api_urls")),
-    path("api/v1/", include("mtp.api.urls")),
-    path("api/v1/", include("market.api.urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", api_docs, name="api_docs"),
 ]

@@ -1,4 +1,4 @@
-"""Django's ASGI handler, made to read a body that has no Content-Length, and to keep to the quotas."""
+"""Django's ASGI handler, made to keep to the quotas, read any body, and pass API calls to their threads."""
 
 import asyncio
 import os
@@ -6,8 +6,10 @@ from typing import IO, Any
 
 from asgiref.sync import sync_to_async
 from django import db
+from django.core.exceptions import RequestAborted
 from django.core.handlers.asgi import ASGIHandler
 
+from chxportal.edge import api_threads
 from core.errors import RateLimited
 from core.quotas import admission, pacing, repeats
 from core.quotas.middleware import SCOPE_KEY, Usage
@@ -25,6 +27,10 @@ def _is_page(path: str) -> bool:
 
 
 class Handler(ASGIHandler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._api = api_threads.ApiThreads()
+
     async def handle(self, scope: Any, receive: Any, send: Any) -> None:
         """Gives a request's slots back however it ends.
 
@@ -61,10 +67,20 @@ class Handler(ASGIHandler):
             await send(message)
 
         scope = {**scope, SCOPE_KEY: usage}
+        handle = self._handle_call if api_threads.is_for_them(scope["path"]) else super().handle
         try:
-            await super().handle(scope, paced_receive, paced_send)
+            await handle(scope, paced_receive, paced_send)
         finally:
             await release()
+
+    async def _handle_call(self, scope: Any, receive: Any, send: Any) -> None:
+        try:
+            body_file = await self.read_body(receive)
+        except RequestAborted:
+            return
+        with body_file:
+            request, refusal = self.create_request(scope, body_file)
+            await self.send_response(refusal or await self._api.respond(request), send)
 
     async def run_get_response(self, request: Any) -> Any:
         if not _is_page(request.path):

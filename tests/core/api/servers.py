@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 import pytest
 import uvicorn
 from django.conf import settings
+from django.db import connection
 
 from benchmarks.cluster import free_port
 from chxportal.launch import web_server
@@ -46,6 +47,8 @@ def running_portal():
     """Yields the port. In a thread, the server shares the test's database and stopped clock."""
     with socket.create_server(("127.0.0.1", 0)) as listener, pytest.MonkeyPatch.context() as patch:
         patch.setenv("CHX_DATABASE_POOL", "false")  # or importing the application would leave it set
+        # Or the API's threads would stay connected, and PostgreSQL's test database could not be dropped.
+        patch.setitem(connection.settings_dict, "CONN_MAX_AGE", 0)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         server = uvicorn.Server(uvicorn.Config("chxportal.asgi:application", **web_server.SERVER_OPTIONS))
         thread = threading.Thread(target=server.run, args=([listener],))
