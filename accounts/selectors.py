@@ -18,7 +18,7 @@ from accounts.models import (
     SublevelNote,
     TradingAccount,
 )
-from core import limits
+from core import limits, sql
 from core.errors import NotFound
 from core.paging import count_up_to
 
@@ -102,6 +102,24 @@ def account(actor: Actor, symbol: str) -> TradingAccount:
     if found is None:
         raise no_such_account(actor, symbol)
     return found
+
+
+_TRADABLE_ACCOUNT = """
+SELECT a.id, a.permit_id, a.symbol, a.chx_only_default, a.closed_at, p.id, p.firm_id, p.suspended_at
+FROM accounts_tradingaccount a JOIN accounts_permit p ON p.id = a.permit_id
+WHERE a.symbol = %s AND a.closed_at IS NULL AND p.suspended_at IS NULL
+"""
+
+
+def tradable_account(symbol: str) -> TradingAccount | None:
+    """Any firm's account, with its permit, or None unless it may trade."""
+    found = sql.rows(_TRADABLE_ACCOUNT, [symbol]) if symbol.isprintable() else []
+    if not found:
+        return None
+    names = ("id", "permit_id", "symbol", "chx_only_default", "closed_at")
+    tradable = sql.model(TradingAccount, names, found[0][: len(names)])
+    tradable.permit = sql.model(Permit, ("id", "firm_id", "suspended_at"), found[0][len(names) :])
+    return tradable
 
 
 def no_such_account(actor: Actor, symbol: str) -> NotFound:

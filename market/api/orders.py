@@ -9,17 +9,22 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api import ActorView
-from core.api import refusals, validated
+from core.api import refusals, shared, validated
 from core.api.bodies import ApiRequest
 from market import selectors
 from market.api import serializers
 from market.api.base import EngineView
+from market.models import Order
 from market.services import orders
 from market.symbols import in_address
 
 
 class OrderView(EngineView):
     serializer_class = serializers.OrderSerializer
+
+
+def _answer(order: Order, status: int) -> Response:
+    return Response(shared(serializers.OrderSerializer).to_representation(order), status)
 
 
 AMENDED = {
@@ -53,7 +58,7 @@ class OrderList(OrderView):
         self.actor.require_trader()
         terms = validated(serializers.NewOrderSerializer, request.data)
         order = orders.place(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)
-        return Response(self.get_serializer(order).data, status=201)
+        return _answer(order, 201)
 
 
 class CrossList(OrderView):
@@ -66,13 +71,13 @@ class CrossList(OrderView):
         self.actor.require_trader()
         terms = validated(serializers.NewCrossSerializer, request.data)
         order = orders.place_cross(self.actor, client_order_id=terms.pop("client_order_id"), terms=terms)
-        return Response(self.get_serializer(order).data, status=201)
+        return _answer(order, 201)
 
 
 class OrderDetail(OrderView):
     @extend_schema(responses={200: serializers.OrderSerializer, **refusals(404)})
     def get(self, request: Request, id: str) -> Response:
-        return Response(self.get_serializer(selectors.order(self.actor, id)).data)
+        return _answer(selectors.order(self.actor, id), 200)
 
     @extend_schema(
         request=serializers.ReplaceSerializer,
@@ -83,7 +88,7 @@ class OrderDetail(OrderView):
         selectors.order(self.actor, id)
         self.actor.require_trader()
         order = orders.replace(self.actor, id, **validated(serializers.ReplaceSerializer, request.data))
-        return Response(self.get_serializer(order).data, 202 if order.change_waits else 200)
+        return _answer(order, 202 if order.change_waits else 200)
 
     @extend_schema(responses=AMENDED)
     def delete(self, request: ApiRequest, id: str) -> Response:
@@ -95,7 +100,7 @@ class OrderDetail(OrderView):
                 "DELETE cancels the whole order. To take some shares off, PATCH a lower qty."
             )
         order = orders.cancel(self.actor, id)
-        return Response(self.get_serializer(order).data, 202 if order.change_waits else 200)
+        return _answer(order, 202 if order.change_waits else 200)
 
 
 class ExecutionList(EngineView):

@@ -18,11 +18,12 @@ import engine
 from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
+from accounts.selectors import tradable_account
 from accounts.services import require_tradable
 from core.errors import Conflict, OutcomeUnknown, Unavailable
 from market import indexes, projections, selectors
 from market.models import SNAP_ROLES, Order
-from market.projections import lag
+from market.projections import client_ids, lag
 from market.transport import client, messages, redis_client, redis_keys, shards
 
 # Left out of an order's terms, so that spelling out a default is "the same again".
@@ -106,6 +107,12 @@ def normal_terms(terms: dict[str, Any]) -> dict[str, Any]:
     return normal
 
 
+def _own_account(actor: Actor, symbol: str) -> TradingAccount:
+    """The firm's account. Only one that cannot trade, or is not the firm's, takes the slower query."""
+    account = tradable_account(symbol.upper())
+    return account if account and account.firm_id == actor.firm_id else account_of(actor, symbol)
+
+
 def _placed_before(actor: Actor, client_order_id: str, terms: dict[str, Any]) -> Order | None:
     same_id = Order.objects.filter(indexes.client_id_is(client_order_id), firm=actor.firm, connection=0)
     order = same_id.order_by().first()
@@ -120,7 +127,7 @@ def place(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) -> Order
     `terms` are the keys of the engine's `order` but `id`. The same again returns the same order.
     """
     actor.require_trader()
-    account = account_of(actor, terms["account"])
+    account = _own_account(actor, terms["account"])
     terms = normal_terms(terms)
     return _submit(actor, client_order_id, terms, partial(entry_for_order, account, new_id(), terms))
 
@@ -158,7 +165,7 @@ def place_cross(actor: Actor, *, client_order_id: str, terms: dict[str, Any]) ->
     `terms` are the keys of the engine's `cross` but `id`. Both accounts must be the firm's own.
     """
     actor.require_trader()
-    accounts = [account_of(actor, terms[key]) for key in ("buy_account", "sell_account")]
+    accounts = [_own_account(actor, terms[key]) for key in ("buy_account", "sell_account")]
     terms = normal_terms(terms)
 
     def cross_entry(**origin: Any) -> messages.Entry:
@@ -193,18 +200,22 @@ def _submit(
     actor: Actor, client_order_id: str, terms: dict[str, Any], make_entry: Callable[..., messages.Entry]
 ) -> Order:
     """Sends a new order unless its `client_order_id` is used, and returns it. See market.host.idempotency."""
-    checked_at = time.time()
-    lag.require_current()
-    if order := _placed_before(actor, client_order_id, terms):
-        return order
-    entry = make_entry(
-        key=f"{actor.firm_id}:{client_order_id}", client_order_id=client_order_id, user=str(actor.user)
-    )
+    checked_at, key = time.time(), f"{actor.firm_id}:{client_order_id}"
+    if not client_ids.is_surely_unused(actor.firm_id, client_order_id, key):
+        lag.require_current()
+        if order := _placed_before(actor, client_order_id, terms):
+            return order
+    entry = make_entry(key=key, client_order_id=client_order_id, user=str(actor.user))
     shard = shards.of(terms["symbol"])
-    _claim(entry.key, shard)
-    if rejection := client.send(shard, [entry], checked_at=checked_at).rejections.get(0):
-        _release(entry.key)
+    _claim(key, shard)
+    # A script is answered from the projections, since it may go on to read their tables itself.
+    reply = client.send(shard, [entry], checked_at=checked_at, wants_events=lag.in_request())
+    if rejection := reply.rejections.get(0):
+        _release(key)
         raise _refusal(rejection)
+    if order := projections.order_in_reply(entry, reply):
+        order.firm = actor.firm
+        return order
     with client.after_sending():
         is_current = lag.catch_up()
         # By the client's id, since a twin of this call may have won with an order id of its own.

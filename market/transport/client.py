@@ -37,7 +37,13 @@ def engine_is_up(shard: int | None = None) -> bool:
         return False
 
 
-def send(shard: int, entries: Sequence[messages.Entry], *, checked_at: float | None = None) -> messages.Reply:
+def send(
+    shard: int,
+    entries: Sequence[messages.Entry],
+    *,
+    checked_at: float | None = None,
+    wants_events: bool = False,
+) -> messages.Reply:
     """Sends entries to a host, and returns once they are in the journal.
 
     `checked_at` is when the sender began to look for the entries' keys in the projections.
@@ -47,7 +53,8 @@ def send(shard: int, entries: Sequence[messages.Entry], *, checked_at: float | N
     deadline = min(now + WAIT_SECONDS, (checked_at or now) + messages.MAX_DEADLINE_SECONDS)
     if deadline <= now:  # the look took so long that the host would have to drop the command
         raise Unavailable(TOO_SLOW)
-    return _exchange(shard, messages.Envelope(secrets.token_hex(12), deadline, entries=list(entries)))
+    envelope = messages.Envelope(secrets.token_hex(12), deadline, list(entries), wants_events=wants_events)
+    return _exchange(shard, envelope)
 
 
 def post(shard: int, entries: Sequence[messages.Entry], *, deadline: float, quiet: bool = True) -> str:
