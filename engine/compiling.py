@@ -8,12 +8,12 @@ from pathlib import PurePath
 
 # These stay Python: entry points, this file, and the folders whose annotations msgspec reads at run time.
 INTERPRETED_FILES = frozenset({"__init__.py", "__main__.py", "compiling.py"})
-INTERPRETED_FOLDERS = frozenset({"snapshot", "wire"})
+INTERPRETED_FOLDERS = frozenset({"snapshot", "wire/lines"})
 
 
 def must_compile(source: PurePath) -> bool:
     """Whether a build compiles this file, given by its path from the `engine` folder."""
-    return source.name not in INTERPRETED_FILES and source.parts[0] not in INTERPRETED_FOLDERS
+    return source.name not in INTERPRETED_FILES and source.parent.as_posix() not in INTERPRETED_FOLDERS
 
 
 def left_interpreted() -> list[str]:

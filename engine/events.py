@@ -1,15 +1,20 @@
-"""Events. They hold integers and enums; text is made only when somebody asks for `to_dict`.
+"""Events. They hold integers and enums; text is made only when somebody asks for `to_dict` or `to_json`.
 
 No event refers back to the engine, so the common ones are compiled without the cycle collector's overhead.
+Those also write their own JSON, with no dictionary. Journals hold the bytes, so both ways must give the same.
 """
 
 from abc import abstractmethod
-from typing import Any, final
+from typing import Any, Final, final
 
+import msgspec
 from mypy_extensions import i64, mypyc_attr
 
 from engine.values.enums import Action, CancelReason, RejectReason, Session, State
 from engine.values.prices import format_price
+
+_json: Final = msgspec.json.Encoder().encode
+_CANCEL_REASONS: Final = {reason: _json(reason.value) for reason in CancelReason}
 
 
 @mypyc_attr(acyclic=True)
@@ -19,6 +24,9 @@ class Event:
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The event as the protocol writes it."""
+
+    def to_json(self) -> bytes:
+        return _json(self.to_dict())
 
     def __repr__(self) -> str:
         return f"<Event {self.to_dict()}>"
@@ -33,6 +41,9 @@ class Accepted(Event):
 
     def to_dict(self) -> dict[str, Any]:
         return {"event": "accepted", "seq": self.seq, "id": self.id}
+
+    def to_json(self) -> bytes:
+        return b'{"event":"accepted","seq":%b,"id":%b}' % (_json(self.seq), _json(self.id))
 
 
 @final
@@ -82,6 +93,20 @@ class Trade(Event):
             "resting": self.resting,
             "side": None if self.incoming_buys is None else "buy" if self.incoming_buys else "sell",
         }
+
+    def to_json(self) -> bytes:
+        side = b"null" if self.incoming_buys is None else b'"buy"' if self.incoming_buys else b'"sell"'
+        return (
+            b'{"event":"trade","seq":%b,"symbol":%b,"price":%b,"qty":%b,"incoming":%b,"resting":%b,"side":%b}'
+        ) % (
+            _json(self.seq),
+            _json(self.symbol),
+            _json(format_price(self.price)),
+            _json(self.qty),
+            _json(self.incoming),
+            _json(self.resting),
+            side,
+        )
 
 
 @final
@@ -144,6 +169,16 @@ class Cancelled(Event):
             fields["contra"] = self.contra
         return fields
 
+    def to_json(self) -> bytes:
+        contra = b"" if self.contra is None else b',"contra":' + _json(self.contra)
+        return b'{"event":"cancelled","seq":%b,"id":%b,"qty":%b,"reason":%b%b}' % (
+            _json(self.seq),
+            _json(self.id),
+            _json(self.qty),
+            _CANCEL_REASONS[self.reason],
+            contra,
+        )
+
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
@@ -166,6 +201,15 @@ class Replaced(Event):
             "leaves": self.leaves,
             "price": format_price(self.price) if self.price else None,  # a pegged order may have none
         }
+
+    def to_json(self) -> bytes:
+        return b'{"event":"replaced","seq":%b,"id":%b,"qty":%b,"leaves":%b,"price":%b}' % (
+            _json(self.seq),
+            _json(self.id),
+            _json(self.qty),
+            _json(self.leaves),
+            _json(format_price(self.price) if self.price else None),
+        )
 
 
 @final

@@ -3,27 +3,32 @@
 from enum import Enum
 
 
-class Side(Enum):
+class Word(Enum):
+    # Enum's own hash is a Python function, and the decoder's caches hash several members for each order.
+    __hash__ = object.__hash__
+
+
+class Side(Word):
     BUY = "buy"
     SELL = "sell"
     SHORT = "short"
     SHORT_EXEMPT = "short_exempt"
 
 
-class TimeInForce(Enum):
+class TimeInForce(Word):
     DAY = "day"
     GTD = "gtd"
     IOC = "ioc"
     FOK = "fok"
 
 
-class Capacity(Enum):
+class Capacity(Word):
     PRINCIPAL = "principal"
     AGENCY = "agency"
     RISKLESS = "riskless"
 
 
-class Action(Enum):
+class Action(Word):
     """What Match Trade Prevention does when the incoming order meets one of its own group."""
 
     CANCEL_INCOMING = "N"
@@ -35,14 +40,14 @@ class Action(Enum):
     CANCEL_SMALLEST = "S"
 
 
-class Session(Enum):
+class Session(Word):
     EARLY = "early"
     REGULAR = "regular"
     LATE = "late"
     CLOSED = "closed"
 
 
-class Kind(Enum):
+class Kind(Word):
     """How a limit order rests."""
 
     PLAIN = "plain"
@@ -51,7 +56,7 @@ class Kind(Enum):
     DO_NOT_DISPLAY = "do_not_display"
 
 
-class Flag(Enum):
+class Flag(Word):
     CHX_ONLY = "chx_only"
     POST_ONLY = "post_only"
     ISO = "iso"
@@ -65,7 +70,7 @@ class Flag(Enum):
     SNAP_NO_JOIN = "snap_no_join"
 
 
-class SnapRole(Enum):
+class SnapRole(Word):
     """The orders that execute only in a SNAP cycle."""
 
     START = "start_snap"
@@ -73,7 +78,7 @@ class SnapRole(Enum):
     AOO_ONCE = "aoo_once"
 
 
-class Peg(Enum):
+class Peg(Word):
     """The price in the away quote that a pegged auction-only order follows."""
 
     MIDPOINT = "midpoint"
@@ -81,7 +86,7 @@ class Peg(Enum):
     PRIMARY = "primary"
 
 
-class Place(Enum):
+class Place(Word):
     """Where an order's shares are, other than those that are away."""
 
     OPEN_TRADING = "open_trading"
@@ -90,7 +95,7 @@ class Place(Enum):
     FIFO_QUEUE = "fifo_queue"
 
 
-class Outcome(Enum):
+class Outcome(Word):
     """How a SNAP cycle ended."""
 
     PRICED = "priced"
@@ -102,7 +107,7 @@ class Outcome(Enum):
     CLOSED = "closed"
 
 
-class SnapCause(Enum):
+class SnapCause(Word):
     """Why an order was cancelled for the reason `snap`."""
 
     SIZE = "size"
@@ -116,14 +121,14 @@ class SnapCause(Enum):
     CYCLE_OVER = "cycle_over"
 
 
-class FokMtp(Enum):
+class FokMtp(Word):
     """What the venue does with a Fill Or Kill order that has MTP."""
 
     REJECT = "reject"
     PREMATCH = "prematch"
 
 
-class State(Enum):
+class State(Word):
     """The trading state of one security."""
 
     OPEN = "open"
@@ -134,7 +139,7 @@ class State(Enum):
     ENDED = "ended"  # only ever reported: see engine/handlers/listings.py
 
 
-class RejectReason(Enum):
+class RejectReason(Word):
     INVALID = "invalid"
     UNKNOWN_SYMBOL = "unknown_symbol"
     UNKNOWN_ORDER = "unknown_order"
@@ -155,7 +160,7 @@ class RejectReason(Enum):
     MAX_VALUE = "max_value"
 
 
-class CancelReason(Enum):
+class CancelReason(Word):
     USER = "user"
     MTP = "mtp"
     IOC = "ioc"

@@ -10,6 +10,7 @@ SUB_DOLLAR_TICK: Final = 10
 MAX_PRICE_CHARACTERS: Final = 64
 
 _MAX_DIGITS: Final = 18
+_CENTS: Final = [f".{cents:02}" for cents in range(100)]
 _DECIMAL: Final = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?")
 
 
@@ -40,6 +41,8 @@ def parse_price(text: str) -> int:
 
 def format_price(units: int) -> str:
     """Write units of $0.00001 as dollars, with two decimal places or as many more as are needed."""
+    if units >= 0 and units % PENNY_TICK == 0:
+        return f"{units // DOLLAR}{_CENTS[units % DOLLAR // PENNY_TICK]}"
     digits = str(abs(units)).zfill(PLACES + 1)
     return f"{'-' if units < 0 else ''}{digits[:-PLACES]}.{digits[-PLACES:-3]}{digits[-3:].rstrip('0')}"
 

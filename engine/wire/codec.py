@@ -10,14 +10,18 @@ import msgspec
 from engine.commands import NO_TIME, Command, Refused
 from engine.events import Event
 from engine.values.enums import Action, Capacity, Flag, FokMtp, Peg, RejectReason, Side, TimeInForce
-from engine.wire import AnyLine
-from engine.wire.fields import Id, Line, RuleError, read_time
+from engine.wire import order_commands
+from engine.wire.lines import AnyLine, orders
+from engine.wire.lines.fields import Identified, Line
+from engine.wire.reading import RuleError, read_time
 
 MAX_LINE_BYTES: Final = 16 * 1024 * 1024
 
 _TOO_LONG: Final = "The line is longer than 16 MB."
 _NOT_UTF8: Final = "The line is not valid UTF-8 text."
 _MAX_TEXT_CHARACTERS: Final = 300
+_BACKSLASH: Final = ord("\\")
+_COMMA: Final = ord(",")
 _CHOICES: Final[dict[str, type[Enum]]] = {
     "side": Side,
     "tif": TimeInForce,
@@ -34,21 +38,26 @@ _OPS: Final = ", ".join(sorted({line.__struct_config__.tag for line in get_args(
 _FAULT_AND_KEY: Final = re.compile(r"(.*) - at `\$\.(.*)`", re.DOTALL)
 
 
-class _Identified(msgspec.Struct):
-    id: Id
-
-
 _decode_line: Final = msgspec.json.Decoder[Line](AnyLine).decode
-_decode_id: Final = msgspec.json.Decoder(_Identified).decode
+_decode_id: Final = msgspec.json.Decoder(Identified).decode
 _encode: Final = msgspec.json.Encoder().encode
+# Compiled code looks up an imported name at each use, but not a Final one.
+_ORDER: Final = orders.OrderLine
+_CANCEL: Final = orders.CancelLine
+_REPLACE: Final = orders.ReplaceLine
+_values_of: Final = msgspec.structs.astuple
+_UNSET: Final = msgspec.UNSET
+_DEFAULTS: Final = {
+    line: tuple(field.default for field in msgspec.structs.fields(line)) for line in get_args(AnyLine)
+}
 
 
-def decode(line: str | bytes) -> Command:
+def decode(line: str | bytes | bytearray) -> Command:
     """Read one line of the protocol."""
     if len(line) > MAX_LINE_BYTES:
         return _invalid(_TOO_LONG)
     try:
-        data = line.encode() if isinstance(line, str) else line
+        data = line.encode() if isinstance(line, str) else line if isinstance(line, bytes) else bytes(line)
     except UnicodeError:
         return _invalid(_NOT_UTF8)
     if len(data) > MAX_LINE_BYTES:
@@ -56,12 +65,20 @@ def decode(line: str | bytes) -> Command:
     at = NO_TIME
     try:
         parsed = _decode_line(data)
-        _refuse_repeated_keys(data, parsed)
-        if parsed.at is not msgspec.UNSET:
-            at = read_time("at", parsed.at)
+        kind, values = type(parsed), _values_of(parsed)
+        if _BACKSLASH in data or data.count(_COMMA) != _count_given(values, _DEFAULTS[kind]):
+            _refuse_repeated_keys(data, parsed)
+        if values[-1] is not _UNSET:
+            at = read_time("at", values[-1])
+        if kind is _ORDER:
+            return order_commands.new_order(at, values)
+        if kind is _CANCEL:
+            return order_commands.cancel(at, values)
+        if kind is _REPLACE:
+            return order_commands.replace(at, values)
         return parsed.command(at)
-    except RuleError as error:
-        return Refused(at, error.reason, str(error), _find_id(data))
+    except RuleError as broken:  # not `error`: compiled, a name keeps the type of its first use
+        return Refused(at, broken.reason, str(broken), _find_id(data))
     except msgspec.ValidationError as error:
         return _invalid(_explain(str(error)), _find_id(data))
     except msgspec.DecodeError as error:
@@ -76,13 +93,22 @@ def decode(line: str | bytes) -> Command:
 
 def encode(event: Event) -> bytes:
     """Write an event as one line of JSON, without the newline."""
-    return _encode(event.to_dict())
+    return event.to_json()
+
+
+def _count_given(values: tuple[Any, ...], defaults: tuple[Any, ...]) -> int:
+    """The fewest commas that a line with these values can have. With no more, it repeats no key."""
+    count = 0
+    for place in range(len(values)):
+        if values[place] is not defaults[place]:
+            count += 1
+    return count
 
 
 def _refuse_repeated_keys(data: bytes, parsed: Line) -> None:
     """Refuse a key given twice: msgspec keeps the last, where another reader might keep the first."""
     # A dropped key takes its quotation marks with it, so equal counts spare a second, slower parse.
-    if b"\\" in data or data.count(b'"') != _encode(parsed).count(b'"'):
+    if _BACKSLASH in data or data.count(b'"') != _encode(parsed).count(b'"'):
         json.loads(data, object_pairs_hook=_check_keys, parse_int=len, parse_float=len)
 
 

@@ -30,7 +30,8 @@ def test_the_rules_in_every_folder_are_to_be_compiled():
     assert {"engine.machine", "engine.matching.loop", "engine.state.book", "engine.values.prices"} <= set(
         NATIVE
     )
-    assert not [name for name in NATIVE if name.startswith(("engine.wire", "engine.snapshot"))]
+    assert "engine.wire.codec" in NATIVE
+    assert not [name for name in NATIVE if name.startswith(("engine.wire.lines", "engine.snapshot"))]
 
 
 @pytest.mark.slow

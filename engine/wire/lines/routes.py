@@ -9,7 +9,8 @@ from engine import commands
 from engine.state.security import NO_PRICE
 from engine.values.enums import Side
 from engine.values.limits import MAX_QTY
-from engine.wire.fields import ABSENT, Line, Name, given, read_price
+from engine.wire.lines.fields import Line, Name, given
+from engine.wire.reading import ABSENT, read_price
 
 Number = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 Shares = Annotated[int, Meta(ge=0, le=MAX_QTY)]

@@ -7,7 +7,8 @@ from msgspec import UNSET, Meta, Raw, UnsetType
 from engine import commands
 from engine.state.security import NO_PRICE, AwayQuote
 from engine.values.limits import MAX_QUOTE_SIZE
-from engine.wire.fields import ABSENT, Line, Name, given, read_price
+from engine.wire.lines.fields import Line, Name, given
+from engine.wire.reading import ABSENT, read_price
 
 Size = Annotated[int, Meta(ge=0, le=MAX_QUOTE_SIZE)]
 

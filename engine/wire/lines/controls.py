@@ -10,7 +10,8 @@ from engine.state.controls import NO_LIMIT
 from engine.values.enums import CancelReason
 from engine.values.limits import MAX_ACCOUNTS_PER_COMMAND, MAX_ORDER_VALUE, MAX_QTY
 from engine.values.prices import DOLLAR, PENNY_TICK
-from engine.wire.fields import ABSENT, Line, Name, RuleError, read_dollars
+from engine.wire.lines.fields import Line, Name
+from engine.wire.reading import ABSENT, RuleError, read_dollars
 
 _BAD_VALUE: Final = f"max_value must be dollars in whole cents, from 0.01 to {MAX_ORDER_VALUE:,}.00."
 

@@ -12,7 +12,8 @@ from engine.values.enums import Action, FokMtp
 from engine.values.limits import MAX_QTY
 from engine.values.revisions import FIRST_REVISION, REVISION
 from engine.values.sessions import USUAL_CLOSE, is_valid_close
-from engine.wire.fields import Line, Name, given, read_time
+from engine.wire.lines.fields import Line, Name, given
+from engine.wire.reading import read_time
 
 SpecialSize = Annotated[int, Meta(ge=0, le=MAX_QTY)]
 # The special issues as filed: the least size of a Start SNAP order, and of an auction-only order.

@@ -1,16 +1,14 @@
-"""The values that lines share, and their limits."""
+"""Times, sizes and prices, read from a line's values and held to their limits."""
 
 import re
-from abc import abstractmethod
-from functools import lru_cache
-from typing import Annotated, Final, TypeVar
+from typing import Final
 
 import msgspec
-from msgspec import UNSET, Meta, Raw, UnsetType
+from msgspec import Raw
+from mypy_extensions import mypyc_attr
 
-from engine import commands
 from engine.values.enums import RejectReason
-from engine.values.limits import MAX_ID_LENGTH, MAX_NAME_LENGTH, MAX_PRICE, MAX_PRICE_TEXT, MAX_QTY
+from engine.values.limits import MAX_PRICE, MAX_PRICE_TEXT, MAX_QTY
 from engine.values.prices import (
     MAX_PRICE_CHARACTERS,
     SUB_DOLLAR_TICK,
@@ -21,35 +19,21 @@ from engine.values.prices import (
 )
 from engine.values.sessions import HOUR, MINUTE, SECOND
 
-Id = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH)]
-Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_LENGTH)]
-Value = TypeVar("Value")
-
 # A price stays as its source text until `parse_price` reads it, so that a JSON number never meets a float.
 ABSENT: Final = Raw(b"null")
 _TIME: Final = re.compile(r"([01][0-9]|2[0-3]):([0-5][0-9]):([0-5][0-9])(?:\.([0-9]{1,9}))?")
+# Order flow keeps to a few prices. A text always means the same price, so none goes stale.
+_prices_on_tick: Final[dict[bytes, int]] = {}
+_MAX_KNOWN_PRICES: Final = 8192
 
 
+@mypyc_attr(native_class=False)
 class RuleError(Exception):
     """The rules turn a line down. It is a well-formed command, so its time counts."""
 
     def __init__(self, reason: RejectReason, text: str) -> None:
         super().__init__(text)
         self.reason = reason
-
-
-class Line(msgspec.Struct, tag_field="op", kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
-    """One line of the protocol, as JSON gives it. Its `op` chooses the subclass."""
-
-    at: str | UnsetType = UNSET
-
-    @abstractmethod
-    def command(self, at: int) -> commands.Command:
-        """The line as a command. Raises ValueError or RuleError, with a text for the sender, if it is bad."""
-
-
-def given(value: Value | UnsetType) -> Value | None:
-    return None if value is UNSET else value
 
 
 def read_time(key: str, text: str) -> int:
@@ -67,7 +51,15 @@ def read_qty(qty: int) -> int:
 
 
 def read_price(source: Raw, *, on_tick: bool = True) -> int:
-    return _read_price(_short(source), on_tick)
+    text = _short(source)
+    price = _prices_on_tick.get(text)
+    if price is None:
+        price = _read_price(text, on_tick)
+        if on_tick:
+            if len(_prices_on_tick) == _MAX_KNOWN_PRICES:
+                _prices_on_tick.clear()
+            _prices_on_tick[text] = price
+    return price
 
 
 def read_dollars(source: Raw) -> int:
@@ -85,7 +77,7 @@ def read_offset(source: Raw) -> int:
 def _short(source: Raw) -> bytes:
     if len(source) > MAX_PRICE_CHARACTERS + len('""'):
         raise ValueError(f"A price has at most {MAX_PRICE_CHARACTERS} characters.")
-    return bytes(source)
+    return b"".join((source,))  # a third of the cost of bytes(source)
 
 
 def _read_dollars(source: bytes) -> int:
@@ -96,7 +88,6 @@ def _read_dollars(source: bytes) -> int:
         raise RuleError(RejectReason.BAD_PRICE, str(error)) from None
 
 
-@lru_cache(maxsize=8192)  # order flow keeps to a few prices
 def _read_price(source: bytes, on_tick: bool) -> int:
     price = _read_dollars(source)
     if not 0 < price <= MAX_PRICE:
