@@ -9,12 +9,14 @@ from typing import Any
 
 import engine
 from benchmarks import baseline, flows
-from benchmarks.report import verdict
+from benchmarks.report import ratio_of
+
+JSON_TARGET = 0.1
 
 
 def run(name: str, commands: list[flows.Command], *, rounds: int, target: float) -> None:
     lines = [json.dumps(command) for command in commands]
-    ours, theirs, our_latency, their_latency = [], [], [], []
+    ours, theirs, as_text, our_latency, their_latency = [], [], [], [], []
     for _ in range(rounds):
         # Each side's input is made just before its turn, so that neither finds the caches colder.
         matcher = flows.open_engine()
@@ -22,6 +24,7 @@ def run(name: str, commands: list[flows.Command], *, rounds: int, target: float)
         book, calls = baseline.prepare(commands)
         theirs.append(len(commands) / _time_theirs([call for each in calls for call in each]))
         del calls
+        as_text.append(len(commands) / _time_as_text(lines))
         apply = flows.open_engine().apply
         our_latency.append(_latency([[(apply, (engine.decode(line),))] for line in lines]))
         their_latency.append(_latency(baseline.prepare(commands)[1]))
@@ -32,15 +35,13 @@ def run(name: str, commands: list[flows.Command], *, rounds: int, target: float)
             f"The books did different work: {resting} orders left, and {baseline.resting(book)}."
         )
     depth = matcher.depth("XYZ", resting) or {}
-    ratios = [mine / other for mine, other in zip(ours, theirs, strict=True)]
-    ratio = median(ratios)
     levels = sum(map(len, depth.values()))
-    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
     print(f"\n{name}: {len(commands):,} commands, leaving {resting:,} orders on {levels} levels")
     print(f"  engine     {median(ours):>12,.0f} a second   {_describe(our_latency)}")
     print(f"  liquibook  {median(theirs):>12,.0f} a second   {_describe(their_latency)}")
-    print(f"  ratio {ratio:.2f} ({spread}); target {target}: {verdict(ratio >= target)}")
-    print(f"  engine, JSON in and out: {len(lines) / _time_as_text(lines):,.0f} a second")
+    print(f"  {ratio_of(ours, theirs, target)}")
+    print(f"  engine with JSON in and out, {median(as_text):,.0f} a second, over liquibook with none")
+    print(f"  {ratio_of(as_text, theirs, JSON_TARGET)}")
 
 
 def _time_ours(apply: Callable[[Any], object], decoded: list[engine.Command]) -> float:
@@ -61,6 +62,7 @@ def _time_theirs(calls: list[baseline.Call]) -> float:
 
 def _time_as_text(lines: list[str]) -> float:
     matcher = flows.open_engine()
+    gc.collect()
     started = perf_counter()
     for line in lines:
         for event in matcher.apply(engine.decode(line)):
