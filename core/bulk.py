@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain
 from operator import attrgetter
 from typing import Any
@@ -36,16 +37,24 @@ def skip_sqlite_ids(cursor: Any, table: str, count: int) -> None:
 
 
 def stored_rows(fields: Sequence[models.Field], rows: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
-    """Rows of these fields' values, as the database's driver takes them."""
-    connection = connections["default"]
+    """Rows of these fields' values, as the database's driver takes them. JSON may come encoded, as bytes."""
     stored = list(rows)
-    for place, field in enumerate(fields):
-        if isinstance(field, models.DateField | models.JSONField):
-            for number, row in enumerate(stored):
-                if row[place] is not None:
-                    copy = stored[number] = list(row)
-                    copy[place] = field.get_db_prep_save(row[place], connection)
-    return stored
+    places = [n for n, field in enumerate(fields) if isinstance(field, models.DateField | models.JSONField)]
+    if not (stored and places):
+        return stored
+    columns: list[Sequence[Any]] = list(zip(*stored, strict=True))
+    for place in places:
+        columns[place] = _stored_values(fields[place], columns[place])
+    return list(zip(*columns, strict=True))
+
+
+def _stored_values(field: models.Field, values: Sequence[Any]) -> list[Any]:
+    stored = partial(field.get_db_prep_save, connection=connections["default"])
+    if isinstance(field, models.JSONField):
+        return [each.decode() if isinstance(each, bytes) else stored(each) for each in values]
+    # Many rows share a time. By identity, since two in the hour that autumn repeats can compare equal.
+    moments = {key: stored(each) for key, each in {id(each): each for each in values}.items()}
+    return [moments[id(each)] for each in values]
 
 
 class RawInsert:
@@ -113,12 +122,15 @@ class Insert(RawInsert):
     def __init__(
         self,
         model: type[models.Model],
-        records: Iterable[models.Model],
+        records: Iterable[object],
         or_update: Sequence[str] = (),
         *,
         with_ids: bool = False,
     ) -> None:
-        """With `with_ids` the records bring primary keys that the database would otherwise give."""
+        """`records` are the model's instances, or anything with the same fields.
+
+        With `with_ids` they bring primary keys that the database would otherwise give.
+        """
         fields = [field for field in model._meta.fields if with_ids or not field.auto_created]
         values_of = attrgetter(*(field.attname for field in fields))
         super().__init__(model, fields, stored_rows(fields, map(values_of, records)), or_update)
@@ -135,6 +147,8 @@ class Update:
         self._rows = stored_rows(fields, rows)
 
     def run(self) -> None:
+        if not self._rows:
+            return
         connection = connections["default"]
         quote = connection.ops.quote_name
         table, key = quote(self._table), quote(str(self._key.column))
@@ -143,7 +157,7 @@ class Update:
             if connection.vendor != "postgresql":
                 changes = ", ".join(f"{name} = %s" for name in names)
                 cursor.executemany(f"UPDATE {table} SET {changes} WHERE {key} = %s", self._rows)
-            elif self._rows:
+            else:
                 changes = ", ".join(f"{name} = new.{name}" for name in names)
                 # Without their lengths, since a cast would cut a long value short where a column refuses it.
                 kinds = [

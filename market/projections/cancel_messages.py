@@ -17,7 +17,8 @@ from accounts import notices
 from core import audit, outbox, wording
 from core.models import OutboxRow
 from market import labels
-from market.models import Batch, Order
+from market.models import Batch
+from market.projections.records import Order
 from market.transport.messages import Intervention
 
 TOPIC = "market.cancel_messages"

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from market import events
-from market.models import HOME_VENUE, Batch, Execution, Order
+from market.models import HOME_VENUE, Batch
+from market.projections.records import Execution, Order
 
 
 def of(

@@ -17,8 +17,9 @@ from core import audit
 from core.models import AuditRow
 from market import events, labels
 from market.journal import DecodedBatch
-from market.models import Batch, Order
+from market.models import Batch
 from market.projections import cancel_messages
+from market.projections.records import Order
 from market.transport.messages import Intervention
 
 PAUSE = timedelta(minutes=engine.limits.PAUSE_MINUTES)

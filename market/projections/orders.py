@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+
+import msgspec
 
 from market import events
 from market.journal import DecodedBatch
-from market.models import Batch, Cursor, Order, PreventedMatch, Trade
+from market.models import Batch, Cursor
 from market.projections import acknowledgements, interventions, quantities
+from market.projections.records import Order, PreventedMatch, Trade
 
 _ENTERING_OPS = ("order", "cross")
 
@@ -45,8 +47,7 @@ class OrderChanges:
                 self._cancel(event)
             case events.Trade():
                 self._update(event)
-                sides = {"buy_id": event.buy_id, "sell_id": event.sell_id, "incoming_side": event.side or ""}
-                self.trades.append(Trade(**sides, **_match(row.batch, event)))
+                self.trades.append(_trade(row.batch, event))
                 self.fills.append((row.batch, event))
             case events.Prevented():
                 self.prevented.append(_prevented(row.batch, event))
@@ -121,7 +122,7 @@ class OrderChanges:
             side=terms.get("side", "cross"),
             cross_seller=terms.get("sell_account"),
             chx_only_by_default=entry.chx_only_by_default,
-            terms=terms,
+            terms=msgspec.json.format(msgspec.json.encode(terms), indent=0),  # spaced as Django does
             qty=terms["qty"],
             leaves=terms["qty"],
             price=events.units(terms["price"]) if "price" in terms else None,
@@ -129,23 +130,21 @@ class OrderChanges:
         self.new_orders.append(order)
 
 
-def _match(batch: Batch, event: events.Match) -> dict[str, Any]:
-    return {"at": batch.at, "symbol": event.symbol, "price": events.units(event.price), "qty": event.qty}
+def _trade(batch: Batch, event: events.Trade) -> Trade:
+    price = events.units(event.price)
+    return Trade(batch.at, event.symbol, price, event.qty, event.buy_id, event.sell_id, event.side or "")
 
 
 def _prevented(batch: Batch, event: events.Prevented) -> PreventedMatch:
+    price = events.units(event.price)
     return PreventedMatch(
-        incoming_id=event.incoming,
-        resting_id=event.resting,
-        group=event.group,
-        action=event.action,
-        **_match(batch, event),
+        batch.at, event.symbol, price, event.qty, event.incoming, event.resting, event.group, event.action
     )
 
 
 def _end(order: Order) -> None:
     order.queued = ""
     if order.filled == order.qty:  # even if a cancel was waiting for it
-        order.status, order.reason, order.cause, order.contra = Order.Status.FILLED, "", "", ""
+        order.status, order.reason, order.cause, order.contra = "filled", "", "", ""
     else:
-        order.status = Order.Status.CANCELLED
+        order.status = "cancelled"

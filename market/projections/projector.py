@@ -6,19 +6,18 @@ same transaction as the tables, so a crash neither skips a row nor repeats one.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from django.db import OperationalError, connection, transaction
 from django.db.models import Subquery
 
-from accounts.models import TradingAccount
+from core import sql
 from core.bulk import Insert
-from core.clock import CHICAGO
 from market import events, journal
 from market.journal import DecodedBatch
-from market.models import Batch, Cursor, DayTotal, Execution, Order, PreventedMatch, Trade
-from market.projections import error_positions, executions, interventions
+from market.models import Batch, Cursor, Execution, Order, PreventedMatch, Trade
+from market.projections import error_positions, executions, interventions, records, tables
 from market.projections.orders import OrderChanges
 from market.projections.routing import RoutingChanges
 from market.transport import messages
@@ -31,18 +30,13 @@ CLOSE_BYTES = 250_000
 # How long anything but the projector waits for another writer of the projections, which may be frozen.
 LOCK_TIMEOUT = "1s"
 LOCK_NOT_AVAILABLE = "55P03"
-CHANGING_FIELDS = [
-    *("qty", "price", "filled", "leaves", "status", "reason", "cause", "contra"),
-    *("working", "display", "away", "cut_held", "queued"),
-]
 
 
 def catch_up() -> bool:
     """Takes in all that was committed before the call. Returns whether there was anything."""
     behind = [(shard, reached, target) for shard, reached, target in positions() if reached < target]
-    for shard, reached, target in behind:
-        while reached < target:
-            reached = _advance(shard, reached, target)
+    for each in behind:
+        _take_in(*each)
     return bool(behind)
 
 
@@ -52,9 +46,8 @@ def catch_up_if_close() -> bool:
     if not all(_is_close(*each) for each in behind):
         return False
     with suppress(_Locked):
-        for shard, reached, target in behind:
-            while reached < target:
-                reached = _advance(shard, reached, target, LOCK_TIMEOUT)
+        for each in behind:
+            _take_in(*each, LOCK_TIMEOUT)
         return True
     return False
 
@@ -64,7 +57,7 @@ def step() -> bool:
     with suppress(_Locked):
         for shard, reached, target in positions():
             if reached < target:
-                _advance(shard, reached, target, LOCK_TIMEOUT)
+                _advance(next(_transactions(shard, reached, target)), LOCK_TIMEOUT)
                 break
         return True
     return False
@@ -73,13 +66,12 @@ def step() -> bool:
 def _is_close(shard: int, reached: int, target: int) -> bool:
     if target - reached > CLOSE_ROWS:
         return False
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT COALESCE(SUM(LENGTH(events)), 0) FROM market_batch "
-            "WHERE shard = %s AND number > %s AND number <= %s",
-            [shard, reached, target],
-        )
-        return cursor.fetchone()[0] <= CLOSE_BYTES
+    ((size,),) = sql.rows(
+        "SELECT COALESCE(SUM(LENGTH(events)), 0) FROM market_batch "
+        "WHERE shard = %s AND number > %s AND number <= %s",
+        [shard, reached, target],
+    )
+    return size <= CLOSE_BYTES
 
 
 def order_in_journal(shard: int, order_id: str) -> Order | None:
@@ -94,7 +86,7 @@ def order_in_journal(shard: int, order_id: str) -> Order | None:
 
 def order_in_reply(entry: messages.Entry, reply: messages.Reply) -> Order | None:
     """The order that an entry placed, as the events in the host's reply leave it. It has no firm yet."""
-    if not reply.events:
+    if not (reply.events and reply.at):
         return None
     row = DecodedBatch(Batch(at=reply.at, first_seq=reply.first_seq, events=reply.events))
     row.entries = [entry]
@@ -102,61 +94,80 @@ def order_in_reply(entry: messages.Entry, reply: messages.Reply) -> Order | None
 
 
 def _order_after(rows: Iterable[DecodedBatch], order_id: str, stored: Order | None = None) -> Order | None:
-    others: dict[str, Order] = defaultdict(lambda: Order(id="other", qty=0, leaves=0))  # thrown away
+    orders: dict[str, records.Order] = defaultdict(lambda: records.Order(id=""))  # others are thrown away
     if stored:
-        others[order_id] = stored
-    OrderChanges(others).take(rows)
-    order = others.get(order_id)
-    return order if order and order.id == order_id else None
+        orders[order_id] = records.Order.of(stored)
+    OrderChanges(orders).take(rows)
+    order = orders[order_id]
+    return order.as_model() if order.id else None
 
 
 def positions() -> list[tuple[int, int, int]]:
-    """Each shard, the last row taken in and the last row committed. In SQL, since every order asks twice."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT c.shard, c.batch_number, (SELECT COALESCE(MAX(number), 0) FROM market_batch b "
-            "WHERE b.shard = c.shard) FROM market_cursor c ORDER BY c.shard"
-        )
-        return cursor.fetchall()
+    """Each shard, the last row taken in and the last row committed."""
+    return sql.rows(
+        "SELECT c.shard, c.batch_number, (SELECT COALESCE(MAX(number), 0) FROM market_batch b "
+        "WHERE b.shard = c.shard) FROM market_cursor c ORDER BY c.shard"
+    )
 
 
 class _Locked(Exception):
     """Another process has held a lock that the projections need for longer than LOCK_TIMEOUT."""
 
 
-def _locked_cursors(lock_timeout: str) -> dict[int, Cursor]:
-    """Locks every shard's cursor, so that there is one writer and trades are numbered in commit order."""
-    if lock_timeout and connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(f"SET LOCAL lock_timeout = '{lock_timeout}'")
-    return {each.pk: each for each in Cursor.objects.select_for_update().order_by("pk")}
+def _take_in(shard: int, reached: int, target: int, lock_timeout: str = "") -> None:
+    while reached < target:
+        for rows in _transactions(shard, reached, target):
+            reached = _advance(rows, lock_timeout)
+            if reached != rows[-1].batch.number:  # another process is taking in rows too
+                break
 
 
-def _advance(shard: int, reached: int, target: int, lock_timeout: str = "") -> int:
-    """Projects one transaction's worth of rows, and returns the row reached.
-
-    The work is done outside the transaction, and thrown away if another process got there first.
-    """
+def _transactions(shard: int, reached: int, target: int) -> Iterator[list[DecodedBatch]]:
+    """The rows after `reached`, up to `target`, a transaction's worth at a time."""
     rows: list[DecodedBatch] = []
     size = 0
     for batch in journal.batches_after(shard, reached):
         rows.append(DecodedBatch(batch))
         size += len(rows[-1].all_events) + 1
-        if size >= EVENTS_PER_TRANSACTION or batch.number >= target:
+        if batch.number >= target:
             break
+        if size >= EVENTS_PER_TRANSACTION:
+            yield rows
+            rows, size = [], 0
+    yield rows
+
+
+def _lock_cursors(lock_timeout: str) -> dict[int, int]:
+    """Locks every shard's cursor, so that there is one writer and trades are numbered in commit order.
+
+    Returns the row that each has reached. On SQLite, any transaction has the lock.
+    """
+    statement = "SELECT shard, batch_number FROM market_cursor ORDER BY shard"
+    if connection.vendor != "postgresql":
+        return dict(sql.rows(statement))
+    if lock_timeout:
+        sql.rows("SELECT set_config('lock_timeout', %s, TRUE)", [lock_timeout])
+    return dict(sql.rows(f"{statement} FOR UPDATE"))
+
+
+def _advance(rows: list[DecodedBatch], lock_timeout: str) -> int:
+    """Projects some rows of one shard in one transaction, and returns the row that its cursor has reached.
+
+    The work is done outside the transaction, and thrown away if another process got there first.
+    """
+    first, last = rows[0].batch, rows[-1].batch
     projection = _Projection(rows)
     try:
         with transaction.atomic():
-            cursor = _locked_cursors(lock_timeout)[shard]
-            if cursor.batch_number == reached:
-                projection.write(cursor)
-                cursor.batch_number = rows[-1].batch.number
-                cursor.save()
+            reached = _lock_cursors(lock_timeout)[first.shard]
+            if reached != first.number - 1:
+                return reached
+            projection.write()
     except OperationalError as error:
         if lock_timeout and getattr(error.__cause__, "sqlstate", None) == LOCK_NOT_AVAILABLE:
             raise _Locked from error
         raise
-    return cursor.batch_number
+    return last.number
 
 
 class _Projection(OrderChanges):
@@ -167,44 +178,36 @@ class _Projection(OrderChanges):
         named = {order_id for event in found for order_id in event.order_ids}
         new = {event.id for event in found if isinstance(event, events.Accepted)}
         new -= {event.id for event in found if isinstance(event, events.Dequeued)}
-        super().__init__(Order.objects.order_by().in_bulk(named - new))
+        stored = tables.stored_orders(named - new)
+        super().__init__(dict(stored))
         self.rows, self.routing = rows, RoutingChanges(rows)
         self.take(rows)
-        accounts = TradingAccount.objects.filter(symbol__in={order.account for order in self.new_orders})
-        firm_ids = dict(accounts.values_list("symbol", "permit__firm_id"))
+        firm_ids = tables.firm_ids({order.account for order in self.new_orders})
         for order in self.new_orders:
             order.firm_id = firm_ids.get(order.account)
-        self.inserts = [
-            Insert(Order, self.orders.values(), or_update=CHANGING_FIELDS),
+        self.statements = (
+            tables.changed_orders(self.orders[order_id] for order_id in stored),
+            tables.NewOrders([order for order in self.orders.values() if order.id not in stored]),
             Insert(Trade, self.trades),
             Insert(Execution, executions.of(self.fills, self.orders)),
             Insert(PreventedMatch, self.prevented),
-        ]
+            tables.AddToTotals([*self.trades, *self.prevented]),
+        )
 
-    def write(self, cursor: Cursor) -> None:
-        for acknowledge in self.acknowledgements:
-            acknowledge(cursor)
-        for insert in self.inserts:
-            insert.run()
-        self._add_to_totals()
+    def write(self) -> None:
+        last = self.rows[-1].batch
+        if self.acknowledgements:
+            acknowledged = Cursor.objects.get(pk=last.shard)
+            for acknowledge in self.acknowledgements:
+                acknowledge(acknowledged)
+            acknowledged.save()
+        for statement in self.statements:
+            statement.run()
         self.routing.write(self.orders)
         for row in self.rows:
             interventions.record(row, self.ended)
             error_positions.record(row)
-
-    def _add_to_totals(self) -> None:
-        matches = [(match.at.astimezone(CHICAGO).date(), match) for match in (*self.trades, *self.prevented)]
-        stored = DayTotal.objects.filter(
-            day__in={day for day, _ in matches}, symbol__in={match.symbol for _, match in matches}
-        )
-        totals = {(each.day, each.symbol): each for each in stored}
-        for day, match in matches:
-            total = totals.get((day, match.symbol)) or totals.setdefault(
-                (day, match.symbol), DayTotal(day=day, symbol=match.symbol)
+        with sql.cursor() as cursor:
+            cursor.execute(
+                "UPDATE market_cursor SET batch_number = %s WHERE shard = %s", [last.number, last.shard]
             )
-            if isinstance(match, Trade):
-                total.volume, total.last_price = total.volume + match.qty, match.price
-            else:
-                total.prevented += 1
-        for total in totals.values():
-            total.save()

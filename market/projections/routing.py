@@ -9,9 +9,11 @@ from core import calendar
 from core.bulk import Insert
 from market import events
 from market.journal import DecodedBatch
-from market.models import Auction, AwayTrade, Batch, Order, Route
+from market.models import Auction, AwayTrade, Batch, Route
+from market.projections.records import Order
 
 _ROUTE_ID = re.compile(r"([0-9]{8})-([0-9]{1,2})-([0-9]{1,18})")
+_OF_ROUTING = (events.RouteEvent, events.AuctionEnded)
 
 
 def route_id(batch: Batch, event: events.RouteEvent) -> str:
@@ -32,10 +34,7 @@ class RoutingChanges:
 
     def __init__(self, rows: list[DecodedBatch]) -> None:
         found = [
-            (row.batch, event)
-            for row in rows
-            for event in row.all_events
-            if isinstance(event, events.RouteEvent | events.AuctionEnded)
+            (row.batch, event) for row in rows for event in row.all_events if isinstance(event, _OF_ROUTING)
         ]
         answered = {
             event.id for _, event in found if not isinstance(event, events.Routed | events.AuctionEnded)

@@ -1,4 +1,5 @@
 import logging
+import time
 from typing import Any
 
 from django import db
@@ -10,7 +11,8 @@ from market.journal import JournalError
 from market.transport import heartbeats
 
 log = logging.getLogger(__name__)
-PAUSE_SECONDS = 0.1
+# Rows gather for this long, and share a transaction. A turn that takes longer is followed at once.
+TURN_SECONDS = 0.1
 
 
 class Command(BaseCommand):
@@ -22,7 +24,9 @@ class Command(BaseCommand):
         startup.wait_for_database(stop)
         startup.log_start("projector")
         heartbeats.start_heartbeat("projector")
-        while not stop.wait(PAUSE_SECONDS):
+        next_turn = time.monotonic()
+        while not stop.wait(max(0, next_turn - time.monotonic())):
+            next_turn = time.monotonic() + TURN_SECONDS
             try:
                 projections.catch_up()
             except db.Error as error:
