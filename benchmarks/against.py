@@ -22,7 +22,7 @@ TARGET = 0.97
 def run(commit: str, work: dict[str, list[flows.Command]], rounds: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        packages = [Path(engine.__file__).parents[1], _build(commit, folder)]
+        packages = [Path(engine.__file__).parents[1], _engine_of(commit, folder)]
         for title, commands in work.items():
             script = folder / "commands.jsonl"
             script.write_text("\n".join(map(json.dumps, commands)))
@@ -30,16 +30,22 @@ def run(commit: str, work: dict[str, list[flows.Command]], rounds: int) -> None:
             print(f"\n{title}, against {commit}: {ratio_of(ours, theirs, TARGET)}")
 
 
-def _build(commit: str, folder: Path) -> Path:
-    source, package = folder / "source", folder / "package"
+def build(commit: str, folder: Path) -> Path:
+    """Builds a commit's package inside the folder. Returns where it is installed."""
+    source, installed = folder / "source", folder / "installed"
     source.mkdir()
     archive = subprocess.run(["git", "archive", commit], check=True, capture_output=True).stdout
     subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target"]
-    subprocess.run([*pip, str(folder / "installed"), str(source)], check=True)
-    # Only its engine: the benchmark's own code imports today's apps.
+    subprocess.run([*pip, str(installed), str(source)], check=True)
+    return installed
+
+
+def _engine_of(commit: str, folder: Path) -> Path:
+    """A folder with only the commit's engine, since the benchmark's own code imports today's apps."""
+    package = folder / "package"
     package.mkdir()
-    (folder / "installed" / "engine").rename(package / "engine")
+    (build(commit, folder) / "engine").rename(package / "engine")
     return package
 
 

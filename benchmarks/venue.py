@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from http.client import HTTPConnection
 from http.cookies import SimpleCookie
 from pathlib import Path
@@ -24,6 +25,7 @@ from chxportal.folder import DataFolder
 from market.transport import messages
 
 PORTAL = [sys.executable, "-P", "-m", "chxportal"]
+IDLE_SHARE = 0.1
 
 
 @dataclass
@@ -31,6 +33,17 @@ class Venue:
     folder: Path
     port: int
     users: dict[str, dict[str, str]]
+    # Of its processes, and of any command that is to run the same package.
+    environment: dict[str, str]
+
+    @cached_property
+    def _redis(self) -> redis.Redis:
+        socket = DataFolder(self.folder.resolve()).redis_socket
+        return redis.Redis.from_url(os.environ.get("REDIS_URL") or f"unix://{socket}")
+
+    @cached_property
+    def _stream(self) -> str:
+        return f"chx-{DataFolder(self.folder.resolve()).fingerprint}:1of1:commands"
 
     def request(self, method: str, path: str, body: str | None = None, **headers: str) -> tuple[Any, bytes]:
         connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
@@ -58,10 +71,8 @@ class Venue:
 
     def inject(self, command: dict[str, Any]) -> None:
         """Puts a command straight into the host's stream, as a gateway would, with no wait for the answer."""
-        data = DataFolder(self.folder.resolve())
         envelope = messages.Envelope(secrets.token_hex(12), time.time() + 5, [messages.entry(command)])
-        with redis.Redis.from_url(os.environ.get("REDIS_URL") or f"unix://{data.redis_socket}") as connection:
-            connection.xadd(f"chx-{data.fingerprint}:1of1:commands", {"e": msgspec.json.encode(envelope)})
+        self._redis.xadd(self._stream, {"e": msgspec.json.encode(envelope)})
 
     def session_cookie(self, user: str) -> str:
         response, page = self.request("GET", "/accounts/login/")
@@ -84,13 +95,26 @@ class Venue:
         fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
+    def wait_for_projector(self) -> None:
+        """Returns once the projector has worked off its backlog, and so has been nearly idle for a second."""
+        while True:
+            before = self.cpu_seconds("projector")
+            time.sleep(1)
+            if self.cpu_seconds("projector") - before < IDLE_SHARE:
+                return
+
 
 @contextmanager
-def demo() -> Iterator[Venue]:
+def demo(package: Path | None = None) -> Iterator[Venue]:
+    """A demo of the package that is installed in that folder, or else of this one."""
     with tempfile.TemporaryDirectory(prefix="chx-bench-") as folder:
         command = [*PORTAL, "demo", "--data", folder, "--port", "0", "--now", "2013-12-02T09:00"]
         # One user's consoles stand for those of many.
-        environment = os.environ | {"CHX_MAX_STREAMS": "0"}
+        environment = os.environ | {"CHX_MAX_STREAMS": "0", "PYTHONUNBUFFERED": "1"}
+        # Each has an SQLite database of its own.
+        environment.pop("DATABASE_URL", None)
+        if package:
+            environment["PYTHONPATH"] = str(package)
         with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
             try:
                 while not (ready := Path(folder, "demo.json")).exists():
@@ -98,6 +122,7 @@ def demo() -> Iterator[Venue]:
                         raise RuntimeError("The demo did not start.")
                     time.sleep(0.2)
                 described = json.loads(ready.read_text())
-                yield Venue(Path(folder), urlsplit(described["url"]).port or 0, described["users"])
+                port = urlsplit(described["url"]).port or 0
+                yield Venue(Path(folder), port, described["users"], environment)
             finally:
                 process.terminate()
