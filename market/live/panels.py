@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from typing import Any
@@ -40,6 +41,12 @@ def _panel(name: str, every_seconds: float, context: Callable[..., Context], *ke
     return Panel(name, key, partial(_render, name, context, key), every_seconds)
 
 
+def _book_panel(
+    name: str, every_seconds: float, context: Callable[..., Context], book: messages.Query, *key: Any
+) -> Panel:
+    return replace(_panel(name, every_seconds, context, book, *key), book=book)
+
+
 def _render(
     name: str,
     context: Callable[..., Context],
@@ -70,12 +77,13 @@ def first_view(shown: list[Panel]) -> dict[str, str]:
 
 
 def for_staff(symbol: str, level: str, q: str, page: int) -> list[Panel]:
+    book = messages.Query("full_book", symbol, LEVELS, ORDERS_PER_LEVEL if level else 0)
     return [
         _panel("lag", 1, _lag),
         _panel("health", 1, _health),
         _panel("deadlines", 1, _deadlines),
         _panel("symbols", 0.5, _symbols, True, q, page, symbol),
-        _panel("book", 0.08, _full_book, symbol, level, q, page),
+        _book_panel("book", 0.08, _full_book, book, level, q, page),
         _panel("activity", 0.2, _activity, symbol),
     ]
 
@@ -88,7 +96,7 @@ def for_firm(firm_id: int, symbol: str, q: str, page: int) -> list[Panel]:
     return [
         _panel("lag", 1, _lag),
         _panel("symbols", 0.5, _symbols, False, q, page, symbol),
-        _panel("depth", 0.2, _displayed_book, symbol),
+        _book_panel("depth", 0.2, _book, messages.Query("public_book", symbol, LEVELS)),
         _panel("tape", 0.5, _price, symbol),
         _panel("own", 0.5, _own_orders, firm_id, symbol),
     ]
@@ -150,12 +158,8 @@ def _book(read: Read, query: messages.Query) -> Context:
     return context | {"auction": auctions.progress(status, screen["snap"], clock.now())}
 
 
-def _displayed_book(read: Read, symbol: str) -> Context:
-    return _book(read, messages.Query("public_book", symbol, LEVELS))
-
-
-def _full_book(read: Read, symbol: str, level: str, q: str, page: int) -> Context:
-    context = _book(read, messages.Query("full_book", symbol, LEVELS, ORDERS_PER_LEVEL if level else 0))
+def _full_book(read: Read, query: messages.Query, level: str, q: str, page: int) -> Context:
+    context = _book(read, query)
     if book := context.get("book"):
         opened = next((each for each in book["bids"] + book["asks"] if each["price"] == level), None)
         context |= {"chart": charts.depth(book), "opened": opened}

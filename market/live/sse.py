@@ -6,9 +6,10 @@ nothing that it missed. One task a web process renders a panel, however many bro
 
 import asyncio
 import logging
+import random
 import time
 from collections.abc import AsyncIterator, Callable, Hashable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
@@ -18,6 +19,8 @@ from django.http import StreamingHttpResponse
 
 from core import quotas
 from core.quotas.pacing import Pacer
+from market.live import book_changes
+from market.transport.messages import Query
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
@@ -39,6 +42,8 @@ class Panel:
     key: Hashable
     render: Callable[..., str] = field(compare=False)
     every_seconds: float = field(compare=False)
+    # It is also rendered as soon as this changes.
+    book: Query | None = field(default=None, compare=False)
 
 
 class _Feed:
@@ -46,10 +51,16 @@ class _Feed:
         self.message = b""
         self.rendered_at = time.monotonic()
         self.watchers: dict[asyncio.Event, Pacer | None] = {}
-        self.task = asyncio.create_task(self._refresh(panel))
+        self.task = asyncio.create_task(self._run(panel))
 
-    async def _refresh(self, panel: Panel) -> None:
+    async def _run(self, panel: Panel) -> None:
+        outdated = asyncio.Event()
+        with book_changes.following(panel.book, outdated) if panel.book else nullcontext():
+            await self._refresh(panel, outdated)
+
+    async def _refresh(self, panel: Panel, outdated: asyncio.Event) -> None:
         while True:
+            outdated.clear()
             started = time.monotonic()
             try:
                 html, cpu_seconds = await _in_thread(partial(_timed_render, panel))
@@ -65,13 +76,22 @@ class _Feed:
                 for changed in self.watchers:
                     changed.set()
             due_in = panel.every_seconds - (self.rendered_at - started)
-            await asyncio.sleep(max(due_in, panel.every_seconds / 4, self._rest(cpu_seconds)))
+            rest = self._rest(cpu_seconds)
+            await asyncio.sleep(rest)
+            await _wait(outdated, max(due_in, panel.every_seconds / 4) - rest)
 
     def _rest(self, cpu_seconds: float) -> float:
         """Splits a rendering's cost among the users who watch. The least busy of them sets the pace."""
         pacers = set(self.watchers.values())
         rests = [pacer.charge(cpu_seconds / len(pacers)) if pacer else 0 for pacer in pacers]
         return min(rests, default=0)
+
+
+async def _wait(event: asyncio.Event, seconds: float) -> None:
+    # Not `wait_for`, which loses a cancellation that comes with the event: the task would never end.
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()
 
 
 def _timed_render(panel: Panel) -> tuple[str, float]:
@@ -87,7 +107,9 @@ async def _in_thread(work: Callable[[], Result]) -> Result:
         try:
             return work()
         finally:
-            db.close_old_connections()
+            # These threads are few and last, and opening an SQLite database takes longer than most panels.
+            if db.connection.vendor != "sqlite":
+                db.close_old_connections()
 
     return await asyncio.to_thread(run)
 
@@ -101,7 +123,8 @@ async def messages(
     for feed in feeds:
         feed.watchers[changed] = pacer
     sent = dict.fromkeys(feeds, b"")
-    checked_at = time.monotonic()
+    # Or streams that opened together, as after a restart, would check together, and hold up every panel.
+    checked_at = time.monotonic() - random.uniform(0, SIGN_IN_CHECK_SECONDS)
     try:
         yield b"retry: 500\n\n"
         while True:
@@ -116,10 +139,7 @@ async def messages(
                 if not await _in_thread(still_allowed):
                     return
                 checked_at = now
-            # Not `wait_for`, which loses a cancellation that comes with a change: the stream would never end.
-            with suppress(TimeoutError):
-                async with asyncio.timeout(SIGN_OF_LIFE_SECONDS):
-                    await changed.wait()
+            await _wait(changed, SIGN_OF_LIFE_SECONDS)
     finally:
         for panel, feed in zip(panels, feeds, strict=True):
             del feed.watchers[changed]

@@ -37,6 +37,11 @@ def view_key(query: bytes) -> bytes:
     return f"{settings.REDIS_PREFIX}:view:".encode() + query
 
 
+def changed_views_key() -> str:
+    """A short stream on which hosts name the view keys of the books that they have just changed."""
+    return f"{settings.REDIS_PREFIX}:changed"
+
+
 def claim_key(entry_key: str) -> str:
     """The key that holds the shard to which a new order is on its way."""
     return f"{settings.REDIS_PREFIX}:claim:{entry_key}"
