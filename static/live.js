@@ -4,6 +4,7 @@ const RECONNECT_AFTER_MS = 8000;
 const board = document.querySelector("[data-stream]");
 const state = document.getElementById("live-state");
 const warning = document.getElementById("stale-warning");
+const undrawn = new Map();
 let heardAt = Date.now();
 let connectedAt = 0;
 let source;
@@ -71,6 +72,18 @@ function warn(label, text) {
   if (warning.textContent !== text) warning.textContent = text;
 }
 
+// A busy book comes 40 times a second. Only each panel's latest is drawn, so a slow browser never falls behind.
+function draw() {
+  for (const [name, html] of undrawn) {
+    const panel = document.querySelector(`[data-panel="${name}"]`);
+    const fresh = document.createElement("template");
+    fresh.innerHTML = html;
+    if (panel) morphChildren(panel, fresh.content);
+  }
+  undrawn.clear();
+  copyToChosenRow();
+}
+
 function connect() {
   source?.close();
   connectedAt = Date.now();
@@ -79,11 +92,8 @@ function connect() {
   source.onerror = ({ target }) => target.readyState === EventSource.CLOSED && explainFailure();
   source.onmessage = ({ data }) => {
     const end = data.indexOf("\n");
-    const panel = document.querySelector(`[data-panel="${data.slice(0, end)}"]`);
-    const fresh = document.createElement("template");
-    fresh.innerHTML = data.slice(end + 1);
-    if (panel) morphChildren(panel, fresh.content);
-    copyToChosenRow();
+    if (!undrawn.size) requestAnimationFrame(draw);
+    undrawn.set(data.slice(0, end), data.slice(end + 1));
   };
 }
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from typing import Any
+from urllib.parse import quote
 
 from django.core.paginator import Paginator
 from django.template.loader import render_to_string
@@ -32,6 +33,10 @@ OWN_ORDERS = 100
 CHARTED_TRADES = 200
 DEADLINES = 5
 NOTICEABLE_LAG = timedelta(seconds=3)
+# What the activity panel shows. To build a query for all the columns of two orders takes most of its time.
+TRADE_COLUMNS = ("at", "price", "qty", "incoming_side", "buy__account", "sell__account", "sell__terms")
+PREVENTED_COLUMNS = ("at", "price", "qty", "group", "action", "incoming__account", "resting__account")
+AUCTION_COLUMNS = ("started", "price", "matched", "routed", "outcome", "initiator__account")
 
 Context = dict[str, Any]
 Read = Callable[..., list[Any]]
@@ -163,7 +168,11 @@ def _full_book(read: Read, query: messages.Query, level: str, q: str, page: int)
     if book := context.get("book"):
         opened = next((each for each in book["bids"] + book["asks"] if each["price"] == level), None)
         context |= {"chart": charts.depth(book), "opened": opened}
-    return context | {"level": level, "q": q, "page_number": page}
+    return context | {
+        "level": level,
+        "symbol_in_link": quote(query.symbol),
+        "list_in_link": f"q={quote(q)}&page={page}",
+    }
 
 
 def _price(read: Read, symbol: str) -> Context:
@@ -179,11 +188,13 @@ def _price(read: Read, symbol: str) -> Context:
 
 def _activity(read: Read, symbol: str) -> Context:
     today, context = clock.today(), _price(read, symbol)
+    trades = selectors.trades_on(today, symbol).only(*TRADE_COLUMNS)
+    prevented = selectors.prevented_on(today, symbol).only(*PREVENTED_COLUMNS)
     # Asked for more rows than the day has, the database would search all of the security's past.
     return context | {
-        "trades": selectors.trades_on(today, symbol)[: len(context["prints"])],
-        "prevented": selectors.prevented_on(today, symbol)[: min(ROWS, context["day"].prevented)],
-        "auctions": selectors.auctions_on(today, symbol)[:ROWS],
+        "trades": trades[: len(context["prints"])],
+        "prevented": prevented[: min(ROWS, context["day"].prevented)],
+        "auctions": selectors.auctions_on(today, symbol).only(*AUCTION_COLUMNS)[:ROWS],
         "slid": selectors.slid_in(symbol)[:ROWS],
     }
 
