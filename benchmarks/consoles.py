@@ -1,7 +1,7 @@
 """How soon a command reaches open consoles under load, beside the first release, and what they cost the host.
 
-Half the consoles watch the replayed symbol. The others watch XYZ, which gets the probes: orders at ever higher
-bids. A probe has reached a console once a whole message shows it or a later one, and none is left uncounted.
+Half the consoles watch the replayed symbol. The others watch XYZ, which gets the probes: orders at ever
+higher bids. A probe has reached a console once a whole message shows it or a later one. Every probe counts.
 """
 
 import asyncio

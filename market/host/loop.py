@@ -11,7 +11,7 @@ from redis import RedisError
 from redis.exceptions import NoPermissionError
 
 from market import journal
-from market.host import leadership
+from market.host import leadership, sqlite_priority
 from market.host.processor import Host
 from market.host.publisher import Publisher
 from market.journal.replica import Replica
@@ -40,7 +40,8 @@ def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
                 if _stand_by(replica, lock, stop):
                     # Nothing in a database says whether it is a copy, so any journal might be.
                     host = Host(shard, replica, may_be_restored=replica.batch_number > 0)
-                    Loop(host, lock, stop).run()
+                    with sqlite_priority.first_in_line():
+                        Loop(host, lock, stop).run()
         except journal.LostLeadership:
             log.error("This host no longer leads shard %s. It will rebuild its books and stand by.", shard)
             db.connection.close()

@@ -47,7 +47,8 @@ class Publisher:
         for key in views if is_renewal else changed:
             pipeline.set(key, msgspec.json.encode(answers[key]), px=LIFE_MILLISECONDS)
         if changed:
-            pipeline.xadd(redis_keys.changed_views_key(), dict.fromkeys(changed, ""), maxlen=CHANGES_KEPT)
+            names = dict.fromkeys(changed, "")
+            pipeline.xadd(redis_keys.changed_views_key(), names, maxlen=CHANGES_KEPT, approximate=False)
         self._posted, self._batch_number = answers, batch_number
         spent = 0 if is_renewal else time.thread_time() - started
         self._due_at = now + max(MIN_INTERVAL_SECONDS, spent / MAX_SHARE)

@@ -51,7 +51,9 @@ async def _listen() -> None:
 
 def _read(position: bytes) -> tuple[bytes, set[bytes]]:
     """Waits for entries after that position. Returns the new position, and the view keys that they name."""
-    found = redis_client.connection().xread({redis_keys.changed_views_key(): position}, block=BLOCK_MILLISECONDS)
+    found = redis_client.connection().xread(
+        {redis_keys.changed_views_key(): position}, block=BLOCK_MILLISECONDS
+    )
     if not found:
         return position, set()
     entries = found[0][1]

@@ -29,6 +29,8 @@ SIGN_OF_LIFE_SECONDS = 1
 # A panel that has not been rendered for this long is no longer vouched for.
 STALE_SECONDS = 2.5
 SIGN_IN_CHECK_SECONDS = 3
+# The most of the process's time that a panel may take by following its book's changes.
+HURRIED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,10 +77,10 @@ class _Feed:
                 self.message = message
                 for changed in self.watchers:
                     changed.set()
-            due_in = panel.every_seconds - (self.rendered_at - started)
-            rest = self._rest(cpu_seconds)
+            due_in = max(panel.every_seconds - (self.rendered_at - started), panel.every_seconds / 4)
+            rest = max(self._rest(cpu_seconds), min(due_in, cpu_seconds / HURRIED_SHARE))
             await asyncio.sleep(rest)
-            await _wait(outdated, max(due_in, panel.every_seconds / 4) - rest)
+            await _wait(outdated, due_in - rest)
 
     def _rest(self, cpu_seconds: float) -> float:
         """Splits a rendering's cost among the users who watch. The least busy of them sets the pace."""

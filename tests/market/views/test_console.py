@@ -2,17 +2,21 @@
 
 import asyncio
 import random
+from dataclasses import replace
 
+import msgspec
+import pytest
 from asgiref.sync import sync_to_async
 from django import db
 
 from accounts.models import Notice
-from core import outbox
+from core import clock, outbox
 from core.models import AuditRow
 from market import projections
-from market.live import panels, sse
+from market.live import book_changes, panels, sse
+from market.models import Auction, Order
 from market.monitoring import health
-from market.transport import client, messages
+from market.transport import client, messages, redis_client, redis_keys
 from tests.engine.flows import Flow
 from tests.market.trading import approve_group, order, read
 
@@ -133,6 +137,62 @@ def test_snapshot_plus_updates_equals_a_fresh_snapshot_however_slowly_they_are_r
 
     updates, changed = run(watch())
     assert (updates > len(shown), changed, sse._feeds) == (True, True, {})
+
+
+@pytest.mark.parametrize("name", ["book", "depth"])
+def test_a_book_is_sent_when_it_changes_without_waiting_for_its_turn(host, cast, name):
+    shown = panels.for_staff("XYZ", "", "", 1) + panels.for_firm(cast.alpha.firm.pk, "XYZ", "", 1)
+    [panel] = [replace(each, every_seconds=3600) for each in shown if each.name == name]
+
+    async def watch():
+        stream = sse.messages([panel], lambda: True)
+        async with asyncio.timeout(30):
+            for price in ("9.11", "9.22", "9.33"):
+                await sync_to_async(order)(cast.alpha, "AAAA", "buy", 100, price)
+                while price.encode() not in await anext(stream):
+                    pass
+        await stream.aclose()
+
+    run(watch())
+    assert (book_changes._followers, book_changes._listeners) == ({}, [])
+
+
+def test_word_of_a_change_comes_again_once_redis_is_back(own_redis, monkeypatch):
+    monkeypatch.setattr(book_changes, "RETRY_SECONDS", 0.01)
+    books = [messages.Query("full_book", symbol, 10) for symbol in ("XYZ", "ABC")]
+
+    async def follow():
+        changed, other = asyncio.Event(), asyncio.Event()
+        with book_changes.following(books[0], changed), book_changes.following(books[1], other):
+            own_redis.stop()
+            await asyncio.sleep(0.1)
+            own_redis.start()
+            key = redis_keys.view_key(msgspec.json.encode(books[0]))
+            redis_client.connection().xadd(redis_keys.changed_views_key(), {key: ""})
+            await asyncio.wait_for(changed.wait(), 30)
+            return other.is_set()
+
+    assert not asyncio.run(follow())
+
+
+def test_the_busiest_panels_make_a_fixed_number_of_queries(host, cast, set_time, django_assert_num_queries):
+    approve_group(cast, "AAAA", "BBBB")
+    set_time("2013-11-29T10:00")
+    for _ in range(3):
+        order(cast.delta, "DDDD", "sell")
+        order(cast.alpha, "AAAA", "buy")
+    order(cast.alpha, "AAAA", "sell")
+    order(cast.alpha, "BBBB", "buy", mtp="N")
+    projections.catch_up()
+    seller = Order.objects.filter(account="DDDD").first()
+    now = clock.now()
+    Auction.objects.create(symbol="XYZ", started=now, ended=now, initiator=seller, matched=0, routed=0)
+    shown = {panel.name: panel for panel in panels.for_staff("XYZ", "", "", 1)}
+    with django_assert_num_queries(0):
+        shown["book"].render(live=True)
+    with django_assert_num_queries(6):
+        html = shown["activity"].render(live=True)
+    assert (html.count(">DDDD<"), html.count(">BBBB<")) == (4, 1)
 
 
 def test_a_stream_ends_with_its_sign_in(host, cast, monkeypatch):
