@@ -66,6 +66,7 @@ def _render(
 
 def first_view(shown: list[Panel]) -> dict[str, str]:
     """The HTML of each panel as a page opens. The list of securities repeats the status that the book had."""
+    lag.catch_up()  # for the user's own orders; the lag panel tells of a backlog that is too large
     statuses: dict[str, Any] = {}
 
     def read(*queries: messages.Query) -> list[Any]:

@@ -5,11 +5,17 @@ from contextlib import closing
 
 import pytest
 from django import db
+from django.db import transaction
 
-from market import journal
 from market.host import sqlite_priority
+from market.models import Security
 
 pytestmark = pytest.mark.skipif(db.connection.vendor != "sqlite", reason="PostgreSQL has no one write lock")
+
+
+@transaction.atomic
+def write():
+    Security.objects.create(symbol="NEW", name="New")
 
 
 @pytest.fixture
@@ -20,7 +26,7 @@ def writer(transactional_db):
 
 
 def test_a_write_is_tried_until_the_lock_is_free_and_then_done_once(writer):
-    term, tries = journal.current_term(1), []
+    tries = []
 
     def free_at_the_fifth_try(execute, sql, *rest):
         tries.append(sql)
@@ -29,21 +35,21 @@ def test_a_write_is_tried_until_the_lock_is_free_and_then_done_once(writer):
         return execute(sql, *rest)
 
     with sqlite_priority.first_in_line(), db.connection.execute_wrapper(free_at_the_fifth_try):
-        assert journal.begin_term(1) == term + 1
-    assert tries.count("BEGIN IMMEDIATE") == 5
+        write()
+    assert (tries.count("BEGIN IMMEDIATE"), Security.objects.count()) == (5, 1)
 
 
 def test_it_gives_up_when_any_connection_would(writer, monkeypatch):
     monkeypatch.setitem(db.connection.settings_dict["OPTIONS"], "timeout", 0.05)
     with sqlite_priority.first_in_line(), pytest.raises(db.OperationalError, match="locked"):
-        journal.begin_term(1)
+        write()
 
 
-def test_commits_stay_synchronous_and_the_usual_wait_comes_back(transactional_db):
+def test_the_usual_settings_come_back(transactional_db):
     def pragma(name):
         with db.connection.cursor() as cursor:
             return cursor.execute(f"PRAGMA {name}").fetchone()[0]
 
     with sqlite_priority.first_in_line():
-        assert (pragma("synchronous"), pragma("busy_timeout")) == (2, 1)
-    assert pragma("busy_timeout") == 20_000
+        assert (pragma("busy_timeout"), pragma("wal_autocheckpoint")) == (1, 10_000)
+    assert (pragma("busy_timeout"), pragma("wal_autocheckpoint")) == (20_000, 1000)
