@@ -64,12 +64,12 @@ if options.against:
 if "recorded" in options.only:
     if options.lobster.is_file():
         throughput.run(
-            options.lobster.name, flows.recorded(options.lobster), rounds=options.rounds, target=1.0
+            options.lobster.name, flows.recorded(options.lobster), rounds=options.rounds, target=1.3
         )
     else:
         print(f"\nRecorded flow skipped: there is no {options.lobster}. Set CHX_MARKET_DATA or --lobster.")
 if "mix" in options.only:
-    throughput.run("Mostly reprices", flows.mix(200_000), rounds=options.rounds, target=1.5)
+    throughput.run("Mostly reprices", flows.mix(200_000), rounds=options.rounds, target=2.5)
 if "growth" in options.only:
     scale.run_growth(options.rounds)
 if "memory" in options.only:
