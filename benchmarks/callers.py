@@ -63,7 +63,7 @@ def run(rounds: int) -> None:
         for name in ("engine_host", "projector"):
             venue.start(name)
         venue.wait_until_trading()
-        work = {
+        work: dict[str, Callable[[], Timing]] = {
             "stock view": stack.enter_context(stock_view.running()),
             "stock view that keeps its connection": stack.enter_context(
                 stock_view.running(keeps_connections=True)
