@@ -8,6 +8,7 @@ import asyncio
 import contextvars
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from django.core import signals
@@ -18,7 +19,6 @@ from django.http.response import HttpResponseBase
 
 from core import rates
 from core.errors import Unavailable
-from core.middleware import plain_refusal
 
 # Fewer than the database pool's 20 connections, so that some are left for pages and kill switches.
 THREADS = 16
@@ -36,6 +36,16 @@ class _TooBusy(Unavailable):
     headers = {"Retry-After": "1"}
 
 
+def seconds_waited(request: HttpRequest) -> float:
+    """How long the request waited for one of these threads, if it did."""
+    return vars(request).get("seconds_waited", 0.0)
+
+
+def refuse_if_late(request: HttpRequest) -> None:
+    if seconds_waited(request) > MAX_WAIT_SECONDS:
+        raise _TooBusy(TOO_BUSY)
+
+
 class ApiThreads(BaseHandler):
     def __init__(self) -> None:
         super().__init__()
@@ -44,12 +54,11 @@ class ApiThreads(BaseHandler):
 
     async def respond(self, request: HttpRequest) -> HttpResponseBase:
         # A context of its own, so that nothing of one call is left in the thread for the next.
-        work = (contextvars.Context().run, self._respond, request, time.monotonic())
-        return await asyncio.get_running_loop().run_in_executor(self._threads, *work)
+        work = partial(contextvars.Context().run, self._respond, request, time.monotonic())
+        return await asyncio.get_running_loop().run_in_executor(self._threads, work)
 
     def _respond(self, request: Any, queued_at: float) -> HttpResponseBase:
-        if time.monotonic() - queued_at > MAX_WAIT_SECONDS:
-            return plain_refusal(request, _TooBusy(TOO_BUSY))
+        request.seconds_waited = time.monotonic() - queued_at
         signals.request_started.send(sender=type(self), scope=request.scope)
         response = self.get_response(request)
         response.close()  # here, since it gives this thread's connection back to the pool

@@ -1,0 +1,97 @@
+"""The threads that answer API calls, behind the real web server."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import requests
+from django.db import connection
+from django.db.backends.signals import connection_created
+
+from accounts import tokens
+from accounts.models import Token
+from chxportal.edge import api_threads
+from mtp import selectors
+from tests.core.api.servers import running_portal
+from tests.market.trading import approve_group, book, order
+from tests.servers import wait_until
+
+LOOKUP = "accounts/AAAA/group/?on=2013-11-29"
+ORDER = {"client_order_id": "late", "account": "AAAA", "symbol": "XYZ", "side": "buy", "qty": 1, "price": "9"}
+
+
+@pytest.fixture(scope="module")
+def portal_port():
+    with running_portal() as port:
+        yield port
+
+
+@pytest.fixture
+def call(portal_port, transactional_db, cast):
+    headers = {"Authorization": f"Bearer {tokens.issue(cast.alpha.actor, name='threads')}"}
+
+    def call(path, body=None):
+        url = f"http://127.0.0.1:{portal_port}/api/v1/{path}"
+        return requests.request("POST" if body else "GET", url, json=body, headers=headers, timeout=60)
+
+    return call
+
+
+def test_a_thread_that_lasts_never_gives_a_stale_group_or_takes_a_revoked_token(call, cast):
+    assert [call(LOOKUP).json()["group"] for _ in range(20)] == [None] * 20
+    approve_group(cast, "AAAA", "BBBB")
+    assert call(LOOKUP).json()["group"]["accounts"] == ["AAAA", "BBBB"]
+    tokens.revoke(cast.alpha.actor, token_id=Token.objects.get().pk)
+    assert call(LOOKUP).status_code == 401
+
+
+def test_sqlite_is_opened_once_for_each_thread(call):
+    if connection.vendor != "sqlite":
+        pytest.skip("PostgreSQL has a pool")
+    opened = []
+
+    def note(**signal):
+        opened.append(threading.get_ident())
+
+    connection_created.connect(note)
+    try:
+        assert {call(LOOKUP).status_code for _ in range(3 * api_threads.THREADS)} == {200}
+    finally:
+        connection_created.disconnect(note)
+    assert len(opened) <= api_threads.THREADS
+
+
+def test_with_every_thread_busy_a_kill_switch_acts_and_a_late_order_is_refused(call, host, cast, monkeypatch):
+    order(cast.alpha, "BBBB", "buy")
+    busy, queued, free = [], [], threading.Event()
+    look_up, respond = selectors.lookup_of_own_account, api_threads.ApiThreads.respond
+
+    def slow_lookup(*arguments):
+        busy.append(True)
+        free.wait(60)
+        return look_up(*arguments)
+
+    def noted(threads, request):
+        queued.append(request.method)
+        return respond(threads, request)
+
+    monkeypatch.setattr(selectors, "lookup_of_own_account", slow_lookup)
+    monkeypatch.setattr(api_threads.ApiThreads, "respond", noted)
+    with ThreadPoolExecutor(api_threads.THREADS + 1) as pool:
+        try:
+            lookups = [pool.submit(call, LOOKUP) for _ in range(api_threads.THREADS)]
+            wait_until(lambda: len(busy) == api_threads.THREADS)
+            monkeypatch.setattr(api_threads, "MAX_WAIT_SECONDS", 0.01)
+            late = pool.submit(call, "orders/", ORDER)
+            wait_until(lambda: "POST" in queued)
+            assert call("kill-switch/", {"on": True, "accounts": ["BBBB"], "reason": "A runaway program."}).ok
+            time.sleep(0.02)
+        finally:
+            free.set()
+    assert {each.result().status_code for each in lookups} == {200}
+    refusal = late.result()
+    assert (refusal.status_code, refusal.headers["Retry-After"]) == (503, "1")
+    assert refusal.json() == {"detail": api_threads.TOO_BUSY}
+    assert "X-Request-ID" in refusal.headers
+    assert book(cast.alpha)["bids"] == []
