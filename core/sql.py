@@ -17,20 +17,20 @@ Values = Sequence[Any] | Mapping[str, Any]
 
 
 class _PreparingCursor(psycopg.Cursor[Any]):
-    def execute(self, query: Any, params: Any = None, **options: Any) -> Any:  # type: ignore[override]
+    def execute(self, query: Any, params: Any = None, **options: Any) -> Any:
         return super().execute(query, params, prepare=True)
 
 
 def cursor() -> Any:
     """As Django's cursor. Give it only fixed texts, since each that it runs is kept by the server."""
     connection: Any = connections["default"]
-    if connection.vendor != "postgresql":
+    # Django cannot log a prepared statement's text.
+    if connection.vendor != "postgresql" or connection.queries_logged:
         return connection.cursor()
     connection.close_if_health_check_failed()
     connection.ensure_connection()
     with connection.wrap_database_errors:
-        preparing = _PreparingCursor(connection.connection)
-    return (connection.make_debug_cursor if connection.queries_logged else connection.make_cursor)(preparing)
+        return connection.make_cursor(_PreparingCursor(connection.connection))
 
 
 def rows(statement: str, values: Values = ()) -> list[Any]:

@@ -69,6 +69,14 @@ def in_request() -> bool:
     return _freshness.get() is not None
 
 
+def may_leave_to_projector() -> bool:
+    """Whether a caller that has just sent an order need not take it in.
+
+    A script must, since it may go on to read the tables itself.
+    """
+    return in_request() and heartbeats.is_alive("projector")
+
+
 def catch_up(*, wait: bool = False) -> bool:
     """Takes in what the caller can afford to. Returns whether the projections hold all that was committed."""
     freshness = _freshness.get()

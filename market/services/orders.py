@@ -208,8 +208,7 @@ def _submit(
     entry = make_entry(key=key, client_order_id=client_order_id, user=str(actor.user))
     shard = shards.of(terms["symbol"])
     _claim(key, shard)
-    # A script is answered from the projections, since it may go on to read their tables itself.
-    reply = client.send(shard, [entry], checked_at=checked_at, wants_events=lag.in_request())
+    reply = client.send(shard, [entry], checked_at=checked_at, wants_events=lag.may_leave_to_projector())
     if rejection := reply.rejections.get(0):
         _release(key)
         raise _refusal(rejection)

@@ -135,7 +135,6 @@ def test_requests_are_filtered_within_what_the_reader_may_see(cast):
 @pytest.mark.parametrize(
     ("door", "path", "most"),
     [
-        ("api", "/api/v1/accounts/AAAA/group/", 6),
         ("api", "/api/v1/groups/", 6),
         ("api", REQUESTS, 18),
         ("web", "/requests/", 19),

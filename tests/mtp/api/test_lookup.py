@@ -81,6 +81,16 @@ def test_it_needs_the_scope_read_and_no_other(cast):
     assert cast.nobody.api.post(LOOKUP, {"accounts": []}).status_code == 401
 
 
+def test_one_account_takes_a_query_for_the_token_and_one_for_the_group(
+    cast, standing, django_assert_num_queries
+):
+    standing("AAAA")
+    client = cast.alpha.api
+    with django_assert_num_queries(2):
+        group = client.get("/api/v1/accounts/AAAA/group/").json()["group"]
+    assert (group["accounts"], bool(group["request"])) == (["AAAA"], True)
+
+
 @pytest.mark.slow
 def test_5000_accounts_take_as_many_queries_as_one(cast, django_assert_num_queries):
     symbols = grouped_accounts(cast, 5000, group_size=10)
