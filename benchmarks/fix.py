@@ -1,62 +1,45 @@
-"""Journaled FIX round trips, beside an acceptor that only echoes."""
+"""Journaled FIX round trips, beside orders straight to the host and beside the stock view."""
 
+import json
+import os
+import signal
 import socket
-import subprocess
-import sys
 import threading
 import time
-from itertools import count
+from itertools import chain, count
 from statistics import median
 from time import perf_counter
 
-from benchmarks import seeds
+import redis
+
+from benchmarks import host, seeds, stock_view
 from benchmarks.cluster import free_port, until
-from benchmarks.report import latency, ratio_of
+from benchmarks.http_load import Timing
+from benchmarks.report import latency, ratio_of, verdict
 from benchmarks.servers import empty_venue
-from gateway.fix.framing import Framer, frame, timestamp
-from gateway.fix.session import Session, State
+from benchmarks.venue import demo
+from gateway.fix.framing import frame, timestamp
 
-PIPELINED, ONE_AT_A_TIME = 10_000, 300
-
-
-def echo(port: int) -> None:
-    """The gateway's own session layer, answering each order with its own fields, and storing nothing."""
-    with socket.create_server(("127.0.0.1", port)) as listener, listener.accept()[0] as link:
-        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        framer, session = Framer(), Session("CHX", "BENCH")
-        while data := link.recv(65_536):
-            now = time.time()
-            for message in framer.feed(data):
-                if session.state is not State.ACTIVE:
-                    session.accept_logon(message, now, reset=True)
-                    continue
-                for order in session.receive(message, now):
-                    fields = "".join(
-                        f"{tag}={order[tag]}\x01" for tag in ("11", "1", "55", "54", "38", "40", "44", "60")
-                    )
-                    session.send(
-                        "8",
-                        f"37=1\x0117=1\x0120=0\x01150=0\x0139=0\x01{fields}151=100\x0114=0\x016=0\x01",
-                        now,
-                    )
-            link.sendall(b"".join(each for each in session.output if isinstance(each, bytes)))
-            session.output, session.record = [], []
+PIPELINED, ONE_AT_A_TIME = 10_000, 200  # orders in a round
+MAX_OVER_HOST, DEMO_TARGET = 2.5, 0.7
+# For the projector to finish a round's orders, or the stock view would pay for them.
+SETTLING_SECONDS = 0.5
 
 
 class _Client:
     """A FIX client that does as little as it can, so that the other end is what is timed."""
 
-    def __init__(self, port: int) -> None:
-        self._numbers, self._socket = count(1), socket.socket()
+    def __init__(self, port: int, sender: str, password: str = "") -> None:
+        self._numbers, self._socket, self._sender = count(1), socket.socket(), sender
         until(lambda: self._socket.connect_ex(("127.0.0.1", port)) == 0)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket.settimeout(60)
-        self._socket.sendall(self._message("A", "98=0\x01108=300\x01"))
+        self._socket.sendall(self._message("A", "98=0\x01108=300\x01" + (password and f"554={password}\x01")))
         self._await(b"\x0135=A\x01", 1)
 
     def _message(self, kind: str, body: str) -> bytes:
         number, now = next(self._numbers), timestamp(int(time.time()))
-        header = f"35={kind}\x0149=BENCH\x0156=CHX\x0134={number}\x0152={now}\x01"
+        header = f"35={kind}\x0149={self._sender}\x0156=CHX\x0134={number}\x0152={now}\x01"
         return frame(header + body.format(number=number, cents=number % 100, now=now))
 
     def _orders(self, number: int) -> bytes:
@@ -81,35 +64,72 @@ class _Client:
         self._await(b"\x01150=0\x01", number)
         return perf_counter() - started
 
+    def one_round(self) -> Timing:
+        """Sends orders one at a time, for as long as a round of the stock view lasts."""
+        started, took = perf_counter(), []
+        while perf_counter() - started < stock_view.SECONDS_PER_ROUND:
+            took.append(self.seconds_for(1))
+        return Timing(len(took) / (perf_counter() - started), took)
+
 
 def add_connection() -> None:
     from accounts.models import Firm
     from gateway.models import Connection
 
-    Connection.objects.filter(is_drop_copy=True).update(enabled=False)  # the demo's, which the baseline lacks
+    Connection.objects.filter(is_drop_copy=True).update(enabled=False)  # the demo's
     Connection.objects.create(
         firm=Firm.objects.get(name="Alpha"), sender="BENCH", accounts="AAAA", addresses="127.0.0.1"
     )
 
 
-def run(rounds: int) -> None:
-    ports = {"echo": free_port(), "gateway": free_port()}
-    with empty_venue(CHX_FIX_PORT=str(ports["gateway"])) as venue:
+def _beside_the_host(rounds: int, *, has_target: bool) -> None:
+    """Times a gateway and a host, with no other process and no drop copy."""
+    port = free_port()
+    with empty_venue(CHX_FIX_PORT=str(port)) as venue:
         venue.python(seeds.demo, 0)
         venue.python(add_connection)
         venue.start("engine_host")
         until(lambda: venue.query("SELECT 1 FROM market_batch"))
+        connection = redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90)
         venue.start("gateway")
-        command = [sys.executable, "-P", "-c", f"from benchmarks.fix import echo; echo({ports['echo']})"]
-        with subprocess.Popen(command, env=venue.environment) as baseline:
-            try:
-                clients = [_Client(port) for port in ports.values()]
-                trips = [[each.seconds_for(1) for each in clients] for _ in range(ONE_AT_A_TIME + 5)][5:]
-                rates = [[PIPELINED / each.seconds_for(PIPELINED) for each in clients] for _ in range(rounds)]
-            finally:
-                baseline.kill()
+        client, by_fix, straight = _Client(port, "BENCH"), [], []
+        for _ in range(rounds + 1):
+            by_fix.append([client.seconds_for(1) for _ in range(ONE_AT_A_TIME)])
+            # Or the gateway, which reads every row of the journal, would slow the baseline.
+            venue.signal("gateway", signal.SIGSTOP)
+            straight.append([host.round_trip(connection, host.HOST_STREAM) for _ in range(ONE_AT_A_TIME)])
+            venue.signal("gateway", signal.SIGCONT)
+            client.seconds_for(1)  # it catches up
+        rates = [PIPELINED / client.seconds_for(PIPELINED) for _ in range(rounds)]
     print("\nFIX round trips, from NewOrderSingle to its journaled ExecutionReport")
-    for n, name in enumerate(ports):
-        alone = latency([trip[n] for trip in trips])
-        print(f"  {name} {median(rate[n] for rate in rates):,.0f} a second pipelined; one at a time {alone}")
-    print(f"  {ratio_of([rate[1] for rate in rates], [rate[0] for rate in rates], 1 / 3)}")
+    print(f"  by FIX {median(rates):,.0f} a second pipelined; one at a time {latency([*chain(*by_fix[1:])])}")
+    print(f"  straight to the host, one at a time {latency([*chain(*straight[1:])])}")
+    ratios = [median(ours) / median(other) for ours, other in zip(by_fix[1:], straight[1:], strict=True)]
+    ratio = median(ratios)
+    target = f"; at most {MAX_OVER_HOST}: {verdict(ratio <= MAX_OVER_HOST)}" if has_target else ""
+    print(f"  p50 over the host's own {ratio:.2f} ({min(ratios):.2f} to {max(ratios):.2f}){target}")
+
+
+def _on_the_demo(rounds: int) -> None:
+    """Times the demo's own connection, with all its processes running and its drop copy switched on."""
+    with demo() as venue, stock_view.running() as stock_round:
+        logon = json.loads((venue.folder / "demo.json").read_text())["fix"]
+        client = _Client(logon["port"], logon["sender"], logon["password"])
+        stock, ours = [], []
+        for _ in range(rounds + 1):
+            stock.append(stock_round())
+            ours.append(client.one_round())
+            time.sleep(SETTLING_SECONDS)
+    print("\nFIX orders one at a time on the demo")
+    rates = [[each.rate for each in done[1:]] for done in (ours, stock)]
+    seconds = [one for each in ours[1:] for one in each.seconds]
+    print(f"  by FIX {median(rates[0]):,.0f} a second, {latency(seconds)}")
+    print(f"  the stock view, from {stock_view.CLIENTS} clients, {median(rates[1]):,.0f} a second")
+    print(f"  {ratio_of(rates[0], rates[1], DEMO_TARGET)}")
+
+
+def run(rounds: int) -> None:
+    is_postgresql = os.environ.get("DATABASE_URL", "").startswith("postgres")
+    _beside_the_host(rounds, has_target=is_postgresql)
+    if not is_postgresql:
+        _on_the_demo(rounds)

@@ -119,7 +119,7 @@ def run(rounds: int) -> None:
             print(
                 f"  {name} {median(rate[n] for rate in rates):,.0f} a second pipelined; one at a time {alone}"
             )
-        print(f"  {ratio_of([rate[1] for rate in rates], [rate[0] for rate in rates], 0.5)}")
+        print(f"  {ratio_of([rate[1] for rate in rates], [rate[0] for rate in rates], 0.7)}")
         if venue.environment["DATABASE_URL"]:
             venue.start("spare", "engine_host")
             for how, number in (("frozen", signal.SIGSTOP), ("killed", signal.SIGKILL)):
