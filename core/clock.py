@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.utils import timezone
 
+from core import sql
 from core.models import DemoClock
 
 CHICAGO = ZoneInfo("America/Chicago")
@@ -15,8 +16,14 @@ def now() -> datetime:
     """Exchange time, in Chicago. It is real time, except in the demo."""
     moment = timezone.now()
     if settings.DEMO:
-        moment += DemoClock.objects.values_list("offset", flat=True).first() or timedelta()
+        moment += _demo_offset()
     return moment.astimezone(CHICAGO)
+
+
+def _demo_offset() -> timedelta:
+    rows = sql.rows('SELECT "offset" FROM core_democlock')
+    offset = rows[0][0] if rows else 0
+    return offset if isinstance(offset, timedelta) else timedelta(microseconds=offset)  # as SQLite keeps it
 
 
 def today() -> date:

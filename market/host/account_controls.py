@@ -10,12 +10,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db import connection
-
 import engine
 from accounts.actors import SYSTEM
 from accounts.models import OrderLimits, TradingAccount
-from core import limits, wording
+from core import limits, sql, wording
 from market.models import KillSwitch, stops
 from market.transport import messages, shards
 
@@ -87,12 +85,10 @@ def _limiting(changed: dict[str, Limits]) -> Iterator[messages.Entry]:
 
 
 def _version() -> _Version:
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT (SELECT MAX(number) FROM market_controlsversion), "
-            "(SELECT MAX(id) FROM accounts_tradingaccount), (SELECT MAX(version) FROM accounts_orderlimits)"
-        )
-        counter, newest_account, limits_version = cursor.fetchone()
+    counter, newest_account, limits_version = sql.rows(
+        "SELECT (SELECT MAX(number) FROM market_controlsversion), "
+        "(SELECT MAX(id) FROM accounts_tradingaccount), (SELECT MAX(version) FROM accounts_orderlimits)"
+    )[0]
     return _Version((counter, newest_account), limits_version or 0)
 
 

@@ -28,6 +28,7 @@ REPLY_LIFE_SECONDS = 60
 RETRY_SECONDS = 0.25
 STANDBY_SECONDS = 0.1
 _decode_envelope = msgspec.json.Decoder(messages.Envelope).decode
+_encode = msgspec.json.Encoder().encode
 
 
 def run(stop: threading.Event, shard: int = shards.FIRST) -> None:
@@ -109,9 +110,11 @@ class Loop:
 
     def _read(self) -> tuple[list[bytes], list[messages.Envelope]]:
         # Always from the start: entries are deleted once answered, so there is no position to lose.
-        block = None if self._host.seconds_until_due() < POLL_WITHIN_SECONDS else IDLE_MILLISECONDS
+        block = () if self._host.seconds_until_due() < POLL_WITHIN_SECONDS else ("BLOCK", IDLE_MILLISECONDS)
         try:
-            found = self._redis.xread({self._stream: "0"}, count=ENVELOPES_PER_BATCH, block=block)
+            found = redis_client.call(
+                "XREAD", "COUNT", ENVELOPES_PER_BATCH, *block, "STREAMS", self._stream, 0
+            )
         except RedisError as error:
             self._redis_failed(error)
             return [], []
@@ -121,7 +124,7 @@ class Loop:
         for stream_id, fields in found[0][1] if found else []:
             stream_ids.append(stream_id)
             try:
-                envelopes.append(_decode_envelope(fields.get(b"e", b"")))
+                envelopes.append(_decode_envelope(fields[1] if fields[0] == b"e" else b""))
             except msgspec.DecodeError as error:
                 log.error("Dropped a stream entry that is not an envelope: %s", error)
         return stream_ids, envelopes
@@ -129,24 +132,27 @@ class Loop:
     def _answer(
         self, stream_ids: list[bytes], replies: dict[str, messages.Reply], has_committed: bool
     ) -> None:
-        pipeline = self._redis.pipeline(transaction=False)
+        commands: list[redis_client.Command] = []
         if has_committed:
-            pipeline.publish(redis_keys.commits_channel(), self._host.shard)
+            commands.append(("PUBLISH", redis_keys.commits_channel(), self._host.shard))
         replies_key = redis_keys.reply_key("")
         for envelope_id, reply in replies.items():
             key = replies_key + envelope_id
-            pipeline.rpush(key, msgspec.json.encode(reply)).expire(key, REPLY_LIFE_SECONDS)
+            commands += ("RPUSH", key, _encode(reply)), ("EXPIRE", key, REPLY_LIFE_SECONDS)
         if stream_ids:
-            pipeline.xdel(self._stream, *stream_ids)
-        pipeline.set(self._heartbeat, self._host.term, px=HEARTBEAT_MILLISECONDS)
+            commands.append(("XDEL", self._stream, *stream_ids))
+        commands.append(("SET", self._heartbeat, self._host.term, "PX", HEARTBEAT_MILLISECONDS))
         try:
-            self._publisher.post(pipeline, self._host.batch_number)
-            results = pipeline.execute(raise_on_error=False)
+            results = redis_client.call_all(commands)
             if has_committed:
                 self._note_publishing(results.pop(0))
             for result in results:
                 if isinstance(result, RedisError):
                     raise result
+            # After the replies, so that no order waits for a live page.
+            views = self._redis.pipeline(transaction=False)
+            self._publisher.post(views, self._host.batch_number)
+            views.execute()
         except RedisError as error:
             self._redis_failed(error)
         else:

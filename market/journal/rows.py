@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache
 
 import msgspec
 from django.db import connection, transaction
 from django.db.models import DateField, F
 
+from core import sql
 from core.bulk import binary_cursor
 from core.errors import Unavailable
 from market.models import Batch, Shard
@@ -25,6 +26,8 @@ CARRIED_OVER_OPS = frozenset(
 _FIELDS = [field for field in Batch._meta.fields if not field.auto_created]
 _TIMES = [place for place, field in enumerate(_FIELDS) if isinstance(field, DateField)]
 _COLUMNS = ", ".join(f'"{field.name}"' for field in _FIELDS)
+_SELECT = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s"
+_ROWS_AFTER = f"{_SELECT} ORDER BY number LIMIT %s"
 
 
 class JournalError(Unavailable):
@@ -89,7 +92,7 @@ def append(batch: Batch, term: int) -> None:
     values = [getattr(batch, field.name) for field in _FIELDS]
     for place in _TIMES:
         values[place] = _FIELDS[place].get_db_prep_save(values[place], connection)
-    with binary_cursor() as cursor:
+    with sql.cursor() as cursor:
         cursor.execute(_insert_if_leader(connection.vendor), [*values, batch.shard, term])
         if not cursor.rowcount:
             raise LostLeadership
@@ -112,11 +115,18 @@ def checked(batch: Batch) -> Batch:
 
 
 def _rows_after(shard: int, number: int, count: int) -> list[Batch]:
-    sql = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s ORDER BY number LIMIT %s"
-    if connection.vendor == "sqlite":  # whose times need Django's conversion
-        return list(Batch.objects.raw(sql, [shard, number, count]))
-    with binary_cursor() as cursor:
-        return [Batch(*row) for row in cursor.execute(sql, [shard, number, count])]
+    if connection.vendor == "postgresql":
+        with binary_cursor() as cursor:
+            return [Batch(*row) for row in cursor.execute(_ROWS_AFTER, [shard, number, count], prepare=True)]
+    rows = [Batch(*row) for row in sql.rows(_ROWS_AFTER, [shard, number, count])]
+    for batch in rows:
+        batch.at, batch.committed_at = _in_utc(batch.at), _in_utc(batch.committed_at)
+    return rows
+
+
+def _in_utc(moment: datetime) -> datetime:
+    """A time from SQLite, which keeps no zone. A damaged one is left for `checked` to find."""
+    return moment.replace(tzinfo=UTC) if isinstance(moment, datetime) and not moment.tzinfo else moment
 
 
 def batches_after(shard: int, number: int) -> Iterator[Batch]:
@@ -146,8 +156,8 @@ def batches_naming(order_id: str, shard: int, *, after: int) -> Iterator[Batch]:
     web process. That is only a sieve: the caller reads the events of each row that passes.
     """
     search = "instr(events, %s)" if connection.vendor == "sqlite" else "position(%s in events)"
-    sql = f"SELECT id, {_COLUMNS} FROM market_batch WHERE shard = %s AND number > %s AND {search} > 0"
-    for batch in Batch.objects.raw(f"{sql} ORDER BY number", [shard, after, msgspec.json.encode(order_id)]):
+    statement = f"{_SELECT} AND {search} > 0 ORDER BY number"
+    for batch in Batch.objects.raw(statement, [shard, after, msgspec.json.encode(order_id)]):
         yield checked(batch)
 
 

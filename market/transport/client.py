@@ -32,7 +32,7 @@ def engine_is_up(shard: int | None = None) -> bool:
     """Whether that shard's host is running, or else every shard's."""
     keys = [redis_keys.heartbeat_key(each) for each in ([shard] if shard else shards.numbers())]
     try:
-        return redis_client.connection().exists(*keys) == len(keys)
+        return redis_client.call("EXISTS", *keys) == len(keys)
     except RedisError:
         return False
 
@@ -127,7 +127,7 @@ def _enqueue(shard: int, envelope: messages.Envelope) -> None:
     Raises Unavailable if Redis said no, as when it is full. Any other failure leaves the outcome unknown.
     """
     try:
-        redis_client.connection().xadd(redis_keys.stream_key(shard), {"e": msgspec.json.encode(envelope)})
+        redis_client.call("XADD", redis_keys.stream_key(shard), "*", "e", msgspec.json.encode(envelope))
     except ResponseError as error:
         log.error("Redis refused a command for the engine. %s", redis_check.explain(error))
         raise Unavailable(NOT_AVAILABLE) from error

@@ -56,6 +56,6 @@ def broker_is_up() -> bool:
 
 def _exists(key: str) -> bool:
     try:
-        return bool(redis_client.connection().exists(key))
+        return bool(redis_client.call("EXISTS", key))
     except RedisError:
         return False

@@ -1,8 +1,10 @@
 """Each process's connection to Redis."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import hiredis
 import redis
 from django.conf import settings
 from redis.backoff import NoBackoff
@@ -13,9 +15,41 @@ from core import redis_url
 # Longer than any blocking read, so that only a server that hangs runs into it.
 SOCKET_TIMEOUT_SECONDS = 2
 
+Command = tuple[str | bytes | int, ...]
+
 
 def connection() -> Any:
     return _connection(settings.REDIS_URL)
+
+
+def call(*command: str | bytes | int) -> Any:
+    """Runs one command, as `call_all` does, and raises RedisError if it is refused."""
+    (answer,) = call_all([command])
+    if isinstance(answer, redis.RedisError):
+        raise answer
+    return answer
+
+
+def call_all(commands: Sequence[Command]) -> list[Any]:
+    """Runs commands in one round trip, and returns Redis's bare answers, with an error for each one refused.
+
+    It is for the paths that every order takes, where the library's own packing costs more than matching does.
+    """
+    pool = connection().connection_pool
+    link, answers = pool.get_connection(), []
+    try:
+        link.send_packed_command([b"".join(map(hiredis.pack_command, commands))])
+        for _ in commands:
+            try:
+                answers.append(link.read_response())
+            except redis.ResponseError as refusal:
+                answers.append(refusal)
+    except BaseException:
+        link.disconnect()  # or its next user would read these answers
+        raise
+    finally:
+        pool.release(link)
+    return answers
 
 
 @cache

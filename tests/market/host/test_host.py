@@ -2,6 +2,7 @@
 
 import json
 
+import msgspec
 import pytest
 from django.db import IntegrityError, transaction
 
@@ -9,7 +10,8 @@ from market import journal, projections
 from market.host.processor import Host
 from market.journal.replica import Replica
 from market.models import Batch, Order, Security, Snapshot, Trade
-from tests.market.host.support import envelope, sell, send
+from market.transport import messages
+from tests.market.host.support import envelope, journaled, sell, send
 
 
 @pytest.fixture(autouse=True)
@@ -225,3 +227,41 @@ def test_a_setting_opens_each_security_with_the_regular_session(settings, set_ti
     for symbol in ("XYZ", "NEW"):
         rejection = send(host, sell("b", price=None, symbol=symbol)).rejections.get(0)
         assert (rejection and rejection.reason) == reason
+
+
+def asking_for_events(*commands, **options):
+    sent = envelope(*commands, **options)
+    sent.wants_events = True
+    return sent
+
+
+def as_received(reply):
+    return msgspec.json.decode(msgspec.json.encode(reply), type=messages.Reply)
+
+
+def test_a_reply_carries_the_journaled_events_of_its_own_commands_if_they_are_wanted():
+    before, after = envelope(sell("a")), envelope(sell("c"))
+    asking = asking_for_events(sell("b", side="buy"))
+    replies = {key: as_received(each) for key, each in Host().process([before, asking, after]).items()}
+    reply, row = replies[asking.id], Batch.objects.get()
+    carried = json.loads(bytes(reply.events))
+    assert [event["event"] for event in carried][:2] == ["accepted", "trade"]
+    assert carried == [event for event in journaled() if event["seq"] == reply.first_seq]
+    assert (reply.at, reply.batch_number) == (row.at, row.number)
+    assert [(replies[each.id].at, bytes(replies[each.id].events)) for each in (before, after)] == [
+        (None, b"")
+    ] * 2
+
+
+@pytest.mark.parametrize("options", [{"key": "1:x"}, {"key": "1:y", "seconds": -1}], ids=["repeat", "late"])
+def test_a_reply_has_no_events_if_nothing_was_applied(options):
+    unapplied = asking_for_events(sell("b"), **options)
+    reply = as_received(Host().process([envelope(sell("a"), key="1:x"), unapplied])[unapplied.id])
+    assert (reply.at, bytes(reply.events)) == (None, b"")
+
+
+def test_a_turn_reads_the_controls_and_writes_its_row_and_no_more(django_assert_num_queries):
+    host = Host()
+    send(host, sell("a"))
+    with django_assert_num_queries(2):
+        send(host, sell("b"))
