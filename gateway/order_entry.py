@@ -16,7 +16,7 @@ from django.core.exceptions import ValidationError
 from accounts.models import SublevelNote, TradingAccount
 from core import clock
 from core.errors import Conflict, OutcomeUnknown
-from gateway import repeats_across_open
+from gateway import repeats_across_open, trading_accounts
 from gateway.connections.peer import Peer, Request
 from gateway.drop_copy.copier import Copier
 from gateway.fix import codes, tags
@@ -54,7 +54,7 @@ class OrderEntry:
             for shard in Shard.objects.values_list("number", flat=True)
         }
         self._entries: dict[int, list[messages.Entry]] = defaultdict(list)
-        self._accounts: dict[str, TradingAccount | None] = {}
+        self._accounts: dict[str, TradingAccount] = {}
         self._recorded: set[tuple[int | None, str]] = set()  # sublevels, with their firm
         self._symbols: dict[tuple[str, str], str] = {}  # by Symbol and SymbolSfx
         self._is_up: dict[int, bool] = {}
@@ -279,12 +279,9 @@ class OrderEntry:
 
     def _load(self, symbol: str) -> TradingAccount:
         """An account, read afresh in each turn so that a closure or a new default applies at once."""
-        account = self._accounts.get(symbol)
-        if account is None:
-            account = self._accounts[symbol] = TradingAccount.objects.select_related("permit").get(
-                symbol=symbol
-            )
-        return account
+        if symbol not in self._accounts:
+            self._accounts[symbol] = trading_accounts.read(symbol)
+        return self._accounts[symbol]
 
     def _engine_is_up(self, shard: int) -> bool:
         if shard not in self._is_up:
