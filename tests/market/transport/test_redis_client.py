@@ -1,7 +1,7 @@
 """Bare commands keep the shared connections in step, whatever Redis answers."""
 
 import pytest
-from redis import ResponseError
+from redis import Redis, ResponseError
 
 from market.transport import redis_client
 
@@ -14,5 +14,7 @@ def test_a_refusal_takes_its_commands_place_and_the_rest_are_run(own_redis):
 
 
 def test_a_call_works_at_once_after_redis_has_dropped_the_connection(own_redis):
-    redis_client.call("CLIENT", "KILL", "SKIPME", "no", "TYPE", "normal")
+    redis_client.call("PING")
+    with Redis.from_url(own_redis.url) as other:
+        assert other.client_kill_filter(_type="normal", skipme=True)
     assert redis_client.call("EXISTS", "a") == 0
