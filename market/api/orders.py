@@ -85,7 +85,7 @@ class OrderDetail(OrderView):
     )
     def patch(self, request: Request, id: str) -> Response:
         """Replaces the size, the price or both. Lowering only the size keeps the order's priority."""
-        selectors.order(self.actor, id)
+        orders.order_to_change(self.actor, id)
         self.actor.require_trader()
         order = orders.replace(self.actor, id, **validated(serializers.ReplaceSerializer, request.data))
         return _answer(order, 202 if order.change_waits else 200)
@@ -93,7 +93,7 @@ class OrderDetail(OrderView):
     @extend_schema(responses=AMENDED)
     def delete(self, request: ApiRequest, id: str) -> Response:
         """Cancels all that is left of the order."""
-        selectors.order(self.actor, id)
+        orders.order_to_change(self.actor, id)
         self.actor.require_trader()
         if self.ignored_parameters or not request.has_empty_body:
             raise ValidationError(

@@ -18,7 +18,7 @@ import engine
 from accounts.actors import Actor
 from accounts.models import TradingAccount
 from accounts.selectors import account as account_of
-from accounts.selectors import tradable_account
+from accounts.selectors import accounts_of, tradable_account
 from accounts.services import require_tradable
 from core.errors import Conflict, OutcomeUnknown, Unavailable
 from market import indexes, projections, selectors
@@ -260,6 +260,19 @@ def cancel(actor: Actor, order_id: str) -> Order:
     return _amend(actor, order_id, None)
 
 
+def order_to_change(actor: Actor, order_id: str) -> Order:
+    """As `selectors.order`, but it finds a firm's own order in a backlog too, so that it can be cancelled."""
+    try:
+        return selectors.order(actor, order_id)
+    except lag.ProjectionsBehind:
+        for shard in shards.numbers() if actor.may_trade and has_form_of_id(order_id) else ():
+            order = projections.order_in_journal(shard, order_id)
+            if order and accounts_of(actor).filter(symbol=order.account).exists():
+                order.firm = actor.firm
+                return order
+        raise
+
+
 def _after_change(order: Order) -> Order:
     """The order as it now stands.
 
@@ -272,7 +285,7 @@ def _after_change(order: Order) -> Order:
 
 
 def _amend(actor: Actor, order_id: str, changes: dict[str, Any] | None) -> Order:
-    order = selectors.order(actor, order_id)
+    order = order_to_change(actor, order_id)
     actor.require_trader()
     changes = changes and normal_terms(changes)
     if changes == {}:

@@ -113,10 +113,19 @@ def test_a_firm_can_still_replace_and_cancel_and_is_told_the_present_state(slow_
     changed = cast.alpha.api.patch(path, {"qty": 50}).json()
     assert (changed["filled"], changed["leaves"]) == (8, 42)
     cancelled = cast.alpha.api.delete(path).json()
-    assert (cancelled["status"], book(cast.alpha)["bids"], backlog()) == ("cancelled", [], 10)
+    assert (cancelled["status"], book(cast.alpha)["bids"], backlog()) == ("cancelled", [], 11)
     assert cast.alpha.api.delete(path).status_code == 409
     projections.catch_up()
     assert read(cast.alpha, placed) == cancelled
+
+
+def test_only_its_own_firm_can_cancel_an_order_that_is_still_in_the_backlog(slow_projector, cast):
+    path = f"/api/v1/orders/{order(cast.alpha, 'AAAA', 'buy', price='5.00')['id']}/"
+    flood(account="DDDD", side="sell", price="10.00")
+    assert not Order.objects.exists()
+    unknown = cast.delta.api.delete(f"/api/v1/orders/{'0' * 16}/")
+    assert (unknown.status_code, cast.delta.api.delete(path).status_code) == (503, 503)
+    assert cast.trader.api.delete(path).json()["status"] == "cancelled"
 
 
 def test_an_order_that_a_burst_overtakes_is_answered_from_the_journal(slow_projector, cast, monkeypatch):
