@@ -8,7 +8,6 @@ compare it by address.
 import re
 import sys
 from functools import lru_cache
-from itertools import product
 from typing import Any, Final
 
 import msgspec
@@ -44,26 +43,20 @@ def new_order(at: int, values: tuple[Any, ...]) -> NewOrder:
     if price is not ABSENT:
         limit = read_price(price) if side is Side.BUY else -read_price(price)
     qty = read_qty(qty)
-    tif = TimeInForce.DAY if tif is _UNSET else tif
-    capacity = Capacity.PRINCIPAL if capacity is _UNSET else capacity
-    mtp = None if mtp is _UNSET else mtp
-    if sublevel is expires is display is peg is _UNSET and price is not ABSENT and not flags:
-        instructions = _PLAIN_INSTRUCTIONS[side, tif, capacity, mtp]
-    else:
-        instructions = _instructions(
-            side,
-            tif,
-            expiry,
-            capacity,
-            mtp,
-            None if sublevel is _UNSET else sublevel,
-            None if display is _UNSET or display >= qty else display,
-            1 if refresh_below is _UNSET else refresh_below,
-            flags,
-            limit == UNBOUND and peg is _UNSET,
-            None if peg is _UNSET else peg,
-            0 if peg_offset is ABSENT else read_offset(peg_offset),
-        )
+    instructions = _instructions(
+        side,
+        TimeInForce.DAY if tif is _UNSET else tif,
+        expiry,
+        Capacity.PRINCIPAL if capacity is _UNSET else capacity,
+        None if mtp is _UNSET else mtp,
+        None if sublevel is _UNSET else sublevel,
+        None if display is _UNSET or display >= qty else display,
+        1 if refresh_below is _UNSET else refresh_below,
+        flags,
+        limit == UNBOUND and peg is _UNSET,
+        None if peg is _UNSET else peg,
+        0 if peg_offset is ABSENT else read_offset(peg_offset),
+    )
     return NewOrder(at, _intern(id), _intern(account), _intern(symbol), qty, limit, instructions)
 
 
@@ -162,12 +155,3 @@ def _snap_clash(
     if peg is not None and not roles - {SnapRole.START}:
         return "Only an auction-only order can be pegged."
     return None
-
-
-# Most orders are limit orders with no modifier. This shorter key finds theirs sooner than the cache does.
-_PLAIN_INSTRUCTIONS: Final = {
-    (side, tif, capacity, mtp): _instructions(
-        side, tif, NO_EXPIRY, capacity, mtp, None, None, 1, (), False, None, 0
-    )
-    for side, tif, capacity, mtp in product(Side, TimeInForce, Capacity, [None, *Action])
-}

@@ -89,19 +89,6 @@ def test_each_key_of_an_order_reaches_its_own_place():
     assert (how.display_qty, how.refresh_below, how.peg, how.peg_offset) == (200, 100, Peg.MARKET, 4_000)
 
 
-@given(
-    st.sampled_from(Side),
-    st.sampled_from(["day", "ioc", "fok"]),
-    st.sampled_from(Capacity),
-    st.sampled_from(Action),
-)
-def test_a_plain_order_has_the_instructions_of_one_that_displays_all_its_shares(side, tif, capacity, mtp):
-    keys = {"price": "1", "side": side.value, "tif": tif, "capacity": capacity.value, "mtp": mtp.value}
-    plain, spelled_out = order(**keys).instructions, order(**keys, display=500).instructions
-    for name in dir(plain):
-        assert name.startswith("_") or getattr(plain, name) == getattr(spelled_out, name)
-
-
 def test_a_price_that_a_last_sale_may_have_is_still_refused_in_an_order():
     assert decode('{"op": "last_sale", "symbol": "XYZ", "price": "10.005"}').price == 1_000_500
     assert order(price="10.005").reason is RejectReason.BAD_PRICE
