@@ -72,7 +72,7 @@ function warn(label, text) {
   if (warning.textContent !== text) warning.textContent = text;
 }
 
-// A busy book comes 40 times a second. Only each panel's latest is drawn, so a slow browser never falls behind.
+// A busy book comes 50 times a second. Only each panel's latest is drawn, so a slow browser never falls behind.
 function draw() {
   for (const [name, html] of undrawn) {
     const panel = document.querySelector(`[data-panel="${name}"]`);

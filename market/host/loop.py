@@ -110,7 +110,7 @@ class Loop:
 
     def _read(self) -> tuple[list[bytes], list[messages.Envelope]]:
         # Always from the start: entries are deleted once answered, so there is no position to lose.
-        block = () if self._host.seconds_until_due() < POLL_WITHIN_SECONDS else ("BLOCK", IDLE_MILLISECONDS)
+        block = () if self._host.seconds_until_due() < POLL_WITHIN_SECONDS else ("BLOCK", self._patience())
         try:
             found = redis_client.call(
                 "XREAD", "COUNT", ENVELOPES_PER_BATCH, *block, "STREAMS", self._stream, 0
@@ -128,6 +128,11 @@ class Loop:
             except msgspec.DecodeError as error:
                 log.error("Dropped a stream entry that is not an envelope: %s", error)
         return stream_ids, envelopes
+
+    def _patience(self) -> int:
+        """The milliseconds to wait for envelopes: fewer while the last changes to books are not yet posted."""
+        due_in = 1000 * self._publisher.seconds_until_due(self._host.batch_number)
+        return int(min(IDLE_MILLISECONDS, max(0, due_in) + 1))
 
     def _answer(
         self, stream_ids: list[bytes], replies: dict[str, messages.Reply], has_committed: bool

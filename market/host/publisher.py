@@ -9,7 +9,7 @@ import msgspec
 
 from market.transport import messages, redis_keys
 
-MIN_INTERVAL_SECONDS = 0.025
+MIN_INTERVAL_SECONDS = 0.02
 # Of the host's time. The more books are watched, the less often they are looked at.
 MAX_SHARE = 0.05
 # They are posted again even if nothing has happened, and lapse if the host stops.

@@ -35,6 +35,10 @@ def following(book: messages.Query, changed: asyncio.Event) -> Iterator[None]:
             _listeners.pop().cancel()
 
 
+def count_followers() -> int:
+    return len(_followers)
+
+
 async def _listen() -> None:
     # A thread of its own, which ends when this is dropped, since it spends its life waiting.
     thread, position = ThreadPoolExecutor(1, "book-changes"), b"0"

@@ -29,8 +29,10 @@ SIGN_OF_LIFE_SECONDS = 1
 # A panel that has not been rendered for this long is no longer vouched for.
 STALE_SECONDS = 2.5
 SIGN_IN_CHECK_SECONDS = 3
-# The most of the process's time that a panel may take by following its book's changes.
-HURRIED_SHARE = 0.1
+# The most of the process's time that panels may take, all together, by following their books' changes.
+HURRIED_SHARE = 0.3
+# Roughly what it costs to send a panel to one browser.
+SEND_SECONDS = 50e-6
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,14 @@ class _Feed:
                 for changed in self.watchers:
                     changed.set()
             due_in = max(panel.every_seconds - (self.rendered_at - started), panel.every_seconds / 4)
-            rest = max(self._rest(cpu_seconds), min(due_in, cpu_seconds / HURRIED_SHARE))
+            rest = max(self._rest(cpu_seconds), min(due_in, self._hurried_rest(cpu_seconds)))
             await asyncio.sleep(rest)
             await _wait(outdated, due_in - rest)
+
+    def _hurried_rest(self, cpu_seconds: float) -> float:
+        """The rest that keeps this panel within its equal part of HURRIED_SHARE."""
+        cost = cpu_seconds + SEND_SECONDS * len(self.watchers)
+        return cost * book_changes.count_followers() / HURRIED_SHARE
 
     def _rest(self, cpu_seconds: float) -> float:
         """Splits a rendering's cost among the users who watch. The least busy of them sets the pace."""

@@ -5,6 +5,8 @@ from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils.html import escape
+from django.utils.safestring import mark_safe
 
 import engine
 from market import labels
@@ -166,3 +168,18 @@ def mtp_terms(order: Order) -> str:
 def modifiers(order: Order) -> str:
     notes = {"chx_only": " (the account's default)"} if order.chx_only_by_default else {}
     return ", ".join(word(flag, "FLAGS") + notes.get(flag, "") for flag in order.flags)
+
+
+@register.simple_tag(takes_context=True)
+def full_level(context: template.Context, level: dict[str, Any], side: str) -> str:
+    """A row of the staff's ladder. As a template, these rows take two thirds of the book's time."""
+    price, shown, qty = escape(level["price"]), level["shown"], level["qty"]
+    chosen = 'class="chosen"' if price == context["level"] else ""
+    link = escape(f"?symbol={context['symbol_in_link']}&level={level['price']}&{context['list_in_link']}")
+    return mark_safe(
+        f'<tr {chosen}><td>{side}</td><td class="number price"><a href="{link}">{price}</a></td>'
+        f'<td class="number">{shown:,}</td><td class="number">{qty - shown:,}</td>'
+        f'<td class="number">{level["count"]:,}</td><td class="bar">'
+        f'<svg viewBox="0 0 {context["ladder"].largest:d} 1" preserveAspectRatio="none" aria-hidden="true">'
+        f'<rect width="{qty:d}" height="1" /></svg></td></tr>'
+    )

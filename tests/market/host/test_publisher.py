@@ -66,8 +66,8 @@ def test_only_a_book_that_changed_is_posted_before_the_renewal(rig):
 def test_a_change_that_comes_too_soon_is_due_when_the_interval_ends(rig):
     assert rig.due_in == math.inf
     rig.commit({BOOK: "new"})
-    assert (rig.post(0.01), rig.due_in) == ([], pytest.approx(0.015))
-    assert (rig.post(0.016), rig.due_in) == ([BOOK], math.inf)
+    assert (rig.post(0.01), rig.due_in) == ([], pytest.approx(0.01))
+    assert (rig.post(0.011), rig.due_in) == ([BOOK], math.inf)
 
 
 def test_a_change_that_meets_the_renewal_is_named_too(rig):
