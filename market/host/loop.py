@@ -130,7 +130,7 @@ class Loop:
         return stream_ids, envelopes
 
     def _patience(self) -> int:
-        """The milliseconds to wait for envelopes: fewer while the last changes to books are not yet posted."""
+        """The milliseconds to wait for envelopes: fewer while a change to a book is not yet posted."""
         due_in = 1000 * self._publisher.seconds_until_due(self._host.batch_number)
         return int(min(IDLE_MILLISECONDS, max(0, due_in) + 1))
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import msgspec
 import pytest
 
-from market.host import publisher
+from market.host import loop, publisher
 from market.transport import client, messages, redis_client, redis_keys
 
 BOOK, OTHER_BOOK = messages.Query("full_book", "XYZ", 10), messages.Query("full_book", "ABC", 10)
@@ -68,6 +68,13 @@ def test_a_change_that_comes_too_soon_is_due_when_the_interval_ends(rig):
     rig.commit({BOOK: "new"})
     assert (rig.post(0.01), rig.due_in) == ([], pytest.approx(0.01))
     assert (rig.post(0.011), rig.due_in) == ([BOOK], math.inf)
+
+
+@pytest.mark.parametrize(("due_in", "milliseconds"), [(math.inf, 100), (0.0125, 13), (-1, 1)])
+def test_an_idle_host_wakes_to_post_a_change_and_never_blocks_for_good(due_in, milliseconds):
+    waiting = SimpleNamespace(seconds_until_due=lambda batch_number: due_in)
+    idle = SimpleNamespace(_publisher=waiting, _host=SimpleNamespace(batch_number=1))
+    assert loop.Loop._patience(idle) == milliseconds
 
 
 def test_a_change_that_meets_the_renewal_is_named_too(rig):

@@ -3,6 +3,7 @@
 import asyncio
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
 import msgspec
 import pytest
@@ -155,6 +156,25 @@ def test_a_book_is_sent_when_it_changes_without_waiting_for_its_turn(host, cast,
 
     run(watch())
     assert (book_changes._followers, book_changes._listeners) == ({}, [])
+
+
+@pytest.mark.parametrize(("books", "browsers", "rest"), [(1, 1, 0.0035), (10, 1, 0.035), (1, 400, 0.07)])
+def test_a_book_is_hurried_less_as_books_and_browsers_grow(monkeypatch, books, browsers, rest):
+    monkeypatch.setattr(book_changes, "count_followers", lambda: books)
+    feed = SimpleNamespace(watchers=range(browsers))
+    assert sse._Feed._hurried_rest(feed, cpu_seconds=0.001) == pytest.approx(rest)
+
+
+def test_a_level_links_to_its_orders_and_keeps_the_search(host, cast):
+    order(cast.alpha, "AAAA", "sell", 1700, display=200)
+    book = cast.ops.web.get("/console/", {"symbol": "XYZ", "level": "10.00", "q": '"><b>&'}).context[
+        "panels"
+    ]["book"]
+    assert (
+        '<tr class="chosen"><td>Ask</td><td class="number price">'
+        '<a href="?symbol=XYZ&amp;level=10.00&amp;q=%22%3E%3Cb%3E%26&amp;page=1">10.00</a></td>'
+        '<td class="number">200</td><td class="number">1,500</td><td class="number">1</td>'
+    ) in book
 
 
 def test_word_of_a_change_comes_again_once_redis_is_back(own_redis, monkeypatch):
