@@ -24,7 +24,7 @@ from market.transport import messages
 
 # Keeps each transaction short: on SQLite it holds up the host's commits.
 EVENTS_PER_TRANSACTION = 1000
-# The largest backlog of a shard that counts as close: about 2,000 events, or a third of a second's work.
+# The largest backlog of a shard that counts as close: about 2,000 events, or a tenth of a second's work.
 CLOSE_ROWS = 500
 CLOSE_BYTES = 250_000
 # How long anything but the projector waits for another writer of the projections, which may be frozen.

@@ -1,4 +1,4 @@
-"""The rows that there are many of, as the projector holds them. A model takes fifty times as long to make.
+"""The rows that there are many of, as the projector holds them. Models take far longer to make.
 
 Each has the fields of its model, which a test checks.
 """

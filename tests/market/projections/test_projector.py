@@ -127,3 +127,11 @@ def test_the_statements_for_an_order_that_rests_and_for_one_that_trades(trading,
     # And the resting order, read and changed; the trade, its executions and the day's total.
     with django_assert_num_queries(13):
         projections.catch_up()
+
+
+@pytest.mark.postgresql
+def test_order_ids_have_no_second_index_for_patterns(db):
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT tablename FROM pg_indexes WHERE indexdef LIKE '%pattern_ops%'")
+        tables = {table for (table,) in cursor.fetchall()}
+    assert tables and tables.isdisjoint({"market_order", "market_trade", "market_preventedmatch"})
