@@ -21,6 +21,8 @@ from benchmarks import (
     quotas,
     scale,
     securities,
+    shards,
+    sustained,
     throughput,
 )
 
@@ -34,6 +36,8 @@ PARTS = [
     "callers",
     "groups",
     "host",
+    "sustained",
+    "shards",
     "restart",
     "days",
     "fix",
@@ -84,6 +88,10 @@ if "groups" in options.only:
     groups.run(options.rounds)
 if "host" in options.only:
     host.run(options.rounds)
+if "sustained" in options.only:
+    sustained.run()
+if "shards" in options.only:
+    shards.run(options.rounds)
 if "restart" in options.only:
     history.run_restart(options.rounds)
 if "days" in options.only:

@@ -29,8 +29,8 @@ class _Side:
         self.used: dict[str, float] = defaultdict(float)
         venue.python(seeds.demo, 0)
         self.connection = redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90)
-        for shard in range(1, hosts + 1):
-            venue.start(f"host {shard}", "engine_host", "--shard", str(shard))
+        for shard, name in enumerate(("first host", "second host")[:hosts], 1):
+            venue.start(name, "engine_host", "--shard", str(shard))
         until(lambda: len(self.connection.keys("chx:*:heartbeat")) == hosts)
 
     def time_a_round(self) -> None:

@@ -162,7 +162,6 @@ def run(seconds: float = 60) -> None:
     print(f"  worst lag {worst:.2f} s; within {MAX_LAG_SECONDS}: {verdict(worst <= MAX_LAG_SECONDS)}")
     print(f"  {cpu_per_order({name: after[name] - before[name] for name in after}, samples[-1].projected)}")
     print(f"  echo {median(echoed):,.0f} a second pipelined ({min(echoed):,.0f} to {max(echoed):,.0f})")
-    ratio = _rate(samples) / median(echoed)
-    print(
-        f"  projected {_rate(samples):,.0f} a second; ratio {ratio:.2f}; target {TARGET}: {verdict(ratio >= TARGET)}"
-    )
+    rate = _rate(samples)
+    ratio = rate / median(echoed)
+    print(f"  projected {rate:,.0f} a second; ratio {ratio:.2f}; target {TARGET}: {verdict(ratio >= TARGET)}")
