@@ -4,6 +4,7 @@ It never waits for a host. A request stays in its peer's `requests` until an ord
 outcome, or until `reject_overdue` is sure that it never arrived.
 """
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -35,6 +36,8 @@ from market.services import orders
 from market.transport import client, messages, shards
 
 ROWS_PER_TURN = 20
+# Once seen, so that orders in quick succession do not each wait for Redis twice.
+HEARTBEAT_TRUSTED_SECONDS = 0.05
 # A request that comes only in a resend, this long after it was first sent, is refused. A late cancel or
 # replace is still wanted, unless it is from an earlier day, whose ClOrdIDs may be in use again.
 STALE_SECONDS = 120
@@ -58,6 +61,7 @@ class OrderEntry:
         self._recorded: set[tuple[int | None, str]] = set()  # sublevels, with their firm
         self._symbols: dict[tuple[str, str], str] = {}  # by Symbol and SymbolSfx
         self._is_up: dict[int, bool] = {}
+        self._up_until: dict[int, float] = {}
         self._shard_of = lru_cache(maxsize=10_000)(shards.of)
         self._probes: dict[int, tuple[str, float]] = {}
         self._abandoned: set[str] = set()  # ids of orders to cancel on disconnect
@@ -284,8 +288,12 @@ class OrderEntry:
         return self._accounts[symbol]
 
     def _engine_is_up(self, shard: int) -> bool:
+        """Whether the host has a heartbeat. That can outlive a host, and `reject_overdue` allows for it."""
         if shard not in self._is_up:
-            self._is_up[shard] = client.engine_is_up(shard)
+            now = time.monotonic()
+            if now >= self._up_until.get(shard, 0) and client.engine_is_up(shard):
+                self._up_until[shard] = now + HEARTBEAT_TRUSTED_SECONDS
+            self._is_up[shard] = now < self._up_until.get(shard, 0)
         return self._is_up[shard]
 
     def _refuse(self, peer: Peer, message: Message, reason: str, text: str, now: float) -> None:

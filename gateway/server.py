@@ -81,15 +81,15 @@ class Gateway:
         while self._follow(now):
             self._commit(now)
         self._ticked_at = self._business_at = 0.0
-        self._wakeup, self._selector = Wakeup(), selectors.DefaultSelector()
-        for each in (listener, self._wakeup.socket):
-            self._selector.register(each, selectors.EVENT_READ)
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(listener, selectors.EVENT_READ)
+        self._wakeup = Wakeup(self._selector)
 
     def close(self) -> None:
         for link in self._links:
             link.socket.close()
-        self._selector.close()
         self._wakeup.close()
+        self._selector.close()
 
     def serve(self, lock: leadership.Lock, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -116,8 +116,9 @@ class Gateway:
         for key, events in ready:
             if key.fileobj is self._listener:
                 self._accept(now)
-            elif key.fileobj is self._wakeup.socket:
-                self._is_behind = bool(self._wakeup.socket.recv(4096))
+            elif key.data is self._wakeup:
+                self._wakeup.clear()
+                self._is_behind = True
             elif events & selectors.EVENT_READ and key.data in self._links:
                 self._read(key.data, now)
         self._order_entry.cancel_abandoned(now)
@@ -171,6 +172,7 @@ class Gateway:
 
     def _tick(self, now: float) -> None:
         self._ticked_at = now
+        self._wakeup.tend(now)
         if now - self._settings_read_at > SETTINGS_SECONDS:
             self._read_settings(now)
         self._order_entry.reject_overdue(now)

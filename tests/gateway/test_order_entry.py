@@ -6,6 +6,7 @@ import pytest
 
 from accounts import services as accounts
 from accounts.actors import SYSTEM
+from gateway.order_entry import HEARTBEAT_TRUSTED_SECONDS
 from market.models import Order
 from market.services import push
 from market.transport import client, redis_client, redis_keys
@@ -201,6 +202,14 @@ def test_what_others_do_to_an_order_is_reported(firm, cast, set_time):
 def test_a_closed_account_cannot_trade(firm, cast):
     cast.alpha.firm.permits.update(suspended_at="2013-11-27T10:00Z")
     assert "suspended" in firm.order()[58]
+
+
+def test_a_heartbeat_that_was_seen_is_not_trusted_for_long(firm, host):
+    assert firm.order()[150] == "0"
+    host.stop()
+    time.sleep(HEARTBEAT_TRUSTED_SECONDS)
+    assert "unavailable" in firm.order()[58]
+    host.start()
 
 
 def test_an_order_is_refused_while_the_engine_is_down_and_never_trades_later(

@@ -7,7 +7,6 @@ from django import db
 
 from gateway import server
 from market import journal
-from market.transport import redis_client, redis_keys
 from tests.gateway.support import Firm, new_order
 from tests.servers import wait_until
 
@@ -25,7 +24,7 @@ def test_an_order_reads_its_account_and_its_row_and_commits_once(own_redis, host
         socket.create_server(("127.0.0.1", 0)) as listener,
         closing(server.Gateway(listener, None)) as gateway,
     ):
-        wait_until(lambda: redis_client.connection().pubsub_numsub(redis_keys.commits_channel())[0][1])
+        wait_until(lambda: gateway._wakeup._link)
         firm = Firm(listener.getsockname()[1]).connect()
         firm.send("A", {98: 0, 108: 30, 554: firm.password})
         gateway._turn()
