@@ -72,7 +72,7 @@ function warn(label, text) {
   if (warning.textContent !== text) warning.textContent = text;
 }
 
-// A busy book comes 50 times a second. Only each panel's latest is drawn, so a slow browser never falls behind.
+// Draws only the latest of each panel, so that a slow browser never falls behind a busy book.
 function draw() {
   for (const [name, html] of undrawn) {
     const panel = document.querySelector(`[data-panel="${name}"]`);

@@ -72,7 +72,7 @@ class Loop:
             redis_keys.heartbeat_key(host.shard),
         )
         self._redis = redis_client.connection()
-        self._publisher = Publisher(host.shard, self._redis, host.answer)
+        self._publisher = Publisher(host.shard, host.answer)
         self._redis_is_up = self._may_publish = True
 
     def run(self) -> None:
@@ -155,9 +155,7 @@ class Loop:
                 if isinstance(result, RedisError):
                     raise result
             # After the replies, so that no order waits for a live page.
-            views = self._redis.pipeline(transaction=False)
-            self._publisher.post(views, self._host.batch_number)
-            views.execute()
+            self._publisher.post(self._host.batch_number)
         except RedisError as error:
             self._redis_failed(error)
         else:

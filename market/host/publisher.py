@@ -6,10 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 import msgspec
+from redis import RedisError
 
-from market.transport import messages, redis_keys
+from market.transport import messages, redis_client, redis_keys
 
-MIN_INTERVAL_SECONDS = 0.02
+MIN_INTERVAL_SECONDS = 0.01
 # Of the host's time. The more books are watched, the less often they are looked at.
 MAX_SHARE = 0.05
 # They are posted again even if nothing has happened, and lapse if the host stops.
@@ -20,8 +21,8 @@ CHANGES_KEPT = 100
 
 
 class Publisher:
-    def __init__(self, shard: int, redis: Any, answer: Callable[[messages.Query], Any]) -> None:
-        self._key, self._redis, self._answer = redis_keys.watched_key(shard), redis, answer
+    def __init__(self, shard: int, answer: Callable[[messages.Query], Any]) -> None:
+        self._key, self._answer = redis_keys.watched_key(shard), answer
         # Only a book is urgent. The other views wait for the next renewal.
         self._books: dict[bytes, messages.Query] = {}
         self._posted: dict[bytes, Any] = {}
@@ -34,30 +35,39 @@ class Publisher:
             return self._due_at - time.monotonic()
         return math.inf
 
-    def post(self, pipeline: Any, batch_number: int) -> None:
-        """Adds to the pipeline each watched answer that has changed or is due for renewal."""
+    def post(self, batch_number: int) -> None:
+        """Posts each watched answer that has changed or is due for renewal. Raises RedisError."""
         now = time.monotonic()
-        is_renewal = now - self._renewed_at > MAX_INTERVAL_SECONDS
-        if not is_renewal and self.seconds_until_due(batch_number) > 0:
+        if now - self._renewed_at > MAX_INTERVAL_SECONDS:
+            self._renewed_at = now
+            views = self._read_watched()
+            self._books = {key: query for key, query in views.items() if query.levels}
+            self._post(views, is_renewal=True)
+        elif self.seconds_until_due(batch_number) <= 0:
+            started = time.thread_time()
+            self._post(self._books, is_renewal=False)
+            self._due_at = now + max(MIN_INTERVAL_SECONDS, (time.thread_time() - started) / MAX_SHARE)
+        else:
             return
-        started = time.thread_time()
-        views = self._renew(pipeline, now) if is_renewal else self._books
+        self._batch_number = batch_number
+
+    def _read_watched(self) -> dict[bytes, messages.Query]:
+        """The views that have been wanted lately, by key."""
+        redis_client.call("ZREMRANGEBYSCORE", self._key, 0, int(time.time() - WANTED_SECONDS))
+        wanted = redis_client.call("ZRANGE", self._key, 0, -1)
+        return {redis_keys.view_key(each): msgspec.json.decode(each, type=messages.Query) for each in wanted}
+
+    def _post(self, views: dict[bytes, messages.Query], *, is_renewal: bool) -> None:
         answers = {key: self._answer(query) for key, query in views.items()}
         changed = [key for key in self._books if answers[key] != self._posted.get(key)]
-        for key in views if is_renewal else changed:
-            pipeline.set(key, msgspec.json.encode(answers[key]), px=LIFE_MILLISECONDS)
+        commands: list[redis_client.Command] = [
+            ("SET", key, msgspec.json.encode(answers[key]), "PX", LIFE_MILLISECONDS)
+            for key in (views if is_renewal else changed)
+        ]
         if changed:
-            names = dict.fromkeys(changed, "")
-            pipeline.xadd(redis_keys.changed_views_key(), names, maxlen=CHANGES_KEPT, approximate=False)
-        self._posted, self._batch_number = answers, batch_number
-        spent = 0 if is_renewal else time.thread_time() - started
-        self._due_at = now + max(MIN_INTERVAL_SECONDS, spent / MAX_SHARE)
-
-    def _renew(self, pipeline: Any, now: float) -> dict[bytes, messages.Query]:
-        """Reads which views are watched, and returns them by key."""
-        self._renewed_at = now
-        pipeline.zremrangebyscore(self._key, 0, time.time() - WANTED_SECONDS)
-        wanted = self._redis.zrange(self._key, 0, -1)
-        views = {redis_keys.view_key(each): msgspec.json.decode(each, type=messages.Query) for each in wanted}
-        self._books = {key: query for key, query in views.items() if query.levels}
-        return views
+            fields = (part for key in changed for part in (key, ""))
+            commands.append(("XADD", redis_keys.changed_views_key(), "MAXLEN", CHANGES_KEPT, "*", *fields))
+        for result in redis_client.call_all(commands) if commands else ():
+            if isinstance(result, RedisError):
+                raise result
+        self._posted = answers

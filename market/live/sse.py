@@ -31,6 +31,8 @@ STALE_SECONDS = 2.5
 SIGN_IN_CHECK_SECONDS = 3
 # The most of the process's time that panels may take, all together, by following their books' changes.
 HURRIED_SHARE = 0.3
+# No screen is drawn more often.
+MIN_REST_SECONDS = 1 / 60
 # Roughly what it costs to send a panel to one browser.
 SEND_SECONDS = 50e-6
 
@@ -87,7 +89,7 @@ class _Feed:
     def _hurried_rest(self, cpu_seconds: float) -> float:
         """The rest that keeps this panel within its equal part of HURRIED_SHARE."""
         cost = cpu_seconds + SEND_SECONDS * len(self.watchers)
-        return cost * book_changes.count_followers() / HURRIED_SHARE
+        return max(MIN_REST_SECONDS, cost * book_changes.count_followers() / HURRIED_SHARE)
 
     def _rest(self, cpu_seconds: float) -> float:
         """Splits a rendering's cost among the users who watch. The least busy of them sets the pace."""

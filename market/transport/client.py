@@ -107,12 +107,13 @@ def ask(*queries: messages.Query) -> list[Any]:
 def watch(*queries: messages.Query) -> list[Any]:
     """As `ask`, for a caller that asks again and again, and can bear an answer half a second old."""
     encoded = [msgspec.json.encode(query) for query in queries]
+    wanted: list[redis_client.Command] = [
+        ("ZADD", redis_keys.watched_key(_shard_of(query)), int(time.time()), member)
+        for query, member in zip(queries, encoded, strict=True)
+    ]
     with suppress(RedisError):
-        pipeline = redis_client.connection().pipeline(transaction=False)
-        for query, member in zip(queries, encoded, strict=True):
-            pipeline.zadd(redis_keys.watched_key(_shard_of(query)), {member: time.time()})
-        posted = pipeline.mget(map(redis_keys.view_key, encoded)).execute()[-1]
-        if all(posted):
+        posted = redis_client.call_all([*wanted, ("MGET", *map(redis_keys.view_key, encoded))])[-1]
+        if not isinstance(posted, RedisError) and all(posted):
             return [msgspec.json.decode(each) for each in posted]
     return ask(*queries)
 

@@ -23,7 +23,7 @@ class Rig:
         self.answers = dict.fromkeys((BOOK, OTHER_BOOK, STATUS), "old")
         self.redis = redis_client.connection()
         self.redis.zadd(redis_keys.watched_key(1), {msgspec.json.encode(each): 1 for each in self.answers})
-        self.publisher = publisher.Publisher(1, self.redis, self.answer)
+        self.publisher = publisher.Publisher(1, self.answer)
         self.post()
 
     def answer(self, query):
@@ -37,8 +37,7 @@ class Rig:
     def post(self, after_seconds=0):
         """Returns the books that it says have changed."""
         self.now += after_seconds
-        self.publisher.post(pipeline := self.redis.pipeline(), self.batch_number)
-        pipeline.execute()
+        self.publisher.post(self.batch_number)
         named = set()
         for _, entries in self.redis.xread({redis_keys.changed_views_key(): self.position}):
             self.position = entries[-1][0]
@@ -65,9 +64,11 @@ def test_only_a_book_that_changed_is_posted_before_the_renewal(rig):
 
 def test_a_change_that_comes_too_soon_is_due_when_the_interval_ends(rig):
     assert rig.due_in == math.inf
+    rig.commit({})
+    rig.post()
     rig.commit({BOOK: "new"})
-    assert (rig.post(0.01), rig.due_in) == ([], pytest.approx(0.01))
-    assert (rig.post(0.011), rig.due_in) == ([BOOK], math.inf)
+    assert (rig.post(0.004), rig.due_in) == ([], pytest.approx(0.006))
+    assert (rig.post(0.007), rig.due_in) == ([BOOK], math.inf)
 
 
 @pytest.mark.parametrize(("due_in", "milliseconds"), [(math.inf, 100), (0.0125, 13), (-1, 1)])

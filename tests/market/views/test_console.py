@@ -158,7 +158,7 @@ def test_a_book_is_sent_when_it_changes_without_waiting_for_its_turn(host, cast,
     assert (book_changes._followers, book_changes._listeners) == ({}, [])
 
 
-@pytest.mark.parametrize(("books", "browsers", "rest"), [(1, 1, 0.0035), (10, 1, 0.035), (1, 400, 0.07)])
+@pytest.mark.parametrize(("books", "browsers", "rest"), [(1, 1, 1 / 60), (10, 1, 0.035), (1, 400, 0.07)])
 def test_a_book_is_hurried_less_as_books_and_browsers_grow(monkeypatch, books, browsers, rest):
     monkeypatch.setattr(book_changes, "count_followers", lambda: books)
     feed = SimpleNamespace(watchers=range(browsers))
