@@ -127,13 +127,14 @@ def _transactions(shard: int, reached: int, target: int) -> Iterator[list[Decode
     rows: list[DecodedBatch] = []
     size = 0
     for batch in journal.batches_after(shard, reached):
-        rows.append(DecodedBatch(batch))
-        size += len(rows[-1].all_events) + 1
-        if batch.number >= target:
-            break
-        if size >= EVENTS_PER_TRANSACTION:
+        row = DecodedBatch(batch)
+        if rows and size + len(row.all_events) >= EVENTS_PER_TRANSACTION:
             yield rows
             rows, size = [], 0
+        rows.append(row)
+        size += len(row.all_events) + 1
+        if batch.number >= target:
+            break
     yield rows
 
 

@@ -135,3 +135,12 @@ def test_order_ids_have_no_second_index_for_patterns(db):
         cursor.execute("SELECT tablename FROM pg_indexes WHERE indexdef LIKE '%pattern_ops%'")
         tables = {table for (table,) in cursor.fetchall()}
     assert tables and tables.isdisjoint({"market_order", "market_trade", "market_preventedmatch"})
+
+
+def test_a_transaction_leaves_the_row_that_would_overfill_it_but_takes_a_large_one_alone(
+    trading, monkeypatch
+):
+    monkeypatch.setattr(projections.projector, "EVENTS_PER_TRANSACTION", 10)
+    for row, count in enumerate([3, 3, 3, 20, 1]):
+        send(trading, *(sell(f"s{row}-{n}") for n in range(count)))
+    assert [projections.step() and Order.objects.count() for _ in range(4)] == [6, 9, 29, 30]
