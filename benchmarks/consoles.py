@@ -178,7 +178,7 @@ class Side:
         return p99
 
     def report_cost(self) -> None:
-        pairs = zip(self.watched, self.alone, strict=True)
+        pairs = zip(self.watched, self.alone, strict=False)
         costs = [watched.host_cpu_seconds / alone.host_cpu_seconds - 1 for watched, alone in pairs]
         cpu = median(each.host_cpu_seconds for each in self.alone)
         seconds = median(each.replay_seconds for each in self.alone)
@@ -202,7 +202,7 @@ def compare(file: Path, rounds: int, release: Path) -> None:
                 break
             for side in due[:: -1 if number % 2 else 1]:
                 side.watched.append(side.play(CONSOLES))
-                if side is ours:
+                if side is ours and number < rounds:
                     side.alone.append(side.play(0))
     print(f"\nFrom a command to {CONSOLES} consoles, while {file.name} replays at full speed")
     p99 = ours.report()
