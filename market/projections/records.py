@@ -4,6 +4,7 @@ Each has the fields of its model, which a test checks.
 """
 
 from datetime import datetime
+from typing import Any
 
 import msgspec
 
@@ -51,7 +52,8 @@ class Order(msgspec.Struct, kw_only=True, eq=False, gc=False):
         return bool(self.leaves and self.reason)
 
     def as_model(self) -> models.Order:
-        order = models.Order(*(getattr(self, field.attname) for field in models.Order._meta.fields))
+        values: Any = [getattr(self, field.attname) for field in models.Order._meta.fields]
+        order = models.Order(*values)
         order.terms = msgspec.json.decode(self.terms)
         return order
 
