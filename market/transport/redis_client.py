@@ -15,7 +15,7 @@ from core import redis_url
 # Longer than any blocking read, so that only a server that hangs runs into it.
 SOCKET_TIMEOUT_SECONDS = 2
 
-Command = tuple[str | bytes | int, ...]
+Command = tuple[Any, ...]  # its name and arguments, as text, bytes or numbers
 
 
 def connection() -> Any:
