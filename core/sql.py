@@ -7,6 +7,7 @@ longer to plan a join than to run it, so there each statement is prepared, once 
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import psycopg
 from django.db import connections
@@ -15,9 +16,16 @@ from django.db.models import Model
 Row = TypeVar("Row", bound=Model)
 Values = Sequence[Any] | Mapping[str, Any]
 
+# A plan made while a table was small reads all of it, and the server would keep it until the next ANALYZE.
+STATEMENTS_PER_PLAN = 1000
+_run: WeakKeyDictionary[psycopg.Connection[Any], int] = WeakKeyDictionary()
+
 
 class _PreparingCursor(psycopg.Cursor[Any]):
     def execute(self, query: Any, params: Any = None, **options: Any) -> Any:
+        run = _run[self.connection] = _run.get(self.connection, 0) + 1
+        if run % STATEMENTS_PER_PLAN == 0:
+            super().execute("DISCARD PLANS")
         return super().execute(query, params, prepare=True)
 
 

@@ -32,3 +32,23 @@ def test_only_its_statements_are_prepared(db):
         prepared = [statement for (statement,) in cursor]
     assert prepared.count(NAMED.replace("%s", "$1")) == 1
     assert not any('"contact_name" =' in each for each in prepared)
+
+
+@pytest.mark.postgresql
+def test_a_plan_for_a_small_table_does_not_outlast_its_growth(db, monkeypatch):
+    monkeypatch.setattr(sql, "STATEMENTS_PER_PLAN", 20)
+    monkeypatch.setattr(sql, "_run", {})
+
+    def scans_in(statements):
+        count = "SELECT pg_stat_get_xact_numscans('growing'::regclass)"
+        before = cursor.execute(count).fetchone()[0]
+        for _ in range(statements):
+            assert sql.rows("SELECT 1 FROM growing WHERE id = %s", [1])
+        return cursor.execute(count).fetchone()[0] - before
+
+    with connection.cursor() as cursor:
+        cursor.execute("CREATE TABLE growing (id int PRIMARY KEY)")
+        cursor.execute("INSERT INTO growing SELECT generate_series(1, 10); ANALYZE growing")
+        assert scans_in(10) == 10
+        cursor.execute("INSERT INTO growing SELECT generate_series(11, 20000)")
+        assert (scans_in(9), scans_in(10)) == (9, 0)
