@@ -49,6 +49,7 @@ class Router:
         self._journaled: list[str] = []
         self._old_rows: dict[int, int] = {}  # by shard: a route from these has had time to be answered
         self._told_filled: Counter[str] = Counter()
+        self._latest_routes: dict[str, int] = {}  # their shares, by id
         self._was_up: bool | None = None
         self._posted_at = self._asked_at = self._marked_at = self._mailed_at = 0.0
 
@@ -83,6 +84,9 @@ class Router:
             at = timestamp(batch.at.timestamp())
             body = broker_messages.new_order(route_id, route, at, broker.connection)
             broker.session.send(tags.NEW_ORDER, body, now)
+            self._latest_routes[route_id] = route.qty
+            if len(self._latest_routes) > MAX_POSTED:
+                del self._latest_routes[next(iter(self._latest_routes))]
         else:
             self._keep(*broker_messages.unsent(route_id))
 
@@ -147,9 +151,14 @@ class Router:
         The engine rejects such an end, so the route stays pending.
         """
         route_id, filled = report[tags.CL_ORD_ID], broker_messages.filled_at_end(report)
-        if filled and Route.objects.filter(pk=route_id, qty__lt=filled).exists():
+        if filled and filled > (self._shares_routed(route_id) or filled):
             text = f"The routing broker says that {filled} shares of route {route_id} executed"
             self._alert(broker, f"{text}, which is more than it had. Ask for a correct report.", now)
+
+    def _shares_routed(self, route_id: str) -> int | None:
+        """A broker can answer before the projections have the route, so the latest are remembered here."""
+        stored = Route.objects.filter(pk=route_id).values_list("qty", flat=True)
+        return self._latest_routes.get(route_id) or stored.first()
 
     @transaction.atomic
     def _alert(self, broker: Peer, text: str, now: float) -> None:

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from gateway.models import Answer, Connection
 from gateway.simulated_broker import SENDER, SimulatedBroker
 from market import projections
-from market.models import EngineAlert, ErrorPosition, Security
+from market.models import EngineAlert, ErrorPosition, Route, Security
 from market.transport import redis_client, redis_keys
 from tests.gateway.quickfix_client import check_against_stock_dictionary
 from tests.gateway.support import configure, connect_broker, new_order, pick, report
@@ -20,13 +20,6 @@ from tests.servers import wait_until
 def positions():
     projections.catch_up()
     return list(ErrorPosition.objects.order_by("id").values_list("qty", "route"))
-
-
-def projected_route(broker):
-    """The broker's next route, once it is in the table in which the gateway looks routes up."""
-    route = broker.read()
-    projections.catch_up()
-    return route
 
 
 def test_a_route_goes_out_as_ioc_and_its_execution_names_the_venue(broker, firm):
@@ -68,7 +61,7 @@ def test_a_route_names_a_preferred_share_as_the_broker_asks(
     away = {"venue": "ARCA", "bid": "24.98", "ask": "25.02", "bid_size": 100, "ask_size": 100}
     assert cast.ops.api.post("/api/v1/securities/ABR$D/quote/", away).status_code == 200
     placed = order(cast.alpha, "AAAA", "buy", 100, "25.02", symbol="ABR$D")
-    route = projected_route(broker)
+    route = broker.read()
     gateway.stop()
     gateway.start()
     broker.log_on()
@@ -99,7 +92,7 @@ def test_a_cancel_is_pending_until_the_other_market_answers(broker, firm, qty, f
 @pytest.mark.parametrize("reset", [False, True])
 def test_a_route_is_never_sent_again_but_asked_about(broker, gateway, cast, reset):
     placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
-    route = projected_route(broker)
+    route = broker.read()
     gateway.stop()
     gateway.start()
     assert broker.log_on(reset)[35] == "A"
@@ -391,9 +384,16 @@ def test_a_fill_needs_no_cum_qty(broker, cast, more):
     wait_until(lambda: read(cast.alpha, placed)["status"] == "filled")
 
 
+def test_an_impossible_end_raises_an_alert_before_the_route_is_projected(broker, firm):
+    firm.order(1, 100, "100.02")
+    report(broker, broker.read(), 4, filled=200)
+    wait_until(lambda: EngineAlert.objects.filter(text__contains="more than it had").exists())
+    assert not Route.objects.exists()
+
+
 def test_an_impossible_end_raises_an_alert_and_does_not_shut_out_the_right_one(broker, cast):
     placed = order(cast.alpha, "AAAA", "buy", 100, "100.02")
-    route = projected_route(broker)
+    route = broker.read()
     report(broker, route, 4, filled=200)
     wait_until(lambda: EngineAlert.objects.filter(text__contains="more than it had").exists())
     assert read(cast.alpha, placed)["away"] == 100
