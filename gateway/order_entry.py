@@ -15,9 +15,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from accounts.models import SublevelNote, TradingAccount
+from accounts.selectors import tradable_account
 from core import clock
 from core.errors import Conflict, OutcomeUnknown
-from gateway import repeats_across_open, trading_accounts
+from gateway import repeats_across_open
 from gateway.connections.peer import Peer, Request
 from gateway.drop_copy.copier import Copier
 from gateway.fix import codes, tags
@@ -284,7 +285,7 @@ class OrderEntry:
     def _load(self, symbol: str) -> TradingAccount:
         """An account, read afresh in each turn so that a closure or a new default applies at once."""
         if symbol not in self._accounts:
-            self._accounts[symbol] = trading_accounts.read(symbol)
+            self._accounts[symbol] = tradable_account(symbol) or TradingAccount.objects.get(symbol=symbol)
         return self._accounts[symbol]
 
     def _engine_is_up(self, shard: int) -> bool:
