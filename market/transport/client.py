@@ -139,10 +139,9 @@ def _exchange(shard: int, envelope: messages.Envelope) -> messages.Reply:
         raise Unavailable(NOT_AVAILABLE)
     answer = None
     with suppress(RedisError):
-        redis = redis_client.connection()
         _enqueue(shard, envelope)
         while answer is None and time.time() < envelope.deadline + GRACE_SECONDS:
-            answer = redis.blpop([redis_keys.reply_key(envelope.id)], timeout=GRACE_SECONDS)
+            answer = redis_client.call("BLPOP", redis_keys.reply_key(envelope.id), str(GRACE_SECONDS))
     if answer is None:
         raise OutcomeUnknown(NO_ANSWER)
     reply = msgspec.json.decode(answer[1], type=messages.Reply)

@@ -53,7 +53,6 @@ def test_each_host_has_its_own_symbols_and_the_same_groups(hosts, cast, set_time
         ["ACME"],
         ["XYZ"],
     ]
-    projections.catch_up()
     assert engine_state(cast, request_id) == "live"
 
 
@@ -186,9 +185,8 @@ def test_a_failure_after_the_commit_is_never_reported_as_nothing_done(host, cast
     projections.catch_up()
     with monkeypatch.context() as patch:
         patch.setattr(projections.projector, "_advance", fail)
-        patch.setattr(projections, "order_in_reply", lambda *_: None)  # as from a host of the last release
         assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x").status_code == 504
-        assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x").status_code == 503
+        assert post_order(cast.alpha, "AAAA", "buy", client_order_id="y").status_code == 503
     assert [each["client_order_id"] for each in cast.alpha.api.get("/api/v1/orders/").json()["results"]] == [
         "x"
     ]

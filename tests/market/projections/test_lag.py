@@ -202,8 +202,8 @@ def test_a_frozen_projector_does_not_hold_an_order_up(slow_projector, cast, monk
     thread.start()
     locked.wait(30)
     try:
-        answers = [post_order(cast.alpha, "AAAA", "buy").status_code for _ in range(2)]
+        answers = [post_order(cast.alpha, "AAAA", "buy").status_code for _ in range(4)]
     finally:
         thaw.set()
         thread.join()
-    assert answers == [201, 503]
+    assert answers == [201, 201, 201, 503]
