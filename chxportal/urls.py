@@ -14,8 +14,8 @@ api_docs = SpectacularSwaggerSplitView.as_view(url_name="schema", template_name=
 
 urlpatterns = [
     # First, because addresses are tried in turn, and programs call these all day.
-    path("api/v1/", include("accounts.api_urls")),
     path("api/v1/", include("mtp.api.urls")),
+    path("api/v1/", include("accounts.api_urls")),
     path("api/v1/", include("market.api.urls")),
     path("", views.home, name="home"),
     path("search/", search_page, name="search"),

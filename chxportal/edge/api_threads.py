@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+from django.conf import settings
 from django.core import signals
 from django.core.handlers.base import BaseHandler
 from django.db import connection
@@ -49,7 +50,12 @@ def refuse_if_late(request: HttpRequest) -> None:
 class ApiThreads(BaseHandler):
     def __init__(self) -> None:
         super().__init__()
-        self.load_middleware()
+        # Django takes the list from nowhere but this setting. No request is being served yet.
+        for_pages, settings.MIDDLEWARE = settings.MIDDLEWARE, settings.API_MIDDLEWARE
+        try:
+            self.load_middleware()
+        finally:
+            settings.MIDDLEWARE = for_pages
         self._threads = ThreadPoolExecutor(THREADS, "api", initializer=_keep_sqlite_open)
 
     async def respond(self, request: HttpRequest) -> HttpResponseBase:

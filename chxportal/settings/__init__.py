@@ -97,6 +97,17 @@ MIDDLEWARE = [
     "market.projections.lag.middleware",
     "core.middleware.RefusalMiddleware",
 ]
+# What an API call passes through: it has a token, and no cookie, form or static file.
+API_MIDDLEWARE = [
+    "chxportal.edge.middleware.edge",
+    "chxportal.edge.redirects.keep_method",
+    "django.middleware.security.SecurityMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "core.quotas.middleware.enforce",
+    "market.projections.lag.middleware",
+    "core.middleware.RefusalMiddleware",
+]
 ROOT_URLCONF = "chxportal.urls"
 TEMPLATES = [
     {

@@ -10,6 +10,7 @@ from itertools import count
 from typing import IO, Any
 
 from django.conf import settings
+from django.http import HttpRequest
 from rest_framework import exceptions, parsers
 from rest_framework.request import Request
 
@@ -84,6 +85,11 @@ class ApiRequest(Request):
     body_keys: Set[str] = frozenset()
     # Those of them without which the call does more. The view sets these too.
     limiting_keys: Set[str] = frozenset()
+
+    def __init__(self, request: HttpRequest, **options: Any) -> None:
+        super().__init__(request, **options)
+        # Copied, since each read of one that is left on the inner request costs an exception.
+        vars(self).update(method=request.method, path=request.path, META=request.META)
 
     @property
     def has_empty_body(self) -> bool:

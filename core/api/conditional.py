@@ -9,7 +9,7 @@ import hashlib
 from typing import Any
 
 from django.http import HttpResponseNotModified
-from django.utils.cache import patch_cache_control, patch_vary_headers
+from django.utils.cache import patch_vary_headers
 from django.utils.http import parse_etags
 from rest_framework.request import Request
 
@@ -27,9 +27,10 @@ class ConditionalView(ApiView):
             return response
         response["ETag"] = f'"{hashlib.sha256(response.render().content).hexdigest()[:32]}"'
         # Only the reader may keep it, and must ask before each use.
-        patch_cache_control(response, private=True, no_cache=True)
+        response["Cache-Control"] = "private, no-cache"
         patch_vary_headers(response, ["Authorization"])
-        if not _names(request.headers.get("If-None-Match", ""), response["ETag"]):
+        known = request.META.get("HTTP_IF_NONE_MATCH")
+        if not (known and _names(known, response["ETag"])):
             return response
         return HttpResponseNotModified(headers=response.headers)
 

@@ -6,22 +6,32 @@ from urllib.parse import quote
 
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
-from rest_framework import exceptions, generics
+from rest_framework import exceptions, generics, negotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core.api.bodies import MAX_QUERY_PARAMETERS, ApiRequest
 from core.api.schema import IGNORED_HEADER, Inputs
 
+JSON = "application/json"
 # A proxy gives all of an answer's headers about 4 KB.
 MAX_IGNORED_NAMES = 20
 MAX_IGNORED_NAME_LENGTH = 64
-METHOD_OVERRIDE_HEADERS = ("X-HTTP-Method-Override", "X-HTTP-Method", "X-Method-Override")
+METHOD_OVERRIDE_HEADERS = ("HTTP_X_HTTP_METHOD_OVERRIDE", "HTTP_X_HTTP_METHOD", "HTTP_X_METHOD_OVERRIDE")
 
 _inputs: dict[tuple[type, str], Inputs] = {}
 
 
+class _Negotiation(negotiation.DefaultContentNegotiation):
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: str | None = None) -> Any:
+        """Spares the usual Accept headers a parse. JSON is the only format."""
+        if request.META.get("HTTP_ACCEPT", "*/*") in ("*/*", JSON) and "format" not in request.query_params:
+            return renderers[0], JSON
+        return super().select_renderer(request, renderers, format_suffix)
+
+
 class ApiView(generics.GenericAPIView):
+    content_negotiation_class = _Negotiation
     # The fields that order a list with no ties. By default, the rows' own ordering and then the primary key.
     ordering: Sequence[str] = ()
     # The body's keys without which a call does more. A query parameter that looks like one is refused.
@@ -79,7 +89,7 @@ class ApiView(generics.GenericAPIView):
 
 def _refuse_method_override(request: Request) -> None:
     """Refuses a call that asks to be taken as another method. It would be answered as the one that it has."""
-    asked = [request.headers.get(name) for name in METHOD_OVERRIDE_HEADERS]
+    asked = [request.META.get(name) for name in METHOD_OVERRIDE_HEADERS]
     if any(each and each.upper() != request.method for each in (*asked, request.query_params.get("_method"))):
         raise exceptions.ParseError("A method cannot be overridden. Send the call with the method itself.")
 

@@ -95,3 +95,34 @@ def test_with_every_thread_busy_a_kill_switch_acts_and_a_late_order_is_refused(c
     assert refusal.json() == {"detail": api_threads.TOO_BUSY}
     assert "X-Request-ID" in refusal.headers
     assert book(cast.alpha)["bids"] == []
+
+
+def test_calls_skip_only_the_middleware_that_is_for_browsers(settings):
+    assert [
+        each for each in settings.MIDDLEWARE if each in settings.API_MIDDLEWARE
+    ] == settings.API_MIDDLEWARE
+    assert [
+        each.rpartition(".")[2] for each in settings.MIDDLEWARE if each not in settings.API_MIDDLEWARE
+    ] == [
+        *("WhiteNoiseMiddleware", "SessionMiddleware", "CsrfViewMiddleware", "AuthenticationMiddleware"),
+        *("MessageMiddleware", "AccountMiddleware", "SecondFactorMiddleware", "HtmxMiddleware"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("path", "headers", "status"),
+    [
+        (LOOKUP, {}, 401),
+        (LOOKUP, {"Host": "elsewhere.example"}, 400),
+        (LOOKUP, {"Accept": "text/html"}, 406),
+        (f"{LOOKUP}&format=xml", {}, 404),
+        ("no-such-route/", {}, 404),
+    ],
+)
+def test_a_refusal_is_the_same_as_through_all_the_middleware(
+    portal_port, transactional_db, client, path, headers, status
+):
+    real = requests.get(f"http://127.0.0.1:{portal_port}/api/v1/{path}", headers=headers, timeout=60)
+    whole = client.get(f"/api/v1/{path}", headers=headers)
+    assert (real.status_code, real.content) == (status, whole.content)
+    assert [name for name in whole.headers if name not in real.headers] == []
