@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import count
 from statistics import median
+from time import perf_counter
 
 from benchmarks import http_load, seeds, stock_view
 from benchmarks.cluster import Cluster, until
@@ -17,7 +18,9 @@ from benchmarks.stock_view import CLIENTS, FIRMS, SECONDS_PER_ROUND
 LOOKUP_TARGET, ORDER_TARGET = 1.0, 0.3
 # Every call is counted, as in production, and none is refused.
 RATE_LIMITS = dict.fromkeys(("CHX_RATE_ADDRESS", "CHX_RATE_USER"), "1000000/10 seconds")
-_numbers = count()
+KEEPER = "stock view that keeps its connection"
+CANCELS = 300
+_numbers, _cancels = count(), count()
 
 
 @contextmanager
@@ -49,6 +52,15 @@ def orders(venue: Cluster) -> Callable[..., Timing]:
     return partial(_round, venue.port, requests(), b'"leaves"')
 
 
+def _cancel(venue: Cluster) -> float:
+    """The seconds to cancel a new order, which the projections may not have yet. It connects afresh."""
+    order = {"account": "AAAA", "symbol": "XYZ", "side": "buy", "qty": 100, "price": "9.00"}
+    placed = venue.ok("alpha", "POST", "orders/", order | {"client_order_id": f"x{next(_cancels)}"})
+    started = perf_counter()
+    venue.ok("alpha", "DELETE", f"orders/{placed['id']}/")
+    return perf_counter() - started
+
+
 def _round(port: int, requests: Iterator[bytes], expected: bytes, clients: int = CLIENTS) -> Timing:
     return http_load.run(port, requests, clients=clients, seconds=SECONDS_PER_ROUND, expected=expected)
 
@@ -65,9 +77,7 @@ def run(rounds: int) -> None:
         venue.wait_until_trading()
         work: dict[str, Callable[[], Timing]] = {
             "stock view": stack.enter_context(stock_view.running()),
-            "stock view that keeps its connection": stack.enter_context(
-                stock_view.running(keeps_connections=True)
-            ),
+            KEEPER: stack.enter_context(stock_view.running(keeps_connections=True)),
             "group lookups": lookups(venue),
             "orders": orders(venue),
             "group lookups, from one client": partial(lookups(venue), clients=1),
@@ -78,11 +88,13 @@ def run(rounds: int) -> None:
             for name, one_round in work.items():
                 timings[name].append(one_round())
                 until(lambda: _is_projected(venue))  # or the next round would pay for this one
+        cancels = [_cancel(venue) for _ in range(CANCELS)]
     print(f"\nREST calls from {CLIENTS} clients, with {FIRMS * 100:,} accounts and five years of history")
     rates = {name: [each.rate for each in done[1:]] for name, done in timings.items()}
     for name, done in timings.items():
         seconds = [one for each in done[1:] for one in each.seconds]
         print(f"  {name:<37} {median(rates[name]):>6,.0f} a second, {latency(seconds)}")
     for name, target in (("group lookups", LOOKUP_TARGET), ("orders", ORDER_TARGET)):
-        for baseline in list(work)[:2]:
-            print(f"  {name} over the {baseline}: {ratio_of(rates[name], rates[baseline], target)}")
+        print(f"  {name} over the stock view: {ratio_of(rates[name], rates['stock view'], target)}")
+        print(f"    over the one that keeps its connection: {ratio_of(rates[name], rates[KEEPER])}")
+    print(f"  a cancel straight after its order, from one client: {latency(cancels)}")

@@ -56,7 +56,7 @@ def echo(url: str) -> None:
             pipeline.xdel(ECHO_STREAM, *(stream_id for stream_id, _ in found)).execute()
 
 
-def _pipelined(connection: Any, stream: str) -> float:
+def pipelined(connection: Any, stream: str) -> float:
     """Orders a second, from a stream filled beforehand so that the sender's speed is no part of it."""
     pipeline = connection.pipeline(transaction=False)
     for _ in range(PIPELINED):
@@ -65,11 +65,11 @@ def _pipelined(connection: Any, stream: str) -> float:
     pipeline.execute()
     started = perf_counter()
     connection.rename("filling", stream)
-    _await(connection, reply_key)
+    await_reply(connection, reply_key)
     return PIPELINED / (perf_counter() - started)
 
 
-def _await(connection: Any, reply_key: str) -> None:
+def await_reply(connection: Any, reply_key: str) -> None:
     reply = msgspec.json.decode(connection.blpop([reply_key], 60)[1], type=messages.Reply)
     if reply.expired or reply.rejections:
         raise RuntimeError(f"An order was not placed: {reply}")
@@ -79,7 +79,7 @@ def round_trip(connection: Any, stream: str) -> float:
     reply_key, fields = _envelope()
     started = perf_counter()
     connection.xadd(stream, fields)
-    _await(connection, reply_key)
+    await_reply(connection, reply_key)
     return perf_counter() - started
 
 
@@ -110,7 +110,7 @@ def run(rounds: int) -> None:
                     [round_trip(connection, each) for each in streams.values()]
                     for _ in range(ONE_AT_A_TIME + 5)
                 ]
-                rates = [[_pipelined(connection, each) for each in streams.values()] for _ in range(rounds)]
+                rates = [[pipelined(connection, each) for each in streams.values()] for _ in range(rounds)]
             finally:
                 baseline.kill()
         print("\nJournaled orders through the host, one to a message")

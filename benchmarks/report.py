@@ -17,8 +17,9 @@ def latency(seconds: list[float]) -> str:
     return "p50 {:.2f} ms, p99 {:.2f} ms".format(*percentiles(seconds))
 
 
-def ratio_of(ours: list[float], baseline: list[float], target: float) -> str:
-    """Our rate over the baseline's, from pairs of rounds: the median, the spread and the verdict."""
+def ratio_of(ours: list[float], baseline: list[float], target: float | None = None) -> str:
+    """Our rate over the baseline's, from pairs of rounds: the median, the spread and any verdict."""
     ratios = [one / other for one, other in zip(ours, baseline, strict=True)]
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
-    return f"ratio {median(ratios):.2f} ({spread}); target {target:.2f}: {verdict(median(ratios) >= target)}"
+    judged = "" if target is None else f"; target {target:.2f}: {verdict(median(ratios) >= target)}"
+    return f"ratio {median(ratios):.2f} ({spread}){judged}"

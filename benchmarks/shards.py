@@ -11,8 +11,9 @@ import redis
 
 from benchmarks import host, seeds
 from benchmarks.cluster import Cluster, until
+from benchmarks.processor_time import cpu_per_order, cpu_seconds
 from benchmarks.servers import empty_venue
-from benchmarks.sustained import cpu_per_order, cpu_seconds, queue
+from benchmarks.sustained import queue
 
 # Of two shards, these are on the first and the second. One host trades both.
 SYMBOLS = ("ACME", "XYZ")
@@ -44,7 +45,7 @@ class _Side:
         for stream in self.streams:
             self.connection.rename(f"filling:{stream}", stream)
         for reply_key in last_replies.values():
-            host._await(self.connection, reply_key)
+            host.await_reply(self.connection, reply_key)
         self.rates.append(ORDERS / (perf_counter() - started))
         for name, seconds in cpu_seconds(self.venue, self.connection).items():
             self.used[name] += seconds - before[name]

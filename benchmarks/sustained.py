@@ -1,6 +1,5 @@
 """Orders through the host and into the projections, for a minute, beside a consumer that only echoes."""
 
-import os
 import random
 import sqlite3
 import subprocess
@@ -8,8 +7,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from contextlib import closing, contextmanager
 from statistics import median
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -20,6 +18,7 @@ import redis
 
 from benchmarks import host, seeds
 from benchmarks.cluster import Cluster, until
+from benchmarks.processor_time import cpu_per_order, cpu_seconds
 from benchmarks.report import verdict
 from benchmarks.servers import empty_venue
 from market.transport import messages
@@ -59,28 +58,6 @@ def queue(connection: Any, stream: str, numbers: range, symbol: str = "XYZ") -> 
     return f"chx:reply:{envelope.id}"
 
 
-def cpu_seconds(venue: Cluster, connection: Any) -> dict[str, float]:
-    """The processor time so far of each process. Needs Linux, and PostgreSQL on this machine."""
-    pids = {name: [process.pid] for name, process in venue.processes.items()}
-    pids["Redis"] = [connection.info("server")["process_id"]]
-    if venue.environment["DATABASE_URL"]:
-        lasting = "SELECT pid FROM pg_stat_activity WHERE pid <> pg_backend_pid()"
-        pids["PostgreSQL"] = [pid for (pid,) in venue.query(lasting)]
-    return {name: sum(map(_cpu_seconds_of, each)) for name, each in pids.items()}
-
-
-def _cpu_seconds_of(pid: int) -> float:
-    with suppress(OSError):
-        fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-    return 0
-
-
-def cpu_per_order(used: dict[str, float], orders: int) -> str:
-    each = ", ".join(f"{name} {1e6 * seconds / orders:.0f}" for name, seconds in used.items())
-    return f"processor time an order, in microseconds: {each}"
-
-
 @contextmanager
 def _echoing(venue: Cluster) -> Iterator[None]:
     code = f"from benchmarks.host import echo; echo({venue.environment['REDIS_URL']!r})"
@@ -94,7 +71,7 @@ def _echoing(venue: Cluster) -> Iterator[None]:
 def _echo_rates(venue: Cluster, connection: Any) -> list[float]:
     with _echoing(venue):
         host.round_trip(connection, host.ECHO_STREAM)
-        return [host._pipelined(connection, host.ECHO_STREAM) for _ in range(ECHO_ROUNDS)]
+        return [host.pipelined(connection, host.ECHO_STREAM) for _ in range(ECHO_ROUNDS)]
 
 
 def _connect(venue: Cluster) -> Any:

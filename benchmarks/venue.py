@@ -21,6 +21,7 @@ from urllib.parse import urlencode, urlsplit
 import msgspec
 import redis
 
+from benchmarks.processor_time import cpu_seconds_of
 from chxportal.folder import DataFolder
 from market.transport import messages
 
@@ -92,8 +93,7 @@ class Venue:
     def cpu_seconds(self, process: str) -> float:
         """The processor time that one of the demo's processes has used. Needs Linux."""
         pid = json.loads((self.folder / "processes.json").read_text())[process]
-        fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        return cpu_seconds_of(pid)
 
     def wait_for_projector(self) -> None:
         """Returns once the projector has worked off its backlog, and so has been nearly idle for a second."""
