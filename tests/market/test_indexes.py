@@ -3,6 +3,7 @@
 SQLite plans without statistics, so its plan for an empty table is its plan for a million rows.
 """
 
+import re
 from datetime import date
 from itertools import combinations
 
@@ -71,8 +72,11 @@ def test_each_narrow_question_has_its_own_index(cast):
 def test_placing_an_order_looks_its_id_up(host, cast):
     with CaptureQueriesContext(connection) as queries:
         order(cast.alpha, "AAAA", "buy")
-    (lookup,) = {
+    lookups = {
         query["sql"] for query in queries if "LOWER" in query["sql"] and "market_order" in query["sql"]
     }
-    found = connection.cursor().execute(f"EXPLAIN QUERY PLAN {lookup}").fetchall()
-    assert "order_by_client_id (<expr>=? AND firm_id=?)" in str(found)
+    assert len(lookups) == 2  # before it is sent and, with no projector, afterwards
+    for lookup in lookups:
+        found = str(connection.cursor().execute(f"EXPLAIN QUERY PLAN {lookup}").fetchall())
+        assert "order_by_client_id (<expr>=? AND firm_id=?)" in found
+        assert not {"SCAN b", "SCAN market_batch"} & set(re.findall(r"SCAN \w+", found))

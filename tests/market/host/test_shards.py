@@ -186,7 +186,7 @@ def test_a_failure_after_the_commit_is_never_reported_as_nothing_done(host, cast
     with monkeypatch.context() as patch:
         patch.setattr(projections.projector, "_advance", fail)
         assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x").status_code == 504
-        assert post_order(cast.alpha, "AAAA", "buy", client_order_id="y").status_code == 503
+        assert post_order(cast.alpha, "AAAA", "buy", client_order_id="x").status_code == 503
     assert [each["client_order_id"] for each in cast.alpha.api.get("/api/v1/orders/").json()["results"]] == [
         "x"
     ]
