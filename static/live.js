@@ -1,10 +1,12 @@
 // Fills each [data-panel] from server-sent events, and says so when what it shows has gone stale.
 const STALE_AFTER_MS = 3000;
 const RECONNECT_AFTER_MS = 8000;
+const MAX_HOLD_MS = 1000;
 const board = document.querySelector("[data-stream]");
 const state = document.getElementById("live-state");
 const warning = document.getElementById("stale-warning");
 const undrawn = new Map();
+let heldUntil = 0;
 let heardAt = Date.now();
 let connectedAt = 0;
 let source;
@@ -74,6 +76,7 @@ function warn(label, text) {
 
 // Draws only the latest of each panel, so that a slow browser never falls behind a busy book.
 function draw() {
+  if (Date.now() < heldUntil) return requestAnimationFrame(draw);
   for (const [name, html] of undrawn) {
     const panel = document.querySelector(`[data-panel="${name}"]`);
     const fresh = document.createElement("template");
@@ -83,6 +86,10 @@ function draw() {
   undrawn.clear();
   copyToChosenRow();
 }
+
+// Holds the panels still during a click, or the price under the pointer could change before it ends.
+board.addEventListener("pointerdown", () => heldUntil = Date.now() + MAX_HOLD_MS);
+document.addEventListener("pointerup", () => setTimeout(() => heldUntil = 0));
 
 function connect() {
   source?.close();

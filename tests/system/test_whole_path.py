@@ -1,6 +1,7 @@
 """A signed form becomes a prevented trade on the next trading day: real browser, real processes."""
 
 import re
+from datetime import datetime
 
 import pytest
 from playwright.sync_api import expect
@@ -94,6 +95,28 @@ def test_a_console_that_reconnects_shows_what_a_fresh_one_shows(demo, browser):
     shown = ops.locator("#book").inner_text()
     ops.reload()
     assert ops.locator("#book").inner_text() == shown
+
+
+def test_a_click_opens_the_price_that_was_pressed_though_the_book_moves(demo, browser):
+    demo.order("omega", "WXYZ", "buy", "9.11")
+    ops = demo.sign_in(browser, "ops")
+    ops.clock.set_fixed_time(datetime.now())  # so that no press is too long, however slow the machine
+    # Tells the test, two frames after the new price has come, that it could have been drawn.
+    ops.add_init_script("""window.EventSource = class extends EventSource {
+        constructor(url) {
+            super(url);
+            const later = () => requestAnimationFrame(() => requestAnimationFrame(() => window.moved = true));
+            this.addEventListener("message", ({data}) => data.includes("level=9.12&") && later());
+        }
+    }""")
+    ops.goto("/console/?symbol=XYZ")
+    expect(ops.locator("#live-state")).to_have_text("Live")
+    ops.locator("#book .bids").get_by_role("link", name="9.11").hover()
+    ops.mouse.down()
+    demo.order("omega", "WXYZ", "buy", "9.12")
+    wait_until(lambda: ops.evaluate("window.moved"))
+    ops.mouse.up()
+    expect(ops.get_by_role("heading", name="Orders at 9.11")).to_be_visible()
 
 
 def test_the_desk_works_against_the_running_demo(demo, browser):
