@@ -34,6 +34,12 @@ def limit_idle_transactions(connection: Any) -> None:
         connection.connection.execute(statement)
 
 
+def give_back() -> None:
+    """Returns this thread's connection to the pool, if it came from one. Call it before a long wait."""
+    if getattr(db.connection, "pool", None) and not db.connection.in_atomic_block:
+        db.connection.close()
+
+
 def is_shared() -> bool:
     """Whether a pooler moves clients between server sessions, which would part a leader from its lock."""
     connection: Any = db.connection

@@ -6,11 +6,10 @@ database afresh. Streams and uploads need it. A call would spend most of its tim
 
 import asyncio
 import contextvars
-import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any
 
+from asgiref.sync import sync_to_async
 from django.conf import settings
 from django.core import signals
 from django.core.handlers.base import BaseHandler
@@ -19,32 +18,16 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from core import rates
-from core.errors import Unavailable
 
-# Fewer than the database pool's 20 connections, so that some are left for pages and kill switches.
+# Fewer than the database pool's 20 connections, so that a flood of quick calls leaves some for pages.
 THREADS = 16
-# A call that has waited this long for a thread is refused: its caller may have given up, and prices move.
-MAX_WAIT_SECONDS = 3.0
-TOO_BUSY = "The portal is too busy, so nothing was done. Try again shortly."
+# After this a call gets a thread of its own. Those that last may all be waiting, as for a frozen host.
+MAX_WAIT_SECONDS = 0.25
 
 
 def is_for_them(path: str) -> bool:
     """A kill switch is left to Django's handler, so that it never waits behind the calls that it stops."""
     return path.startswith("/api/v1/") and path.removesuffix("/") not in rates.EMERGENCY_PATHS
-
-
-class _TooBusy(Unavailable):
-    headers = {"Retry-After": "1"}
-
-
-def seconds_waited(request: HttpRequest) -> float:
-    """How long the request waited for one of these threads, if it did."""
-    return vars(request).get("seconds_waited", 0.0)
-
-
-def refuse_if_late(request: HttpRequest) -> None:
-    if seconds_waited(request) > MAX_WAIT_SECONDS:
-        raise _TooBusy(TOO_BUSY)
 
 
 class ApiThreads(BaseHandler):
@@ -57,14 +40,23 @@ class ApiThreads(BaseHandler):
         finally:
             settings.MIDDLEWARE = for_pages
         self._threads = ThreadPoolExecutor(THREADS, "api", initializer=_keep_sqlite_open)
+        self._calls = 0  # running or queued
 
     async def respond(self, request: HttpRequest) -> HttpResponseBase:
         # A context of its own, so that nothing of one call is left in the thread for the next.
-        work = partial(contextvars.Context().run, self._respond, request, time.monotonic())
-        return await asyncio.get_running_loop().run_in_executor(self._threads, work)
+        queued = self._threads.submit(contextvars.Context().run, self._respond, request)
+        answer = asyncio.wrap_future(queued)
+        self._calls += 1
+        try:
+            if self._calls > THREADS:
+                await asyncio.wait([answer], timeout=MAX_WAIT_SECONDS)
+                if queued.cancel():  # which fails once it has started
+                    return await sync_to_async(self._respond)(request)
+            return await answer
+        finally:
+            self._calls -= 1
 
-    def _respond(self, request: Any, queued_at: float) -> HttpResponseBase:
-        request.seconds_waited = time.monotonic() - queued_at
+    def _respond(self, request: Any) -> HttpResponseBase:
         signals.request_started.send(sender=type(self), scope=request.scope)
         response = self.get_response(request)
         response.close()  # here, since it gives this thread's connection back to the pool

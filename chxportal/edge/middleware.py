@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 
-from chxportal.edge import api_threads, probes
+from chxportal.edge import probes
 from core import logs, rates
-from core.errors import Refusal
+from core.errors import RateLimited
 from core.middleware import plain_refusal
 from market.transport import histograms
 
@@ -28,15 +28,14 @@ def edge(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpR
     def answer(request: HttpRequest) -> HttpResponse:
         try:
             rates.check_limit("address", request.META.get("REMOTE_ADDR"), request.path)
-            api_threads.refuse_if_late(request)
-        except Refusal as refusal:
+        except RateLimited as refusal:
             return plain_refusal(request, refusal)
         # Probes come by address and without TLS, so they are answered before the checks of both.
         probe = probes.ROUTES.get(request.path.rstrip("/"))
         return probe(request) if probe else get_response(request)
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        started = time.perf_counter() - api_threads.seconds_waited(request)
+        started = time.perf_counter()
         request_id = vars(request)["id"] = logs.id_from(request.META.get("HTTP_X_REQUEST_ID", ""))
         outer = logs.request_id.set(request_id)
         try:

@@ -25,7 +25,7 @@ _MEANINGS = {
     404: "There is no such object, or it is another firm's.",
     409: "The present state forbids this.",
     429: "Too many requests. See Retry-After.",
-    503: "The engine or the database is down, the portal is too busy, or the reports are behind. Try again.",
+    503: "The engine or the database is not available, or the reports are behind. Try again shortly.",
     504: "The matching engine did not answer. Send the same again.",
 }
 

@@ -21,6 +21,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils import timezone
 
+from core import database_session
 from core.errors import Unavailable
 from core.lists import asks_for_export
 from market import projections
@@ -104,6 +105,7 @@ def _catch_up_briefly(wait_seconds: float) -> bool:
             return _stand_in()
         if time.monotonic() >= give_up_at:
             return False
+        database_session.give_back()
         time.sleep(POLL_SECONDS)
     return True
 

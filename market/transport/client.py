@@ -12,6 +12,7 @@ import msgspec
 from django import db
 from redis import RedisError, ResponseError
 
+from core import database_session
 from core.errors import OutcomeUnknown, Unavailable
 from core.quotas import pacing
 from market.transport import messages, redis_check, redis_client, redis_keys, shards
@@ -19,6 +20,7 @@ from market.transport import messages, redis_check, redis_client, redis_keys, sh
 log = logging.getLogger(__name__)
 
 WAIT_SECONDS = 5.0
+PROMPT_SECONDS = 0.1
 # For a command that the host took up just before its deadline.
 GRACE_SECONDS = 0.5
 NOT_AVAILABLE = "The matching engine is not available, so nothing was done. Try again shortly."
@@ -140,8 +142,11 @@ def _exchange(shard: int, envelope: messages.Envelope) -> messages.Reply:
     answer = None
     with suppress(RedisError):
         _enqueue(shard, envelope)
+        key = redis_keys.reply_key(envelope.id)
+        answer = redis_client.call("BLPOP", key, str(PROMPT_SECONDS))
         while answer is None and time.time() < envelope.deadline + GRACE_SECONDS:
-            answer = redis_client.call("BLPOP", redis_keys.reply_key(envelope.id), str(GRACE_SECONDS))
+            database_session.give_back()  # or the callers of one frozen host would use up the pool
+            answer = redis_client.call("BLPOP", key, str(GRACE_SECONDS))
     if answer is None:
         raise OutcomeUnknown(NO_ANSWER)
     reply = msgspec.json.decode(answer[1], type=messages.Reply)

@@ -4,6 +4,7 @@ import os
 import resource
 import signal
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -80,6 +81,23 @@ def test_a_frozen_leader_is_replaced_and_commits_nothing_when_it_wakes(venue):
             )
             load.progress(10)
             assert leader(venue) != old
+
+
+def test_the_callers_of_a_frozen_host_leave_threads_and_connections_for_others(venue):
+    callers = 30  # more than a web process has of either
+    with redis.Redis.from_url(venue.redis.url) as connection, ThreadPoolExecutor(callers) as pool:
+        (heartbeat,) = until(lambda: connection.keys("*:2of2:heartbeat"))
+        stream = heartbeat.replace(b"heartbeat", b"commands")
+        venue.signal("host2", signal.SIGSTOP)
+        try:
+            connection.set(heartbeat, 1, ex=60)  # so that each caller sends, however slow the machine
+            waiting = [pool.submit(place, venue, qty=555) for _ in range(callers)]
+            until(lambda: connection.xlen(stream) >= callers or any(each.done() for each in waiting))
+            assert place(venue, symbol="ACME", tif="ioc", price="1.00")[0] == 201
+            assert {each.result()[0] for each in waiting} == {504}
+        finally:
+            venue.signal("host2", signal.SIGCONT)
+    until(lambda: place(venue, tif="ioc", price="1.00")[0] == 201)
 
 
 def test_a_request_is_staged_only_when_every_shard_has_it(venue):

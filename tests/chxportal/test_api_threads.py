@@ -1,7 +1,6 @@
 """The threads that answer API calls, behind the real web server."""
 
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -18,7 +17,7 @@ from tests.market.trading import approve_group, book, order
 from tests.servers import wait_until
 
 LOOKUP = "accounts/AAAA/group/?on=2013-11-29"
-ORDER = {"client_order_id": "late", "account": "AAAA", "symbol": "XYZ", "side": "buy", "qty": 1, "price": "9"}
+ORDER = {"client_order_id": "a", "account": "AAAA", "symbol": "XYZ", "side": "buy", "qty": 1, "price": "9"}
 
 
 @pytest.fixture(scope="module")
@@ -62,39 +61,28 @@ def test_sqlite_is_opened_once_for_each_thread(call):
     assert len(opened) <= api_threads.THREADS
 
 
-def test_with_every_thread_busy_a_kill_switch_acts_and_a_late_order_is_refused(call, host, cast, monkeypatch):
+def test_with_every_thread_waiting_other_calls_are_still_answered(call, host, cast, monkeypatch):
     order(cast.alpha, "BBBB", "buy")
-    busy, queued, free = [], [], threading.Event()
-    look_up, respond = selectors.lookup_of_own_account, api_threads.ApiThreads.respond
+    busy, free = [], threading.Event()
+    look_up = selectors.lookup_of_own_account
 
     def slow_lookup(*arguments):
         busy.append(True)
-        free.wait(60)
+        free.wait(120)
         return look_up(*arguments)
 
-    def noted(threads, request):
-        queued.append(request.method)
-        return respond(threads, request)
-
     monkeypatch.setattr(selectors, "lookup_of_own_account", slow_lookup)
-    monkeypatch.setattr(api_threads.ApiThreads, "respond", noted)
-    with ThreadPoolExecutor(api_threads.THREADS + 1) as pool:
+    with ThreadPoolExecutor(api_threads.THREADS) as pool:
         try:
             lookups = [pool.submit(call, LOOKUP) for _ in range(api_threads.THREADS)]
             wait_until(lambda: len(busy) == api_threads.THREADS)
-            monkeypatch.setattr(api_threads, "MAX_WAIT_SECONDS", 0.01)
-            late = pool.submit(call, "orders/", ORDER)
-            wait_until(lambda: "POST" in queued)
+            assert call("orders/", ORDER).json()["leaves"] == 1
+            monkeypatch.setattr(api_threads, "MAX_WAIT_SECONDS", 120)
             assert call("kill-switch/", {"on": True, "accounts": ["BBBB"], "reason": "A runaway program."}).ok
-            time.sleep(0.02)
         finally:
             free.set()
     assert {each.result().status_code for each in lookups} == {200}
-    refusal = late.result()
-    assert (refusal.status_code, refusal.headers["Retry-After"]) == (503, "1")
-    assert refusal.json() == {"detail": api_threads.TOO_BUSY}
-    assert "X-Request-ID" in refusal.headers
-    assert book(cast.alpha)["bids"] == []
+    assert book(cast.alpha)["bids"] == [("9.00", 1)]
 
 
 def test_calls_skip_only_the_middleware_that_is_for_browsers(settings):
