@@ -1,7 +1,7 @@
 """A signed form becomes a prevented trade on the next trading day: real browser, real processes."""
 
 import re
-from datetime import datetime
+from datetime import UTC, datetime
 
 import pytest
 from playwright.sync_api import expect
@@ -100,7 +100,7 @@ def test_a_console_that_reconnects_shows_what_a_fresh_one_shows(demo, browser):
 def test_a_click_opens_the_price_that_was_pressed_though_the_book_moves(demo, browser):
     demo.order("omega", "WXYZ", "buy", "9.11")
     ops = demo.sign_in(browser, "ops")
-    ops.clock.set_fixed_time(datetime.now())  # so that no press is too long, however slow the machine
+    ops.clock.set_fixed_time(datetime.now(UTC))  # so that no press is too long, however slow the machine
     # Tells the test, two frames after the new price has come, that it could have been drawn.
     ops.add_init_script("""window.EventSource = class extends EventSource {
         constructor(url) {
