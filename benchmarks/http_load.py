@@ -5,9 +5,11 @@ import selectors
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import NamedTuple
 
+# Connections that arrive together all go to the worker that wakes first.
+CONNECT_GAP_SECONDS = 0.003
 _LENGTH = re.compile(rb"\r\ncontent-length: (\d+)", re.IGNORECASE)
 
 
@@ -27,7 +29,7 @@ def run(port: int, requests: Iterator[bytes], *, clients: int, seconds: float, e
     """Each client sends its next request once the last is answered. An answer must hold `expected`."""
     with ExitStack() as stack:
         selector = stack.enter_context(selectors.DefaultSelector())
-        links = [stack.enter_context(socket.create_connection(("127.0.0.1", port))) for _ in range(clients)]
+        links = [stack.enter_context(_connect(port)) for _ in range(clients)]
         sent_at, received, took = {}, {}, []
 
         def send(link: socket.socket) -> None:
@@ -37,7 +39,6 @@ def run(port: int, requests: Iterator[bytes], *, clients: int, seconds: float, e
 
         started = perf_counter()
         for link in links:
-            link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             selector.register(link, selectors.EVENT_READ, link)
             send(link)
         while sent_at:
@@ -54,6 +55,13 @@ def run(port: int, requests: Iterator[bytes], *, clients: int, seconds: float, e
                     else:
                         selector.unregister(link)
         return Timing(len(took) / (perf_counter() - started), took)
+
+
+def _connect(port: int) -> socket.socket:
+    link = socket.create_connection(("127.0.0.1", port))
+    link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    sleep(CONNECT_GAP_SECONDS)
+    return link
 
 
 def _is_whole(answer: bytes, expected: bytes) -> bool:
