@@ -151,9 +151,7 @@ class Loop:
             results = redis_client.call_all(commands)
             if has_committed:
                 self._note_publishing(results.pop(0))
-            for result in results:
-                if isinstance(result, RedisError):
-                    raise result
+            redis_client.checked(results)
             # After the replies, so that no order waits for a live page.
             self._publisher.post(self._host.batch_number)
         except RedisError as error:

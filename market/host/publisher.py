@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 import msgspec
-from redis import RedisError
 
 from market.transport import messages, redis_client, redis_keys
 
@@ -67,7 +66,6 @@ class Publisher:
         if changed:
             fields = (part for key in changed for part in (key, ""))
             commands.append(("XADD", redis_keys.changed_views_key(), "MAXLEN", CHANGES_KEPT, "*", *fields))
-        for result in redis_client.call_all(commands) if commands else ():
-            if isinstance(result, RedisError):
-                raise result
+        if commands:
+            redis_client.checked(redis_client.call_all(commands))
         self._posted = answers

@@ -20,6 +20,7 @@ from market.transport import messages, redis_check, redis_client, redis_keys, sh
 log = logging.getLogger(__name__)
 
 WAIT_SECONDS = 5.0
+# A caller keeps its database connection while it waits this long for a reply.
 PROMPT_SECONDS = 0.1
 # For a command that the host took up just before its deadline.
 GRACE_SECONDS = 0.5

@@ -24,10 +24,15 @@ def connection() -> Any:
 
 def call(*command: str | bytes | int) -> Any:
     """Runs one command, as `call_all` does, and raises RedisError if it is refused."""
-    (answer,) = call_all([command])
-    if isinstance(answer, redis.RedisError):
-        raise answer
-    return answer
+    return checked(call_all([command]))[0]
+
+
+def checked(answers: list[Any]) -> list[Any]:
+    """The answers from `call_all`, if no command was refused. Otherwise it raises the first refusal."""
+    for answer in answers:
+        if isinstance(answer, redis.RedisError):
+            raise answer
+    return answers
 
 
 def call_all(commands: Sequence[Command]) -> list[Any]:
