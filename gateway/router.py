@@ -151,14 +151,15 @@ class Router:
         The engine rejects such an end, so the route stays pending.
         """
         route_id, filled = report[tags.CL_ORD_ID], broker_messages.filled_at_end(report)
-        if filled and filled > (self._shares_routed(route_id) or filled):
+        if filled and self._had_fewer(route_id, filled):
             text = f"The routing broker says that {filled} shares of route {route_id} executed"
             self._alert(broker, f"{text}, which is more than it had. Ask for a correct report.", now)
 
-    def _shares_routed(self, route_id: str) -> int | None:
+    def _had_fewer(self, route_id: str, shares: int) -> bool:
         """A broker can answer before the projections have the route, so the latest are remembered here."""
-        stored = Route.objects.filter(pk=route_id).values_list("qty", flat=True)
-        return self._latest_routes.get(route_id) or stored.first()
+        if route_id in self._latest_routes:
+            return self._latest_routes[route_id] < shares
+        return Route.objects.filter(pk=route_id, qty__lt=shares).exists()
 
     @transaction.atomic
     def _alert(self, broker: Peer, text: str, now: float) -> None:
