@@ -13,7 +13,7 @@ from benchmarks.cluster import Cluster, until
 from benchmarks.http_load import Timing
 from benchmarks.report import latency, ratio_of
 from benchmarks.servers import empty_venue
-from benchmarks.stock_view import CLIENTS, FIRMS, SECONDS_PER_ROUND
+from benchmarks.stock_view import CLIENTS, FIRMS
 
 LOOKUP_TARGET, ORDER_TARGET = 1.0, 0.3
 # Every call is counted, as in production, and none is refused.
@@ -36,7 +36,7 @@ def large_venue(firms: int = FIRMS) -> Iterator[Cluster]:
 def lookups(venue: Cluster, firms: int = FIRMS, port: int = 0) -> Callable[..., Timing]:
     """A function that times one round of lookups."""
     requests = stock_view.lookups(f"Bearer {venue.tokens['ops']}", firms)
-    return partial(_round, port or venue.port, requests, b'"id"')
+    return partial(stock_view.time_a_round, port or venue.port, requests, b'"id"')
 
 
 def orders(venue: Cluster) -> Callable[..., Timing]:
@@ -49,7 +49,7 @@ def orders(venue: Cluster) -> Callable[..., Timing]:
             body = json.dumps(order | {"client_order_id": f"c{number}"}).encode()
             yield http_load.request("POST", "/api/v1/orders/", f"Bearer {venue.tokens[user]}", body)
 
-    return partial(_round, venue.port, requests(), b'"leaves"')
+    return partial(stock_view.time_a_round, venue.port, requests(), b'"leaves"')
 
 
 def _cancel(venue: Cluster) -> float:
@@ -59,10 +59,6 @@ def _cancel(venue: Cluster) -> float:
     started = perf_counter()
     venue.ok("alpha", "DELETE", f"orders/{placed['id']}/")
     return perf_counter() - started
-
-
-def _round(port: int, requests: Iterator[bytes], expected: bytes, clients: int = CLIENTS) -> Timing:
-    return http_load.run(port, requests, clients=clients, seconds=SECONDS_PER_ROUND, expected=expected)
 
 
 def _is_projected(venue: Cluster) -> bool:

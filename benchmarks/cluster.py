@@ -162,12 +162,13 @@ class Cluster:
             raise RuntimeError(f"{method} {path} gave {status}: {answer}")
         return answer
 
+    def connect(self) -> Any:
+        if url := self.environment["DATABASE_URL"]:
+            return psycopg.connect(url, autocommit=True)
+        return sqlite3.connect(self.folder / "portal.sqlite3", timeout=30)
+
     def query(self, sql: str) -> list[Any]:
-        url = self.environment["DATABASE_URL"]
-        database: Any = (
-            psycopg.connect(url) if url else sqlite3.connect(self.folder / "portal.sqlite3", timeout=30)
-        )
-        with closing(database):
+        with closing(self.connect()) as database:
             return database.execute(sql).fetchall()
 
     def metric(self, name: str) -> float | None:

@@ -4,6 +4,8 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from statistics import median
 from time import perf_counter
@@ -56,6 +58,16 @@ def echo(url: str) -> None:
             pipeline.xdel(ECHO_STREAM, *(stream_id for stream_id, _ in found)).execute()
 
 
+@contextmanager
+def echoing(venue: Cluster) -> Iterator[None]:
+    code = f"from benchmarks.host import echo; echo({venue.environment['REDIS_URL']!r})"
+    with subprocess.Popen([sys.executable, "-P", "-c", code], env=venue.environment) as baseline:
+        try:
+            yield
+        finally:
+            baseline.kill()
+
+
 def pipelined(connection: Any, stream: str) -> float:
     """Orders a second, from a stream filled beforehand so that the sender's speed is no part of it."""
     pipeline = connection.pipeline(transaction=False)
@@ -98,21 +110,15 @@ def _takeover(venue: Cluster, connection: Any, number: int) -> float:
 def run(rounds: int) -> None:
     with empty_venue(CHX_LOG_LEVEL="INFO") as venue:
         venue.python(seeds.demo, 0)
-        url = venue.environment["REDIS_URL"]
-        connection = redis.Redis.from_url(url, socket_timeout=90)
+        connection = redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90)
         venue.start("host", "engine_host")
-        command = [sys.executable, "-P", "-c", f"from benchmarks.host import echo; echo({url!r})"]
-        with subprocess.Popen(command, env=venue.environment) as baseline:
-            try:
-                until(lambda: connection.exists("chx:1of1:heartbeat"))
-                streams = {"echo": ECHO_STREAM, "host": HOST_STREAM}
-                trips = [
-                    [round_trip(connection, each) for each in streams.values()]
-                    for _ in range(ONE_AT_A_TIME + 5)
-                ]
-                rates = [[pipelined(connection, each) for each in streams.values()] for _ in range(rounds)]
-            finally:
-                baseline.kill()
+        with echoing(venue):
+            until(lambda: connection.exists("chx:1of1:heartbeat"))
+            streams = {"echo": ECHO_STREAM, "host": HOST_STREAM}
+            trips = [
+                [round_trip(connection, each) for each in streams.values()] for _ in range(ONE_AT_A_TIME + 5)
+            ]
+            rates = [[pipelined(connection, each) for each in streams.values()] for _ in range(rounds)]
         print("\nJournaled orders through the host, one to a message")
         for n, name in enumerate(streams):
             alone = latency([trip[n] for trip in trips[5:]])

@@ -12,6 +12,7 @@ import redis
 from benchmarks import host, seeds
 from benchmarks.cluster import Cluster, until
 from benchmarks.processor_time import cpu_per_order, cpu_seconds
+from benchmarks.report import ratio_of
 from benchmarks.servers import empty_venue
 from benchmarks.sustained import queue
 
@@ -65,5 +66,4 @@ def run(rounds: int) -> None:
         cores = sum(side.used.values()) / sum(ORDERS / rate for rate in side.rates)
         print(f"  {name}: {median(side.rates):,.0f} a second, with {cores:.1f} cores busy")
         print(f"    {cpu_per_order(side.used, rounds * ORDERS)}")
-    growth = [of_two / of_one for of_one, of_two in zip(one.rates, two.rates, strict=True)]
-    print(f"  growth {median(growth):.2f} ({min(growth):.2f} to {max(growth):.2f})")
+    print(f"  two over one: {ratio_of(two.rates, one.rates)}")

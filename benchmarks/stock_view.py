@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 from benchmarks import http_load
@@ -26,6 +27,12 @@ def lookups(authorization: str, firms: int = FIRMS) -> Iterator[bytes]:
         account = f"F{chance.randrange(firms)}X{chance.randrange(100)}"
         path = f"/api/v1/accounts/{account}/group/?on={chance.randrange(2009, 2014)}-06-03"
         yield http_load.request("GET", path, authorization)
+
+
+def time_a_round(
+    port: int, requests: Iterator[bytes], expected: bytes, clients: int = CLIENTS
+) -> http_load.Timing:
+    return http_load.run(port, requests, clients=clients, seconds=SECONDS_PER_ROUND, expected=expected)
 
 
 @contextmanager
@@ -52,11 +59,7 @@ def running(*, keeps_connections: bool = False) -> Iterator[Callable[[], http_lo
         granian += ["django.core.wsgi:get_wsgi_application"]
         stack.callback(stack.enter_context(subprocess.Popen(granian, env=environment)).terminate)
         until(lambda: _is_listening(port))
-        requests = lookups(f"Token {token.strip()}")
-
-        def one_round() -> http_load.Timing:
-            return http_load.run(port, requests, clients=CLIENTS, seconds=SECONDS_PER_ROUND, expected=b'"id"')
-
+        one_round = partial(time_a_round, port, lookups(f"Token {token.strip()}"), b'"id"')
         one_round()  # to warm up
         yield one_round
 

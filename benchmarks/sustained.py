@@ -1,19 +1,14 @@
 """Orders through the host and into the projections, for a minute, beside a consumer that only echoes."""
 
 import random
-import sqlite3
-import subprocess
-import sys
 import time
 from collections import deque
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from statistics import median
 from time import perf_counter
 from typing import Any, NamedTuple
 
 import msgspec
-import psycopg
 import redis
 
 from benchmarks import host, seeds
@@ -58,33 +53,17 @@ def queue(connection: Any, stream: str, numbers: range, symbol: str = "XYZ") -> 
     return f"chx:reply:{envelope.id}"
 
 
-@contextmanager
-def _echoing(venue: Cluster) -> Iterator[None]:
-    code = f"from benchmarks.host import echo; echo({venue.environment['REDIS_URL']!r})"
-    with subprocess.Popen([sys.executable, "-P", "-c", code], env=venue.environment) as baseline:
-        try:
-            yield
-        finally:
-            baseline.kill()
-
-
 def _echo_rates(venue: Cluster, connection: Any) -> list[float]:
-    with _echoing(venue):
+    with host.echoing(venue):
         host.round_trip(connection, host.ECHO_STREAM)
         return [host.pipelined(connection, host.ECHO_STREAM) for _ in range(ECHO_ROUNDS)]
-
-
-def _connect(venue: Cluster) -> Any:
-    if url := venue.environment["DATABASE_URL"]:
-        return psycopg.connect(url, autocommit=True)
-    return sqlite3.connect(venue.folder / "portal.sqlite3", timeout=30)
 
 
 def _sustain(venue: Cluster, connection: Any, seconds: float) -> tuple[int, list[Sample]]:
     """Sends as fast as the backlog allows. Returns how many it sent, and what it saw meanwhile."""
     sent, samples, started = 0, [], perf_counter()
     waiting: deque[tuple[int, float]] = deque()  # for each chunk, the count with it and when it was sent
-    with closing(_connect(venue)) as database:
+    with closing(venue.connect()) as database:
         while (now := perf_counter() - started) < seconds:
             newest = database.execute(_NEWEST).fetchall()
             projected = int(newest[0][0].removeprefix("c")) + 1 if newest else 0
