@@ -96,13 +96,15 @@ class Timetable:
         One whose end was called off goes first. Or the open would end it, and drop its halt and price. One
         that ended and came back while the host was down is made to end at the open, and is relisted after.
         """
+        # Read before the relistings. Otherwise one committed in between would pass for an end called off.
+        stored = engine_commands.stored_securities(self._shard)
         held, held_on = engine_commands.held_settings(self._matcher.settings()), self.day or day
         missed = {
             symbol: held[symbol]._replace(last_trading_day=held_on.isoformat())
             for symbol in relistings.between(held_on, day)
             if symbol in held and not relistings.is_over(held[symbol].last_trading_day, held_on)
         }
-        missing = engine_commands.missing_securities(self._shard, day, held | missed, opening=day != self.day)
+        missing = engine_commands.missing_securities(stored, day, held | missed, opening=day != self.day)
         relistings.record(missing, held, held_on, day)
         ending = {
             symbol

@@ -1,7 +1,7 @@
 """The database's reference data, put as engine commands."""
 
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -12,6 +12,9 @@ from market.reference import switches
 from market.reference.relistings import is_over
 from market.transport import shards
 from mtp.staging import DayGroups
+
+# Symbol, round lot, whether it is listed here, and its first and last trading days.
+StoredSecurity = tuple[str, int, bool, date | None, date | None]
 
 
 def groups(day_groups: DayGroups) -> dict[str, Any]:
@@ -46,20 +49,24 @@ def security(symbol: str, wanted: Settings, snap: switches.Setting = switches.OF
     return {"op": "security", "symbol": symbol, **given}
 
 
-def missing_securities(
-    shard: int, day: date, held: Mapping[str, Settings], *, opening: bool = False
-) -> list[dict[str, Any]]:
-    """A command for each of its securities that a shard lacks on `day`, or holds with other settings.
-
-    Special sizes change only when a day opens, so they are sent then and never compared.
-    """
-    missing, snap, is_only_shard = [], switches.on_day(day), len(shards.numbers()) == 1
+def stored_securities(shard: int) -> list[StoredSecurity]:
+    """A shard's securities, as the database has them now."""
     rows = Security.objects.values_list(
         "symbol", "round_lot", "listed", "first_trading_day", "last_trading_day"
     )
-    for symbol, round_lot, listed, first_day, last_day in rows:
-        if not (is_only_shard or shards.of(symbol) == shard):
-            continue
+    is_only_shard = len(shards.numbers()) == 1
+    return [row for row in rows if is_only_shard or shards.of(row[0]) == shard]
+
+
+def missing_securities(
+    stored: Iterable[StoredSecurity], day: date, held: Mapping[str, Settings], *, opening: bool = False
+) -> list[dict[str, Any]]:
+    """A command for each stored security that an engine lacks on `day`, or holds with other settings.
+
+    Special sizes change only when a day opens, so they are sent then and never compared.
+    """
+    missing, snap = [], switches.on_day(day)
+    for symbol, round_lot, listed, first_day, last_day in stored:
         if first_day and first_day > day:
             # An engine has a waiting security only if the symbol is being reused. It must stay ended.
             if symbol not in held or is_over(held[symbol].last_trading_day, day):

@@ -70,7 +70,7 @@ def _missing_securities(shard: int) -> Iterator[list[dict[str, Any]]]:
     for _ in range(MAX_PASSES):
         [answer] = client.ask(messages.Query("settings", shard=shard))
         day, held = date.fromisoformat(answer["day"]), engine_commands.held_settings(answer["securities"])
-        missing = engine_commands.missing_securities(shard, day, held)
+        missing = engine_commands.missing_securities(engine_commands.stored_securities(shard), day, held)
         if not missing:
             return
         relistings.record(missing, held, day, day)

@@ -2,14 +2,17 @@
 
 import json
 from datetime import date
+from itertools import count
 
 import pytest
+from django.db import connection, transaction
 
 import engine
 from market import journal, projections, services
 from market.host.processor import Host
 from market.maintenance import export_journal, reshard, verify_journal
 from market.models import Relisting, Security, Switch
+from market.reference import engine_commands
 from tests.market.host.support import sell, send
 
 WEDNESDAY, FRIDAY, MONDAY = date(2013, 11, 27), date(2013, 11, 29), date(2013, 12, 2)
@@ -30,6 +33,12 @@ def refusal(host, command=None):
 def held(host):
     status = host.engine.status("XYZ")
     return status["state"], status["reference_price"]
+
+
+def relist(cast):
+    security = Security.objects.get(symbol="XYZ")
+    security.last_trading_day = None
+    services.save_security(cast.ops.actor, security)
 
 
 def test_the_host_ends_it_at_the_open_by_itself_even_with_snap_on(xyz, set_time):
@@ -62,11 +71,46 @@ def test_one_that_ended_and_came_back_while_the_host_was_down_starts_afresh(xyz,
     send(Host(), SALE, HALT)
     xyz.update(last_trading_day=WEDNESDAY)
     set_time(f"{FRIDAY}T10:00")
-    security = xyz.get()
-    security.last_trading_day = None
-    services.save_security(cast.ops.actor, security)
+    relist(cast)
     host = Host()
     assert (refusal(host), held(host)) == (None, ("open", None))
+
+
+@pytest.mark.parametrize("end_was_pushed", [False, True])
+def test_it_starts_afresh_at_whichever_read_of_the_open_it_is_relisted(xyz, cast, set_time, end_was_pushed):
+    def push(host, day):
+        settings = engine_commands.held_settings(host.engine.settings())
+        send(host, *engine_commands.missing_securities(engine_commands.stored_securities(1), day, settings))
+
+    def open_friday(host, relist_before_read):
+        reads = count()
+
+        def interrupt(execute, sql, *more):
+            if sql.startswith("SELECT") and next(reads) == relist_before_read:
+                relist(cast)
+            return execute(sql, *more)
+
+        set_time(f"{FRIDAY}T10:00")
+        with connection.execute_wrapper(interrupt):
+            host.process([])
+
+    outcomes = []
+    for read in count():
+        with transaction.atomic():
+            set_time(f"{WEDNESDAY}T10:00")
+            host = Host()
+            send(host, SALE, HALT)
+            xyz.update(last_trading_day=WEDNESDAY)
+            if end_was_pushed:
+                push(host, WEDNESDAY)
+            open_friday(host, read)
+            if xyz.get().last_trading_day:  # the open has no more reads
+                break
+            push(host, FRIDAY)
+            outcomes.append(held(host))
+            transaction.set_rollback(True)
+    assert len(outcomes) > 2
+    assert set(outcomes) == {("open", None)}
 
 
 def test_a_reused_symbol_waits_for_its_first_day_and_starts_afresh(xyz, set_time):
