@@ -77,6 +77,7 @@ class Timetable:
         self.securities_unopened = True
         if self.day and day <= self.day:
             return [*chain(*self._securities(self.day)), *self._unused_routes()]
+        relistings.wait_for_ends_called_off(self.day or day, day)
         before_open, after_open = self._securities(day)
         rules = engine_commands.routing_rules(day, summary)
         opening = [

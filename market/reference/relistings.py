@@ -8,13 +8,26 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from django.db import transaction
+
 from core import bulk
-from market.models import Relisting
+from market.models import Relisting, Security
 
 
 def is_over(last_day: str | None, day: date) -> bool:
     """Whether `day` is after a last trading day, as the engine's protocol spells one."""
     return last_day is not None and last_day < day.isoformat()
+
+
+def wait_for_ends_called_off(earlier: date, day: date) -> None:
+    """Waits for each save under way of a security that is due to end after one day, and by another.
+
+    A save that found the day not yet open has told its user that the end is only called off.
+    """
+    ending = Security.objects.filter(last_trading_day__gte=earlier, last_trading_day__lt=day)
+    # SQLite has no row locks, but there the transaction itself waits for every other writer.
+    with transaction.atomic():
+        list(ending.select_for_update().values_list("pk"))
 
 
 def between(earlier: date, day: date) -> list[str]:

@@ -19,12 +19,19 @@ MAX_UNKNOWN_SHOWN = 10
 
 
 @transaction.atomic
-def save_security(actor: Actor, security: Security) -> None:
+def save_security(actor: Actor, security: Security) -> bool:
+    """Adds or changes a security. Returns whether that relisted it, after its trading had ended."""
+    actor.require_operations()
+    reference_lock.before_changing(Security)
+    audit.lock()
     stored = Security.objects.filter(pk=security.pk).first() if security.pk else None
     core_services.save_reference(actor, security)
-    if stored and stored.has_ended and not security.has_ended:
+    # The clock is read with the row locked, so that a host that opens the day later waits for this commit.
+    is_relisted = stored is not None and stored.has_ended and not security.has_ended
+    if is_relisted:
         relistings.record_symbols([security.symbol], current_trading_day())
     outbox.put(push.SECURITIES_CHANGED)
+    return is_relisted
 
 
 @transaction.atomic
@@ -39,10 +46,10 @@ def end_trading(
     actor.require_operations()
     if len(reason) > limits.MAX_REASON_LENGTH:
         raise ValidationError({"reason": f"Use at most {limits.MAX_REASON_LENGTH} characters."})
-    last_day = last_day or current_trading_day()
-    check_last_day(last_day)
     reference_lock.before_changing(Security)
     audit.lock()
+    last_day = last_day or current_trading_day()  # after the wait, which may span an open
+    check_last_day(last_day)
     ending = [each for each in _named(symbols) if (each.last_trading_day or date.max) > last_day]
     if not ending:
         return []

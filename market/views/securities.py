@@ -65,7 +65,7 @@ def security_detail(request: HttpRequest, actor: Actor, symbol: str) -> HttpResp
     form = SecurityForm(**posted(request), instance=selectors.security(symbol))
     if request.method == "POST":
         actor.require_operations()
-        if saved := _save(request, actor, form, "changed", had_ended=security.has_ended):
+        if saved := _save(request, actor, form, "changed"):
             return saved
     context = {
         "security": security,
@@ -79,9 +79,7 @@ def security_detail(request: HttpRequest, actor: Actor, symbol: str) -> HttpResp
     return render(request, "market/security.html", context)
 
 
-def _save(
-    request: HttpRequest, actor: Actor, form: SecurityForm, verb: str, *, had_ended: bool = False
-) -> HttpResponse | None:
+def _save(request: HttpRequest, actor: Actor, form: SecurityForm, verb: str) -> HttpResponse | None:
     if not form.is_valid():
         return None
     security = form.instance
@@ -90,20 +88,20 @@ def _save(
         return redirect("market:security", security.symbol)
     sign_in.require_recent(request)
     with errors_into(form):
-        services.save_security(actor, security)
-        effect = _effect(security, had_ended, "last_trading_day" in form.changed_data)
+        is_relisted = services.save_security(actor, security)
+        effect = _effect(security, is_relisted, "last_trading_day" in form.changed_data)
         messages.success(request, f"{security.symbol} is {verb}. {effect}")
         return redirect("market:security", security.symbol)
     return None
 
 
-def _effect(security: Security, had_ended: bool, has_new_last_day: bool) -> str:
+def _effect(security: Security, is_relisted: bool, has_new_last_day: bool) -> str:
     """When a change that was just saved takes effect, in words."""
     if security.has_ended:
         return _ending(security)
     if opens := _opening(security):
         return f"It trades from {opens}."
-    if had_ended:
+    if is_relisted:
         return "It is listed afresh, and takes orders within seconds."
     if has_new_last_day:
         return _ending(security) or "Its trading is no longer to end."

@@ -22,6 +22,7 @@ from market.models import Security
 from tests.market.trading import order
 from tests.mtp.filing import approve, enable
 from tests.servers import wait_until
+from tests.threads import apart
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -31,18 +32,6 @@ FILES = {
     "accounts": (b"Account,Permit,Description\nNEW1,1001,\nNEW2,1002,\nAAAA,1001,House", TradingAccount, 2),
     "securities": (b"Symbol,Name\nNEW1,One\nNEW2,Two\nXYZ,Renamed", Security, 2),
 }
-
-
-def apart(pool, function, *arguments, **options):
-    """Runs it on a connection of its own."""
-
-    def run():
-        try:
-            return function(*arguments, **options)
-        finally:
-            connection.close()
-
-    return pool.submit(run)
 
 
 @pytest.fixture

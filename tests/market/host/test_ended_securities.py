@@ -1,6 +1,8 @@
 """A last trading day holds through the open, a restart, a reshard and an export, with no worker."""
 
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from datetime import date
 from itertools import count
 
@@ -8,12 +10,14 @@ import pytest
 from django.db import connection, transaction
 
 import engine
+from core import outbox, reference_lock
 from market import journal, projections, services
 from market.host.processor import Host
 from market.maintenance import export_journal, reshard, verify_journal
 from market.models import Relisting, Security, Switch
 from market.reference import engine_commands
 from tests.market.host.support import sell, send
+from tests.threads import apart
 
 WEDNESDAY, FRIDAY, MONDAY = date(2013, 11, 27), date(2013, 11, 29), date(2013, 12, 2)
 HALT, SALE = {"op": "halt", "symbol": "XYZ"}, {"op": "last_sale", "symbol": "XYZ", "price": "50.00"}
@@ -38,7 +42,7 @@ def held(host):
 def relist(cast):
     security = Security.objects.get(symbol="XYZ")
     security.last_trading_day = None
-    services.save_security(cast.ops.actor, security)
+    return services.save_security(cast.ops.actor, security)
 
 
 def test_the_host_ends_it_at_the_open_by_itself_even_with_snap_on(xyz, set_time):
@@ -65,6 +69,29 @@ def test_an_end_called_off_with_no_push_keeps_the_halt_and_the_price(xyz, set_ti
     set_time(f"{FRIDAY}T10:00")
     host.process([])
     assert (held(host), Relisting.objects.count()) == (("halted", "50.00"), 0)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_open_waits_for_an_end_that_is_being_called_off(xyz, cast, set_time, monkeypatch):
+    xyz.update(last_trading_day=WEDNESDAY)
+    host, saved, may_commit = Host(), threading.Event(), threading.Event()
+    send(host, SALE, HALT)
+    monkeypatch.setattr(outbox, "put", lambda topic: (saved.set(), may_commit.wait(60)))
+    with ThreadPoolExecutor(2) as pool:
+        save = apart(pool, relist, cast)
+        assert saved.wait(60)
+        set_time(f"{FRIDAY}T06:00")
+        opening = apart(pool, host.process, [])
+        wait([opening], timeout=0.5)  # time for a host that does not wait to go wrong
+        may_commit.set()
+    opening.result()
+    assert (save.result(), held(host)) == (False, ("halted", "50.00"))
+
+
+def test_an_end_that_waited_across_the_open_is_dated_by_the_new_day(xyz, cast, set_time, monkeypatch):
+    monkeypatch.setattr(reference_lock, "before_changing", lambda model: set_time(f"{FRIDAY}T06:00"))
+    services.end_trading(cast.ops.actor, symbols=["XYZ"])
+    assert xyz.get().last_trading_day == FRIDAY
 
 
 def test_one_that_ended_and_came_back_while_the_host_was_down_starts_afresh(xyz, cast, set_time):

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from core import reference_lock
 from core.tables import export
 from market import selectors, services
 from market.live import prices
@@ -86,6 +87,12 @@ def test_a_relisted_symbol_has_no_halt_and_no_previous_close(ended, cast, set_ti
     set_time("2013-12-02T10:00")
     trade(cast, "22.00")
     assert prices.on_day(date(2013, 12, 2), ["XYZ"])["XYZ"].in_percent == "+100.00%"
+
+
+def test_an_end_called_off_as_the_day_opens_is_told_as_a_relisting(host, cast, set_time, monkeypatch):
+    services.end_trading(cast.ops.actor, symbols=["XYZ"])
+    monkeypatch.setattr(reference_lock, "before_changing", lambda model: set_time("2013-11-29T06:00"))
+    assert "It is listed afresh" in save(cast)
 
 
 def test_it_can_be_relisted_from_a_later_day(ended, cast, set_time):
