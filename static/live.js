@@ -74,6 +74,14 @@ function warn(label, text) {
   if (warning.textContent !== text) warning.textContent = text;
 }
 
+// Keeps the focus on its link when rows move, or Enter would open whichever price took its place.
+function keepingFocus(panel, update) {
+  const address = panel.contains(document.activeElement) && document.activeElement.href;
+  update();
+  if (!address || document.activeElement.href === address) return;
+  [...panel.querySelectorAll("a")].find((link) => link.href === address)?.focus({ preventScroll: true });
+}
+
 // Draws only the latest of each panel, so that a slow browser never falls behind a busy book.
 function draw() {
   if (Date.now() < heldUntil) return requestAnimationFrame(draw);
@@ -81,7 +89,7 @@ function draw() {
     const panel = document.querySelector(`[data-panel="${name}"]`);
     const fresh = document.createElement("template");
     fresh.innerHTML = html;
-    if (panel) morphChildren(panel, fresh.content);
+    if (panel) keepingFocus(panel, () => morphChildren(panel, fresh.content));
   }
   undrawn.clear();
   copyToChosenRow();

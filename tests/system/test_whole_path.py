@@ -119,6 +119,18 @@ def test_a_click_opens_the_price_that_was_pressed_though_the_book_moves(demo, br
     expect(ops.get_by_role("heading", name="Orders at 9.11")).to_be_visible()
 
 
+def test_enter_opens_the_price_that_was_focused_though_the_book_moves(demo, browser):
+    demo.order("omega", "WXYZ", "buy", "9.13")
+    ops = demo.sign_in(browser, "ops")
+    ops.goto("/console/?symbol=XYZ")
+    bids = ops.locator("#book .bids")
+    bids.get_by_role("link", name="9.13").focus()
+    demo.order("omega", "WXYZ", "buy", "9.14")
+    expect(bids.get_by_role("link", name="9.14")).to_be_visible()
+    ops.keyboard.press("Enter")
+    expect(ops.get_by_role("heading", name="Orders at 9.13")).to_be_visible()
+
+
 def test_the_desk_works_against_the_running_demo(demo, browser):
     inspector, (ops, regulator, alpha) = (
         Inspector(),
