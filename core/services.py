@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -15,6 +15,8 @@ from core.errors import Conflict, NotFound
 from core.hook import Hook
 from core.models import Closure, DemoClock
 from core.wording import long_day
+
+Row = TypeVar("Row", bound=models.Model)
 
 # Runs after a day is closed or opened again, with the actor and that day.
 calendar_changed: Hook[Callable[[Acting, date], object]] = Hook()
@@ -96,8 +98,8 @@ def reference_change(verb: str, row: models.Model, **change: Any) -> audit.Chang
 
 
 @transaction.atomic
-def save_reference(actor: Acting, row: models.Model) -> None:
-    """Adds or changes a firm, permit, account, user, role or security."""
+def save_reference(actor: Acting, row: Row) -> Row | None:
+    """Adds or changes a firm, permit, account, user, role or security. Returns it as it was, if it was."""
     actor.require_operations()
     reference_lock.before_changing(type(row))
     audit.lock()
@@ -109,3 +111,4 @@ def save_reference(actor: Acting, row: models.Model) -> None:
         actor, [reference_change("changed" if stored else "added", row, before=before, after=describe(row))]
     )
     reference_saved.run(actor, stored, row)
+    return stored

@@ -21,11 +21,7 @@ MAX_UNKNOWN_SHOWN = 10
 @transaction.atomic
 def save_security(actor: Actor, security: Security) -> bool:
     """Adds or changes a security. Returns whether that relisted it, after its trading had ended."""
-    actor.require_operations()
-    reference_lock.before_changing(Security)
-    audit.lock()
-    stored = Security.objects.filter(pk=security.pk).first() if security.pk else None
-    core_services.save_reference(actor, security)
+    stored = core_services.save_reference(actor, security)
     # The clock is read with the row locked, so that a host that opens the day later waits for this commit.
     is_relisted = stored is not None and stored.has_ended and not security.has_ended
     if is_relisted:
