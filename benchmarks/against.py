@@ -12,6 +12,7 @@ from time import perf_counter
 
 import engine
 from benchmarks import flows
+from benchmarks.loading import unpack
 from benchmarks.report import ratio_of
 
 # A turn is short, and a difference of 3% is smaller than the noise of one.
@@ -33,9 +34,7 @@ def run(commit: str, work: dict[str, list[flows.Command]], rounds: int) -> None:
 def build(commit: str, folder: Path) -> Path:
     """Builds a commit's package inside the folder. Returns where it is installed."""
     source, installed = folder / "source", folder / "installed"
-    source.mkdir()
-    archive = subprocess.run(["git", "archive", commit], check=True, capture_output=True).stdout
-    subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
+    unpack(commit, source)
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target"]
     subprocess.run([*pip, str(installed), str(source)], check=True)
     return installed

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import psycopg
+import redis
 
 import chxportal
 
@@ -166,6 +167,9 @@ class Cluster:
         if url := self.environment["DATABASE_URL"]:
             return psycopg.connect(url, autocommit=True)
         return sqlite3.connect(self.folder / "portal.sqlite3", timeout=30)
+
+    def connect_redis(self) -> redis.Redis:
+        return redis.Redis.from_url(self.environment["REDIS_URL"], socket_timeout=90)
 
     def query(self, sql: str) -> list[Any]:
         with closing(self.connect()) as database:

@@ -10,8 +10,6 @@ from itertools import chain, count
 from statistics import median
 from time import perf_counter
 
-import redis
-
 from benchmarks import host, seeds, stock_view
 from benchmarks.cluster import free_port, until
 from benchmarks.http_load import Timing
@@ -90,7 +88,7 @@ def _beside_the_host(rounds: int, *, has_target: bool) -> None:
         venue.python(add_connection)
         venue.start("engine_host")
         until(lambda: venue.query("SELECT 1 FROM market_batch"))
-        connection = redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90)
+        connection = venue.connect_redis()
         venue.start("gateway")
         client, by_fix, straight = _Client(port, "BENCH"), [], []
         for _ in range(rounds + 1):

@@ -110,7 +110,7 @@ def _takeover(venue: Cluster, connection: Any, number: int) -> float:
 def run(rounds: int) -> None:
     with empty_venue(CHX_LOG_LEVEL="INFO") as venue:
         venue.python(seeds.demo, 0)
-        connection = redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90)
+        connection = venue.connect_redis()
         venue.start("host", "engine_host")
         with echoing(venue):
             until(lambda: connection.exists("chx:1of1:heartbeat"))

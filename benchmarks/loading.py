@@ -51,6 +51,13 @@ def _file(kind: str, count: int, suffix: str) -> bytes:
     return output.getvalue()
 
 
+def unpack(commit: str, folder: Path) -> None:
+    """Makes a new folder with a commit's files."""
+    folder.mkdir()
+    archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", commit])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+
+
 def run(rounds: int, rows: int = ROWS) -> None:
     from benchmarks.report import ratio_of
 
@@ -58,9 +65,7 @@ def run(rounds: int, rows: int = ROWS) -> None:
     print(f"\nLoading {rows:,} rows on {database}, until their audit rows are chained")
     with tempfile.TemporaryDirectory(prefix="chx-bench-") as name:
         release, file = Path(name, "release"), Path(name, "file")
-        release.mkdir()
-        archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", RELEASE])
-        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+        unpack(RELEASE, release)
         for kind in ("firms", "accounts", "securities"):
             for suffix in ("csv", "xlsx"):
                 file.write_bytes(_file(kind, rows, suffix))

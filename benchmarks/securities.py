@@ -68,7 +68,7 @@ def _side(securities: int) -> Iterator[Side]:
         for name in ("engine_host", "projector"):
             venue.start(name)
         venue.wait_until_trading()
-        with redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90) as connection:
+        with venue.connect_redis() as connection:
             yield Side(venue, seeded["sessions"], connection)
 
 

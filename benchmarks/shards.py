@@ -7,8 +7,6 @@ from itertools import count
 from statistics import median
 from time import perf_counter
 
-import redis
-
 from benchmarks import host, seeds
 from benchmarks.cluster import Cluster, until
 from benchmarks.processor_time import cpu_per_order, cpu_seconds
@@ -30,7 +28,7 @@ class _Side:
         self.rates: list[float] = []
         self.used: dict[str, float] = defaultdict(float)
         venue.python(seeds.demo, 0)
-        self.connection = redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90)
+        self.connection = venue.connect_redis()
         for shard, name in enumerate(("first host", "second host")[:hosts], 1):
             venue.start(name, "engine_host", "--shard", str(shard))
         until(lambda: len(self.connection.keys("chx:*:heartbeat")) == hosts)

@@ -9,7 +9,6 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 import msgspec
-import redis
 
 from benchmarks import host, seeds
 from benchmarks.cluster import Cluster, until
@@ -96,7 +95,7 @@ def _rate(samples: list[Sample]) -> float:
 def run(seconds: float = 60) -> None:
     with empty_venue() as venue:
         venue.python(seeds.demo, 0)
-        connection = redis.Redis.from_url(venue.environment["REDIS_URL"], socket_timeout=90)
+        connection = venue.connect_redis()
         venue.start("host", "engine_host")
         venue.start("projector")
         until(lambda: connection.exists("chx:1of1:heartbeat", "chx:pulse:projector") == 2)
