@@ -6,9 +6,9 @@ from functools import partial
 from threading import Barrier
 
 import pytest
-from django.db import connection
 
 from core.errors import Conflict, NotFound
+from tests.threads import apart
 from tests.webhooks.support import add, happen
 from webhooks import attempts, services
 from webhooks.models import Delivery, Webhook
@@ -21,15 +21,12 @@ def at_once(*steps):
     barrier = Barrier(len(steps))
 
     def run(step):
-        try:
-            barrier.wait()
-            with suppress(Conflict, NotFound):
-                return step()
-        finally:
-            connection.close()
+        barrier.wait()
+        with suppress(Conflict, NotFound):
+            return step()
 
     with ThreadPoolExecutor(len(steps)) as pool:
-        return list(pool.map(run, steps))
+        return [each.result() for each in [apart(pool, run, step) for step in steps]]
 
 
 def test_the_cap_holds(cast):

@@ -39,9 +39,9 @@ def held(host):
     return status["state"], status["reference_price"]
 
 
-def relist(cast):
+def relist(cast, last_day=None):
     security = Security.objects.get(symbol="XYZ")
-    security.last_trading_day = None
+    security.last_trading_day = last_day
     return services.save_security(cast.ops.actor, security)
 
 
@@ -72,15 +72,18 @@ def test_an_end_called_off_with_no_push_keeps_the_halt_and_the_price(xyz, set_ti
 
 
 @pytest.mark.django_db(transaction=True)
-def test_the_open_waits_for_an_end_that_is_being_called_off(xyz, cast, set_time, monkeypatch):
+@pytest.mark.parametrize(("last_day", "opened"), [(None, FRIDAY), (MONDAY, FRIDAY), (None, MONDAY)])
+def test_the_open_waits_for_an_end_that_is_being_called_off(
+    xyz, cast, set_time, monkeypatch, last_day, opened
+):
     xyz.update(last_trading_day=WEDNESDAY)
     host, saved, may_commit = Host(), threading.Event(), threading.Event()
     send(host, SALE, HALT)
     monkeypatch.setattr(outbox, "put", lambda topic: (saved.set(), may_commit.wait(60)))
     with ThreadPoolExecutor(2) as pool:
-        save = apart(pool, relist, cast)
+        save = apart(pool, relist, cast, last_day)
         assert saved.wait(60)
-        set_time(f"{FRIDAY}T06:00")
+        set_time(f"{opened}T06:00")
         opening = apart(pool, host.process, [])
         wait([opening], timeout=0.5)  # time for a host that does not wait to go wrong
         may_commit.set()
@@ -104,7 +107,10 @@ def test_one_that_ended_and_came_back_while_the_host_was_down_starts_afresh(xyz,
 
 
 @pytest.mark.parametrize("end_was_pushed", [False, True])
-def test_it_starts_afresh_at_whichever_read_of_the_open_it_is_relisted(xyz, cast, set_time, end_was_pushed):
+@pytest.mark.parametrize(("last_day", "has_snap"), [(None, False), (MONDAY, False), (None, True)])
+def test_it_starts_afresh_at_whichever_read_of_the_open_it_is_relisted(
+    xyz, cast, set_time, end_was_pushed, last_day, has_snap
+):
     def push(host, day):
         settings = engine_commands.held_settings(host.engine.settings())
         send(host, *engine_commands.missing_securities(engine_commands.stored_securities(1), day, settings))
@@ -114,13 +120,14 @@ def test_it_starts_afresh_at_whichever_read_of_the_open_it_is_relisted(xyz, cast
 
         def interrupt(execute, sql, *more):
             if sql.startswith("SELECT") and next(reads) == relist_before_read:
-                relist(cast)
+                relist(cast, last_day)
             return execute(sql, *more)
 
         set_time(f"{FRIDAY}T10:00")
         with connection.execute_wrapper(interrupt):
             host.process([])
 
+    Switch.objects.bulk_create(Switch(symbol=symbol, day=WEDNESDAY, on=has_snap) for symbol in ("", "XYZ"))
     outcomes = []
     for read in count():
         with transaction.atomic():
@@ -131,7 +138,7 @@ def test_it_starts_afresh_at_whichever_read_of_the_open_it_is_relisted(xyz, cast
             if end_was_pushed:
                 push(host, WEDNESDAY)
             open_friday(host, read)
-            if xyz.get().last_trading_day:  # the open has no more reads
+            if xyz.get().last_trading_day == WEDNESDAY:  # the open has no more reads
                 break
             push(host, FRIDAY)
             outcomes.append(held(host))
